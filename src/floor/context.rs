@@ -1,0 +1,164 @@
+//! What every state shares, and the steps that several procedures have in common.
+
+use std::mem;
+
+use super::arbitrators::Arbitrators;
+use super::priority::Ranking;
+use super::queue::Queue;
+use super::timers::Timers;
+use super::{Basis, CallKind, Claim, Effect, Rank, Settings, StateName, Timer};
+use crate::Time;
+use crate::wire::{
+    Body, CallType, Cause, FloorMessage, Grant, Indicator, Party, Priority, Ssrc, UserId,
+};
+
+#[derive(Debug, Clone)]
+pub struct Context {
+    pub me: Party,
+    pub settings: Settings,
+    pub now: Time,
+    pub call: CallKind,
+    /// What the user chose, before any cap.
+    pub wanted: Rank,
+    /// PTT is down, and this press has not yet been refused or cut off.
+    pub pressed: bool,
+    pub timers: Timers,
+    pub arbitrators: Arbitrators,
+    /// The source whose media is being played.
+    pub playing: Option<Ssrc>,
+    /// The effects of the step in hand.
+    pub effects: Vec<Effect>,
+    state: StateName,
+}
+
+impl Context {
+    pub fn new(me: Party, settings: Settings) -> Self {
+        Self {
+            me,
+            settings,
+            now: Time::ZERO,
+            call: CallKind::Group,
+            wanted: Rank::default(),
+            pressed: false,
+            timers: Timers::default(),
+            arbitrators: Arbitrators::default(),
+            playing: None,
+            effects: Vec::new(),
+            state: StateName::StartStop,
+        }
+    }
+
+    /// Records a change of state. Leaving a state stops its timers.
+    pub fn enter(&mut self, to: StateName, basis: Basis) {
+        self.timers = Timers::default();
+        let from = mem::replace(&mut self.state, to);
+        if from != to {
+            self.emit(Effect::Changed { from, to, basis });
+        }
+    }
+
+    pub fn emit(&mut self, effect: Effect) {
+        self.effects.push(effect);
+    }
+
+    /// Starts `timer`, or restarts it.
+    pub fn start(&mut self, timer: Timer) {
+        self.timers.set(timer, self.now + self.settings.length(timer));
+    }
+
+    pub fn ranking(&self) -> Ranking {
+        if self.settings.strict { Ranking::Standard } else { Ranking::CallTypeFirst }
+    }
+
+    pub fn indicator(&self) -> Indicator {
+        Indicator::new(self.wanted.call_type, self.settings.queue > 0)
+    }
+
+    /// Our own claim. It is capped before it is sent, so that both sides of a tie compare the
+    /// same numbers.
+    pub fn claim(&self) -> Claim {
+        let priority = self.settings.cap(&self.me.user, self.wanted.priority);
+        Claim { party: self.me.clone(), priority, indicator: self.indicator() }
+    }
+
+    /// The claim of a Floor Request, capped by our tables (TS 24.380 §7.2.1.2).
+    pub fn capped(&self, request: &FloorMessage, asked: Priority) -> Claim {
+        let priority = self.settings.cap(&request.user, asked);
+        Claim { party: request.party(), priority, indicator: request.indicator }
+    }
+
+    /// Whether `message` answers us and comes from a known arbitrator.
+    pub fn is_answer(&self, message: &FloorMessage) -> bool {
+        message.is_for(&self.me) && self.arbitrators.knows(message.sender)
+    }
+
+    /// Makes `talker` the current arbitrator, and the voice to play.
+    pub fn follow(&mut self, talker: Ssrc) {
+        self.arbitrators.adopt(talker);
+        self.playing = Some(talker);
+    }
+
+    /// Plays the media packet in hand.
+    pub fn play(&mut self, talker: Ssrc) {
+        self.follow(talker);
+        self.start(Timer::T203);
+        self.emit(Effect::Play);
+    }
+
+    /// The floor is passing to the grantee of `granted`.
+    pub fn expect_grantee(&mut self, granted: &FloorMessage) {
+        self.playing = None;
+        self.arbitrators.nominate(granted);
+        self.start(Timer::T203);
+    }
+
+    /// Ends the press as well: it takes a new one to ask again.
+    pub fn refuse(&mut self, cause: Cause) {
+        self.pressed = false;
+        self.emit(Effect::Denied(cause));
+    }
+
+    pub fn send_naming(&mut self, user: UserId, indicator: Indicator, body: Body) {
+        self.emit(Effect::Send(FloorMessage { sender: self.me.ssrc, user, indicator, body }));
+    }
+
+    fn send(&mut self, indicator: Indicator, body: Body) {
+        self.send_naming(self.me.user.clone(), indicator, body);
+    }
+
+    pub fn send_request(&mut self) {
+        self.send(self.indicator(), Body::Request { priority: self.claim().priority });
+    }
+
+    pub fn send_taken(&mut self) {
+        self.send(self.indicator(), Body::Taken);
+    }
+
+    /// TS 24.380 §7.2.3.5.5: a Release says "normal", and nothing in a broadcast.
+    pub fn send_release(&mut self) {
+        let broadcast =
+            self.call == CallKind::Broadcast || self.wanted.call_type == CallType::Broadcast;
+        let normal = Indicator::new(CallType::Normal, self.settings.queue > 0);
+        self.send(if broadcast { Indicator::default() } else { normal }, Body::Release);
+    }
+
+    pub fn send_position_request(&mut self) {
+        self.send(Indicator::default(), Body::PositionRequest);
+        self.start(Timer::T204);
+    }
+
+    pub fn send_granted(&mut self, grantee: &Claim, queue: &Queue) {
+        let seconds = (self.settings.t206 + self.settings.t207).as_secs_f64().ceil() as u16;
+        let grant = Grant {
+            ssrc: Some(grantee.party.ssrc),
+            priority: Some(grantee.priority),
+            seconds: Some(seconds),
+            queue: queue.entries(),
+        };
+        self.send_naming(grantee.party.user.clone(), grantee.indicator, Body::Granted(grant));
+    }
+
+    pub fn deny(&mut self, requester: UserId, cause: Cause) {
+        self.send_naming(requester, self.indicator(), Body::Deny { cause });
+    }
+}

@@ -1,0 +1,70 @@
+//! What a floor participant asks of its driver, or tells its user.
+
+use std::fmt;
+
+use super::{Claim, Rank, Rule, StateName, Talker, Verdict};
+use crate::wire::{Cause, FloorMessage, Position};
+
+/// An output of a [`Participant`](super::Participant).
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effect {
+    /// Send this to the group.
+    Send(FloorMessage),
+    /// Play the media packet that was just handled.
+    Play,
+    /// The state changed.
+    Changed {
+        /// The state left.
+        from: StateName,
+        /// The state entered.
+        to: StateName,
+        /// Why.
+        basis: Basis,
+    },
+    /// The voice to play changed or stopped, or more was learnt of it.
+    Talker(Option<Talker>),
+    /// Our request waits, or its place changed.
+    Queued(Position),
+    /// The floor is ours if PTT is pressed before T233 expires.
+    Offered,
+    /// Our request was refused.
+    Denied(Cause),
+    /// We were cut off in favour of this claim.
+    Preempted(Claim),
+    /// T206 expired: the burst must end within T207.
+    TimeNearlyUp,
+    /// T207 expired and ended the burst.
+    TimeUp,
+    /// T230 expired: call control may release the call.
+    Inactive,
+    /// As arbitrator, we ruled on a request.
+    Ruled {
+        /// The request, with its priority capped.
+        request: Claim,
+        /// The rank of whoever held the floor.
+        against: Rank,
+        /// The ruling.
+        verdict: Verdict,
+    },
+    /// A recovery rule did something that the standard would not.
+    Recovered(Rule),
+}
+
+/// The authority for a change of state.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Basis {
+    /// The number of a clause of TS 24.380.
+    Clause(&'static str),
+    /// One of talkburst's recovery rules.
+    Rule(Rule),
+}
+
+impl fmt::Display for Basis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Clause(number) => f.write_str(number),
+            Self::Rule(rule) => write!(f, "{rule:?}"),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! One user's floor state machine.
+
+use std::mem;
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use super::context::Context;
+use super::recovery::Recovery;
+use super::states::{State, Stimulus};
+use super::{Claim, Countdown, Effect, Input, Rank, Settings, StateName, Talker};
+use crate::Time;
+use crate::time::{earliest, ms};
+use crate::wire::{FloorMessage, Party, Position};
+
+/// A timer handled at most this late counts as punctual, so that lateness does not add up over
+/// its repeats.
+const PUNCTUAL: Duration = ms(5);
+
+/// What to do with the user's speech.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Speech {
+    /// Throw it away.
+    Discard,
+    /// Keep it: PTT is down and the floor is being won.
+    Hold,
+    /// Send it, after whatever was kept.
+    Send,
+}
+
+/// The floor participant of TS 24.380 §7.2.3.
+#[derive(Debug, Clone)]
+pub struct Participant {
+    state: State,
+    cx: Context,
+    /// Absent in strict mode.
+    recovery: Option<Recovery>,
+    announced: Option<Talker>,
+}
+
+impl Participant {
+    /// A participant in the start-stop state.
+    pub fn new(me: Party, settings: Settings) -> Self {
+        let recovery = (!settings.strict).then(Recovery::default);
+        Self { state: State::StartStop, cx: Context::new(me, settings), recovery, announced: None }
+    }
+
+    /// Acts on one input.
+    #[must_use]
+    pub fn handle(&mut self, now: Time, input: Input) -> Vec<Effect> {
+        let cx = &mut self.cx;
+        cx.now = now;
+        match &input {
+            Input::Media(sender) | Input::Message(FloorMessage { sender, .. })
+                if *sender == cx.me.ssrc =>
+            {
+                return Vec::new();
+            }
+            Input::Release if !cx.pressed => return Vec::new(),
+            Input::Rank(rank) if *rank == cx.wanted => return Vec::new(),
+            Input::Message(message) => cx.arbitrators.overhear(message),
+            Input::Press => cx.pressed = true,
+            Input::Release => cx.pressed = false,
+            Input::Rank(rank) => cx.wanted = *rank,
+            _ => {}
+        }
+        self.step(Stimulus::from(&input));
+        self.take_effects()
+    }
+
+    /// Acts on every timer that has expired by `now`.
+    #[must_use]
+    pub fn advance(&mut self, now: Time) -> Vec<Effect> {
+        while let Some((timer, deadline)) = self.cx.timers.next().filter(|&(_, at)| at <= now) {
+            self.cx.now = if now - deadline <= PUNCTUAL { deadline } else { now };
+            self.cx.timers.stop(timer);
+            self.step(Stimulus::Expired(timer));
+        }
+        self.cx.now = now;
+        if let Some(recovery) = &mut self.recovery {
+            recovery.advance(&mut self.cx);
+        }
+        self.take_effects()
+    }
+
+    /// When [`advance`](Self::advance) is next due.
+    pub fn next_deadline(&self) -> Option<Time> {
+        let standard = self.cx.timers.next().map(|(_, deadline)| deadline);
+        earliest([standard, self.recovery.as_ref().and_then(Recovery::next_deadline)])
+    }
+
+    /// The current state.
+    pub fn state(&self) -> StateName {
+        self.state.name()
+    }
+
+    /// Who we are.
+    pub fn party(&self) -> &Party {
+        &self.cx.me
+    }
+
+    /// The settings in force.
+    pub fn settings(&self) -> &Settings {
+        &self.cx.settings
+    }
+
+    /// The rank that our requests carry, after the caps.
+    pub fn rank(&self) -> Rank {
+        self.cx.claim().rank()
+    }
+
+    /// Whether PTT is down, and the press has not been refused or cut off.
+    pub fn is_pressed(&self) -> bool {
+        self.cx.pressed
+    }
+
+    /// What to do with the user's speech now.
+    pub fn speech(&self) -> Speech {
+        match &self.state {
+            State::HasPermission(held) if !held.muted => Speech::Send,
+            State::PendingRequest(_) | State::PendingGranted(_) if self.cx.pressed => Speech::Hold,
+            _ => Speech::Discard,
+        }
+    }
+
+    /// The voice being played.
+    pub fn talker(&self) -> Option<Talker> {
+        self.cx.playing.map(|ssrc| self.cx.arbitrators.describe(ssrc))
+    }
+
+    /// Whoever else holds the floor or has been granted it, talking or not.
+    pub fn holder(&self) -> Option<Talker> {
+        let arbitrators = &self.cx.arbitrators;
+        let holder = self.cx.playing.or(arbitrators.candidate()).or(arbitrators.current)?;
+        (holder != self.cx.me.ssrc).then(|| arbitrators.describe(holder))
+    }
+
+    /// Our place in the queue.
+    pub fn position(&self) -> Option<Position> {
+        match &self.state {
+            State::Queued(queued) if queued.offer.is_none() => Some(queued.position),
+            _ => None,
+        }
+    }
+
+    /// Whether a press would start our voice at once.
+    pub fn is_offered(&self) -> bool {
+        match &self.state {
+            State::Queued(queued) => queued.offer.is_some(),
+            State::HasPermission(held) => held.muted,
+            _ => false,
+        }
+    }
+
+    /// Those who wait, the next first, while we are the arbitrator.
+    pub fn queue(&self) -> impl Iterator<Item = &Claim> {
+        let queue = match &self.state {
+            State::HasPermission(held) => Some(&held.queue),
+            State::PendingGranted(pending) => Some(&pending.queue),
+            _ => None,
+        };
+        queue.into_iter().flat_map(super::queue::Queue::claims)
+    }
+
+    /// The running timers.
+    pub fn timers(&self) -> impl Iterator<Item = Countdown> {
+        let length = |timer| self.cx.settings.length(timer);
+        self.cx.timers.running().map(move |(timer, deadline)| Countdown {
+            timer,
+            deadline,
+            length: length(timer),
+        })
+    }
+
+    fn step(&mut self, stimulus: Stimulus) {
+        let cx = &mut self.cx;
+        let state = mem::replace(&mut self.state, State::StartStop);
+        let was_handing_over = matches!(state, State::PendingGranted(_));
+        let flow = match &mut self.recovery {
+            Some(recovery) => recovery.before(state, cx, stimulus),
+            None => ControlFlow::Continue(state),
+        };
+        self.state = match flow {
+            ControlFlow::Break(state) => state,
+            ControlFlow::Continue(state) => state.handle(cx, stimulus),
+        };
+        if let Some(recovery) = &mut self.recovery {
+            recovery.after(&mut self.state, cx, stimulus);
+        }
+        // A press made during a hand-over acts when that ends.
+        if was_handing_over
+            && cx.pressed
+            && matches!(self.state, State::Silence | State::HasNoPermission)
+        {
+            self.step(Stimulus::Press);
+        }
+    }
+
+    fn take_effects(&mut self) -> Vec<Effect> {
+        let mut effects = mem::take(&mut self.cx.effects);
+        let talker = self.talker();
+        if talker != self.announced {
+            self.announced.clone_from(&talker);
+            // The driver must know whose voice it is before it plays any.
+            let before_media = effects.iter().position(|effect| *effect == Effect::Play);
+            effects.insert(before_media.unwrap_or(effects.len()), Effect::Talker(talker));
+        }
+        effects
+    }
+}

@@ -1,0 +1,91 @@
+//! talkburst's recovery rules. None of this is in TS 24.380, and strict mode runs none of it.
+//!
+//! Followed to the letter, the standard loses speech on an ordinary LAN: one lost message leaves
+//! a listener deaf until T203 expires. These rules close such holes with the standard's own
+//! messages, so clients with and without them share a channel.
+//!
+//! A rule sees each stimulus before the standard's table does. It may handle it (`Break`), or
+//! prepare the ground and pass it on (`Continue`).
+
+mod r1_call_type;
+mod r2_follow;
+mod r3_late_media;
+mod r4_repeat;
+mod r5_conflict;
+mod r6_decline;
+mod r7_hand_over;
+mod r8_waiters;
+mod r9_busy_floor;
+mod speakers;
+
+use std::ops::ControlFlow;
+
+use serde::{Deserialize, Serialize};
+
+use super::context::Context;
+use super::states::{State, Stimulus};
+use crate::Time;
+use crate::time::earliest;
+
+/// A recovery rule. `docs/protocol.md` gives each in full.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Rule {
+    /// Call type counts before priority wherever claims are ranked.
+    R1,
+    /// A listener follows a new talker once the old one is quiet.
+    R2,
+    /// A finished talker's late media changes no state.
+    R3,
+    /// Floor Release and Floor Taken are repeated.
+    R4,
+    /// Two talkers settle their conflict at once.
+    R5,
+    /// An unwanted grant is declined.
+    R6,
+    /// Requests are ruled on during a hand-over.
+    R7,
+    /// Waiters and the queue are kept in step.
+    R8,
+    /// A floor that was just heard in use is not taken.
+    R9,
+}
+
+type Flow = ControlFlow<State, State>;
+
+/// What the rules remember.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Recovery {
+    speakers: speakers::Speakers,
+    repeats: r4_repeat::Repeats,
+    probe: r5_conflict::Probe,
+    waiter: r8_waiters::Waiter,
+}
+
+impl Recovery {
+    pub fn before(&mut self, state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
+        let state = r3_late_media::before(state, cx, stimulus, &self.speakers)?;
+        self.speakers.note(cx, stimulus);
+        let state = r1_call_type::before(state, cx, stimulus)?;
+        let state = r2_follow::before(state, cx, stimulus, &self.speakers)?;
+        let state = self.probe.before(state, cx, stimulus)?;
+        let state = r6_decline::before(state, cx, stimulus)?;
+        let state = r7_hand_over::before(state, cx, stimulus)?;
+        let state = r8_waiters::before(state, cx, stimulus)?;
+        r9_busy_floor::before(state, cx, stimulus, &self.speakers)
+    }
+
+    pub fn after(&mut self, state: &mut State, cx: &mut Context, stimulus: Stimulus) {
+        self.repeats.after(state, cx, stimulus);
+        self.waiter.after(state, cx, stimulus);
+    }
+
+    pub fn advance(&mut self, cx: &mut Context) {
+        self.repeats.advance(cx);
+        self.waiter.advance(cx);
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        earliest([self.repeats.next_deadline(), self.waiter.next_deadline()])
+    }
+}

@@ -1,0 +1,61 @@
+//! R4: Floor Release is sent three times, and Floor Taken at the start of every burst and then
+//! each second. Otherwise a late joiner never learns who talks, or that it is an emergency.
+
+use std::time::Duration;
+
+use crate::Time;
+use crate::floor::Effect;
+use crate::floor::context::Context;
+use crate::floor::states::{State, Stimulus};
+use crate::time::{earliest, ms};
+use crate::wire::Body;
+
+const RELEASES: u8 = 3;
+const TAKEN_EVERY: Duration = ms(1000);
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Repeats {
+    /// When the next Release is due, and how many have been sent.
+    release: Option<(Time, u8)>,
+    taken: Option<Time>,
+}
+
+impl Repeats {
+    pub fn after(&mut self, state: &State, cx: &mut Context, stimulus: Stimulus) {
+        let sent = |body: Body| {
+            cx.effects
+                .iter()
+                .any(|effect| matches!(effect, Effect::Send(message) if message.body == body))
+        };
+        let (released, announced) = (sent(Body::Release), sent(Body::Taken));
+        let is_listening = matches!(state, State::Silence | State::HasNoPermission);
+        if !is_listening || matches!(stimulus, Stimulus::Press) {
+            self.release = None;
+        } else if released {
+            self.release = Some((cx.now + cx.settings.t201, 1));
+        }
+        if !matches!(state, State::HasPermission(_)) {
+            self.taken = None;
+        } else if self.taken.is_none() {
+            if !announced {
+                cx.send_taken();
+            }
+            self.taken = Some(cx.now + TAKEN_EVERY);
+        }
+    }
+
+    pub fn advance(&mut self, cx: &mut Context) {
+        if let Some((_, sent)) = self.release.filter(|&(due, _)| due <= cx.now) {
+            cx.send_release();
+            self.release = (sent + 1 < RELEASES).then_some((cx.now + cx.settings.t201, sent + 1));
+        }
+        if self.taken.is_some_and(|due| due <= cx.now) {
+            cx.send_taken();
+            self.taken = Some(cx.now + TAKEN_EVERY);
+        }
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        earliest([self.release.map(|(due, _)| due), self.taken])
+    }
+}

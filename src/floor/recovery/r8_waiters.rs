@@ -1,0 +1,104 @@
+//! R8: the queue and its waiters are kept in step. Otherwise a waiter is not told when it moves,
+//! and goes on waiting in a queue that no longer exists.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use super::{Flow, Rule};
+use crate::Time;
+use crate::floor::context::Context;
+use crate::floor::states::{Queued, State, Stimulus};
+use crate::floor::{Basis, Effect, Timer};
+use crate::wire::{CallType, Ssrc};
+
+pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
+    match (state, stimulus) {
+        (State::Queued(queued), Stimulus::Released(release))
+            if queued.offer.is_none() && cx.arbitrators.is_current(release.sender) =>
+        {
+            Break(Queued::ask_again(cx, Basis::Rule(Rule::R8)))
+        }
+        (State::Queued(mut queued), _)
+            if queued.offer.is_some() && goes_to_another(cx, stimulus) =>
+        {
+            queued.offer = None;
+            cx.timers.stop(Timer::T233);
+            cx.start(Timer::T203);
+            cx.emit(Effect::Recovered(Rule::R8));
+            cx.emit(Effect::Queued(queued.position));
+            Continue(State::Queued(queued))
+        }
+        // A talker that steps down may now be outranked by its own queue.
+        (State::HasPermission(held), Stimulus::RankChanged) => {
+            let first = held.queue.claims().next().cloned();
+            match first.filter(|first| first.rank().preempts(cx.claim().rank())) {
+                Some(first) => Break(held.yield_to(cx, Basis::Rule(Rule::R8), first)),
+                None => Continue(State::HasPermission(held)),
+            }
+        }
+        (state, _) => Continue(state),
+    }
+}
+
+fn goes_to_another(cx: &Context, stimulus: Stimulus) -> bool {
+    match stimulus {
+        Stimulus::Granted(granted, _) => {
+            !granted.is_for(&cx.me) && cx.arbitrators.is_current(granted.sender)
+        }
+        _ => stimulus.talker().is_some_and(|talker| cx.arbitrators.knows(talker)),
+    }
+}
+
+/// A waiter's side: it repeats its request, staying queued, until the talker of the moment has
+/// answered. The queue that a grant carries has no call types, and may have lost us.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Waiter {
+    /// The talker that we last asked, and its call type then.
+    asked: Option<(Ssrc, CallType)>,
+    repeat: Option<Time>,
+}
+
+impl Waiter {
+    pub fn after(&mut self, state: &mut State, cx: &mut Context, stimulus: Stimulus) {
+        match state {
+            State::Queued(queued) if queued.offer.is_none() => {
+                return self.confirm_place(cx, stimulus);
+            }
+            State::HasPermission(held) => held.queue.tell_changes(cx),
+            State::PendingGranted(pending) => pending.queue.tell_changes(cx),
+            _ => {}
+        }
+        *self = Self::default();
+    }
+
+    pub fn advance(&mut self, cx: &mut Context) {
+        if self.repeat.is_some_and(|due| due <= cx.now) {
+            self.ask(cx);
+        }
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.repeat
+    }
+
+    fn confirm_place(&mut self, cx: &mut Context, stimulus: Stimulus) {
+        let talker =
+            cx.playing.map(|ssrc| (ssrc, cx.arbitrators.describe(ssrc).indicator.call_type()));
+        match stimulus {
+            Stimulus::PositionInfo(answer, _) if cx.is_answer(answer) => {
+                *self = Self { asked: talker, repeat: None };
+            }
+            Stimulus::Press => self.ask(cx),
+            Stimulus::RankChanged => self.repeat = Some(cx.now + cx.settings.t201),
+            _ if talker.is_some() && talker != self.asked => {
+                self.asked = talker;
+                self.ask(cx);
+            }
+            _ => {}
+        }
+    }
+
+    fn ask(&mut self, cx: &mut Context) {
+        cx.send_request();
+        self.repeat = Some(cx.now + cx.settings.t201);
+    }
+}

@@ -1,0 +1,26 @@
+//! R9: the floor is not taken while a talker that has not released was just heard. Access points
+//! hold multicast back for 100 to 300 ms, which is longer than three requests take.
+
+use std::ops::ControlFlow::{Break, Continue};
+use std::time::Duration;
+
+use super::Flow;
+use super::speakers::Speakers;
+use crate::floor::Timer;
+use crate::floor::context::Context;
+use crate::floor::states::{PendingRequest, State, Stimulus};
+use crate::time::ms;
+
+const BUSY: Duration = ms(500);
+
+pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Speakers) -> Flow {
+    match (&state, stimulus) {
+        (State::PendingRequest(pending), Stimulus::Expired(Timer::T201))
+            if pending.is_at_limit(cx) && speakers.heard_within(cx.now, BUSY).next().is_some() =>
+        {
+            PendingRequest::ask(cx);
+            Break(state)
+        }
+        _ => Continue(state),
+    }
+}

@@ -1,0 +1,135 @@
+//! 'O: has permission' (TS 24.380 §7.2.3.5): we talk, and arbitrate.
+
+use super::conflict::Conflict;
+use super::{PendingGranted, State, StateName, Stimulus, has_no_permission, silence};
+use crate::floor::Basis::{self, Clause};
+use crate::floor::context::Context;
+use crate::floor::queue::Queue;
+use crate::floor::{Claim, Effect, Timer, Verdict};
+use crate::wire::Priority;
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct HasPermission {
+    pub queue: Queue,
+    /// We won the floor with PTT up, and the user has until T233 to press it.
+    pub muted: bool,
+    pub conflict: Conflict,
+    /// The priority that we asked for or were granted.
+    priority: Priority,
+    /// Media has been sent, so the talk limit runs.
+    limited: bool,
+}
+
+impl HasPermission {
+    pub fn enter(cx: &mut Context, basis: Basis, queue: Queue, granted: Option<Priority>) -> State {
+        cx.enter(StateName::HasPermission, basis);
+        cx.arbitrators.clear();
+        cx.arbitrators.adopt(cx.me.ssrc);
+        cx.playing = None;
+        let muted = !cx.pressed;
+        if muted {
+            cx.start(Timer::T233);
+            cx.emit(Effect::Offered);
+        }
+        let priority = granted.unwrap_or(cx.claim().priority);
+        State::HasPermission(Self {
+            queue,
+            muted,
+            conflict: Conflict::default(),
+            priority,
+            limited: false,
+        })
+    }
+
+    pub fn handle(mut self, cx: &mut Context, stimulus: Stimulus) -> State {
+        match stimulus {
+            // §7.2.3.5.2 †
+            Stimulus::MediaSent if !self.limited => {
+                self.limited = true;
+                cx.start(Timer::T206);
+            }
+            // §7.2.3.5.3 †
+            Stimulus::Released(release) => self.queue.remove(release.sender),
+            Stimulus::Request(request, asked) => {
+                let (request, ours) = (cx.capped(request, asked), self.claim(cx).rank());
+                if request.rank().preempts(ours) {
+                    return self.yield_to(cx, Clause("7.2.3.5.7"), request);
+                }
+                self.queue.admit(cx, request, ours);
+            }
+            Stimulus::Drained if !cx.pressed && !self.muted => return self.give_up(cx),
+            Stimulus::Cancel | Stimulus::Expired(Timer::T233) if self.muted => {
+                return self.give_up(cx);
+            }
+            Stimulus::PositionRequest(asker) => {
+                self.queue.answer(cx, &asker.party(), self.priority)
+            }
+            // §7.2.3.5.9 †
+            Stimulus::Expired(Timer::T206) => {
+                cx.emit(Effect::TimeNearlyUp);
+                cx.start(Timer::T207);
+            }
+            Stimulus::Expired(Timer::T207) => {
+                cx.emit(Effect::TimeUp);
+                return self.give_up(cx);
+            }
+            Stimulus::Media(_) => self.conflict.count_media(cx),
+            Stimulus::Expired(Timer::T203) => self.conflict.ask_if_lasting(cx),
+            Stimulus::Expired(Timer::T204) => self.conflict.ask_again(cx),
+            // §7.2.3.5.16
+            Stimulus::PositionInfo(answer, info) if answer.is_for(&cx.me) => {
+                let rival = Claim {
+                    party: answer.party(),
+                    priority: info.priority,
+                    indicator: answer.indicator,
+                };
+                if cx.ranking().prefers(&rival, &self.claim(cx)) {
+                    return self.concede(cx, rival);
+                }
+                cx.timers.stop(Timer::T204);
+            }
+            Stimulus::Press => {
+                self.muted = false;
+                cx.timers.stop(Timer::T233);
+            }
+            Stimulus::RankChanged => {
+                self.priority = cx.claim().priority;
+                cx.send_taken();
+            }
+            _ => {}
+        }
+        State::HasPermission(self)
+    }
+
+    pub fn claim(&self, cx: &Context) -> Claim {
+        Claim { priority: self.priority, ..cx.claim() }
+    }
+
+    /// Cuts our burst short for a request that pre-empts it.
+    pub fn yield_to(mut self, cx: &mut Context, basis: Basis, request: Claim) -> State {
+        let against = self.claim(cx).rank();
+        cx.emit(Effect::Ruled { request: request.clone(), against, verdict: Verdict::Preempts });
+        cx.emit(Effect::Preempted(request.clone()));
+        cx.pressed = false;
+        self.queue.remove(request.party.ssrc);
+        PendingGranted::enter(cx, basis, request, self.queue)
+    }
+
+    fn give_up(mut self, cx: &mut Context) -> State {
+        cx.pressed = false;
+        if let Some(next) = self.queue.pop() {
+            return PendingGranted::enter(cx, Clause("7.2.3.5.6"), next, self.queue);
+        }
+        cx.send_release();
+        silence::enter(cx, Clause("7.2.3.5.5"))
+    }
+
+    fn concede(self, cx: &mut Context, winner: Claim) -> State {
+        cx.pressed = false;
+        self.queue.dissolve(cx, winner.priority);
+        cx.send_granted(&winner, &Queue::default());
+        cx.arbitrators.adopt(winner.party.ssrc);
+        cx.emit(Effect::Preempted(winner));
+        has_no_permission::enter(cx, Clause("7.2.3.5.16"))
+    }
+}

@@ -1,0 +1,98 @@
+//! The seven states of TS 24.380 §7.2.3. Each file reads as that state's rows of the transition
+//! table, and discards what no row covers.
+
+mod conflict;
+pub mod has_no_permission;
+mod has_permission;
+mod pending_granted;
+mod pending_request;
+mod queued;
+mod silence;
+mod start_stop;
+mod stimulus;
+
+use std::fmt;
+
+pub use has_permission::HasPermission;
+pub use pending_granted::PendingGranted;
+pub use pending_request::PendingRequest;
+pub use queued::Queued;
+use serde::{Deserialize, Serialize};
+pub use stimulus::Stimulus;
+
+use super::context::Context;
+
+/// The name of a state of the floor participant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum StateName {
+    /// No call is set up (§7.2.3.2).
+    StartStop,
+    /// Nobody has the floor (§7.2.3.3).
+    Silence,
+    /// Another has the floor (§7.2.3.4).
+    HasNoPermission,
+    /// We have the floor, and arbitrate (§7.2.3.5).
+    HasPermission,
+    /// We have asked for the floor (§7.2.3.6).
+    PendingRequest,
+    /// We have granted the floor, and wait to hear the grantee (§7.2.3.7).
+    PendingGranted,
+    /// Our request waits in the talker's queue (§7.2.3.8).
+    Queued,
+}
+
+impl fmt::Display for StateName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// A state owns its data, so leaving it leaves nothing stale.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum State {
+    StartStop,
+    Silence,
+    HasNoPermission,
+    HasPermission(HasPermission),
+    PendingRequest(PendingRequest),
+    PendingGranted(PendingGranted),
+    Queued(Queued),
+}
+
+impl State {
+    pub fn name(&self) -> StateName {
+        match self {
+            Self::StartStop => StateName::StartStop,
+            Self::Silence => StateName::Silence,
+            Self::HasNoPermission => StateName::HasNoPermission,
+            Self::HasPermission(_) => StateName::HasPermission,
+            Self::PendingRequest(_) => StateName::PendingRequest,
+            Self::PendingGranted(_) => StateName::PendingGranted,
+            Self::Queued(_) => StateName::Queued,
+        }
+    }
+
+    pub fn handle(self, cx: &mut Context, stimulus: Stimulus) -> Self {
+        match (self, stimulus) {
+            (state, Stimulus::CallReleased) => start_stop::release_call(state, cx),
+            (Self::StartStop, _) => start_stop::handle(cx, stimulus),
+            (Self::Silence, _) => silence::handle(cx, stimulus),
+            (Self::HasNoPermission, _) => has_no_permission::handle(cx, stimulus),
+            (Self::HasPermission(state), _) => state.handle(cx, stimulus),
+            (Self::PendingRequest(state), _) => state.handle(cx, stimulus),
+            (Self::PendingGranted(state), _) => state.handle(cx, stimulus),
+            (Self::Queued(state), _) => state.handle(cx, stimulus),
+        }
+    }
+}
+
+/// The steps that hold in every state in which another may be talking. The standard leaves them
+/// out, but without them a change of call type or the end of a voice would go unnoticed.
+fn keep_track(cx: &mut Context, stimulus: Stimulus) {
+    match stimulus {
+        Stimulus::Taken(taken) if cx.arbitrators.knows(taken.sender) => cx.follow(taken.sender),
+        Stimulus::Released(release) if cx.playing == Some(release.sender) => cx.playing = None,
+        _ => {}
+    }
+}

@@ -1,0 +1,107 @@
+//! 'O: queued' (TS 24.380 §7.2.3.8): our request waits. Letting go of PTT keeps the place.
+
+use super::{
+    HasPermission, PendingRequest, State, StateName, Stimulus, has_no_permission, keep_track,
+    silence,
+};
+use crate::floor::Basis::{self, Clause};
+use crate::floor::context::Context;
+use crate::floor::queue::Queue;
+use crate::floor::{Effect, Timer};
+use crate::wire::{Grant, Position};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Queued {
+    pub position: Position,
+    /// The grant that waits for the user's press while T233 runs.
+    pub offer: Option<Grant>,
+    c204: u32,
+}
+
+impl Queued {
+    pub fn enter(cx: &mut Context, basis: Basis, position: Position) -> State {
+        cx.enter(StateName::Queued, basis);
+        cx.start(Timer::T203);
+        cx.emit(Effect::Queued(position));
+        State::Queued(Self { position, offer: None, c204: 0 })
+    }
+
+    pub fn handle(mut self, cx: &mut Context, stimulus: Stimulus) -> State {
+        match stimulus {
+            // §7.2.3.8.2
+            Stimulus::Media(sender) if cx.arbitrators.knows(sender) => cx.play(sender),
+            // §7.2.3.8.3
+            Stimulus::PositionInfo(answer, info) if cx.is_answer(answer) => {
+                cx.arbitrators.adopt(answer.sender);
+                if info.position == Position::NOT_QUEUED {
+                    return PendingRequest::enter(cx, Clause("7.2.3.8.3"));
+                }
+                cx.timers.stop(Timer::T204);
+                if info.position != self.position {
+                    self.position = info.position;
+                    cx.emit(Effect::Queued(info.position));
+                }
+            }
+            Stimulus::Deny(answer, cause) if cx.is_answer(answer) => {
+                cx.arbitrators.adopt(answer.sender);
+                cx.refuse(cause);
+                return has_no_permission::enter(cx, Clause("7.2.3.8.4"));
+            }
+            Stimulus::Cancel => {
+                cx.pressed = false;
+                cx.send_release();
+                return has_no_permission::enter(cx, Clause("7.2.3.8.5")); // †
+            }
+            // §7.2.3.8.6
+            Stimulus::Granted(answer, grant) if cx.is_answer(answer) => {
+                cx.arbitrators.adopt(answer.sender);
+                cx.playing = None;
+                cx.timers.stop(Timer::T203);
+                cx.timers.stop(Timer::T204);
+                if self.offer.replace(grant.clone()).is_none() {
+                    cx.start(Timer::T233);
+                    cx.emit(Effect::Offered);
+                }
+                if cx.pressed {
+                    return Self::accept(cx, grant);
+                }
+            }
+            Stimulus::Expired(Timer::T233) => return silence::enter(cx, Clause("7.2.3.8.7")),
+            Stimulus::Press if let Some(offer) = &self.offer => return Self::accept(cx, offer),
+            // §7.2.3.8.9
+            Stimulus::Granted(granted, _) if cx.arbitrators.is_current(granted.sender) => {
+                cx.expect_grantee(granted)
+            }
+            Stimulus::Expired(Timer::T203) => return Self::ask_again(cx, Clause("7.2.3.8.10")),
+            // §7.2.3.8.11 †
+            Stimulus::AskPosition if self.offer.is_none() => {
+                self.c204 = 1;
+                cx.send_position_request();
+            }
+            // §7.2.3.8.12 †
+            Stimulus::Expired(Timer::T204) if self.c204 < cx.settings.c204 => {
+                self.c204 += 1;
+                cx.send_position_request();
+            }
+            Stimulus::Expired(Timer::T204) => {
+                cx.pressed = false;
+                return silence::enter(cx, Clause("7.2.3.8.13"));
+            }
+            Stimulus::RankChanged => cx.send_request(),
+            _ => keep_track(cx, stimulus),
+        }
+        State::Queued(self)
+    }
+
+    /// The arbitrator is gone, and its queue with it.
+    pub fn ask_again(cx: &mut Context, basis: Basis) -> State {
+        cx.playing = None;
+        cx.arbitrators.clear();
+        PendingRequest::enter(cx, basis)
+    }
+
+    fn accept(cx: &mut Context, offer: &Grant) -> State {
+        let queue = Queue::carried(cx, &offer.queue);
+        HasPermission::enter(cx, Clause("7.2.3.8.8"), queue, offer.priority)
+    }
+}

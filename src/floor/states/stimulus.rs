@@ -1,0 +1,65 @@
+//! The "input" column of the transition table: an [`Input`] taken apart for matching, or a timer.
+
+use crate::floor::{CallKind, Input, Timer};
+use crate::wire::{Body, Cause, FloorMessage, Grant, PositionInfo, Priority, Ssrc};
+
+#[derive(Debug, Clone, Copy)]
+pub enum Stimulus<'a> {
+    CallOriginated(CallKind),
+    CallJoined(CallKind),
+    CallReleased,
+    Press,
+    LetGo,
+    Drained,
+    Cancel,
+    AskPosition,
+    RankChanged,
+    MediaSent,
+    Expired(Timer),
+    Media(Ssrc),
+    Request(&'a FloorMessage, Priority),
+    Granted(&'a FloorMessage, &'a Grant),
+    Taken(&'a FloorMessage),
+    Deny(&'a FloorMessage, Cause),
+    Released(&'a FloorMessage),
+    PositionRequest(&'a FloorMessage),
+    PositionInfo(&'a FloorMessage, &'a PositionInfo),
+}
+
+impl Stimulus<'_> {
+    /// The source that this shows to be talking.
+    pub fn talker(self) -> Option<Ssrc> {
+        match self {
+            Self::Media(sender) => Some(sender),
+            Self::Taken(taken) => Some(taken.sender),
+            _ => None,
+        }
+    }
+}
+
+impl<'a> From<&'a Input> for Stimulus<'a> {
+    fn from(input: &'a Input) -> Self {
+        match input {
+            Input::CallOriginated(kind) => Self::CallOriginated(*kind),
+            Input::CallJoined(kind) => Self::CallJoined(*kind),
+            Input::CallReleased => Self::CallReleased,
+            Input::Press => Self::Press,
+            Input::Release => Self::LetGo,
+            Input::Drained => Self::Drained,
+            Input::Cancel => Self::Cancel,
+            Input::AskPosition => Self::AskPosition,
+            Input::Rank(_) => Self::RankChanged,
+            Input::MediaSent => Self::MediaSent,
+            Input::Media(sender) => Self::Media(*sender),
+            Input::Message(message) => match &message.body {
+                Body::Request { priority } => Self::Request(message, *priority),
+                Body::Granted(grant) => Self::Granted(message, grant),
+                Body::Taken => Self::Taken(message),
+                Body::Deny { cause } => Self::Deny(message, *cause),
+                Body::Release => Self::Released(message),
+                Body::PositionRequest => Self::PositionRequest(message),
+                Body::PositionInfo(info) => Self::PositionInfo(message, info),
+            },
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Opus over RTP (RFC 3550 §5.1, RFC 7587).
+
+use rtp_types::{RtpPacket, RtpPacketBuilder};
+
+use super::{ParseError, Ssrc};
+
+const PAYLOAD_TYPE: u8 = 96;
+/// More than 120 ms of speech needs, and small enough that a full jitter buffer is too.
+const MAX_PAYLOAD: usize = 4000;
+
+/// An RTP sequence number. It wraps, so it has no order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct SeqNo(pub u16);
+
+impl SeqNo {
+    pub fn next(self) -> Self {
+        Self(self.0.wrapping_add(1))
+    }
+
+    /// The packet count nearest to `near` that ends in this number.
+    pub fn extend(self, near: i64) -> i64 {
+        near + i64::from(self.0.wrapping_sub(near as u16) as i16)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct MediaPacket {
+    pub ssrc: Ssrc,
+    pub sequence: SeqNo,
+    /// Counts samples at 48 kHz, and wraps.
+    pub timestamp: u32,
+    /// Set on the first packet of a talk burst.
+    pub marker: bool,
+    pub payload: Vec<u8>,
+}
+
+impl MediaPacket {
+    pub fn parse(datagram: &[u8]) -> Result<Self, ParseError> {
+        let packet = RtpPacket::parse(datagram).map_err(|_| ParseError::Foreign("RTP"))?;
+        if packet.payload_type() != PAYLOAD_TYPE {
+            return Err(ParseError::Foreign("payload type 96"));
+        }
+        if !(1..=MAX_PAYLOAD).contains(&packet.payload_len()) {
+            return Err(ParseError::Invalid("payload"));
+        }
+        Ok(Self {
+            ssrc: Ssrc(packet.ssrc()),
+            sequence: SeqNo(packet.sequence_number()),
+            timestamp: packet.timestamp(),
+            marker: packet.marker_bit(),
+            payload: packet.payload().to_vec(),
+        })
+    }
+
+    pub fn emit(&self) -> Vec<u8> {
+        RtpPacketBuilder::<&[u8], &[u8]>::new()
+            .payload_type(PAYLOAD_TYPE)
+            .ssrc(self.ssrc.0)
+            .sequence_number(self.sequence.0)
+            .timestamp(self.timestamp)
+            .marker_bit(self.marker)
+            .payload(self.payload.as_slice())
+            .write_vec_unchecked()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const BYTES: &[u8] = b"\x80\xe0\xff\xff\x00\x00\x03\xc0\x01\x02\x03\x04\xf8\xff\xfe";
+
+    #[test]
+    fn a_packet_matches_its_literal_bytes() {
+        let packet = MediaPacket {
+            ssrc: Ssrc(0x0102_0304),
+            sequence: SeqNo(65535),
+            timestamp: 960,
+            marker: true,
+            payload: vec![0xf8, 0xff, 0xfe],
+        };
+        assert_eq!(packet.emit(), BYTES);
+        assert_eq!(MediaPacket::parse(BYTES), Ok(packet));
+    }
+
+    #[test]
+    fn another_payload_type_is_not_ours() {
+        let pcmu = [b"\x80\x00", &BYTES[2..]].concat();
+        assert_eq!(MediaPacket::parse(&pcmu), Err(ParseError::Foreign("payload type 96")));
+    }
+
+    #[test]
+    fn sequence_numbers_extend_across_the_wrap_in_both_directions() {
+        assert_eq!(SeqNo(1).extend(65_534), 65_537);
+        assert_eq!(SeqNo(65_535).extend(65_537), 65_535);
+        assert_eq!(SeqNo(65_535).extend(0), -1);
+    }
+}
