@@ -1,8 +1,31 @@
-//! x
+//! A push-to-talk radio for a LAN, with no server. Who may talk is settled by the off-network
+//! floor control of 3GPP TS 24.380 §7.2.
+//!
+//! The library is the part that does no IO and reads no clock:
+//!
+//! - [`wire`]: floor messages to bytes and back.
+//! - [`floor`]: the floor participant's state machine.
+//! - [`radio`]: a whole client, with voice and a roster.
+//! - [`sim`]: many radios on a virtual clock and network.
+
+mod audio;
+mod call;
+#[doc(hidden)]
+pub mod cli;
+mod client;
+mod config;
+mod document;
+mod field;
 pub mod floor;
+mod net;
+pub mod radio;
+pub mod sim;
 #[cfg(test)]
 mod testing;
 mod time;
+mod ui;
+mod voice;
 pub mod wire;
 
+pub use document::DocumentError;
 pub use time::Time;

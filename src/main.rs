@@ -1,1 +1,5 @@
-fn main() {}
+//! The `talkburst` program.
+
+fn main() -> std::process::ExitCode {
+    talkburst::cli::main()
+}

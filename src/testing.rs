@@ -17,3 +17,15 @@ pub fn seeded(cases: u32) -> Config {
         ..Config::default()
     }
 }
+
+/// A tone at half of full scale.
+pub fn sine(hertz: f64, rate: u32, seconds: f64) -> Vec<f32> {
+    let phase = |index: u32| std::f64::consts::TAU * hertz * f64::from(index) / f64::from(rate);
+    (0..(seconds * f64::from(rate)) as u32).map(|index| 0.5 * phase(index).sin() as f32).collect()
+}
+
+/// The frequency of a tone at 48 kHz, from how often it rises through zero.
+pub fn pitch(samples: &[f32]) -> f32 {
+    let rises = samples.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+    rises as f32 * 48_000.0 / samples.len() as f32
+}

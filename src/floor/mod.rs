@@ -15,7 +15,7 @@
 //! let me = Party { ssrc: Ssrc(1), user: "sip:alice@example.org".parse()? };
 //! let mut alice = Participant::new(me, Settings::default());
 //! let mut now = Time::ZERO;
-//! let mut effects = alice.handle(now, Input::Press);
+//! let mut effects = alice.handle(now, &Input::Press);
 //! while alice.state() == StateName::PendingRequest {
 //!     now = alice.next_deadline().expect("T201 runs");
 //!     effects.extend(alice.advance(now));

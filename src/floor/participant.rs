@@ -7,10 +7,10 @@ use std::time::Duration;
 use super::context::Context;
 use super::recovery::Recovery;
 use super::states::{State, Stimulus};
-use super::{Claim, Countdown, Effect, Input, Rank, Settings, StateName, Talker};
+use super::{Claim, Countdown, Effect, Input, Rank, Settings, StateName, Talker, Timer};
 use crate::Time;
 use crate::time::{earliest, ms};
-use crate::wire::{FloorMessage, Party, Position};
+use crate::wire::{FloorMessage, Party, Position, Ssrc};
 
 /// A timer handled at most this late counts as punctual, so that lateness does not add up over
 /// its repeats.
@@ -46,10 +46,10 @@ impl Participant {
 
     /// Acts on one input.
     #[must_use]
-    pub fn handle(&mut self, now: Time, input: Input) -> Vec<Effect> {
+    pub fn handle(&mut self, now: Time, input: &Input) -> Vec<Effect> {
         let cx = &mut self.cx;
         cx.now = now;
-        match &input {
+        match input {
             Input::Media(sender) | Input::Message(FloorMessage { sender, .. })
                 if *sender == cx.me.ssrc =>
             {
@@ -63,7 +63,7 @@ impl Participant {
             Input::Rank(rank) => cx.wanted = *rank,
             _ => {}
         }
-        self.step(Stimulus::from(&input));
+        self.step(Stimulus::from(input));
         self.take_effects()
     }
 
@@ -134,6 +134,11 @@ impl Participant {
         (holder != self.cx.me.ssrc).then(|| arbitrators.describe(holder))
     }
 
+    /// What floor messages have told of any source.
+    pub fn describe(&self, ssrc: Ssrc) -> Talker {
+        self.cx.arbitrators.describe(ssrc)
+    }
+
     /// Our place in the queue.
     pub fn position(&self) -> Option<Position> {
         match &self.state {
@@ -159,6 +164,15 @@ impl Participant {
             _ => None,
         };
         queue.into_iter().flat_map(super::queue::Queue::claims)
+    }
+
+    /// When T207 will cut our burst off.
+    pub fn talk_limit(&self) -> Option<Time> {
+        self.cx.timers.running().find_map(|(timer, deadline)| match timer {
+            Timer::T206 => Some(deadline + self.cx.settings.t207),
+            Timer::T207 => Some(deadline),
+            _ => None,
+        })
     }
 
     /// The running timers.

@@ -3,12 +3,17 @@
 mod floor;
 mod identity;
 mod rank;
+mod rtcp;
+mod rtcp_packet;
 mod rtp;
+mod text;
 
 pub use floor::{Body, Cause, FloorMessage, Grant, Position, PositionInfo, QueueEntry};
 pub use identity::{BadUserId, Party, Ssrc, UserId};
 pub use rank::{CallType, Indicator, Priority};
+pub(crate) use rtcp::{Reception, Report};
 pub(crate) use rtp::{MediaPacket, SeqNo};
+pub(crate) use text::{is_unprintable, printable};
 
 /// Why a datagram was dropped.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -28,8 +28,6 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Spe
             }
             taken.sender
         }
-        // A grantee that holds the floor with PTT up sends no media to end the hand-over.
-        Stimulus::Taken(taken) if matches!(state, State::PendingGranted(_)) => taken.sender,
         // Only an arbitrator answers a request, so we missed this one's whole burst.
         Stimulus::Granted(answer, _)
         | Stimulus::Deny(answer, _)

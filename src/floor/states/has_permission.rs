@@ -62,7 +62,7 @@ impl HasPermission {
                 return self.give_up(cx);
             }
             Stimulus::PositionRequest(asker) => {
-                self.queue.answer(cx, &asker.party(), self.priority)
+                self.queue.answer(cx, &asker.party(), self.priority);
             }
             // §7.2.3.5.9 †
             Stimulus::Expired(Timer::T206) => {

@@ -1,7 +1,7 @@
 //! 'O: pending granted' (TS 24.380 §7.2.3.7): we have granted the floor, and wait to hear the
 //! grantee.
 
-use super::{State, StateName, Stimulus, has_no_permission, silence};
+use super::{State, StateName, Stimulus, has_no_permission, keep_track, silence};
 use crate::floor::Basis::{self, Clause};
 use crate::floor::context::Context;
 use crate::floor::queue::Queue;
@@ -46,7 +46,7 @@ impl PendingGranted {
                 self.queue.remove(request.sender);
                 cx.deny(request.user.clone(), Cause::FLOOR_TAKEN);
             }
-            _ => {}
+            _ => keep_track(cx, stimulus),
         }
         State::PendingGranted(self)
     }

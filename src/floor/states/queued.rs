@@ -70,7 +70,7 @@ impl Queued {
             Stimulus::Press if let Some(offer) = &self.offer => return Self::accept(cx, offer),
             // §7.2.3.8.9
             Stimulus::Granted(granted, _) if cx.arbitrators.is_current(granted.sender) => {
-                cx.expect_grantee(granted)
+                cx.expect_grantee(granted);
             }
             Stimulus::Expired(Timer::T203) => return Self::ask_again(cx, Clause("7.2.3.8.10")),
             // §7.2.3.8.11 †

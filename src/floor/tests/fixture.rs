@@ -183,7 +183,7 @@ impl Alice {
 
     pub fn after(mut self, inputs: impl IntoIterator<Item = Input>) -> Self {
         for input in inputs {
-            drop(self.floor.handle(self.now, input));
+            drop(self.floor.handle(self.now, &input));
         }
         self
     }
@@ -194,8 +194,9 @@ impl Alice {
     }
 
     #[track_caller]
+    #[expect(clippy::needless_pass_by_value, reason = "reads better in tests")]
     pub fn on(&mut self, input: Input, expected: &[&str]) {
-        assert_eq!(describe(&self.floor.handle(self.now, input)), expected);
+        assert_eq!(describe(&self.floor.handle(self.now, &input)), expected);
     }
 
     /// Nothing happens until `milliseconds` have passed, and then this does.

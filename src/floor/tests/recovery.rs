@@ -58,11 +58,11 @@ fn r2_a_more_urgent_talker_is_followed_at_once() {
 }
 
 #[test]
-fn r2_any_talker_ends_a_hand_over() {
+fn r2_a_third_talker_ends_a_hand_over() {
     Alice::handing_over(recovering(), &[])
         .on(CAROL.media(), &["has-no-permission by R2", "hear #3", "play"]);
     Alice::handing_over(recovering(), &[])
-        .on(BOB.takes(), &["has-no-permission by R2", "hear bob"]);
+        .on(CAROL.takes(), &["has-no-permission by R2", "hear carol"]);
 }
 
 #[test]

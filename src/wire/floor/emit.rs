@@ -1,23 +1,20 @@
 //! A floor message to bytes.
 
 use super::field::Field;
-use super::{Body, FloorMessage, Grant, NAME, Position, RTCP_APP, VERSION_2, subtype};
+use super::{Body, FloorMessage, Grant, NAME, Position, RTCP_APP, subtype};
+use crate::wire::rtcp_packet::Packet;
 use crate::wire::{Indicator, Priority};
 
 impl FloorMessage {
     /// The datagram that carries this message alone.
     pub fn emit(&self) -> Vec<u8> {
         let (subtype, fields) = self.fields();
-        let mut packet = vec![VERSION_2 | subtype, RTCP_APP, 0, 0];
-        packet.extend(self.sender.0.to_be_bytes());
-        packet.extend(NAME);
+        let mut body = NAME.to_vec();
         let indicator = (self.indicator != Indicator::default()).then_some(self.indicator);
         for field in fields.into_iter().chain([indicator.map(Field::Indicator)]).flatten() {
-            field.emit(&mut packet);
+            field.emit(&mut body);
         }
-        let words_after_the_first = (packet.len() / 4 - 1) as u16;
-        packet[2..4].copy_from_slice(&words_after_the_first.to_be_bytes());
-        packet
+        Packet { kind: RTCP_APP, count: subtype, ssrc: self.sender, body: &body }.emit()
     }
 
     fn fields(&self) -> (u8, Vec<Option<Field>>) {

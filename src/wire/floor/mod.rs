@@ -136,7 +136,6 @@ impl FloorMessage {
     }
 }
 
-const VERSION_2: u8 = 0x80;
 const RTCP_APP: u8 = 204;
 const NAME: [u8; 4] = *b"MCPT";
 

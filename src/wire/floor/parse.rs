@@ -1,14 +1,10 @@
 //! Bytes to floor messages. Fields may come in any order.
 
 use super::field::Field;
-use super::{
-    Body, FloorMessage, Grant, NAME, PositionInfo, QueueEntry, RTCP_APP, VERSION_2, subtype,
-};
+use super::{Body, FloorMessage, Grant, NAME, PositionInfo, QueueEntry, RTCP_APP, subtype};
+use crate::wire::rtcp_packet::Packet;
 use crate::wire::{ParseError, Party, Ssrc};
 
-const HEADER: usize = 12;
-const VERSION_BITS: u8 = 0xc0;
-const PADDING_BIT: u8 = 0x20;
 /// Leaves out bit 0x10, which asks for an acknowledgement on-network.
 const SUBTYPE_BITS: u8 = 0x0f;
 
@@ -30,21 +26,10 @@ impl FloorMessage {
     pub fn parse(mut datagram: &[u8]) -> Result<Vec<Self>, ParseError> {
         let mut messages = Vec::new();
         loop {
-            let header: &[u8; HEADER] =
-                datagram.first_chunk().ok_or(ParseError::Truncated("header"))?;
-            let [first, packet_type, high, low, a, b, c, d, name @ ..] = *header;
-            if first & VERSION_BITS != VERSION_2 || packet_type != RTCP_APP || name != NAME {
-                return Err(ParseError::Foreign("floor control"));
-            }
-            let end = 4 * (usize::from(u16::from_be_bytes([high, low])) + 1);
-            let mut fields = datagram.get(HEADER..end).ok_or(ParseError::Truncated("fields"))?;
-            if first & PADDING_BIT != 0 {
-                let unpadded = fields.last().and_then(|&pad| fields.len().checked_sub(pad.into()));
-                fields = &fields[..unpadded.ok_or(ParseError::Invalid("padding"))?];
-            }
-            let sender = Ssrc(u32::from_be_bytes([a, b, c, d]));
-            messages.extend(message(first & SUBTYPE_BITS, sender, fields)?);
-            datagram = &datagram[end..];
+            let packet = Packet::take(&mut datagram)?;
+            let fields = packet.body.strip_prefix(&NAME).filter(|_| packet.kind == RTCP_APP);
+            let fields = fields.ok_or(ParseError::Foreign("floor control"))?;
+            messages.extend(message(packet.count & SUBTYPE_BITS, packet.ssrc, fields)?);
             if datagram.is_empty() {
                 return Ok(messages);
             }

@@ -103,7 +103,7 @@ fn damage_is_refused_with_its_cause() {
         (packet(0x84, &[b"\x06\x02\xff\xfe"]), ParseError::Invalid("User ID")),
         (packet(0x83, &[BOB]), ParseError::Missing("Reject Cause")),
         (packet(0x81, &[BOB, QUEUED_CY]), ParseError::Invalid("Queue Info")),
-        (packet(0x44, &[BOB]), ParseError::Foreign("floor control")),
+        (packet(0x44, &[BOB]), ParseError::Foreign("RTCP")),
         (Vec::new(), ParseError::Truncated("header")),
     ];
     for (bytes, error) in cases {

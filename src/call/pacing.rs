@@ -1,0 +1,79 @@
+//! When to send RTCP: RFC 3550 §6.3, and a few early reports in the manner of RFC 4585 §3.5.
+
+use std::time::Duration;
+
+use crate::Time;
+use crate::time::ms;
+
+/// §6.2: 5 % of a 64 kbit/s session, of which receivers share three quarters.
+const OCTETS_A_SECOND: f64 = 64_000.0 / 8.0 * 0.05 * 0.75;
+const MINIMUM: Duration = ms(5000);
+const IP_AND_UDP_HEADERS: usize = 28;
+/// A newcomer greets the channel this often, in case a greeting or an answer is lost.
+const HELLOS: u8 = 3;
+const BETWEEN_HELLOS: Duration = ms(600);
+/// Early reports are spread over this long, and are at least this far apart.
+const SPREAD: Duration = ms(400);
+/// In a larger group nobody hurries, since all would do so at once.
+const MAX_HURRYING: usize = 256;
+
+#[derive(Debug)]
+pub struct Pacing {
+    random: fastrand::Rng,
+    average_size: f64,
+    hellos_left: u8,
+    last: Time,
+    due: Time,
+    hurried: bool,
+}
+
+impl Pacing {
+    pub fn new(now: Time, random: fastrand::Rng) -> Self {
+        Self {
+            random,
+            average_size: 100.0,
+            hellos_left: HELLOS,
+            last: now,
+            due: now,
+            hurried: true,
+        }
+    }
+
+    pub fn due(&self) -> Time {
+        self.due
+    }
+
+    pub fn is_greeting(&self) -> bool {
+        self.hellos_left > 0
+    }
+
+    /// §6.3.1: the interval before it is randomised.
+    pub fn interval(&self, members: usize) -> Duration {
+        MINIMUM.max(Duration::from_secs_f64(members as f64 * self.average_size / OCTETS_A_SECOND))
+    }
+
+    /// §6.3.3
+    pub fn note_size(&mut self, octets: usize) {
+        self.average_size += ((octets + IP_AND_UDP_HEADERS) as f64 - self.average_size) / 16.0;
+    }
+
+    pub fn greet(&mut self, now: Time) {
+        (self.hellos_left, self.due, self.hurried) = (HELLOS, now, true);
+    }
+
+    pub fn hurry(&mut self, now: Time, members: usize) {
+        if !self.hurried && members <= MAX_HURRYING {
+            self.hurried = true;
+            self.due =
+                self.due.min(now.max(self.last + SPREAD) + SPREAD.mul_f64(self.random.f64()));
+        }
+    }
+
+    pub fn sent(&mut self, now: Time, members: usize) {
+        self.hellos_left =
+            if members <= MAX_HURRYING { self.hellos_left.saturating_sub(1) } else { 0 };
+        let regular = self.interval(members).mul_f64(0.5 + self.random.f64());
+        self.hurried = self.is_greeting();
+        (self.last, self.due) = (now, now + if self.hurried { BETWEEN_HELLOS } else { regular });
+    }
+}

@@ -1,0 +1,47 @@
+//! `talkburst config`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::Usage;
+use super::options::Options;
+use crate::{config, field};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Print the settings in force as TOML, or what is wrong with them
+    Check(Box<Options>),
+    /// Write a config file that explains every key
+    Init {
+        /// Write this file instead of the one in your config folder
+        #[arg(long, value_name = "FILE")]
+        config: Option<PathBuf>,
+    },
+}
+
+pub fn run(command: &Command) -> Result<()> {
+    match command {
+        Command::Check(options) => {
+            let config = options.config()?;
+            if let Some(warning) = config.floor.warning() {
+                writeln!(io::stderr(), "warning: {warning}")?;
+            }
+            write!(io::stdout(), "{}", toml::to_string(&config)?)?;
+        }
+        Command::Init { config } => {
+            let path = config
+                .clone()
+                .or_else(config::default_path)
+                .context("you have no config folder; use --config")?;
+            let write = || {
+                path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+                field::create(&path)?.write_all(config::EXAMPLE.as_bytes())
+            };
+            write().map_err(|error| Usage::of(path.display(), error))?;
+            writeln!(io::stdout(), "wrote {}", path.display())?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,27 @@
+//! `talkburst devices`
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+
+use crate::audio::{self, Direction, Listing, QuietStderr};
+use crate::wire::printable;
+
+pub fn run() -> Result<()> {
+    let (_quiet, mut out) = (QuietStderr::begin(), io::stdout());
+    for (direction, heading) in
+        [(Direction::Input, "Microphones (--input)"), (Direction::Output, "Speakers (--output)")]
+    {
+        writeln!(out, "{heading}")?;
+        let devices = audio::list(direction);
+        let width = devices.iter().map(|device| device.id.len()).max().unwrap_or(0);
+        if devices.is_empty() {
+            writeln!(out, "  none found")?;
+        }
+        for Listing { id, name, is_default } in devices {
+            let default = if is_default { "  (default)" } else { "" };
+            writeln!(out, "{}", printable(&format!("  {id:width$}  {name}{default}")))?;
+        }
+    }
+    Ok(())
+}

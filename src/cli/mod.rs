@@ -1,0 +1,83 @@
+//! The command line: a file for each subcommand.
+
+mod config;
+mod ctl;
+mod demo;
+mod devices;
+mod join;
+mod options;
+mod simulate;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+use crate::document::DocumentError;
+
+/// A push-to-talk radio for the terminal. Hold the spacebar, and every laptop on the LAN hears you.
+#[derive(Parser)]
+#[command(
+    name = "talkburst",
+    version,
+    args_conflicts_with_subcommands = true,
+    max_term_width = 100
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    join: join::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Watch floor control at work, with no network or microphone
+    Demo(demo::Arguments),
+    /// List the microphones and speakers
+    Devices,
+    /// Run a scenario on a virtual clock and network
+    Simulate(simulate::Arguments),
+    /// Check or create the config file
+    #[command(subcommand)]
+    Config(config::Command),
+    /// Pass a headless command to the running client, as from a hotkey or a foot pedal
+    Ctl(ctl::Arguments),
+}
+
+/// A mistake in what the user asked for, as opposed to a failure in doing it.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Usage(String);
+
+impl Usage {
+    fn of(what: impl std::fmt::Display, error: impl Into<anyhow::Error>) -> Self {
+        Self(format!("{what}: {:#}", error.into()))
+    }
+}
+
+/// Runs the program. The status is 2 for a bad option or file, and 1 for any other failure.
+pub fn main() -> ExitCode {
+    let Arguments { command, join } = Arguments::parse();
+    let Err(error) = run(command, &join) else { return ExitCode::SUCCESS };
+    if error
+        .downcast_ref::<io::Error>()
+        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    {
+        return ExitCode::SUCCESS;
+    }
+    let _ = writeln!(io::stderr(), "talkburst: {error:#}");
+    ExitCode::from(if error.is::<Usage>() || error.is::<DocumentError>() { 2 } else { 1 })
+}
+
+fn run(command: Option<Command>, join: &join::Arguments) -> Result<()> {
+    match command {
+        None => join::run(join),
+        Some(Command::Simulate(arguments)) => simulate::run(&arguments),
+        Some(Command::Demo(arguments)) => demo::run(&arguments),
+        Some(Command::Devices) => devices::run(),
+        Some(Command::Config(command)) => config::run(&command),
+        Some(Command::Ctl(arguments)) => ctl::run(&arguments),
+    }
+}

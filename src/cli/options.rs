@@ -1,0 +1,69 @@
+//! The options that override the config file.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::builder::NonEmptyStringValueParser;
+
+use super::Usage;
+use crate::audio::Endpoint;
+use crate::config::Config;
+use crate::wire::{Priority, UserId};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Read this file instead of the one in your config folder
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Your MCPTT ID, sent as typed
+    #[arg(long, value_name = "ID")]
+    user: Option<UserId>,
+    /// The name that others see
+    #[arg(long)]
+    name: Option<String>,
+    /// The floor priority to ask for, 0 to 7
+    #[arg(long, value_name = "N")]
+    priority: Option<Priority>,
+    /// A configured channel, or any name: those who type the same name meet
+    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    channel: Option<String>,
+    /// Where to send and listen; lo keeps all traffic on this machine
+    #[arg(long, value_name = "NAME|ADDRESS")]
+    interface: Option<String>,
+    /// Follow the standard to the letter, without the recovery rules
+    #[arg(long)]
+    strict: bool,
+    /// Tap the spacebar to start and stop talking, instead of holding it
+    #[arg(long)]
+    latch: bool,
+    /// default, a device, a WAV file, tone or none
+    #[arg(long, value_name = "X")]
+    input: Option<Endpoint>,
+    /// default, a device, a WAV file or none
+    #[arg(long, value_name = "X")]
+    output: Option<Endpoint>,
+}
+
+impl Options {
+    /// The config file with these options laid over it.
+    pub fn config(&self) -> Result<Config> {
+        let mut config = Config::load(self.config.as_deref())?;
+        ensure!(self.output != Some(Endpoint::Tone), Usage("--output: tone is an input".into()));
+        if self.user.is_some() {
+            // The file's name belongs to the file's ID.
+            config.user.name.take_if(|_| config.user.id.is_some() && config.user.id != self.user);
+            config.user.id.clone_from(&self.user);
+        }
+        config.user.name = self.name.clone().or(config.user.name);
+        config.user.priority = self.priority.unwrap_or(config.user.priority);
+        config.network.interface = self.interface.clone().or(config.network.interface);
+        config.floor.strict |= self.strict;
+        config.ptt.latch |= self.latch;
+        config.audio.input = self.input.clone().unwrap_or(config.audio.input);
+        config.audio.output = self.output.clone().unwrap_or(config.audio.output);
+        if let Some(name) = &self.channel {
+            config.select_channel(name);
+        }
+        Ok(config)
+    }
+}

@@ -1,0 +1,162 @@
+//! `talkburst simulate`
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use serde_json::json;
+
+use crate::Time;
+use crate::document::Span;
+use crate::radio::{Effect, Event};
+use crate::sim::{Check, Fate, Happening, Scenario, Simulation, Summary};
+use crate::time::millis;
+
+/// A longer run gets its timeline only when that is asked for.
+const LONGEST_TOLD: Duration = Duration::from_mins(5);
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The scenario, a TOML file
+    scenario: PathBuf,
+    /// Use this seed instead of the file's
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Run for this long instead, such as 90s or 10h
+    #[arg(long, value_name = "TIME")]
+    duration: Option<Span<1, 3_600_000_000>>,
+    /// Turn every user's recovery rules off
+    #[arg(long)]
+    strict: bool,
+    /// Print the timeline even of a run longer than five minutes
+    #[arg(long)]
+    timeline: bool,
+    /// Print one JSON object, with the summary and the timeline
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut scenario = Scenario::load(&arguments.scenario)?;
+    scenario.seed = arguments.seed.unwrap_or(scenario.seed);
+    scenario.duration = arguments.duration.map_or(scenario.duration, |duration| duration.0);
+    if arguments.strict {
+        scenario.make_strict();
+    }
+    let names: Vec<_> = scenario.users().collect();
+    let wants_timeline = arguments.timeline || scenario.duration <= LONGEST_TOLD;
+    let mut timeline = Vec::new();
+    let summary = Simulation::new(&scenario).finish(|at, happening| {
+        timeline.extend(wants_timeline.then(|| Entry::of(at, happening, &names)).flatten());
+    });
+    let mut out = BufWriter::new(io::stdout().lock());
+    if arguments.json {
+        let entry = |entry: &Entry| json!({ "time_ms": millis(entry.at.elapsed()), "user": entry.user, "text": entry.text });
+        let timeline: Vec<_> = timeline.iter().map(entry).collect();
+        let document = json!({ "title": scenario.title, "seed": scenario.seed, "summary": summary, "timeline": timeline });
+        writeln!(out, "{document:#}")?;
+    } else {
+        writeln!(out, "{}: {} users, seed {}\n", scenario.title, names.len(), scenario.seed)?;
+        let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+        for Entry { at, user, text } in &timeline {
+            writeln!(
+                out,
+                "{:9.3}  {:width$}  {text}",
+                at.elapsed().as_secs_f64(),
+                user.unwrap_or("")
+            )?;
+        }
+        write_summary(&mut out, &summary, !timeline.is_empty())?;
+    }
+    out.flush()?;
+    verdict(&summary.checks)
+}
+
+pub fn verdict(checks: &[Check]) -> Result<()> {
+    let failed = checks.iter().filter(|check| check.failure.is_some()).count();
+    ensure!(failed == 0, "{failed} of {} expectations failed", checks.len());
+    Ok(())
+}
+
+struct Entry<'a> {
+    at: Time,
+    user: Option<&'a str>,
+    text: String,
+}
+
+impl<'a> Entry<'a> {
+    fn of(at: Time, happening: Happening, names: &[&'a str]) -> Option<Self> {
+        let (user, text) = match happening {
+            Happening::Command(user, command) => (Some(user), format!("> {command}")),
+            Happening::Crash(user) => (Some(user), "crashes".into()),
+            Happening::Partition(sides) if sides.iter().any(|&side| side != sides[0]) => {
+                (None, "the network splits".into())
+            }
+            Happening::Partition(_) => (None, "the network is whole".into()),
+            Happening::Caption(caption) => (None, format!("# {caption}")),
+            Happening::Check(check) => (None, check.to_string()),
+            Happening::Effect(user, Effect::Event(event)) => (Some(user), describe(event)?),
+            Happening::Effect(..) => return None,
+        };
+        Some(Self { at, user: user.map(|user| names[user]), text })
+    }
+}
+
+/// The events that tell the story. What every listener does alike is left out.
+fn describe(event: &Event) -> Option<String> {
+    Some(match event {
+        Event::Sending { active: true, call_type } => format!("talks ({call_type})"),
+        Event::Sending { active: false, .. } => "stops".into(),
+        Event::Queued { position } => format!("is queued at {}", position.0),
+        Event::Offered => "is offered the floor".into(),
+        Event::Denied { reason, .. } => format!("is denied: {reason}"),
+        Event::Preempted { reason, .. } => format!("is cut off: {reason}"),
+        Event::TimeUp => "reaches the talk limit".into(),
+        Event::Recovery { rule } => format!("applies recovery rule {rule:?}"),
+        _ => return None,
+    })
+}
+
+fn write_summary(
+    out: &mut impl Write,
+    summary: &Summary,
+    follows_timeline: bool,
+) -> io::Result<()> {
+    let Summary { granted, queued, denied, preempted, abandoned, .. } = summary;
+    let fated =
+        |fate| summary.emergencies.iter().filter(|emergency| emergency.fate == fate).count();
+    let (alone, behind, failed) =
+        (fated(Fate::Alone), fated(Fate::BehindEmergency), fated(Fate::Failed));
+    let rows = [
+        (
+            "Simulated",
+            format!("{:.1} s, {} datagrams delivered", summary.seconds, summary.delivered),
+        ),
+        (
+            "Presses",
+            format!(
+                "{granted} granted, {queued} queued, {denied} denied, {preempted} pre-empted, {abandoned} abandoned"
+            ),
+        ),
+        ("Access time", summary.access_ms.to_string()),
+        ("Received, not played", format!("{:.3} % of speech", summary.unplayed_percent)),
+        ("Longest double talk", format!("{:.0} ms", summary.longest_double_talk_ms)),
+        (
+            "Emergencies",
+            format!("{alone} had the floor alone, {behind} met another emergency, {failed} failed"),
+        ),
+        ("  against a lesser talker", summary.emergency_ms.to_string()),
+        ("Idle traffic", format!("{:.2} bytes/s from each user", summary.idle_bytes_per_second)),
+    ];
+    if follows_timeline {
+        writeln!(out)?;
+    }
+    for (label, value) in rows {
+        writeln!(out, "{label:26}{value}")?;
+    }
+    let (failed, held): (Vec<_>, Vec<_>) =
+        summary.checks.iter().partition(|check| check.failure.is_some());
+    writeln!(out, "{:26}{} of {} hold", "Expectations", held.len(), summary.checks.len())?;
+    failed.iter().try_for_each(|check| writeln!(out, "{check}"))
+}

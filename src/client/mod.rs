@@ -1,0 +1,95 @@
+//! The real client: one task that connects a [`Radio`](crate::radio::Radio) to sockets, devices
+//! and the clock. It has a thread to itself, and whatever might block (a terminal, a pipe, a
+//! disk, a sound server) is on another.
+
+mod clock;
+pub mod control;
+mod driver;
+mod request;
+mod signals;
+mod sound;
+mod tap;
+
+use std::collections::BTreeMap;
+use std::thread::{self, JoinHandle};
+
+use anyhow::{Result, anyhow};
+pub use clock::Clock;
+pub use request::{Remote, Request};
+pub use signals::on_termination;
+pub use tap::{Interest, Record, Status, Tap};
+
+use crate::wire::{Priority, UserId};
+use crate::{audio, net, radio};
+
+/// A channel, and the rules that hold on it alone.
+#[derive(Debug, Clone)]
+pub struct Channel {
+    pub address: net::Channel,
+    pub members: BTreeMap<UserId, Priority>,
+}
+
+impl Channel {
+    /// The one of `configured` that has this name, or else the one that the name maps to.
+    pub fn find(configured: &[Self], name: &str) -> Self {
+        let found = configured.iter().find(|channel| channel.address.is_named(name)).cloned();
+        found.unwrap_or_else(|| Self {
+            address: net::Channel::named(name),
+            members: BTreeMap::new(),
+        })
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub radio: radio::Settings,
+    /// The one to join.
+    pub channel: Channel,
+    pub configured: Vec<Channel>,
+    pub interface: Option<String>,
+    pub input: audio::Endpoint,
+    pub output: audio::Endpoint,
+    pub conditioning: audio::Conditioning,
+    /// What the user should be told once the client runs.
+    pub warnings: Vec<String>,
+}
+
+/// A running client. Dropping it quits, which gives up the floor.
+#[derive(Debug)]
+pub struct Client {
+    remote: Remote,
+    thread: Option<JoinHandle<Result<()>>>,
+}
+
+impl Client {
+    pub fn start(settings: Settings, clock: Clock, taps: Vec<Box<dyn Tap>>) -> Self {
+        let (remote, requests) = Remote::new();
+        let for_driver = remote.clone();
+        let thread = thread::spawn(move || {
+            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+            runtime.block_on(driver::run(settings, clock, taps, for_driver, requests))
+        });
+        Self { remote, thread: Some(thread) }
+    }
+
+    pub fn remote(&self) -> Remote {
+        self.remote.clone()
+    }
+
+    /// Waits until it quits or fails.
+    pub fn wait(mut self) -> Result<()> {
+        self.join()
+    }
+
+    fn join(&mut self) -> Result<()> {
+        let outcome = self.thread.take().map_or(Ok(Ok(())), JoinHandle::join);
+        outcome.map_err(|_| anyhow!("the client stopped because of a bug"))?
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        self.remote.send(Request::Quit);
+        let _ = self.join();
+    }
+}

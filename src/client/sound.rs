@@ -1,0 +1,133 @@
+//! The client's microphone and speaker, whichever of them exist at the moment.
+
+use std::future::pending;
+
+use crate::audio::{self, Captured, Conditioning, Device, Direction, Endpoint, News, Speaker};
+use crate::radio::Event;
+
+/// Something that the driver must act on.
+pub enum Heard {
+    Sound(Vec<f32>),
+    /// The device began to work or ceased to, and the user should perhaps be told this.
+    Changed(Direction, Option<Event>),
+    Warning(Event),
+}
+
+struct Slot<T> {
+    device: Option<Device<T>>,
+    /// What is in use, or else why nothing is. Unset while a device is first being opened.
+    state: Option<Result<String, String>>,
+}
+
+impl<T> Slot<T> {
+    fn new(endpoint: Endpoint, open: impl FnOnce(Endpoint) -> Device<T>) -> Self {
+        if endpoint.is_device() {
+            Self { device: Some(open(endpoint)), state: None }
+        } else {
+            Self { device: None, state: Some(Ok(endpoint.to_string())) }
+        }
+    }
+
+    async fn next(&mut self, direction: Direction) -> Result<T, Heard> {
+        let news = match &mut self.device {
+            Some(device) => device.news().await,
+            None => pending().await,
+        };
+        let noun = direction.noun();
+        let state = match news {
+            Some(News::Item(item)) => return Ok(item),
+            Some(News::Opened(name)) => Ok(name),
+            Some(News::Lost(reason)) => Err(reason),
+            None => {
+                self.device = None;
+                Err("its driver failed".into())
+            }
+        };
+        let event = match (self.state.replace(state.clone()), state) {
+            (None, Ok(_)) => None,
+            (Some(_), Ok(name)) => {
+                Some(Event::Notice { message: format!("the {noun} is now {name}") })
+            }
+            (_, Err(reason)) => {
+                let so = if direction == Direction::Input {
+                    "others cannot hear you"
+                } else {
+                    "you cannot hear others"
+                };
+                Some(Event::warning(format!(
+                    "no {noun}, so {so}; floor control still works ({reason})"
+                )))
+            }
+        };
+        Err(Heard::Changed(direction, event))
+    }
+
+    fn describe(&self) -> Result<String, String> {
+        self.state.clone().unwrap_or_else(|| Ok("opening".into()))
+    }
+}
+
+pub struct Sound {
+    conditioning: Conditioning,
+    input: Slot<Captured>,
+    output: Slot<Speaker>,
+    pub speaker: Option<Speaker>,
+}
+
+impl Sound {
+    pub fn open(input: Endpoint, output: Endpoint, conditioning: Conditioning) -> Self {
+        Self {
+            conditioning,
+            input: Slot::new(input, |wanted| audio::open_microphone(wanted, conditioning)),
+            output: Slot::new(output, audio::open_speaker),
+            speaker: None,
+        }
+    }
+
+    pub fn switch(&mut self, direction: Direction, endpoint: Endpoint) {
+        match direction {
+            Direction::Input => {
+                self.input =
+                    Slot::new(endpoint, |wanted| audio::open_microphone(wanted, self.conditioning));
+            }
+            Direction::Output => {
+                (self.output, self.speaker) = (Slot::new(endpoint, audio::open_speaker), None);
+            }
+        }
+    }
+
+    /// Whether each device has either opened or failed to.
+    pub fn is_settled(&self) -> bool {
+        self.input.state.is_some() && self.output.state.is_some()
+    }
+
+    pub fn has_microphone(&self) -> bool {
+        self.input.device.is_some() && matches!(self.input.state, Some(Ok(_)))
+    }
+
+    pub fn describe(&self) -> (Result<String, String>, Result<String, String>) {
+        (self.input.describe(), self.output.describe())
+    }
+
+    pub async fn next(&mut self) -> Heard {
+        loop {
+            tokio::select! {
+                input = self.input.next(Direction::Input) => return match input {
+                    Ok(Captured::Sound(samples)) => Heard::Sound(samples),
+                    Ok(Captured::OnlyZeros) => Heard::Warning(Event::warning(
+                        "the microphone gives pure silence: unmute it, or give this terminal \
+                         permission to use it in the system's privacy settings",
+                    )),
+                    Err(change) => change,
+                },
+                output = self.output.next(Direction::Output) => match output {
+                    Ok(speaker) => self.speaker = Some(speaker),
+                    Err(change) => {
+                        self.speaker = None;
+                        return change;
+                    }
+                },
+            }
+        }
+    }
+}

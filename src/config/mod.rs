@@ -1,0 +1,127 @@
+//! The config file, and each layer's settings from it. `config.example.toml` explains the keys.
+
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use self::tables::{Audio, Channel, Network, Ptt, User};
+use crate::document::{Document, DocumentError, FloorTable};
+use crate::wire::UserId;
+use crate::{audio, client, net, radio, ui};
+
+pub const EXAMPLE: &str = include_str!("../../config.example.toml");
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    pub user: User,
+    pub audio: Audio,
+    pub ptt: Ptt,
+    pub network: Network,
+    pub floor: FloorTable,
+    /// Never empty once loaded. The first is joined.
+    channel: Vec<Channel>,
+}
+
+/// Where the config is looked for when no file is named.
+pub fn default_path() -> Option<PathBuf> {
+    Some(directories::ProjectDirs::from("", "", "talkburst")?.config_dir().join("config.toml"))
+}
+
+impl Config {
+    /// A file that is named must exist; the default one need not.
+    pub fn load(named: Option<&Path>) -> Result<Self, DocumentError> {
+        match named.map(Path::to_owned).or_else(|| default_path().filter(|path| path.exists())) {
+            Some(path) => Self::parse(&Document::read(&path)?),
+            None => Self::parse(&Document::new("", "")),
+        }
+    }
+
+    pub fn parse(document: &Document) -> Result<Self, DocumentError> {
+        let mut config: Self = document.parse()?;
+        config.floor.check(document)?;
+        if config.audio.output == audio::Endpoint::Tone {
+            return Err(document.error(
+                "audio.output",
+                "tone is an input; use default, a device, a WAV file or none",
+            ));
+        }
+        if config.channel.is_empty() {
+            config.channel.push(Channel::default());
+        }
+        for (index, channel) in config.channel.iter().enumerate() {
+            let key = format!("channel[{index}].name");
+            if channel.name.trim().is_empty() {
+                return Err(document.error(&key, "it is empty; give the channel a name"));
+            }
+            if config.channel[..index]
+                .iter()
+                .any(|earlier| earlier.address().is_named(&channel.name))
+            {
+                return Err(document.error(
+                    &key,
+                    format!("two channels are called {:?}; rename one", channel.name),
+                ));
+            }
+        }
+        config.channel.iter_mut().for_each(Channel::resolve);
+        Ok(config)
+    }
+
+    /// Puts the channel of this name first, adding it if it is not configured.
+    pub fn select_channel(&mut self, name: &str) {
+        let index = self.channel.iter().position(|channel| channel.address().is_named(name));
+        let channel =
+            index.map_or_else(|| Channel::named(name), |index| self.channel.remove(index));
+        self.channel.insert(0, channel);
+    }
+
+    pub fn client(&self) -> client::Settings {
+        let mut radio = radio::Settings::new(self.user.id.clone().unwrap_or_else(made_up_id));
+        let unnamed = self.user.id.as_ref().map_or_else(login, |id| id.short().to_owned());
+        radio.name = self.user.name.clone().unwrap_or(unnamed);
+        radio.rank.priority = self.user.priority;
+        radio.floor = self.floor.settings();
+        (radio.voice.frame, radio.voice.tail) = (self.audio.frame.0, self.audio.tail.0);
+        let configured: Vec<_> = self.channel.iter().map(Channel::settings).collect();
+        let first =
+            self.channel.first().map_or(net::Channel::DEFAULT_NAME, |channel| &channel.name);
+        client::Settings {
+            radio,
+            channel: client::Channel::find(&configured, first),
+            configured,
+            interface: self.network.interface.clone(),
+            input: self.audio.input.clone(),
+            output: self.audio.output.clone(),
+            conditioning: self.audio.conditioning(),
+            warnings: self.floor.warning().into_iter().collect(),
+        }
+    }
+
+    pub fn ui(&self) -> ui::Settings {
+        let channels = self.channel.iter().map(|channel| channel.name.clone()).collect();
+        ui::Settings { ptt: self.ptt.settings(), channels }
+    }
+}
+
+fn login() -> String {
+    let set = |name| std::env::var(name).ok().filter(|login| !login.is_empty());
+    set("USER").or_else(|| set("USERNAME")).unwrap_or_else(|| "radio".into())
+}
+
+/// Different at each start, so that two clients on one machine are two users.
+fn made_up_id() -> UserId {
+    let tidy = |text: &str| {
+        text.chars()
+            .filter(|c| c.is_alphanumeric() || "-._".contains(*c))
+            .take(24)
+            .collect::<String>()
+    };
+    let host = tidy(&gethostname::gethostname().to_string_lossy());
+    let id = format!("sip:{}-{:04x}@{host}", tidy(&login()), fastrand::u16(..));
+    id.parse().expect("48 characters and a few more fit in 255 bytes")
+}

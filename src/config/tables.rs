@@ -1,0 +1,172 @@
+//! The tables of the config file.
+
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::audio::{Conditioning, Endpoint};
+use crate::document::{Count, Span, spell};
+use crate::radio::VoiceSettings;
+use crate::time::ms;
+use crate::wire::{Priority, UserId};
+use crate::{client, net, ui};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct User {
+    pub id: Option<UserId>,
+    pub name: Option<String>,
+    pub priority: Priority,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Audio {
+    pub input: Endpoint,
+    pub output: Endpoint,
+    pub frame: Frame,
+    pub tail: Span<0, 500>,
+    gain_control: bool,
+    noise_suppression: bool,
+    limiter: bool,
+}
+
+impl Default for Audio {
+    fn default() -> Self {
+        let (voice, Conditioning { gain_control, noise_suppression, limiter }) =
+            (VoiceSettings::default(), Conditioning::default());
+        let (input, output) = Default::default();
+        Self {
+            input,
+            output,
+            frame: Frame(voice.frame),
+            tail: Span(voice.tail),
+            gain_control,
+            noise_suppression,
+            limiter,
+        }
+    }
+}
+
+impl Audio {
+    pub fn conditioning(&self) -> Conditioning {
+        Conditioning {
+            gain_control: self.gain_control,
+            noise_suppression: self.noise_suppression,
+            limiter: self.limiter,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Span<0>", into = "String")]
+pub struct Frame(pub Duration);
+
+impl TryFrom<Span<0>> for Frame {
+    type Error = String;
+
+    fn try_from(Span(length): Span<0>) -> Result<Self, String> {
+        let is_sent = [ms(10), ms(20)].contains(&length);
+        is_sent
+            .then_some(Self(length))
+            .ok_or_else(|| format!("use \"20ms\" or \"10ms\", not {}", spell(length)))
+    }
+}
+
+impl From<Frame> for String {
+    fn from(frame: Frame) -> Self {
+        spell(frame.0)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Ptt {
+    pub latch: bool,
+    first_repeat_wait: Span<100, 3000>,
+    repeat_wait: Span<30, 1000>,
+}
+
+impl Default for Ptt {
+    fn default() -> Self {
+        let ui::PttSettings { latch, first_repeat_wait, repeat_wait } = ui::PttSettings::default();
+        Self { latch, first_repeat_wait: Span(first_repeat_wait), repeat_wait: Span(repeat_wait) }
+    }
+}
+
+impl Ptt {
+    pub fn settings(&self) -> ui::PttSettings {
+        ui::PttSettings {
+            latch: self.latch,
+            first_repeat_wait: self.first_repeat_wait.0,
+            repeat_wait: self.repeat_wait.0,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Network {
+    pub interface: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Channel {
+    pub name: String,
+    /// Unset until it is resolved from the name.
+    group: Option<Group>,
+    /// The two above it are used too.
+    port: Count<1024, 65_533>,
+    members: BTreeMap<UserId, Priority>,
+}
+
+impl Default for Channel {
+    fn default() -> Self {
+        let (name, port) =
+            (net::Channel::DEFAULT_NAME.into(), Count(net::Channel::DEFAULT_PORT.into()));
+        Self { name, group: None, port, members: BTreeMap::new() }
+    }
+}
+
+impl Channel {
+    pub fn named(name: &str) -> Self {
+        let mut channel = Self { name: name.into(), ..Self::default() };
+        channel.resolve();
+        channel
+    }
+
+    pub fn resolve(&mut self) {
+        self.group = Some(Group(self.address().group));
+    }
+
+    pub fn address(&self) -> net::Channel {
+        let mapped = net::Channel::named(&self.name);
+        net::Channel {
+            group: self.group.map_or(mapped.group, |group| group.0),
+            port: self.port.0 as u16,
+            ..mapped
+        }
+    }
+
+    pub fn settings(&self) -> client::Channel {
+        client::Channel { address: self.address(), members: self.members.clone() }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+struct Group(Ipv4Addr);
+
+impl TryFrom<String> for Group {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let group = text.trim().parse().ok().filter(Ipv4Addr::is_multicast).map(Self);
+        group.ok_or_else(|| {
+            format!("{text:?} is not an IPv4 multicast address; use one such as \"239.255.24.38\"")
+        })
+    }
+}

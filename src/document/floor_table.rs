@@ -1,0 +1,96 @@
+//! The `[floor]` table, which is the same in the config and in a scenario.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Count, Document, DocumentError, Span, spell};
+use crate::floor;
+use crate::wire::Priority;
+
+type Counter = Count<1, 1000>;
+
+/// The limits of T203 and T233 are those of TS 24.380 §11.1.2.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct FloorTable {
+    pub strict: bool,
+    /// As many as one Floor Granted datagram can carry.
+    queue: Count<0, 200>,
+    priority_levels: Priority,
+    t201: Span,
+    t203: Span<1, 6000>,
+    t204: Span,
+    t205: Span,
+    t206: Span,
+    t207: Span,
+    t230: Span,
+    t233: Span<1, 5000>,
+    c201: Counter,
+    c204: Counter,
+    c205: Counter,
+    c20x: Counter,
+}
+
+impl Default for FloorTable {
+    fn default() -> Self {
+        let standard = floor::Settings::default();
+        Self {
+            strict: standard.strict,
+            queue: Count(standard.queue as u32),
+            priority_levels: standard.priority_levels,
+            t201: Span(standard.t201),
+            t203: Span(standard.t203),
+            t204: Span(standard.t204),
+            t205: Span(standard.t205),
+            t206: Span(standard.t206),
+            t207: Span(standard.t207),
+            t230: Span(standard.t230),
+            t233: Span(standard.t233),
+            c201: Count(standard.c201),
+            c204: Count(standard.c204),
+            c205: Count(standard.c205),
+            c20x: Count(standard.c20x),
+        }
+    }
+}
+
+impl FloorTable {
+    pub fn settings(&self) -> floor::Settings {
+        floor::Settings {
+            strict: self.strict,
+            queue: self.queue.0 as usize,
+            priority_levels: self.priority_levels,
+            t201: self.t201.0,
+            t203: self.t203.0,
+            t204: self.t204.0,
+            t205: self.t205.0,
+            t206: self.t206.0,
+            t207: self.t207.0,
+            t230: self.t230.0,
+            t233: self.t233.0,
+            c201: self.c201.0,
+            c204: self.c204.0,
+            c205: self.c205.0,
+            c20x: self.c20x.0,
+            ..floor::Settings::default()
+        }
+    }
+
+    pub fn check(&self, document: &Document) -> Result<(), DocumentError> {
+        if self.t230.0 <= self.t203.0 {
+            return Err(document.error(
+                "floor.t230",
+                format!("make it longer than t203, which is {}", spell(self.t203.0)),
+            ));
+        }
+        Ok(())
+    }
+
+    /// The standard advises against this, but allows it.
+    pub fn warning(&self) -> Option<String> {
+        let hand_over = self.t205.0 * self.c205.0 + self.t233.0;
+        (hand_over >= self.t203.0).then(|| {
+            let (hand_over, t203) = (spell(hand_over), spell(self.t203.0));
+            format!("t205 × c205 + t233 is {hand_over}, not below t203 ({t203}): listeners may give up on a hand-over")
+        })
+    }
+}

@@ -1,0 +1,197 @@
+//! Reads TOML as people really save it, and says exactly what is wrong with it.
+//!
+//! The config and scenarios both come through here.
+
+mod floor_table;
+mod values;
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+pub use self::floor_table::FloorTable;
+pub use self::values::{Count, OneOrMore, Percent, Span, Text, spell};
+use crate::wire::printable;
+
+const MAX_BYTES: u64 = 1 << 20;
+/// The keys of this table are user IDs, whose case matters.
+const VERBATIM: &str = "members";
+
+/// What is wrong with a TOML file: its name, the line, the key and the fix.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub struct DocumentError {
+    file: String,
+    line: Option<usize>,
+    key: String,
+    message: String,
+}
+
+impl fmt::Display for DocumentError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let line = self.line.map_or(String::new(), |line| format!(", line {line}"));
+        let key = if self.key.is_empty() { String::new() } else { format!("{}: ", self.key) };
+        f.write_str(&printable(&format!("{}{line}: {key}{}", self.file, self.message)))
+    }
+}
+
+/// The text of a TOML file.
+#[derive(Debug, Clone)]
+pub struct Document {
+    name: String,
+    text: String,
+}
+
+impl Document {
+    pub fn new(name: &str, text: &str) -> Self {
+        // Old Macs end lines with a bare CR.
+        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+    }
+
+    pub fn read(path: &Path) -> Result<Self, DocumentError> {
+        let (name, mut bytes) = (path.display().to_string(), Vec::new());
+        let read =
+            File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+        let empty = Self::new(&name, "");
+        match read {
+            Err(error) => Err(empty.error_at(None, "", error.to_string())),
+            Ok(length) if length as u64 > MAX_BYTES => {
+                Err(empty.error_at(None, "", "it is larger than 1 MiB"))
+            }
+            Ok(_) => Self::decode(&name, &bytes),
+        }
+    }
+
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, DocumentError> {
+        // A byte order mark overrides this guess. TOML begins with ASCII, so a zero gives UTF-16 away.
+        let guess: &'static Encoding = match bytes {
+            [0, _, ..] => UTF_16BE,
+            [_, 0, ..] => UTF_16LE,
+            _ => UTF_8,
+        };
+        let (text, _, damaged) = guess.decode(bytes);
+        let document = Self::new(name, text.trim_start_matches('\u{feff}'));
+        match document.text.find(['\u{fffd}', '\0']).filter(|_| damaged || text.contains('\0')) {
+            Some(at) => Err(document.error_at(
+                Some(at),
+                "",
+                "this is not UTF-8 or UTF-16; save the file as UTF-8",
+            )),
+            None => Ok(document),
+        }
+    }
+
+    /// Keys may be in any letter case, and may have `-` for `_`.
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T, DocumentError> {
+        serde_path_to_error::deserialize(toml::Deserializer::from(self.table()?)).map_err(|error| {
+            let key = error.path().to_string();
+            let at = error.inner().span().map(|span| span.start);
+            self.error_at(at, key.trim_matches('.'), explain(error.inner().message()))
+        })
+    }
+
+    /// An error about the value at `key`, such as `floor.t230` or `step[2].user`.
+    pub fn error(&self, key: &str, message: impl Into<String>) -> DocumentError {
+        let (root, mut at) =
+            (self.table().map(|table| DeValue::Table(table.into_inner())).ok(), None);
+        let mut value = root.as_ref();
+        for part in key.split(['.', '[', ']']).filter(|part| !part.is_empty()) {
+            let found = match (value, part.parse::<usize>()) {
+                (Some(DeValue::Array(items)), Ok(index)) => items.get(index),
+                (Some(DeValue::Table(table)), _) => table.get(part),
+                _ => None,
+            };
+            at = found.map(|found| found.span().start).or(at);
+            value = found.map(Spanned::get_ref);
+        }
+        self.error_at(at, key, message)
+    }
+
+    /// The line of each item of the top-level array `key`.
+    pub fn lines_of(&self, key: &str) -> Vec<usize> {
+        let (table, breaks) = (
+            self.table().ok(),
+            self.text.match_indices('\n').map(|(at, _)| at).collect::<Vec<_>>(),
+        );
+        let items = table.as_ref().and_then(|table| table.get_ref().get(key)?.get_ref().as_array());
+        let line =
+            |item: &Spanned<DeValue>| breaks.partition_point(|&at| at < item.span().start) + 1;
+        items.map(|items| items.iter().map(line).collect()).unwrap_or_default()
+    }
+
+    fn table(&self) -> Result<Spanned<DeTable<'_>>, DocumentError> {
+        let mut table = DeTable::parse(&self.text).map_err(|error| {
+            let at = error.span().map(|span| span.start);
+            let line = at.and_then(|at| self.text.lines().nth(self.line_of(at) - 1)).unwrap_or("");
+            // Only the key is quoted, since the value may be a secret.
+            let key = line.split_once('=').map_or("", |(key, _)| key.trim());
+            let hint = if line.contains(['“', '”', '‘', '’']) {
+                "; use straight quotes (\")"
+            } else {
+                ""
+            };
+            self.error_at(at, key, format!("{}{hint}", error.message()))
+        })?;
+        self.fold_keys(table.get_mut())?;
+        Ok(table)
+    }
+
+    fn fold_keys(&self, table: &mut DeTable) -> Result<(), DocumentError> {
+        for (key, mut value) in std::mem::take(table) {
+            let folded = key.get_ref().to_lowercase().replace('-', "_");
+            let inner: Vec<_> = match value.get_mut() {
+                DeValue::Array(items) => items.iter_mut().map(Spanned::get_mut).collect(),
+                other => vec![other],
+            };
+            for inner in inner {
+                if let DeValue::Table(inner) = inner
+                    && folded != VERBATIM
+                {
+                    self.fold_keys(inner)?;
+                }
+            }
+            if table.insert(Spanned::new(key.span(), folded.clone().into()), value).is_some() {
+                return Err(self.error_at(
+                    Some(key.span().start),
+                    &folded,
+                    "it is given twice; remove one",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn line_of(&self, at: usize) -> usize {
+        self.text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    fn error_at(&self, at: Option<usize>, key: &str, message: impl Into<String>) -> DocumentError {
+        let line = at.map(|at| self.line_of(at));
+        DocumentError { file: self.name.clone(), line, key: key.into(), message: message.into() }
+    }
+}
+
+/// Puts serde's complaints in a user's terms, with the likeliest fix.
+fn explain(message: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    if message.starts_with("unknown field") {
+        let (unknown, known): (_, Vec<_>) = (quoted.next().unwrap_or(""), quoted.collect());
+        let distance = |key: &&&str| strsim::damerau_levenshtein(unknown, key);
+        return match known.iter().min_by_key(distance).filter(|key| distance(key) <= 2) {
+            Some(near) => {
+                format!("unknown key; did you mean {near}? The keys here are {}", known.join(", "))
+            }
+            None => format!("unknown key; the keys here are {}", known.join(", ")),
+        };
+    }
+    if message == "invalid type: map, expected a sequence" {
+        return "write its heading with double brackets, as [[name]]".into();
+    }
+    let message = message.replace("expected i64", "expected a whole number without quotes");
+    message.replace("expected a boolean", "expected true or false without quotes")
+}

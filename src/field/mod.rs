@@ -1,0 +1,22 @@
+//! The evidence that a client leaves behind.
+
+mod lines;
+mod voice_file;
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+pub use lines::Lines;
+pub use voice_file::VoiceFile;
+
+/// Opens `path` for writing, unless that would destroy something.
+pub fn create(path: &Path) -> io::Result<File> {
+    let file = File::options().write(true).create(true).truncate(false).open(path)?;
+    let found = file.metadata()?;
+    if found.is_file() && found.len() > 0 {
+        let refusal = "it exists, and talkburst never overwrites a file; choose another name";
+        return Err(io::Error::new(io::ErrorKind::AlreadyExists, refusal));
+    }
+    Ok(file)
+}

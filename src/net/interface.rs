@@ -1,0 +1,170 @@
+//! Choosing the interface to talk on. The routing table is no guide: a VPN takes the default
+//! route, and a site network may have none.
+
+use std::fmt;
+use std::net::{IpAddr, Ipv4Addr};
+
+/// How names of tunnels and of bridges for containers and virtual machines begin, in lower case.
+const VIRTUAL: [&str; 24] = [
+    "docker",
+    "br-",
+    "veth",
+    "virbr",
+    "vmnet",
+    "vboxnet",
+    "lxc",
+    "lxd",
+    "incus",
+    "cni",
+    "podman",
+    "flannel",
+    "tun",
+    "tap",
+    "utun",
+    "wg",
+    "tailscale",
+    "zt",
+    "ppp",
+    "ipsec",
+    "awdl",
+    "llw",
+    "bridge",
+    "vmware",
+];
+/// Words in the names that Windows gives them.
+const VIRTUAL_WORDS: [&str; 4] = ["vpn", "virtual", "wireguard", "zerotier"];
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Interface {
+    pub name: String,
+    pub address: Ipv4Addr,
+    is_point_to_point: bool,
+}
+
+/// Worst first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Loopback,
+    Virtual,
+    /// No DHCP server answered, as on a cable between two laptops.
+    LinkLocal,
+    Lan,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("no interface {wanted} is up with an IPv4 address; there {}", listing(.available))]
+pub struct NoInterface {
+    wanted: String,
+    available: Vec<Interface>,
+}
+
+impl Interface {
+    /// The interface with the name or address `wanted`, or else the likeliest way to the LAN.
+    pub fn choose(wanted: Option<&str>) -> Result<Self, NoInterface> {
+        Self::choose_among(Self::all(), wanted)
+    }
+
+    /// Those that are up and have an IPv4 address.
+    pub fn all() -> Vec<Self> {
+        let found = if_addrs::get_if_addrs().unwrap_or_default().into_iter();
+        let usable = found.filter(|found| found.is_oper_up() || found.is_loopback());
+        let described = usable.filter_map(|found| match found.ip() {
+            IpAddr::V4(address) => {
+                Some(Self { is_point_to_point: found.is_p2p(), name: found.name, address })
+            }
+            IpAddr::V6(_) => None,
+        });
+        described.collect()
+    }
+
+    fn choose_among(available: Vec<Self>, wanted: Option<&str>) -> Result<Self, NoInterface> {
+        let matches = |interface: &&Self| match wanted {
+            None => true,
+            // Loopback has other names on macOS and Windows.
+            Some("lo") => interface.address.is_loopback(),
+            Some(wanted) => interface.name == wanted || wanted.parse() == Ok(interface.address),
+        };
+        // Reversed, so that the first of equals wins.
+        let best = available
+            .iter()
+            .filter(matches)
+            .rev()
+            .max_by_key(|interface| interface.kind())
+            .cloned();
+        best.ok_or_else(|| NoInterface {
+            wanted: wanted.map_or("at all".into(), |name| format!("{name:?}")),
+            available,
+        })
+    }
+
+    fn kind(&self) -> Kind {
+        let name = self.name.to_lowercase();
+        let is_virtual = VIRTUAL.iter().any(|start| name.starts_with(start))
+            || VIRTUAL_WORDS.iter().any(|word| name.contains(word));
+        if self.address.is_loopback() {
+            Kind::Loopback
+        } else if is_virtual || self.is_point_to_point {
+            Kind::Virtual
+        } else if self.address.is_link_local() {
+            Kind::LinkLocal
+        } else {
+            Kind::Lan
+        }
+    }
+}
+
+impl fmt::Display for Interface {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", self.name, self.address)
+    }
+}
+
+fn listing(available: &[Interface]) -> String {
+    let names: Vec<_> = available.iter().map(Interface::to_string).collect();
+    match names.as_slice() {
+        [] => "is none".into(),
+        [only] => format!("is only {only}"),
+        several => format!("are {}", several.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn choose(available: &[(&str, &str)], wanted: Option<&str>) -> Result<String, String> {
+        let interface = |&(name, address): &(&str, &str)| Interface {
+            name: name.into(),
+            address: address.parse().unwrap(),
+            is_point_to_point: name == "office",
+        };
+        let chosen = Interface::choose_among(available.iter().map(interface).collect(), wanted);
+        chosen.map(|chosen| chosen.name).map_err(|error| error.to_string())
+    }
+
+    const LAPTOP: [(&str, &str); 7] = [
+        ("lo0", "127.0.0.1"),
+        ("docker0", "172.17.0.1"),
+        ("vEthernet (WSL)", "172.20.0.1"),
+        ("office", "10.8.0.2"),
+        ("en5", "169.254.3.4"),
+        ("wlan0", "192.168.1.20"),
+        ("eth0", "192.168.2.20"),
+    ];
+
+    #[test]
+    fn the_lan_beats_a_bare_cable_which_beats_tunnels_bridges_and_loopback() {
+        assert_eq!(choose(&LAPTOP, None).unwrap(), "wlan0");
+        assert_eq!(choose(&LAPTOP[..5], None).unwrap(), "en5");
+        assert_eq!(choose(&LAPTOP[..1], None).unwrap(), "lo0");
+    }
+
+    #[test]
+    fn an_interface_is_found_by_name_or_address() {
+        assert_eq!(choose(&LAPTOP, Some("lo")).unwrap(), "lo0");
+        assert_eq!(choose(&LAPTOP, Some("10.8.0.2")).unwrap(), "office");
+        let error =
+            "no interface \"eth9\" is up with an IPv4 address; there is only lo0 (127.0.0.1)";
+        assert_eq!(choose(&LAPTOP[..1], Some("eth9")).unwrap_err(), error);
+    }
+}

@@ -1,0 +1,132 @@
+//! What a user can ask of a radio.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::wire::{CallType, Priority};
+
+/// A command. Its text form is a line of headless input, such as `priority 3`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Command {
+    /// `press`: PTT goes down.
+    Press,
+    /// `release`: PTT comes up.
+    Release,
+    /// `toggle`: whichever of the two applies, for a hotkey that reports no releases.
+    Toggle,
+    /// `cancel`: leave the queue, or decline the floor.
+    Cancel,
+    /// `position`: ask for the place in the queue.
+    Position,
+    /// `priority N`
+    Priority(Priority),
+    /// `call-type NAME`
+    CallType(CallType),
+    /// `volume PERCENT`
+    Volume(u8),
+    /// `mute on|off`. An emergency is heard all the same.
+    Mute(bool),
+    /// `replay`: play the last burst again; during a replay, the one before.
+    Replay,
+}
+
+impl Command {
+    const USAGE: &str = "press, release, toggle, cancel, position, priority N, call-type NAME, \
+        volume PERCENT, mute on|off, replay";
+
+    /// A line's first word, and the rest of it.
+    pub(crate) fn split(line: &str) -> (&str, &str) {
+        let (word, rest) = line.trim().split_once(char::is_whitespace).unwrap_or((line.trim(), ""));
+        (word, rest.trim_start())
+    }
+
+    /// Reads a line for a caller that has `others` of its own, which an error then lists too.
+    pub(crate) fn parse_among(line: &str, others: &str) -> Result<Self, String> {
+        Ok(match Self::split(line) {
+            ("press", "") => Self::Press,
+            ("release", "") => Self::Release,
+            ("toggle", "") => Self::Toggle,
+            ("cancel", "") => Self::Cancel,
+            ("position", "") => Self::Position,
+            ("priority", level) => Self::Priority(level.parse()?),
+            ("call-type", name) => Self::CallType(name.parse()?),
+            ("volume", percent) => {
+                let valid = percent.parse().ok().filter(|percent| *percent <= 100);
+                Self::Volume(valid.ok_or_else(|| format!("a volume is 0 to 100, not {percent:?}"))?)
+            }
+            ("mute", state) => Self::Mute(switch(state)?),
+            ("replay", "") => Self::Replay,
+            _ => {
+                let known = [Self::USAGE, others].join(", ");
+                return Err(format!(
+                    "unknown command {:?}; try {}",
+                    line.trim(),
+                    known.trim_end_matches(", ")
+                ));
+            }
+        })
+    }
+}
+
+impl FromStr for Command {
+    type Err = String;
+
+    fn from_str(line: &str) -> Result<Self, String> {
+        Self::parse_among(line, "")
+    }
+}
+
+impl fmt::Display for Command {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let state = |on: bool| if on { "on" } else { "off" };
+        match self {
+            Self::Press => f.write_str("press"),
+            Self::Release => f.write_str("release"),
+            Self::Toggle => f.write_str("toggle"),
+            Self::Cancel => f.write_str("cancel"),
+            Self::Position => f.write_str("position"),
+            Self::Priority(priority) => write!(f, "priority {priority}"),
+            Self::CallType(call_type) => write!(f, "call-type {call_type}"),
+            Self::Volume(percent) => write!(f, "volume {percent}"),
+            Self::Mute(on) => write!(f, "mute {}", state(*on)),
+            Self::Replay => f.write_str("replay"),
+        }
+    }
+}
+
+fn switch(state: &str) -> Result<bool, String> {
+    match state {
+        "on" => Ok(true),
+        "off" => Ok(false),
+        _ => Err(format!("expected on or off, not {state:?}")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stray_white_space_does_not_matter() {
+        assert_eq!(
+            " call-type \t imminent-peril\r".parse(),
+            Ok(Command::CallType(CallType::ImminentPeril))
+        );
+    }
+
+    #[test]
+    fn a_bad_line_is_refused_with_the_fix() {
+        let cases = [
+            ("priority 8", "a priority is a whole number from 0 to 7, not 8"),
+            ("priority", "a priority is a whole number from 0 to 7, not \"\""),
+            ("volume 101", "a volume is 0 to 100, not \"101\""),
+            ("mute", "expected on or off, not \"\""),
+            ("call-type loud", "\"loud\" is no call type; use one of normal, system,"),
+            ("press now", "unknown command \"press now\"; try press, release,"),
+        ];
+        for (line, error) in cases {
+            assert!(line.parse::<Command>().unwrap_err().starts_with(error), "{line}");
+        }
+    }
+}

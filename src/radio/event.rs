@@ -1,0 +1,123 @@
+//! What a radio tells its user. As JSON, these are the lines of headless output and of the log.
+
+use serde::{Deserialize, Serialize};
+
+use super::BurstStats;
+use crate::floor::{Rank, Rule, StateName, Verdict};
+use crate::wire::{CallType, Cause, FloorMessage, Party, Position, Ssrc, UserId};
+
+/// Something that happened. `docs/scripting.md` gives the keys of each.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "event", rename_all = "kebab-case")]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each variant's line explains its fields")]
+pub enum Event {
+    /// The channel is joined, as this `user` and `ssrc`.
+    Ready { ssrc: Ssrc, user: UserId },
+    /// The floor state changed, on the `basis` of a clause or a recovery rule.
+    State { from: StateName, to: StateName, basis: String },
+    /// The voice being played changed, or more was learnt of it.
+    Talker { ssrc: Ssrc, user: Option<UserId>, call_type: CallType },
+    /// Our own voice began or ceased to go out.
+    Sending { active: bool, call_type: CallType },
+    /// Our request waits at this `position`.
+    Queued { position: Position },
+    /// The floor is ours if PTT is pressed before T233 expires.
+    Offered,
+    /// Our request was refused: the standard's `cause`, and the `reason` in words.
+    Denied { cause: Cause, reason: String },
+    /// We were cut off `by` a claim of this `rank`.
+    Preempted {
+        #[serde(flatten)]
+        by: Party,
+        #[serde(flatten)]
+        rank: Rank,
+        reason: String,
+    },
+    /// The talk limit is T207 away.
+    TimeNearlyUp,
+    /// The talk limit ended the burst.
+    TimeUp,
+    /// Press `number`, made at this `rank`, reached an `outcome` this long after it was made.
+    Press {
+        number: u32,
+        outcome: Outcome,
+        after_ms: f64,
+        #[serde(flatten)]
+        rank: Rank,
+    },
+    /// A floor `message` passed, with the `call_type` that its indicator gives.
+    Floor {
+        direction: Direction,
+        #[serde(flatten)]
+        message: FloorMessage,
+        call_type: CallType,
+    },
+    /// As arbitrator we weighed a `request` `from` someone `against` the talker.
+    Ruling {
+        #[serde(flatten)]
+        from: Party,
+        request: Rank,
+        against: Rank,
+        #[serde(flatten)]
+        verdict: Verdict,
+    },
+    /// A recovery `rule` did something that the standard would not.
+    Recovery { rule: Rule },
+    /// The last of a burst was played.
+    Burst {
+        ssrc: Ssrc,
+        user: Option<UserId>,
+        #[serde(flatten)]
+        stats: BurstStats,
+    },
+    /// Someone joined or left the channel.
+    Peer { user: UserId, name: String, present: bool },
+    /// The `count` of damaged or foreign datagrams has doubled; the last was dropped for this `reason`.
+    Dropped { count: u64, reason: String },
+    /// Something is amiss, and the client goes on.
+    Warning { message: String },
+    /// A command was refused.
+    Error { message: String },
+    /// Something that was amiss is well again.
+    Notice { message: String },
+}
+
+impl Event {
+    pub(crate) fn warning(message: impl Into<String>) -> Self {
+        Self::Warning { message: message.into() }
+    }
+}
+
+/// Which way a message went.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Direction {
+    /// From us.
+    Sent,
+    /// To us.
+    Received,
+}
+
+/// What became of a press. One press may be queued, then granted, then pre-empted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The voice went out.
+    Granted,
+    /// The request had to wait.
+    Queued,
+    /// The request was refused.
+    Denied,
+    /// The burst was cut off by another.
+    Preempted,
+    /// The user let go, cancelled or missed the offer.
+    Abandoned,
+}
+
+impl std::fmt::Display for Outcome {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(f)
+    }
+}

@@ -1,0 +1,251 @@
+//! One whole client as a plain value: floor control, voice and the roster, with no IO or clock.
+//!
+//! Commands, datagrams, microphone sound and the time go into a [`Radio`]. [`Effect`]s and the
+//! next deadline come out. The real client and the simulator drive the same code.
+
+mod command;
+mod effect;
+mod event;
+mod floor_effects;
+mod inbound;
+mod outbound;
+mod press;
+mod queue_view;
+mod snapshot;
+mod speaker;
+
+use std::time::Duration;
+
+pub use command::Command;
+pub use effect::{Datagram, Effect, Port};
+pub use event::{Direction, Event, Outcome};
+pub use snapshot::{Holder, Peer, Snapshot, Transition};
+
+use crate::Time;
+use crate::call::Roster;
+use crate::floor::{self, CallKind, Input, Participant, Rank};
+use crate::time::earliest;
+pub use crate::voice::{BurstStats, Codec, Cue, Settings as VoiceSettings, Source};
+use crate::voice::{Receiver, Sender};
+use crate::wire::{Party, Ssrc, UserId, printable};
+
+/// Everything that a [`Radio`] is set up with.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The MCPTT ID.
+    pub user: UserId,
+    /// What the others see in their rosters.
+    pub name: String,
+    /// The priority and call type to begin with.
+    pub rank: Rank,
+    /// Floor control.
+    pub floor: floor::Settings,
+    /// Speech.
+    pub voice: VoiceSettings,
+}
+
+impl Settings {
+    /// The defaults, for `user`.
+    pub fn new(user: UserId) -> Self {
+        let name = user.short().to_owned();
+        Self {
+            user,
+            name,
+            rank: Rank::default(),
+            floor: floor::Settings::default(),
+            voice: VoiceSettings::default(),
+        }
+    }
+}
+
+/// A push-to-talk radio on one channel.
+#[derive(Debug)]
+pub struct Radio {
+    name: String,
+    /// What the user chose, before any cap.
+    wanted: Rank,
+    floor: Participant,
+    sender: Sender,
+    receiver: Receiver,
+    roster: Roster,
+    presses: press::Presses,
+    queue: queue_view::QueueView,
+    speaker: speaker::Speaker,
+    /// When our own voice began to go out.
+    sending: Option<Time>,
+    /// The voice being played, and since when.
+    hearing: Option<(floor::Talker, Time)>,
+    last_change: Option<Transition>,
+    dropped: u64,
+    /// The effects of the step in hand.
+    effects: Vec<Effect>,
+}
+
+impl Radio {
+    /// Joins a channel. The SSRC and every other random choice follow from `seed`.
+    pub fn join(now: Time, settings: Settings, seed: u64) -> (Self, Vec<Effect>) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let me = Party { ssrc: Ssrc(random.u32(..)), user: settings.user };
+        let mut radio = Self {
+            name: printable(&settings.name),
+            wanted: settings.rank,
+            floor: Participant::new(me.clone(), settings.floor),
+            receiver: Receiver::new(settings.voice.codec),
+            sender: Sender::new(me.ssrc, settings.voice, &mut random),
+            roster: Roster::new(now, me.clone(), &settings.name, random),
+            presses: press::Presses::default(),
+            queue: queue_view::QueueView::default(),
+            speaker: speaker::Speaker::default(),
+            sending: None,
+            hearing: None,
+            last_change: None,
+            dropped: 0,
+            effects: Vec::new(),
+        };
+        let effects = radio.enter(now);
+        (radio, effects)
+    }
+
+    /// Gives up the floor or the place in the queue, and says goodbye.
+    #[must_use]
+    pub fn leave(&mut self, now: Time) -> Vec<Effect> {
+        self.tell_floor(now, &Input::CallReleased);
+        let bye = self.roster.bye();
+        self.send(Port::Report, bye);
+        std::mem::take(&mut self.effects)
+    }
+
+    /// After [`leave`](Self::leave), joins a channel on which `floor` holds. The user's choices
+    /// carry over.
+    #[must_use]
+    pub fn rejoin(&mut self, now: Time, floor: floor::Settings) -> Vec<Effect> {
+        self.floor = Participant::new(self.party().clone(), floor);
+        for change in self.roster.restart(now) {
+            self.report_member(change);
+        }
+        self.sender.expect_loss(0);
+        self.enter(now)
+    }
+
+    /// Does what the user asks.
+    #[must_use]
+    pub fn command(&mut self, now: Time, command: &Command) -> Vec<Effect> {
+        match *command {
+            Command::Release => self.tell_floor(now, &Input::Release),
+            Command::Toggle if self.floor.is_pressed() => self.tell_floor(now, &Input::Release),
+            Command::Press | Command::Toggle => self.press(now),
+            Command::Cancel => self.tell_floor(now, &Input::Cancel),
+            Command::Position => self.tell_floor(now, &Input::AskPosition),
+            Command::Priority(priority) => self.set_rank(now, Rank { priority, ..self.wanted }),
+            Command::CallType(call_type) => self.set_rank(now, Rank { call_type, ..self.wanted }),
+            Command::Volume(percent) => self.speaker.volume = percent.min(100),
+            Command::Mute(muted) => self.speaker.muted = muted,
+            Command::Replay => self.replay(),
+        }
+        self.settle(now)
+    }
+
+    /// Takes the next sound from the microphone: mono, at 48 kHz.
+    #[must_use]
+    pub fn capture(&mut self, now: Time, samples: &[f32]) -> Vec<Effect> {
+        self.sender.capture(now, samples);
+        self.settle(now)
+    }
+
+    /// Does whatever is due by `now`.
+    #[must_use]
+    pub fn advance(&mut self, now: Time) -> Vec<Effect> {
+        let effects = self.floor.advance(now);
+        self.apply_floor(now, effects, None);
+        if let Some((report, gone)) = self.roster.advance(now) {
+            self.send(Port::Report, report);
+            for change in gone {
+                self.report_member(change);
+            }
+        }
+        self.settle(now)
+    }
+
+    /// When [`advance`](Self::advance) is next due.
+    pub fn next_deadline(&self) -> Time {
+        let others = [
+            self.floor.next_deadline(),
+            self.sender.next_deadline(),
+            self.receiver.next_deadline(),
+        ];
+        let report = self.roster.next_deadline();
+        earliest(others).map_or(report, |other| other.min(report))
+    }
+
+    /// Says when a real speaker will have played all that it has been given, and how much it
+    /// takes at a time. Without this the radio goes by its own clock.
+    pub fn set_speaker(&mut self, runs_dry: Time, block: Duration) {
+        self.receiver.set_speaker(runs_dry, block);
+    }
+
+    /// Changes where speech comes from.
+    pub fn set_source(&mut self, now: Time, source: Source) {
+        self.sender.set_source(now, source);
+    }
+
+    /// Who we are.
+    pub fn party(&self) -> &Party {
+        self.floor.party()
+    }
+
+    pub(crate) fn rank(&self) -> Rank {
+        self.floor.rank()
+    }
+
+    pub(crate) fn packets_played(&self) -> u64 {
+        self.receiver.packets_played()
+    }
+
+    fn enter(&mut self, now: Time) -> Vec<Effect> {
+        self.set_rank(now, self.wanted);
+        self.tell_floor(now, &Input::CallJoined(CallKind::Group));
+        let Party { ssrc, user } = self.party().clone();
+        self.report(Event::Ready { ssrc, user });
+        self.advance(now)
+    }
+
+    fn press(&mut self, now: Time) {
+        self.receiver.stop_replay();
+        self.presses.begin(now);
+        self.tell_floor(now, &Input::Press);
+    }
+
+    fn set_rank(&mut self, now: Time, rank: Rank) {
+        self.wanted = rank;
+        self.tell_floor(now, &Input::Rank(rank));
+        let allowed = self.floor.rank().priority;
+        self.roster.set_priority(now, allowed);
+        if allowed < rank.priority {
+            self.report(Event::warning(format!("this channel caps your priority at {allowed}")));
+        }
+    }
+
+    fn replay(&mut self) {
+        if self.floor.is_pressed() || self.floor.talker().is_some() {
+            self.report(Event::warning("cannot replay while someone is talking"));
+        } else if !self.receiver.replay_previous() {
+            self.report(Event::warning("nothing earlier to replay"));
+        }
+    }
+
+    /// Ends every step: moves speech in both directions, and hands over the effects.
+    fn settle(&mut self, now: Time) -> Vec<Effect> {
+        self.transmit(now);
+        self.play(now);
+        std::mem::take(&mut self.effects)
+    }
+
+    fn send(&mut self, port: Port, bytes: Vec<u8>) {
+        self.effects.push(Effect::Send(Datagram { port, bytes }));
+    }
+
+    fn report(&mut self, event: Event) {
+        self.effects.push(Effect::Event(event));
+    }
+}

@@ -1,0 +1,44 @@
+//! The user's speech to the network: only with PTT down, and only with the floor.
+
+use super::{Cue, Event, Outcome, Port, Radio};
+use crate::Time;
+use crate::floor::{Input, Speech};
+
+impl Radio {
+    /// Brings the sender into line with floor control.
+    pub(super) fn gate_speech(&mut self, now: Time) {
+        let speech = self.floor.speech();
+        match speech {
+            Speech::Discard => self.sender.close(),
+            Speech::Hold | Speech::Send => self.sender.open(now, self.floor.is_pressed()),
+        }
+        let active = speech == Speech::Send;
+        if active != self.sending.is_some() {
+            self.sending = active.then_some(now);
+            self.report(Event::Sending { active, call_type: self.wanted.call_type });
+            if active {
+                self.press_reaches(now, Outcome::Granted);
+                self.sound(now, Cue::GoAhead);
+            }
+        }
+    }
+
+    pub(super) fn transmit(&mut self, now: Time) {
+        self.sender.advance(now);
+        while self.sending.is_some()
+            && let Some(packet) = self.sender.take_packet()
+        {
+            self.send(Port::Media, packet.emit());
+            self.tell_floor(now, &Input::MediaSent);
+        }
+        if self.sender.is_drained(now) {
+            self.tell_floor(now, &Input::Drained);
+        }
+    }
+
+    pub(super) fn press_reaches(&mut self, now: Time, outcome: Outcome) {
+        if let Some(event) = self.presses.reach(now, outcome, self.floor.rank()) {
+            self.report(event);
+        }
+    }
+}

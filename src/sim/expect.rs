@@ -1,0 +1,183 @@
+//! What a scenario expects, and whether it came about.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Fate, Summary};
+use crate::document::{OneOrMore, Percent, Span};
+use crate::floor::StateName;
+use crate::radio::{Event, Outcome, Snapshot};
+use crate::time::millis;
+use crate::wire::{Cause, Position};
+
+/// One expectation, and its result.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// Its line in the scenario file; none for a limit on the whole run.
+    pub line: Option<usize>,
+    /// What was expected, in words.
+    pub expected: String,
+    /// What was found instead, if it failed.
+    pub failure: Option<String>,
+}
+
+impl std::fmt::Display for Check {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let line = self.line.map_or(String::new(), |line| format!("line {line}, "));
+        match &self.failure {
+            None => write!(f, "pass  {line}{}", self.expected),
+            Some(found) => write!(f, "FAIL  {line}{}; found {found}", self.expected),
+        }
+    }
+}
+
+/// The `expect` of a step. One radio can judge its own part of each, so they also run live.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Expectation {
+    state: Option<StateName>,
+    position: Option<Position>,
+    offered: Option<bool>,
+    /// The voice being played.
+    hears: Option<String>,
+    /// Of the latest press.
+    outcome: Option<Outcome>,
+    cause: Option<Cause>,
+    /// Exactly these send their voice.
+    talkers: Option<OneOrMore<String>>,
+}
+
+/// What a radio has said that its snapshot does not show.
+#[derive(Debug, Clone, Default)]
+pub struct Record {
+    outcome: Option<Outcome>,
+    cause: Option<Cause>,
+}
+
+impl Record {
+    pub fn note(&mut self, event: &Event) {
+        match event {
+            Event::State { to: StateName::PendingRequest, .. } => *self = Self::default(),
+            Event::Press { outcome, .. } => self.outcome = Some(*outcome),
+            Event::Denied { cause, .. } => self.cause = Some(*cause),
+            _ => {}
+        }
+    }
+}
+
+impl Expectation {
+    /// Whether it only makes sense of a named user.
+    pub fn is_personal(&self) -> bool {
+        self.position.is_some()
+            || self.offered.is_some()
+            || self.outcome.is_some()
+            || self.cause.is_some()
+    }
+
+    pub fn names(&mut self) -> impl Iterator<Item = &mut String> {
+        self.hears.iter_mut().chain(self.talkers.iter_mut().flat_map(|talkers| &mut talkers.0))
+    }
+
+    /// Judges the user `name`, whose radio is absent if it is not running.
+    pub fn check(
+        &self,
+        line: usize,
+        name: &str,
+        radio: Option<&Snapshot>,
+        record: &Record,
+    ) -> Check {
+        fn pair<T: ToString>(
+            key: &str,
+            wanted: Option<T>,
+            found: Option<T>,
+        ) -> Option<[String; 2]> {
+            let found = found.map_or("none".into(), |found| found.to_string());
+            Some([wanted?.to_string(), found].map(|value| format!("{key} {value}")))
+        }
+        let holder =
+            radio.and_then(|radio| radio.holder.as_ref()).filter(|holder| holder.since.is_some());
+        let should_talk =
+            self.talkers.as_ref().map(|talkers| talkers.0.iter().any(|talker| talker == name));
+        let talks = |talks: bool| if talks { "on" } else { "off" };
+        let pairs = [
+            pair("state", self.state, radio.map(|radio| radio.state)),
+            pair(
+                "position",
+                self.position.map(|place| place.0),
+                radio.and_then(|radio| Some(radio.position?.0)),
+            ),
+            pair("offered", self.offered, radio.map(|radio| radio.offered)),
+            pair("hears", self.hears.as_ref(), holder.map(|holder| &holder.name)),
+            pair("outcome", self.outcome, record.outcome),
+            pair("cause", self.cause.map(|cause| cause.0), record.cause.map(|cause| cause.0)),
+            pair(
+                "voice",
+                should_talk.map(talks),
+                Some(talks(radio.is_some_and(|radio| radio.sending.is_some()))),
+            ),
+        ];
+        let pairs: Vec<_> = pairs.into_iter().flatten().collect();
+        let expected: Vec<_> = pairs.iter().map(|[wanted, _]| wanted.as_str()).collect();
+        let wrong: Vec<_> = pairs
+            .iter()
+            .filter(|[wanted, found]| wanted != found)
+            .map(|[_, found]| found.as_str())
+            .collect();
+        let failure = (!wrong.is_empty()).then(|| wrong.join(", "));
+        Check { line: Some(line), expected: format!("{name}: {}", expected.join(", ")), failure }
+    }
+}
+
+/// The `[expect]` table: upper limits on the summary of the whole run.
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Limits {
+    unplayed: Option<Percent>,
+    double_talk: Option<Span<0>>,
+    /// For 95 % of the presses that were granted without waiting.
+    access: Option<Span>,
+    /// Every emergency against a lesser talker gets the floor alone, 99 % of them within this.
+    emergency: Option<Span>,
+}
+
+impl Limits {
+    pub fn check(&self, summary: &Summary) -> Vec<Check> {
+        let at_most = |what: &str, limit: Option<f64>, found: f64, unit: &str| {
+            let failure = (found > limit?).then(|| format!("{found:.3} {unit}"));
+            Some(Check {
+                line: None,
+                expected: format!("{what} at most {} {unit}", limit?),
+                failure,
+            })
+        };
+        let in_ms = |span: Option<Span>| span.map(|span| millis(span.0));
+        let failed = summary
+            .emergencies
+            .iter()
+            .filter(|it| it.against_lesser_talker && it.fate == Fate::Failed)
+            .count();
+        let checks = [
+            at_most(
+                "speech not played",
+                self.unplayed.map(|limit| limit.0),
+                summary.unplayed_percent,
+                "%",
+            ),
+            at_most(
+                "double talk",
+                self.double_talk.map(|limit| millis(limit.0)),
+                summary.longest_double_talk_ms,
+                "ms",
+            ),
+            at_most("95 % of access times", in_ms(self.access), summary.access_ms.p95, "ms"),
+            at_most("failed emergencies", self.emergency.map(|_| 0.0), failed as f64, "presses"),
+            at_most(
+                "99 % of emergency waits",
+                in_ms(self.emergency),
+                summary.emergency_ms.p99,
+                "ms",
+            ),
+        ];
+        checks.into_iter().flatten().collect()
+    }
+}

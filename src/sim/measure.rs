@@ -1,0 +1,148 @@
+//! Watches every radio at once, as no real observer could, and keeps the score.
+
+use super::{Emergency, Fate, Percentiles, Summary};
+use crate::Time;
+use crate::radio::{Event, Outcome};
+use crate::time::millis;
+use crate::wire::CallType;
+
+/// Whether two users can reach each other, in at least one direction.
+pub type Reach<'a> = &'a dyn Fn(usize, usize) -> bool;
+
+#[derive(Debug)]
+struct Waiting {
+    user: usize,
+    since: Time,
+    record: Emergency,
+}
+
+#[derive(Debug, Default)]
+pub struct Measure {
+    pub summary: Summary,
+    pub media_received: u64,
+    pub media_played: u64,
+    pub idle_bytes: u64,
+    senders: Vec<(usize, CallType)>,
+    overlap_since: Option<Time>,
+    access_ms: Vec<f64>,
+    /// Users whose latest press has been queued.
+    queued: Vec<usize>,
+    waiting: Vec<Waiting>,
+}
+
+impl Measure {
+    pub fn note_emergency_press(&mut self, now: Time, user: usize, name: &str, reach: Reach) {
+        if self.waiting.iter().all(|waiting| waiting.user != user) {
+            let against_lesser_talker =
+                self.others(user, reach).any(|call_type| call_type != CallType::Emergency);
+            let (user_name, at_seconds) = (name.to_owned(), now.elapsed().as_secs_f64());
+            let record = Emergency {
+                user: user_name,
+                at_seconds,
+                against_lesser_talker,
+                fate: Fate::Failed,
+                after_ms: 0.0,
+            };
+            self.waiting.push(Waiting { user, since: now, record });
+            self.review(now, reach);
+        }
+    }
+
+    pub fn note(&mut self, now: Time, user: usize, event: &Event, reach: Reach) {
+        match *event {
+            Event::Sending { active, call_type } => {
+                self.senders.retain(|&(sender, _)| sender != user);
+                self.senders.extend(active.then_some((user, call_type)));
+                self.review(now, reach);
+            }
+            Event::Press { outcome, after_ms, .. } => {
+                self.note_outcome(now, user, outcome, after_ms);
+            }
+            _ => {}
+        }
+    }
+
+    /// The user's radio has stopped, so nothing is owed to it.
+    pub fn forget(&mut self, now: Time, user: usize, reach: Reach) {
+        self.senders.retain(|&(sender, _)| sender != user);
+        self.waiting.retain(|waiting| waiting.user != user);
+        self.queued.retain(|&waiter| waiter != user);
+        self.review(now, reach);
+    }
+
+    /// Takes stock after a change in who talks, or in who can reach whom.
+    pub fn review(&mut self, now: Time, reach: Reach) {
+        if let Some(since) = self.overlap_since {
+            self.summary.longest_double_talk_ms =
+                self.summary.longest_double_talk_ms.max(millis(now - since));
+        }
+        let overlaps =
+            self.senders.iter().any(|&(sender, _)| self.others(sender, reach).next().is_some());
+        self.overlap_since = overlaps.then(|| self.overlap_since.unwrap_or(now));
+        for waiting in std::mem::take(&mut self.waiting) {
+            let is_sending = self.senders.iter().any(|&(sender, _)| sender == waiting.user);
+            if self.others(waiting.user, reach).any(|call_type| call_type == CallType::Emergency) {
+                self.settle(now, waiting, Fate::BehindEmergency);
+            } else if is_sending && self.others(waiting.user, reach).next().is_none() {
+                self.settle(now, waiting, Fate::Alone);
+            } else {
+                self.waiting.push(waiting);
+            }
+        }
+    }
+
+    /// `users` is how many ran, on average.
+    pub fn finish(mut self, now: Time, users: usize, reach: Reach) -> Summary {
+        self.review(now, reach);
+        let seconds = now.elapsed().as_secs_f64();
+        let contested = self
+            .summary
+            .emergencies
+            .iter()
+            .filter(|it| it.against_lesser_talker && it.fate == Fate::Alone);
+        let unplayed = self.media_received.saturating_sub(self.media_played);
+        Summary {
+            seconds,
+            access_ms: Percentiles::of(self.access_ms),
+            emergency_ms: Percentiles::of(contested.map(|emergency| emergency.after_ms).collect()),
+            unplayed_percent: 100.0 * unplayed as f64 / self.media_received.max(1) as f64,
+            idle_bytes_per_second: self.idle_bytes as f64 / users as f64 / seconds.max(1e-3),
+            ..self.summary
+        }
+    }
+
+    fn note_outcome(&mut self, now: Time, user: usize, outcome: Outcome, after_ms: f64) {
+        let had_queued = self.queued.extract_if(.., |waiter| *waiter == user).count() > 0;
+        match outcome {
+            Outcome::Granted => {
+                self.summary.granted += 1;
+                return self.access_ms.extend((!had_queued).then_some(after_ms));
+            }
+            Outcome::Queued => {
+                self.summary.queued += 1;
+                return self.queued.push(user);
+            }
+            Outcome::Denied => self.summary.denied += 1,
+            Outcome::Preempted => self.summary.preempted += 1,
+            Outcome::Abandoned => self.summary.abandoned += 1,
+        }
+        if let Some(index) = self.waiting.iter().position(|waiting| waiting.user == user) {
+            let waiting = self.waiting.remove(index);
+            self.settle(now, waiting, Fate::Failed);
+        }
+    }
+
+    fn others(&self, user: usize, reach: Reach) -> impl Iterator<Item = CallType> {
+        let in_reach =
+            self.senders.iter().filter(move |&&(sender, _)| sender != user && reach(user, sender));
+        in_reach.map(|&(_, call_type)| call_type)
+    }
+
+    fn settle(&mut self, now: Time, waiting: Waiting, fate: Fate) {
+        self.summary.emergencies.push(Emergency {
+            fate,
+            after_ms: millis(now - waiting.since),
+            ..waiting.record
+        });
+    }
+}

@@ -1,0 +1,37 @@
+//! Many real radios on a virtual clock and network. The same scenario and seed always give the
+//! same run. `docs/simulation.md` describes scenario files.
+//!
+//! ```
+//! use talkburst::sim::{Scenario, Simulation};
+//!
+//! let scenario = Scenario::parse("example", r#"
+//!     user = [{ name = "Alice" }, { name = "Bob", priority = 5 }]
+//!     step = [
+//!         { at = "1s", user = "Alice", do = "press" },
+//!         { at = "2s", user = "Bob", do = "press" },
+//!         { at = "2010ms", expect = { talkers = ["Bob"] } },
+//!     ]
+//! "#)?;
+//! let summary = Simulation::new(&scenario).finish(|_, _| {});
+//! assert!(summary.checks.iter().all(|check| check.failure.is_none()));
+//! # Ok::<(), talkburst::DocumentError>(())
+//! ```
+
+mod agenda;
+mod expect;
+mod habit;
+mod link;
+mod measure;
+mod scenario;
+mod simulation;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod tour;
+
+pub use expect::Check;
+pub(crate) use link::{Conditions, Link};
+pub use scenario::Scenario;
+pub use simulation::{Happening, Simulation};
+pub use summary::{Emergency, Fate, Percentiles, Summary};
+pub(crate) use tour::tour;

@@ -1,0 +1,327 @@
+//! The virtual world: it jumps from one deadline or delivery to the next, and never sleeps.
+
+use std::rc::Rc;
+
+use super::agenda::Agenda;
+use super::expect::Record;
+use super::habit::Thumb;
+use super::measure::Measure;
+use super::scenario::{Action, Deed, Role};
+use super::{Check, Conditions, Link, Scenario, Summary};
+use crate::Time;
+use crate::radio::{Codec, Command, Datagram, Effect, Port, Radio, Snapshot, Source};
+use crate::wire::CallType;
+
+const IP_AND_UDP_HEADERS: u64 = 28;
+
+/// Something that an observer of a [`Simulation`] is shown. Users are indices into
+/// [`Scenario::users`].
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Happening<'a> {
+    /// A user gave a command.
+    Command(usize, &'a Command),
+    /// A user's radio did something.
+    Effect(usize, &'a Effect),
+    /// A user's radio vanished without a word.
+    Crash(usize),
+    /// The network was split or made whole. Users with the same number here can reach each other.
+    Partition(&'a [usize]),
+    /// The scenario has a caption here.
+    Caption(&'a str),
+    /// An expectation was judged.
+    Check(&'a Check),
+}
+
+type Observer<'a> = &'a mut dyn FnMut(Time, Happening);
+
+#[derive(Debug)]
+enum Job {
+    Step(usize),
+    Do(usize, Deed),
+    Wake(usize),
+    /// The flag is set on a copy of one already delivered.
+    Deliver(usize, Rc<Datagram>, bool),
+}
+
+#[derive(Debug)]
+struct Node {
+    radio: Option<Radio>,
+    thumb: Option<Thumb>,
+    link: Link,
+    record: Record,
+    /// The earliest wake-up in the agenda.
+    wake: Option<Time>,
+    is_scripted: bool,
+}
+
+/// Who can reach whom.
+#[derive(Debug)]
+struct Topology {
+    sides: Vec<usize>,
+    deaf_to: Vec<Vec<usize>>,
+}
+
+impl Topology {
+    fn carries(&self, from: usize, to: usize) -> bool {
+        self.sides[from] == self.sides[to] && !self.deaf_to[to].contains(&from)
+    }
+
+    fn reach(&self) -> impl Fn(usize, usize) -> bool {
+        |one, other| self.carries(one, other) || self.carries(other, one)
+    }
+}
+
+/// A run of a [`Scenario`].
+#[derive(Debug)]
+pub struct Simulation {
+    scenario: Scenario,
+    now: Time,
+    random: fastrand::Rng,
+    agenda: Agenda<Job>,
+    nodes: Vec<Node>,
+    topology: Topology,
+    conditions: Conditions,
+    measure: Measure,
+}
+
+impl Simulation {
+    /// A run at its start. Its packets hold no sound, which makes it fast.
+    pub fn new(scenario: &Scenario) -> Self {
+        let (mut scenario, mut agenda) = (scenario.clone(), Agenda::default());
+        let mut random = fastrand::Rng::with_seed(scenario.seed);
+        for (user, role) in scenario.roles.iter_mut().enumerate() {
+            role.radio.voice.codec = Codec::Soundless;
+            agenda.add(role.joins, Job::Do(user, Deed::Join));
+        }
+        for (index, step) in scenario.steps.iter().enumerate() {
+            agenda.add(step.at, Job::Step(index));
+        }
+        let node = |_| {
+            let link = Link::new(random.u64(..));
+            Node {
+                radio: None,
+                thumb: None,
+                link,
+                record: Record::default(),
+                wake: None,
+                is_scripted: true,
+            }
+        };
+        let nodes: Vec<_> = scenario.roles.iter().map(node).collect();
+        let deaf_to = scenario.roles.iter().map(|role| role.deaf_to.clone()).collect();
+        let (topology, conditions) =
+            (Topology { sides: vec![0; nodes.len()], deaf_to }, scenario.link);
+        Self {
+            scenario,
+            now: Time::ZERO,
+            random,
+            agenda,
+            nodes,
+            topology,
+            conditions,
+            measure: Measure::default(),
+        }
+    }
+
+    /// Gives every user a real voice, from `source`. Call it before the run starts.
+    #[must_use]
+    pub fn with_sound(mut self, mut source: impl FnMut(usize) -> Source) -> Self {
+        for (user, role) in self.scenario.roles.iter_mut().enumerate() {
+            (role.radio.voice.codec, role.radio.voice.source) = (Codec::Opus, source(user));
+        }
+        self
+    }
+
+    /// The virtual time.
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// When something next happens.
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.agenda.next_time()
+    }
+
+    /// A user's radio, if it is running.
+    pub fn snapshot(&self, user: usize) -> Option<Snapshot> {
+        Some(self.nodes.get(user)?.radio.as_ref()?.snapshot(self.now))
+    }
+
+    /// Takes a user over: the scenario no longer commands it, and this is the next thing it does.
+    pub fn command(&mut self, user: usize, command: Command) {
+        if let Some(node) = self.nodes.get_mut(user) {
+            (node.is_scripted, node.thumb) = (false, None);
+            self.agenda.add(self.now, Job::Do(user, Deed::Command(command)));
+        }
+    }
+
+    /// Runs up to and including `until`.
+    pub fn run_until(&mut self, until: Time, mut observe: impl FnMut(Time, Happening)) {
+        while let Some((at, job)) = self.agenda.take(until) {
+            self.now = at;
+            match job {
+                Job::Step(index) => self.step(index, &mut observe),
+                Job::Do(user, deed) => self.perform(user, &deed, &mut observe),
+                Job::Wake(user) => self.wake(user, &mut observe),
+                Job::Deliver(user, datagram, is_copy) => {
+                    self.deliver(user, &datagram, is_copy, &mut observe);
+                }
+            }
+        }
+        self.now = self.now.max(until);
+    }
+
+    /// Runs to the end of the scenario, and sums up.
+    pub fn finish(mut self, mut observe: impl FnMut(Time, Happening)) -> Summary {
+        self.run_until(Time::ZERO + self.scenario.duration, &mut observe);
+        self.measure.media_played +=
+            self.nodes.iter().flat_map(|node| &node.radio).map(Radio::packets_played).sum::<u64>();
+        let mut summary = self.measure.finish(self.now, self.nodes.len(), &self.topology.reach());
+        for check in self.scenario.limits.check(&summary) {
+            observe(self.now, Happening::Check(&check));
+            summary.checks.push(check);
+        }
+        summary
+    }
+
+    fn step(&mut self, index: usize, observe: Observer) {
+        let step = self.scenario.steps[index].clone();
+        match step.action {
+            Action::Say(caption) => observe(self.now, Happening::Caption(&caption)),
+            Action::Link(conditions) => self.conditions = conditions,
+            Action::Partition(sides) => {
+                observe(self.now, Happening::Partition(&sides));
+                self.topology.sides = sides;
+                self.measure.review(self.now, &self.topology.reach());
+            }
+            Action::Do(mut users, deed) => {
+                users.retain(|&user| self.nodes[user].is_scripted);
+                for user in users {
+                    self.perform(user, &deed, observe);
+                }
+            }
+            Action::Expect(users, expectation) => {
+                for user in users {
+                    let (name, radio) =
+                        (&self.scenario.roles[user].radio.name, self.snapshot(user));
+                    let check = expectation.check(
+                        step.line,
+                        name,
+                        radio.as_ref(),
+                        &self.nodes[user].record,
+                    );
+                    observe(self.now, Happening::Check(&check));
+                    self.measure.summary.checks.push(check);
+                }
+            }
+        }
+    }
+
+    fn perform(&mut self, user: usize, deed: &Deed, observe: Observer) {
+        let now = self.now;
+        match deed {
+            Deed::Command(command) => {
+                let Some(radio) = &self.nodes[user].radio else { return };
+                observe(now, Happening::Command(user, command));
+                if *command == Command::Press && radio.rank().call_type == CallType::Emergency {
+                    let name = &self.scenario.roles[user].radio.name;
+                    self.measure.note_emergency_press(now, user, name, &self.topology.reach());
+                }
+                self.drive(user, observe, |radio| radio.command(now, command));
+            }
+            Deed::Join => {
+                self.stop(user);
+                let Role { radio: settings, habit, .. } = &self.scenario.roles[user];
+                let (radio, effects) = Radio::join(now, settings.clone(), self.random.u64(..));
+                let thumb = habit.map(|habit| {
+                    Thumb::new(now, habit, settings.rank.call_type, self.random.u64(..))
+                });
+                (self.nodes[user].radio, self.nodes[user].thumb) = (Some(radio), thumb);
+                self.drive(user, observe, |_| effects);
+            }
+            Deed::Quit => {
+                self.drive(user, observe, |radio| radio.leave(now));
+                self.stop(user);
+            }
+            Deed::Crash => {
+                observe(now, Happening::Crash(user));
+                self.stop(user);
+            }
+        }
+    }
+
+    fn stop(&mut self, user: usize) {
+        self.nodes[user].thumb = None;
+        if let Some(radio) = self.nodes[user].radio.take() {
+            self.measure.media_played += radio.packets_played();
+            self.measure.forget(self.now, user, &self.topology.reach());
+        }
+    }
+
+    fn wake(&mut self, user: usize, observe: Observer) {
+        let (now, node) = (self.now, &mut self.nodes[user]);
+        if node.wake.take_if(|wake| *wake == now).is_none() {
+            return;
+        }
+        let commands =
+            node.thumb.as_mut().filter(|thumb| thumb.due <= now).map(|thumb| thumb.act(now));
+        for command in commands.into_iter().flatten() {
+            self.perform(user, &Deed::Command(command), observe);
+        }
+        self.drive(user, observe, |radio| radio.advance(now));
+    }
+
+    fn deliver(&mut self, user: usize, datagram: &Datagram, is_copy: bool, observe: Observer) {
+        let now = self.now;
+        if self.nodes[user].radio.is_some() {
+            self.measure.summary.delivered += 1;
+            self.measure.media_received += u64::from(datagram.port == Port::Media && !is_copy);
+            self.drive(user, observe, |radio| radio.receive(now, datagram.port, &datagram.bytes));
+        }
+    }
+
+    /// Gives a radio one input, and carries out what it asks.
+    fn drive(
+        &mut self,
+        user: usize,
+        observe: Observer,
+        input: impl FnOnce(&mut Radio) -> Vec<Effect>,
+    ) {
+        let Some(radio) = &mut self.nodes[user].radio else { return };
+        let (effects, deadline, now) = (input(radio), radio.next_deadline(), self.now);
+        for effect in effects {
+            observe(now, Happening::Effect(user, &effect));
+            match effect {
+                Effect::Send(datagram) => self.broadcast(user, datagram),
+                Effect::Event(event) => {
+                    let node = &mut self.nodes[user];
+                    node.record.note(&event);
+                    node.thumb.iter_mut().for_each(|thumb| thumb.note(now, &event));
+                    self.measure.note(now, user, &event, &self.topology.reach());
+                }
+                _ => {}
+            }
+        }
+        let node = &mut self.nodes[user];
+        let wake = node.thumb.as_ref().map_or(deadline, |thumb| thumb.due.min(deadline)).max(now);
+        if node.wake.is_none_or(|planned| wake < planned) {
+            node.wake = Some(wake);
+            self.agenda.add(wake, Job::Wake(user));
+        }
+    }
+
+    fn broadcast(&mut self, from: usize, datagram: Datagram) {
+        if datagram.port == Port::Report {
+            self.measure.idle_bytes += datagram.bytes.len() as u64 + IP_AND_UDP_HEADERS;
+        }
+        let datagram = Rc::new(datagram);
+        for (to, node) in self.nodes.iter_mut().enumerate() {
+            if to != from && self.topology.carries(from, to) {
+                for (copy, at) in node.link.arrivals(self.now, &self.conditions).enumerate() {
+                    self.agenda.add(at, Job::Deliver(to, Rc::clone(&datagram), copy > 0));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Several whole radios on the virtual network.
+
+use super::*;
+use crate::radio::{Cue, Effect, Event, Source};
+use crate::testing::sine;
+use crate::time::{Time, ms};
+use crate::voice::{RATE, loudness};
+
+const TRIO: &str =
+    r#"user = [{ name = "Alice" }, { name = "Bob", priority = 5 }, { name = "Carol" }]"#;
+
+fn trio(steps: &str) -> Scenario {
+    Scenario::parse("test", &format!("{TRIO}\nstep = [{steps}]")).unwrap()
+}
+
+#[track_caller]
+fn holds(scenario: &Scenario) -> Summary {
+    let summary = Simulation::new(scenario).finish(|_, _| {});
+    let failures: Vec<_> = summary
+        .checks
+        .iter()
+        .filter(|check| check.failure.is_some())
+        .map(Check::to_string)
+        .collect();
+    assert!(!summary.checks.is_empty() && failures.is_empty(), "{}: {failures:#?}", scenario.title);
+    summary
+}
+
+/// Everything that one user's radio does.
+fn effects_of(user: usize, simulation: Simulation) -> Vec<(Time, Effect)> {
+    let mut effects = Vec::new();
+    simulation.finish(|at, happening| match happening {
+        Happening::Effect(whose, effect) if whose == user => effects.push((at, effect.clone())),
+        _ => {}
+    });
+    effects
+}
+
+fn voice(effects: &[(Time, Effect)]) -> Vec<f32> {
+    let voice = |(_, effect): &(Time, Effect)| {
+        if let Effect::Play(voice) = effect { voice.clone() } else { Vec::new() }
+    };
+    effects.iter().flat_map(voice).collect()
+}
+
+fn cues(effects: &[(Time, Effect)]) -> Vec<Cue> {
+    effects
+        .iter()
+        .filter_map(
+            |(_, effect)| if let Effect::Cue { cue, .. } = effect { Some(*cue) } else { None },
+        )
+        .collect()
+}
+
+#[test]
+fn every_chapter_of_the_tour_does_what_its_captions_say() {
+    for mut chapter in tour() {
+        chapter.duration = chapter.duration.min(ms(60_000));
+        holds(&chapter);
+    }
+}
+
+#[test]
+fn the_first_and_last_100_ms_arrive_also_from_a_talker_who_preempts() {
+    let edge = sine(500.0, RATE, 0.1);
+    let clip = Source::Clip([&edge[..], &vec![0.0; 38_400], &edge[..]].concat().into());
+    let bob = r#"{ at = "1s", user = "Bob", talk = "1s" }"#;
+    for steps in [bob.into(), format!(r#"{{ user = "Alice", do = "press" }}, {bob}"#)] {
+        let sources = |user| if user == 1 { clip.clone() } else { Source::Silence };
+        let heard = voice(&effects_of(2, Simulation::new(&trio(&steps)).with_sound(sources)));
+        let is_loud: Vec<_> = heard.chunks_exact(240).map(|block| loudness(block) > 0.15).collect();
+        let lengths = is_loud.chunk_by(bool::eq).filter(|run| run[0]).map(|run| run.len() * 5);
+        assert!(
+            lengths.clone().count() == 2 && lengths.clone().all(|length| length >= 95),
+            "{:?}",
+            lengths.collect::<Vec<_>>()
+        );
+    }
+}
+
+#[test]
+fn speech_from_a_press_that_had_to_wait_is_not_sent_later() {
+    let steps = r#"{ user = "Bob", talk = "2s" }, { at = "1s", user = "Alice", talk = "300ms" }, { at = "8s", say = "" }"#;
+    let effects = effects_of(0, Simulation::new(&trio(steps)));
+    assert!(!effects.iter().any(
+        |(_, effect)| matches!(effect, Effect::Send(sent) if sent.port == crate::radio::Port::Media)
+    ));
+    assert_eq!(cues(&effects), [Cue::Queued, Cue::YourTurn]);
+}
+
+#[test]
+fn each_outcome_has_its_cue() {
+    let steps = r#"{ user = "Alice", talk = "29s" }, { at = "28s", user = "Bob", do = "call-type broadcast", talk = "2s" },
+        { at = "29500ms", user = "Alice", talk = "100ms" }"#;
+    let expected = [Cue::GoAhead, Cue::TimeNearlyUp, Cue::Preempted, Cue::Denied, Cue::EndOfBurst];
+    assert_eq!(cues(&effects_of(0, Simulation::new(&trio(steps)))), expected);
+}
+
+#[test]
+fn a_muted_radio_plays_an_emergency_and_nothing_else() {
+    let steps = r#"{ user = "Carol", do = "mute on" }, { user = "Alice", talk = "1s" },
+        { at = "2s", user = "Bob", do = "call-type emergency", talk = "1s" }"#;
+    let effects = effects_of(2, Simulation::new(&trio(steps)).with_sound(|_| Source::Tone));
+    let (normal, emergency) =
+        effects.split_at(effects.partition_point(|(at, _)| at.elapsed() < ms(2000)));
+    assert!(loudness(&voice(normal)) == 0.0 && loudness(&voice(emergency)) > 0.15);
+    assert_eq!(cues(&effects), [Cue::Emergency]);
+}
+
+#[test]
+fn a_newcomer_sees_everyone_within_two_seconds_and_a_crash_is_noticed() {
+    let scenario = Scenario::parse(
+        "test",
+        r#"
+        link = { loss = "5%" }
+        user = [{ name = "New", joins = "60s" }, { name = "Old", count = 20 }]
+        step = [{ at = "70s", user = "Old1", do = "quit" }, { user = "Old2", do = "crash" }]"#,
+    )
+    .unwrap();
+    let mut simulation = Simulation::new(&scenario);
+    for (seconds, peers) in [(62, 20), (71, 19), (130, 18)] {
+        simulation.run_until(Time::ZERO + ms(seconds * 1000), |_, _| {});
+        assert_eq!(simulation.snapshot(0).unwrap().peer_count, peers, "at {seconds} s");
+    }
+}
+
+#[test]
+fn listeners_report_their_loss_and_the_talker_spends_more_on_fec() {
+    let run = |loss: &str| {
+        let steps = format!(
+            r#"{{ at = "2s", link = {{ loss = "{loss}" }}, user = "Alice", do = "press" }}"#
+        );
+        let mut simulation = Simulation::new(&trio(&steps));
+        simulation.run_until(Time::ZERO + ms(5000), |_, _| {});
+        simulation.snapshot(0).unwrap().fec_percent
+    };
+    assert!(run("0%") <= 10 && run("25%") >= 20);
+}
+
+#[test]
+fn a_press_is_followed_through_each_of_its_outcomes() {
+    let steps = r#"{ user = "Alice", talk = "2s" }, { at = "1s", user = "Carol", do = "press" }, { at = "3s", user = "Bob", do = "press" }"#;
+    let outcomes =
+        effects_of(2, Simulation::new(&trio(steps))).into_iter().filter_map(|(_, effect)| {
+            match effect {
+                Effect::Event(Event::Press { number, outcome, after_ms, .. }) => {
+                    Some(format!("{number} {outcome} {after_ms}"))
+                }
+                _ => None,
+            }
+        });
+    assert_eq!(outcomes.collect::<Vec<_>>(), ["1 queued 2", "1 granted 1121", "1 preempted 2001"]);
+}

@@ -1,0 +1,130 @@
+//! The sequence chart: a lifeline under each radio, heavy while it talks, and a row for each message.
+//!
+//! Every message goes to the whole group, so its line reaches everyone on the sender's side.
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::style::{Color, Style};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::Clear;
+
+use super::theatre::{Entry, Row, Theatre};
+use crate::radio::Command;
+use crate::ui::panels::messages;
+use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE};
+use crate::wire::{Body, FloorMessage};
+
+const TIME_WIDTH: u16 = 8;
+
+/// `cards` are where the radios stand above it.
+pub fn draw(frame: &mut Frame, area: Rect, theatre: &Theatre, cards: &[Rect]) {
+    let lanes: Vec<_> = cards.iter().map(|card| card.x + card.width / 2).collect();
+    let mut rows = theatre.scene.rows.iter().take(usize::from(area.height).saturating_sub(1)).rev();
+    for line in area.rows() {
+        let (row, mut canvas) = (rows.next(), Canvas { frame, line });
+        for (&lane, &is_talking) in
+            lanes.iter().zip(row.map_or(&theatre.scene.talking, |row| &row.talking))
+        {
+            canvas.put(
+                lane,
+                if is_talking {
+                    Span::styled("┃", GOOD.patch(STRONG))
+                } else {
+                    Span::styled("│", FAINT)
+                },
+            );
+        }
+        let Some(row) = row else { continue };
+        canvas.put(line.x, Span::styled(format!("{:7.3}", row.at.elapsed().as_secs_f32()), FAINT));
+        match &row.entry {
+            Entry::Command(user, command) => {
+                canvas.centre(lanes[*user], Span::styled(deed(command), STRONG).into());
+            }
+            Entry::Partition(is_split) => {
+                let text = if *is_split {
+                    " ╳ ╳ ╳ the network splits ╳ ╳ ╳ "
+                } else {
+                    " ═ ═ ═ the network heals ═ ═ ═ "
+                };
+                canvas.centre(area.x + area.width / 2, Span::styled(text, TROUBLE).into());
+            }
+            Entry::Message(sender, message) => canvas.message(&lanes, *sender, message, row),
+        }
+    }
+}
+
+fn deed(command: &Command) -> String {
+    match command {
+        Command::Press => "[presses]".into(),
+        Command::Release => "[lets go]".into(),
+        Command::CallType(call_type) => format!("[{}]", theme::call_type_name(*call_type)),
+        other => format!("[{other}]"),
+    }
+}
+
+/// One line of the chart.
+struct Canvas<'a, 'b> {
+    frame: &'a mut Frame<'b>,
+    line: Rect,
+}
+
+impl Canvas<'_, '_> {
+    fn message(&mut self, lanes: &[u16], sender: usize, message: &FloorMessage, row: &Row) {
+        let style = Style::new().fg(match message.body {
+            Body::Request { .. } => Color::Yellow,
+            Body::Granted(_) | Body::Taken => Color::Green,
+            Body::Deny { .. } => Color::Magenta,
+            Body::Release => Color::Reset,
+            Body::PositionRequest | Body::PositionInfo(_) => Color::Cyan,
+        });
+        let reached: Vec<_> = lanes
+            .iter()
+            .zip(&row.sides)
+            .filter(|&(_, &side)| side == row.sides[sender])
+            .map(|(&lane, _)| lane)
+            .collect();
+        let from = lanes[sender];
+        let (left, right) = reached
+            .iter()
+            .fold((from, from), |(left, right), &lane| (left.min(lane), right.max(lane)));
+        self.put(left, Span::styled("─".repeat((right - left).into()), style));
+        for &lane in &reached {
+            self.put(lane, Span::styled(if lane < from { "◀" } else { "▶" }, style));
+        }
+        self.put(from, Span::styled("●", style));
+
+        let mut label = Line::from(vec![
+            Span::styled(format!(" {}", messages::kind(&message.body).0), STRONG),
+            messages::details(message, |user| user.short().into()).into(),
+        ])
+        .style(style);
+        label.extend(
+            messages::unusual_call_type(message)
+                .map(|kind| [" ".into(), theme::call_type(kind)])
+                .into_iter()
+                .flatten(),
+        );
+        label.push_span(if row.count > 1 { format!(" ×{} ", row.count) } else { " ".into() });
+        let width = label.width() as u16;
+        let fits_right = from + 2 + width <= self.line.right();
+        self.put(
+            if fits_right && (right > from || left == from) {
+                from + 2
+            } else {
+                from.saturating_sub(width + 1)
+            },
+            label,
+        );
+    }
+
+    fn centre(&mut self, x: u16, text: Line) {
+        self.put(x.saturating_sub(text.width() as u16 / 2).max(self.line.x + TIME_WIDTH), text);
+    }
+
+    fn put<'t>(&mut self, x: u16, text: impl Into<Line<'t>>) {
+        let text = text.into();
+        let area = Rect { x, width: text.width() as u16, ..self.line }.intersection(self.line);
+        self.frame.render_widget(Clear, area);
+        self.frame.render_widget(text, area);
+    }
+}

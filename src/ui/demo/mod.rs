@@ -1,0 +1,57 @@
+//! `talkburst demo`: real radios on the virtual network, side by side, with a captioned tour.
+
+mod cards;
+mod chart;
+mod keys;
+mod screen;
+mod sound;
+#[cfg(test)]
+mod tests;
+mod theatre;
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use anyhow::Result;
+
+use self::keys::Controls;
+use self::sound::Sound;
+use self::theatre::Theatre;
+use super::terminal::Terminal;
+use super::{BACKLOG, PttSettings};
+use crate::audio::Endpoint;
+use crate::client::{self, Clock};
+use crate::sim::Scenario;
+use crate::time::ms;
+
+/// Often enough to keep a speaker fed.
+const TICK: Duration = ms(20);
+const FRAME: Duration = ms(50);
+
+/// Plays `chapters`, of which there is at least one, until the viewer quits.
+pub fn run(chapters: Vec<Scenario>, output: Endpoint) -> Result<()> {
+    let (sender, events) = mpsc::sync_channel(BACKLOG);
+    let on_signal = sender.clone();
+    client::on_termination(move || drop(on_signal.send(None)))?;
+    let (mut terminal, clock) = (Terminal::open(sender)?, Clock::start());
+    let (mut theatre, mut sound) = (Theatre::new(chapters), Sound::open(output));
+    let mut controls = Controls::new(PttSettings::default());
+    let (mut last, mut next_frame) = (clock.now(), clock.now());
+    while !controls.has_quit {
+        let event = events.recv_timeout(TICK);
+        let now = clock.now();
+        theatre.advance(now - std::mem::replace(&mut last, now));
+        controls.advance(now, &mut theatre);
+        match event {
+            Ok(Some(event)) => controls.handle(now, &event, &mut theatre),
+            Ok(None) | Err(RecvTimeoutError::Disconnected) => break,
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        sound.play(theatre.sounds.drain(..));
+        if next_frame <= now {
+            next_frame = now + FRAME;
+            terminal.draw(|frame| screen::draw(frame, &theatre, &mut controls))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,78 @@
+use crossterm::event::{Event, KeyCode};
+
+use super::*;
+use crate::Time;
+use crate::floor::StateName;
+use crate::radio::Effect;
+use crate::ui::tests::render;
+use crate::voice::loudness;
+
+fn at(chapter: usize, seconds: u64) -> Theatre {
+    let mut theatre = Theatre::new(crate::sim::tour());
+    theatre.open(chapter);
+    (0..seconds).for_each(|_| theatre.advance(ms(1000)));
+    theatre
+}
+
+fn type_keys(theatre: &mut Theatre, keys: &str) {
+    for key in keys.chars() {
+        Controls::new(PttSettings::default()).handle(
+            Time::ZERO,
+            &Event::Key(KeyCode::Char(key).into()),
+            theatre,
+        );
+    }
+}
+
+fn screen(theatre: &Theatre, size: (u16, u16)) -> String {
+    render(size, |frame| screen::draw(frame, theatre, &mut Controls::new(PttSettings::default())))
+}
+
+#[test]
+fn the_tour_looks_as_it_should() {
+    insta::assert_snapshot!("hand_over", screen(&at(1, 14), (80, 24)));
+    insta::assert_snapshot!("emergency", screen(&at(3, 12), (80, 24)));
+    insta::assert_snapshot!("conflict", screen(&at(4, 10), (80, 24)));
+}
+
+#[test]
+fn any_size_can_be_drawn() {
+    let theatre = at(4, 10);
+    for (width, height) in [0, 1, 3, 12, 40, 160, 300]
+        .into_iter()
+        .flat_map(|width| [0, 1, 9, 14, 36].map(|height| (width, height)))
+    {
+        assert_eq!(
+            screen(&theatre, (width, height)).matches('\n').count(),
+            usize::from(height) * usize::from(width > 0)
+        );
+    }
+}
+
+#[test]
+fn it_can_be_paused_stepped_and_slowed() {
+    let mut theatre = at(0, 5);
+    type_keys(&mut theatre, "p");
+    theatre.advance(ms(1000));
+    type_keys(&mut theatre, ".");
+    assert_eq!(theatre.now().elapsed(), ms(5040));
+    type_keys(&mut theatre, "ps");
+    theatre.advance(ms(100));
+    assert_eq!(theatre.now().elapsed(), ms(5065));
+}
+
+#[test]
+fn one_chapter_leads_to_the_next_unless_a_radio_was_taken_over() {
+    assert_eq!(at(0, 22).chapter, 1);
+    let mut theatre = at(0, 7);
+    type_keys(&mut theatre, "4++ ");
+    (0..15).for_each(|_| theatre.advance(ms(1000)));
+    assert_eq!((theatre.chapter, theatre.radio(3).unwrap().state), (0, StateName::HasPermission));
+}
+
+#[test]
+fn the_viewer_hears_the_talker_once() {
+    let voice = |sound| if let Effect::Play(voice) = sound { voice } else { Vec::new() };
+    let heard: Vec<_> = at(0, 8).sounds.into_iter().flat_map(voice).collect();
+    assert!((2.7..3.0).contains(&(heard.len() as f32 / 48_000.0)) && loudness(&heard) > 0.02);
+}

@@ -1,0 +1,109 @@
+//! The terminal UI. It draws the client's latest status and turns keys into requests, on a thread
+//! of its own, so a slow terminal never delays the radio.
+
+mod app;
+pub mod demo;
+mod headline;
+mod history;
+mod keys;
+mod overlay;
+mod panels;
+mod ptt;
+mod repeats;
+mod screen;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+
+use std::io;
+use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
+
+use anyhow::Result;
+pub use ptt::PttSettings;
+
+use self::app::App;
+use self::terminal::Terminal;
+use crate::client::{self, Client, Clock, Interest, Record, Request, Tap};
+
+/// More than arrives while one frame is drawn.
+const BACKLOG: usize = 256;
+
+#[derive(Debug, Clone, Default)]
+pub struct Settings {
+    pub ptt: PttSettings,
+    /// The names of the configured channels.
+    pub channels: Vec<String>,
+}
+
+enum Update {
+    Terminal(crossterm::event::Event),
+    Record(f64, Record),
+    Ended,
+}
+
+impl From<Option<crossterm::event::Event>> for Update {
+    fn from(event: Option<crossterm::event::Event>) -> Self {
+        event.map_or(Self::Ended, Self::Terminal)
+    }
+}
+
+/// Runs a client, with its screen, until it quits.
+pub fn run(
+    client: client::Settings,
+    settings: Settings,
+    mut taps: Vec<Box<dyn Tap>>,
+) -> Result<()> {
+    let ((sender, updates), clock) = (mpsc::sync_channel(BACKLOG), Clock::start());
+    taps.push(Box::new(Feed(sender.clone())));
+    // The client comes first, so that signals are caught before the terminal is changed.
+    let client = Client::start(client, clock, taps);
+    let (remote, mut terminal) = (client.remote(), Terminal::open(sender)?);
+    let mut app = App::new(settings, terminal.promises_releases, jiff::tz::TimeZone::system());
+    'running: loop {
+        if app.take_redraw(clock.now()) {
+            terminal.draw(|frame| screen::draw(frame, &mut app, clock.now()))?;
+        }
+        let first = match updates.recv_timeout(app.next_deadline() - clock.now()) {
+            Err(RecvTimeoutError::Disconnected) => break,
+            first => first.ok(),
+        };
+        for update in first.into_iter().chain(updates.try_iter().take(BACKLOG)) {
+            match update {
+                Update::Terminal(event) => app.handle(clock.now(), &event),
+                Update::Record(unix_ms, record) => app.learn(clock.now(), unix_ms, record),
+                Update::Ended => break 'running,
+            }
+        }
+        app.advance(clock.now());
+        app.requests.drain(..).for_each(|request| remote.send(request));
+    }
+    drop((terminal, updates));
+    remote.send(Request::Quit);
+    client.wait()
+}
+
+/// The screen's tap on the client.
+struct Feed(SyncSender<Update>);
+
+impl Tap for Feed {
+    fn name(&self) -> String {
+        "the screen".into()
+    }
+
+    fn interests(&self) -> &'static [Interest] {
+        &[Interest::Events, Interest::Status]
+    }
+
+    fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
+        // The screen only ever closes on the way out.
+        let _ = self.0.send(Update::Record(unix_ms, record.clone()));
+        Ok(())
+    }
+}
+
+impl Drop for Feed {
+    fn drop(&mut self) {
+        let _ = self.0.send(Update::Ended);
+    }
+}

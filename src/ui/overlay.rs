@@ -1,0 +1,114 @@
+//! The boxes that open over the screen, and what their keys do.
+
+use crossterm::event::KeyCode;
+
+use crate::audio::{self, Direction, Endpoint};
+use crate::client::Request;
+use crate::radio::Command;
+use crate::wire::{CallType, printable};
+
+const MAX_TYPED: usize = 40;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Overlay {
+    Help,
+    /// It takes a different key from the one that opened it, so no held key can confirm.
+    Confirm {
+        question: &'static str,
+        detail: &'static str,
+        request: Request,
+    },
+    Picker(Picker),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Picker {
+    pub title: &'static str,
+    pub choices: Vec<(String, Request)>,
+    pub selected: usize,
+    /// A channel's name, in the picker that takes one.
+    pub typed: Option<String>,
+}
+
+/// What a key did to an overlay.
+pub enum Response {
+    Stays,
+    Closes(Option<Request>),
+}
+
+impl Overlay {
+    pub fn emergency(is_declared: bool) -> Self {
+        let (question, detail, call_type) = if is_declared {
+            ("End your emergency?", "Your calls become normal again.", CallType::Normal)
+        } else {
+            (
+                "Declare an emergency?",
+                "Your calls will cut off all others and sound an alarm.",
+                CallType::Emergency,
+            )
+        };
+        Self::Confirm { question, detail, request: Request::Radio(Command::CallType(call_type)) }
+    }
+
+    pub fn channels(names: &[String], current: &str) -> Self {
+        let choices =
+            names.iter().map(|name| (printable(name), Request::Channel(name.clone()))).collect();
+        let selected = names.iter().position(|name| name == current).unwrap_or(0);
+        Self::Picker(Picker { title: "Channel", choices, selected, typed: Some(String::new()) })
+    }
+
+    pub fn devices() -> Self {
+        let of = |direction: Direction| {
+            let found = audio::list(direction)
+                .into_iter()
+                .map(|device| (device.name, Endpoint::Device(device.id)));
+            let all = [("the system's default".into(), Endpoint::Default)].into_iter().chain(found);
+            all.chain([("none".into(), Endpoint::None)]).map(move |(name, endpoint)| {
+                (
+                    format!("{:<11} {}", direction.noun(), printable(&name)),
+                    Request::Device(direction, endpoint),
+                )
+            })
+        };
+        let choices = of(Direction::Input).chain(of(Direction::Output)).collect();
+        Self::Picker(Picker { title: "Sound devices", choices, selected: 0, typed: None })
+    }
+
+    pub fn takes_text(&self) -> bool {
+        matches!(self, Self::Picker(Picker { typed: Some(_), .. }))
+    }
+
+    pub fn handle(&mut self, key: KeyCode) -> Response {
+        match self {
+            Self::Confirm { request, .. } if key == KeyCode::Char('y') => {
+                Response::Closes(Some(request.clone()))
+            }
+            Self::Help | Self::Confirm { .. } => Response::Closes(None),
+            Self::Picker(picker) => picker.handle(key),
+        }
+    }
+}
+
+impl Picker {
+    fn handle(&mut self, key: KeyCode) -> Response {
+        match (key, &mut self.typed) {
+            (KeyCode::Esc, _) => return Response::Closes(None),
+            (KeyCode::Enter, Some(name)) if !name.trim().is_empty() => {
+                return Response::Closes(Some(Request::Channel(name.clone())));
+            }
+            (KeyCode::Enter, _) => {
+                return Response::Closes(
+                    self.choices.get(self.selected).map(|(_, request)| request.clone()),
+                );
+            }
+            (KeyCode::Up, _) => self.selected = self.selected.saturating_sub(1),
+            (KeyCode::Down, _) if self.selected + 1 < self.choices.len() => self.selected += 1,
+            (KeyCode::Backspace, Some(name)) => drop(name.pop()),
+            (KeyCode::Char(letter), Some(name)) if name.chars().count() < MAX_TYPED => {
+                name.push(letter);
+            }
+            _ => {}
+        }
+        Response::Stays
+    }
+}

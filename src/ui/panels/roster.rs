@@ -1,0 +1,128 @@
+//! Who is on the channel: the talker, the queue, and then everyone else.
+
+use std::time::Duration;
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+
+use super::framed;
+use crate::Time;
+use crate::radio::{Peer, Snapshot};
+use crate::time::ms;
+use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE, fit};
+use crate::wire::{Position, Priority};
+
+/// Reports come every 2.5 to 7.5 s, so by now one has been missed.
+const OVERDUE: Duration = ms(10_000);
+const BAD_LOSS_PERCENT: u8 = 10;
+/// The columns other than the name.
+const FIXED_WIDTH: usize = 15;
+const ALONE: [&str; 5] = [
+    "",
+    "Nobody else is heard.",
+    "If others are there, check",
+    "the channel and firewall:",
+    "talkburst doctor",
+];
+
+pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot, now: Time) {
+    let title = format!("On this channel: {}", radio.peer_count + 1);
+    framed(frame, area, theme::panel(&title), |width, height| {
+        let names = width.saturating_sub(FIXED_WIDTH);
+        let talker = radio.holder.as_ref().map(|holder| holder.ssrc);
+        let mut rows: Vec<_> = radio
+            .peers
+            .iter()
+            .map(|peer| {
+                let mut row = Row::new(
+                    talker == Some(peer.party.ssrc),
+                    peer.position,
+                    &peer.name,
+                    peer.priority,
+                    names,
+                );
+                row.line.extend(reception(peer, now));
+                row
+            })
+            .collect();
+        rows.insert(
+            0,
+            Row::new(
+                radio.sending.is_some(),
+                radio.position,
+                "You",
+                Some(radio.rank.priority),
+                names,
+            ),
+        );
+        rows.sort_by_key(|row| row.order);
+
+        let heading = Line::styled(format!("{:names$}   p seen  loss", ""), FAINT);
+        let mut lines: Vec<_> =
+            [heading].into_iter().chain(rows.into_iter().map(|row| row.line)).collect();
+        if radio.peer_count == 0 {
+            lines.extend(ALONE.map(|text| Line::styled(text, TROUBLE)));
+        } else if radio.peer_count + 2 > height.min(lines.len()) {
+            lines.truncate(height.saturating_sub(1));
+            lines.push(Line::styled(
+                format!("  and {} more", radio.peer_count + 2 - lines.len().max(1)),
+                FAINT,
+            ));
+        }
+        lines
+    });
+}
+
+struct Row {
+    order: u8,
+    line: Line<'static>,
+}
+
+impl Row {
+    fn new(
+        is_talking: bool,
+        position: Option<Position>,
+        name: &str,
+        priority: Option<Priority>,
+        width: usize,
+    ) -> Self {
+        let (order, mark, style) = match position {
+            _ if is_talking => (0, "▶".into(), GOOD.patch(STRONG)),
+            Some(Position(place @ ..=9)) => (place, place.to_string(), TROUBLE),
+            Some(Position(place)) => (place, "+".into(), TROUBLE),
+            None => (u8::MAX, " ".into(), Style::new()),
+        };
+        let priority = priority.map_or(" ".into(), |priority| priority.to_string());
+        Self {
+            order,
+            line: vec![
+                Span::styled(format!("{mark} {}", fit(name, width)), style),
+                format!(" {priority}").into(),
+            ]
+            .into(),
+        }
+    }
+}
+
+/// When it was last heard, and how much of our voice it loses.
+fn reception(peer: &Peer, now: Time) -> [Span<'static>; 2] {
+    let age = now - peer.last_heard;
+    let seen = match age.as_secs() {
+        0 => "now".into(),
+        seconds @ ..100 => format!("{seconds}s"),
+        seconds => format!("{}m", seconds / 60),
+    };
+    let (loss, style) = match peer.loss_percent {
+        Some(percent) => {
+            (format!("{percent}%"), if percent < BAD_LOSS_PERCENT { GOOD } else { TROUBLE })
+        }
+        None if peer.hears_us => ("ok".into(), GOOD),
+        None => ("?".into(), FAINT),
+    };
+    [
+        Span::styled(format!("{seen:>5}"), if age < OVERDUE { FAINT } else { TROUBLE }),
+        Span::styled(format!("{loss:>6}"), style),
+    ]
+}

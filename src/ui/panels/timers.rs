@@ -1,0 +1,65 @@
+//! The level meters, and a countdown for each running timer.
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+
+use super::{framed, meter};
+use crate::Time;
+use crate::client::Status;
+use crate::floor::{Countdown, Timer};
+use crate::ui::theme::{self, FAINT, KEY, TROUBLE, fit};
+
+pub fn draw(frame: &mut Frame, area: Rect, status: &Status, now: Time) {
+    let radio = &status.radio;
+    framed(frame, area, theme::panel("Levels and timers"), |width, height| {
+        let volume = if radio.muted { "muted".into() } else { format!("{}%", radio.volume) };
+        let meters = [
+            ("mic".into(), &status.input, radio.input_level),
+            (format!("out {volume}"), &status.output, radio.output_level),
+        ];
+        let mut lines: Vec<_> = meters
+            .map(|(label, device, level): (String, _, _)| match device {
+                Ok(_) => meter::line(&fit(&label, 10), level, width),
+                Err(_) => vec![fit(&label, 10).into(), Span::styled("no device", TROUBLE)].into(),
+            })
+            .into();
+        let has_room = height > lines.len() + 2 * radio.timers.len();
+        lines.extend(has_room.then(Line::default));
+        for running in &radio.timers {
+            lines.push(text(running, now, width));
+            let (filled, empty) =
+                theme::bar((running.deadline - now).div_duration_f32(running.length), width);
+            let bar = vec![
+                Span::styled(filled.replace('█', "━"), KEY),
+                Span::styled(empty.replace('░', "─"), FAINT),
+            ];
+            lines.extend(has_room.then(|| bar.into()));
+        }
+        if radio.dropped > 0 {
+            lines.push(Line::styled(format!("{} bad datagrams dropped", radio.dropped), FAINT));
+        }
+        lines
+    });
+}
+
+fn text(running: &Countdown, now: Time, width: usize) -> Line<'static> {
+    let purpose = match running.timer {
+        Timer::T201 => "ask again",
+        Timer::T203 => "end of media",
+        Timer::T204 => "ask place again",
+        Timer::T205 => "grant again",
+        Timer::T206 => "talk warning",
+        Timer::T207 => "talk cut-off",
+        Timer::T230 => "inactivity",
+        Timer::T233 => "accept",
+    };
+    let left = running.deadline - now;
+    let left = match running.length.as_secs() {
+        0 => format!(" {}ms", left.as_millis()),
+        1..60 => format!(" {:.1}s", left.as_secs_f32()),
+        _ => format!(" {}", theme::minutes_and_seconds(left)),
+    };
+    let purpose = fit(purpose, width.saturating_sub("T200 ".len() + left.len()));
+    vec![Span::styled(format!("{:?} ", running.timer), KEY), purpose.into(), left.into()].into()
+}

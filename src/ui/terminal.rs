@@ -1,0 +1,114 @@
+//! Taking over the terminal, and giving it back on quit, signal or panic.
+
+use std::io::{self, BufWriter, Stdout};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, SyncSender};
+use std::time::Duration;
+
+use crossterm::event::{self, Event, KeyboardEnhancementFlags};
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{cursor, execute};
+use ratatui::Frame;
+use ratatui::backend::CrosstermBackend;
+
+use super::theme;
+use crate::time::ms;
+
+/// A terminal that never says whether it reports releases holds the first frame up this long.
+const QUERY_WAIT: Duration = ms(150);
+/// Clicks and the wheel. crossterm's own command also reports every movement of the pointer.
+const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
+
+static IS_OPEN: AtomicBool = AtomicBool::new(false);
+
+pub struct Terminal {
+    inner: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
+    has_colour: bool,
+    pub promises_releases: bool,
+}
+
+impl Terminal {
+    /// Sends each of the terminal's events to `events`, and `None` if it goes away.
+    pub fn open<T: From<Option<Event>> + Send + 'static>(
+        events: SyncSender<T>,
+    ) -> io::Result<Self> {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            restore();
+            report(panic);
+        }));
+        let mut opened = Self {
+            inner: ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(
+                1 << 16,
+                io::stdout(),
+            )))?,
+            has_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+            promises_releases: cfg!(windows),
+        };
+        terminal::enable_raw_mode()?;
+        IS_OPEN.store(true, Relaxed);
+        execute!(io::stdout(), EnterAlternateScreen, event::EnableFocusChange)?;
+        if cfg!(windows) {
+            execute!(io::stdout(), event::EnableMouseCapture)?;
+        } else {
+            // Without all of these flags kitty reports a repeat as a press. Others ignore them.
+            // A pasted space is bracketed, so that it cannot key the microphone.
+            let flags = event::PushKeyboardEnhancementFlags(KeyboardEnhancementFlags::all());
+            execute!(
+                io::stdout(),
+                crossterm::style::Print(MOUSE_ON),
+                event::EnableBracketedPaste,
+                flags
+            )?;
+        }
+        let (answer, answered) = mpsc::channel();
+        std::thread::spawn(move || {
+            let _ = answer.send(terminal::supports_keyboard_enhancement().unwrap_or(false));
+            while let Ok(event) = event::read() {
+                if events.send(Some(event).into()).is_err() {
+                    return;
+                }
+            }
+            let _ = events.send(None.into());
+        });
+        opened.promises_releases |= answered.recv_timeout(QUERY_WAIT).unwrap_or(false);
+        execute!(io::stdout(), terminal::Clear(terminal::ClearType::All))?;
+        Ok(opened)
+    }
+
+    pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
+        if !IS_OPEN.load(Relaxed) {
+            return Err(io::Error::other("another thread panicked"));
+        }
+        self.inner.draw(|frame| {
+            draw(frame);
+            if !self.has_colour {
+                theme::strip_colour(frame.buffer_mut());
+            }
+        })?;
+        Ok(())
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        restore();
+    }
+}
+
+/// Each step is tried, since a terminal that has hung up fails them all.
+fn restore() {
+    if !IS_OPEN.swap(false, Relaxed) {
+        return;
+    }
+    if !cfg!(windows) {
+        let _ = execute!(
+            io::stdout(),
+            event::PopKeyboardEnhancementFlags,
+            event::DisableBracketedPaste
+        );
+    }
+    let _ = execute!(io::stdout(), event::DisableMouseCapture, event::DisableFocusChange);
+    let _ = execute!(io::stdout(), LeaveAlternateScreen, cursor::Show);
+    let _ = terminal::disable_raw_mode();
+}

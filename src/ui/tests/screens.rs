@@ -1,0 +1,120 @@
+use insta::assert_snapshot;
+use ratatui::style::{Color, Modifier};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Watched, buffer};
+use crate::ui::app::View;
+use crate::ui::overlay::Overlay;
+use crate::ui::{screen, theme};
+
+const SMALL: (u16, u16) = (80, 24);
+const ALICE_TALKS: &str = r#"{ at = "2s", user = "Alice", do = "press" }"#;
+const CAROL_WAITS: &str =
+    r#"{ at = "2s", user = "Alice", talk = "2s" }, { at = "3s", user = "Carol", talk = "100ms" }"#;
+const ALICE_WAITS: &str =
+    r#"{ at = "2s", user = "Bob", talk = "4s" }, { at = "3s", user = "Alice", talk = "100ms" }"#;
+const BOB_CUTS_IN: &str =
+    r#"{ at = "2s", user = "Alice", do = "press" }, { at = "4s", user = "Bob", do = "press" }"#;
+const EMERGENCY: &str = r#"{ at = "2s", user = "Alice", do = "press" },
+    { at = "4s", user = "Carol", do = ["call-type emergency", "press"] }"#;
+
+#[test]
+fn each_state_looks_as_it_should() {
+    let broadcast = r#"{ at = "2s", user = "Bob", do = ["call-type broadcast", "press"] }, { at = "3s", user = "Alice", do = "press" }"#;
+    let replay =
+        r#"{ at = "2s", user = "Bob", talk = "1s" }, { at = "4s", user = "Alice", do = "replay" }"#;
+    let cases = [
+        ("free", 2000, ""),
+        ("asking", 2050, ALICE_TALKS),
+        ("talking", 3500, CAROL_WAITS),
+        ("time_nearly_up", 30_000, ALICE_TALKS),
+        ("time_up", 33_000, ALICE_TALKS),
+        ("handing_over", 4200, CAROL_WAITS),
+        ("listening", 2900, ALICE_WAITS),
+        ("queued", 5000, ALICE_WAITS),
+        ("your_turn", 7000, ALICE_WAITS),
+        ("cut_off", 5000, BOB_CUTS_IN),
+        ("denied", 3500, broadcast),
+        ("emergency", 6000, EMERGENCY),
+        ("replay", 4200, replay),
+    ];
+    for (name, milliseconds, steps) in cases {
+        assert_snapshot!(name, Watched::after(milliseconds, steps).screen(SMALL));
+    }
+    let resting = "user = [{ name = \"Alice\" }]\nfloor = { t230 = \"5s\" }";
+    assert_snapshot!("alone_in_start_stop", Watched::scenario(6000, resting).screen(SMALL));
+}
+
+#[test]
+fn each_view_and_overlay_looks_as_it_should() {
+    let mut watched = Watched::after(9000, BOB_CUTS_IN);
+    assert_snapshot!("roomy", watched.screen((140, 40)));
+    for (name, view) in [("timeline", View::Timeline), ("machine", View::Machine)] {
+        watched.app.view = view;
+        assert_snapshot!(name, watched.screen(SMALL));
+    }
+    let channels = Overlay::channels(&["main".into(), "stage".into()], "main");
+    for (name, overlay) in
+        [("help", Overlay::Help), ("confirm", Overlay::emergency(false)), ("channels", channels)]
+    {
+        watched.app.overlay = Some(overlay);
+        assert_snapshot!(name, watched.screen(SMALL));
+    }
+}
+
+#[test]
+fn any_size_can_be_drawn_and_any_usable_one_names_the_state() {
+    for (steps, word) in [(ALICE_WAITS, "QUEUED"), (EMERGENCY, "EMERGENCY")] {
+        let mut watched = Watched::after(5000, steps);
+        for width in [0, 1, 2, 9, 30, 59, 60, 79, 120, 400] {
+            for height in [0, 1, 2, 5, 6, 15, 16, 23, 38, 120] {
+                for (view, overlay) in [
+                    (View::Timeline, Some(Overlay::Help)),
+                    (View::Messages, None),
+                    (View::Machine, None),
+                ] {
+                    let is_usable = width >= 40 && height >= 6 && overlay.is_none();
+                    (watched.app.view, watched.app.overlay) = (view, overlay);
+                    assert!(
+                        watched.screen((width, height)).contains(word) || !is_usable,
+                        "{width}×{height} {view:?}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn names_carry_no_escape_sequences_and_wide_ones_keep_the_layout() {
+    let mut watched = Watched::scenario(
+        3000,
+        r#"
+        user = [{ name = "Alice" }, { name = "山田太郎さん🎙の長い名前です" }]
+        step = [{ at = "2s", user = "山田太郎さん🎙の長い名前です", do = "press" }]"#,
+    );
+    let mut message = watched.app.history.messages[0].message.clone();
+    (message.sender.0, message.user) = (1, crate::testing::user("\x1b]0;x\x07\u{9b}2J"));
+    watched.app.history.note_message(0.0, crate::radio::Direction::Received, message);
+    let screen = watched.screen(SMALL);
+    assert!(screen.contains("山田太郎") && screen.contains("�]0;"), "{screen}");
+    assert!(
+        screen
+            .lines()
+            .skip(1)
+            .take(21)
+            .all(|line| line.width() == 80 && !line.contains(char::is_control)),
+        "{screen}"
+    );
+}
+
+#[test]
+fn without_colour_an_emergency_is_still_the_loudest_thing() {
+    let mut watched = Watched::after(6000, EMERGENCY);
+    let mut drawn = buffer(SMALL, |frame| screen::draw(frame, &mut watched.app, watched.now));
+    theme::strip_colour(&mut drawn);
+    assert!(drawn.content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
+    let inverted =
+        drawn.content.iter().filter(|cell| cell.modifier.contains(Modifier::REVERSED)).count();
+    assert!(inverted > drawn.content.len() / 2);
+}

@@ -1,0 +1,254 @@
+//! The jitter buffer of one talk burst.
+//!
+//! A packet that arrives in turn is decoded at once, and waits in the speaker's buffer. Only for a
+//! missing one does the buffer wait until the last moment, and then use FEC or concealment. A
+//! packet that comes late is still played if nothing after it has been: the delay grows instead
+//! of speech being lost, and the stretcher wins it back.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::codec::{Codec, Decoder};
+use super::link::{Baseline, Link};
+use super::stretch::Stretcher;
+use super::{MS, Ticks};
+use crate::wire::{MediaPacket, Ssrc};
+
+/// A missing packet is given up this long before the speaker would run dry.
+pub const GUARD: Ticks = 3 * MS;
+/// Sound is decoded at most this far ahead of the speaker.
+pub const AHEAD: Ticks = 25 * MS;
+/// An empty buffer is concealed this much at a time, and for no longer than the limit.
+const CONCEAL_STEP: Ticks = 10 * MS;
+const CONCEAL_LIMIT: Ticks = 120 * MS;
+/// A timestamp this far from the clock, or a packet this far out of turn, is another stream.
+const TIME_JUMP: Ticks = 2000 * MS;
+const SEQUENCE_JUMP: i64 = 1000;
+/// Enough for 2.5 s of 10 ms frames.
+const CAPACITY: usize = 256;
+
+/// What became of the packets of one burst.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BurstStats {
+    /// Packets played.
+    pub played: u32,
+    /// Packets that were missing when their turn came.
+    pub lost: u32,
+    /// Of those lost, how many had their successor, and so its FEC, in time.
+    pub recovered: u32,
+    /// Packets that came after their turn, or twice.
+    pub discarded: u32,
+    /// Sound that was made up, in milliseconds.
+    pub concealed_ms: f64,
+    /// The most that a packet was later than the quickest, in milliseconds.
+    pub jitter_ms: f64,
+}
+
+/// The speaker's clock.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Speaker {
+    /// When it will have played all that it has been given.
+    pub dry: Ticks,
+    /// How much it takes at a time.
+    pub block: Ticks,
+}
+
+#[derive(Debug)]
+struct Buffered {
+    /// The timestamp, unwrapped.
+    at: Ticks,
+    payload: Vec<u8>,
+}
+
+/// A place in the stream: a sequence number and a timestamp, both unwrapped.
+#[derive(Debug, Clone, Copy)]
+struct Place {
+    sequence: i64,
+    at: Ticks,
+}
+
+#[derive(Debug)]
+pub struct Burst {
+    pub ssrc: Ssrc,
+    /// The floor has passed on, so an empty buffer is the end and not a loss.
+    pub ended: bool,
+    pub stats: BurstStats,
+    /// What was played, for replay.
+    pub played: Vec<Vec<u8>>,
+    packets: BTreeMap<i64, Buffered>,
+    newest: Place,
+    /// What is to be played next, once anything has been.
+    next: Option<Place>,
+    /// When the first packet came, while the one that begins the burst has not.
+    lacks_start_since: Option<Ticks>,
+    /// The sound is unbroken. Otherwise the next packet waits for its time.
+    flowing: bool,
+    /// Sound made up since the buffer ran empty.
+    starved: Ticks,
+    frame: Ticks,
+    baseline: Baseline,
+    decoder: Decoder,
+    stretcher: Stretcher,
+}
+
+impl Burst {
+    pub fn new(arrival: Ticks, first: &MediaPacket, codec: Codec) -> Self {
+        Self {
+            ssrc: first.ssrc,
+            ended: false,
+            stats: BurstStats::default(),
+            played: Vec::new(),
+            packets: BTreeMap::new(),
+            newest: Place { sequence: first.sequence.0.into(), at: first.timestamp.into() },
+            next: None,
+            lacks_start_since: Some(arrival),
+            flowing: false,
+            starved: 0,
+            frame: 20 * MS,
+            baseline: Baseline::default(),
+            decoder: Decoder::new(codec),
+            stretcher: Stretcher::new(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.packets.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.packets.is_empty()
+    }
+
+    /// Whether `packet` belongs here, and not to the talker's next burst.
+    pub fn owns(&self, now: Ticks, packet: &MediaPacket) -> bool {
+        let place = self.place(packet);
+        let ahead = place.sequence - self.newest.sequence;
+        let pause = place.at - self.newest.at - ahead * self.frame;
+        let begins_another = ahead > 0 && (packet.marker || self.ended && pause > 2 * self.frame);
+        packet.ssrc == self.ssrc
+            && !begins_another
+            && ahead.abs() < SEQUENCE_JUMP
+            && (now - place.at - self.baseline.transit()).abs() < TIME_JUMP
+    }
+
+    pub fn insert(&mut self, arrival: Ticks, packet: MediaPacket, length: Ticks, link: &mut Link) {
+        let place = self.place(&packet);
+        if self.packets.contains_key(&place.sequence) {
+            self.stats.discarded += 1;
+            return;
+        }
+        self.baseline.note(arrival - place.at, length);
+        let lateness = arrival - place.at - self.baseline.transit();
+        link.note_packet(lateness, length);
+        self.stats.jitter_ms = self.stats.jitter_ms.max((lateness / MS) as f64);
+        if self.next.is_some_and(|next| place.sequence < next.sequence) {
+            self.stats.discarded += 1;
+            return;
+        }
+        if place.sequence >= self.newest.sequence {
+            (self.newest, self.frame) = (place, length);
+        }
+        self.lacks_start_since.take_if(|_| packet.marker);
+        self.packets.insert(place.sequence, Buffered { at: place.at, payload: packet.payload });
+        if self.packets.len() > CAPACITY {
+            self.packets.pop_first();
+        }
+    }
+
+    /// When [`pull`](Self::pull) has something to do, unless a packet comes first.
+    pub fn due(&self, speaker: Speaker, link: &Link) -> Option<Ticks> {
+        let (early, last_moment) = (speaker.dry - AHEAD, speaker.dry - GUARD);
+        let Some((&sequence, first)) = self.packets.first_key_value() else {
+            return (self.flowing && !self.ended).then_some(last_moment);
+        };
+        // Speech that the talker held back is sent all at once, so it is easily reordered.
+        let straggler =
+            self.lacks_start_since.map(|since| since + link.depth(self.frame) + self.frame);
+        let start = (first.at + self.delay(link)).max(straggler.unwrap_or(0));
+        Some(match self.next {
+            Some(next) if self.flowing && sequence == next.sequence => early,
+            _ if self.flowing => last_moment,
+            _ if start <= speaker.dry => early,
+            _ => start,
+        })
+    }
+
+    /// The next sound, which may be none. `speaker.dry` is not in the past.
+    pub fn pull(&mut self, speaker: Speaker, link: &mut Link) -> Vec<f32> {
+        let Some((&sequence, first)) = self.packets.first_key_value() else {
+            return self.starve();
+        };
+        let missing = self.next.map_or(0, |next| sequence - next.sequence);
+        match self.next {
+            Some(next) if missing > 0 && self.flowing && missing * self.frame <= CONCEAL_LIMIT => {
+                self.fill_gap(next, speaker, link)
+            }
+            _ => {
+                let excess = speaker.dry - first.at - self.delay(link);
+                self.stats.lost = self.stats.lost.saturating_add(missing as u32);
+                self.play_first(excess, speaker.block)
+            }
+        }
+    }
+
+    /// The time from a packet's timestamp to when it should be played.
+    fn delay(&self, link: &Link) -> Ticks {
+        self.baseline.transit() + link.depth(self.frame) + GUARD
+    }
+
+    fn place(&self, packet: &MediaPacket) -> Place {
+        let later = packet.timestamp.wrapping_sub(self.newest.at as u32) as i32;
+        Place {
+            sequence: packet.sequence.extend(self.newest.sequence),
+            at: self.newest.at + Ticks::from(later),
+        }
+    }
+
+    fn play_first(&mut self, excess: Ticks, block: Ticks) -> Vec<f32> {
+        let Some((sequence, packet)) = self.packets.pop_first() else { return Vec::new() };
+        let sound = self.decoder.decode(&packet.payload);
+        self.next = Some(Place { sequence: sequence + 1, at: packet.at + sound.len() as Ticks });
+        (self.flowing, self.starved) = (true, 0);
+        self.stats.played = self.stats.played.saturating_add(1);
+        self.played.push(packet.payload);
+        self.stretcher.adjust(sound, excess, block)
+    }
+
+    fn fill_gap(&mut self, lost: Place, speaker: Speaker, link: &mut Link) -> Vec<f32> {
+        // Packets have come later than this one is so far, and the delay has yet to grow to that.
+        if speaker.dry < lost.at + self.baseline.transit() + link.lateness() {
+            return self.starve();
+        }
+        link.note_loss();
+        self.stats.lost += 1;
+        self.next = Some(Place { sequence: lost.sequence + 1, at: lost.at + self.frame });
+        // Sound made up while the buffer was empty stands for this frame, unless the delay had
+        // to grow anyway.
+        let excess = speaker.dry - lost.at - self.delay(link) + GUARD;
+        let covered =
+            (self.starved.min(excess).max(0) / CONCEAL_STEP * CONCEAL_STEP).min(self.frame);
+        self.starved -= covered;
+        match self.packets.get(&(lost.sequence + 1)) {
+            Some(following) if covered == 0 => {
+                self.stats.recovered += 1;
+                self.decoder.recover(&following.payload, self.frame)
+            }
+            _ if covered == self.frame => Vec::new(),
+            _ => self.conceal(self.frame - covered),
+        }
+    }
+
+    /// Waits for the next packet, and makes up the sound meanwhile.
+    fn starve(&mut self) -> Vec<f32> {
+        self.starved += CONCEAL_STEP;
+        self.flowing = self.starved < CONCEAL_LIMIT;
+        self.conceal(CONCEAL_STEP)
+    }
+
+    fn conceal(&mut self, length: Ticks) -> Vec<f32> {
+        self.stats.concealed_ms += length as f64 / MS as f64;
+        self.decoder.conceal(length)
+    }
+}

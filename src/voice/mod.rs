@@ -1,0 +1,86 @@
+//! Speech to packets and back: Opus, the edges of a talk burst, the jitter buffer and cue tones.
+//!
+//! Sound is mono `f32` at 48 kHz throughout. Nothing here does IO or reads a clock.
+
+mod burst;
+mod codec;
+mod cue;
+mod link;
+mod notch;
+mod receiver;
+mod replay;
+mod sender;
+mod source;
+mod stretch;
+#[cfg(test)]
+mod tests;
+
+use std::time::Duration;
+
+pub use burst::BurstStats;
+pub use codec::Codec;
+pub use cue::Cue;
+pub use receiver::{Playback, Receiver};
+pub use sender::Sender;
+pub use source::Source;
+
+use crate::Time;
+use crate::time::ms;
+
+/// Samples a second, which is also the RTP clock (RFC 7587 §4.1).
+pub const RATE: u32 = 48_000;
+
+/// A length of sound, or a moment, in samples. Differences may be negative.
+type Ticks = i64;
+const MS: Ticks = RATE as Ticks / 1000;
+
+/// How speech is sent and played.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The speech in one packet.
+    pub frame: Duration,
+    /// How long sending goes on after PTT comes up, for the last syllable's sake.
+    pub tail: Duration,
+    /// Where speech comes from.
+    pub source: Source,
+    /// Whether it is really encoded.
+    pub codec: Codec,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { frame: ms(20), tail: ms(120), source: Source::Silence, codec: Codec::Opus }
+    }
+}
+
+fn ticks(span: Duration) -> Ticks {
+    span.as_secs() as Ticks * Ticks::from(RATE) + Ticks::from(span.subsec_nanos()) * MS / 1_000_000
+}
+
+/// Rounds up, so that a deadline is never reached a tick early.
+fn span(ticks: Ticks) -> Duration {
+    let (ticks, rate) = (ticks.max(0) as u64, u64::from(RATE));
+    Duration::from_secs(ticks / rate)
+        + Duration::from_nanos((ticks % rate * 1_000_000_000).div_ceil(rate))
+}
+
+fn moment(ticks: Ticks) -> Time {
+    Time::ZERO + span(ticks)
+}
+
+/// The sum of products. Eight running sums let the compiler use vector instructions.
+fn dot(left: &[f32], right: &[f32]) -> f32 {
+    let mut sums = [0.0; 8];
+    for (left, right) in left.as_chunks::<8>().0.iter().zip(right.as_chunks::<8>().0) {
+        for lane in 0..8 {
+            sums[lane] += left[lane] * right[lane];
+        }
+    }
+    sums.iter().sum()
+}
+
+/// The root mean square of `samples`, where full scale is 1.
+pub fn loudness(samples: &[f32]) -> f32 {
+    (dot(samples, samples) / samples.len().max(1) as f32).sqrt()
+}

@@ -1,0 +1,50 @@
+//! The framing that reports and floor messages share (RFC 3550 §6.4.1).
+
+use super::{ParseError, Ssrc};
+
+const HEADER: usize = 8;
+const VERSION_BITS: u8 = 0xc0;
+const VERSION_2: u8 = 0x80;
+const PADDING_BIT: u8 = 0x20;
+const COUNT_BITS: u8 = 0x1f;
+
+/// One RTCP packet that begins with an SSRC, as all that we read do.
+#[derive(Debug)]
+pub struct Packet<'a> {
+    pub kind: u8,
+    /// Of blocks or chunks; in an APP packet, the subtype.
+    pub count: u8,
+    pub ssrc: Ssrc,
+    pub body: &'a [u8],
+}
+
+impl<'a> Packet<'a> {
+    /// Takes the first packet off `datagram`.
+    pub fn take(datagram: &mut &'a [u8]) -> Result<Self, ParseError> {
+        let header: &[u8; HEADER] =
+            datagram.first_chunk().ok_or(ParseError::Truncated("header"))?;
+        let [first, kind, high, low, ssrc @ ..] = *header;
+        if first & VERSION_BITS != VERSION_2 {
+            return Err(ParseError::Foreign("RTCP"));
+        }
+        let end = 4 * (usize::from(u16::from_be_bytes([high, low])) + 1);
+        let mut body = datagram.get(HEADER..end).ok_or(ParseError::Truncated("fields"))?;
+        if first & PADDING_BIT != 0 {
+            let unpadded = body.last().and_then(|&padding| body.len().checked_sub(padding.into()));
+            body = &body[..unpadded.ok_or(ParseError::Invalid("padding"))?];
+        }
+        *datagram = &datagram[end..];
+        Ok(Self { kind, count: first & COUNT_BITS, ssrc: Ssrc(u32::from_be_bytes(ssrc)), body })
+    }
+
+    /// The body is filled up with zeros to a whole number of words.
+    pub fn emit(&self) -> Vec<u8> {
+        let length = (HEADER + self.body.len()).next_multiple_of(4);
+        let mut packet = vec![VERSION_2 | self.count, self.kind];
+        packet.extend(((length / 4 - 1) as u16).to_be_bytes());
+        packet.extend(self.ssrc.0.to_be_bytes());
+        packet.extend(self.body);
+        packet.resize(length, 0);
+        packet
+    }
+}

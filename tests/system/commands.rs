@@ -1,0 +1,62 @@
+//! Subcommands, options and exit statuses.
+
+use crate::support::*;
+
+#[test]
+fn config_init_writes_a_file_that_is_then_used_and_never_overwritten() {
+    let host = Host::alone();
+    let defaults = host.talkburst("config check").1;
+    assert_eq!(host.talkburst("config init").0, 0);
+    assert_eq!(host.talkburst("config check").1, defaults);
+    host.write(".config/talkburst/config.toml", "[user]\npriority = 4\n");
+    assert_eq!(host.talkburst("config init").0, 2);
+    assert!(host.talkburst("config check").1.contains("priority = 4"));
+    assert!(host.talkburst("config check --priority 6").1.contains("priority = 6"));
+}
+
+#[test]
+fn a_bad_option_or_file_exits_2_and_names_the_cause() {
+    let host = Host::alone();
+    host.write("bad.toml", "[floor]\nt203 = \"9s\"\n");
+    host.write("text.wav", "not sound, whatever its name says");
+    let cases = [
+        (
+            "--headless --config bad.toml",
+            "bad.toml, line 2: floor.t203: \"9s\" is out of range; use 1ms to 6s",
+        ),
+        ("config check --config absent.toml", "absent.toml: No such file"),
+        ("--headless --priority 8", "from 0 to 7"),
+        ("--headless --interface eth9", "there is only lo (127.0.0.1)"),
+        ("--headless --input absent.wav", "absent.wav: No such file"),
+        ("--headless --input text.wav", "text.wav: not a WAV file"),
+        ("--headless --output text.wav", "never overwrites"),
+        ("--headless --log bad.toml", "never overwrites"),
+        ("--input none", "use --headless"),
+    ];
+    for (arguments, cause) in cases {
+        let (status, _, error) = host.talkburst(arguments);
+        assert!(status == 2 && error.contains(cause), "{arguments}: {status}, {error}");
+    }
+    assert!(
+        host.read("bad.toml").starts_with("[floor]")
+            && host.read("text.wav").starts_with("not sound")
+    );
+}
+
+#[test]
+fn devices_lists_what_the_sound_server_has() {
+    let host = Host::alone();
+    let (status, listing, errors) = host.talkburst("devices");
+    assert_eq!(
+        (status, listing.matches("none found").count(), errors.as_str()),
+        (0, 2, ""),
+        "{listing}"
+    );
+    let _pulse = Pulse::start(&host, Pulse::PLAIN);
+    let listing = host.talkburst("devices").1;
+    let defaults: Vec<_> = listing.lines().filter(|line| line.ends_with("(default)")).collect();
+    assert!(
+        defaults[0].contains("pulseaudio:mic") && defaults[1].contains("pulseaudio:ear"),
+        "{listing}"
+    );
+}

@@ -1,0 +1,135 @@
+//! Headless clients on one machine.
+
+use std::io::Write;
+
+use crate::support::*;
+
+#[test]
+fn two_clients_with_no_config_and_no_sound_device_share_the_floor() {
+    let host = Host::alone();
+    let (mut first, mut second) = (Client::with(&host, ""), Client::with(&host, ""));
+    let user = |client: &Client| client.all(&json!({"event": "ready"}))[0]["user"].clone();
+    assert_ne!(user(&first), user(&second));
+    first.talk();
+    second.expect(json!({"event": "talker", "user": user(&first), "call_type": "normal"}));
+    sleep_ms(2500);
+    let warnings = first.all(&json!({"event": "warning"}));
+    for device in ["no microphone", "no speaker"] {
+        assert_eq!(
+            warnings
+                .iter()
+                .filter(|it| it["message"].as_str().unwrap().starts_with(device))
+                .count(),
+            1
+        );
+    }
+}
+
+#[test]
+fn a_third_client_queues_and_then_cuts_in_with_an_emergency() {
+    let host = Host::alone();
+    let [mut alice, mut bob, mut carol] =
+        ["alice", "bob", "carol"].map(|user| Client::start(&host, user, ""));
+    alice.talk();
+    carol.say("press");
+    carol.expect(json!({"event": "queued", "position": 1}));
+    bob.say("priority 5; press");
+    alice.expect(json!({"event": "preempted", "reason": "bob has priority 5, yours is 0"}));
+    carol.expect(json!({"event": "talker", "user": "bob"}));
+    carol.say("call-type emergency");
+    for listener in [&mut alice, &mut bob] {
+        listener.expect(json!({"event": "talker", "user": "carol", "call_type": "emergency"}));
+    }
+}
+
+#[test]
+fn a_wav_file_goes_in_and_comes_out_once_for_each_press() {
+    let host = Host::alone();
+    host.sh("sox -n -r 22050 -c 2 -b 24 in.wav synth 0.6 sine 700 gain -10 remix 0 1");
+    let mut talker = Client::start(&host, "talker", "--input in.wav");
+    let mut listener = Client::start(&host, "listener", "--output out.wav");
+    for _ in 0..2 {
+        talker.talk();
+        sleep_ms(1000);
+        talker.say("release");
+        listener.expect(json!({"event": "burst", "user": "talker", "lost": 0}));
+    }
+    listener.quit();
+    let heard = sound::seconds_of_tone(&sound::read(&host.path("out.wav")), 700.0, 0.25);
+    assert!((1.1..1.25).contains(&heard), "{heard} s");
+}
+
+#[test]
+fn every_way_of_leaving_gives_up_the_floor_and_exits_0() {
+    let host = Host::alone();
+    let mut listener = Client::start(&host, "listener", "");
+    for way in ["quit", "end of input", "INT", "TERM"] {
+        let mut talker = Client::start(&host, "talker", "");
+        talker.talk();
+        listener.enters("has-no-permission");
+        match way {
+            "quit" => talker.say("quit"),
+            "end of input" => drop(talker.process.0.stdin.take()),
+            signal => talker.process.signal(signal),
+        }
+        assert_eq!(talker.process.exit_code(), Some(0), "{way}");
+        listener.expect(json!({"event": "state", "to": "silence", "basis": "7.2.3.4.3"}));
+    }
+    assert!(eventually(|| listener.all(&json!({"event": "peer", "present": false})).len() == 4));
+}
+
+#[test]
+fn bad_lines_and_bad_datagrams_are_reported_and_the_client_goes_on() {
+    let host = Host::alone();
+    let mut client = Client::start(&host, "alice", "");
+    client.say(&format!("shout; priority 9; {}", "x".repeat(10_000)));
+    client.process.0.stdin.as_mut().unwrap().write_all(b"\xff\xfe\n").unwrap();
+    for words in
+        ["unknown command \"shout\"", "from 0 to 7", "shorter than 4096 bytes", "unknown command"]
+    {
+        client.is_told("error", words);
+    }
+    for port in [5004, 5005, 5006, 5006] {
+        host.sh(&format!(
+            "gst-launch-1.0 fakesrc num-buffers=1 sizetype=fixed filltype=pattern ! \
+             udpsink host=239.255.24.38 port={port} multicast-iface=lo"
+        ));
+    }
+    client.expect(json!({"event": "dropped", "count": 4}));
+    client.talk();
+}
+
+#[test]
+fn changing_channel_gives_up_the_floor_and_meets_those_who_typed_the_same_name() {
+    let host = Host::alone();
+    let [mut alice, mut bob] = ["alice", "bob"].map(|user| Client::start(&host, user, ""));
+    let mut carol = Client::start(&host, "carol", "--channel Stage");
+    alice.talk();
+    bob.enters("has-no-permission");
+    assert!(carol.all(&json!({"event": "floor"})).is_empty());
+    alice.say("channel stage");
+    bob.expect(json!({"event": "state", "to": "silence", "basis": "7.2.3.4.3"}));
+    alice.talk();
+    carol.expect(json!({"event": "talker", "user": "alice"}));
+}
+
+#[test]
+fn ctl_reaches_the_client_through_a_private_folder() {
+    let host = Host::alone();
+    assert_eq!(
+        host.talkburst("ctl press"),
+        (1, String::new(), "talkburst: no talkburst of yours is running\n".into())
+    );
+    drop(Client::start(&host, "killed", ""));
+    let mut client = Client::start(&host, "alice", "");
+    assert_eq!(host.talkburst("ctl toggle").0, 0);
+    client.enters("has-permission");
+    assert_eq!(host.talkburst("ctl priority 9").0, 2);
+    assert_eq!(host.sh("stat -c %a talkburst-*"), "700\n");
+    let _second = Client::start(&host, "bob", "");
+    assert!(host.talkburst("ctl quit").2.contains("--pid"));
+    assert_eq!(host.talkburst(&format!("ctl --pid {} quit", client.process.0.id())).0, 0);
+    assert_eq!(client.process.exit_code(), Some(0));
+    host.sh("chmod 755 talkburst-*");
+    assert!(host.talkburst("ctl quit").2.contains("is not private to you"));
+}

@@ -1,0 +1,12 @@
+//! The built program, with real sockets, sound servers, terminals and peers.
+//!
+//! Every client runs in a network namespace made for its test, so no packet leaves the machine.
+#![cfg(target_os = "linux")]
+#![allow(clippy::unwrap_used, reason = "a helper that fails should fail its test")]
+
+mod commands;
+mod devices;
+mod headless;
+mod interop;
+mod screen;
+mod support;

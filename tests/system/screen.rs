@@ -1,0 +1,101 @@
+//! The terminal UI, driven in tmux.
+
+use crate::support::*;
+
+const ALICE: &str = "--user alice --name Alice --input tone --output none";
+
+fn with_bob(host: &Host) -> (Tmux<'_>, Client) {
+    let (tmux, bob) = (Tmux::start(host, ALICE), Client::start(host, "bob", "--name Bob"));
+    tmux.shows("On this channel: 2");
+    (tmux, bob)
+}
+
+#[test]
+fn an_auto_repeating_spacebar_is_one_burst_that_ends_with_the_repeats() {
+    let host = Host::alone();
+    let (tmux, mut bob) = with_bob(&host);
+    tmux.hold_space_until("27.");
+    tmux.shows("FREE");
+    tmux.shows("PTT by auto-repeat");
+    assert!(
+        bob.expect(json!({"event": "burst", "user": "alice"}))["played"].as_u64().unwrap() > 50
+    );
+}
+
+#[test]
+fn reported_releases_the_mouse_and_the_latch_all_talk_and_losing_focus_stops() {
+    let host = Host::alone();
+    let (tmux, mut bob) = with_bob(&host);
+    tmux.bytes("\x1b[120;1:3u");
+    tmux.shows("PTT by key release");
+    let (key_down, key_up, focus_lost) = ("\x1b[32u", "\x1b[32;1:3u", "\x1b[O");
+    for (start, stop) in [
+        (key_down, key_up),
+        (key_down, focus_lost),
+        ("\x1b[<0;10;6M", "\x1b[<0;70;20m"),
+        ("l ", " "),
+    ] {
+        tmux.bytes(start);
+        bob.enters("has-no-permission");
+        sleep_ms(1000);
+        assert!(tmux.screen().contains("TALKING"), "{start:?}");
+        tmux.bytes(stop);
+        bob.expect(json!({"event": "state", "to": "silence", "basis": "7.2.3.4.3"}));
+        assert!(!tmux.screen().contains("TIME UP"));
+    }
+}
+
+#[test]
+fn keys_queue_leave_the_queue_preempt_and_declare_an_emergency() {
+    let host = Host::alone();
+    let (tmux, mut bob) = with_bob(&host);
+    bob.say("priority 2");
+    bob.talk();
+    tmux.shows("Bob is talking");
+    tmux.hold_space_until("QUEUED #1");
+    tmux.shows("Bob has priority 2, yours is 0");
+    tmux.keys("Escape");
+    tmux.shows("LISTENING");
+    sleep_ms(1000);
+    tmux.keys("+ + +");
+    tmux.hold_space_until("TALKING");
+    bob.expect(json!({"event": "preempted", "priority": 3}));
+    tmux.shows("FREE");
+    tmux.keys("e y");
+    tmux.hold_space_until("TALKING");
+    bob.expect(json!({"event": "talker", "call_type": "emergency"}));
+}
+
+#[test]
+fn quitting_and_signals_restore_the_terminal_and_give_up_the_floor() {
+    for way in ["q", "C-c", "TERM", "INT"] {
+        let host = Host::alone();
+        let (tmux, mut bob) = with_bob(&host);
+        tmux.keys("l Space");
+        bob.enters("has-no-permission");
+        if way.chars().all(char::is_uppercase) {
+            host.sh(&format!("kill -s {way} $(cat pid)"));
+        } else {
+            tmux.keys(way);
+        }
+        tmux.shows("status 0\nmodes restored");
+        assert_eq!(
+            tmux.run(&["display", "-p", "#{alternate_on}#{cursor_flag}#{mouse_any_flag}"]),
+            "010\n"
+        );
+        bob.expect(json!({"event": "state", "to": "silence", "basis": "7.2.3.4.3"}));
+    }
+}
+
+#[test]
+fn without_sound_devices_the_screen_says_so_and_nothing_from_alsa_lands_on_it() {
+    let host = Host::alone();
+    let tmux = Tmux::start(&host, "");
+    tmux.shows("no device");
+    sleep_ms(1500);
+    assert!(
+        tmux.screen().starts_with(" talkburst") && !tmux.screen().contains("ALSA"),
+        "{}",
+        tmux.screen()
+    );
+}
