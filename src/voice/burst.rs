@@ -218,7 +218,7 @@ impl Burst {
 
     fn fill_gap(&mut self, lost: Place, speaker: Speaker, link: &mut Link) -> Vec<f32> {
         // Packets have come later than this one is so far, and the delay has yet to grow to that.
-        if speaker.dry < lost.at + self.baseline.transit() + link.lateness() {
+        if speaker.dry - GUARD < lost.at + self.baseline.transit() + link.lateness() + MS {
             return self.starve();
         }
         link.note_loss();

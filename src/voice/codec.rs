@@ -6,6 +6,8 @@ use super::{MS, RATE, Ticks};
 
 /// The least that stays fullband with in-band FEC switched on.
 const BITRATE: i32 = 32_000;
+/// Higher costs a fifth more CPU, and measures no better.
+const COMPLEXITY: i32 = 7;
 const MAX_PACKET: usize = 1275;
 
 /// How speech becomes a payload.
@@ -34,6 +36,7 @@ impl Encoder {
         let opus = || {
             let mut encoder = opus::Encoder::new(RATE, Channels::Mono, Application::Voip)?;
             encoder.set_bitrate(Bitrate::Bits(BITRATE))?;
+            encoder.set_complexity(COMPLEXITY)?;
             encoder.set_signal(Signal::Voice)?;
             encoder.set_inband_fec(true)?;
             Ok::<_, opus::Error>(encoder)

@@ -4,6 +4,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
+use super::r3_late_media::LATE;
 use super::speakers::Speakers;
 use super::{Flow, Rule};
 use crate::floor::context::Context;
@@ -28,6 +29,8 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Spe
             }
             taken.sender
         }
+        // The grantee arbitrates from its Taken on, and sends no media if its PTT is up.
+        Stimulus::Taken(taken) if matches!(state, State::PendingGranted(_)) => taken.sender,
         // Only an arbitrator answers a request, so we missed this one's whole burst.
         Stimulus::Granted(answer, _)
         | Stimulus::Deny(answer, _)
@@ -35,6 +38,7 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Spe
             if matches!(state, State::PendingRequest(_) | State::Queued(_))
                 && answer.is_for(&cx.me)
                 && is_stranger(answer.sender)
+                && !speakers.finished_within(answer.sender, cx.now, LATE)
                 && is_quiet =>
         {
             answer.sender

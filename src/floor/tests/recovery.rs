@@ -58,7 +58,8 @@ fn r2_a_more_urgent_talker_is_followed_at_once() {
 }
 
 #[test]
-fn r2_a_third_talker_ends_a_hand_over() {
+fn r2_any_talker_ends_a_hand_over() {
+    Alice::handing_over(recovering(), &[]).on(BOB.takes(), &["has-no-permission by R2", "hear bob"]);
     Alice::handing_over(recovering(), &[])
         .on(CAROL.media(), &["has-no-permission by R2", "hear #3", "play"]);
     Alice::handing_over(recovering(), &[])
@@ -69,6 +70,12 @@ fn r2_a_third_talker_ends_a_hand_over() {
 fn r2_an_answer_from_an_unheard_arbitrator_counts_once_the_old_one_is_quiet() {
     let mut alice = Alice::asking_bob(recovering()).after_waiting(100);
     alice.on(CAROL.tells(ALICE, 1), &["R2", "queued by 7.2.3.6.3", "place 1", "hear nobody"]);
+}
+
+#[test]
+fn r2_a_late_answer_from_the_grantor_does_not_bring_it_back() {
+    let mut alice = Alice::queued(recovering()).after([BOB.grants(CAROL, &[ALICE]), CAROL.takes()]);
+    alice.on(BOB.tells(ALICE, 1), &[]);
 }
 
 #[test]
