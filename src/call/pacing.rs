@@ -12,8 +12,10 @@ const IP_AND_UDP_HEADERS: usize = 28;
 /// A newcomer greets the channel this often, in case a greeting or an answer is lost.
 const HELLOS: u8 = 3;
 const BETWEEN_HELLOS: Duration = ms(600);
-/// Early reports are spread over this long, and are at least this far apart.
-const SPREAD: Duration = ms(400);
+/// Early reports are spread over this long for each member, up to a limit, and are never closer
+/// together than that.
+const SPREAD_EACH: Duration = ms(20);
+const MAX_SPREAD: Duration = ms(400);
 /// In a larger group nobody hurries, since all would do so at once.
 const MAX_HURRYING: usize = 256;
 
@@ -64,16 +66,17 @@ impl Pacing {
     pub fn hurry(&mut self, now: Time, members: usize) {
         if !self.hurried && members <= MAX_HURRYING {
             self.hurried = true;
+            let spread = MAX_SPREAD.min(SPREAD_EACH * (members as u32 + 1));
             self.due =
-                self.due.min(now.max(self.last + SPREAD) + SPREAD.mul_f64(self.random.f64()));
+                self.due.min(now.max(self.last + spread) + spread.mul_f64(self.random.f64()));
         }
     }
 
     pub fn sent(&mut self, now: Time, members: usize) {
-        self.hellos_left =
-            if members <= MAX_HURRYING { self.hellos_left.saturating_sub(1) } else { 0 };
+        self.hellos_left = self.hellos_left.saturating_sub(1);
         let regular = self.interval(members).mul_f64(0.5 + self.random.f64());
-        self.hurried = self.is_greeting();
-        (self.last, self.due) = (now, now + if self.hurried { BETWEEN_HELLOS } else { regular });
+        self.hurried = false;
+        (self.last, self.due) =
+            (now, now + if self.is_greeting() { BETWEEN_HELLOS } else { regular });
     }
 }

@@ -6,8 +6,8 @@ use crate::wire::{MediaPacket, Reception, Ssrc};
 const CLOCK_HZ: f64 = 48_000.0;
 /// Fewer packets than this give no fraction worth hurrying for.
 const ENOUGH: i64 = 25;
-/// A change in loss that the talker should hear of soon: 8 %, in 256ths.
-const NOTABLE: u8 = 20;
+/// A rise in loss that the talker should hear of soon: 4 %, in 256ths.
+const NOTABLE: u8 = 10;
 /// A longer run of missing packets is a talker that was out of reach, not a lossy one.
 const MAX_DROPOUT: i64 = 250;
 
@@ -29,13 +29,12 @@ impl Statistics {
         let ahead = packet.sequence.extend(highest) - highest;
         let transit =
             ((now.elapsed().as_secs_f64() * CLOCK_HZ) as u64 as u32).wrapping_sub(packet.timestamp);
-        if self.highest.is_some() && ahead.abs() <= MAX_DROPOUT {
+        // Between bursts the talker may have used numbers elsewhere, as on another channel.
+        if self.highest.is_some() && ahead.abs() <= MAX_DROPOUT && !(packet.marker && ahead > 0) {
             self.expected += ahead.max(0);
             self.highest = Some(highest + ahead.max(0));
-            if !packet.marker {
-                let change = f64::from(transit.wrapping_sub(self.transit) as i32).abs();
-                self.jitter += (change - self.jitter) / 16.0;
-            }
+            let change = f64::from(transit.wrapping_sub(self.transit) as i32).abs();
+            self.jitter += (change - self.jitter) / 16.0;
         } else {
             self.expected += 1;
             self.highest = Some(highest + ahead);
@@ -45,7 +44,7 @@ impl Statistics {
     }
 
     pub fn has_news(&self) -> bool {
-        self.expected >= ENOUGH && self.fraction().abs_diff(self.reported_fraction) >= NOTABLE
+        self.expected >= ENOUGH && self.fraction().saturating_sub(self.reported_fraction) >= NOTABLE
     }
 
     /// The report block, which starts a new interval.

@@ -1,7 +1,7 @@
 //! The members of a channel, learnt from their RTCP reports, and our own reports to them.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, VecDeque};
+use std::net::Ipv4Addr;
 
 use super::pacing::Pacing;
 use super::reception::Statistics;
@@ -19,11 +19,13 @@ pub struct Member {
     /// Safe to print.
     pub name: String,
     pub priority: Option<Priority>,
+    pub address: Ipv4Addr,
     pub last_heard: Time,
     /// It has reported on us, so our packets reach it.
     pub hears_us: bool,
     /// The share of our media that it last reported lost.
     pub loss_percent: Option<u8>,
+    is_confirmed: bool,
     statistics: Statistics,
 }
 
@@ -37,10 +39,14 @@ pub struct Change {
 
 #[derive(Debug)]
 pub struct Roster {
+    pub channel: String,
     me: Party,
     name: String,
     priority: Priority,
     members: BTreeMap<Ssrc, Member>,
+    confirmed: usize,
+    /// The members in the order that they came.
+    arrivals: VecDeque<Ssrc>,
     clients_of: BTreeMap<UserId, usize>,
     /// The sources that our next report tells of: talkers, and newcomers.
     owed: Vec<Ssrc>,
@@ -48,12 +54,15 @@ pub struct Roster {
 }
 
 impl Roster {
-    pub fn new(now: Time, me: Party, name: &str, random: fastrand::Rng) -> Self {
+    pub fn new(now: Time, me: Party, name: &str, channel: String, random: fastrand::Rng) -> Self {
         Self {
+            channel,
             me,
             name: name[..name.floor_char_boundary(255)].to_owned(),
             priority: Priority::default(),
             members: BTreeMap::new(),
+            confirmed: 0,
+            arrivals: VecDeque::new(),
             clients_of: BTreeMap::new(),
             owed: Vec::new(),
             pacing: Pacing::new(now, random),
@@ -80,50 +89,50 @@ impl Roster {
     }
 
     /// Forgets everyone, and greets the channel as a newcomer.
-    pub fn restart(&mut self, now: Time) -> Vec<Change> {
+    pub fn restart(&mut self, now: Time, ssrc: Ssrc) -> Vec<Change> {
+        self.me.ssrc = ssrc;
         self.pacing.greet(now);
         self.remove_where(|_| true)
     }
 
-    pub fn hear_report(&mut self, now: Time, report: Report, octets: usize) -> Option<Change> {
+    pub fn hear_report(
+        &mut self,
+        now: Time,
+        report: &Report,
+        from: Ipv4Addr,
+        octets: usize,
+    ) -> Vec<Change> {
         self.pacing.note_size(octets);
-        if report.bye {
-            return self.remove(report.sender);
+        let is_same_user = self.get(report.sender).map(|member| member.user == report.user);
+        if report.bye || report.channel.as_ref().is_some_and(|channel| *channel != self.channel) {
+            return (is_same_user == Some(true))
+                .then(|| self.remove(report.sender))
+                .flatten()
+                .into_iter()
+                .collect();
         }
         let name = printable(report.name.as_deref().unwrap_or(report.user.short()));
-        let (is_full, mut joined) = (self.members.len() >= CAPACITY, false);
-        let member = match self.members.entry(report.sender) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(_) if is_full => return None,
-            Entry::Vacant(new) => {
-                joined = true;
-                new.insert(Member {
-                    user: report.user.clone(),
-                    name: String::new(),
-                    priority: None,
-                    last_heard: now,
-                    hears_us: false,
-                    loss_percent: None,
-                    statistics: Statistics::default(),
-                })
-            }
+        let changes = if is_same_user == Some(true) {
+            Vec::new()
+        } else {
+            self.admit(now, report, &name, from)
         };
-        (member.priority, member.last_heard) = (report.priority, now);
-        member.name.clone_from(&name);
+        let Some(member) = self.members.get_mut(&report.sender) else { return changes };
+        if is_same_user == Some(true) && !std::mem::replace(&mut member.is_confirmed, true) {
+            self.confirmed += 1;
+        }
+        (member.name, member.priority, member.address, member.last_heard) =
+            (name, report.priority, from, now);
         if let Some(ours) = report.receptions.iter().find(|block| block.ssrc == self.me.ssrc) {
             let percent = (u32::from(ours.fraction_lost) * 100).div_ceil(256) as u8;
             member.hears_us = true;
             member.loss_percent = (ours.highest_sequence != 0).then_some(percent);
         }
-        if joined || report.hello {
-            self.owe(report.sender);
-        }
         if report.hello {
+            self.owe(report.sender);
             self.pacing.hurry(now, self.size());
         }
-        let clients = joined.then(|| self.clients_of.entry(report.user.clone()).or_default())?;
-        *clients += 1;
-        (*clients == 1).then_some(Change { user: report.user, name, present: true })
+        changes
     }
 
     pub fn hear_media(&mut self, now: Time, packet: &MediaPacket) {
@@ -158,8 +167,47 @@ impl Roster {
         self.report(true).emit()
     }
 
+    /// RFC 3550 §6.2.1: a source that has reported only once does not count.
     fn size(&self) -> usize {
-        self.members.len() + 1
+        self.confirmed + 1
+    }
+
+    /// In a full roster, a newcomer displaces the earliest member that has reported only once.
+    fn admit(&mut self, now: Time, report: &Report, name: &str, address: Ipv4Addr) -> Vec<Change> {
+        let mut changes = Vec::from_iter(self.remove(report.sender));
+        while self.members.len() >= CAPACITY {
+            let Some(earliest) = self.arrivals.pop_front() else { return changes };
+            if self.get(earliest).is_some_and(|member| !member.is_confirmed) {
+                changes.extend(self.remove(earliest));
+            }
+        }
+        if self.arrivals.len() >= CAPACITY {
+            self.arrivals.pop_front();
+        }
+        self.arrivals.push_back(report.sender);
+        self.owe(report.sender);
+        let (user, name) = (report.user.clone(), name.to_owned());
+        let clients = self.clients_of.entry(user.clone()).or_default();
+        *clients += 1;
+        changes.extend((*clients == 1).then(|| Change {
+            user: user.clone(),
+            name: name.clone(),
+            present: true,
+        }));
+        let (priority, hears_us, loss_percent, is_confirmed, statistics) = Default::default();
+        let member = Member {
+            user,
+            name,
+            priority,
+            address,
+            last_heard: now,
+            hears_us,
+            loss_percent,
+            is_confirmed,
+            statistics,
+        };
+        self.members.insert(report.sender, member);
+        changes
     }
 
     fn owe(&mut self, ssrc: Ssrc) {
@@ -176,6 +224,7 @@ impl Roster {
             user: self.me.user.clone(),
             name: Some(self.name.clone()),
             priority: Some(self.priority),
+            channel: Some(self.channel[..self.channel.floor_char_boundary(247)].into()),
             hello: self.pacing.is_greeting() && !bye,
             bye,
         }
@@ -188,7 +237,8 @@ impl Roster {
     }
 
     fn remove(&mut self, ssrc: Ssrc) -> Option<Change> {
-        let Member { user, name, .. } = self.members.remove(&ssrc)?;
+        let Member { user, name, is_confirmed, .. } = self.members.remove(&ssrc)?;
+        self.confirmed -= usize::from(is_confirmed);
         let clients = self.clients_of.get_mut(&user)?;
         *clients -= 1;
         (*clients == 0).then(|| {

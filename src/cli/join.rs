@@ -50,8 +50,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 /// Refuses whatever is wrong with the options before anything is created or sent.
 fn client_settings(config: &Config) -> Result<client::Settings> {
     let mut settings = config.client();
-    if let Some(wanted) = &settings.interface {
-        Interface::choose(Some(wanted)).map_err(|error| Usage::of("--interface", error))?;
+    let interface = Interface::choose(Interface::all(), &settings.network, None);
+    let interface = interface.map_err(|error| Usage::of("--interface", error))?;
+    if settings.network.interface.is_none() && settings.network.peers.is_empty() {
+        settings.warnings.extend(
+            interface.shortcoming().map(|shortcoming| format!("on {interface}: {shortcoming}")),
+        );
     }
     settings.radio.voice.source = match &settings.input {
         Endpoint::Tone => Source::Tone,

@@ -4,6 +4,7 @@ mod config;
 mod ctl;
 mod demo;
 mod devices;
+mod doctor;
 mod join;
 mod options;
 mod simulate;
@@ -35,6 +36,8 @@ struct Arguments {
 enum Command {
     /// Watch floor control at work, with no network or microphone
     Demo(demo::Arguments),
+    /// Check the network, microphone, speaker and terminal, and say how to mend them
+    Doctor(options::Options),
     /// List the microphones and speakers
     Devices,
     /// Run a scenario on a virtual clock and network
@@ -76,6 +79,7 @@ fn run(command: Option<Command>, join: &join::Arguments) -> Result<()> {
         None => join::run(join),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
         Some(Command::Demo(arguments)) => demo::run(&arguments),
+        Some(Command::Doctor(options)) => doctor::run(&options),
         Some(Command::Devices) => devices::run(),
         Some(Command::Config(command)) => config::run(&command),
         Some(Command::Ctl(arguments)) => ctl::run(&arguments),

@@ -7,7 +7,7 @@ use clap::builder::NonEmptyStringValueParser;
 
 use super::Usage;
 use crate::audio::Endpoint;
-use crate::config::Config;
+use crate::config::{Config, Peer};
 use crate::wire::{Priority, UserId};
 
 #[derive(clap::Args)]
@@ -30,6 +30,9 @@ pub struct Options {
     /// Where to send and listen; lo keeps all traffic on this machine
     #[arg(long, value_name = "NAME|ADDRESS")]
     interface: Option<String>,
+    /// Also send everything to this machine by unicast, where multicast is blocked; repeatable
+    #[arg(long, value_name = "ADDRESS")]
+    peer: Vec<Peer>,
     /// Follow the standard to the letter, without the recovery rules
     #[arg(long)]
     strict: bool,
@@ -57,6 +60,7 @@ impl Options {
         config.user.name = self.name.clone().or(config.user.name);
         config.user.priority = self.priority.unwrap_or(config.user.priority);
         config.network.interface = self.interface.clone().or(config.network.interface);
+        config.network.peers.extend(&self.peer);
         config.floor.strict |= self.strict;
         config.ptt.latch |= self.latch;
         config.audio.input = self.input.clone().unwrap_or(config.audio.input);

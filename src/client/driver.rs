@@ -3,10 +3,11 @@
 use std::pin::pin;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use tokio::sync::mpsc;
 use tokio::time::{sleep_until, timeout};
 
+use super::connection::{Break, Connection};
 use super::sound::{Heard, Sound};
 use super::tap::Taps;
 use super::{
@@ -14,8 +15,8 @@ use super::{
 };
 use crate::Time;
 use crate::audio::{Direction, Endpoint};
-use crate::net::{Interface, Sockets};
-use crate::radio::{Command, Effect, Event, Radio, Source};
+use crate::net::Packet;
+use crate::radio::{Command, Effect, Event, Origin, Radio, Source};
 use crate::time::ms;
 
 /// How long the start waits for the sound devices, so that the first press is heard.
@@ -39,18 +40,23 @@ pub async fn run(
             .event(Event::warning(format!("`talkburst ctl` cannot reach this client: {error}")));
     });
     loop {
-        let deadline = driver.next_deadline();
-        tokio::select! {
+        let deadline = clock.instant(driver.next_deadline());
+        let input = tokio::select! {
             () = &mut termination => break,
             request = requests.recv() => match request {
                 None | Some(Request::Quit) => break,
-                Some(request) => driver.obey(request),
+                Some(request) => Input::Request(request),
             },
-            (_, datagram) = driver.sockets.receive() => {
-                driver.step(|radio, now| radio.receive(now, datagram.port, &datagram.bytes));
-            }
-            heard = driver.sound.next() => driver.hear(heard),
-            () = sleep_until(clock.instant(deadline).into()) => {}
+            (origin, packet) = driver.connection.receive() => Input::Packet(origin, packet),
+            heard = driver.sound.next() => Input::Sound(heard),
+            () = sleep_until(deadline.into()) => Input::Time,
+        };
+        let is_stale = driver.tend_connection();
+        match input {
+            Input::Request(request) => driver.obey(request),
+            Input::Packet(origin, packet) if !is_stale => driver.receive(origin, &packet),
+            Input::Sound(heard) => driver.hear(heard),
+            Input::Packet(..) | Input::Time => {}
         }
         driver.advance();
     }
@@ -58,15 +64,20 @@ pub async fn run(
     Ok(())
 }
 
+enum Input {
+    Request(Request),
+    Packet(Origin, Packet),
+    Sound(Heard),
+    Time,
+}
+
 struct Driver {
     settings: Settings,
     clock: Clock,
     radio: Radio,
-    interface: Interface,
-    sockets: Sockets,
+    connection: Connection,
     sound: Sound,
     taps: Taps,
-    is_sending_well: bool,
     status_sent: Time,
     status_due: Option<Time>,
 }
@@ -82,8 +93,11 @@ impl Driver {
             }
         };
         let _ = timeout(DEVICE_WAIT, settle).await;
-        let interface = Interface::choose(settings.interface.as_deref())?;
-        let sockets = open(&settings.channel, &interface)?;
+        let connection = Connection::open(
+            clock.now(),
+            settings.network.clone(),
+            settings.channel.address.clone(),
+        )?;
         let (radio, effects) =
             Radio::join(clock.now(), radio_settings(&settings), fastrand::u64(..));
         for warning in &settings.warnings {
@@ -93,11 +107,9 @@ impl Driver {
             settings,
             clock,
             radio,
-            interface,
-            sockets,
+            connection,
             sound,
             taps,
-            is_sending_well: true,
             status_sent: Time::ZERO,
             status_due: None,
         };
@@ -109,8 +121,8 @@ impl Driver {
     }
 
     fn next_deadline(&self) -> Time {
-        let radio = self.radio.next_deadline();
-        self.status_due.map_or(radio, |status| status.min(radio))
+        let regular = self.radio.next_deadline().min(self.connection.next_deadline());
+        self.status_due.map_or(regular, |status| status.min(regular))
     }
 
     fn advance(&mut self) {
@@ -135,11 +147,9 @@ impl Driver {
         for effect in input(&mut self.radio, now) {
             match effect {
                 Effect::Send(datagram) => {
-                    let sent = self.sockets.send(&datagram);
-                    if let (true, Err(error)) = (self.is_sending_well, &sent) {
-                        self.report(Event::warning(format!("cannot send: {error}")));
+                    if let Some(warning) = self.connection.send(now, &datagram, |_, _| {}) {
+                        self.report(warning);
                     }
-                    self.is_sending_well = sent.is_ok();
                 }
                 Effect::Event(event) => self.report(event),
                 Effect::Play(voice) => {
@@ -199,14 +209,40 @@ impl Driver {
         }
     }
 
+    fn receive(&mut self, origin: Origin, packet: &Packet) {
+        self.step(|radio, now| radio.receive(now, origin, &packet.bytes));
+    }
+
+    /// Whether the radio had to start afresh.
+    fn tend_connection(&mut self) -> bool {
+        let Some(interruption) = self.connection.tend(self.clock.now()) else { return false };
+        let has_slept = matches!(interruption, Break::Slept);
+        self.report(match interruption {
+            Break::Moved(event) => event,
+            Break::Slept => {
+                Event::Notice { message: "awake again, and rejoining the channel".into() }
+            }
+        });
+        self.step(|radio, now| {
+            let mut effects = radio.leave(now);
+            effects.retain(|effect| !(has_slept && matches!(effect, Effect::Send(_))));
+            effects
+        });
+        self.rejoin();
+        true
+    }
+
     fn change_channel(&mut self, name: &str) -> Result<()> {
-        let channel = Channel::find(&self.settings.configured, name);
-        let sockets = open(&channel, &self.interface)?;
         self.step(Radio::leave);
-        (self.settings.channel, self.sockets) = (channel, sockets);
-        let floor = radio_settings(&self.settings).floor;
-        self.step(|radio, now| radio.rejoin(now, floor));
-        Ok(())
+        self.settings.channel = Channel::find(&self.settings.configured, name);
+        let switched = self.connection.switch(self.settings.channel.address.clone());
+        self.rejoin();
+        switched
+    }
+
+    fn rejoin(&mut self) {
+        let settings = radio_settings(&self.settings);
+        self.step(|radio, now| radio.rejoin(now, settings));
     }
 
     fn report(&mut self, event: Event) {
@@ -229,21 +265,17 @@ impl Driver {
             self.refresh_status(STATUS_OTHERWISE);
         }
         let (channel, interface) =
-            (self.settings.channel.address.clone(), self.interface.name.clone());
+            (self.settings.channel.address.clone(), self.connection.interface().cloned());
+        let has_echo = self.connection.has_echo();
         self.taps.offer(Interest::Status, || {
-            Record::Status(Box::new(Status { radio, channel, interface, input, output }))
+            Record::Status(Box::new(Status { radio, channel, interface, has_echo, input, output }))
         });
     }
 }
 
-fn open(channel: &Channel, interface: &Interface) -> Result<Sockets> {
-    let crate::net::Channel { group, port, .. } = channel.address;
-    Sockets::open(&channel.address, interface)
-        .with_context(|| format!("cannot join {group}:{port} on {interface}"))
-}
-
 fn radio_settings(settings: &Settings) -> crate::radio::Settings {
     let mut radio = settings.radio.clone();
+    radio.channel = settings.channel.address.id();
     radio.floor.members.clone_from(&settings.channel.members);
     radio
 }

@@ -3,6 +3,7 @@
 //! disk, a sound server) is on another.
 
 mod clock;
+mod connection;
 pub mod control;
 mod driver;
 mod request;
@@ -46,7 +47,7 @@ pub struct Settings {
     /// The one to join.
     pub channel: Channel,
     pub configured: Vec<Channel>,
-    pub interface: Option<String>,
+    pub network: net::Settings,
     pub input: audio::Endpoint,
     pub output: audio::Endpoint,
     pub conditioning: audio::Conditioning,

@@ -22,7 +22,10 @@ const LAST_WORDS: Duration = ms(1000);
 pub struct Status {
     pub radio: Snapshot,
     pub channel: net::Channel,
-    pub interface: String,
+    /// Unset while there is no network.
+    pub interface: Option<net::Interface>,
+    /// Our own multicast comes back to us.
+    pub has_echo: bool,
     /// What is in use, or else why nothing is.
     pub input: Result<String, String>,
     pub output: Result<String, String>,

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+pub use self::tables::Peer;
 use self::tables::{Audio, Channel, Network, Ptt, User};
 use crate::document::{Document, DocumentError, FloorTable};
 use crate::wire::UserId;
@@ -94,7 +95,7 @@ impl Config {
             radio,
             channel: client::Channel::find(&configured, first),
             configured,
-            interface: self.network.interface.clone(),
+            network: self.network.settings(),
             input: self.audio.input.clone(),
             output: self.audio.output.clone(),
             conditioning: self.audio.conditioning(),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
+use std::str::FromStr;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -106,10 +107,58 @@ impl Ptt {
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Network {
     pub interface: Option<String>,
+    pub peers: Vec<Peer>,
+    ttl: Count<1, 255>,
+    dscp: Count<0, 63>,
+}
+
+impl Default for Network {
+    fn default() -> Self {
+        let net::Settings { interface, ttl, dscp, .. } = net::Settings::default();
+        Self { interface, peers: Vec::new(), ttl: Count(ttl.into()), dscp: Count(dscp.into()) }
+    }
+}
+
+impl Network {
+    pub fn settings(&self) -> net::Settings {
+        let mut peers: Vec<_> = Vec::new();
+        for peer in &self.peers {
+            peers.extend(Some(peer.0).filter(|address| !peers.contains(address)));
+        }
+        net::Settings {
+            interface: self.interface.clone(),
+            peers,
+            ttl: self.ttl.0 as u8,
+            dscp: self.dscp.0 as u8,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Peer(Ipv4Addr);
+
+impl FromStr for Peer {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let is_one_machine =
+            |it: &Ipv4Addr| !(it.is_multicast() || it.is_broadcast() || it.is_unspecified());
+        let peer = text.trim().parse().ok().filter(is_one_machine).map(Self);
+        peer.ok_or_else(|| format!("{text:?} is not one machine's IPv4 address; write it as \"192.168.1.20\", with no port"))
+    }
+}
+
+impl TryFrom<String> for Peer {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -185,6 +185,23 @@ impl Participant {
         })
     }
 
+    /// Feeds all that decides future behaviour to `hasher`, for a search of the state space.
+    #[cfg(test)]
+    pub(super) fn fingerprint(&self, hasher: &mut impl std::hash::Hasher) {
+        use std::hash::Hash;
+        let cx = &self.cx;
+        (
+            &self.state,
+            &self.recovery,
+            cx.pressed,
+            cx.wanted,
+            &cx.timers,
+            &cx.arbitrators,
+            cx.playing,
+        )
+            .hash(hasher);
+    }
+
     fn step(&mut self, stimulus: Stimulus) {
         let cx = &mut self.cx;
         let state = mem::replace(&mut self.state, State::StartStop);

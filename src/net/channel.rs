@@ -30,6 +30,11 @@ impl Channel {
         Self { name: name.trim().to_owned(), group, port: Self::DEFAULT_PORT }
     }
 
+    /// What tells it from every other channel, whatever each user calls it.
+    pub fn id(&self) -> String {
+        format!("{}:{}", self.group, self.port)
+    }
+
     pub fn is_named(&self, name: &str) -> bool {
         self.name.to_lowercase() == name.trim().to_lowercase()
     }

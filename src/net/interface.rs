@@ -2,7 +2,9 @@
 //! route, and a site network may have none.
 
 use std::fmt;
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::{IpAddr, Ipv4Addr, UdpSocket};
+
+use super::{Channel, Settings};
 
 /// How names of tunnels and of bridges for containers and virtual machines begin, in lower case.
 const VIRTUAL: [&str; 24] = [
@@ -38,6 +40,8 @@ const VIRTUAL_WORDS: [&str; 4] = ["vpn", "virtual", "wireguard", "zerotier"];
 pub struct Interface {
     pub name: String,
     pub address: Ipv4Addr,
+    /// Differs if the interface was removed and made again, which ends its memberships.
+    index: Option<u32>,
     is_point_to_point: bool,
 }
 
@@ -59,9 +63,14 @@ pub struct NoInterface {
 }
 
 impl Interface {
-    /// The interface with the name or address `wanted`, or else the likeliest way to the LAN.
-    pub fn choose(wanted: Option<&str>) -> Result<Self, NoInterface> {
-        Self::choose_among(Self::all(), wanted)
+    #[cfg(test)]
+    pub fn example() -> Self {
+        Self {
+            name: "wlan0".into(),
+            address: Ipv4Addr::new(192, 0, 2, 1),
+            index: None,
+            is_point_to_point: false,
+        }
     }
 
     /// Those that are up and have an IPv4 address.
@@ -69,32 +78,49 @@ impl Interface {
         let found = if_addrs::get_if_addrs().unwrap_or_default().into_iter();
         let usable = found.filter(|found| found.is_oper_up() || found.is_loopback());
         let described = usable.filter_map(|found| match found.ip() {
-            IpAddr::V4(address) => {
-                Some(Self { is_point_to_point: found.is_p2p(), name: found.name, address })
-            }
+            IpAddr::V4(address) => Some(Self {
+                is_point_to_point: found.is_p2p(),
+                index: found.index,
+                name: found.name,
+                address,
+            }),
             IpAddr::V6(_) => None,
         });
         described.collect()
     }
 
-    fn choose_among(available: Vec<Self>, wanted: Option<&str>) -> Result<Self, NoInterface> {
+    /// The one that `settings` name; or else the way to their first peer; or else the likeliest
+    /// way to the LAN, which is `current` for as long as none is better.
+    pub fn choose(
+        available: Vec<Self>,
+        settings: &Settings,
+        current: Option<&Self>,
+    ) -> Result<Self, NoInterface> {
+        let wanted = settings.interface.as_deref();
         let matches = |interface: &&Self| match wanted {
             None => true,
             // Loopback has other names on macOS and Windows.
             Some("lo") => interface.address.is_loopback(),
             Some(wanted) => interface.name == wanted || wanted.parse() == Ok(interface.address),
         };
+        let is_remote = |peer: &&Ipv4Addr| available.iter().all(|ours| ours.address != **peer);
+        let route = settings.peers.iter().filter(is_remote).find_map(|&peer| source_towards(peer));
+        let merit = |it: &&Self| (Some(it.address) == route, it.kind(), Some(*it) == current);
         // Reversed, so that the first of equals wins.
-        let best = available
-            .iter()
-            .filter(matches)
-            .rev()
-            .max_by_key(|interface| interface.kind())
-            .cloned();
+        let best = available.iter().filter(matches).rev().max_by_key(merit).cloned();
         best.ok_or_else(|| NoInterface {
             wanted: wanted.map_or("at all".into(), |name| format!("{name:?}")),
             available,
         })
+    }
+
+    /// Why nobody would choose it, if there were anything better.
+    pub fn shortcoming(&self) -> Option<&'static str> {
+        match self.kind() {
+            Kind::Loopback => Some("with no network, only this machine is heard"),
+            Kind::Virtual => Some("this looks like a VPN or a virtual network, not the LAN"),
+            Kind::LinkLocal | Kind::Lan => None,
+        }
     }
 
     fn kind(&self) -> Kind {
@@ -110,6 +136,16 @@ impl Interface {
         } else {
             Kind::Lan
         }
+    }
+}
+
+/// Asks the routing table. Connecting a UDP socket sends nothing.
+fn source_towards(peer: Ipv4Addr) -> Option<Ipv4Addr> {
+    let socket = UdpSocket::bind((Ipv4Addr::UNSPECIFIED, 0)).ok()?;
+    socket.connect((peer, Channel::DEFAULT_PORT)).ok()?;
+    match socket.local_addr().ok()?.ip() {
+        IpAddr::V4(source) => Some(source),
+        IpAddr::V6(_) => None,
     }
 }
 
@@ -136,9 +172,11 @@ mod tests {
         let interface = |&(name, address): &(&str, &str)| Interface {
             name: name.into(),
             address: address.parse().unwrap(),
+            index: None,
             is_point_to_point: name == "office",
         };
-        let chosen = Interface::choose_among(available.iter().map(interface).collect(), wanted);
+        let settings = Settings { interface: wanted.map(Into::into), ..Settings::default() };
+        let chosen = Interface::choose(available.iter().map(interface).collect(), &settings, None);
         chosen.map(|chosen| chosen.name).map_err(|error| error.to_string())
     }
 

@@ -1,86 +1,239 @@
 //! The UDP sockets of one channel on one interface.
 
 use std::future::poll_fn;
-use std::io;
+use std::io::{self, ErrorKind};
 use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
-use std::task::Poll;
+use std::task::{Context, Poll};
+use std::time::{Duration, Instant};
 
 use socket2::{Domain, Protocol, SockRef, Socket, Type};
 use tokio::io::ReadBuf;
 use tokio::net::UdpSocket;
 
-use super::{Channel, Interface};
-use crate::radio::{Datagram, Port};
+use super::{Channel, Interface, Settings};
+use crate::radio::{Datagram, Origin, Port};
+use crate::time::ms;
 
 const MAX_DATAGRAM: usize = 65_536;
-/// Media goes first, because a talker's last packet must be seen before its Release. After this
-/// many in a row the other ports get their turn, so that a flood cannot starve them.
-const MEDIA_RUN: u32 = 32;
+/// Media is read first, because a talker's last packet must be seen before its Release.
+const READ_ORDER: [Port; 3] = [Port::Media, Port::Floor, Port::Report];
+/// After this many datagrams without a pause the sockets take turns, so a flood starves none.
+const LONGEST_RUN: usize = 32;
+/// A peer whose unicast came this lately is not listened to by multicast as well.
+const UNICAST_TRUSTED: Duration = ms(10_000);
+
+/// A datagram as it was on the network.
+#[derive(Debug, Clone)]
+pub struct Packet {
+    pub from: SocketAddrV4,
+    pub to: SocketAddrV4,
+    pub bytes: Vec<u8>,
+}
+
+#[derive(Debug)]
+struct Bound {
+    socket: UdpSocket,
+    address: SocketAddrV4,
+}
 
 #[derive(Debug)]
 pub struct Sockets {
     channel: Channel,
-    /// In the order of [`Port::ALL`].
-    by_port: Vec<UdpSocket>,
+    /// Whatever goes to the whole channel goes from here, which is how its echo is recognised.
+    outlet: Bound,
+    listeners: Vec<(Port, Bound)>,
+    /// Each peer, and when its unicast last came.
+    peers: Vec<(Ipv4Addr, Option<Instant>)>,
     buffer: Vec<u8>,
-    turn: u32,
+    run: usize,
+    /// Our own multicast has come back, so this machine lets it through.
+    pub has_echo: bool,
+    /// When multicast last came from another machine, or the group was last joined.
+    group_heard: Instant,
 }
 
 impl Sockets {
-    pub fn open(channel: &Channel, interface: &Interface) -> io::Result<Self> {
-        let open = |port: Port| join(channel.group, port.number(channel.port), interface.address);
-        let by_port = Port::ALL.into_iter().map(open).collect::<io::Result<_>>()?;
-        Ok(Self { channel: channel.clone(), by_port, buffer: vec![0; MAX_DATAGRAM], turn: 0 })
-    }
-
-    /// Never waits: what the system has no room for is lost, as it might be on the way.
-    pub fn send(&self, datagram: &Datagram) -> io::Result<()> {
-        let to = SocketAddrV4::new(self.channel.group, datagram.port.number(self.channel.port));
-        SockRef::from(&self.by_port[datagram.port as usize])
-            .send_to(&datagram.bytes, &to.into())
-            .map(drop)
-    }
-
-    pub async fn receive(&mut self) -> (SocketAddr, Datagram) {
-        self.turn = self.turn.wrapping_add(1);
-        let order = match self.turn % MEDIA_RUN {
-            0 => [Port::Floor, Port::Report, Port::Media],
-            1 => [Port::Report, Port::Media, Port::Floor],
-            _ => [Port::Media, Port::Floor, Port::Report],
-        };
-        poll_fn(|context| {
-            for port in order {
-                let mut buffer = ReadBuf::new(&mut self.buffer);
-                match self.by_port[port as usize].poll_recv_from(context, &mut buffer) {
-                    Poll::Ready(Ok(from)) => {
-                        return Poll::Ready((
-                            from,
-                            Datagram { port, bytes: buffer.filled().to_vec() },
-                        ));
-                    }
-                    // An ICMP error about an earlier send, which reading has now cleared.
-                    Poll::Ready(Err(_)) => context.waker().wake_by_ref(),
-                    Poll::Pending => {}
-                }
+    pub fn open(channel: &Channel, interface: &Interface, settings: &Settings) -> io::Result<Self> {
+        let here = interface.address;
+        let peers: Vec<_> =
+            settings.peers.iter().filter(|&&peer| peer != here).map(|&peer| (peer, None)).collect();
+        let mut listeners = Vec::new();
+        for port in READ_ORDER {
+            let Some(number) = port.on_channel(channel.port) else { continue };
+            match Bound::join(SocketAddrV4::new(channel.group, number), here) {
+                Ok(joined) => listeners.push((port, joined)),
+                Err(error) if peers.is_empty() => return Err(error),
+                // A tunnel may have no multicast at all.
+                Err(_) => {}
             }
-            Poll::Pending
+            if !peers.is_empty() {
+                listeners.push((port, Bound::unicast(here, number, settings)?));
+            }
+        }
+        let outlet = Bound::unicast(here, 0, settings)?;
+        let options = SockRef::from(&outlet.socket);
+        // Naming the interface makes multicast work without any route.
+        options.set_multicast_if_v4(&here)?;
+        options.set_multicast_ttl_v4(settings.ttl.into())?;
+        options.set_multicast_loop_v4(true)?;
+        let (channel, buffer) = (channel.clone(), vec![0; MAX_DATAGRAM]);
+        Ok(Self {
+            channel,
+            outlet,
+            listeners,
+            peers,
+            buffer,
+            run: 0,
+            has_echo: false,
+            group_heard: Instant::now(),
         })
-        .await
+    }
+
+    /// Never waits: what the system has no room for is lost, as it might be on the way. `observe` is
+    /// shown the source and destination of each copy that went.
+    pub fn send(
+        &self,
+        datagram: &Datagram,
+        mut observe: impl FnMut(SocketAddrV4, SocketAddrV4),
+    ) -> io::Result<()> {
+        let mut send = |from: &Bound, to: SocketAddrV4| match SockRef::from(&from.socket)
+            .send_to(&datagram.bytes, &to.into())
+        {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(()),
+            result => result.map(|_| observe(from.address, to)),
+        };
+        if let Some(to) = datagram.to {
+            return send(self.unicast(datagram.port).unwrap_or(&self.outlet), to);
+        }
+        let Some(port) = datagram.port.on_channel(self.channel.port) else { return Ok(()) };
+        let multicast = send(&self.outlet, SocketAddrV4::new(self.channel.group, port));
+        // With peers, it is they who count. Each is tried, whatever became of the others.
+        let unicasts =
+            self.peers.iter().map(|&(peer, _)| send(&self.outlet, SocketAddrV4::new(peer, port)));
+        unicasts.reduce(Result::and).unwrap_or(multicast)
+    }
+
+    pub async fn receive(&mut self) -> (Origin, Packet) {
+        loop {
+            let (port, packet) = poll_fn(|context| self.poll_receive(context)).await;
+            let origin = Origin {
+                port,
+                address: *packet.from.ip(),
+                is_unicast: !packet.to.ip().is_multicast(),
+            };
+            if self.admits(origin, packet.from) {
+                return (origin, packet);
+            }
+        }
+    }
+
+    /// A switch that snoops on IGMP forgets a group when no router asks after it. If the group has
+    /// been silent for `limit`, this leaves it and joins again, which tells the switch anew.
+    pub fn rejoin_if_silent(&mut self, limit: Duration) {
+        if self.group_heard.elapsed() < limit {
+            return;
+        }
+        self.group_heard = Instant::now();
+        let (group, here) = (self.channel.group, *self.outlet.address.ip());
+        let joined = || self.listeners.iter().filter(|(_, bound)| *bound.address.ip() == group);
+        // The system tells the switch only when its first socket joins, so all leave first.
+        for (_, bound) in joined() {
+            let _ = bound.socket.leave_multicast_v4(group, here);
+        }
+        for (_, bound) in joined() {
+            let _ = bound.socket.join_multicast_v4(group, here);
+        }
+    }
+
+    fn unicast(&self, wanted: Port) -> Option<&Bound> {
+        let is_wanted =
+            |(port, bound): &&(Port, Bound)| *port == wanted && !bound.address.ip().is_multicast();
+        self.listeners.iter().find(is_wanted).map(|(_, bound)| bound)
+    }
+
+    fn admits(&mut self, origin: Origin, from: SocketAddrV4) -> bool {
+        if from == self.outlet.address {
+            self.has_echo = true;
+            return false;
+        }
+        let peer = self.peers.iter_mut().find(|(peer, _)| *peer == origin.address);
+        if origin.is_unicast {
+            return peer.map(|(_, heard)| *heard = Some(Instant::now())).is_some();
+        }
+        if from.ip() != self.outlet.address.ip() || from.ip().is_loopback() {
+            self.group_heard = Instant::now();
+        }
+        peer.and_then(|(_, heard)| *heard).is_none_or(|heard| heard.elapsed() > UNICAST_TRUSTED)
+    }
+
+    fn poll_receive(&mut self, context: &mut Context) -> Poll<(Port, Packet)> {
+        self.run += 1;
+        let (first, count) =
+            (if self.run > LONGEST_RUN { self.run } else { 0 }, self.listeners.len());
+        for (port, bound) in (first..first + count).map(|index| &self.listeners[index % count]) {
+            let mut buffer = ReadBuf::new(&mut self.buffer);
+            match bound.socket.poll_recv_from(context, &mut buffer) {
+                Poll::Ready(Ok(SocketAddr::V4(from))) => {
+                    return Poll::Ready((
+                        *port,
+                        Packet { from, to: bound.address, bytes: buffer.filled().to_vec() },
+                    ));
+                }
+                // An ICMP error about an earlier send, which reading has now cleared.
+                Poll::Ready(_) => context.waker().wake_by_ref(),
+                Poll::Pending => {}
+            }
+        }
+        self.run = 0;
+        Poll::Pending
     }
 }
 
-fn join(group: Ipv4Addr, port: u16, interface: Ipv4Addr) -> io::Result<UdpSocket> {
-    let socket = Socket::new(Domain::IPV4, Type::DGRAM, Some(Protocol::UDP))?;
-    // Several clients on one machine share the port.
-    socket.set_reuse_address(true)?;
-    // Bound to the group, a socket hears no other channel on its port. Windows refuses that, but
-    // delivers only the groups that a socket has joined.
-    let local = if cfg!(windows) { Ipv4Addr::UNSPECIFIED } else { group };
-    socket.bind(&SocketAddrV4::new(local, port).into())?;
-    // Naming the interface makes both directions work without any route.
-    socket.join_multicast_v4(&group, &interface)?;
-    socket.set_multicast_if_v4(&interface)?;
-    socket.set_multicast_loop_v4(true)?;
+impl Bound {
+    fn join(group: SocketAddrV4, interface: Ipv4Addr) -> io::Result<Self> {
+        let socket = Socket::new(Domain::IPV4, Type::DGRAM, Some(Protocol::UDP))?;
+        // Several clients on one machine share the port.
+        socket.set_reuse_address(true)?;
+        // Linux would otherwise deliver the group from every interface that anyone joined it on.
+        #[cfg(target_os = "linux")]
+        socket.set_multicast_all_v4(false)?;
+        // Bound to the group, a socket hears no other channel on its port. Windows refuses that,
+        // but delivers only the groups that a socket has joined.
+        let local = if cfg!(windows) {
+            SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, group.port())
+        } else {
+            group
+        };
+        socket.bind(&local.into())?;
+        socket.join_multicast_v4(group.ip(), &interface)?;
+        Ok(Self { socket: register(socket)?, address: group })
+    }
+
+    fn unicast(here: Ipv4Addr, port: u16, settings: &Settings) -> io::Result<Self> {
+        let socket = Socket::new(Domain::IPV4, Type::DGRAM, Some(Protocol::UDP))?;
+        socket.bind(&SocketAddrV4::new(here, port).into())?;
+        // Windows may refuse or ignore the marking, and talking does not depend on it.
+        let _ = socket.set_tos_v4(u32::from(settings.dscp) << 2);
+        let socket = register(socket)?;
+        Ok(Self { address: SocketAddrV4::new(here, socket.local_addr()?.port()), socket })
+    }
+}
+
+fn register(socket: Socket) -> io::Result<UdpSocket> {
     socket.set_nonblocking(true)?;
     UdpSocket::from_std(socket.into())
+}
+
+/// The likeliest cure for an error in sending.
+pub fn send_hint(error: &io::Error) -> &'static str {
+    match error.kind() {
+        ErrorKind::PermissionDenied => "a firewall or VPN on this machine blocks it",
+        ErrorKind::HostUnreachable if cfg!(target_os = "macos") => {
+            "allow this terminal under Privacy & Security, Local Network"
+        }
+        ErrorKind::HostUnreachable | ErrorKind::NetworkUnreachable | ErrorKind::NetworkDown => {
+            "check the cable or Wi-Fi, and any VPN"
+        }
+        _ => "try talkburst doctor",
+    }
 }

@@ -1,8 +1,10 @@
-//! What a radio asks of its driver.
+//! What passes between a radio and its driver.
+
+use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::{Cue, Event};
 
-/// One of a channel's UDP ports.
+/// What a UDP port carries.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Port {
@@ -15,28 +17,40 @@ pub enum Port {
 }
 
 impl Port {
-    pub(crate) const ALL: [Self; 3] = [Self::Media, Self::Report, Self::Floor];
-
-    /// The UDP port, on a channel whose media port is `base`.
-    pub fn number(self, base: u16) -> u16 {
-        base.saturating_add(self as u16)
+    /// Its number on a channel whose media port is `base`.
+    pub fn on_channel(self, base: u16) -> Option<u16> {
+        base.checked_add(self as u16)
     }
 }
 
-/// A UDP datagram to or from the channel.
+/// A UDP datagram to send.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Datagram {
-    /// Which of the channel's ports.
+    /// What it carries.
     pub port: Port,
+    /// Its one recipient; or, if unset, everyone on the channel.
+    pub to: Option<SocketAddrV4>,
     /// The payload.
     pub bytes: Vec<u8>,
+}
+
+/// Where a datagram came from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Origin {
+    /// What the port that it came to carries.
+    pub port: Port,
+    /// Its sender.
+    pub address: Ipv4Addr,
+    /// It came to our own address, and not to the channel's group.
+    pub is_unicast: bool,
 }
 
 /// An output of a [`Radio`](super::Radio).
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Effect {
-    /// Send this to the channel.
+    /// Send this.
     Send(Datagram),
     /// Tell the user, a script or a log.
     Event(Event),

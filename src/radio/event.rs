@@ -12,8 +12,8 @@ use crate::wire::{CallType, Cause, FloorMessage, Party, Position, Ssrc, UserId};
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's line explains its fields")]
 pub enum Event {
-    /// The channel is joined, as this `user` and `ssrc`.
-    Ready { ssrc: Ssrc, user: UserId },
+    /// The `channel` is joined, at the start and after any change of channel, network or `ssrc`.
+    Ready { ssrc: Ssrc, user: UserId, name: String, channel: String },
     /// The floor state changed, on the `basis` of a clause or a recovery rule.
     State { from: StateName, to: StateName, basis: String },
     /// The voice being played changed, or more was learnt of it.

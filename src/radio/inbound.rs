@@ -1,20 +1,25 @@
 //! Datagrams from the network, each to the part that understands it.
 
-use super::{Direction, Effect, Event, Port, Radio};
+use std::time::Duration;
+
+use super::{Direction, Effect, Event, Origin, Port, Radio};
 use crate::Time;
 use crate::call::Change;
 use crate::floor::Input;
+use crate::time::ms;
 use crate::voice::Receiver;
-use crate::wire::{FloorMessage, MediaPacket, ParseError, Report};
+use crate::wire::{FloorMessage, MediaPacket, ParseError, Party, Report, Ssrc};
+
+const BETWEEN_RENAMES: Duration = ms(5000);
 
 impl Radio {
     /// Takes a datagram. One that is damaged or not ours is counted and dropped.
     #[must_use]
-    pub fn receive(&mut self, now: Time, port: Port, datagram: &[u8]) -> Vec<Effect> {
-        let taken = match port {
-            Port::Media => self.receive_media(now, datagram),
-            Port::Report => self.receive_report(now, datagram),
-            Port::Floor => self.receive_floor(now, datagram),
+    pub fn receive(&mut self, now: Time, origin: Origin, datagram: &[u8]) -> Vec<Effect> {
+        let taken = match origin.port {
+            Port::Media => self.receive_media(now, origin, datagram),
+            Port::Report => self.receive_report(now, origin, datagram),
+            Port::Floor => self.receive_floor(now, origin, datagram),
         };
         if let Err(error) = taken {
             self.dropped += 1;
@@ -35,12 +40,38 @@ impl Radio {
         self.report(Event::Floor { direction, message, call_type });
     }
 
-    fn receive_media(&mut self, now: Time, datagram: &[u8]) -> Result<(), ParseError> {
+    /// Unicast does not say which channel it is for, so there only the roster's members count.
+    fn is_member(&self, origin: Origin, sender: Ssrc) -> bool {
+        sender != self.party().ssrc && (!origin.is_unicast || self.roster.get(sender).is_some())
+    }
+
+    /// RFC 3550 §8.2: another user has our SSRC, so we take a new one.
+    fn resolve_collision(&mut self, now: Time, theirs: &Report) {
+        let is_too_soon = self.renamed.is_some_and(|at| now - at < BETWEEN_RENAMES);
+        if theirs.user == self.party().user || theirs.bye || is_too_soon {
+            return;
+        }
+        self.renamed = Some(now);
+        let farewell = self.leave(now);
+        self.effects = farewell;
+        self.report(Event::Notice {
+            message: "another client has our SSRC, so we took a new one".into(),
+        });
+        let me = Party { ssrc: Ssrc(self.random.u32(..)), ..self.party().clone() };
+        self.restart(now, me, self.floor.settings().clone());
+    }
+
+    fn receive_media(
+        &mut self,
+        now: Time,
+        origin: Origin,
+        datagram: &[u8],
+    ) -> Result<(), ParseError> {
         let packet = MediaPacket::parse(datagram)?;
         if !Receiver::understands(&packet) {
             return Err(ParseError::Foreign("Opus"));
         }
-        if packet.ssrc != self.party().ssrc {
+        if self.is_member(origin, packet.ssrc) {
             self.roster.hear_media(now, &packet);
             let effects = self.floor.handle(now, &Input::Media(packet.ssrc));
             self.apply_floor(now, effects, Some(packet));
@@ -48,17 +79,23 @@ impl Radio {
         Ok(())
     }
 
-    fn receive_report(&mut self, now: Time, datagram: &[u8]) -> Result<(), ParseError> {
+    fn receive_report(
+        &mut self,
+        now: Time,
+        origin: Origin,
+        datagram: &[u8],
+    ) -> Result<(), ParseError> {
         let report = Report::parse(datagram)?;
         let me = self.party().ssrc;
         if report.sender == me {
+            self.resolve_collision(now, &report);
             return Ok(());
         }
         let bears_on_fec = report.bye || report.receptions.iter().any(|block| block.ssrc == me);
         if report.bye {
             self.queue.remove(report.sender);
         }
-        if let Some(change) = self.roster.hear_report(now, report, datagram.len()) {
+        for change in self.roster.hear_report(now, &report, origin.address, datagram.len()) {
             self.report_member(change);
         }
         if bears_on_fec {
@@ -67,9 +104,14 @@ impl Radio {
         Ok(())
     }
 
-    fn receive_floor(&mut self, now: Time, datagram: &[u8]) -> Result<(), ParseError> {
+    fn receive_floor(
+        &mut self,
+        now: Time,
+        origin: Origin,
+        datagram: &[u8],
+    ) -> Result<(), ParseError> {
         for message in FloorMessage::parse(datagram)? {
-            if message.sender != self.party().ssrc {
+            if self.is_member(origin, message.sender) {
                 self.report_message(Direction::Received, message.clone());
                 self.tell_floor(now, &Input::Message(message));
             }

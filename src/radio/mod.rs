@@ -13,11 +13,13 @@ mod press;
 mod queue_view;
 mod snapshot;
 mod speaker;
+#[cfg(test)]
+mod tests;
 
 use std::time::Duration;
 
 pub use command::Command;
-pub use effect::{Datagram, Effect, Port};
+pub use effect::{Datagram, Effect, Origin, Port};
 pub use event::{Direction, Event, Outcome};
 pub use snapshot::{Holder, Peer, Snapshot, Transition};
 
@@ -37,6 +39,8 @@ pub struct Settings {
     pub user: UserId,
     /// What the others see in their rosters.
     pub name: String,
+    /// What tells the channel from others that unicast might bring to the same port.
+    pub channel: String,
     /// The priority and call type to begin with.
     pub rank: Rank,
     /// Floor control.
@@ -52,6 +56,7 @@ impl Settings {
         Self {
             user,
             name,
+            channel: String::new(),
             rank: Rank::default(),
             floor: floor::Settings::default(),
             voice: VoiceSettings::default(),
@@ -78,6 +83,9 @@ pub struct Radio {
     hearing: Option<(floor::Talker, Time)>,
     last_change: Option<Transition>,
     dropped: u64,
+    random: fastrand::Rng,
+    /// When a collision last made us take a new SSRC.
+    renamed: Option<Time>,
     /// The effects of the step in hand.
     effects: Vec<Effect>,
 }
@@ -93,7 +101,9 @@ impl Radio {
             floor: Participant::new(me.clone(), settings.floor),
             receiver: Receiver::new(settings.voice.codec),
             sender: Sender::new(me.ssrc, settings.voice, &mut random),
-            roster: Roster::new(now, me.clone(), &settings.name, random),
+            roster: Roster::new(now, me, &settings.name, settings.channel, random.fork()),
+            random,
+            renamed: None,
             presses: press::Presses::default(),
             queue: queue_view::QueueView::default(),
             speaker: speaker::Speaker::default(),
@@ -103,7 +113,8 @@ impl Radio {
             dropped: 0,
             effects: Vec::new(),
         };
-        let effects = radio.enter(now);
+        radio.enter(now);
+        let effects = radio.advance(now);
         (radio, effects)
     }
 
@@ -116,16 +127,13 @@ impl Radio {
         std::mem::take(&mut self.effects)
     }
 
-    /// After [`leave`](Self::leave), joins a channel on which `floor` holds. The user's choices
-    /// carry over.
+    /// After [`leave`](Self::leave), joins the same channel or another. Only what `settings` say
+    /// of the channel counts: who we are and what the user has chosen carry over.
     #[must_use]
-    pub fn rejoin(&mut self, now: Time, floor: floor::Settings) -> Vec<Effect> {
-        self.floor = Participant::new(self.party().clone(), floor);
-        for change in self.roster.restart(now) {
-            self.report_member(change);
-        }
-        self.sender.expect_loss(0);
-        self.enter(now)
+    pub fn rejoin(&mut self, now: Time, settings: Settings) -> Vec<Effect> {
+        self.roster.channel = settings.channel;
+        self.restart(now, self.party().clone(), settings.floor);
+        self.advance(now)
     }
 
     /// Does what the user asks.
@@ -202,12 +210,25 @@ impl Radio {
         self.receiver.packets_played()
     }
 
-    fn enter(&mut self, now: Time) -> Vec<Effect> {
+    fn restart(&mut self, now: Time, me: Party, floor: floor::Settings) {
+        self.sender.restart(me.ssrc);
+        for change in self.roster.restart(now, me.ssrc) {
+            self.report_member(change);
+        }
+        self.floor = Participant::new(me, floor);
+        self.enter(now);
+    }
+
+    fn enter(&mut self, now: Time) {
         self.set_rank(now, self.wanted);
         self.tell_floor(now, &Input::CallJoined(CallKind::Group));
         let Party { ssrc, user } = self.party().clone();
-        self.report(Event::Ready { ssrc, user });
-        self.advance(now)
+        self.report(Event::Ready {
+            ssrc,
+            user,
+            name: self.name.clone(),
+            channel: self.roster.channel.clone(),
+        });
     }
 
     fn press(&mut self, now: Time) {
@@ -242,7 +263,7 @@ impl Radio {
     }
 
     fn send(&mut self, port: Port, bytes: Vec<u8>) {
-        self.effects.push(Effect::Send(Datagram { port, bytes }));
+        self.effects.push(Effect::Send(Datagram { port, to: None, bytes }));
     }
 
     fn report(&mut self, event: Event) {

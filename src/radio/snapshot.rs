@@ -159,7 +159,7 @@ impl Radio {
             timers: self.floor.timers().collect(),
             input_level: self.sender.level(),
             output_level: self.speaker.level(now),
-            fec_percent: self.sender.expected_loss(),
+            fec_percent: self.sender.fec_percent(),
             volume: self.speaker.volume,
             muted: self.speaker.muted,
             replaying: self.receiver.replaying().map(|(ssrc, ago)| (self.name_of(ssrc, None), ago)),

@@ -22,6 +22,8 @@ mod expect;
 mod habit;
 mod link;
 mod measure;
+#[cfg(test)]
+mod properties;
 mod scenario;
 mod simulation;
 mod summary;

@@ -1,5 +1,6 @@
 //! The virtual world: it jumps from one deadline or delivery to the next, and never sleeps.
 
+use std::net::Ipv4Addr;
 use std::rc::Rc;
 
 use super::agenda::Agenda;
@@ -9,7 +10,7 @@ use super::measure::Measure;
 use super::scenario::{Action, Deed, Role};
 use super::{Check, Conditions, Link, Scenario, Summary};
 use crate::Time;
-use crate::radio::{Codec, Command, Datagram, Effect, Port, Radio, Snapshot, Source};
+use crate::radio::{Codec, Command, Datagram, Effect, Origin, Port, Radio, Snapshot, Source};
 use crate::wire::CallType;
 
 const IP_AND_UDP_HEADERS: u64 = 28;
@@ -41,7 +42,7 @@ enum Job {
     Do(usize, Deed),
     Wake(usize),
     /// The flag is set on a copy of one already delivered.
-    Deliver(usize, Rc<Datagram>, bool),
+    Deliver(usize, Rc<(Origin, Vec<u8>)>, bool),
 }
 
 #[derive(Debug)]
@@ -53,6 +54,11 @@ struct Node {
     /// The earliest wake-up in the agenda.
     wake: Option<Time>,
     is_scripted: bool,
+}
+
+/// In the block that RFC 2544 sets aside for tests.
+fn address(user: usize) -> Ipv4Addr {
+    Ipv4Addr::new(198, 18, (user >> 8) as u8, user as u8)
 }
 
 /// Who can reach whom.
@@ -272,12 +278,18 @@ impl Simulation {
         self.drive(user, observe, |radio| radio.advance(now));
     }
 
-    fn deliver(&mut self, user: usize, datagram: &Datagram, is_copy: bool, observe: Observer) {
+    fn deliver(
+        &mut self,
+        user: usize,
+        (origin, bytes): &(Origin, Vec<u8>),
+        is_copy: bool,
+        observe: Observer,
+    ) {
         let now = self.now;
         if self.nodes[user].radio.is_some() {
             self.measure.summary.delivered += 1;
-            self.measure.media_received += u64::from(datagram.port == Port::Media && !is_copy);
-            self.drive(user, observe, |radio| radio.receive(now, datagram.port, &datagram.bytes));
+            self.measure.media_received += u64::from(origin.port == Port::Media && !is_copy);
+            self.drive(user, observe, |radio| radio.receive(now, *origin, bytes));
         }
     }
 
@@ -315,9 +327,15 @@ impl Simulation {
         if datagram.port == Port::Report {
             self.measure.idle_bytes += datagram.bytes.len() as u64 + IP_AND_UDP_HEADERS;
         }
-        let datagram = Rc::new(datagram);
+        let recipient = datagram.to.map(|to| *to.ip());
+        let origin =
+            Origin { port: datagram.port, address: address(from), is_unicast: recipient.is_some() };
+        let datagram = Rc::new((origin, datagram.bytes));
         for (to, node) in self.nodes.iter_mut().enumerate() {
-            if to != from && self.topology.carries(from, to) {
+            if to != from
+                && recipient.is_none_or(|only| only == address(to))
+                && self.topology.carries(from, to)
+            {
                 for (copy, at) in node.link.arrivals(self.now, &self.conditions).enumerate() {
                     self.agenda.add(at, Job::Deliver(to, Rc::clone(&datagram), copy > 0));
                 }

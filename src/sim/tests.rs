@@ -151,3 +151,59 @@ fn a_press_is_followed_through_each_of_its_outcomes() {
         });
     assert_eq!(outcomes.collect::<Vec<_>>(), ["1 queued 2", "1 granted 1121", "1 preempted 2001"]);
 }
+
+fn shipped(name: &str) -> Scenario {
+    Scenario::load(
+        &std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/scenarios").join(name),
+    )
+    .unwrap()
+}
+
+#[test]
+fn the_shipped_scenarios_hold() {
+    for name in ["partition.toml", "hidden-node.toml", "crash.toml", "mixed.toml", "stampede.toml"]
+    {
+        holds(&shipped(name));
+    }
+}
+
+#[test]
+fn a_run_repeats_from_its_seed_and_the_recovery_rules_beat_the_letter() {
+    let mut scenario = shipped("loss-20.toml");
+    scenario.duration = ms(300_000);
+    let recovering = holds(&scenario);
+    assert_eq!(recovering, holds(&scenario));
+    scenario.make_strict();
+    let strict = Simulation::new(&scenario).finish(|_, _| {});
+    assert!(strict.unplayed_percent > 1.0, "{}", strict.unplayed_percent);
+}
+
+#[test]
+fn after_a_stampede_the_queue_is_in_order_and_every_waiter_knows_its_place() {
+    let mut simulation = Simulation::new(&shipped("stampede.toml"));
+    simulation.run_until(Time::ZERO + ms(4000), |_, _| {});
+    let radios: Vec<_> = (0..200).map(|user| simulation.snapshot(user).unwrap()).collect();
+    let mut queue: Vec<_> =
+        radios.iter().filter_map(|radio| Some((radio.position?.0, radio.rank.priority))).collect();
+    queue.sort();
+    assert!(queue.iter().map(|&(place, _)| place).eq(1..=199), "{queue:?}");
+    assert!(queue.is_sorted_by_key(|&(_, priority)| std::cmp::Reverse(priority)));
+}
+
+#[test]
+fn a_wrong_scenario_names_its_line_and_key() {
+    let cases = [
+        (
+            r#"step = [{ user = "Zed", do = "press" }]"#,
+            "step[0].user: nobody is called \"Zed\"; there are Alice, Bob, Carol",
+        ),
+        (r#"step = [{ user = "Bob", do = "shout" }]"#, "step[0].do: unknown command \"shout\""),
+        (r#"step = [{ do = "press" }]"#, "step[0]: say whom it is about"),
+        ("link = { loss = 0.2 }", "link.loss: 0.2 is not a share"),
+        (r#"link = { jiter = "8ms" }"#, "link.jiter: unknown key; did you mean jitter?"),
+    ];
+    for (text, expected) in cases {
+        let error = Scenario::parse("s.toml", &format!("{TRIO}\n{text}")).unwrap_err().to_string();
+        assert!(error.starts_with(&format!("s.toml, line 2: {expected}")), "{error}");
+    }
+}

@@ -1,11 +1,16 @@
 //! Opus (RFC 6716), set up for speech on a lossy link.
 
-use opus::{Application, Bitrate, Channels, Signal};
+use opus::{Application, Bandwidth, Bitrate, Channels, Signal};
 
 use super::{MS, RATE, Ticks};
 
 /// The least that stays fullband with in-band FEC switched on.
 const BITRATE: i32 = 32_000;
+/// From this reported loss on, the treble is given up and a few more bits are spent, all on FEC.
+const LOSSY_PERCENT: u8 = 3;
+const LOSSY_BITRATE: i32 = 40_000;
+/// The loss that FEC is set for. A report takes a moment to arrive, so the least is not zero.
+const FEC_PERCENT: std::ops::RangeInclusive<u8> = 10..=30;
 /// Higher costs a fifth more CPU, and measures no better.
 const COMPLEXITY: i32 = 7;
 const MAX_PACKET: usize = 1275;
@@ -27,6 +32,10 @@ pub fn length(payload: &[u8]) -> Option<Ticks> {
     (samples > 0).then_some(samples as Ticks)
 }
 
+pub fn fec_percent(loss_percent: u8) -> u8 {
+    loss_percent.saturating_add(*FEC_PERCENT.start()).min(*FEC_PERCENT.end())
+}
+
 /// A frame that libopus cannot encode goes as an empty one, which keeps the stream unbroken.
 #[derive(Debug)]
 pub struct Encoder(Option<opus::Encoder>);
@@ -35,7 +44,6 @@ impl Encoder {
     pub fn new(codec: Codec) -> Self {
         let opus = || {
             let mut encoder = opus::Encoder::new(RATE, Channels::Mono, Application::Voip)?;
-            encoder.set_bitrate(Bitrate::Bits(BITRATE))?;
             encoder.set_complexity(COMPLEXITY)?;
             encoder.set_signal(Signal::Voice)?;
             encoder.set_inband_fec(true)?;
@@ -44,10 +52,16 @@ impl Encoder {
         Self((codec == Codec::Opus).then(opus).and_then(Result::ok))
     }
 
-    /// The more loss is expected, the more of the packet goes to a copy of the frame before.
-    pub fn encode(&mut self, frame: &[f32], expected_loss_percent: u8) -> Vec<u8> {
+    /// The more loss listeners report, the more of the packet goes to a copy of the frame before.
+    pub fn encode(&mut self, frame: &[f32], loss_percent: u8) -> Vec<u8> {
+        let (bitrate, bandwidth) = match loss_percent {
+            ..LOSSY_PERCENT => (BITRATE, Bandwidth::Fullband),
+            _ => (LOSSY_BITRATE, Bandwidth::Wideband),
+        };
         let encoded = self.0.as_mut().and_then(|opus| {
-            opus.set_packet_loss_perc(expected_loss_percent.into()).ok()?;
+            opus.set_bitrate(Bitrate::Bits(bitrate)).ok()?;
+            opus.set_max_bandwidth(bandwidth).ok()?;
+            opus.set_packet_loss_perc(fec_percent(loss_percent).into()).ok()?;
             opus.encode_vec_float(frame, MAX_PACKET).ok()
         });
         // RFC 6716 §3.1: a table of contents alone, for fullband CELT at 10 or 20 ms.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::codec::Encoder;
+use super::codec::{Encoder, fec_percent};
 use super::notch::Notch;
 use super::{Cue, Settings, Source, loudness, ticks};
 use crate::Time;
@@ -12,8 +12,6 @@ use crate::wire::{MediaPacket, SeqNo, Ssrc};
 
 /// The most speech that is kept while the floor is being won. The oldest goes first.
 const HELD: Duration = ms(1000);
-/// The loss that FEC is set for. A report takes a second to arrive, so the least is not zero.
-const EXPECTED_LOSS_PERCENT: std::ops::RangeInclusive<u8> = 10..=30;
 /// How long after a cue its echo may still arrive, over Bluetooth in a live room.
 const ECHO: Duration = ms(400);
 /// A microphone that gives nothing for this long is replaced by silence, so that media never pauses.
@@ -60,11 +58,17 @@ impl Sender {
             settings,
             sequence: SeqNo(random.u16(..)),
             epoch: random.u32(..),
-            expected_loss: *EXPECTED_LOSS_PERCENT.start(),
+            expected_loss: 0,
             notch: None,
             level: 0.0,
             burst: None,
         }
+    }
+
+    /// Forgets what listeners reported, and goes on as `ssrc`.
+    pub fn restart(&mut self, ssrc: Ssrc) {
+        self.ssrc = ssrc;
+        self.expected_loss = 0;
     }
 
     /// Speech is wanted from now on; if PTT is up, only for the length of the tail.
@@ -152,14 +156,13 @@ impl Sender {
         }
     }
 
-    /// Sets the strength of FEC from the worst loss that a listener reports.
+    /// Takes the worst loss that a listener reports. One lucky interval does not undo it.
     pub fn expect_loss(&mut self, percent: u8) {
-        self.expected_loss =
-            percent.clamp(*EXPECTED_LOSS_PERCENT.start(), *EXPECTED_LOSS_PERCENT.end());
+        self.expected_loss = percent.max(self.expected_loss - self.expected_loss.div_ceil(4));
     }
 
-    pub fn expected_loss(&self) -> u8 {
-        self.expected_loss
+    pub fn fec_percent(&self) -> u8 {
+        fec_percent(self.expected_loss)
     }
 
     pub fn set_source(&mut self, now: Time, source: Source) {

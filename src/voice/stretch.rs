@@ -12,6 +12,9 @@ const SILENT: f32 = 0.004;
 const BELOW_LOUDEST: f32 = 0.05;
 /// Shorter quiet is the gap before a consonant.
 const PAUSE: Ticks = 60 * MS;
+/// Less delay than this is not worth changing the rhythm of a phrase for, and waits for its end.
+const SLIGHT: Ticks = 40 * MS;
+const END_OF_PHRASE: Ticks = 200 * MS;
 /// How long a pause is waited for, and then how often a period is cut or repeated.
 const PATIENCE: Ticks = 3000 * MS;
 const BETWEEN_PERIODS: Ticks = 200 * MS;
@@ -26,7 +29,7 @@ pub struct Stretcher {
 
 impl Stretcher {
     pub fn new() -> Self {
-        Self { loudest: 0.0, quiet_for: PAUSE, waited: 0 }
+        Self { loudest: 0.0, quiet_for: END_OF_PHRASE, waited: 0 }
     }
 
     /// `excess` is how much later than necessary `frame` will be played. The speaker takes sound
@@ -44,7 +47,9 @@ impl Stretcher {
         }
         self.waited += length;
         let most = wanted.min(length / 2) as usize;
-        let lag = if self.quiet_for >= PAUSE {
+        let lag = if self.quiet_for
+            >= if (0..SLIGHT).contains(&excess) { END_OF_PHRASE } else { PAUSE }
+        {
             self.waited = 0;
             most
         } else if self.waited >= PATIENCE {

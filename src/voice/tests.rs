@@ -20,7 +20,7 @@ fn packets(sound: &[f32], codec: Codec, start: f64) -> Vec<(f64, MediaPacket)> {
                 sequence,
                 timestamp,
                 marker: index == 0,
-                payload: encoder.encode(frame, 10),
+                payload: encoder.encode(frame, 0),
             },
         )
     };

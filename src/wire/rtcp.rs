@@ -1,7 +1,7 @@
 //! The RTCP that makes the roster: receiver reports, source descriptions and BYE (RFC 3550 §6).
 
 use super::rtcp_packet::Packet;
-use super::{ParseError, Priority, Ssrc, UserId};
+use super::{ParseError, Party, Priority, Ssrc, UserId};
 
 const SENDER_REPORT: u8 = 200;
 const RECEIVER_REPORT: u8 = 201;
@@ -16,6 +16,7 @@ const NAME: u8 = 2;
 const PRIVATE: u8 = 8;
 /// How our private items begin: with a length, and a prefix of that length (§6.5.8).
 const PRIORITY: &str = "\x08priority";
+const CHANNEL: &str = "\x07channel";
 const HELLO: &str = "\x05hello";
 
 /// One compound RTCP packet.
@@ -27,6 +28,8 @@ pub struct Report {
     /// At most 255 octets.
     pub name: Option<String>,
     pub priority: Option<Priority>,
+    /// The channel that the sender is on. At most 247 octets.
+    pub channel: Option<String>,
     /// The sender has just joined, and would like to hear from everyone.
     pub hello: bool,
     pub bye: bool,
@@ -48,6 +51,12 @@ pub struct Reception {
 
 impl Report {
     pub const MAX_RECEPTIONS: usize = 31;
+
+    /// A report that says only who sends it.
+    pub fn new(Party { ssrc, user }: Party) -> Self {
+        let (name, priority, channel, hello, bye, receptions) = Default::default();
+        Self { sender: ssrc, user, name, priority, channel, hello, bye, receptions }
+    }
 
     pub fn parse(mut datagram: &[u8]) -> Result<Self, ParseError> {
         let (mut described, mut receptions, mut bye) = (None, Vec::new(), false);
@@ -74,6 +83,7 @@ impl Report {
             Some((CNAME, self.user.to_string())),
             self.name.clone().map(|name| (NAME, name)),
             self.priority.map(|priority| (PRIVATE, format!("{PRIORITY}{priority}"))),
+            self.channel.as_ref().map(|channel| (PRIVATE, format!("{CHANNEL}{channel}"))),
             self.hello.then(|| (PRIVATE, HELLO.into())),
         ];
         let mut chunk = Vec::new();
@@ -107,13 +117,11 @@ impl Report {
                 .find_map(|(_, text)| text.strip_prefix(prefix))
         };
         Some(Self {
-            sender: packet.ssrc,
-            user: text(CNAME, "")?.parse().ok()?,
             name: text(NAME, "").filter(|name| !name.is_empty()).map(Into::into),
             priority: text(PRIVATE, PRIORITY).and_then(|level| level.parse().ok()),
+            channel: text(PRIVATE, CHANNEL).map(Into::into),
             hello: text(PRIVATE, HELLO).is_some(),
-            bye: false,
-            receptions: Vec::new(),
+            ..Self::new(Party { ssrc: packet.ssrc, user: text(CNAME, "")?.parse().ok()? })
         })
     }
 }
@@ -166,6 +174,7 @@ mod tests {
             user: user("bob"),
             name: Some("Bob".into()),
             priority: Some(Priority::saturating(3)),
+            channel: None,
             hello: false,
             bye: true,
             receptions: vec![heard],

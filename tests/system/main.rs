@@ -8,5 +8,6 @@ mod commands;
 mod devices;
 mod headless;
 mod interop;
+mod network;
 mod screen;
 mod support;

@@ -82,7 +82,7 @@ impl Recovery {
 
     pub fn advance(&mut self, cx: &mut Context) {
         self.repeats.advance(cx);
-        self.waiter.advance(cx);
+        self.waiter.advance(cx, &self.speakers);
     }
 
     pub fn next_deadline(&self) -> Option<Time> {

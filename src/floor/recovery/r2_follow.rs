@@ -4,7 +4,6 @@
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
-use super::r3_late_media::LATE;
 use super::speakers::Speakers;
 use super::{Flow, Rule};
 use crate::floor::context::Context;
@@ -18,7 +17,7 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Spe
     let Some(current) = cx.arbitrators.current.filter(|&current| current != cx.me.ssrc) else {
         return Continue(state);
     };
-    let is_quiet = speakers.heard_within(cx.now, QUIET).all(|heard| heard != current);
+    let is_quiet = !speakers.heard_within(current, cx.now, QUIET);
     let is_stranger = |sender| !cx.arbitrators.knows(sender);
     let newcomer = match stimulus {
         Stimulus::Media(sender) if is_stranger(sender) && is_quiet => sender,
@@ -38,8 +37,7 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Spe
             if matches!(state, State::PendingRequest(_) | State::Queued(_))
                 && answer.is_for(&cx.me)
                 && is_stranger(answer.sender)
-                && !speakers.finished_within(answer.sender, cx.now, LATE)
-                && is_quiet =>
+                && !speakers.is_active(current, cx.now, QUIET) =>
         {
             answer.sender
         }

@@ -11,7 +11,7 @@ use crate::floor::context::Context;
 use crate::floor::states::{State, Stimulus};
 use crate::time::ms;
 
-pub const LATE: Duration = ms(200);
+const LATE: Duration = ms(200);
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Speakers) -> Flow {
     match stimulus {

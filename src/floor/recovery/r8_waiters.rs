@@ -3,12 +3,14 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
+use super::r9_busy_floor::BUSY;
+use super::speakers::Speakers;
 use super::{Flow, Rule};
 use crate::Time;
 use crate::floor::context::Context;
 use crate::floor::states::{Queued, State, Stimulus};
 use crate::floor::{Basis, Effect, Timer};
-use crate::wire::{CallType, Ssrc};
+use crate::wire::{CallType, Position, Ssrc};
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
     match (state, stimulus) {
@@ -54,6 +56,8 @@ fn goes_to_another(cx: &Context, stimulus: Stimulus) -> bool {
 pub struct Waiter {
     /// The talker that we last asked, and its call type then.
     asked: Option<(Ssrc, CallType)>,
+    told: Option<(Time, Position)>,
+    unanswered_since: Option<Time>,
     repeat: Option<Time>,
 }
 
@@ -70,8 +74,17 @@ impl Waiter {
         *self = Self::default();
     }
 
-    pub fn advance(&mut self, cx: &mut Context) {
-        if self.repeat.is_some_and(|due| due <= cx.now) {
+    pub fn advance(&mut self, cx: &mut Context, speakers: &Speakers) {
+        if self.repeat.take_if(|due| *due <= cx.now).is_none() {
+            return;
+        }
+        // Asking a vanished arbitrator for ever would also hold back every lower request
+        // (§7.2.3.6.10), so T203 is cut short.
+        if self.unanswered_since.is_some_and(|since| cx.now - since >= BUSY)
+            && !speakers.is_busy(cx.now, BUSY)
+        {
+            cx.timers.set(Timer::T203, cx.now);
+        } else {
             self.ask(cx);
         }
     }
@@ -84,8 +97,21 @@ impl Waiter {
         let talker =
             cx.playing.map(|ssrc| (ssrc, cx.arbitrators.describe(ssrc).indicator.call_type()));
         match stimulus {
-            Stimulus::PositionInfo(answer, _) if cx.is_answer(answer) => {
-                *self = Self { asked: talker, repeat: None };
+            Stimulus::PositionInfo(answer, info) if cx.is_answer(answer) => {
+                // Two places in quick succession may have overtaken each other.
+                let rival = self.told.filter(|&(at, place)| {
+                    place != info.position && cx.now - at < cx.settings.t201
+                });
+                // And a lesser call can only have queued an earlier, lesser request of ours.
+                let is_stale =
+                    answer.indicator.call_type().urgency() < cx.wanted.call_type.urgency();
+                let repeat = (rival.is_some() || is_stale).then(|| cx.now + cx.settings.t201);
+                *self = Self {
+                    asked: talker,
+                    told: Some((cx.now, info.position)),
+                    unanswered_since: None,
+                    repeat,
+                };
             }
             Stimulus::Press => self.ask(cx),
             Stimulus::RankChanged => self.repeat = Some(cx.now + cx.settings.t201),
@@ -99,6 +125,7 @@ impl Waiter {
 
     fn ask(&mut self, cx: &mut Context) {
         cx.send_request();
+        self.unanswered_since.get_or_insert(cx.now);
         self.repeat = Some(cx.now + cx.settings.t201);
     }
 }

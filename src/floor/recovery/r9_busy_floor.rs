@@ -1,5 +1,6 @@
-//! R9: the floor is not taken while a talker that has not released was just heard. Access points
-//! hold multicast back for 100 to 300 ms, which is longer than three requests take.
+//! R9: the floor is not taken while someone who has not released has just been heard on it, or
+//! has just taken or been granted it. Access points hold multicast back for 100 to 300 ms, which
+//! is longer than three requests take.
 
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
@@ -11,12 +12,12 @@ use crate::floor::context::Context;
 use crate::floor::states::{PendingRequest, State, Stimulus};
 use crate::time::ms;
 
-const BUSY: Duration = ms(500);
+pub const BUSY: Duration = ms(500);
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Speakers) -> Flow {
     match (&state, stimulus) {
         (State::PendingRequest(pending), Stimulus::Expired(Timer::T201))
-            if pending.is_at_limit(cx) && speakers.heard_within(cx.now, BUSY).next().is_some() =>
+            if pending.is_at_limit(cx) && speakers.is_busy(cx.now, BUSY) =>
         {
             PendingRequest::ask(cx);
             Break(state)

@@ -14,6 +14,8 @@ struct Speaker {
     ssrc: Ssrc,
     /// Its last media packet, unless it has released since.
     heard: Option<Time>,
+    /// When it last took the floor or was granted it, unless it has released since.
+    claimed: Option<Time>,
     /// When it released or granted away, unless it has had the floor again since.
     finished: Option<Time>,
 }
@@ -26,30 +28,56 @@ impl Speakers {
     pub fn note(&mut self, cx: &Context, stimulus: Stimulus) {
         match stimulus {
             Stimulus::Media(sender) => self.touch(sender).heard = Some(cx.now),
-            Stimulus::Taken(taken) => self.touch(taken.sender).finished = None,
+            Stimulus::Taken(taken) => self.claim(taken.sender, cx.now),
             Stimulus::Released(release) => {
                 let speaker = self.touch(release.sender);
-                (speaker.heard, speaker.finished) = (None, Some(cx.now));
+                (speaker.heard, speaker.claimed, speaker.finished) = (None, None, Some(cx.now));
             }
             Stimulus::Granted(granted, _) => {
                 self.touch(granted.sender).finished = Some(cx.now);
-                if let Some(grantee) = cx.arbitrators.grantee(granted) {
-                    self.touch(grantee).finished = None;
+                if let Some(grantee) =
+                    cx.arbitrators.grantee(granted).filter(|&it| it != cx.me.ssrc)
+                {
+                    self.claim(grantee, cx.now);
                 }
             }
             _ => {}
         }
     }
 
-    /// The sources that sent media within `span` and have not released.
-    pub fn heard_within(&self, now: Time, span: Duration) -> impl Iterator<Item = Ssrc> {
-        let recent = move |speaker: &&Speaker| speaker.heard.is_some_and(|at| now - at < span);
-        self.0.iter().filter(recent).map(|speaker| speaker.ssrc)
+    /// Whether `ssrc` sent media within `span`, and has not released.
+    pub fn heard_within(&self, ssrc: Ssrc, now: Time, span: Duration) -> bool {
+        self.any_within(now, span, |speaker| speaker.heard.filter(|_| speaker.ssrc == ssrc))
+    }
+
+    /// Whether `ssrc` has shown in any way within `span` that it has the floor.
+    pub fn is_active(&self, ssrc: Ssrc, now: Time, span: Duration) -> bool {
+        self.any_within(now, span, |speaker| {
+            speaker.heard.max(speaker.claimed).filter(|_| speaker.ssrc == ssrc)
+        })
+    }
+
+    /// Whether anyone has.
+    pub fn is_busy(&self, now: Time, span: Duration) -> bool {
+        self.any_within(now, span, |speaker| speaker.heard.max(speaker.claimed))
     }
 
     pub fn finished_within(&self, ssrc: Ssrc, now: Time, span: Duration) -> bool {
-        let speaker = self.0.iter().find(|speaker| speaker.ssrc == ssrc);
-        speaker.and_then(|speaker| speaker.finished).is_some_and(|at| now - at < span)
+        self.any_within(now, span, |speaker| speaker.finished.filter(|_| speaker.ssrc == ssrc))
+    }
+
+    fn any_within(
+        &self,
+        now: Time,
+        span: Duration,
+        moment: impl Fn(&Speaker) -> Option<Time>,
+    ) -> bool {
+        self.0.iter().filter_map(moment).any(|at| now - at < span)
+    }
+
+    fn claim(&mut self, ssrc: Ssrc, now: Time) {
+        let speaker = self.touch(ssrc);
+        (speaker.claimed, speaker.finished) = (Some(now), None);
     }
 
     fn touch(&mut self, ssrc: Ssrc) -> &mut Speaker {
@@ -61,6 +89,11 @@ impl Speakers {
         if self.0.len() >= REMEMBERED {
             self.0.remove(0);
         }
-        self.0.push_mut(known.unwrap_or(Speaker { ssrc, heard: None, finished: None }))
+        self.0.push_mut(known.unwrap_or(Speaker {
+            ssrc,
+            heard: None,
+            claimed: None,
+            finished: None,
+        }))
     }
 }

@@ -10,5 +10,6 @@ mod pending_request;
 mod priority;
 mod queued;
 mod recovery;
+mod search;
 mod silence;
 mod start_stop;

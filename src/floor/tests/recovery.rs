@@ -59,7 +59,8 @@ fn r2_a_more_urgent_talker_is_followed_at_once() {
 
 #[test]
 fn r2_any_talker_ends_a_hand_over() {
-    Alice::handing_over(recovering(), &[]).on(BOB.takes(), &["has-no-permission by R2", "hear bob"]);
+    Alice::handing_over(recovering(), &[])
+        .on(BOB.takes(), &["has-no-permission by R2", "hear bob"]);
     Alice::handing_over(recovering(), &[])
         .on(CAROL.media(), &["has-no-permission by R2", "hear #3", "play"]);
     Alice::handing_over(recovering(), &[])
@@ -70,6 +71,15 @@ fn r2_any_talker_ends_a_hand_over() {
 fn r2_an_answer_from_an_unheard_arbitrator_counts_once_the_old_one_is_quiet() {
     let mut alice = Alice::asking_bob(recovering()).after_waiting(100);
     alice.on(CAROL.tells(ALICE, 1), &["R2", "queued by 7.2.3.6.3", "place 1", "hear nobody"]);
+}
+
+#[test]
+fn r2_so_does_its_grant() {
+    let mut alice = Alice::asking_bob(recovering()).after_waiting(100);
+    alice.on(
+        CAROL.grants(ALICE, &[]),
+        &["R2", "has-permission by 7.2.3.6.7", "Taken", "hear nobody"],
+    );
 }
 
 #[test]
@@ -217,12 +227,38 @@ fn r8_after_a_hand_over_a_waiter_repeats_its_request_until_it_is_answered() {
 }
 
 #[test]
+fn r8_two_places_in_quick_succession_are_checked() {
+    let mut alice = Alice::queued(recovering()).after([BOB.tells(ALICE, 3), BOB.tells(ALICE, 2)]);
+    alice.in_ms(40, &["Request p0"]);
+    alice.after([BOB.tells(ALICE, 3)]).in_ms(1000, &[]);
+}
+
+#[test]
+fn r8_a_waiter_stops_asking_an_arbitrator_that_has_vanished() {
+    let mut alice = Alice::queued(recovering()).after([Input::Press]).after_waiting(480);
+    alice.in_ms(40, &["pending-request by 7.2.3.8.10", "Request p0", "hear nobody"]);
+}
+
+#[test]
+fn r8_a_late_answer_does_not_leave_an_emergency_in_the_queue() {
+    let alice = Alice::queued(recovering()).ranked(ALICE.calling(Emergency));
+    alice.after([BOB.tells(ALICE, 1)]).in_ms(40, &["Request p0 emergency"]);
+}
+
+#[test]
 fn r8_a_talker_that_steps_down_yields_to_its_queue() {
     let mut alice = in_emergency(recovering()).after([BOB.calling(Emergency).requests()]);
     alice.on(
         Input::Rank(ALICE.rank()),
         &["rule on bob", "cut off by bob", "Granted to bob p0 emergency", "pending-granted by R8"],
     );
+}
+
+#[test]
+fn r9_nor_from_one_whose_taken_came_without_its_media() {
+    let mut alice =
+        Alice::silent(recovering()).after([BOB.takes(), Input::Press]).after_waiting(80);
+    alice.in_ms(40, &["Request p0"]);
 }
 
 #[test]

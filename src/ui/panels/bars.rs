@@ -27,7 +27,7 @@ pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
     ]);
     let details = [
         radio.strict.then(|| "strict".into()),
-        Some(printable(&status.interface)),
+        Some(status.interface.as_ref().map_or("NO NETWORK".into(), |it| printable(&it.name))),
         Some(status.channel.group.to_string()),
     ];
     for detail in details.into_iter().flatten().map(|detail| Span::from(format!(" · {detail}"))) {
@@ -47,6 +47,7 @@ pub fn notice(frame: &mut Frame, area: Rect, app: &App, status: &Status) {
         _ if status.radio.rank.call_type == CallType::Emergency => {
             "your calls are EMERGENCY calls; e ends that"
         }
+        _ if status.interface.is_none() => "waiting for the network",
         (Err(_), Err(_)) => "no microphone and no speaker: only floor control works",
         (Err(_), _) => "no microphone: others cannot hear you",
         (_, Err(_)) => "no speaker: you cannot hear others",

@@ -11,7 +11,7 @@ use unicode_width::UnicodeWidthStr;
 use super::app::App;
 use super::{Settings, screen};
 use crate::client::{Record, Status};
-use crate::net::Channel;
+use crate::net::{Channel, Interface};
 use crate::radio::Effect;
 use crate::sim::{Happening, Scenario, Simulation};
 use crate::time::{Time, millis, ms};
@@ -60,7 +60,8 @@ impl Watched {
             let status = Status {
                 radio,
                 channel,
-                interface: "wlan0".into(),
+                interface: Some(Interface::example()),
+                has_echo: true,
                 input: Ok("mic".into()),
                 output: Ok("ear".into()),
             };

@@ -1,0 +1,56 @@
+//! One radio against datagrams that no well-behaved peer would send.
+
+use std::net::Ipv4Addr;
+
+use super::*;
+use crate::testing::user;
+use crate::time::ms;
+use crate::wire::Report;
+
+fn alice() -> Radio {
+    Radio::join(Time::ZERO, Settings::new(user("alice")), 1).0
+}
+
+fn hear(radio: &mut Radio, now: Time, sender: u32, name: &str) -> Vec<Effect> {
+    let report = Report::new(Party { ssrc: Ssrc(sender), user: user(name) });
+    radio.receive(
+        now,
+        Origin { port: Port::Report, address: Ipv4Addr::LOCALHOST, is_unicast: false },
+        &report.emit(),
+    )
+}
+
+#[test]
+fn a_collision_gives_us_a_new_ssrc_but_not_again_and_again() {
+    let mut radio = alice();
+    let mut collide = |at, name| {
+        let before = radio.party().ssrc;
+        hear(&mut radio, Time::ZERO + ms(at), before.0, name);
+        radio.party().ssrc != before
+    };
+    assert_eq!(
+        [collide(0, "alice"), collide(1, "bob"), collide(2, "bob"), collide(6000, "bob")],
+        [false, true, false, true]
+    );
+}
+
+#[test]
+fn a_flood_of_made_up_members_is_bounded_displaces_nobody_real_and_drains_away() {
+    let mut radio = alice();
+    for _ in 0..2 {
+        hear(&mut radio, Time::ZERO, 0, "bob");
+    }
+    for ssrc in 1..20_000 {
+        hear(&mut radio, Time::ZERO, ssrc, &format!("fake{ssrc}"));
+    }
+    let snapshot = radio.snapshot(Time::ZERO);
+    assert_eq!(
+        (snapshot.peer_count, snapshot.peers.len(), snapshot.peers[0].name.as_str()),
+        (4096, 100, "bob")
+    );
+    for now in (1..=35).map(|seconds| Time::ZERO + ms(1000 * seconds)) {
+        hear(&mut radio, now, 0, "bob");
+        drop(radio.advance(now));
+    }
+    assert_eq!(radio.snapshot(Time::ZERO).peer_count, 1);
+}
