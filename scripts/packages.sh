@@ -74,6 +74,7 @@ need_system_test_packages() {
   need 'have pactl' pulseaudio-utils pulseaudio-utils libpulse
   need 'have espeak-ng' espeak-ng
   need 'have sox' sox
+  need 'have ffprobe' ffmpeg ffmpeg-free
   need 'have gst-launch-1.0' gstreamer1.0-tools gstreamer1 gstreamer
   need 'gst-inspect-1.0 --exists opusenc' gstreamer1.0-plugins-base gstreamer1-plugins-base gst-plugins-base
   need 'gst-inspect-1.0 --exists rtpopuspay' gstreamer1.0-plugins-good gstreamer1-plugins-good gst-plugins-good

@@ -8,6 +8,7 @@
 //! - [`radio`]: a whole client, with voice and a roster.
 //! - [`sim`]: many radios on a virtual clock and network.
 
+mod agenda;
 mod audio;
 mod call;
 #[doc(hidden)]
@@ -17,6 +18,7 @@ mod config;
 mod document;
 mod field;
 pub mod floor;
+mod link;
 mod net;
 pub mod radio;
 pub mod sim;

@@ -75,7 +75,7 @@ pub fn build<T>(
     };
     let preferred = match preferred {
         Ok(preferred) => preferred,
-        // A sound server converts from formats that cpal cannot name, such as packed 24-bit.
+        // A sound server converts from formats that cpal cannot name, such as µ-law.
         Err(error) if error.kind() == cpal::ErrorKind::UnsupportedConfig => {
             cpal::SupportedStreamConfig::new(
                 2,

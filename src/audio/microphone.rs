@@ -101,7 +101,7 @@ where
     let callback = move |samples: &[T], _: &cpal::InputCallbackInfo| {
         // All or nothing, so that the channels stay in step.
         if ring.vacant_len() >= samples.len() {
-            ring.push_iter(samples.iter().map(|&sample| f32::from_sample_(sample)));
+            ring.push_iter(samples.iter().map(|&sample| to_float(sample)));
         }
         shared.note_callback();
         if ring.occupied_len() >= enough {
@@ -109,6 +109,15 @@ where
         }
     };
     Ok(device.build_input_stream(config, callback, vitals.error_callback(), None)?)
+}
+
+fn to_float<T: SizedSample>(sample: T) -> f32
+where
+    f32: FromSample<T>,
+{
+    let value = f32::from_sample_(sample);
+    // PulseAudio leaves the top byte of a 24-bit sample zero, so a negative one reads as 1 to 2.
+    if T::FORMAT == cpal::SampleFormat::I24 && value >= 1.0 { value - 2.0 } else { value }
 }
 
 /// Takes mono from the channel with the most signal. A mean would halve a microphone that is

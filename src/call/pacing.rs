@@ -63,6 +63,10 @@ impl Pacing {
         (self.hellos_left, self.due, self.hurried) = (HELLOS, now, true);
     }
 
+    pub fn send_now(&mut self, now: Time) {
+        self.due = now;
+    }
+
     pub fn hurry(&mut self, now: Time, members: usize) {
         if !self.hurried && members <= MAX_HURRYING {
             self.hurried = true;

@@ -42,6 +42,7 @@ pub struct Roster {
     pub channel: String,
     me: Party,
     name: String,
+    note: Option<String>,
     priority: Priority,
     members: BTreeMap<Ssrc, Member>,
     confirmed: usize,
@@ -59,6 +60,7 @@ impl Roster {
             channel,
             me,
             name: name[..name.floor_char_boundary(255)].to_owned(),
+            note: None,
             priority: Priority::default(),
             members: BTreeMap::new(),
             confirmed: 0,
@@ -86,6 +88,11 @@ impl Roster {
         if std::mem::replace(&mut self.priority, priority) != priority {
             self.pacing.hurry(now, self.size());
         }
+    }
+
+    pub fn set_note(&mut self, now: Time, note: Option<String>) {
+        self.note = note.map(|note| note[..note.floor_char_boundary(255)].to_owned());
+        self.pacing.send_now(now);
     }
 
     /// Forgets everyone, and greets the channel as a newcomer.
@@ -223,6 +230,7 @@ impl Roster {
             sender: self.me.ssrc,
             user: self.me.user.clone(),
             name: Some(self.name.clone()),
+            note: self.note.clone(),
             priority: Some(self.priority),
             channel: Some(self.channel[..self.channel.floor_char_boundary(247)].into()),
             hello: self.pacing.is_greeting() && !bye,

@@ -28,7 +28,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut chapters = Vec::new();
     for path in &arguments.scenarios {
-        let scenario = Scenario::load(path)?;
+        let scenario = sim::find(path)?;
         let too_many =
             format!("{}: the demo shows at most {MAX_USERS} users; try simulate", path.display());
         ensure!(scenario.users().len() <= MAX_USERS, Usage(too_many));

@@ -1,7 +1,7 @@
 //! `talkburst doctor`: checks each thing that talking needs, and says how to mend it.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 
 use super::options::Options;
 use crate::audio::{self, Captured, Conditioning, Endpoint, News, QuietStderr};
-use crate::client::{self, Client, Clock, Interest, Record, Request, Status, Tap};
+use crate::client::{self, Client, Clock, Forward, Record, Request, Status};
 use crate::net::Interface;
 use crate::radio::{Cue, Event};
 use crate::time::ms;
@@ -63,47 +63,29 @@ pub fn run(options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// What a client saw while it was on the channel.
-#[derive(Default)]
-struct Seen {
-    status: Option<Status>,
-    send_error: Option<String>,
-}
-
-struct Watch(Arc<Mutex<Seen>>);
-
-impl Tap for Watch {
-    fn name(&self) -> String {
-        "the doctor".into()
-    }
-
-    fn interests(&self) -> &'static [Interest] {
-        &[Interest::Events, Interest::Status]
-    }
-
-    fn write(&mut self, _: f64, record: &Record) -> io::Result<()> {
-        let mut seen = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+fn network(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
+    let ((sender, records), mut silent) =
+        (mpsc::sync_channel::<Option<(f64, Record)>>(256), settings.clone());
+    (silent.input, silent.output) = (Endpoint::None, Endpoint::None);
+    silent.radio.name += " (doctor)";
+    let client =
+        Client::start(silent, Clock::start(), vec![Box::new(Forward::new("the doctor", sender))]);
+    let (end, mut latest, mut send_error) = (Instant::now() + LISTEN, None, None);
+    while let Some(left) = end.checked_duration_since(Instant::now())
+        && let Ok(Some((_, record))) = records.recv_timeout(left)
+    {
         match record {
-            Record::Status(status) => seen.status = Some(*status.clone()),
+            Record::Status(status) => latest = Some(*status),
             Record::Event(Event::Warning { message }) if message.starts_with("cannot send") => {
-                seen.send_error = Some(message.clone());
+                send_error = Some(message);
             }
             _ => {}
         }
-        Ok(())
     }
-}
-
-fn network(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
-    let (seen, mut silent) = (Arc::<Mutex<Seen>>::default(), settings.clone());
-    (silent.input, silent.output) = (Endpoint::None, Endpoint::None);
-    silent.radio.name += " (doctor)";
-    let client = Client::start(silent, Clock::start(), vec![Box::new(Watch(Arc::clone(&seen)))]);
-    thread::sleep(LISTEN);
+    drop(records);
     client.remote().send(Request::Quit);
-    let (outcome, seen) =
-        (client.wait(), std::mem::take(&mut *seen.lock().unwrap_or_else(PoisonError::into_inner)));
-    let Some(status @ Status { interface: Some(chosen), .. }) = &seen.status else {
+    let outcome = client.wait();
+    let Some(status @ Status { interface: Some(chosen), .. }) = &latest else {
         let found = outcome.map_or_else(|error| format!("{error:#}"), |()| "none is up".into());
         return vec![(
             "Interface",
@@ -112,7 +94,7 @@ fn network(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
     };
     let ports = format!("UDP ports {} to {}", status.channel.port, status.channel.port + 2);
     let allow = format!("Allow {ports} to {} in this machine's firewall.", status.channel.group);
-    let multicast = match seen.send_error {
+    let multicast = match send_error {
         Some(error) => Fault(error, allow),
         None if status.has_echo => {
             Fine(format!("{} gets out and back in on this machine", status.channel.group))

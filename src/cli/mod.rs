@@ -7,6 +7,9 @@ mod devices;
 mod doctor;
 mod join;
 mod options;
+mod play;
+mod report;
+mod session;
 mod simulate;
 
 use std::io::{self, Write};
@@ -42,6 +45,10 @@ enum Command {
     Devices,
     /// Run a scenario on a virtual clock and network
     Simulate(simulate::Arguments),
+    /// Take one role of a scenario on the real network, and check its expectations
+    Play(Box<play::Arguments>),
+    /// Merge the logs of a field test into one account
+    Report(report::Arguments),
     /// Check or create the config file
     #[command(subcommand)]
     Config(config::Command),
@@ -80,6 +87,8 @@ fn run(command: Option<Command>, join: &join::Arguments) -> Result<()> {
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
         Some(Command::Demo(arguments)) => demo::run(&arguments),
         Some(Command::Doctor(options)) => doctor::run(&options),
+        Some(Command::Play(arguments)) => play::run(&arguments),
+        Some(Command::Report(arguments)) => report::run(&arguments),
         Some(Command::Devices) => devices::run(),
         Some(Command::Config(command)) => config::run(&command),
         Some(Command::Ctl(arguments)) => ctl::run(&arguments),

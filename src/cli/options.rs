@@ -48,6 +48,10 @@ pub struct Options {
 }
 
 impl Options {
+    pub fn names_input(&self) -> bool {
+        self.input.is_some()
+    }
+
     /// The config file with these options laid over it.
     pub fn config(&self) -> Result<Config> {
         let mut config = Config::load(self.config.as_deref())?;

@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::Time;
 use crate::document::Span;
 use crate::radio::{Effect, Event};
-use crate::sim::{Check, Fate, Happening, Scenario, Simulation, Summary};
+use crate::sim::{self, Check, Fate, Happening, Simulation, Summary};
 use crate::time::millis;
 
 /// A longer run gets its timeline only when that is asked for.
@@ -18,7 +18,7 @@ const LONGEST_TOLD: Duration = Duration::from_mins(5);
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The scenario, a TOML file
+    /// A scenario file, or the name of a built-in one such as partition
     scenario: PathBuf,
     /// Use this seed instead of the file's
     #[arg(long, value_name = "N")]
@@ -38,7 +38,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut scenario = Scenario::load(&arguments.scenario)?;
+    let mut scenario = sim::find(&arguments.scenario)?;
     scenario.seed = arguments.seed.unwrap_or(scenario.seed);
     scenario.duration = arguments.duration.map_or(scenario.duration, |duration| duration.0);
     if arguments.strict {

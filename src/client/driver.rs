@@ -8,6 +8,7 @@ use tokio::sync::mpsc;
 use tokio::time::{sleep_until, timeout};
 
 use super::connection::{Break, Connection};
+use super::impairment::Impairment;
 use super::sound::{Heard, Sound};
 use super::tap::Taps;
 use super::{
@@ -15,9 +16,10 @@ use super::{
 };
 use crate::Time;
 use crate::audio::{Direction, Endpoint};
+use crate::link::Conditions;
 use crate::net::Packet;
 use crate::radio::{Command, Effect, Event, Origin, Radio, Source};
-use crate::time::ms;
+use crate::time::{earliest, ms};
 
 /// How long the start waits for the sound devices, so that the first press is heard.
 const DEVICE_WAIT: Duration = ms(2000);
@@ -54,13 +56,13 @@ pub async fn run(
         let is_stale = driver.tend_connection();
         match input {
             Input::Request(request) => driver.obey(request),
-            Input::Packet(origin, packet) if !is_stale => driver.receive(origin, &packet),
+            Input::Packet(origin, packet) if !is_stale => driver.arrive(origin, packet),
             Input::Sound(heard) => driver.hear(heard),
             Input::Packet(..) | Input::Time => {}
         }
         driver.advance();
     }
-    driver.step(Radio::leave);
+    driver.leave(true);
     Ok(())
 }
 
@@ -76,6 +78,8 @@ struct Driver {
     clock: Clock,
     radio: Radio,
     connection: Connection,
+    impairment: Impairment,
+    is_paused: bool,
     sound: Sound,
     taps: Taps,
     status_sent: Time,
@@ -104,6 +108,8 @@ impl Driver {
             taps.event(Event::warning(warning));
         }
         let mut driver = Self {
+            impairment: Impairment::new(settings.impairment),
+            is_paused: false,
             settings,
             clock,
             radio,
@@ -122,11 +128,15 @@ impl Driver {
 
     fn next_deadline(&self) -> Time {
         let regular = self.radio.next_deadline().min(self.connection.next_deadline());
-        self.status_due.map_or(regular, |status| status.min(regular))
+        earliest([self.status_due, self.impairment.next_deadline()])
+            .map_or(regular, |other| other.min(regular))
     }
 
     fn advance(&mut self) {
         let now = self.clock.now();
+        while let Some((origin, packet)) = self.impairment.take_due(now) {
+            self.receive(origin, &packet);
+        }
         if self.radio.next_deadline() <= now {
             self.step(Radio::advance);
         }
@@ -146,8 +156,14 @@ impl Driver {
         self.refresh_status(STATUS_OTHERWISE);
         for effect in input(&mut self.radio, now) {
             match effect {
+                Effect::Send(_) if self.is_paused => {}
                 Effect::Send(datagram) => {
-                    if let Some(warning) = self.connection.send(now, &datagram, |_, _| {}) {
+                    let capture = |from, to| {
+                        self.taps.offer(Interest::Packets, || {
+                            Record::Packet(Packet { from, to, bytes: datagram.bytes.clone() })
+                        });
+                    };
+                    if let Some(warning) = self.connection.send(now, &datagram, capture) {
                         self.report(warning);
                     }
                 }
@@ -157,6 +173,13 @@ impl Driver {
                         speaker.play(&voice);
                     }
                     self.taps.offer(Interest::Voice, || Record::Voice(voice));
+                }
+                Effect::Frame { ssrc, payload } => {
+                    self.taps.offer(Interest::Frames, || Record::Frame {
+                        ssrc,
+                        name: self.radio.name_of(ssrc, None),
+                        payload,
+                    });
                 }
                 Effect::Cue { cue, gain } => {
                     if let Some(speaker) = &mut self.sound.speaker {
@@ -183,8 +206,23 @@ impl Driver {
                     self.radio.set_source(self.clock.now(), source);
                 }
             }
+            Request::Note(note) => self.radio.set_note(self.clock.now(), note),
+            Request::Impair(conditions) => {
+                let asked = Some(conditions).filter(|asked| *asked != Conditions::default());
+                self.impairment.conditions = asked.or(self.settings.impairment);
+            }
+            Request::Deafen(sources) => self.impairment.deaf_to = sources,
+            Request::Pause { farewell } => {
+                self.leave(farewell);
+                self.is_paused = true;
+            }
+            Request::Resume if self.is_paused => {
+                self.leave(false);
+                self.is_paused = false;
+                self.rejoin();
+            }
             Request::Report(event) => self.report(event),
-            Request::Quit => {}
+            Request::Resume | Request::Quit => {}
         }
         self.refresh_status(STATUS_AFTER_EVENT);
     }
@@ -209,7 +247,16 @@ impl Driver {
         }
     }
 
+    fn arrive(&mut self, origin: Origin, packet: Packet) {
+        if !self.is_paused
+            && let Some(packet) = self.impairment.filter(self.clock.now(), origin, packet)
+        {
+            self.receive(origin, &packet);
+        }
+    }
+
     fn receive(&mut self, origin: Origin, packet: &Packet) {
+        self.taps.offer(Interest::Packets, || Record::Packet(packet.clone()));
         self.step(|radio, now| radio.receive(now, origin, &packet.bytes));
     }
 
@@ -223,24 +270,29 @@ impl Driver {
                 Event::Notice { message: "awake again, and rejoining the channel".into() }
             }
         });
-        self.step(|radio, now| {
-            let mut effects = radio.leave(now);
-            effects.retain(|effect| !(has_slept && matches!(effect, Effect::Send(_))));
-            effects
-        });
+        self.leave(!has_slept);
         self.rejoin();
         true
     }
 
     fn change_channel(&mut self, name: &str) -> Result<()> {
-        self.step(Radio::leave);
+        self.leave(true);
         self.settings.channel = Channel::find(&self.settings.configured, name);
         let switched = self.connection.switch(self.settings.channel.address.clone());
         self.rejoin();
         switched
     }
 
+    fn leave(&mut self, farewell: bool) {
+        self.step(|radio, now| {
+            let mut effects = radio.leave(now);
+            effects.retain(|effect| farewell || !matches!(effect, Effect::Send(_)));
+            effects
+        });
+    }
+
     fn rejoin(&mut self) {
+        self.impairment.clear();
         let settings = radio_settings(&self.settings);
         self.step(|radio, now| radio.rejoin(now, settings));
     }
@@ -266,9 +318,20 @@ impl Driver {
         }
         let (channel, interface) =
             (self.settings.channel.address.clone(), self.connection.interface().cloned());
-        let has_echo = self.connection.has_echo();
+        let (has_echo, is_recording) =
+            (self.connection.has_echo(), self.taps.want(Interest::Frames));
+        let injected = self.impairment.conditions.map(|conditions| conditions.to_string());
         self.taps.offer(Interest::Status, || {
-            Record::Status(Box::new(Status { radio, channel, interface, has_echo, input, output }))
+            Record::Status(Box::new(Status {
+                radio,
+                channel,
+                interface,
+                has_echo,
+                is_recording,
+                injected,
+                input,
+                output,
+            }))
         });
     }
 }

@@ -6,6 +6,7 @@ mod clock;
 mod connection;
 pub mod control;
 mod driver;
+mod impairment;
 mod request;
 mod signals;
 mod sound;
@@ -18,8 +19,9 @@ use anyhow::{Result, anyhow};
 pub use clock::Clock;
 pub use request::{Remote, Request};
 pub use signals::on_termination;
-pub use tap::{Interest, Record, Status, Tap};
+pub use tap::{Forward, Interest, Record, Status, Tap};
 
+use crate::link::Conditions;
 use crate::wire::{Priority, UserId};
 use crate::{audio, net, radio};
 
@@ -51,6 +53,8 @@ pub struct Settings {
     pub input: audio::Endpoint,
     pub output: audio::Endpoint,
     pub conditioning: audio::Conditioning,
+    /// Faults to put on what arrives.
+    pub impairment: Option<Conditions>,
     /// What the user should be told once the client runs.
     pub warnings: Vec<String>,
 }

@@ -6,7 +6,9 @@ use std::str::FromStr;
 use tokio::sync::mpsc;
 
 use crate::audio::{Direction, Endpoint};
+use crate::link::Conditions;
 use crate::radio::{Command, Event};
+use crate::wire::Ssrc;
 
 /// A sender waits once this many are unanswered, so a script cannot outrun the client.
 const BACKLOG: usize = 256;
@@ -16,6 +18,17 @@ pub enum Request {
     Radio(Command),
     Channel(String),
     Device(Direction, Endpoint),
+    /// Put this in our reports.
+    Note(Option<String>),
+    /// Put these faults on what arrives.
+    Impair(Conditions),
+    /// Hear nothing from these sources.
+    Deafen(Vec<Ssrc>),
+    /// Go off the air until resumed, as if crashed or after a farewell.
+    Pause {
+        farewell: bool,
+    },
+    Resume,
     /// Pass this on to the taps.
     Report(Event),
     Quit,

@@ -13,6 +13,7 @@ use super::{Clock, Remote, Request};
 use crate::net;
 use crate::radio::{Event, Snapshot};
 use crate::time::ms;
+use crate::wire::Ssrc;
 
 const BACKLOG: usize = 8192;
 /// How long quitting waits for a tap whose reader has stopped reading.
@@ -26,6 +27,9 @@ pub struct Status {
     pub interface: Option<net::Interface>,
     /// Our own multicast comes back to us.
     pub has_echo: bool,
+    pub is_recording: bool,
+    /// The faults being injected, in words.
+    pub injected: Option<String>,
     /// What is in use, or else why nothing is.
     pub input: Result<String, String>,
     pub output: Result<String, String>,
@@ -36,6 +40,13 @@ pub enum Record {
     Event(Event),
     Status(Box<Status>),
     Voice(Vec<f32>),
+    /// An Opus packet of the talker of this name.
+    Frame {
+        ssrc: Ssrc,
+        name: String,
+        payload: Vec<u8>,
+    },
+    Packet(net::Packet),
 }
 
 /// A kind of [`Record`].
@@ -44,6 +55,8 @@ pub enum Interest {
     Events,
     Status,
     Voice,
+    Frames,
+    Packets,
 }
 
 pub trait Tap: Send {
@@ -57,6 +70,40 @@ pub trait Tap: Send {
     /// Called whenever the backlog is empty.
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+/// A tap that passes each event and status to another thread, with its time, and then `None`.
+pub struct Forward<T: From<Option<(f64, Record)>>> {
+    name: &'static str,
+    to: SyncSender<T>,
+}
+
+impl<T: From<Option<(f64, Record)>>> Forward<T> {
+    pub fn new(name: &'static str, to: SyncSender<T>) -> Self {
+        Self { name, to }
+    }
+}
+
+impl<T: From<Option<(f64, Record)>> + Send> Tap for Forward<T> {
+    fn name(&self) -> String {
+        self.name.into()
+    }
+
+    fn interests(&self) -> &'static [Interest] {
+        &[Interest::Events, Interest::Status]
+    }
+
+    fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
+        // The other end only ever closes on the way out.
+        let _ = self.to.send(Some((unix_ms, record.clone())).into());
+        Ok(())
+    }
+}
+
+impl<T: From<Option<(f64, Record)>>> Drop for Forward<T> {
+    fn drop(&mut self) {
+        let _ = self.to.send(None.into());
     }
 }
 
@@ -146,5 +193,5 @@ fn drain(tap: &mut dyn Tap, backlog: &Receiver<Stamped>) -> io::Result<()> {
         }
         tap.flush()?;
     }
-    Ok(())
+    tap.flush()
 }

@@ -99,6 +99,7 @@ impl Config {
             input: self.audio.input.clone(),
             output: self.audio.output.clone(),
             conditioning: self.audio.conditioning(),
+            impairment: None,
             warnings: self.floor.warning().into_iter().collect(),
         }
     }

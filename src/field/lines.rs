@@ -3,18 +3,29 @@
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
+use serde_json::json;
 
+use super::LOG_FORMAT;
 use crate::client::{Interest, Record, Tap};
 use crate::wire::is_unprintable;
 
 pub struct Lines<W: Write> {
     name: String,
     writer: BufWriter<W>,
+    /// A log's first line, until it is written.
+    header: Option<serde_json::Value>,
 }
 
 impl<W: Write> Lines<W> {
     pub fn new(name: impl Into<String>, writer: W) -> Self {
-        Self { name: name.into(), writer: BufWriter::new(writer) }
+        Self { name: name.into(), writer: BufWriter::new(writer), header: None }
+    }
+
+    /// Lines that begin with the format, the `settings` and any faults that are `injected`.
+    pub fn log(name: String, writer: W, settings: &impl Serialize, injected: Option<&str>) -> Self {
+        let version = env!("CARGO_PKG_VERSION");
+        let header = json!({ "event": "log", "format": LOG_FORMAT, "version": version, "settings": settings, "injected": injected });
+        Self { header: Some(header), ..Self::new(name, writer) }
     }
 
     pub fn write_line(&mut self, time_ms: f64, event: &impl Serialize) -> io::Result<()> {
@@ -49,6 +60,9 @@ impl<W: Write + Send> Tap for Lines<W> {
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
         let Record::Event(event) = record else { return Ok(()) };
+        if let Some(header) = self.header.take() {
+            self.write_line(unix_ms, &header)?;
+        }
         self.write_line(unix_ms, event)
     }
 

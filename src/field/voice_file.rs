@@ -1,7 +1,7 @@
 //! A WAV file in place of the speaker.
 
+use std::fs::File;
 use std::io;
-use std::path::Path;
 
 use crate::audio::wav;
 use crate::client::{Interest, Record, Tap};
@@ -12,10 +12,8 @@ pub struct VoiceFile {
 }
 
 impl VoiceFile {
-    pub fn create(path: &Path) -> io::Result<Self> {
-        let mut writer = wav::Writer::new(super::create(path)?)?;
-        writer.flush()?;
-        Ok(Self { name: path.display().to_string(), writer })
+    pub fn new(name: String, file: File) -> io::Result<Self> {
+        Ok(Self { name, writer: wav::Writer::new(file)? })
     }
 }
 

@@ -87,6 +87,12 @@ impl Context {
         Claim { party: request.party(), priority, indicator: request.indicator }
     }
 
+    /// Whether a request wins a tie with ours, going by the numbers on the wire.
+    pub fn defers_to(&self, request: &FloorMessage, priority: Priority) -> bool {
+        let rival = Claim { party: request.party(), priority, indicator: request.indicator };
+        self.ranking().prefers(&rival, &self.claim())
+    }
+
     /// Whether `message` answers us and comes from a known arbitrator.
     pub fn is_answer(&self, message: &FloorMessage) -> bool {
         message.is_for(&self.me) && self.arbitrators.knows(message.sender)

@@ -3,6 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::{Cue, Event};
+use crate::wire::Ssrc;
 
 /// What a UDP port carries.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,6 +21,12 @@ impl Port {
     /// Its number on a channel whose media port is `base`.
     pub fn on_channel(self, base: u16) -> Option<u16> {
         base.checked_add(self as u16)
+    }
+
+    /// The source that a datagram claims, without reading the rest.
+    pub(crate) fn sender_of(self, datagram: &[u8]) -> Option<Ssrc> {
+        let offset = if self == Self::Media { 8 } else { 4 };
+        Some(Ssrc(u32::from_be_bytes(*datagram.get(offset..)?.first_chunk()?)))
     }
 }
 
@@ -56,6 +63,13 @@ pub enum Effect {
     Event(Event),
     /// Play this voice after what is already waiting: mono, at 48 kHz.
     Play(Vec<f32>),
+    /// An Opus packet that was played or sent, for a recording.
+    Frame {
+        /// Whose voice it is.
+        ssrc: Ssrc,
+        /// The packet.
+        payload: Vec<u8>,
+    },
     /// Sound this tone over the voice.
     Cue {
         /// Which one.

@@ -18,7 +18,7 @@ pub enum Event {
     State { from: StateName, to: StateName, basis: String },
     /// The voice being played changed, or more was learnt of it.
     Talker { ssrc: Ssrc, user: Option<UserId>, call_type: CallType },
-    /// Our own voice began or ceased to go out.
+    /// Our own voice began or ceased to go out, or changed its call type.
     Sending { active: bool, call_type: CallType },
     /// Our request waits at this `position`.
     Queued { position: Position },
@@ -71,6 +71,17 @@ pub enum Event {
         #[serde(flatten)]
         stats: BurstStats,
     },
+    /// A packet that logs align their clocks by: each burst's first, and every 256th.
+    Sync { direction: Direction, ssrc: Ssrc, timestamp: u32 },
+    /// The member of this `name` put a note in its report, as laptops that play a scenario do.
+    Note {
+        #[serde(flatten)]
+        party: Party,
+        name: String,
+        text: String,
+    },
+    /// What was `expected` at this `line` of a scenario was judged; `failure` is what was found.
+    Check { line: Option<usize>, expected: String, failure: Option<String> },
     /// Someone joined or left the channel.
     Peer { user: UserId, name: String, present: bool },
     /// The `count` of damaged or foreign datagrams has doubled; the last was dropped for this `reason`.

@@ -21,7 +21,10 @@ impl Radio {
     ) {
         for effect in effects {
             match effect {
-                Effect::Play if let Some(packet) = media.take() => self.receiver.play(now, packet),
+                Effect::Play if let Some(packet) = media.take() => {
+                    self.mark(Direction::Received, &packet);
+                    self.receiver.play(now, packet);
+                }
                 effect => self.apply(now, effect),
             }
         }

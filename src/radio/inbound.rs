@@ -98,6 +98,11 @@ impl Radio {
         for change in self.roster.hear_report(now, &report, origin.address, datagram.len()) {
             self.report_member(change);
         }
+        if let Some((text, member)) = report.note.zip(self.roster.get(report.sender)) {
+            let (party, name) =
+                (Party { ssrc: report.sender, user: report.user }, member.name.clone());
+            self.report(Event::Note { party, name, text });
+        }
         if bears_on_fec {
             self.sender.expect_loss(self.roster.worst_loss_percent());
         }

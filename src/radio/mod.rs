@@ -202,6 +202,11 @@ impl Radio {
         self.floor.party()
     }
 
+    /// Puts `note` in our reports, and sends one at once.
+    pub(crate) fn set_note(&mut self, now: Time, note: Option<String>) {
+        self.roster.set_note(now, note);
+    }
+
     pub(crate) fn rank(&self) -> Rank {
         self.floor.rank()
     }
@@ -238,7 +243,10 @@ impl Radio {
     }
 
     fn set_rank(&mut self, now: Time, rank: Rank) {
-        self.wanted = rank;
+        let before = std::mem::replace(&mut self.wanted, rank);
+        if self.sending.is_some() && before.call_type != rank.call_type {
+            self.report(Event::Sending { active: true, call_type: rank.call_type });
+        }
         self.tell_floor(now, &Input::Rank(rank));
         let allowed = self.floor.rank().priority;
         self.roster.set_priority(now, allowed);

@@ -1,8 +1,9 @@
 //! The user's speech to the network: only with PTT down, and only with the floor.
 
-use super::{Cue, Event, Outcome, Port, Radio};
+use super::{Cue, Direction, Effect, Event, Outcome, Port, Radio};
 use crate::Time;
 use crate::floor::{Input, Speech};
+use crate::wire::MediaPacket;
 
 impl Radio {
     /// Brings the sender into line with floor control.
@@ -29,10 +30,18 @@ impl Radio {
             && let Some(packet) = self.sender.take_packet()
         {
             self.send(Port::Media, packet.emit());
+            self.mark(Direction::Sent, &packet);
+            self.effects.push(Effect::Frame { ssrc: packet.ssrc, payload: packet.payload });
             self.tell_floor(now, &Input::MediaSent);
         }
         if self.sender.is_drained(now) {
             self.tell_floor(now, &Input::Drained);
+        }
+    }
+
+    pub(super) fn mark(&mut self, direction: Direction, packet: &MediaPacket) {
+        if packet.marker || packet.sequence.0.is_multiple_of(256) {
+            self.report(Event::Sync { direction, ssrc: packet.ssrc, timestamp: packet.timestamp });
         }
     }
 

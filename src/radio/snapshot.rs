@@ -183,8 +183,9 @@ impl Radio {
         self.floor.describe(ssrc).user.or_else(|| Some(self.roster.get(ssrc)?.user.clone()))
     }
 
-    pub(super) fn name_of(&self, ssrc: Ssrc, user: Option<&UserId>) -> String {
+    pub(crate) fn name_of(&self, ssrc: Ssrc, user: Option<&UserId>) -> String {
         match (self.roster.get(ssrc), user.cloned().or_else(|| self.user_of(ssrc))) {
+            _ if ssrc == self.party().ssrc => self.name.clone(),
             (Some(member), _) => self.label(ssrc, member),
             (None, Some(user)) => printable(user.short()),
             (None, None) => format!("Radio {ssrc}"),

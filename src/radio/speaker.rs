@@ -48,6 +48,9 @@ impl Radio {
             match playback {
                 Playback::Live(voice) => self.play_voice(now, voice, self.speaker.emergency),
                 Playback::Replayed(voice) => self.play_voice(now, voice, false),
+                Playback::Frame(ssrc, payload) => {
+                    self.effects.push(Effect::Frame { ssrc, payload });
+                }
                 Playback::Finished(ssrc, stats) => {
                     self.report(Event::Burst { ssrc, user: self.user_of(ssrc), stats });
                     let talker = self.floor.talker();

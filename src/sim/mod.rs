@@ -17,11 +17,11 @@
 //! # Ok::<(), talkburst::DocumentError>(())
 //! ```
 
-mod agenda;
+mod built_in;
 mod expect;
 mod habit;
-mod link;
 mod measure;
+mod part;
 #[cfg(test)]
 mod properties;
 mod scenario;
@@ -29,11 +29,10 @@ mod simulation;
 mod summary;
 #[cfg(test)]
 mod tests;
-mod tour;
 
+pub(crate) use built_in::{find, tour};
 pub use expect::Check;
-pub(crate) use link::{Conditions, Link};
+pub(crate) use part::{Direction, Part};
 pub use scenario::Scenario;
 pub use simulation::{Happening, Simulation};
 pub use summary::{Emergency, Fate, Percentiles, Summary};
-pub(crate) use tour::tour;

@@ -3,13 +3,14 @@
 use std::net::Ipv4Addr;
 use std::rc::Rc;
 
-use super::agenda::Agenda;
 use super::expect::Record;
 use super::habit::Thumb;
 use super::measure::Measure;
 use super::scenario::{Action, Deed, Role};
-use super::{Check, Conditions, Link, Scenario, Summary};
+use super::{Check, Scenario, Summary};
 use crate::Time;
+use crate::agenda::Agenda;
+use crate::link::{Conditions, Link};
 use crate::radio::{Codec, Command, Datagram, Effect, Origin, Port, Radio, Snapshot, Source};
 use crate::wire::CallType;
 

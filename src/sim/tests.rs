@@ -161,8 +161,14 @@ fn shipped(name: &str) -> Scenario {
 
 #[test]
 fn the_shipped_scenarios_hold() {
-    for name in ["partition.toml", "hidden-node.toml", "crash.toml", "mixed.toml", "stampede.toml"]
-    {
+    for name in [
+        "field-plan.toml",
+        "partition.toml",
+        "hidden-node.toml",
+        "crash.toml",
+        "mixed.toml",
+        "stampede.toml",
+    ] {
         holds(&shipped(name));
     }
 }

@@ -16,15 +16,14 @@ mod terminal;
 mod tests;
 mod theme;
 
-use std::io;
-use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
+use std::sync::mpsc::{self, RecvTimeoutError};
 
 use anyhow::Result;
 pub use ptt::PttSettings;
 
 use self::app::App;
 use self::terminal::Terminal;
-use crate::client::{self, Client, Clock, Interest, Record, Request, Tap};
+use crate::client::{self, Client, Clock, Forward, Record, Request, Tap};
 
 /// More than arrives while one frame is drawn.
 const BACKLOG: usize = 256;
@@ -48,6 +47,12 @@ impl From<Option<crossterm::event::Event>> for Update {
     }
 }
 
+impl From<Option<(f64, Record)>> for Update {
+    fn from(record: Option<(f64, Record)>) -> Self {
+        record.map_or(Self::Ended, |(unix_ms, record)| Self::Record(unix_ms, record))
+    }
+}
+
 /// Runs a client, with its screen, until it quits.
 pub fn run(
     client: client::Settings,
@@ -55,7 +60,7 @@ pub fn run(
     mut taps: Vec<Box<dyn Tap>>,
 ) -> Result<()> {
     let ((sender, updates), clock) = (mpsc::sync_channel(BACKLOG), Clock::start());
-    taps.push(Box::new(Feed(sender.clone())));
+    taps.push(Box::new(Forward::new("the screen", sender.clone())));
     // The client comes first, so that signals are caught before the terminal is changed.
     let client = Client::start(client, clock, taps);
     let (remote, mut terminal) = (client.remote(), Terminal::open(sender)?);
@@ -81,29 +86,4 @@ pub fn run(
     drop((terminal, updates));
     remote.send(Request::Quit);
     client.wait()
-}
-
-/// The screen's tap on the client.
-struct Feed(SyncSender<Update>);
-
-impl Tap for Feed {
-    fn name(&self) -> String {
-        "the screen".into()
-    }
-
-    fn interests(&self) -> &'static [Interest] {
-        &[Interest::Events, Interest::Status]
-    }
-
-    fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
-        // The screen only ever closes on the way out.
-        let _ = self.0.send(Update::Record(unix_ms, record.clone()));
-        Ok(())
-    }
-}
-
-impl Drop for Feed {
-    fn drop(&mut self) {
-        let _ = self.0.send(Update::Ended);
-    }
 }

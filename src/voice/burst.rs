@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::codec::{Codec, Decoder};
+use super::codec::{self, Codec, Decoder};
 use super::link::{Baseline, Link};
 use super::stretch::Stretcher;
 use super::{MS, Ticks};
@@ -75,8 +75,8 @@ pub struct Burst {
     /// The floor has passed on, so an empty buffer is the end and not a loss.
     pub ended: bool,
     pub stats: BurstStats,
-    /// What was played, for replay.
-    pub played: Vec<Vec<u8>>,
+    /// What was just played, for replay and recording. An empty frame stands for a lost one.
+    pub played: Option<Vec<u8>>,
     packets: BTreeMap<i64, Buffered>,
     newest: Place,
     /// What is to be played next, once anything has been.
@@ -99,7 +99,7 @@ impl Burst {
             ssrc: first.ssrc,
             ended: false,
             stats: BurstStats::default(),
-            played: Vec::new(),
+            played: None,
             packets: BTreeMap::new(),
             newest: Place { sequence: first.sequence.0.into(), at: first.timestamp.into() },
             next: None,
@@ -212,7 +212,7 @@ impl Burst {
         self.next = Some(Place { sequence: sequence + 1, at: packet.at + sound.len() as Ticks });
         (self.flowing, self.starved) = (true, 0);
         self.stats.played = self.stats.played.saturating_add(1);
-        self.played.push(packet.payload);
+        self.played = Some(packet.payload);
         self.stretcher.adjust(sound, excess, block)
     }
 
@@ -223,6 +223,7 @@ impl Burst {
         }
         link.note_loss();
         self.stats.lost += 1;
+        self.played = self.packets.values().next().map(|next| codec::lost_frame(&next.payload));
         self.next = Some(Place { sequence: lost.sequence + 1, at: lost.at + self.frame });
         // Sound made up while the buffer was empty stands for this frame, unless the delay had
         // to grow anyway.

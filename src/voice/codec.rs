@@ -32,6 +32,11 @@ pub fn length(payload: &[u8]) -> Option<Ticks> {
     (samples > 0).then_some(samples as Ticks)
 }
 
+/// RFC 6716 §3.2.1: a packet like `neighbour` whose one frame is empty, which a decoder conceals.
+pub fn lost_frame(neighbour: &[u8]) -> Vec<u8> {
+    neighbour.iter().take(1).map(|contents| contents & !0b11).collect()
+}
+
 pub fn fec_percent(loss_percent: u8) -> u8 {
     loss_percent.saturating_add(*FEC_PERCENT.start()).min(*FEC_PERCENT.end())
 }

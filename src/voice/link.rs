@@ -45,14 +45,14 @@ impl Link {
         self.current.losses += 1;
     }
 
-    /// How late packets come. One hiccup does not count: the second does.
+    /// How late packets come, in the third worst window: one hiccup can spoil two.
     pub fn lateness(&self) -> Ticks {
-        let (mut worst, mut second) = (0, 0);
+        let mut worst = [0; 3];
         for window in self.windows() {
-            second = second.max(window.lateness.min(worst));
-            worst = worst.max(window.lateness);
+            worst[0] = worst[0].max(window.lateness);
+            worst.sort_unstable();
         }
-        second
+        worst[0]
     }
 
     /// How long to hold a packet that came as quickly as any. From the second loss on that is a

@@ -18,7 +18,7 @@ mod tests;
 use std::time::Duration;
 
 pub use burst::BurstStats;
-pub use codec::Codec;
+pub use codec::{Codec, length};
 pub use cue::Cue;
 pub use receiver::{Playback, Receiver};
 pub use sender::Sender;

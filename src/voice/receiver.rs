@@ -22,6 +22,8 @@ const MAX_EARLY_PACKETS: usize = 64;
 pub enum Playback {
     Live(Vec<f32>),
     Replayed(Vec<f32>),
+    /// The Opus packet of the live sound just given.
+    Frame(Ssrc, Vec<u8>),
     /// The last of a burst has been played.
     Finished(Ssrc, BurstStats),
 }
@@ -123,16 +125,23 @@ impl Receiver {
     /// The next thing that is due by `now`.
     pub fn poll(&mut self, now: Time) -> Option<Playback> {
         let now = ticks(now.elapsed());
-        while self.due()? <= now {
+        loop {
+            if let Some(burst) = self.bursts.front_mut()
+                && let Some(payload) = burst.played.take()
+            {
+                self.replay.keep(burst.ssrc, payload.clone());
+                return Some(Playback::Frame(burst.ssrc, payload));
+            }
+            if self.due()? > now {
+                return None;
+            }
             let speaker = Speaker { dry: self.speaker.dry.max(now), ..self.speaker };
             let (sound, kind): (_, fn(_) -> _) = match self.bursts.front_mut() {
                 Some(burst) if burst.ended && burst.is_empty() => return self.finish(),
                 Some(burst) => {
+                    let before = burst.stats.played;
                     let sound = burst.pull(speaker, &mut self.link);
-                    for payload in burst.played.drain(..) {
-                        self.played += 1;
-                        self.replay.keep(burst.ssrc, payload);
-                    }
+                    self.played += u64::from(burst.stats.played - before);
                     (sound, Playback::Live)
                 }
                 None => (self.replay.pull(), Playback::Replayed),
@@ -143,7 +152,6 @@ impl Receiver {
                 return Some(kind(sound));
             }
         }
-        None
     }
 
     fn due(&self) -> Option<Ticks> {

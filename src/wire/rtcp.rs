@@ -13,6 +13,7 @@ const SENDER_INFO: usize = 20;
 const END: u8 = 0;
 const CNAME: u8 = 1;
 const NAME: u8 = 2;
+const NOTE: u8 = 7;
 const PRIVATE: u8 = 8;
 /// How our private items begin: with a length, and a prefix of that length (§6.5.8).
 const PRIORITY: &str = "\x08priority";
@@ -27,6 +28,8 @@ pub struct Report {
     pub user: UserId,
     /// At most 255 octets.
     pub name: Option<String>,
+    /// Likewise.
+    pub note: Option<String>,
     pub priority: Option<Priority>,
     /// The channel that the sender is on. At most 247 octets.
     pub channel: Option<String>,
@@ -54,8 +57,8 @@ impl Report {
 
     /// A report that says only who sends it.
     pub fn new(Party { ssrc, user }: Party) -> Self {
-        let (name, priority, channel, hello, bye, receptions) = Default::default();
-        Self { sender: ssrc, user, name, priority, channel, hello, bye, receptions }
+        let (name, note, priority, channel, hello, bye, receptions) = Default::default();
+        Self { sender: ssrc, user, name, note, priority, channel, hello, bye, receptions }
     }
 
     pub fn parse(mut datagram: &[u8]) -> Result<Self, ParseError> {
@@ -82,6 +85,7 @@ impl Report {
         let items = [
             Some((CNAME, self.user.to_string())),
             self.name.clone().map(|name| (NAME, name)),
+            self.note.clone().map(|note| (NOTE, note)),
             self.priority.map(|priority| (PRIVATE, format!("{PRIORITY}{priority}"))),
             self.channel.as_ref().map(|channel| (PRIVATE, format!("{CHANNEL}{channel}"))),
             self.hello.then(|| (PRIVATE, HELLO.into())),
@@ -118,6 +122,7 @@ impl Report {
         };
         Some(Self {
             name: text(NAME, "").filter(|name| !name.is_empty()).map(Into::into),
+            note: text(NOTE, "").map(Into::into),
             priority: text(PRIVATE, PRIORITY).and_then(|level| level.parse().ok()),
             channel: text(PRIVATE, CHANNEL).map(Into::into),
             hello: text(PRIVATE, HELLO).is_some(),
@@ -174,6 +179,7 @@ mod tests {
             user: user("bob"),
             name: Some("Bob".into()),
             priority: Some(Priority::saturating(3)),
+            note: None,
             channel: None,
             hello: false,
             bye: true,

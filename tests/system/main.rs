@@ -6,6 +6,7 @@
 
 mod commands;
 mod devices;
+mod field;
 mod headless;
 mod interop;
 mod network;

@@ -8,13 +8,14 @@ use super::{Flow, Rule};
 use crate::Time;
 use crate::floor::context::Context;
 use crate::floor::states::{PendingRequest, State, Stimulus};
-use crate::floor::{Basis, Effect, Rank};
+use crate::floor::{Basis, Claim, Effect, Rank};
 use crate::time::ms;
 use crate::wire::{Position, Ssrc};
 
 /// About one question a packet, but only one for a batch of packets.
 const ASK_AT_MOST_EVERY: Duration = ms(15);
 const ANSWER_COUNTS_FOR: Duration = ms(1000);
+const JUST_TAKEN: Duration = ms(500);
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Probe {
@@ -29,6 +30,7 @@ impl Probe {
             *self = Self::default();
             return Continue(state);
         };
+        let since = held.since;
         let asked_within = |span| self.asked.is_some_and(|at| cx.now - at < span);
         if let Stimulus::PositionInfo(answer, info) = stimulus
             && answer.is_for(&cx.me)
@@ -49,6 +51,16 @@ impl Probe {
             held.queue.dissolve(cx, cx.arbitrators.describe(rival).rank().priority);
             cx.arbitrators.clear();
             return Continue(PendingRequest::enter(cx, Basis::Rule(Rule::R5)));
+        }
+        // Two who took the floor together have heard each other's requests, so need not ask.
+        if let Stimulus::Taken(taken) = stimulus
+            && cx.now - since < JUST_TAKEN
+            && let Some(priority) = cx.arbitrators.describe(rival).priority
+        {
+            let rival = Claim { party: taken.party(), priority, indicator: taken.indicator };
+            if cx.ranking().prefers(&rival, &held.claim(cx)) {
+                return Break(held.concede(cx, Basis::Rule(Rule::R5), rival));
+            }
         }
         if !asked_within(ASK_AT_MOST_EVERY) {
             if !asked_within(ANSWER_COUNTS_FOR) {

@@ -1,6 +1,6 @@
 //! R9: the floor is not taken while someone who has not released has just been heard on it, or
-//! has just taken or been granted it. Access points hold multicast back for 100 to 300 ms, which
-//! is longer than three requests take.
+//! has just taken it, been granted it or asked for it with a better claim. Access points hold
+//! multicast back for 100 to 300 ms, which is longer than three requests take.
 
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;

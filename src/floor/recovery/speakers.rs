@@ -14,7 +14,8 @@ struct Speaker {
     ssrc: Ssrc,
     /// Its last media packet, unless it has released since.
     heard: Option<Time>,
-    /// When it last took the floor or was granted it, unless it has released since.
+    /// When it last took the floor, was granted it, or asked for it with a better claim than ours,
+    /// unless it has released since.
     claimed: Option<Time>,
     /// When it released or granted away, unless it has had the floor again since.
     finished: Option<Time>,
@@ -28,6 +29,9 @@ impl Speakers {
     pub fn note(&mut self, cx: &Context, stimulus: Stimulus) {
         match stimulus {
             Stimulus::Media(sender) => self.touch(sender).heard = Some(cx.now),
+            Stimulus::Request(request, priority) if cx.defers_to(request, priority) => {
+                self.touch(request.sender).claimed = Some(cx.now);
+            }
             Stimulus::Taken(taken) => self.claim(taken.sender, cx.now),
             Stimulus::Released(release) => {
                 let speaker = self.touch(release.sender);

@@ -2,6 +2,7 @@
 
 use super::conflict::Conflict;
 use super::{PendingGranted, State, StateName, Stimulus, has_no_permission, silence};
+use crate::Time;
 use crate::floor::Basis::{self, Clause};
 use crate::floor::context::Context;
 use crate::floor::queue::Queue;
@@ -13,6 +14,7 @@ pub struct HasPermission {
     pub queue: Queue,
     /// We won the floor with PTT up, and the user has until T233 to press it.
     pub muted: bool,
+    pub since: Time,
     pub conflict: Conflict,
     /// The priority that we asked for or were granted.
     priority: Priority,
@@ -35,6 +37,7 @@ impl HasPermission {
         State::HasPermission(Self {
             queue,
             muted,
+            since: cx.now,
             conflict: Conflict::default(),
             priority,
             limited: false,
@@ -84,7 +87,7 @@ impl HasPermission {
                     indicator: answer.indicator,
                 };
                 if cx.ranking().prefers(&rival, &self.claim(cx)) {
-                    return self.concede(cx, rival);
+                    return self.concede(cx, Clause("7.2.3.5.16"), rival);
                 }
                 cx.timers.stop(Timer::T204);
             }
@@ -124,12 +127,13 @@ impl HasPermission {
         silence::enter(cx, Clause("7.2.3.5.5"))
     }
 
-    fn concede(self, cx: &mut Context, winner: Claim) -> State {
+    /// Stops in favour of a second talker.
+    pub fn concede(self, cx: &mut Context, basis: Basis, winner: Claim) -> State {
         cx.pressed = false;
         self.queue.dissolve(cx, winner.priority);
         cx.send_granted(&winner, &Queue::default());
         cx.arbitrators.adopt(winner.party.ssrc);
         cx.emit(Effect::Preempted(winner));
-        has_no_permission::enter(cx, Clause("7.2.3.5.16"))
+        has_no_permission::enter(cx, basis)
     }
 }

@@ -4,9 +4,9 @@ use super::{
     HasPermission, Queued, State, StateName, Stimulus, has_no_permission, keep_track, silence,
 };
 use crate::floor::Basis::{self, Clause};
+use crate::floor::Timer;
 use crate::floor::context::Context;
 use crate::floor::queue::Queue;
-use crate::floor::{Claim, Timer};
 use crate::wire::Position;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -65,12 +65,8 @@ impl PendingRequest {
                 Self::ask(cx);
             }
             // §7.2.3.6.10 †
-            Stimulus::Request(request, priority) => {
-                let rival =
-                    Claim { party: request.party(), priority, indicator: request.indicator };
-                if cx.ranking().prefers(&rival, &cx.claim()) {
-                    self.defer(cx);
-                }
+            Stimulus::Request(request, priority) if cx.defers_to(request, priority) => {
+                self.defer(cx);
             }
             // §7.2.3.6.11 †
             Stimulus::Taken(taken) => {

@@ -133,6 +133,15 @@ fn r5_a_second_talker_is_queried_at_once_and_leaves_the_queue() {
 }
 
 #[test]
+fn r5_a_rival_whose_request_was_heard_is_conceded_to_without_asking() {
+    let collided = |rival: Peer| Alice::talking(recovering()).after([rival.requests()]);
+    collided(ZOE)
+        .on(ZOE.takes(), &["Granted to zoe p0", "cut off by zoe", "has-no-permission by R5"]);
+    collided(BOB).on(BOB.takes(), &["R5", "PositionRequest"]);
+    collided(ZOE).after_waiting(500).on(ZOE.takes(), &["R5", "PositionRequest"]);
+}
+
+#[test]
 fn r5_only_a_fresh_254_settles_a_conflict() {
     let mut alice = Alice::talking(recovering());
     alice.on(ZOE.tells(ALICE, 254), &[]);
@@ -252,6 +261,15 @@ fn r8_a_talker_that_steps_down_yields_to_its_queue() {
         Input::Rank(ALICE.rank()),
         &["rule on bob", "cut off by bob", "Granted to bob p0 emergency", "pending-granted by R8"],
     );
+}
+
+#[test]
+fn r9_nor_from_under_a_better_request() {
+    let asked_after = |rival: Peer| {
+        Alice::silent(recovering()).after([rival.requests(), Input::Press]).after_waiting(80)
+    };
+    asked_after(ZOE).in_ms(40, &["Request p0"]);
+    asked_after(BOB).in_ms(40, &["Taken", "has-permission by 7.2.3.6.6"]);
 }
 
 #[test]

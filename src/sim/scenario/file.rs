@@ -6,8 +6,8 @@ use std::str::FromStr;
 use serde::Deserialize;
 
 use crate::document::{Count, FloorTable, OneOrMore, Span, Text};
+use crate::link::Conditions;
 use crate::radio::Command;
-use crate::sim::Conditions;
 use crate::sim::expect::{Expectation, Limits};
 use crate::sim::habit::Habit;
 use crate::wire::{CallType, Priority};

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 pub(crate) use file::Deed;
 
-use super::Conditions;
 use super::expect::{Expectation, Limits};
 use super::habit::Habit;
 use crate::document::{Document, DocumentError};
+use crate::link::Conditions;
 use crate::radio::{self, Command};
 use crate::time::{Time, ms};
 use crate::wire::{UserId, printable};

@@ -10,7 +10,6 @@ use ratatui::widgets::Clear;
 
 use super::theatre::{Entry, Row, Theatre};
 use crate::radio::Command;
-use crate::ui::panels::messages;
 use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE};
 use crate::wire::{Body, FloorMessage};
 
@@ -94,12 +93,13 @@ impl Canvas<'_, '_> {
         self.put(from, Span::styled("●", style));
 
         let mut label = Line::from(vec![
-            Span::styled(format!(" {}", messages::kind(&message.body).0), STRONG),
-            messages::details(message, |user| user.short().into()).into(),
+            Span::styled(format!(" {}", message.body.names().0), STRONG),
+            message.details(|user| user.short().into()).into(),
         ])
         .style(style);
         label.extend(
-            messages::unusual_call_type(message)
+            message
+                .claimed_call_type()
                 .map(|kind| [" ".into(), theme::call_type(kind)])
                 .into_iter()
                 .flatten(),

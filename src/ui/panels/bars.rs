@@ -25,6 +25,9 @@ pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
         Span::styled(" talkburst ", STRONG.add_modifier(Modifier::REVERSED)),
         Span::styled(format!(" {}", clip(&printable(&status.channel.name), 16)), STRONG),
     ]);
+    if status.is_recording {
+        left.extend([" ".into(), Span::styled(" ● REC ", theme::ALARM.patch(STRONG))]);
+    }
     let details = [
         radio.strict.then(|| "strict".into()),
         Some(status.interface.as_ref().map_or("NO NETWORK".into(), |it| printable(&it.name))),
@@ -36,13 +39,14 @@ pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
         }
     }
     if left.width() + right.width() < area.width.into() {
-        frame.render_widget(left, area);
+        frame.render_widget(right.right_aligned(), area);
     }
-    frame.render_widget(right.right_aligned(), area);
+    frame.render_widget(left, area);
 }
 
 /// The latest news, or else whatever is lastingly wrong.
 pub fn notice(frame: &mut Frame, area: Rect, app: &App, status: &Status) {
+    let injected = status.injected.as_ref().map(|faults| format!("injecting {faults}"));
     let standing = match (&status.input, &status.output) {
         _ if status.radio.rank.call_type == CallType::Emergency => {
             "your calls are EMERGENCY calls; e ends that"
@@ -52,7 +56,7 @@ pub fn notice(frame: &mut Frame, area: Rect, app: &App, status: &Status) {
         (Err(_), _) => "no microphone: others cannot hear you",
         (_, Err(_)) => "no speaker: you cannot hear others",
         _ if status.radio.muted => "muted: you hear only emergencies; m unmutes",
-        _ => "",
+        _ => injected.as_deref().unwrap_or(""),
     };
     let (text, is_trouble) =
         app.notice.as_ref().map_or((standing, true), |notice| (&notice.text, notice.is_trouble));

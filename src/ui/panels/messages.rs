@@ -8,7 +8,7 @@ use super::framed;
 use crate::radio::{Direction, Snapshot};
 use crate::ui::history::{History, Passed};
 use crate::ui::theme::{self, FAINT, GOOD, KEY, STRONG, clip, fit};
-use crate::wire::{Body, CallType, Cause, FloorMessage, Position, UserId, printable};
+use crate::wire::{Body, UserId, printable};
 
 /// From this width, hours and the standard's full names are shown.
 const WIDE: usize = 72;
@@ -43,64 +43,20 @@ fn line(passed: &Passed, radio: &Snapshot, is_wide: bool) -> Line<'static> {
         }
     };
     let time = passed.at.strftime(if is_wide { "%H:%M:%S%.3f " } else { "%M:%S%.3f " }).to_string();
-    let (short, full) = kind(&message.body);
+    let (short, full) = message.body.names();
     let mut line = Line::from(vec![
         Span::styled(time, FAINT),
         Span::styled(format!("{arrow} {} ", fit(&sender, name_width)), style),
         Span::styled(if is_wide { full } else { short }, STRONG),
-        details(message, name).into(),
+        message.details(name).into(),
     ]);
     line.extend(
-        unusual_call_type(message)
+        message
+            .claimed_call_type()
             .map(|call_type| [" ".into(), theme::call_type(call_type)])
             .into_iter()
             .flatten(),
     );
     line.extend((passed.count > 1).then(|| Span::styled(format!(" ×{}", passed.count), FAINT)));
     line
-}
-
-/// A message's short name, and the standard's.
-pub fn kind(body: &Body) -> (&'static str, &'static str) {
-    match body {
-        Body::Request { .. } => ("Request", "Floor Request"),
-        Body::Granted(_) => ("Granted", "Floor Granted"),
-        Body::Taken => ("Taken", "Floor Taken"),
-        Body::Deny { .. } => ("Deny", "Floor Deny"),
-        Body::Release => ("Release", "Floor Release"),
-        Body::PositionRequest => ("Position?", "Floor Queue Position Request"),
-        Body::PositionInfo(_) => ("Position", "Floor Queue Position Info"),
-    }
-}
-
-/// The call type of the claim that a message makes or grants, unless it is normal.
-pub fn unusual_call_type(message: &FloorMessage) -> Option<CallType> {
-    let is_a_claim = matches!(message.body, Body::Request { .. } | Body::Granted(_) | Body::Taken);
-    Some(message.indicator.call_type())
-        .filter(|&call_type| is_a_claim && call_type != CallType::Normal)
-}
-
-/// The fields that matter, each after a space.
-pub fn details(message: &FloorMessage, name: impl Fn(&UserId) -> String) -> String {
-    match &message.body {
-        Body::Request { priority } => format!(" p{priority}"),
-        Body::Granted(grant) if grant.queue.is_empty() => format!(" to {}", name(&message.user)),
-        Body::Granted(grant) => {
-            format!(" to {}, {} waiting", name(&message.user), grant.queue.len())
-        }
-        Body::Deny { cause: Cause::QUEUE_FULL } => {
-            format!(" to {}: queue full", name(&message.user))
-        }
-        Body::Deny { cause: Cause::FLOOR_TAKEN } => {
-            format!(" to {}: floor taken", name(&message.user))
-        }
-        Body::Deny { cause } => format!(" to {}: cause {}", name(&message.user), cause.0),
-        Body::PositionInfo(info) if info.position == Position::NOT_QUEUED => {
-            format!(" none for {}, p{}", name(&info.queued_user), info.priority)
-        }
-        Body::PositionInfo(info) => {
-            format!(" #{} for {}", info.position.0, name(&info.queued_user))
-        }
-        Body::Taken | Body::Release | Body::PositionRequest => String::new(),
-    }
 }

@@ -62,6 +62,8 @@ impl Watched {
                 channel,
                 interface: Some(Interface::example()),
                 has_echo: true,
+                is_recording: false,
+                injected: None,
                 input: Ok("mic".into()),
                 output: Ok("ear".into()),
             };

@@ -5,6 +5,7 @@ mod field;
 mod parse;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use serde::{Deserialize, Serialize};
 

@@ -1,9 +1,12 @@
 //! What a bad network does to the datagrams on their way to one receiver.
 
+use std::fmt;
+use std::time::Duration;
+
 use serde::Deserialize;
 
 use crate::Time;
-use crate::document::{Count, Percent, Span};
+use crate::document::{Count, Percent, Span, spell};
 use crate::time::ms;
 
 /// A reordered datagram is held back by up to this much more: three media packets' time.
@@ -29,6 +32,24 @@ impl Default for Conditions {
     fn default() -> Self {
         let (jitter, batch, [loss, reorder, duplicate]) = Default::default();
         Self { delay: Span(ms(1)), jitter, loss, loss_run: Count(1), reorder, duplicate, batch }
+    }
+}
+
+impl fmt::Display for Conditions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let share = |share: Percent, what| (share.0 > 0.0).then(|| format!("{}% {what}", share.0));
+        let span = |span: Span<0, 10_000>, what| {
+            (!span.0.is_zero()).then(|| format!("{} {what}", spell(span.0)))
+        };
+        let parts = [
+            share(self.loss, "loss"),
+            span(self.delay, "delay"),
+            span(self.jitter, "jitter"),
+            span(self.batch, "batches"),
+            share(self.reorder, "reordering"),
+            share(self.duplicate, "duplication"),
+        ];
+        f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
     }
 }
 
@@ -75,7 +96,7 @@ impl Link {
             0 => arrival,
             batch => {
                 Time::ZERO
-                    + std::time::Duration::from_nanos_u128(
+                    + Duration::from_nanos_u128(
                         arrival.elapsed().as_nanos().next_multiple_of(batch),
                     )
             }

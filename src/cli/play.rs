@@ -1,0 +1,186 @@
+//! `talkburst play`: one role of a scenario, on the real network.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::session::Session;
+use super::{Usage, simulate};
+use crate::Time;
+use crate::audio::{Endpoint, QuietStderr};
+use crate::client::{self, Client, Clock, Forward, Record, Remote, Request};
+use crate::document::Span;
+use crate::field::rendezvous::Rendezvous;
+use crate::radio::{Event, Snapshot};
+use crate::sim::{self, Check, Direction, Part};
+use crate::wire::{Party, printable};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Arguments {
+    /// A scenario file, or field-plan for the built-in test of priorities and queueing
+    scenario: PathBuf,
+    /// The scenario's user that this laptop is
+    #[arg(long, value_name = "NAME")]
+    role: String,
+    /// How long to wait for the other roles
+    #[arg(long, value_name = "TIME", default_value = "10min")]
+    wait: Span,
+    #[command(flatten)]
+    session: Session,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let scenario = sim::find(&arguments.scenario)?;
+    let roles = scenario.users().collect::<Vec<_>>().join(", ");
+    let part = Part::of(&scenario, &arguments.role);
+    let mut part = part.ok_or_else(|| {
+        Usage(format!("--role: nobody is called {:?}; there are {roles}", arguments.role))
+    })?;
+    let mut config = arguments.session.options.config()?;
+    let name = part.radio().name.clone();
+    config.user.id.get_or_insert_with(|| part.radio().user.clone());
+    config.user.name = Some(name.clone());
+    // No finger is on the key, so the room is not listened to unless that was asked for.
+    if config.audio.input.is_device() && !arguments.session.options.names_input() {
+        config.audio.input = Endpoint::Tone;
+    }
+    let (mut settings, mut taps) = arguments.session.prepare(&config)?;
+    cast(&mut settings, &part);
+
+    let ((sender, records), clock, _quiet) =
+        (mpsc::sync_channel(256), Clock::start(), QuietStderr::begin());
+    taps.push(Box::new(Forward::new("the scenario", sender)));
+    let client = Client::start(settings, clock, taps);
+    let mut stage =
+        Stage { clock, records, remote: client.remote(), radio: None, cast: Vec::new() };
+    let rendezvous = Rendezvous::new(part.fingerprint(), scenario.users(), &name);
+    writeln!(io::stdout(), "{}, as {name}. Waiting for all of {roles}.", scenario.title)?;
+    let played = stage
+        .meet(rendezvous, Time::ZERO + arguments.wait.0)
+        .and_then(|start| stage.play(&mut part, start));
+    stage.remote.send(Request::Quit);
+    drop(stage);
+    client.wait()?;
+    let checks = played?;
+    let held = checks.iter().filter(|check| check.failure.is_none()).count();
+    writeln!(
+        io::stdout(),
+        "{}: {held} of {} expectations hold",
+        if held == checks.len() { "PASS" } else { "FAIL" },
+        checks.len()
+    )?;
+    simulate::verdict(&checks)
+}
+
+/// The scenario sets the rank and the floor settings. This laptop's own caps on priority still
+/// hold, since they are what a field test checks.
+fn cast(settings: &mut client::Settings, part: &Part) {
+    let local = std::mem::replace(&mut settings.radio.floor, part.radio().floor.clone());
+    let floor = &mut settings.radio.floor;
+    (floor.priority_levels, floor.strict) =
+        (floor.priority_levels.min(local.priority_levels), floor.strict || local.strict);
+    settings.channel.members.append(&mut floor.members);
+    settings.radio.rank = part.radio().rank;
+}
+
+struct Stage {
+    clock: Clock,
+    records: Receiver<Option<(f64, Record)>>,
+    remote: Remote,
+    radio: Option<Snapshot>,
+    /// Everyone's name and source, as they were at the start.
+    cast: Vec<(String, Party)>,
+}
+
+impl Stage {
+    /// The time at which all the roles start.
+    fn meet(&mut self, mut rendezvous: Rendezvous, give_up: Time) -> Result<Time> {
+        loop {
+            let now = self.clock.now();
+            match rendezvous.start {
+                Some(start) if start <= now => return Ok(start),
+                Some(_) => {}
+                None => {
+                    ensure!(now < give_up, "no start: still waiting for {:?}", rendezvous.missing);
+                }
+            }
+            if let Some(note) = rendezvous.advance(now) {
+                self.remote.send(Request::Note(Some(note)));
+            }
+            if let Some(Event::Note { party, name, text }) =
+                self.wait(rendezvous.next_deadline())?
+            {
+                rendezvous.hear(self.clock.now(), &name, &text).map_err(anyhow::Error::msg)?;
+                self.cast.retain(|(known, _)| *known != name);
+                self.cast.push((name, party));
+            }
+        }
+    }
+
+    fn play(&mut self, part: &mut Part, start: Time) -> Result<Vec<Check>> {
+        self.remote.send(Request::Note(None));
+        let (mut checks, mut directions, clock) = (Vec::new(), part.opening(), self.clock);
+        let elapsed = || Time::ZERO + (clock.now() - start);
+        while let Some(deadline) = part.next_deadline(elapsed()) {
+            directions.extend(part.advance(elapsed(), self.radio.as_ref()));
+            for direction in directions.drain(..) {
+                self.follow(elapsed(), direction, &mut checks)?;
+            }
+            if let Some(event) = self.wait(start + deadline.elapsed())? {
+                part.note(elapsed(), &event);
+            }
+        }
+        Ok(checks)
+    }
+
+    fn follow(&self, at: Time, direction: Direction, checks: &mut Vec<Check>) -> io::Result<()> {
+        let say = |text: &dyn std::fmt::Display| {
+            writeln!(io::stdout(), "{:7.1}  {text}", at.elapsed().as_secs_f64())
+        };
+        self.remote.send(match direction {
+            Direction::Command(command) => Request::Radio(command),
+            Direction::Power(true) => Request::Resume,
+            Direction::Power(false) => Request::Pause { farewell: false },
+            Direction::Leave => Request::Pause { farewell: true },
+            Direction::Link(conditions) => Request::Impair(conditions),
+            Direction::Deaf(names) => Request::Deafen(
+                self.cast
+                    .iter()
+                    .filter(|(name, _)| names.contains(name))
+                    .map(|(_, party)| party.ssrc)
+                    .collect(),
+            ),
+            Direction::Say(caption) => return say(&format_args!("# {caption}")),
+            Direction::Check(check) => {
+                say(&check)?;
+                checks.push(check.clone());
+                Request::Report(Event::Check {
+                    line: check.line,
+                    expected: check.expected,
+                    failure: check.failure,
+                })
+            }
+        });
+        Ok(())
+    }
+
+    /// The client's next event, if it comes by `deadline`.
+    fn wait(&mut self, deadline: Time) -> Result<Option<Event>> {
+        match self.records.recv_timeout(deadline - self.clock.now()) {
+            Ok(Some((_, Record::Status(status)))) => self.radio = Some(status.radio),
+            Ok(Some((_, Record::Event(Event::Warning { message } | Event::Error { message })))) => {
+                writeln!(io::stdout(), "warning: {}", printable(&message))
+                    .context("standard output")?;
+            }
+            Ok(Some((_, Record::Event(event)))) => return Ok(Some(event)),
+            Ok(Some(_)) | Err(RecvTimeoutError::Timeout) => {}
+            Ok(None) | Err(RecvTimeoutError::Disconnected) => {
+                bail!("stopped before the end of the scenario")
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,159 @@
+//! `--record`: each burst, heard or spoken, as an Ogg Opus file (RFC 7845) of the packets themselves.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use ogg::writing::{PacketWriteEndInfo, PacketWriter};
+
+use crate::client::{Interest, Record, Tap};
+use crate::radio::Event;
+use crate::voice::{self, RATE};
+use crate::wire::Ssrc;
+
+/// A page is written each half second, so a kill loses no more.
+const PAGE: u64 = RATE as u64 / 2;
+/// The encoder's delay, which a player skips.
+const PRE_SKIP: u16 = 312;
+const SERIAL: u32 = 1;
+const NAME_CHARACTERS: usize = 32;
+
+pub struct Recorder {
+    folder: PathBuf,
+    me: Option<Ssrc>,
+    /// Our own burst may begin while another's is still played out.
+    open: BTreeMap<Ssrc, Recording>,
+}
+
+struct Recording {
+    writer: PacketWriter<'static, BufWriter<File>>,
+    /// The last packet of a file is marked as such, so one is always held back.
+    held: Vec<u8>,
+    samples: u64,
+}
+
+impl Recorder {
+    pub fn new(folder: &Path) -> io::Result<Self> {
+        fs::create_dir_all(folder)?;
+        Ok(Self { folder: folder.into(), me: None, open: BTreeMap::new() })
+    }
+
+    fn finish(&mut self, ssrc: Option<Ssrc>) -> io::Result<()> {
+        let recording = ssrc.and_then(|ssrc| self.open.remove(&ssrc));
+        recording.map_or(Ok(()), |mut recording| recording.write(Vec::new(), true))
+    }
+
+    fn finish_all(&mut self) -> io::Result<()> {
+        std::mem::take(&mut self.open)
+            .values_mut()
+            .try_for_each(|recording| recording.write(Vec::new(), true))
+    }
+}
+
+impl Tap for Recorder {
+    fn name(&self) -> String {
+        format!("the recording in {}", self.folder.display())
+    }
+
+    fn interests(&self) -> &'static [Interest] {
+        &[Interest::Events, Interest::Frames]
+    }
+
+    fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
+        match record {
+            Record::Frame { ssrc, payload, .. }
+                if let Some(recording) = self.open.get_mut(ssrc) =>
+            {
+                recording.write(payload.clone(), false)
+            }
+            Record::Frame { ssrc, name, payload } => {
+                let recording = Recording::begin(&self.folder, unix_ms, name, payload.clone())?;
+                self.open.insert(*ssrc, recording);
+                Ok(())
+            }
+            Record::Event(Event::Ready { ssrc, .. }) => {
+                self.me = Some(*ssrc);
+                self.finish_all()
+            }
+            Record::Event(Event::Burst { ssrc, .. }) => self.finish(Some(*ssrc)),
+            Record::Event(Event::Sending { active: false, .. }) => self.finish(self.me),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Drop for Recorder {
+    fn drop(&mut self) {
+        let _ = self.finish_all();
+    }
+}
+
+impl Recording {
+    fn begin(folder: &Path, unix_ms: f64, talker: &str, first: Vec<u8>) -> io::Result<Self> {
+        let (stem, mut attempt) = (file_stem(unix_ms, talker), 1);
+        let file = loop {
+            let suffix = if attempt == 1 { String::new() } else { format!("-{attempt}") };
+            match File::create_new(folder.join(format!("{stem}{suffix}.opus"))) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
+                file => break file?,
+            }
+        };
+        let text = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
+        // Version 1, one channel; then no gain, and the plain channel mapping.
+        let head =
+            [&b"OpusHead\x01\x01"[..], &PRE_SKIP.to_le_bytes(), &RATE.to_le_bytes(), &[0; 3]]
+                .concat();
+        let tags = [
+            &b"OpusTags"[..],
+            &text("talkburst"),
+            &1_u32.to_le_bytes(),
+            &text(&format!("ARTIST={talker}")),
+        ]
+        .concat();
+        let mut writer = PacketWriter::new(BufWriter::new(file));
+        for header in [head, tags] {
+            writer.write_packet(header, SERIAL, PacketWriteEndInfo::EndPage, 0)?;
+        }
+        Ok(Self { writer, held: first, samples: 0 })
+    }
+
+    fn write(&mut self, next: Vec<u8>, is_last: bool) -> io::Result<()> {
+        let (packet, before) = (std::mem::replace(&mut self.held, next), self.samples);
+        self.samples += voice::length(&packet).unwrap_or(0) as u64;
+        let end = match is_last {
+            true => PacketWriteEndInfo::EndStream,
+            false if before == 0 || before / PAGE != self.samples / PAGE => {
+                PacketWriteEndInfo::EndPage
+            }
+            false => {
+                return self.writer.write_packet(
+                    packet,
+                    SERIAL,
+                    PacketWriteEndInfo::NormalPacket,
+                    self.samples,
+                );
+            }
+        };
+        self.writer.write_packet(packet, SERIAL, end, self.samples)?;
+        self.writer.inner_mut().flush()
+    }
+}
+
+/// The time in UTC, and of the talker's name only what is safe in a file name anywhere.
+fn file_stem(unix_ms: f64, talker: &str) -> String {
+    let time = jiff::Timestamp::from_millisecond(unix_ms as i64).unwrap_or_default();
+    let safe = talker
+        .chars()
+        .take(NAME_CHARACTERS)
+        .map(|letter| if letter.is_alphanumeric() { letter } else { '_' });
+    format!("{}-{}", time.strftime("%Y%m%dT%H%M%S%.3fZ"), safe.collect::<String>())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_talkers_name_cannot_leave_the_folder() {
+        assert_eq!(super::file_stem(1500.0, "../Zoë\\a:\n"), "19700101T000001.500Z-___Zoë_a__");
+    }
+}

@@ -1,0 +1,87 @@
+//! Puts several logs on one clock, by the packets that they have in common.
+//!
+//! The offset is found anew for every two minutes of a log, which follows a clock that drifts or
+//! is set. As in NTP, the quickest packet in each direction brackets it.
+
+use std::collections::BTreeMap;
+
+use super::Stamp;
+use super::log::Log;
+use crate::radio::Direction::{Received, Sent};
+
+const WINDOW_MS: f64 = 120_000.0;
+
+/// What was done to one log's clock.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Alignment {
+    /// The log whose clock it now has. That is itself if it shares no packet with an earlier one.
+    pub reference: usize,
+    /// What was added to its times, at first.
+    pub offset_ms: f64,
+}
+
+pub fn align(logs: &mut [Log]) -> Vec<Alignment> {
+    let mut alignments: Vec<Option<Alignment>> = vec![None; logs.len()];
+    while let Some(first_left) = alignments.iter().position(Option::is_none) {
+        let pairs = (0..logs.len()).flat_map(|known| (0..logs.len()).map(move |new| (known, new)));
+        let pairs =
+            pairs.filter(|&(known, new)| alignments[known].is_some() && alignments[new].is_none());
+        let shared = |(known, new): (usize, usize)| {
+            logs[new].marks.keys().filter(|key| logs[known].marks.contains_key(key)).count()
+        };
+        let Some((_, (known, new))) =
+            pairs.map(|pair| (shared(pair), pair)).filter(|&(count, _)| count > 0).max()
+        else {
+            alignments[first_left] = Some(Alignment { reference: first_left, offset_ms: 0.0 });
+            continue;
+        };
+        let offsets = offsets(&logs[known], &logs[new]);
+        let offset_at = |stamp: Stamp| {
+            let index = offsets.partition_point(|&(from, _)| from <= stamp);
+            offsets[index.saturating_sub(1)].1
+        };
+        logs[new].retime(|stamp| stamp + offset_at(stamp));
+        alignments[new] =
+            alignments[known].map(|known| Alignment { offset_ms: offsets[0].1, ..known });
+    }
+    alignments.into_iter().flatten().collect()
+}
+
+/// For each window of `new` that shares packets with `known`: when it begins, and what to add.
+fn offsets(known: &Log, new: &Log) -> Vec<(Stamp, f64)> {
+    #[derive(Default)]
+    struct Differences {
+        at_least: Option<f64>,
+        at_most: Option<f64>,
+        about: Vec<f64>,
+    }
+    let (start, mut windows) =
+        (new.span.map_or(0.0, |(start, _)| start), BTreeMap::<i64, Differences>::new());
+    for (key, &(here, direction_here)) in &new.marks {
+        let Some(&(there, direction_there)) = known.marks.get(key) else { continue };
+        let (window, difference) =
+            (windows.entry(((here - start) / WINDOW_MS).floor() as i64).or_default(), there - here);
+        match (direction_there, direction_here) {
+            (Sent, Received) => {
+                window.at_least =
+                    Some(window.at_least.map_or(difference, |least| least.max(difference)));
+            }
+            (Received, Sent) => {
+                window.at_most =
+                    Some(window.at_most.map_or(difference, |most| most.min(difference)));
+            }
+            _ => window.about.push(difference),
+        }
+    }
+    let estimate = |(window, mut found): (i64, Differences)| {
+        found.about.sort_by(f64::total_cmp);
+        let bracketed =
+            found.at_least.zip(found.at_most).map(|(least, most)| f64::midpoint(least, most));
+        let offset = bracketed
+            .or(found.about.get(found.about.len() / 2).copied())
+            .or(found.at_least)
+            .or(found.at_most);
+        (start + window as f64 * WINDOW_MS, offset.unwrap_or(0.0))
+    };
+    windows.into_iter().map(estimate).collect()
+}

@@ -1,0 +1,212 @@
+//! What happened on the channel, from all the logs together.
+
+use std::collections::BTreeMap;
+
+use super::Stamp;
+use super::align::{Alignment, align};
+use super::log::{Cut, Log, Press, Turn};
+use crate::sim::Percentiles;
+use crate::wire::{CallType, UserId, printable};
+
+/// An overlap shorter than a packet is within the error of aligning the clocks.
+const SHORTEST_OVERLAP_MS: f64 = 20.0;
+/// Two accounts of one event differ by no more than this, even through a batching access point.
+const SAME_EVENT_MS: f64 = 1000.0;
+
+#[derive(Debug)]
+pub struct DoubleTalk {
+    pub from: Stamp,
+    pub to: Stamp,
+    pub talkers: [UserId; 2],
+}
+
+#[derive(Debug)]
+pub struct Report {
+    pub logs: Vec<Log>,
+    pub alignments: Vec<Alignment>,
+    /// Each of these is in order of time.
+    pub turns: Vec<Turn>,
+    pub cuts: Vec<Cut>,
+    pub double_talk: Vec<DoubleTalk>,
+    names: BTreeMap<UserId, String>,
+}
+
+impl Report {
+    pub fn merge(given: Vec<Log>) -> Self {
+        let mut logs: Vec<Log> = Vec::new();
+        for mut log in given {
+            if let Some(earlier) =
+                logs.iter_mut().find(|earlier| (&earlier.me, earlier.span) == (&log.me, log.span))
+            {
+                earlier.remarks.push(format!("{} is the same log", log.file));
+            } else {
+                log.heard.sort_by(|a, b| a.from.total_cmp(&b.from));
+                logs.push(log);
+            }
+        }
+        let alignments = align(&mut logs);
+        let names = logs.iter_mut().flat_map(|log| std::mem::take(&mut log.names)).collect();
+        let double_talk = double_talk(&logs, &alignments);
+        let mut report =
+            Self { logs, alignments, turns: Vec::new(), cuts: Vec::new(), double_talk, names };
+        (report.turns, report.cuts) = (report.gather_turns(), report.gather_cuts());
+        report
+    }
+
+    /// Safe to print.
+    pub fn name(&self, user: &UserId) -> String {
+        let name = self.names.get(user).map_or(user.short(), String::as_str);
+        let is_shared = self
+            .logs
+            .iter()
+            .filter_map(Log::user)
+            .any(|other| other != user && self.names.get(other).is_some_and(|it| it == name));
+        printable(if is_shared { user.as_str() } else { name })
+    }
+
+    pub fn owner(&self, log: &Log) -> String {
+        log.user().map_or_else(|| log.file.clone(), |user| self.name(user))
+    }
+
+    pub fn span(&self) -> (Stamp, Stamp) {
+        let spans = self.logs.iter().filter_map(|log| log.span);
+        spans.reduce(|(start, end), (from, to)| (start.min(from), end.max(to))).unwrap_or_default()
+    }
+
+    pub fn presses(&self) -> Vec<(&Log, &Press)> {
+        let mut all: Vec<_> = self
+            .logs
+            .iter()
+            .flat_map(|log| log.presses.iter().map(move |press| (log, press)))
+            .collect();
+        all.sort_by(|a, b| a.1.at.total_cmp(&b.1.at));
+        all
+    }
+
+    /// The access times of those presses that did not wait in the queue.
+    pub fn access_times<'a>(presses: impl IntoIterator<Item = &'a Press>) -> Vec<f64> {
+        presses
+            .into_iter()
+            .filter(|press| !press.queued)
+            .filter_map(|press| press.access_ms)
+            .collect()
+    }
+
+    pub fn access(&self) -> Percentiles {
+        Percentiles::of(Self::access_times(self.logs.iter().flat_map(|log| &log.presses)))
+    }
+
+    /// Of the others whose logs were running at `at`, those who did and did not begin to hear a turn
+    /// that `matches`, between then and `until`.
+    pub fn witnesses(
+        &self,
+        talker: &UserId,
+        at: Stamp,
+        until: Stamp,
+        matches: impl Fn(&Turn) -> bool,
+    ) -> [Vec<String>; 2] {
+        let is_present = |log: &&Log| {
+            log.user() != Some(talker)
+                && log.span.is_some_and(|(start, end)| start <= until && at <= end)
+        };
+        let (saw, missed): (Vec<_>, Vec<_>) =
+            self.logs.iter().filter(is_present).partition(|log| {
+                let later =
+                    &log.heard[log.heard.partition_point(|turn| turn.from < at - SAME_EVENT_MS)..];
+                later
+                    .iter()
+                    .take_while(|turn| turn.from < until + SAME_EVENT_MS)
+                    .any(|turn| turn.talker == *talker && matches(turn))
+            });
+        [saw, missed].map(|logs| logs.into_iter().map(|log| self.owner(log)).collect())
+    }
+
+    pub fn emergency_witnesses(&self, turn: &Turn) -> [Vec<String>; 2] {
+        self.witnesses(&turn.talker, turn.from, turn.to, |heard| {
+            heard.call_type == CallType::Emergency
+        })
+    }
+
+    fn has_log(&self, user: &UserId, at: Stamp) -> bool {
+        let covers = |log: &Log| {
+            log.span.is_some_and(|(start, end)| {
+                (start - SAME_EVENT_MS..end + SAME_EVENT_MS).contains(&at)
+            })
+        };
+        let is_adrift = |index: usize| self.alignments[index].reference != 0;
+        self.logs
+            .iter()
+            .enumerate()
+            .any(|(index, log)| log.user() == Some(user) && (covers(log) || is_adrift(index)))
+    }
+
+    /// A talker's own log is believed. Without one, its listeners' accounts are joined.
+    fn gather_turns(&self) -> Vec<Turn> {
+        let heard = self
+            .logs
+            .iter()
+            .flat_map(|log| &log.heard)
+            .filter(|turn| !self.has_log(&turn.talker, turn.from));
+        let mut turns: Vec<_> = heard.cloned().collect();
+        turns.sort_by(|a, b| a.talker.cmp(&b.talker).then(a.from.total_cmp(&b.from)));
+        turns.dedup_by(|later, earlier| {
+            let is_same = (&later.talker, later.call_type) == (&earlier.talker, earlier.call_type)
+                && later.from < earlier.to;
+            earlier.to = if is_same { earlier.to.max(later.to) } else { earlier.to };
+            is_same
+        });
+        turns.extend(self.logs.iter().flat_map(|log| log.spoken.iter().cloned()));
+        turns.sort_by(|a, b| a.from.total_cmp(&b.from));
+        turns
+    }
+
+    fn gather_cuts(&self) -> Vec<Cut> {
+        let (own, overheard): (Vec<_>, Vec<_>) = self
+            .logs
+            .iter()
+            .flat_map(|log| log.cuts.iter().map(move |cut| (log, cut)))
+            .partition(|(log, cut)| log.user() == Some(&cut.victim));
+        let mut cuts: Vec<_> = overheard
+            .into_iter()
+            .map(|(_, cut)| cut)
+            .filter(|cut| !self.has_log(&cut.victim, cut.at))
+            .cloned()
+            .collect();
+        cuts.sort_by(|a, b| a.at.total_cmp(&b.at));
+        cuts.dedup_by(|later, earlier| {
+            (&later.victim, &later.by) == (&earlier.victim, &earlier.by)
+                && later.at - earlier.at < SAME_EVENT_MS
+        });
+        cuts.extend(own.into_iter().map(|(_, cut)| cut.clone()));
+        cuts.sort_by(|a, b| a.at.total_cmp(&b.at));
+        cuts
+    }
+}
+
+/// Only talkers' own logs can show it, and only those on one clock and one channel.
+fn double_talk(logs: &[Log], alignments: &[Alignment]) -> Vec<DoubleTalk> {
+    let mut turns: Vec<_> = logs
+        .iter()
+        .zip(alignments)
+        .flat_map(|(log, it)| log.spoken.iter().map(|turn| (it.reference, turn)))
+        .collect();
+    turns.sort_by(|a, b| a.1.from.total_cmp(&b.1.from));
+    let mut found = Vec::new();
+    for (index, &(clock, first)) in turns.iter().enumerate() {
+        for &(other_clock, second) in
+            turns[index + 1..].iter().take_while(|(_, second)| second.from < first.to)
+        {
+            let (from, to) = (second.from, first.to.min(second.to));
+            if (clock, &first.channel) == (other_clock, &second.channel)
+                && to - from >= SHORTEST_OVERLAP_MS
+            {
+                found.push(DoubleTalk {
+                    from,
+                    to,
+                    talkers: [first.talker.clone(), second.talker.clone()],
+                });
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,36 @@
+//! One account of a field test, from the logs of its laptops.
+//!
+//! `log` boils each file down as it reads it, `align` puts them on one clock, `merge` finds what
+//! happened, `tables` words it, and `text`, `html` and `csv` write it.
+
+mod align;
+mod charts;
+mod csv;
+mod html;
+mod log;
+mod merge;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use csv::{CSV_START, write_csv};
+pub use html::{HTML_START, write_html};
+pub use log::Log;
+pub use merge::Report;
+pub use text::write_text;
+
+/// Unix time in milliseconds.
+type Stamp = f64;
+
+/// 3GPP's yardstick for the time from press to permission: KPI 1 of TS 22.179 §6.15.3.
+const ACCESS_YARDSTICK_MS: f64 = 300.0;
+
+fn moment(stamp: Stamp) -> jiff::Timestamp {
+    jiff::Timestamp::from_millisecond(stamp as i64).unwrap_or_default()
+}
+
+/// In UTC.
+fn time_of_day(stamp: Stamp) -> String {
+    moment(stamp).strftime("%H:%M:%S%.3f").to_string()
+}

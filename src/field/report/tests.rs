@@ -1,0 +1,99 @@
+//! Reports of simulated field tests, whose truth is known.
+
+use super::*;
+use crate::field::Lines;
+use crate::radio::Effect;
+use crate::sim::{Happening, Scenario, Simulation};
+use crate::time::millis;
+
+const TEST: &str = r#"
+    user = [{ name = "Alice" }, { name = "Bob", priority = 5 }, { name = "=<b>Carol" }]
+    step = [
+        { at = "1s", user = "Alice", talk = "2s" },
+        { at = "2s", user = "Bob", talk = "2s" },
+        { at = "5s", partition = [["Alice"]], user = "Alice", talk = "2s" },
+        { at = "5500ms", user = "=<b>Carol", do = "call-type emergency", talk = "1s" },
+        { at = "8s", partition = [], link = { loss = "10%" }, user = "Bob", talk = "20s" },
+    ]"#;
+
+/// Each laptop's log, with clocks that are hours apart.
+fn logs(scenario: &str, clocks: [fn(f64) -> f64; 3]) -> [Vec<u8>; 3] {
+    let mut files: [Vec<u8>; 3] = Default::default();
+    Simulation::new(&Scenario::parse("test", scenario).unwrap()).finish(|at, happening| {
+        if let Happening::Effect(user, Effect::Event(event)) = happening {
+            Lines::new("", &mut files[user])
+                .write_line(clocks[user](millis(at.elapsed())), event)
+                .unwrap();
+        }
+    });
+    files
+}
+
+fn skewed() -> [Vec<u8>; 3] {
+    logs(TEST, [|time| time, |time| time + 7_200_000.0, |time| time + 123_456.0])
+}
+
+fn merge(files: &[Vec<u8>]) -> Report {
+    Report::merge(
+        files
+            .iter()
+            .zip(1..)
+            .map(|(bytes, number)| Log::read(&format!("{number}.log"), &bytes[..]).unwrap())
+            .collect(),
+    )
+}
+
+fn written(report: &Report, write: fn(&mut Vec<u8>, &Report) -> std::io::Result<()>) -> String {
+    let mut out = Vec::new();
+    write(&mut out, report).unwrap();
+    String::from_utf8(out).unwrap()
+}
+
+#[test]
+fn logs_on_different_clocks_tell_one_story() {
+    let report = merge(&skewed());
+    insta::assert_snapshot!("text", written(&report, write_text));
+    insta::assert_snapshot!("csv", written(&report, write_csv));
+}
+
+#[test]
+fn a_talker_without_a_log_is_known_from_its_listeners() {
+    let report = merge(&skewed()[1..]);
+    let talkers: Vec<_> = report.turns.iter().map(|turn| turn.talker.as_str()).collect();
+    assert_eq!(talkers, ["Alice", "Bob", "=<b>Carol", "Bob"]);
+    assert_eq!(
+        report.cuts.iter().map(|cut| (cut.victim.as_str(), cut.by.as_str())).collect::<Vec<_>>(),
+        [("Alice", "Bob")]
+    );
+}
+
+#[test]
+fn a_drifting_clock_makes_no_false_double_talk() {
+    let busy =
+        "duration = \"20min\"\nuser = [{ name = \"U\", count = 3, random = { every = \"5s\" } }]";
+    let report =
+        merge(&logs(busy, [|time| time, |time| time * 1.0001, |time| time * 0.9999 + 5e6]));
+    assert!(report.turns.len() > 200 && report.double_talk.is_empty(), "{:?}", report.double_talk);
+}
+
+#[test]
+fn names_stay_text_in_the_page() {
+    let page = written(&merge(&skewed()), write_html);
+    assert!(page.contains("=&lt;b&gt;Carol") && !page.contains("<b>") && !page.contains("src="));
+}
+
+#[test]
+fn a_log_is_read_as_far_as_it_goes_and_anything_else_is_refused() {
+    let [whole, ..] = skewed();
+    let cut = Log::read("cut", &whole[..whole.len() - 20]).unwrap();
+    assert_eq!(
+        (cut.remarks.as_slice(), cut.spoken.len()),
+        (&["cut off in its last line".to_owned()][..], 2)
+    );
+    let windows = format!("\u{feff}{}", String::from_utf8(whole).unwrap().replace('\n', "\r\n"));
+    let utf16: Vec<_> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(Log::read("utf16", &utf16[..]).unwrap().spoken.len(), 2);
+    let refusal = |text: &str| Log::read("x", text.as_bytes()).unwrap_err().to_string();
+    assert!(refusal("[user]\n").contains("not a talkburst log") && refusal("").contains("empty"));
+    assert!(refusal(r#"{"event":"log","time_ms":1,"format":2}"#).contains("newer"));
+}

@@ -1,0 +1,45 @@
+//! The scenarios in `assets/scenarios` that the program carries with it.
+
+use std::path::Path;
+
+use super::Scenario;
+use crate::DocumentError;
+
+macro_rules! built_in {
+    ($($name:literal),+) => {
+        [$(($name, include_str!(concat!("../../assets/scenarios/", $name, ".toml")))),+]
+    };
+}
+
+const TOUR: [(&str, &str); 6] = built_in!(
+    "tour/1-grant",
+    "tour/2-queue",
+    "tour/3-priority",
+    "tour/4-emergency",
+    "tour/5-conflict",
+    "tour/6-your-turn"
+);
+const NAMED: &[(&str, &str)] = &built_in!(
+    "field-plan",
+    "partition",
+    "hidden-node",
+    "crash",
+    "mixed",
+    "stampede",
+    "loss-5",
+    "loss-20",
+    "batches"
+);
+
+/// What `talkburst demo` plays.
+pub fn tour() -> Vec<Scenario> {
+    TOUR.map(|(name, text)| Scenario::parse(name, text).expect("a test runs each of them")).into()
+}
+
+/// The scenario in the file `wanted`; or, if there is no such file, the built-in one of that name.
+pub fn find(wanted: &Path) -> Result<Scenario, DocumentError> {
+    match NAMED.iter().find(|(name, _)| Path::new(name) == wanted && !wanted.exists()) {
+        Some((name, text)) => Scenario::parse(name, text),
+        None => Scenario::load(wanted),
+    }
+}
