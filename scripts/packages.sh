@@ -78,4 +78,5 @@ need_system_test_packages() {
   need 'have gst-launch-1.0' gstreamer1.0-tools gstreamer1 gstreamer
   need 'gst-inspect-1.0 --exists opusenc' gstreamer1.0-plugins-base gstreamer1-plugins-base gst-plugins-base
   need 'gst-inspect-1.0 --exists rtpopuspay' gstreamer1.0-plugins-good gstreamer1-plugins-good gst-plugins-good
+  need 'gst-inspect-1.0 --exists srtpdec' gstreamer1.0-plugins-bad gstreamer1-plugins-bad-free gst-plugins-bad
 }

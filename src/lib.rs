@@ -18,9 +18,13 @@ mod config;
 mod document;
 mod field;
 pub mod floor;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzz;
 mod link;
 mod net;
 pub mod radio;
+mod secure;
 pub mod sim;
 #[cfg(test)]
 mod testing;

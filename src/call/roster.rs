@@ -1,7 +1,7 @@
 //! The members of a channel, learnt from their RTCP reports, and our own reports to them.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::net::Ipv4Addr;
+use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::pacing::Pacing;
 use super::reception::Statistics;
@@ -19,7 +19,8 @@ pub struct Member {
     /// Safe to print.
     pub name: String,
     pub priority: Option<Priority>,
-    pub address: Ipv4Addr,
+    /// Where it takes private calls.
+    pub call_address: Option<SocketAddrV4>,
     pub last_heard: Time,
     /// It has reported on us, so our packets reach it.
     pub hears_us: bool,
@@ -40,6 +41,7 @@ pub struct Change {
 #[derive(Debug)]
 pub struct Roster {
     pub channel: String,
+    pub call_port: Option<u16>,
     me: Party,
     name: String,
     note: Option<String>,
@@ -55,9 +57,10 @@ pub struct Roster {
 }
 
 impl Roster {
-    pub fn new(now: Time, me: Party, name: &str, channel: String, random: fastrand::Rng) -> Self {
+    pub fn new(now: Time, me: Party, name: &str, random: fastrand::Rng) -> Self {
         Self {
-            channel,
+            channel: String::new(),
+            call_port: None,
             me,
             name: name[..name.floor_char_boundary(255)].to_owned(),
             note: None,
@@ -86,8 +89,13 @@ impl Roster {
 
     pub fn set_priority(&mut self, now: Time, priority: Priority) {
         if std::mem::replace(&mut self.priority, priority) != priority {
-            self.pacing.hurry(now, self.size());
+            self.hurry(now);
         }
+    }
+
+    /// Has our next report go out soon.
+    pub fn hurry(&mut self, now: Time) {
+        self.pacing.hurry(now, self.size());
     }
 
     pub fn set_note(&mut self, now: Time, note: Option<String>) {
@@ -119,17 +127,14 @@ impl Roster {
                 .collect();
         }
         let name = printable(report.name.as_deref().unwrap_or(report.user.short()));
-        let changes = if is_same_user == Some(true) {
-            Vec::new()
-        } else {
-            self.admit(now, report, &name, from)
-        };
+        let changes =
+            if is_same_user == Some(true) { Vec::new() } else { self.admit(now, report, &name) };
         let Some(member) = self.members.get_mut(&report.sender) else { return changes };
         if is_same_user == Some(true) && !std::mem::replace(&mut member.is_confirmed, true) {
             self.confirmed += 1;
         }
-        (member.name, member.priority, member.address, member.last_heard) =
-            (name, report.priority, from, now);
+        (member.name, member.priority, member.last_heard) = (name, report.priority, now);
+        member.call_address = report.call_port.map(|port| SocketAddrV4::new(from, port));
         if let Some(ours) = report.receptions.iter().find(|block| block.ssrc == self.me.ssrc) {
             let percent = (u32::from(ours.fraction_lost) * 100).div_ceil(256) as u8;
             member.hears_us = true;
@@ -137,7 +142,7 @@ impl Roster {
         }
         if report.hello {
             self.owe(report.sender);
-            self.pacing.hurry(now, self.size());
+            self.hurry(now);
         }
         changes
     }
@@ -147,7 +152,7 @@ impl Roster {
         member.last_heard = now;
         member.statistics.note(now, packet);
         if member.statistics.has_news() {
-            self.pacing.hurry(now, self.size());
+            self.hurry(now);
         }
         self.owe(packet.ssrc);
     }
@@ -180,7 +185,7 @@ impl Roster {
     }
 
     /// In a full roster, a newcomer displaces the earliest member that has reported only once.
-    fn admit(&mut self, now: Time, report: &Report, name: &str, address: Ipv4Addr) -> Vec<Change> {
+    fn admit(&mut self, now: Time, report: &Report, name: &str) -> Vec<Change> {
         let mut changes = Vec::from_iter(self.remove(report.sender));
         while self.members.len() >= CAPACITY {
             let Some(earliest) = self.arrivals.pop_front() else { return changes };
@@ -201,12 +206,13 @@ impl Roster {
             name: name.clone(),
             present: true,
         }));
-        let (priority, hears_us, loss_percent, is_confirmed, statistics) = Default::default();
+        let (priority, call_address, hears_us, loss_percent, is_confirmed, statistics) =
+            Default::default();
         let member = Member {
             user,
             name,
             priority,
-            address,
+            call_address,
             last_heard: now,
             hears_us,
             loss_percent,
@@ -233,6 +239,7 @@ impl Roster {
             note: self.note.clone(),
             priority: Some(self.priority),
             channel: Some(self.channel[..self.channel.floor_char_boundary(247)].into()),
+            call_port: self.call_port,
             hello: self.pacing.is_greeting() && !bye,
             bye,
         }

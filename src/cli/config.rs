@@ -28,6 +28,12 @@ pub fn run(command: &Command) -> Result<()> {
             if let Some(warning) = config.floor.warning() {
                 writeln!(io::stderr(), "warning: {warning}")?;
             }
+            for name in config.keyed_channels() {
+                writeln!(
+                    io::stdout(),
+                    "# Channel {name:?} is keyed. Its passphrase is not shown."
+                )?;
+            }
             write!(io::stdout(), "{}", toml::to_string(&config)?)?;
         }
         Command::Init { config } => {

@@ -14,7 +14,7 @@ use crate::net::Interface;
 use crate::radio::{Cue, Event};
 use crate::time::ms;
 use crate::voice::loudness;
-use crate::wire::printable;
+use crate::wire::{CALL_PORT, printable};
 
 const LISTEN: Duration = ms(3000);
 /// Speech at a laptop peaks above this, and a quiet room stays below.
@@ -92,7 +92,8 @@ fn network(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
             Fault(found, "Connect to the network, or choose with --interface.".into()),
         )];
     };
-    let ports = format!("UDP ports {} to {}", status.channel.port, status.channel.port + 2);
+    let ports =
+        format!("UDP ports {} to {} and {CALL_PORT}", status.channel.port, status.channel.port + 2);
     let allow = format!("Allow {ports} to {} in this machine's firewall.", status.channel.group);
     let multicast = match send_error {
         Some(error) => Fault(error, allow),
@@ -146,6 +147,15 @@ fn peers(status: &Status, ports: &str) -> (Finding, Option<Finding>) {
             .filter(|peer| hears_us.is_none_or(|wanted| peer.hears_us == wanted));
         matching.map(|peer| peer.name.as_str()).collect::<Vec<_>>().join(", ")
     };
+    if status.radio.undecryptable {
+        return (
+            Fault(
+                "traffic that I cannot decrypt".into(),
+                "Everyone needs the same passphrase, or none.".into(),
+            ),
+            None,
+        );
+    }
     if status.radio.peers.is_empty() {
         let advice = format!(
             "Start talkburst on another machine. If it runs there, allow {ports} in here; \

@@ -6,6 +6,7 @@ mod demo;
 mod devices;
 mod doctor;
 mod join;
+mod manual;
 mod options;
 mod play;
 mod report;
@@ -16,7 +17,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::document::DocumentError;
 
@@ -54,6 +55,13 @@ enum Command {
     Config(config::Command),
     /// Pass a headless command to the running client, as from a hotkey or a foot pedal
     Ctl(ctl::Arguments),
+    /// Print the tab completions for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
 }
 
 /// A mistake in what the user asked for, as opposed to a failure in doing it.
@@ -89,6 +97,8 @@ fn run(command: Option<Command>, join: &join::Arguments) -> Result<()> {
         Some(Command::Doctor(options)) => doctor::run(&options),
         Some(Command::Play(arguments)) => play::run(&arguments),
         Some(Command::Report(arguments)) => report::run(&arguments),
+        Some(Command::Completions { shell }) => manual::completions(Arguments::command(), shell),
+        Some(Command::Man) => manual::page(Arguments::command()),
         Some(Command::Devices) => devices::run(),
         Some(Command::Config(command)) => config::run(&command),
         Some(Command::Ctl(arguments)) => ctl::run(&arguments),

@@ -83,6 +83,7 @@ fn cast(settings: &mut client::Settings, part: &Part) {
     (floor.priority_levels, floor.strict) =
         (floor.priority_levels.min(local.priority_levels), floor.strict || local.strict);
     settings.channel.members.append(&mut floor.members);
+    settings.channel.passphrase = part.passphrase().cloned().or(settings.channel.passphrase.take());
     settings.radio.rank = part.radio().rank;
 }
 

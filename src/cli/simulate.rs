@@ -106,7 +106,27 @@ impl<'a> Entry<'a> {
 /// The events that tell the story. What every listener does alike is left out.
 fn describe(event: &Event) -> Option<String> {
     Some(match event {
-        Event::Sending { active: true, call_type } => format!("talks ({call_type})"),
+        Event::Sending { active: true, private: true, .. } => "talks in private".into(),
+        Event::Sending { active: true, call_type, .. } => format!("talks ({call_type})"),
+        Event::Call { name, status, reason, .. } => {
+            format!(
+                "call with {name}: {}",
+                reason.map_or(status.to_string(), |reason| format!("{status}, {reason}"))
+            )
+        }
+        Event::Alert { user, active, lost } => {
+            format!(
+                "knows that the alert of {user} {}",
+                if *lost {
+                    "has lost its sender"
+                } else if *active {
+                    "is raised"
+                } else {
+                    "is over"
+                }
+            )
+        }
+        Event::Warning { message } | Event::Error { message } => format!("is told: {message}"),
         Event::Sending { active: false, .. } => "stops".into(),
         Event::Queued { position } => format!("is queued at {}", position.0),
         Event::Offered => "is offered the floor".into(),

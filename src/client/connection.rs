@@ -9,7 +9,7 @@ use tokio::sync::watch;
 
 use crate::Time;
 use crate::net::{self, Interface, Packet, Sockets};
-use crate::radio::{Datagram, Event, Origin};
+use crate::radio::{Contact, Datagram, Event, Origin};
 use crate::time::ms;
 
 const TEND_EVERY: Duration = ms(500);
@@ -63,6 +63,10 @@ impl Connection {
 
     pub fn interface(&self) -> Option<&Interface> {
         self.open.as_ref().map(|(interface, _)| interface)
+    }
+
+    pub fn contact(&self) -> Option<Contact> {
+        self.open.as_ref()?.1.contact()
     }
 
     pub fn has_echo(&self) -> bool {

@@ -11,9 +11,7 @@ use super::connection::{Break, Connection};
 use super::impairment::Impairment;
 use super::sound::{Heard, Sound};
 use super::tap::Taps;
-use super::{
-    Channel, Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals,
-};
+use super::{Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals};
 use crate::Time;
 use crate::audio::{Direction, Endpoint};
 use crate::link::Conditions;
@@ -87,7 +85,8 @@ struct Driver {
 }
 
 impl Driver {
-    async fn start(settings: Settings, clock: Clock, mut taps: Taps) -> Result<Self> {
+    async fn start(mut settings: Settings, clock: Clock, mut taps: Taps) -> Result<Self> {
+        settings.radio.key = settings.key();
         let mut sound =
             Sound::open(settings.input.clone(), settings.output.clone(), settings.conditioning);
         let mut news = Vec::new();
@@ -103,7 +102,7 @@ impl Driver {
             settings.channel.address.clone(),
         )?;
         let (radio, effects) =
-            Radio::join(clock.now(), radio_settings(&settings), fastrand::u64(..));
+            Radio::join(clock.now(), radio_settings(&settings, &connection), fastrand::u64(..));
         for warning in &settings.warnings {
             taps.event(Event::warning(warning));
         }
@@ -277,7 +276,8 @@ impl Driver {
 
     fn change_channel(&mut self, name: &str) -> Result<()> {
         self.leave(true);
-        self.settings.channel = Channel::find(&self.settings.configured, name);
+        self.settings.select_channel(name);
+        self.settings.radio.key = self.settings.key();
         let switched = self.connection.switch(self.settings.channel.address.clone());
         self.rejoin();
         switched
@@ -293,7 +293,7 @@ impl Driver {
 
     fn rejoin(&mut self) {
         self.impairment.clear();
-        let settings = radio_settings(&self.settings);
+        let settings = radio_settings(&self.settings, &self.connection);
         self.step(|radio, now| radio.rejoin(now, settings));
     }
 
@@ -336,8 +336,9 @@ impl Driver {
     }
 }
 
-fn radio_settings(settings: &Settings) -> crate::radio::Settings {
+fn radio_settings(settings: &Settings, connection: &Connection) -> crate::radio::Settings {
     let mut radio = settings.radio.clone();
+    radio.contact = connection.contact();
     radio.channel = settings.channel.address.id();
     radio.floor.members.clone_from(&settings.channel.members);
     radio

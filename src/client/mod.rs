@@ -22,6 +22,7 @@ pub use signals::on_termination;
 pub use tap::{Forward, Interest, Record, Status, Tap};
 
 use crate::link::Conditions;
+use crate::secure::Passphrase;
 use crate::wire::{Priority, UserId};
 use crate::{audio, net, radio};
 
@@ -30,17 +31,7 @@ use crate::{audio, net, radio};
 pub struct Channel {
     pub address: net::Channel,
     pub members: BTreeMap<UserId, Priority>,
-}
-
-impl Channel {
-    /// The one of `configured` that has this name, or else the one that the name maps to.
-    pub fn find(configured: &[Self], name: &str) -> Self {
-        let found = configured.iter().find(|channel| channel.address.is_named(name)).cloned();
-        found.unwrap_or_else(|| Self {
-            address: net::Channel::named(name),
-            members: BTreeMap::new(),
-        })
-    }
+    pub passphrase: Option<Passphrase>,
 }
 
 #[derive(Debug, Clone)]
@@ -49,6 +40,8 @@ pub struct Settings {
     /// The one to join.
     pub channel: Channel,
     pub configured: Vec<Channel>,
+    /// For the channels that have none of their own.
+    pub passphrase: Option<Passphrase>,
     pub network: net::Settings,
     pub input: audio::Endpoint,
     pub output: audio::Endpoint,
@@ -57,6 +50,24 @@ pub struct Settings {
     pub impairment: Option<Conditions>,
     /// What the user should be told once the client runs.
     pub warnings: Vec<String>,
+}
+
+impl Settings {
+    /// Chooses the configured channel of this name, or else the one that the name maps to.
+    pub fn select_channel(&mut self, name: &str) {
+        let found = self.configured.iter().find(|channel| channel.address.is_named(name)).cloned();
+        self.channel = found.unwrap_or_else(|| Channel {
+            address: net::Channel::named(name),
+            members: BTreeMap::new(),
+            passphrase: None,
+        });
+    }
+
+    /// Slow, by design.
+    fn key(&self) -> Option<radio::Key> {
+        let passphrase = self.channel.passphrase.as_ref().or(self.passphrase.as_ref())?;
+        Some(passphrase.key_for(&self.channel.address.id()))
+    }
 }
 
 /// A running client. Dropping it quits, which gives up the floor.

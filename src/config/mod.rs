@@ -1,5 +1,6 @@
 //! The config file, and each layer's settings from it. `config.example.toml` explains the keys.
 
+mod secret;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -11,8 +12,9 @@ use serde::{Deserialize, Serialize};
 pub use self::tables::Peer;
 use self::tables::{Audio, Channel, Network, Ptt, User};
 use crate::document::{Document, DocumentError, FloorTable};
+use crate::secure::Passphrase;
 use crate::wire::UserId;
-use crate::{audio, client, net, radio, ui};
+use crate::{audio, client, radio, ui};
 
 pub const EXAMPLE: &str = include_str!("../../config.example.toml");
 
@@ -26,6 +28,9 @@ pub struct Config {
     pub floor: FloorTable,
     /// Never empty once loaded. The first is joined.
     channel: Vec<Channel>,
+    /// From the environment.
+    #[serde(skip)]
+    passphrase: Option<Passphrase>,
 }
 
 /// Where the config is looked for when no file is named.
@@ -36,10 +41,11 @@ pub fn default_path() -> Option<PathBuf> {
 impl Config {
     /// A file that is named must exist; the default one need not.
     pub fn load(named: Option<&Path>) -> Result<Self, DocumentError> {
-        match named.map(Path::to_owned).or_else(|| default_path().filter(|path| path.exists())) {
-            Some(path) => Self::parse(&Document::read(&path)?),
-            None => Self::parse(&Document::new("", "")),
-        }
+        let path =
+            named.map(Path::to_owned).or_else(|| default_path().filter(|path| path.exists()));
+        let document =
+            path.map_or_else(|| Ok(Document::new("", "")), |path| Document::read(&path))?;
+        Ok(Self { passphrase: secret::from_environment()?, ..Self::parse(&document)? })
     }
 
     pub fn parse(document: &Document) -> Result<Self, DocumentError> {
@@ -69,8 +75,28 @@ impl Config {
                 ));
             }
         }
-        config.channel.iter_mut().for_each(Channel::resolve);
+        for (index, channel) in config.channel.iter_mut().enumerate() {
+            channel.resolve();
+            let refuse = |problem: String| {
+                document.error(&format!("channel[{index}].passphrase_file"), problem)
+            };
+            if let Some(file) = &channel.passphrase_file {
+                let found = secret::from_file(&document.folder().join(file)).map_err(refuse)?;
+                if channel.passphrase.replace(found).is_some() {
+                    return Err(refuse("give this or passphrase, not both".into()));
+                }
+            }
+        }
         Ok(config)
+    }
+
+    /// The names of the channels that have a passphrase.
+    pub fn keyed_channels(&self) -> impl Iterator<Item = &str> {
+        let keyed = self
+            .channel
+            .iter()
+            .filter(|channel| channel.passphrase.is_some() || self.passphrase.is_some());
+        keyed.map(|channel| channel.name.as_str())
     }
 
     /// Puts the channel of this name first, adding it if it is not configured.
@@ -89,11 +115,10 @@ impl Config {
         radio.floor = self.floor.settings();
         (radio.voice.frame, radio.voice.tail) = (self.audio.frame.0, self.audio.tail.0);
         let configured: Vec<_> = self.channel.iter().map(Channel::settings).collect();
-        let first =
-            self.channel.first().map_or(net::Channel::DEFAULT_NAME, |channel| &channel.name);
         client::Settings {
             radio,
-            channel: client::Channel::find(&configured, first),
+            channel: configured.first().cloned().unwrap_or_else(|| Channel::default().settings()),
+            passphrase: self.passphrase.clone(),
             configured,
             network: self.network.settings(),
             input: self.audio.input.clone(),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -10,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::audio::{Conditioning, Endpoint};
 use crate::document::{Count, Span, spell};
 use crate::radio::VoiceSettings;
+use crate::secure::Passphrase;
 use crate::time::ms;
 use crate::wire::{Priority, UserId};
 use crate::{client, net, ui};
@@ -170,13 +172,24 @@ pub struct Channel {
     /// The two above it are used too.
     port: Count<1024, 65_533>,
     members: BTreeMap<UserId, Priority>,
+    /// Never written out, so it reaches no log and no `config check`.
+    #[serde(skip_serializing)]
+    pub passphrase: Option<Passphrase>,
+    pub passphrase_file: Option<PathBuf>,
 }
 
 impl Default for Channel {
     fn default() -> Self {
         let (name, port) =
             (net::Channel::DEFAULT_NAME.into(), Count(net::Channel::DEFAULT_PORT.into()));
-        Self { name, group: None, port, members: BTreeMap::new() }
+        Self {
+            name,
+            group: None,
+            port,
+            members: BTreeMap::new(),
+            passphrase: None,
+            passphrase_file: None,
+        }
     }
 }
 
@@ -201,7 +214,11 @@ impl Channel {
     }
 
     pub fn settings(&self) -> client::Channel {
-        client::Channel { address: self.address(), members: self.members.clone() }
+        client::Channel {
+            address: self.address(),
+            members: self.members.clone(),
+            passphrase: self.passphrase.clone(),
+        }
     }
 }
 

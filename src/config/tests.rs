@@ -23,7 +23,9 @@ fn the_example_mentions_every_key() {
     let uncommented =
         EXAMPLE.lines().map(|line| line.strip_prefix("# ").filter(is_key).unwrap_or(line));
     let uncommented = uncommented.collect::<Vec<_>>().join("\n");
-    let documented: serde_json::Value = toml::from_str(&uncommented).unwrap();
+    let mut documented: serde_json::Value = toml::from_str(&uncommented).unwrap();
+    // The one key that is never written out.
+    documented["channel"][0].as_object_mut().unwrap().remove("passphrase").unwrap();
     let serde_json::Value::Object(tables) = serde_json::to_value(parse(b"").unwrap()).unwrap()
     else {
         panic!()

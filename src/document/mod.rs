@@ -86,6 +86,15 @@ impl Document {
         }
     }
 
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// What a relative path in the file is relative to.
+    pub fn folder(&self) -> &Path {
+        Path::new(&self.name).parent().unwrap_or(Path::new(""))
+    }
+
     /// Keys may be in any letter case, and may have `-` for `_`.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, DocumentError> {
         serde_path_to_error::deserialize(toml::Deserializer::from(self.table()?)).map_err(|error| {

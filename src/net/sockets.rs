@@ -11,12 +11,14 @@ use tokio::io::ReadBuf;
 use tokio::net::UdpSocket;
 
 use super::{Channel, Interface, Settings};
-use crate::radio::{Datagram, Origin, Port};
+use crate::radio::{Contact, Datagram, Origin, Port};
 use crate::time::ms;
+use crate::wire::Streams;
 
 const MAX_DATAGRAM: usize = 65_536;
 /// Media is read first, because a talker's last packet must be seen before its Release.
-const READ_ORDER: [Port; 3] = [Port::Media, Port::Floor, Port::Report];
+const READ_ORDER: [Port; 6] =
+    [Port::Media, Port::PrivateMedia, Port::Floor, Port::PrivateFloor, Port::Report, Port::Call];
 /// After this many datagrams without a pause the sockets take turns, so a flood starves none.
 const LONGEST_RUN: usize = 32;
 /// A peer whose unicast came this lately is not listened to by multicast as well.
@@ -59,14 +61,22 @@ impl Sockets {
             settings.peers.iter().filter(|&&peer| peer != here).map(|&peer| (peer, None)).collect();
         let mut listeners = Vec::new();
         for port in READ_ORDER {
-            let Some(number) = port.on_channel(channel.port) else { continue };
+            let Some(number) = port.on_channel(channel.port) else {
+                listeners.push((port, Bound::unicast(here, 0, settings)?));
+                continue;
+            };
             match Bound::join(SocketAddrV4::new(channel.group, number), here) {
                 Ok(joined) => listeners.push((port, joined)),
                 Err(error) if peers.is_empty() => return Err(error),
                 // A tunnel may have no multicast at all.
                 Err(_) => {}
             }
-            if !peers.is_empty() {
+            if port == Port::Call {
+                // Another client on this machine may have the standard port. Our reports name ours.
+                let bound = Bound::unicast(here, number, settings)
+                    .or_else(|_| Bound::unicast(here, 0, settings));
+                listeners.push((port, bound?));
+            } else if !peers.is_empty() {
                 listeners.push((port, Bound::unicast(here, number, settings)?));
             }
         }
@@ -116,12 +126,9 @@ impl Sockets {
     pub async fn receive(&mut self) -> (Origin, Packet) {
         loop {
             let (port, packet) = poll_fn(|context| self.poll_receive(context)).await;
-            let origin = Origin {
-                port,
-                address: *packet.from.ip(),
-                is_unicast: !packet.to.ip().is_multicast(),
-            };
-            if self.admits(origin, packet.from) {
+            let origin =
+                Origin { port, address: packet.from, is_unicast: !packet.to.ip().is_multicast() };
+            if self.admits(origin) {
                 return (origin, packet);
             }
         }
@@ -145,20 +152,32 @@ impl Sockets {
         }
     }
 
+    pub fn contact(&self) -> Option<Contact> {
+        let number = |port| Some(self.unicast(port)?.address.port());
+        let streams = Streams {
+            address: *self.outlet.address.ip(),
+            media: number(Port::PrivateMedia)?,
+            floor: number(Port::PrivateFloor)?,
+        };
+        Some(Contact { call: number(Port::Call)?, streams })
+    }
+
     fn unicast(&self, wanted: Port) -> Option<&Bound> {
         let is_wanted =
             |(port, bound): &&(Port, Bound)| *port == wanted && !bound.address.ip().is_multicast();
         self.listeners.iter().find(is_wanted).map(|(_, bound)| bound)
     }
 
-    fn admits(&mut self, origin: Origin, from: SocketAddrV4) -> bool {
+    fn admits(&mut self, origin: Origin) -> bool {
+        let from = origin.address;
         if from == self.outlet.address {
             self.has_echo = true;
             return false;
         }
-        let peer = self.peers.iter_mut().find(|(peer, _)| *peer == origin.address);
+        let peer = self.peers.iter_mut().find(|(peer, _)| peer == from.ip());
         if origin.is_unicast {
-            return peer.map(|(_, heard)| *heard = Some(Instant::now())).is_some();
+            let is_for_calls = origin.port.is_private() || origin.port == Port::Call;
+            return is_for_calls || peer.map(|(_, heard)| *heard = Some(Instant::now())).is_some();
         }
         if from.ip() != self.outlet.address.ip() || from.ip().is_loopback() {
             self.group_heard = Instant::now();

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::wire::{CallType, Priority};
+use crate::wire::{CallType, Priority, printable};
 
 /// A command. Its text form is a line of headless input, such as `priority 3`.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -29,11 +29,21 @@ pub enum Command {
     Mute(bool),
     /// `replay`: play the last burst again; during a replay, the one before.
     Replay,
+    /// `alert on|off`: raise or cancel an emergency alert, and make our calls match.
+    Alert(bool),
+    /// `dismiss`: forget the alerts whose senders have vanished.
+    Dismiss,
+    /// `call USER`: call the member with this ID or name in private.
+    Call(String),
+    /// `answer`: take the call that rings.
+    Answer,
+    /// `hang-up`: end or decline a private call.
+    HangUp,
 }
 
 impl Command {
     const USAGE: &str = "press, release, toggle, cancel, position, priority N, call-type NAME, \
-        volume PERCENT, mute on|off, replay";
+        volume PERCENT, mute on|off, replay, alert on|off, dismiss, call USER, answer, hang-up";
 
     /// A line's first word, and the rest of it.
     pub(crate) fn split(line: &str) -> (&str, &str) {
@@ -57,6 +67,12 @@ impl Command {
             }
             ("mute", state) => Self::Mute(switch(state)?),
             ("replay", "") => Self::Replay,
+            ("alert", state) => Self::Alert(switch(state)?),
+            ("dismiss", "") => Self::Dismiss,
+            ("call", "") => return Err("call whom? Give an ID or a name".into()),
+            ("call", whom) => Self::Call(whom.into()),
+            ("answer", "") => Self::Answer,
+            ("hang-up", "") => Self::HangUp,
             _ => {
                 let known = [Self::USAGE, others].join(", ");
                 return Err(format!(
@@ -91,6 +107,11 @@ impl fmt::Display for Command {
             Self::Volume(percent) => write!(f, "volume {percent}"),
             Self::Mute(on) => write!(f, "mute {}", state(*on)),
             Self::Replay => f.write_str("replay"),
+            Self::Alert(on) => write!(f, "alert {}", state(*on)),
+            Self::Dismiss => f.write_str("dismiss"),
+            Self::Call(whom) => write!(f, "call {}", printable(whom)),
+            Self::Answer => f.write_str("answer"),
+            Self::HangUp => f.write_str("hang-up"),
         }
     }
 }

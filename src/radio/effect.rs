@@ -1,9 +1,9 @@
 //! What passes between a radio and its driver.
 
-use std::net::{Ipv4Addr, SocketAddrV4};
+use std::net::SocketAddrV4;
 
 use super::{Cue, Event};
-use crate::wire::Ssrc;
+use crate::wire::{CALL_PORT, Ssrc, Streams};
 
 /// What a UDP port carries.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,19 +15,46 @@ pub enum Port {
     Report,
     /// Floor control, two above.
     Floor,
+    /// Private calls' set-up, and emergency alerts.
+    Call,
+    /// A private call's RTP.
+    PrivateMedia,
+    /// A private call's floor control.
+    PrivateFloor,
 }
 
 impl Port {
-    /// Its number on a channel whose media port is `base`.
+    /// Its number at the group address of a channel whose media port is `base`.
     pub fn on_channel(self, base: u16) -> Option<u16> {
-        base.checked_add(self as u16)
+        match self {
+            Self::Media | Self::Report | Self::Floor => base.checked_add(self as u16),
+            Self::Call => Some(CALL_PORT),
+            Self::PrivateMedia | Self::PrivateFloor => None,
+        }
+    }
+
+    pub(crate) fn is_private(self) -> bool {
+        matches!(self, Self::PrivateMedia | Self::PrivateFloor)
+    }
+
+    pub(crate) fn is_media(self) -> bool {
+        matches!(self, Self::Media | Self::PrivateMedia)
     }
 
     /// The source that a datagram claims, without reading the rest.
     pub(crate) fn sender_of(self, datagram: &[u8]) -> Option<Ssrc> {
-        let offset = if self == Self::Media { 8 } else { 4 };
+        let offset = (self != Self::Call).then_some(if self.is_media() { 8 } else { 4 })?;
         Some(Ssrc(u32::from_be_bytes(*datagram.get(offset..)?.first_chunk()?)))
     }
+}
+
+/// Where a radio can be reached by unicast, for private calls.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Contact {
+    /// The number of its [`Port::Call`].
+    pub call: u16,
+    /// Its address, and its two private ports.
+    pub streams: Streams,
 }
 
 /// A UDP datagram to send.
@@ -48,7 +75,7 @@ pub struct Origin {
     /// What the port that it came to carries.
     pub port: Port,
     /// Its sender.
-    pub address: Ipv4Addr,
+    pub address: SocketAddrV4,
     /// It came to our own address, and not to the channel's group.
     pub is_unicast: bool,
 }

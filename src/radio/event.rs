@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::BurstStats;
+use super::{BurstStats, CallStatus, Ending};
 use crate::floor::{Rank, Rule, StateName, Verdict};
 use crate::wire::{CallType, Cause, FloorMessage, Party, Position, Ssrc, UserId};
 
@@ -12,14 +12,14 @@ use crate::wire::{CallType, Cause, FloorMessage, Party, Position, Ssrc, UserId};
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's line explains its fields")]
 pub enum Event {
-    /// The `channel` is joined, at the start and after any change of channel, network or `ssrc`.
-    Ready { ssrc: Ssrc, user: UserId, name: String, channel: String },
+    /// The `channel`, `keyed` or not, is joined: at the start and after any change of channel, network or `ssrc`.
+    Ready { ssrc: Ssrc, user: UserId, name: String, channel: String, keyed: bool },
     /// The floor state changed, on the `basis` of a clause or a recovery rule.
     State { from: StateName, to: StateName, basis: String },
     /// The voice being played changed, or more was learnt of it.
     Talker { ssrc: Ssrc, user: Option<UserId>, call_type: CallType },
-    /// Our own voice began or ceased to go out, or changed its call type.
-    Sending { active: bool, call_type: CallType },
+    /// Our own voice began or ceased to go out, or changed its call type; in a `private` call or not.
+    Sending { active: bool, call_type: CallType, private: bool },
     /// Our request waits at this `position`.
     Queued { position: Position },
     /// The floor is ours if PTT is pressed before T233 expires.
@@ -82,6 +82,12 @@ pub enum Event {
     },
     /// What was `expected` at this `line` of a scenario was judged; `failure` is what was found.
     Check { line: Option<usize>, expected: String, failure: Option<String> },
+    /// A `user` raised or cancelled an emergency alert; or it stands, but the user's radio is `lost`.
+    Alert { user: UserId, active: bool, lost: bool },
+    /// This `user`'s radio acknowledged our alert.
+    AlertAck { user: UserId },
+    /// The private call with `user` has a new `status`; if that is its end, for this `reason`.
+    Call { user: UserId, name: String, status: CallStatus, reason: Option<Ending> },
     /// Someone joined or left the channel.
     Peer { user: UserId, name: String, present: bool },
     /// The `count` of damaged or foreign datagrams has doubled; the last was dropped for this `reason`.

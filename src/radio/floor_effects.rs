@@ -1,9 +1,9 @@
 //! What floor control decides, turned into datagrams, voice, events and cues.
 
 use super::snapshot::contrast;
-use super::{Cue, Direction, Event, Outcome, Port, Radio, Transition};
+use super::{Cue, Direction, Ending, Event, Outcome, Port, Radio, Transition};
 use crate::Time;
-use crate::floor::{Claim, Effect, Input, StateName, Talker};
+use crate::floor::{Claim, Effect, Input, StateName};
 use crate::wire::{CallType, Cause, MediaPacket};
 
 impl Radio {
@@ -19,17 +19,25 @@ impl Radio {
         effects: Vec<Effect>,
         mut media: Option<MediaPacket>,
     ) {
+        let is_idle_call = self.parked.is_some() && effects.contains(&Effect::Inactive);
         for effect in effects {
             match effect {
-                Effect::Play if let Some(packet) = media.take() => {
+                Effect::Play
+                    if let Some(packet) = media.take_if(|_| self.breaking_through().is_none()) =>
+                {
                     self.mark(Direction::Received, &packet);
                     self.receiver.play(now, packet);
                 }
                 effect => self.apply(now, effect),
             }
         }
-        if let Some(packet) = media.filter(|_| !self.floor.settings().strict) {
+        if let Some(packet) =
+            media.filter(|_| !self.floor.settings().strict && self.parked.is_none())
+        {
             self.receiver.keep_in_case(now, packet);
+        }
+        if is_idle_call {
+            self.hang_up(now, Ending::Idle);
         }
         self.gate_speech(now);
         let is_asking = matches!(
@@ -44,7 +52,7 @@ impl Radio {
     fn apply(&mut self, now: Time, effect: Effect) {
         match effect {
             Effect::Send(message) => {
-                self.send(Port::Floor, message.emit());
+                self.send_on_floor(Port::Floor, message.emit());
                 self.report_message(Direction::Sent, message);
             }
             Effect::Changed { from, to, basis } => {
@@ -54,7 +62,7 @@ impl Radio {
                 self.last_change = Some(Transition { from, to, basis });
                 self.report(Event::State { from, to, basis: basis.to_string() });
             }
-            Effect::Talker(talker) => self.hear(now, talker),
+            Effect::Talker(_) => self.hear(now),
             Effect::Queued(position) => {
                 self.report(Event::Queued { position });
                 if self.presses.is_undecided() {
@@ -93,7 +101,9 @@ impl Radio {
         self.sound(now, cue);
     }
 
-    fn hear(&mut self, now: Time, talker: Option<Talker>) {
+    /// Follows whoever is now to be heard.
+    pub(super) fn hear(&mut self, now: Time) {
+        let talker = self.breaking_through().or_else(|| self.floor.talker());
         self.receiver.follow(now, talker.as_ref().map(|talker| talker.ssrc));
         let before = self.hearing.take();
         let Some(talker) = talker else { return };

@@ -8,36 +8,86 @@ use crate::call::Change;
 use crate::floor::Input;
 use crate::time::ms;
 use crate::voice::Receiver;
-use crate::wire::{FloorMessage, MediaPacket, ParseError, Party, Report, Ssrc};
+use crate::wire::{CallMessage, FloorMessage, MediaPacket, ParseError, Party, Report, Ssrc};
 
 const BETWEEN_RENAMES: Duration = ms(5000);
+/// Longer than the pause between two reports.
+const UNDECRYPTABLE_SHOWN: Duration = ms(15_000);
 
 impl Radio {
     /// Takes a datagram. One that is damaged or not ours is counted and dropped.
     #[must_use]
     pub fn receive(&mut self, now: Time, origin: Origin, datagram: &[u8]) -> Vec<Effect> {
-        let taken = match origin.port {
-            Port::Media => self.receive_media(now, origin, datagram),
-            Port::Report => self.receive_report(now, origin, datagram),
-            Port::Floor => self.receive_floor(now, origin, datagram),
-        };
-        if let Err(error) = taken {
-            self.dropped += 1;
-            if self.dropped.is_power_of_two() {
-                self.report(Event::Dropped { count: self.dropped, reason: error.to_string() });
-            }
+        if let Err(error) = self.take(now, origin, datagram) {
+            self.count_dropped(now, origin.port, &error);
         }
         self.settle(now)
     }
 
-    pub(super) fn report_member(&mut self, Change { user, name, present }: Change) {
+    pub(super) fn report_member(&mut self, now: Time, Change { user, name, present }: Change) {
+        let lost = (!present).then(|| self.alerts.lose(&user)).flatten();
         self.report(Event::Peer { user, name, present });
+        self.apply_alerts(now, lost);
     }
 
     pub(super) fn report_message(&mut self, direction: Direction, message: FloorMessage) {
         self.queue.overhear(&message);
         let call_type = message.indicator.call_type();
         self.report(Event::Floor { direction, message, call_type });
+    }
+
+    fn take(&mut self, now: Time, origin: Origin, datagram: &[u8]) -> Result<(), ParseError> {
+        let Some(plain) = self.unseal(now, origin.port, datagram)? else { return Ok(()) };
+        match origin.port {
+            Port::Media | Port::PrivateMedia => self.receive_media(now, origin, &plain),
+            Port::Report => self.receive_report(now, origin, &plain),
+            Port::Floor | Port::PrivateFloor => self.receive_floor(now, origin, &plain),
+            Port::Call => self.receive_call(now, origin, &plain),
+        }
+    }
+
+    fn count_dropped(&mut self, now: Time, port: Port, error: &ParseError) {
+        self.dropped += 1;
+        if self.dropped.is_power_of_two() {
+            self.report(Event::Dropped { count: self.dropped, reason: error.to_string() });
+        }
+        // Other channels share the port of call control, and have keys of their own.
+        if *error == ParseError::Undecryptable && port != Port::Call {
+            if !self.hears_undecryptable(now) {
+                let cause = if self.keyring.is_some() {
+                    "a different passphrase, or none"
+                } else {
+                    "a passphrase, and you have none"
+                };
+                self.report(Event::warning(format!(
+                    "traffic that I cannot decrypt: someone here has {cause}"
+                )));
+            }
+            self.undecryptable = Some(now);
+        }
+    }
+
+    pub(super) fn hears_undecryptable(&self, now: Time) -> bool {
+        self.undecryptable.is_some_and(|at| now - at < UNDECRYPTABLE_SHOWN)
+    }
+
+    fn receive_call(
+        &mut self,
+        now: Time,
+        origin: Origin,
+        datagram: &[u8],
+    ) -> Result<(), ParseError> {
+        match CallMessage::parse(datagram)? {
+            Some(CallMessage::Private(key, signal)) => {
+                self.calls.hear(now, origin.address, key, signal);
+                self.apply_calls(now);
+            }
+            Some(CallMessage::Alert { group, originator, kind }) => {
+                self.hear_alert(now, &group, originator, kind)
+            }
+            None => {}
+        }
+        Ok(())
     }
 
     /// Unicast does not say which channel it is for, so there only the roster's members count.
@@ -71,10 +121,15 @@ impl Radio {
         if !Receiver::understands(&packet) {
             return Err(ParseError::Foreign("Opus"));
         }
-        if self.is_member(origin, packet.ssrc) {
+        let input = Input::Media(packet.ssrc);
+        if origin.port.is_private() {
+            if self.admit_private(now, origin, packet.ssrc) {
+                let effects = self.floor.handle(now, &input);
+                self.apply_floor(now, effects, Some(packet));
+            }
+        } else if self.is_member(origin, packet.ssrc) {
             self.roster.hear_media(now, &packet);
-            let effects = self.floor.handle(now, &Input::Media(packet.ssrc));
-            self.apply_floor(now, effects, Some(packet));
+            self.tell_channel(now, &input, Some(packet));
         }
         Ok(())
     }
@@ -95,8 +150,12 @@ impl Radio {
         if report.bye {
             self.queue.remove(report.sender);
         }
-        for change in self.roster.hear_report(now, &report, origin.address, datagram.len()) {
-            self.report_member(change);
+        for change in self.roster.hear_report(now, &report, *origin.address.ip(), datagram.len()) {
+            self.report_member(now, change);
+        }
+        self.try_to_dial(now);
+        if report.hello {
+            self.alerts.repeat_soon(now);
         }
         if let Some((text, member)) = report.note.zip(self.roster.get(report.sender)) {
             let (party, name) =
@@ -116,9 +175,14 @@ impl Radio {
         datagram: &[u8],
     ) -> Result<(), ParseError> {
         for message in FloorMessage::parse(datagram)? {
-            if self.is_member(origin, message.sender) {
+            if origin.port.is_private() {
+                if self.admit_private(now, origin, message.sender) {
+                    self.report_message(Direction::Received, message.clone());
+                    self.tell_floor(now, &Input::Message(message));
+                }
+            } else if self.is_member(origin, message.sender) {
                 self.report_message(Direction::Received, message.clone());
-                self.tell_floor(now, &Input::Message(message));
+                self.tell_channel(now, &Input::Message(message), None);
             }
         }
         Ok(())

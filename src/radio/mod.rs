@@ -3,6 +3,7 @@
 //! Commands, datagrams, microphone sound and the time go into a [`Radio`]. [`Effect`]s and the
 //! next deadline come out. The real client and the simulator drive the same code.
 
+mod alert;
 mod command;
 mod effect;
 mod event;
@@ -10,7 +11,9 @@ mod floor_effects;
 mod inbound;
 mod outbound;
 mod press;
+mod private;
 mod queue_view;
+mod sealing;
 mod snapshot;
 mod speaker;
 #[cfg(test)]
@@ -19,17 +22,20 @@ mod tests;
 use std::time::Duration;
 
 pub use command::Command;
-pub use effect::{Datagram, Effect, Origin, Port};
+pub use effect::{Contact, Datagram, Effect, Origin, Port};
 pub use event::{Direction, Event, Outcome};
-pub use snapshot::{Holder, Peer, Snapshot, Transition};
+pub use snapshot::{Alert, Call, Holder, Peer, Snapshot, Transition};
 
 use crate::Time;
-use crate::call::Roster;
+use crate::call::{Alerts, Calls, Roster};
+pub use crate::call::{CallStatus, Ending};
 use crate::floor::{self, CallKind, Input, Participant, Rank};
+use crate::secure::Keyring;
+pub use crate::secure::{Key, Passphrase};
 use crate::time::earliest;
 pub use crate::voice::{BurstStats, Codec, Cue, Settings as VoiceSettings, Source};
 use crate::voice::{Receiver, Sender};
-use crate::wire::{Party, Ssrc, UserId, printable};
+use crate::wire::{CallType, Party, Ssrc, UserId, printable};
 
 /// Everything that a [`Radio`] is set up with.
 #[derive(Debug, Clone)]
@@ -41,6 +47,10 @@ pub struct Settings {
     pub name: String,
     /// What tells the channel from others that unicast might bring to the same port.
     pub channel: String,
+    /// What the channel is keyed with, if it is.
+    pub key: Option<Key>,
+    /// Without it there are no private calls.
+    pub contact: Option<Contact>,
     /// The priority and call type to begin with.
     pub rank: Rank,
     /// Floor control.
@@ -57,6 +67,8 @@ impl Settings {
             user,
             name,
             channel: String::new(),
+            key: None,
+            contact: None,
             rank: Rank::default(),
             floor: floor::Settings::default(),
             voice: VoiceSettings::default(),
@@ -70,7 +82,17 @@ pub struct Radio {
     name: String,
     /// What the user chose, before any cap.
     wanted: Rank,
+    /// The channel's; or, during a private call, that call's.
     floor: Participant,
+    /// The channel's, during a private call.
+    parked: Option<Participant>,
+    calls: Calls,
+    /// Whom the user wants to call, and until when the roster is waited for.
+    dialling: Option<(String, Time)>,
+    alerts: Alerts,
+    keyring: Option<Keyring>,
+    /// When traffic that we cannot decrypt last came.
+    undecryptable: Option<Time>,
     sender: Sender,
     receiver: Receiver,
     roster: Roster,
@@ -91,17 +113,24 @@ pub struct Radio {
 }
 
 impl Radio {
-    /// Joins a channel. The SSRC and every other random choice follow from `seed`.
+    /// Joins a channel. The SSRC and every other random choice follow from `seed`, apart from
+    /// the secrets of a keyed channel, which come from the system.
     pub fn join(now: Time, settings: Settings, seed: u64) -> (Self, Vec<Effect>) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let me = Party { ssrc: Ssrc(random.u32(..)), user: settings.user };
+        let me = Party { ssrc: Ssrc(random.u32(..)), user: settings.user.clone() };
         let mut radio = Self {
             name: printable(&settings.name),
             wanted: settings.rank,
-            floor: Participant::new(me.clone(), settings.floor),
+            floor: Participant::new(me.clone(), settings.floor.clone()),
+            parked: None,
+            calls: Calls::new(me.user.clone()),
+            dialling: None,
+            alerts: Alerts::new(me.user.clone()),
+            keyring: None,
+            undecryptable: None,
             receiver: Receiver::new(settings.voice.codec),
-            sender: Sender::new(me.ssrc, settings.voice, &mut random),
-            roster: Roster::new(now, me, &settings.name, settings.channel, random.fork()),
+            sender: Sender::new(me.ssrc, settings.voice.clone(), &mut random),
+            roster: Roster::new(now, me, &settings.name, random.fork()),
             random,
             renamed: None,
             presses: press::Presses::default(),
@@ -113,14 +142,14 @@ impl Radio {
             dropped: 0,
             effects: Vec::new(),
         };
-        radio.enter(now);
-        let effects = radio.advance(now);
+        let effects = radio.rejoin(now, settings);
         (radio, effects)
     }
 
     /// Gives up the floor or the place in the queue, and says goodbye.
     #[must_use]
     pub fn leave(&mut self, now: Time) -> Vec<Effect> {
+        self.hang_up(now, Ending::HungUp);
         self.tell_floor(now, &Input::CallReleased);
         let bye = self.roster.bye();
         self.send(Port::Report, bye);
@@ -131,7 +160,11 @@ impl Radio {
     /// of the channel counts: who we are and what the user has chosen carry over.
     #[must_use]
     pub fn rejoin(&mut self, now: Time, settings: Settings) -> Vec<Effect> {
-        self.roster.channel = settings.channel;
+        (self.roster.channel, self.roster.call_port) =
+            (settings.channel, settings.contact.map(|it| it.call));
+        self.calls.streams = settings.contact.map(|it| it.streams);
+        self.set_key(settings.key);
+        self.alerts.repeat_soon(now);
         self.restart(now, self.party().clone(), settings.floor);
         self.advance(now)
     }
@@ -150,6 +183,14 @@ impl Radio {
             Command::Volume(percent) => self.speaker.volume = percent.min(100),
             Command::Mute(muted) => self.speaker.muted = muted,
             Command::Replay => self.replay(),
+            Command::Alert(raised) => self.set_alert(now, raised),
+            Command::Dismiss => {
+                let news = self.alerts.dismiss();
+                self.apply_alerts(now, news);
+            }
+            Command::Call(ref whom) => self.dial(now, whom),
+            Command::Answer => self.answer(now),
+            Command::HangUp => self.hang_up(now, Ending::HungUp),
         }
         self.settle(now)
     }
@@ -166,10 +207,18 @@ impl Radio {
     pub fn advance(&mut self, now: Time) -> Vec<Effect> {
         let effects = self.floor.advance(now);
         self.apply_floor(now, effects, None);
+        let effects = self.parked.as_mut().map(|parked| parked.advance(now)).unwrap_or_default();
+        self.apply_parked(now, effects, None);
+        self.shake_hands(now);
+        self.calls.advance(now);
+        self.apply_calls(now);
+        self.try_to_dial(now);
+        let news = self.alerts.advance(now);
+        self.apply_alerts(now, news);
         if let Some((report, gone)) = self.roster.advance(now) {
             self.send(Port::Report, report);
             for change in gone {
-                self.report_member(change);
+                self.report_member(now, change);
             }
         }
         self.settle(now)
@@ -179,6 +228,11 @@ impl Radio {
     pub fn next_deadline(&self) -> Time {
         let others = [
             self.floor.next_deadline(),
+            self.parked.as_ref().and_then(Participant::next_deadline),
+            self.calls.next_deadline(),
+            self.dialling.as_ref().map(|&(_, deadline)| deadline),
+            self.alerts.next_deadline(),
+            self.keyring.as_ref().and_then(Keyring::next_deadline),
             self.sender.next_deadline(),
             self.receiver.next_deadline(),
         ];
@@ -218,13 +272,9 @@ impl Radio {
     fn restart(&mut self, now: Time, me: Party, floor: floor::Settings) {
         self.sender.restart(me.ssrc);
         for change in self.roster.restart(now, me.ssrc) {
-            self.report_member(change);
+            self.report_member(now, change);
         }
         self.floor = Participant::new(me, floor);
-        self.enter(now);
-    }
-
-    fn enter(&mut self, now: Time) {
         self.set_rank(now, self.wanted);
         self.tell_floor(now, &Input::CallJoined(CallKind::Group));
         let Party { ssrc, user } = self.party().clone();
@@ -233,6 +283,7 @@ impl Radio {
             user,
             name: self.name.clone(),
             channel: self.roster.channel.clone(),
+            keyed: self.keyring.is_some(),
         });
     }
 
@@ -244,8 +295,14 @@ impl Radio {
 
     fn set_rank(&mut self, now: Time, rank: Rank) {
         let before = std::mem::replace(&mut self.wanted, rank);
-        if self.sending.is_some() && before.call_type != rank.call_type {
-            self.report(Event::Sending { active: true, call_type: rank.call_type });
+        if before.call_type != rank.call_type {
+            // An emergency is for everyone to hear.
+            if rank.call_type == CallType::Emergency && self.parked.is_some() {
+                self.hang_up(now, Ending::HungUp);
+            }
+            if self.sending.is_some() {
+                self.report_sending();
+            }
         }
         self.tell_floor(now, &Input::Rank(rank));
         let allowed = self.floor.rank().priority;
@@ -268,10 +325,6 @@ impl Radio {
         self.transmit(now);
         self.play(now);
         std::mem::take(&mut self.effects)
-    }
-
-    fn send(&mut self, port: Port, bytes: Vec<u8>) {
-        self.effects.push(Effect::Send(Datagram { port, to: None, bytes }));
     }
 
     fn report(&mut self, event: Event) {

@@ -16,7 +16,7 @@ impl Radio {
         let active = speech == Speech::Send;
         if active != self.sending.is_some() {
             self.sending = active.then_some(now);
-            self.report(Event::Sending { active, call_type: self.wanted.call_type });
+            self.report_sending();
             if active {
                 self.press_reaches(now, Outcome::Granted);
                 self.sound(now, Cue::GoAhead);
@@ -29,7 +29,7 @@ impl Radio {
         while self.sending.is_some()
             && let Some(packet) = self.sender.take_packet()
         {
-            self.send(Port::Media, packet.emit());
+            self.send_on_floor(Port::Media, packet.emit());
             self.mark(Direction::Sent, &packet);
             self.effects.push(Effect::Frame { ssrc: packet.ssrc, payload: packet.payload });
             self.tell_floor(now, &Input::MediaSent);
@@ -37,6 +37,11 @@ impl Radio {
         if self.sender.is_drained(now) {
             self.tell_floor(now, &Input::Drained);
         }
+    }
+
+    pub(super) fn report_sending(&mut self) {
+        let (active, private) = (self.sending.is_some(), self.parked.is_some());
+        self.report(Event::Sending { active, call_type: self.wanted.call_type, private });
     }
 
     pub(super) fn mark(&mut self, direction: Direction, packet: &MediaPacket) {

@@ -1,6 +1,6 @@
 //! A radio as it is at one moment, for a screen to draw. Its names are safe to print.
 
-use super::Radio;
+use super::{CallStatus, Radio};
 use crate::Time;
 use crate::call::Member;
 use crate::floor::{Basis, Countdown, Rank, StateName};
@@ -56,8 +56,42 @@ pub struct Snapshot {
     pub peers: Vec<Peer>,
     /// How many others there are, listed or not.
     pub peer_count: usize,
+    /// The private call, if there is one.
+    pub call: Option<Call>,
+    /// Other users' emergency alerts, the newest first.
+    pub alerts: Vec<Alert>,
+    /// While our own is raised, the names of those who have acknowledged it.
+    pub acknowledged: Option<Vec<String>>,
+    /// The channel has a key.
+    pub keyed: bool,
+    /// Traffic that we cannot decrypt came lately.
+    pub undecryptable: bool,
     /// Datagrams that were damaged or not ours.
     pub dropped: u64,
+}
+
+/// A private call.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Call {
+    /// The name of the other side.
+    pub name: String,
+    /// How far it has come.
+    pub status: CallStatus,
+    /// When it began, or was answered.
+    pub since: Time,
+}
+
+/// Someone's emergency alert.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Alert {
+    /// Whose.
+    pub name: String,
+    /// When we first heard it.
+    pub since: Time,
+    /// Its sender has vanished without cancelling it.
+    pub lost: bool,
 }
 
 /// A change of floor state.
@@ -141,6 +175,15 @@ impl Radio {
     /// The radio as it is at `now`.
     pub fn snapshot(&self, now: Time) -> Snapshot {
         let holder = self.holder();
+        let alerts = self.alerts.others.iter();
+        let mut alerts: Vec<_> = alerts
+            .map(|(user, it)| Alert {
+                name: self.name_of_user(user),
+                since: it.since,
+                lost: it.heard.is_none(),
+            })
+            .collect();
+        alerts.sort_by_key(|alert| std::cmp::Reverse(alert.since));
         Snapshot {
             me: self.party().clone(),
             name: self.name.clone(),
@@ -163,12 +206,23 @@ impl Radio {
             volume: self.speaker.volume,
             muted: self.speaker.muted,
             replaying: self.receiver.replaying().map(|(ssrc, ago)| (self.name_of(ssrc, None), ago)),
+            call: self.calls.current.as_ref().map(|call| Call {
+                name: self.name_of_user(call.peer()),
+                status: call.status(),
+                since: call.since,
+            }),
+            alerts,
+            acknowledged: self.alerts.own.as_ref().map(|all| {
+                all.iter().take(LISTED_PEERS).map(|user| self.name_of_user(user)).collect()
+            }),
+            keyed: self.keyring.is_some(),
+            undecryptable: self.hears_undecryptable(now),
             dropped: self.dropped,
         }
     }
 
     pub(super) fn holder(&self) -> Option<Holder> {
-        let talker = self.floor.holder()?;
+        let talker = self.breaking_through().or_else(|| self.floor.holder())?;
         let announced = self.roster.get(talker.ssrc).and_then(|member| member.priority);
         Some(Holder {
             ssrc: talker.ssrc,
@@ -180,7 +234,10 @@ impl Radio {
     }
 
     pub(super) fn user_of(&self, ssrc: Ssrc) -> Option<UserId> {
-        self.floor.describe(ssrc).user.or_else(|| Some(self.roster.get(ssrc)?.user.clone()))
+        let mut floors = [&self.floor].into_iter().chain(&self.parked);
+        floors
+            .find_map(|floor| floor.describe(ssrc).user)
+            .or_else(|| Some(self.roster.get(ssrc)?.user.clone()))
     }
 
     pub(crate) fn name_of(&self, ssrc: Ssrc, user: Option<&UserId>) -> String {
@@ -190,6 +247,11 @@ impl Radio {
             (None, Some(user)) => printable(user.short()),
             (None, None) => format!("Radio {ssrc}"),
         }
+    }
+
+    pub(super) fn name_of_user(&self, user: &UserId) -> String {
+        let member = self.roster.members().find(|(_, member)| member.user == *user);
+        member.map_or_else(|| printable(user.short()), |(ssrc, member)| self.label(ssrc, member))
     }
 
     /// A member's name, or its ID where the name is not its alone.

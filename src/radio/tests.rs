@@ -1,6 +1,6 @@
 //! One radio against datagrams that no well-behaved peer would send.
 
-use std::net::Ipv4Addr;
+use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::*;
 use crate::testing::user;
@@ -15,7 +15,11 @@ fn hear(radio: &mut Radio, now: Time, sender: u32, name: &str) -> Vec<Effect> {
     let report = Report::new(Party { ssrc: Ssrc(sender), user: user(name) });
     radio.receive(
         now,
-        Origin { port: Port::Report, address: Ipv4Addr::LOCALHOST, is_unicast: false },
+        Origin {
+            port: Port::Report,
+            address: SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1),
+            is_unicast: false,
+        },
         &report.emit(),
     )
 }

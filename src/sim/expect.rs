@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Fate, Summary};
 use crate::document::{OneOrMore, Percent, Span};
 use crate::floor::StateName;
-use crate::radio::{Event, Outcome, Snapshot};
+use crate::radio::{CallStatus, Ending, Event, Outcome, Snapshot};
 use crate::time::millis;
 use crate::wire::{Cause, Position};
 
@@ -43,6 +43,14 @@ pub struct Expectation {
     /// Of the latest press.
     outcome: Option<Outcome>,
     cause: Option<Cause>,
+    /// Of the latest private call.
+    call: Option<CallStatus>,
+    ending: Option<Ending>,
+    /// Exactly these others have an alert raised.
+    alerts: Option<OneOrMore<String>>,
+    /// Exactly these have acknowledged ours.
+    acknowledged: Option<OneOrMore<String>>,
+    undecryptable: Option<bool>,
     /// Exactly these send their voice.
     talkers: Option<OneOrMore<String>>,
 }
@@ -52,12 +60,19 @@ pub struct Expectation {
 pub struct Record {
     outcome: Option<Outcome>,
     cause: Option<Cause>,
+    call: Option<CallStatus>,
+    ending: Option<Ending>,
 }
 
 impl Record {
     pub fn note(&mut self, event: &Event) {
         match event {
-            Event::State { to: StateName::PendingRequest, .. } => *self = Self::default(),
+            Event::State { to: StateName::PendingRequest, .. } => {
+                (self.outcome, self.cause) = (None, None)
+            }
+            Event::Call { status, reason, .. } => {
+                (self.call, self.ending) = (Some(*status), *reason)
+            }
             Event::Press { outcome, .. } => self.outcome = Some(*outcome),
             Event::Denied { cause, .. } => self.cause = Some(*cause),
             _ => {}
@@ -75,7 +90,9 @@ impl Expectation {
     }
 
     pub fn names(&mut self) -> impl Iterator<Item = &mut String> {
-        self.hears.iter_mut().chain(self.talkers.iter_mut().flat_map(|talkers| &mut talkers.0))
+        let lists =
+            [&mut self.talkers, &mut self.alerts, &mut self.acknowledged].into_iter().flatten();
+        self.hears.iter_mut().chain(lists.flat_map(|names| &mut names.0))
     }
 
     /// Judges the user `name`, whose radio is absent if it is not running.
@@ -99,7 +116,23 @@ impl Expectation {
         let should_talk =
             self.talkers.as_ref().map(|talkers| talkers.0.iter().any(|talker| talker == name));
         let talks = |talks: bool| if talks { "on" } else { "off" };
+        let list = |mut names: Vec<String>| {
+            names.sort();
+            format!("[{}]", names.join(", "))
+        };
+        let wanted = |names: &Option<OneOrMore<String>>| names.clone().map(|names| list(names.0));
+        let alerts =
+            radio.map(|radio| radio.alerts.iter().map(|alert| alert.name.clone()).collect());
         let pairs = [
+            pair("call", self.call, record.call),
+            pair("ending", self.ending, record.ending),
+            pair("alerts", wanted(&self.alerts), alerts.map(list)),
+            pair(
+                "acknowledged",
+                wanted(&self.acknowledged),
+                radio.and_then(|radio| radio.acknowledged.clone()).map(list),
+            ),
+            pair("undecryptable", self.undecryptable, radio.map(|radio| radio.undecryptable)),
             pair("state", self.state, radio.map(|radio| radio.state)),
             pair(
                 "position",

@@ -18,6 +18,8 @@
 //! ```
 
 mod built_in;
+#[cfg(test)]
+mod call_tests;
 mod expect;
 mod habit;
 mod measure;

@@ -56,6 +56,10 @@ impl Part {
         &self.role().radio
     }
 
+    pub fn passphrase(&self) -> Option<&radio::Passphrase> {
+        self.role().passphrase.as_ref()
+    }
+
     /// The same for two laptops only if they have the same scenario, however it is laid out.
     pub fn fingerprint(&self) -> String {
         let (mut hasher, Scenario { duration, link, roles, steps, .. }) =

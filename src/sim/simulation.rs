@@ -1,6 +1,6 @@
 //! The virtual world: it jumps from one deadline or delivery to the next, and never sleeps.
 
-use std::net::Ipv4Addr;
+use std::net::{Ipv4Addr, SocketAddrV4};
 use std::rc::Rc;
 
 use super::expect::Record;
@@ -11,8 +11,11 @@ use super::{Check, Scenario, Summary};
 use crate::Time;
 use crate::agenda::Agenda;
 use crate::link::{Conditions, Link};
-use crate::radio::{Codec, Command, Datagram, Effect, Origin, Port, Radio, Snapshot, Source};
-use crate::wire::CallType;
+use crate::radio::{
+    Codec, Command, Contact, Datagram, Effect, Key, Origin, Passphrase, Port, Radio, Snapshot,
+    Source,
+};
+use crate::wire::{CALL_PORT, CallType, Streams};
 
 const IP_AND_UDP_HEADERS: u64 = 28;
 
@@ -58,8 +61,8 @@ struct Node {
 }
 
 /// In the block that RFC 2544 sets aside for tests.
-fn address(user: usize) -> Ipv4Addr {
-    Ipv4Addr::new(198, 18, (user >> 8) as u8, user as u8)
+fn address(user: usize) -> SocketAddrV4 {
+    SocketAddrV4::new(Ipv4Addr::new(198, 18, (user >> 8) as u8, user as u8), CALL_PORT)
 }
 
 /// Who can reach whom.
@@ -97,8 +100,18 @@ impl Simulation {
     pub fn new(scenario: &Scenario) -> Self {
         let (mut scenario, mut agenda) = (scenario.clone(), Agenda::default());
         let mut random = fastrand::Rng::with_seed(scenario.seed);
+        let mut keys: Vec<(Passphrase, Key)> = Vec::new();
         for (user, role) in scenario.roles.iter_mut().enumerate() {
             role.radio.voice.codec = Codec::Soundless;
+            let streams = Streams { address: *address(user).ip(), media: 40_000, floor: 40_002 };
+            role.radio.contact = Some(Contact { call: CALL_PORT, streams });
+            // Deriving a key is slow, so it is done once for each passphrase.
+            role.radio.key = role.passphrase.as_ref().map(|passphrase| {
+                match keys.iter().find(|(known, _)| known == passphrase) {
+                    Some((_, key)) => key.clone(),
+                    None => keys.push_mut((passphrase.clone(), passphrase.key_for(""))).1.clone(),
+                }
+            });
             agenda.add(role.joins, Job::Do(user, Deed::Join));
         }
         for (index, step) in scenario.steps.iter().enumerate() {
@@ -289,7 +302,7 @@ impl Simulation {
         let now = self.now;
         if self.nodes[user].radio.is_some() {
             self.measure.summary.delivered += 1;
-            self.measure.media_received += u64::from(origin.port == Port::Media && !is_copy);
+            self.measure.media_received += u64::from(origin.port.is_media() && !is_copy);
             self.drive(user, observe, |radio| radio.receive(now, *origin, bytes));
         }
     }
@@ -334,7 +347,7 @@ impl Simulation {
         let datagram = Rc::new((origin, datagram.bytes));
         for (to, node) in self.nodes.iter_mut().enumerate() {
             if to != from
-                && recipient.is_none_or(|only| only == address(to))
+                && recipient.is_none_or(|only| only == *address(to).ip())
                 && self.topology.carries(from, to)
             {
                 for (copy, at) in node.link.arrivals(self.now, &self.conditions).enumerate() {

@@ -9,12 +9,12 @@ use crate::voice::{RATE, loudness};
 const TRIO: &str =
     r#"user = [{ name = "Alice" }, { name = "Bob", priority = 5 }, { name = "Carol" }]"#;
 
-fn trio(steps: &str) -> Scenario {
+pub fn trio(steps: &str) -> Scenario {
     Scenario::parse("test", &format!("{TRIO}\nstep = [{steps}]")).unwrap()
 }
 
 #[track_caller]
-fn holds(scenario: &Scenario) -> Summary {
+pub fn holds(scenario: &Scenario) -> Summary {
     let summary = Simulation::new(scenario).finish(|_, _| {});
     let failures: Vec<_> = summary
         .checks
@@ -27,7 +27,7 @@ fn holds(scenario: &Scenario) -> Summary {
 }
 
 /// Everything that one user's radio does.
-fn effects_of(user: usize, simulation: Simulation) -> Vec<(Time, Effect)> {
+pub fn effects_of(user: usize, simulation: Simulation) -> Vec<(Time, Effect)> {
     let mut effects = Vec::new();
     simulation.finish(|at, happening| match happening {
         Happening::Effect(whose, effect) if whose == user => effects.push((at, effect.clone())),
@@ -36,7 +36,7 @@ fn effects_of(user: usize, simulation: Simulation) -> Vec<(Time, Effect)> {
     effects
 }
 
-fn voice(effects: &[(Time, Effect)]) -> Vec<f32> {
+pub fn voice(effects: &[(Time, Effect)]) -> Vec<f32> {
     let voice = |(_, effect): &(Time, Effect)| {
         if let Effect::Play(voice) = effect { voice.clone() } else { Vec::new() }
     };
@@ -167,6 +167,9 @@ fn the_shipped_scenarios_hold() {
         "hidden-node.toml",
         "crash.toml",
         "mixed.toml",
+        "private-call.toml",
+        "alert.toml",
+        "keyed.toml",
         "stampede.toml",
     ] {
         holds(&shipped(name));

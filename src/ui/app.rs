@@ -247,6 +247,17 @@ impl App {
             Action::Talk => Command::Toggle,
             Action::Cancel => Command::Cancel,
             Action::Replay => Command::Replay,
+            Action::Answer => Command::Answer,
+            Action::HangUp
+                if radio.call.is_none() && radio.alerts.iter().any(|alert| alert.lost) =>
+            {
+                return self.overlay = Some(Overlay::dismissal());
+            }
+            Action::HangUp => Command::HangUp,
+            Action::Call if radio.peers.is_empty() => {
+                return self.tell(now, "there is nobody to call", true);
+            }
+            Action::Call => return self.overlay = Some(Overlay::callees(&radio.peers)),
             Action::Position => Command::Position,
             Action::Priority(level) => Command::Priority(Priority::saturating(level)),
             Action::StepPriority(step) => {
@@ -264,8 +275,9 @@ impl App {
                 None => return self.tell(now, "press e to end your emergency first", true),
             },
             Action::Emergency => {
-                return self.overlay =
-                    Some(Overlay::emergency(radio.rank.call_type == CallType::Emergency));
+                return self.overlay = Some(Overlay::emergency(
+                    radio.rank.call_type == CallType::Emergency || radio.acknowledged.is_some(),
+                ));
             }
             Action::Channel => {
                 return self.overlay = Some(Overlay::channels(&self.channels, &channel.name));

@@ -7,7 +7,7 @@ use ratatui::style::Style;
 use super::theme::{self, call_type_name, clip, minutes_and_seconds};
 use crate::Time;
 use crate::floor::{StateName, Timer};
-use crate::radio::{Event, Holder, Snapshot};
+use crate::radio::{CallStatus, Ending, Event, Holder, Snapshot};
 use crate::time::ms;
 use crate::wire::{CallType, Position};
 
@@ -27,6 +27,10 @@ impl Setback {
         let (word, reason) = match event {
             Event::Denied { reason, .. } => ("DENIED", reason.clone()),
             Event::Preempted { reason, .. } => ("CUT OFF", reason.clone()),
+            Event::Call { name, reason: Some(reason), .. } => {
+                ("CALL ENDED", why_ended(&clip(name, NAME_WIDTH), *reason))
+            }
+            Event::Call { .. } => return *current = None,
             Event::TimeUp => ("TIME UP", "You reached the talk limit".into()),
             Event::State { to: StateName::PendingRequest | StateName::HasPermission, .. } => {
                 return *current = None;
@@ -92,6 +96,22 @@ impl Headline {
             is_alarm: false,
         };
         match radio.state {
+            _ if let Some(call) = radio
+                .call
+                .as_ref()
+                .filter(|call| call.status != CallStatus::Connected && radio.sending.is_none()) =>
+            {
+                let name = clip(&call.name, NAME_WIDTH);
+                let (word, what, keys) = match call.status {
+                    CallStatus::Ringing => (
+                        "RINGING",
+                        format!("{name} is calling you in private"),
+                        "a answers, x declines",
+                    ),
+                    _ => ("CALLING", format!("Calling {name} in private"), "x hangs up"),
+                };
+                new(word, theme::INVITED, [Some(what), Some(keys.into())])
+            }
             _ if radio.offered => Self {
                 countdown: offer(radio, now),
                 ..new(
@@ -106,7 +126,10 @@ impl Headline {
                 } else {
                     theme::ON_AIR
                 };
-                let on_air = format!("You are on the air{}", unless_normal(radio.rank.call_type));
+                let on_air = match private(radio) {
+                    Some(name) => format!("Only {name} hears you"),
+                    None => format!("You are on the air{}", unless_normal(radio.rank.call_type)),
+                };
                 Self {
                     countdown: talk_limit(radio, now),
                     ..new("TALKING", style, [Some(on_air), audience(radio)])
@@ -141,12 +164,44 @@ impl Headline {
                     [Some(format!("{} · {which}", clip(name, NAME_WIDTH))), None],
                 )
             }
+            _ if let Some(name) = private(radio) => new(
+                "PRIVATE",
+                Style::new(),
+                [Some(format!("{verb} SPACE to talk to {name}")), Some("x hangs up".into())],
+            ),
+            _ if let Some(alert) = radio.alerts.first() => {
+                let who = format!("{} has an emergency", clip(&alert.name, NAME_WIDTH));
+                new(
+                    "ALERT",
+                    theme::ALARM,
+                    [Some(who), Some(format!("The floor is free. {verb} SPACE to talk"))],
+                )
+            }
             StateName::Silence | StateName::StartStop => {
                 let alone = (radio.peer_count == 0)
                     .then(|| "But nobody else is heard on this channel".into());
                 new("FREE", Style::new(), [Some(format!("{verb} SPACE to talk")), alone])
             }
         }
+    }
+}
+
+/// The other side of a connected call.
+fn private(radio: &Snapshot) -> Option<String> {
+    let call = radio.call.as_ref().filter(|call| call.status == CallStatus::Connected)?;
+    Some(clip(&call.name, NAME_WIDTH))
+}
+
+fn why_ended(name: &str, reason: Ending) -> String {
+    match reason {
+        Ending::HungUp => format!("The call with {name} is over"),
+        Ending::Declined => format!("The call with {name} was declined"),
+        Ending::Busy => format!("{name} is in another call"),
+        Ending::NoAnswer => format!("{name} did not answer"),
+        Ending::Missed => format!("You missed a call from {name}"),
+        Ending::Lost => format!("The radio of {name} does not respond"),
+        Ending::Idle => format!("Neither you nor {name} spoke for too long"),
+        Ending::Failed => format!("The radio of {name} cannot take this call"),
     }
 }
 

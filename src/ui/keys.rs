@@ -17,6 +17,9 @@ pub enum Action {
     Latch,
     Replay,
     Position,
+    Call,
+    Answer,
+    HangUp,
     Channel,
     Devices,
     NextView,
@@ -25,13 +28,14 @@ pub enum Action {
     Quit,
 }
 
-pub const HELP: [(&str, &str); 15] = [
+pub const HELP: [(&str, &str); 16] = [
     ("SPACE", "hold to talk; or hold the mouse on the big panel"),
     ("l", "latch: tap SPACE to start, and again to stop"),
     ("ESC", "leave the queue, or pass up your turn"),
     ("+ - 0…7", "priority: a higher one cuts off a lower one"),
     ("t", "call type: normal, system, broadcast, imminent peril"),
-    ("e", "declare or end an emergency, which cuts off all else"),
+    ("e", "declare or end an emergency: alerts all, cuts off all"),
+    ("u a x", "private call: place, answer, hang up or decline"),
     ("p", "ask for your place in the queue"),
     ("r", "replay the last burst; again for the one before"),
     ("← → m", "volume, and mute (an emergency still sounds)"),
@@ -59,6 +63,9 @@ impl Action {
             KeyCode::Char('l') => Self::Latch,
             KeyCode::Char('r') => Self::Replay,
             KeyCode::Char('p') => Self::Position,
+            KeyCode::Char('u') => Self::Call,
+            KeyCode::Char('a') => Self::Answer,
+            KeyCode::Char('x') => Self::HangUp,
             KeyCode::Char('c') => Self::Channel,
             KeyCode::Char('d') => Self::Devices,
             KeyCode::Tab => Self::NextView,

@@ -19,6 +19,7 @@ mod theme;
 use std::sync::mpsc::{self, RecvTimeoutError};
 
 use anyhow::Result;
+pub use keys::HELP as KEYS;
 pub use ptt::PttSettings;
 
 use self::app::App;

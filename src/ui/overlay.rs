@@ -4,8 +4,8 @@ use crossterm::event::KeyCode;
 
 use crate::audio::{self, Direction, Endpoint};
 use crate::client::Request;
-use crate::radio::Command;
-use crate::wire::{CallType, printable};
+use crate::radio::{Command, Peer};
+use crate::wire::printable;
 
 const MAX_TYPED: usize = 40;
 
@@ -38,16 +38,30 @@ pub enum Response {
 
 impl Overlay {
     pub fn emergency(is_declared: bool) -> Self {
-        let (question, detail, call_type) = if is_declared {
-            ("End your emergency?", "Your calls become normal again.", CallType::Normal)
+        let (question, detail) = if is_declared {
+            ("End your emergency?", "Your alert is cancelled, and your calls become normal.")
         } else {
-            (
-                "Declare an emergency?",
-                "Your calls will cut off all others and sound an alarm.",
-                CallType::Emergency,
-            )
+            ("Declare an emergency?", "Everyone is alerted, and your calls cut off all others.")
         };
-        Self::Confirm { question, detail, request: Request::Radio(Command::CallType(call_type)) }
+        Self::Confirm { question, detail, request: Request::Radio(Command::Alert(!is_declared)) }
+    }
+
+    pub fn dismissal() -> Self {
+        let (question, detail) =
+            ("Dismiss the alert?", "Its sender has vanished, and may still need help.");
+        Self::Confirm { question, detail, request: Request::Radio(Command::Dismiss) }
+    }
+
+    pub fn callees(peers: &[Peer]) -> Self {
+        let choice = |peer: &Peer| {
+            (peer.name.clone(), Request::Radio(Command::Call(peer.party.user.to_string())))
+        };
+        Self::Picker(Picker {
+            title: "Private call",
+            choices: peers.iter().map(choice).collect(),
+            selected: 0,
+            typed: None,
+        })
     }
 
     pub fn channels(names: &[String], current: &str) -> Self {

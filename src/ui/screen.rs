@@ -7,7 +7,7 @@ use ratatui::text::Line;
 
 use super::app::{App, View};
 use super::headline::Headline;
-use super::panels::{banner, bars, dialog, machine, messages, roster, timeline, timers};
+use super::panels::{banner, bars, dialog, flags, machine, messages, roster, timeline, timers};
 use crate::Time;
 use crate::client::Status;
 
@@ -19,6 +19,7 @@ const ROOMY: (u16, u16) = (120, 38);
 
 /// ```text
 /// header
+/// alerts, and any private call
 /// ┌ banner ───────────────┐┌ roster ┐
 /// └───────────────────────┘└────────┘
 /// ┌ timers ┐┌ messages, timeline ───┐
@@ -29,11 +30,14 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
     let Some(status) = &app.status else {
         return frame.render_widget(Line::from(" talkburst is starting"), frame.area());
     };
-    let [top, body, notice, bottom] =
-        Layout::vertical([Length(1), Fill(1), Length(1), Length(1)]).areas(frame.area());
+    let flags = flags::lines(&status.radio, now);
+    let [top, flagged, body, notice, bottom] =
+        Layout::vertical([Length(1), Length(flags.len() as u16), Fill(1), Length(1), Length(1)])
+            .areas(frame.area());
     let verb = if app.spacebar.settings.latch { "Tap" } else { "Hold" };
     let headline = Headline::of(&status.radio, app.setback.as_ref(), verb, now);
     bars::header(frame, top, status);
+    flags::draw(frame, flagged, flags);
     bars::notice(frame, notice, app, status);
     bars::keys(frame, bottom, &status.radio, verb);
     let main = panels(frame, body, app, status, headline.is_alarm, now);

@@ -33,6 +33,8 @@ pub enum Cue {
     EndOfBurst,
     /// A two-tone siren.
     Emergency,
+    /// A trill: a private call is waiting.
+    Ring,
 }
 
 impl Cue {
@@ -44,6 +46,7 @@ impl Cue {
     fn notes(self) -> &'static [(f32, u64)] {
         const PIP: (f32, u64) = (Cue::TALKER_HZ, 70);
         const SIREN: [(f32, u64); 2] = [(960.0, 130), (720.0, 130)];
+        const TRILL: [(f32, u64); 2] = [(1047.0, 60), (1319.0, 60)];
         match self {
             Self::GoAhead => &[PIP],
             Self::Denied => &[(330.0, 160), (REST, 40), (262.0, 260)],
@@ -51,6 +54,9 @@ impl Cue {
             Self::YourTurn => &[(660.0, 90), (880.0, 90), (1320.0, 140)],
             Self::Preempted => &[(1175.0, 90), (784.0, 90), (440.0, 200)],
             Self::TimeNearlyUp => &[PIP, (REST, 80), PIP, (REST, 80), PIP],
+            Self::Ring => {
+                &[TRILL[0], TRILL[1], TRILL[0], TRILL[1], TRILL[0], TRILL[1], TRILL[0], TRILL[1]]
+            }
             Self::EndOfBurst => &[(523.0, 60)],
             Self::Emergency => &[SIREN[0], SIREN[1], SIREN[0], SIREN[1]],
         }

@@ -18,6 +18,7 @@ const PRIVATE: u8 = 8;
 /// How our private items begin: with a length, and a prefix of that length (§6.5.8).
 const PRIORITY: &str = "\x08priority";
 const CHANNEL: &str = "\x07channel";
+const CALL: &str = "\x04call";
 const HELLO: &str = "\x05hello";
 
 /// One compound RTCP packet.
@@ -33,6 +34,8 @@ pub struct Report {
     pub priority: Option<Priority>,
     /// The channel that the sender is on. At most 247 octets.
     pub channel: Option<String>,
+    /// Where the sender takes private calls. Of several clients on a machine, one has the standard port.
+    pub call_port: Option<u16>,
     /// The sender has just joined, and would like to hear from everyone.
     pub hello: bool,
     pub bye: bool,
@@ -57,8 +60,19 @@ impl Report {
 
     /// A report that says only who sends it.
     pub fn new(Party { ssrc, user }: Party) -> Self {
-        let (name, note, priority, channel, hello, bye, receptions) = Default::default();
-        Self { sender: ssrc, user, name, note, priority, channel, hello, bye, receptions }
+        let (name, note, priority, channel, call_port, hello, bye, receptions) = Default::default();
+        Self {
+            sender: ssrc,
+            user,
+            name,
+            note,
+            priority,
+            channel,
+            call_port,
+            hello,
+            bye,
+            receptions,
+        }
     }
 
     pub fn parse(mut datagram: &[u8]) -> Result<Self, ParseError> {
@@ -88,6 +102,7 @@ impl Report {
             self.note.clone().map(|note| (NOTE, note)),
             self.priority.map(|priority| (PRIVATE, format!("{PRIORITY}{priority}"))),
             self.channel.as_ref().map(|channel| (PRIVATE, format!("{CHANNEL}{channel}"))),
+            self.call_port.map(|port| (PRIVATE, format!("{CALL}{port}"))),
             self.hello.then(|| (PRIVATE, HELLO.into())),
         ];
         let mut chunk = Vec::new();
@@ -125,6 +140,7 @@ impl Report {
             note: text(NOTE, "").map(Into::into),
             priority: text(PRIVATE, PRIORITY).and_then(|level| level.parse().ok()),
             channel: text(PRIVATE, CHANNEL).map(Into::into),
+            call_port: text(PRIVATE, CALL).and_then(|port| port.parse().ok()),
             hello: text(PRIVATE, HELLO).is_some(),
             ..Self::new(Party { ssrc: packet.ssrc, user: text(CNAME, "")?.parse().ok()? })
         })
@@ -181,6 +197,7 @@ mod tests {
             priority: Some(Priority::saturating(3)),
             note: None,
             channel: None,
+            call_port: None,
             hello: false,
             bye: true,
             receptions: vec![heard],

@@ -2,6 +2,9 @@
 
 use super::{ParseError, Ssrc};
 
+/// The packet type that applications define for themselves (§6.7).
+pub const APP: u8 = 204;
+
 const HEADER: usize = 8;
 const VERSION_BITS: u8 = 0xc0;
 const VERSION_2: u8 = 0x80;

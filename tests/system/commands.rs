@@ -60,3 +60,49 @@ fn devices_lists_what_the_sound_server_has() {
         "{listing}"
     );
 }
+
+#[test]
+fn completions_the_man_page_and_the_version_are_printed() {
+    let host = Host::alone();
+    host.write("talkburst.bash", &host.talkburst("completions bash").1);
+    assert!(host.sh("bash -c '. ./talkburst.bash; complete -p talkburst'").contains("_talkburst"));
+    let page = host.talkburst("man").1;
+    assert!(
+        page.contains(".TH talkburst 1")
+            && page.contains("talkburst simulate")
+            && page.contains("SPACE")
+    );
+    assert_eq!(
+        host.talkburst("--version").1.trim(),
+        concat!("talkburst ", env!("CARGO_PKG_VERSION"))
+    );
+}
+
+#[test]
+fn simulate_exits_1_if_an_expectation_fails_and_2_if_the_scenario_is_wrong() {
+    let host = Host::alone();
+    let (status, json, _) = host.talkburst("simulate partition --json");
+    let run: serde_json::Value = serde_json::from_str(&json).unwrap();
+    assert!(status == 0 && run["summary"]["longest_double_talk_ms"].as_f64().unwrap() < 300.0);
+    let (status, text, _) = host.talkburst("simulate partition --strict");
+    assert!(status == 1 && text.contains("FAIL"), "{text}");
+    host.write("wrong.toml", "duraton = \"1s\"");
+    assert_eq!(host.talkburst("simulate wrong.toml").0, 2);
+}
+
+#[test]
+fn input_past_a_size_limit_is_refused() {
+    let host = Host::alone();
+    host.sh("sox -n -r 8000 -b 8 long.wav trim 0 301");
+    host.write("crowd.toml", "duration = \"1s\"\nuser = [{ name = \"U\", count = 5001 }]");
+    let cases = [
+        ("config check --config /dev/zero", "larger than 1 MiB"),
+        ("simulate crowd.toml", "use 1 to 5000"),
+        ("report /dev/zero", "not a talkburst log"),
+        ("--headless --input long.wav", "longer than 300 s"),
+    ];
+    for (arguments, cause) in cases {
+        let (status, _, error) = host.talkburst(arguments);
+        assert!(status == 2 && error.contains(cause), "{arguments}: {status}, {error}");
+    }
+}

@@ -4,11 +4,13 @@
 #![cfg(target_os = "linux")]
 #![allow(clippy::unwrap_used, reason = "a helper that fails should fail its test")]
 
+mod calls;
 mod commands;
 mod devices;
 mod field;
 mod headless;
 mod interop;
+mod keyed;
 mod network;
 mod screen;
 mod support;

@@ -99,3 +99,15 @@ fn without_sound_devices_the_screen_says_so_and_nothing_from_alsa_lands_on_it() 
         tmux.screen()
     );
 }
+
+#[test]
+fn the_demo_runs_with_no_network_and_a_radio_can_be_taken_over() {
+    let host = Host::alone();
+    host.sh("ip link set lo down");
+    let tmux = Tmux::start(&host, "demo");
+    tmux.shows("Four radios share a channel");
+    tmux.keys("4 Space");
+    tmux.shows("hears Dave");
+    tmux.keys("q");
+    tmux.shows("status 0\nmodes restored");
+}

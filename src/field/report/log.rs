@@ -28,6 +28,7 @@ pub struct Turn {
     pub to: Stamp,
     pub talker: UserId,
     pub call_type: CallType,
+    pub private: bool,
     /// Unknown unless the talker's own log tells of the turn.
     pub channel: Option<Arc<str>>,
 }
@@ -74,6 +75,10 @@ pub struct Log {
     pub presses: Vec<Press>,
     pub cuts: Vec<Cut>,
     pub receptions: Vec<Reception>,
+    /// Alerts and private calls: when, whose or with whom, and what happened.
+    pub alerts: Vec<(Stamp, UserId, &'static str)>,
+    pub calls: Vec<(Stamp, UserId, String)>,
+    pub keyed: bool,
     /// Failed expectations and warnings.
     pub troubles: Vec<(Stamp, String)>,
     pub checks: usize,
@@ -156,6 +161,8 @@ impl Log {
             .chain(self.presses.iter_mut().map(|press| &mut press.at))
             .chain(self.cuts.iter_mut().map(|cut| &mut cut.at))
             .chain(self.receptions.iter_mut().map(|reception| &mut reception.at))
+            .chain(self.alerts.iter_mut().map(|(at, ..)| at))
+            .chain(self.calls.iter_mut().map(|(at, ..)| at))
             .chain(self.troubles.iter_mut().map(|(at, _)| at))
             .chain(self.messages.iter_mut().map(|(at, ..)| at))
             .chain(self.marks.values_mut().map(|(at, _)| at));
@@ -184,17 +191,24 @@ impl Reader {
         let log = &mut self.log;
         log.span = Some((log.span.map_or(at, |(start, _)| start), at));
         match event {
-            Event::Ready { ssrc, user, name, channel } => {
+            Event::Ready { ssrc, user, name, channel, keyed } => {
+                log.keyed = keyed;
                 log.names.insert(user.clone(), name);
                 (log.me, self.channel) = (Some((user, ssrc)), Some(channel.into()));
             }
             Event::Peer { user, name, .. } => drop(log.names.insert(user, name)),
-            Event::Sending { active, call_type, .. } => {
+            Event::Sending { active, call_type, private } => {
                 log.spoken.extend(self.speaking.take().map(|turn| Turn { to: at, ..turn }));
                 let (talker, channel) =
                     (log.user().cloned().filter(|_| active), self.channel.clone());
-                self.speaking =
-                    talker.map(|talker| Turn { from: at, to: at, talker, call_type, channel });
+                self.speaking = talker.map(|talker| Turn {
+                    from: at,
+                    to: at,
+                    talker,
+                    call_type,
+                    private,
+                    channel,
+                });
             }
             Event::Talker { ssrc, user, call_type } => self.hear(at, ssrc, user, call_type),
             Event::Burst { ssrc, user, stats } => {
@@ -249,6 +263,26 @@ impl Reader {
                     (at, format!("FAILED{place}: expected {expected}; found {found}"))
                 }));
             }
+            Event::Alert { user, active, lost } => {
+                log.alerts.push((
+                    at,
+                    user,
+                    if lost {
+                        "sender vanished"
+                    } else if active {
+                        "raised"
+                    } else {
+                        "over"
+                    },
+                ));
+            }
+            Event::Call { user, status, reason, .. } => {
+                log.calls.push((
+                    at,
+                    user,
+                    reason.map_or(status.to_string(), |reason| format!("{status}: {reason}")),
+                ));
+            }
             Event::Warning { message } => log.troubles.push((at, message)),
             _ => {}
         }
@@ -260,8 +294,10 @@ impl Reader {
             .hearing
             .take_if(|(talker, turn)| *talker == ssrc && turn.talker == identify(ssrc, None));
         let (from, talker) = (same.map_or(at, |(_, turn)| turn.from), identify(ssrc, user));
-        let ended =
-            self.hearing.replace((ssrc, Turn { from, to: at, talker, call_type, channel: None }));
+        let ended = self.hearing.replace((
+            ssrc,
+            Turn { from, to: at, talker, call_type, private: false, channel: None },
+        ));
         self.log.heard.extend(ended.map(|(_, turn)| Turn { to: at, ..turn }));
     }
 

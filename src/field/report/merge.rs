@@ -121,6 +121,11 @@ impl Report {
         [saw, missed].map(|logs| logs.into_iter().map(|log| self.owner(log)).collect())
     }
 
+    /// The emergency bursts on the channel.
+    pub fn emergencies(&self) -> impl Iterator<Item = &Turn> + Clone {
+        self.turns.iter().filter(|turn| turn.call_type == CallType::Emergency && !turn.private)
+    }
+
     pub fn emergency_witnesses(&self, turn: &Turn) -> [Vec<String>; 2] {
         self.witnesses(&turn.talker, turn.from, turn.to, |heard| {
             heard.call_type == CallType::Emergency
@@ -188,7 +193,9 @@ fn double_talk(logs: &[Log], alignments: &[Alignment]) -> Vec<DoubleTalk> {
     let mut turns: Vec<_> = logs
         .iter()
         .zip(alignments)
-        .flat_map(|(log, it)| log.spoken.iter().map(|turn| (it.reference, turn)))
+        .flat_map(|(log, it)| {
+            log.spoken.iter().filter(|turn| !turn.private).map(|turn| (it.reference, turn))
+        })
         .collect();
     turns.sort_by(|a, b| a.1.from.total_cmp(&b.1.from));
     let mut found = Vec::new();

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::align::Alignment;
 use super::log::{Cut, Log, Reception, Turn};
 use super::merge::{DoubleTalk, Report};
-use super::{ACCESS_YARDSTICK_MS, moment, time_of_day};
+use super::{ACCESS_YARDSTICK_MS, Stamp, moment, time_of_day};
 use crate::sim::Percentiles;
-use crate::wire::{CallType, printable};
+use crate::wire::{UserId, printable};
 
 pub struct Table {
     pub title: &'static str,
@@ -31,7 +31,7 @@ pub fn verdicts(report: &Report) -> Vec<(bool, String)> {
         (report.access(), report.logs.iter().map(|log| log.checks).sum::<usize>());
     let failed: usize = report.logs.iter().map(|log| log.failures).sum();
     let longest = report.double_talk.iter().map(|it| it.to - it.from).fold(0.0, f64::max);
-    let emergencies = report.turns.iter().filter(|turn| turn.call_type == CallType::Emergency);
+    let emergencies = report.emergencies();
     let missed =
         emergencies.clone().filter(|turn| !report.emergency_witnesses(turn)[1].is_empty()).count();
     let verdicts = [
@@ -55,7 +55,7 @@ pub fn verdicts(report: &Report) -> Vec<(bool, String)> {
 pub fn tables(report: &Report) -> Vec<Table> {
     let table = |title, heads, rows| Table { title, heads, rows };
     vec![
-        table("Logs", &["file", "user", "clock", "remarks"], logs(report)),
+        table("Logs", &["file", "user", "channel", "clock", "remarks"], logs(report)),
         table("Failures and warnings", &["time", "at", "what"], troubles(report)),
         table(
             "Access time, of presses that did not queue",
@@ -78,6 +78,8 @@ pub fn tables(report: &Report) -> Vec<Table> {
             &["time", "cut off", "by", "with", "seen by", "missed by"],
             cuts(report),
         ),
+        table("Emergency alerts", &["time", "whose", "what", "seen by"], alerts(report)),
+        table("Private calls", &["time", "at", "with", "what"], calls(report)),
         table("Who talked when", &["time", "length", "who", "call type"], turns(report)),
     ]
 }
@@ -95,7 +97,13 @@ fn logs(report: &Report) -> Rows {
             own if own == index => "its own: it shares no voice with those above".into(),
             _ => format!("moved by {:+.1} ms", alignment.offset_ms),
         };
-        vec![log.file.clone(), report.owner(log), clock, log.remarks.join("; ")]
+        vec![
+            log.file.clone(),
+            report.owner(log),
+            if log.keyed { "keyed" } else { "open" }.into(),
+            clock,
+            log.remarks.join("; "),
+        ]
     };
     report.logs.iter().zip(&report.alignments).enumerate().map(row).collect()
 }
@@ -170,7 +178,7 @@ fn double_talk(report: &Report) -> Rows {
 }
 
 fn emergencies(report: &Report) -> Rows {
-    let turns = report.turns.iter().filter(|turn| turn.call_type == CallType::Emergency);
+    let turns = report.emergencies();
     let row = |turn: &Turn| {
         let [heard, missed] = report.emergency_witnesses(turn).map(|names| names.join(", "));
         vec![
@@ -194,13 +202,49 @@ fn cuts(report: &Report) -> Rows {
     report.cuts.iter().map(row).collect()
 }
 
+/// What several logs saw within a second or two is one row.
+fn alerts(report: &Report) -> Rows {
+    let mut all: Vec<_> = report
+        .logs
+        .iter()
+        .flat_map(|log| log.alerts.iter().map(move |alert| (alert, log)))
+        .collect();
+    all.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    let groups = all.chunk_by(|(a, _), (b, _)| (&a.1, a.2) == (&b.1, b.2) && b.0 - a.0 < 2000.0);
+    let row = |group: &[(&(Stamp, UserId, &str), &Log)]| {
+        let (at, user, what) = group[0].0;
+        let others = group
+            .iter()
+            .filter(|(_, log)| log.user() != Some(user))
+            .map(|(_, log)| report.owner(log));
+        vec![
+            time_of_day(*at),
+            report.name(user),
+            (*what).into(),
+            others.collect::<Vec<_>>().join(", "),
+        ]
+    };
+    groups.map(row).collect()
+}
+
+fn calls(report: &Report) -> Rows {
+    let mut all: Vec<_> =
+        report.logs.iter().flat_map(|log| log.calls.iter().map(move |call| (call, log))).collect();
+    all.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    all.into_iter()
+        .map(|((at, user, what), log)| {
+            vec![time_of_day(*at), report.owner(log), report.name(user), what.clone()]
+        })
+        .collect()
+}
+
 fn turns(report: &Report) -> Rows {
     let row = |turn: &Turn| {
         vec![
             time_of_day(turn.from),
             seconds(turn.to - turn.from),
             report.name(&turn.talker),
-            turn.call_type.to_string(),
+            format!("{}{}", turn.call_type, if turn.private { ", private" } else { "" }),
         ]
     };
     report.turns.iter().map(row).collect()

@@ -13,7 +13,10 @@ const TEST: &str = r#"
         { at = "2s", user = "Bob", talk = "2s" },
         { at = "5s", partition = [["Alice"]], user = "Alice", talk = "2s" },
         { at = "5500ms", user = "=<b>Carol", do = "call-type emergency", talk = "1s" },
-        { at = "8s", partition = [], link = { loss = "10%" }, user = "Bob", talk = "20s" },
+        { at = "7500ms", partition = [], user = "Alice", do = ["alert on", "call Bob"] },
+        { at = "7700ms", user = "Bob", do = "hang-up" },
+        { user = "Alice", do = "alert off" },
+        { at = "8s", link = { loss = "10%" }, user = "Bob", talk = "20s" },
     ]"#;
 
 /// Each laptop's log, with clocks that are hours apart.

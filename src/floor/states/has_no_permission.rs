@@ -29,7 +29,10 @@ pub fn handle(cx: &mut Context, stimulus: Stimulus) -> State {
         // §7.2.3.2.9
         Stimulus::Press if is_broadcast(cx) => cx.refuse(Cause::RECEIVE_ONLY),
         Stimulus::Press => return PendingRequest::enter(cx, Clause("7.2.3.4.2")),
-        Stimulus::Released(release) if cx.arbitrators.is_stored(release.sender) => {
+        // In a private call, whose first arbitrator is never stored, only it can have released.
+        Stimulus::Released(release)
+            if cx.arbitrators.is_stored(release.sender) || cx.call == CallKind::Private =>
+        {
             return silence::enter(cx, Clause("7.2.3.4.3"));
         }
         Stimulus::Expired(Timer::T203) => return silence::enter(cx, Clause("7.2.3.4.4")),

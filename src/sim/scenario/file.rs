@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use crate::document::{Count, FloorTable, OneOrMore, Span, Text};
 use crate::link::Conditions;
-use crate::radio::Command;
+use crate::radio::{Command, Passphrase};
 use crate::sim::expect::{Expectation, Limits};
 use crate::sim::habit::Habit;
 use crate::wire::{CallType, Priority};
@@ -23,6 +23,7 @@ pub struct File {
     pub duration: Option<Moment>,
     pub floor: FloorTable,
     pub link: Conditions,
+    pub passphrase: Option<Passphrase>,
     pub user: Vec<User>,
     pub step: Vec<Step>,
     pub expect: Limits,
@@ -38,6 +39,7 @@ pub struct User {
     pub priority: Priority,
     #[serde(default)]
     pub call_type: CallType,
+    pub passphrase: Option<Passphrase>,
     pub strict: Option<bool>,
     pub queue: Option<Count<0, 200>>,
     #[serde(default)]

@@ -43,6 +43,7 @@ pub(crate) struct Role {
     pub joins: Time,
     pub deaf_to: Vec<usize>,
     pub habit: Option<Habit>,
+    pub passphrase: Option<radio::Passphrase>,
 }
 
 #[derive(Debug, Clone)]
@@ -169,6 +170,7 @@ impl<'a> Cast<'a> {
                     joins,
                     deaf_to: Vec::new(),
                     habit: user.random,
+                    passphrase: user.passphrase.clone().or(file.passphrase.clone()),
                 });
             }
         }

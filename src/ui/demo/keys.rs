@@ -111,11 +111,12 @@ impl Controls {
             KeyCode::Esc => theatre.command(Command::Cancel),
             KeyCode::Char('+' | '=') => theatre.command(priority(1)),
             KeyCode::Char('-') => theatre.command(priority(-1)),
-            KeyCode::Char('e') if rank.call_type != CallType::Emergency => {
-                theatre.command(Command::CallType(CallType::Emergency));
+            KeyCode::Char('e') => {
+                theatre.command(Command::Alert(rank.call_type != CallType::Emergency))
             }
-            KeyCode::Char('e' | 't') => theatre
-                .command(Command::CallType(next_call_type(rank.call_type).unwrap_or_default())),
+            KeyCode::Char('t') if let Some(next) = next_call_type(rank.call_type) => {
+                theatre.command(Command::CallType(next))
+            }
             KeyCode::Char('?' | 'h') => self.shows_help = true,
             KeyCode::Char('q') => self.has_quit = true,
             _ => {}

@@ -25,6 +25,10 @@ pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
         Span::styled(" talkburst ", STRONG.add_modifier(Modifier::REVERSED)),
         Span::styled(format!(" {}", clip(&printable(&status.channel.name), 16)), STRONG),
     ]);
+    left.extend([
+        " · ".into(),
+        if radio.keyed { Span::styled("keyed", GOOD) } else { "open".into() },
+    ]);
     if status.is_recording {
         left.extend([" ".into(), Span::styled(" ● REC ", theme::ALARM.patch(STRONG))]);
     }
@@ -52,6 +56,7 @@ pub fn notice(frame: &mut Frame, area: Rect, app: &App, status: &Status) {
             "your calls are EMERGENCY calls; e ends that"
         }
         _ if status.interface.is_none() => "waiting for the network",
+        _ if status.radio.undecryptable => "traffic that I cannot decrypt: check the passphrase",
         (Err(_), Err(_)) => "no microphone and no speaker: only floor control works",
         (Err(_), _) => "no microphone: others cannot hear you",
         (_, Err(_)) => "no speaker: you cannot hear others",
@@ -77,6 +82,7 @@ pub fn keys(frame: &mut Frame, area: Rect, radio: &Snapshot, verb: &str) {
         ("e", "emergency"),
         ("+/-", "priority"),
         ("TAB", "view"),
+        ("u", "private call"),
         ("t", "call type"),
         ("r", "replay"),
         ("m", "mute"),

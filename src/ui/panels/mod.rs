@@ -3,6 +3,7 @@
 pub mod banner;
 pub mod bars;
 pub mod dialog;
+pub mod flags;
 pub mod machine;
 pub mod messages;
 pub mod meter;

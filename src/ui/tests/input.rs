@@ -110,7 +110,7 @@ fn two_taps_count_as_two_however_they_are_spaced() {
 fn an_emergency_takes_two_different_keys() {
     check(&held('e', 0, (250, 25)), &[]);
     check(&[(0, 'e', Press), (100, 'x', Press), (200, 'y', Press)], &[]);
-    check(&[(0, 'e', Press), (100, 'y', Press)], &[(100, "call-type emergency")]);
+    check(&[(0, 'e', Press), (100, 'y', Press)], &[(100, "alert on")]);
 }
 
 #[test]

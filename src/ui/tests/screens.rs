@@ -37,6 +37,22 @@ fn each_state_looks_as_it_should() {
         ("denied", 3500, broadcast),
         ("emergency", 6000, EMERGENCY),
         ("replay", 4200, replay),
+        ("ringing", 3000, r#"{ at = "2s", user = "Bob", do = "call Alice" }"#),
+        (
+            "private",
+            5000,
+            r#"{ at = "2s", user = "Alice", do = "call Bob" }, { at = "3s", user = "Bob", do = "answer" }"#,
+        ),
+        (
+            "declined",
+            4000,
+            r#"{ at = "2s", user = "Alice", do = "call Bob" }, { at = "3s", user = "Bob", do = "hang-up" }"#,
+        ),
+        (
+            "alerts",
+            9000,
+            r#"{ at = "2s", user = ["Alice", "Bob", "Carol"], do = "alert on" }, { at = "3s", user = "Bob", do = "quit" }"#,
+        ),
     ];
     for (name, milliseconds, steps) in cases {
         assert_snapshot!(name, Watched::after(milliseconds, steps).screen(SMALL));

@@ -137,7 +137,6 @@ impl FloorMessage {
     }
 }
 
-const RTCP_APP: u8 = 204;
 const NAME: [u8; 4] = *b"MCPT";
 
 mod subtype {

@@ -1,8 +1,8 @@
 //! Bytes to floor messages. Fields may come in any order.
 
 use super::field::Field;
-use super::{Body, FloorMessage, Grant, NAME, PositionInfo, QueueEntry, RTCP_APP, subtype};
-use crate::wire::rtcp_packet::Packet;
+use super::{Body, FloorMessage, Grant, NAME, PositionInfo, QueueEntry, subtype};
+use crate::wire::rtcp_packet::{APP, Packet};
 use crate::wire::{ParseError, Party, Ssrc};
 
 /// Leaves out bit 0x10, which asks for an acknowledgement on-network.
@@ -27,7 +27,7 @@ impl FloorMessage {
         let mut messages = Vec::new();
         loop {
             let packet = Packet::take(&mut datagram)?;
-            let fields = packet.body.strip_prefix(&NAME).filter(|_| packet.kind == RTCP_APP);
+            let fields = packet.body.strip_prefix(&NAME).filter(|_| packet.kind == APP);
             let fields = fields.ok_or(ParseError::Foreign("floor control"))?;
             messages.extend(message(packet.count & SUBTYPE_BITS, packet.ssrc, fields)?);
             if datagram.is_empty() {

@@ -1,0 +1,21 @@
+"""The benchmarks. scripts/benchmark starts this inside a network namespace."""
+
+import sys
+from collections.abc import Callable
+
+import cost
+import soak
+import voice
+
+BENCHMARKS: dict[str, Callable[..., None]] = {
+    "voice": voice.compare,
+    "microphone": voice.microphone,
+    "access": cost.access,
+    "idle": cost.idle,
+    "scale": cost.scale,
+    "soak": soak.soak,
+}
+
+if len(sys.argv) < 2 or sys.argv[1] not in BENCHMARKS:
+    sys.exit(f"usage: scripts/benchmark {'|'.join(BENCHMARKS)} [RUNS, or MINUTES of soak]")
+BENCHMARKS[sys.argv[1]](*map(int, sys.argv[2:]))

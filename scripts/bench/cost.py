@@ -1,0 +1,80 @@
+"""How long the floor takes, what the screen costs, and how the simulator scales."""
+
+import json
+import os
+import subprocess
+import time
+
+import numpy as np
+from rig import TALKBURST, Client, Rig, cpu_seconds
+
+SILENT = "--input tone --output none"
+
+
+def access(presses: int = 40) -> None:
+    """From writing `press` to the event that says that the voice is going out."""
+    for channel, config in {"open": "", "keyed": '[[channel]]\npassphrase = "benchmark"'}.items():
+        with Rig() as rig:
+            low, high = Client(rig, "low", SILENT, config), Client(rig, "high", f"{SILENT} --priority 5", config)
+            pressed: dict[Client, list[float]] = {low: [], high: []}
+            time.sleep(1)
+            for _ in range(presses):
+                for client, times in pressed.items():
+                    times.append(1000 * time.time())
+                    client.say("press")
+                    time.sleep(0.2)
+                low.say("release")
+                high.say("release")
+                time.sleep(0.25)
+            for what, client in {"idle floor": low, "pre-emption": high}.items():
+                granted = [event["time_ms"] for event in client.all(event="sending", active=True)]
+                report(f"{channel}, {what}", np.subtract(granted, pressed[client]))
+            sent = {event["timestamp"]: event["time_ms"] for event in low.all(event="sync", direction="sent")}
+            heard = high.all(event="sync", direction="received")
+            report(f"{channel}, a packet's way", np.array([it["time_ms"] - sent[it["timestamp"]] for it in heard]))
+
+
+def report(what: str, milliseconds: np.ndarray) -> None:
+    median, high = np.percentile(milliseconds, [50, 95])
+    print(f"{what}: median {median:.2f} ms, 95 % {high:.2f} ms, of {len(milliseconds)}")
+
+
+def idle(seconds: int = 20) -> None:
+    """A headless client and two screens, side by side, with a microphone that hisses."""
+    with Rig() as rig:
+        rig.start_sound()
+        rig.run(f"sox -n -r 48000 hiss.wav synth {seconds + 5} pinknoise gain -30")
+        rig.start("paplay -d mouth --latency-msec=200 hiss.wav")
+        pids = {"headless": Client(rig, "headless", "").process.pid}
+        rig.start("tmux -S tmux.socket -f /dev/null -D")
+        time.sleep(0.5)
+        for width, height in ((80, 24), (200, 50)):
+            session = f"tmux -S tmux.socket new-session -dP -F '#{{pane_pid}}' -x {width} -y {height}"
+            pids[f"{width}×{height}"] = int(rig.run(f"{session} {TALKBURST} --interface lo"))
+        rig.callback(rig.run, "tmux -S tmux.socket kill-server")
+        time.sleep(2)
+        before = {name: cpu_seconds(pid) for name, pid in pids.items()}
+        time.sleep(seconds)
+        for name, pid in pids.items():
+            print(f"{name}: {100 * (cpu_seconds(pid) - before[name]) / seconds:.2f} % of a core")
+
+
+def simulate(rig: Rig, scenario: str) -> tuple[dict[str, float], float, float]:
+    """The summary, CPU seconds and peak MiB."""
+    (rig.home / "scenario.toml").write_text(scenario)
+    command = [TALKBURST, "simulate", "--json", "scenario.toml"]
+    with subprocess.Popen(command, cwd=rig.home, stdout=subprocess.PIPE) as process:
+        summary = json.load(process.stdout)["summary"]  # type: ignore[arg-type]
+        usage = os.wait4(process.pid, 0)[2]
+    return summary, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def scale() -> None:
+    """Twenty minutes with a press each minute; the idle traffic is that of the second ten."""
+    with Rig() as rig:
+        for users in (20, 200, 2000):
+            cast = f'user = [{{ name = "U", count = {users}, random = {{ every = "{60 * users}s" }} }}]'
+            short, long = (simulate(rig, f'duration = "{minutes}min"\n{cast}') for minutes in (10, 20))
+            idle_rate = 2 * long[0]["idle_bytes_per_second"] - short[0]["idle_bytes_per_second"]
+            delivered, each = long[0]["delivered"], 1e6 * long[1] / long[0]["delivered"]
+            print(f"{users} users: {delivered} datagrams, {each:.2f} µs each, {long[2]:.0f} MiB, idle {idle_rate:.2f} B/s", flush=True)

@@ -1,0 +1,140 @@
+"""Delay, quality and cost from a virtual microphone to a virtual speaker."""
+
+import os
+import random
+import subprocess
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from pesq import pesq
+from rig import Client, Process, Rig, cpu_seconds, mebibytes, stolen_seconds
+from scipy.io import wavfile
+from scipy.signal import correlate, lfilter, resample_poly
+
+RATE = 16_000
+SPEECH = wavfile.read("/usr/share/codec2/raw/speech_orig_16k.wav")[1][: int(7.8 * RATE)] / 65_536
+COLUMNS = "delay ms|PESQ|level dB|talker CPU %|listener CPU %|talker MiB|listener MiB|stolen %"
+System = Callable[[Rig], tuple[Process, Process]]
+
+
+def talkburst(config: str, rig: Rig) -> tuple[Process, Process]:
+    talker, listener = Client(rig, "talker", "--output none", config), Client(rig, "listener", "--input none", config)
+    talker.say("press")
+    return talker.process, listener.process
+
+
+def gstreamer(jitter_ms: int, rig: Rig) -> tuple[Process, Process]:
+    place = "port=5004 multicast-iface=lo"
+    listener = rig.start(
+        f"gst-launch-1.0 udpsrc address=239.255.24.38 {place} "
+        "! application/x-rtp,media=audio,encoding-name=OPUS,clock-rate=48000,payload=96 "
+        f"! rtpjitterbuffer do-lost=true latency={jitter_ms} ! rtpopusdepay "
+        "! opusdec plc=true use-inband-fec=true ! pulsesink sync=false buffer-time=40000"
+    )
+    time.sleep(0.5)
+    talker = rig.start(
+        "gst-launch-1.0 pulsesrc ! audio/x-raw,rate=48000,channels=1 "
+        "! opusenc audio-type=voice bitrate=32000 inband-fec=true packet-loss-percentage=10 "
+        f"! rtpopuspay ! udpsink host=239.255.24.38 {place} sync=false"
+    )
+    return talker, listener
+
+
+class Recording:
+    """What a sink plays, dated by the block that reached us soonest after its end."""
+
+    def __init__(self, rig: Rig, sink: str) -> None:
+        command = f"parec -d {sink}.monitor --raw --format=float32le --rate=48000 --channels=1 --latency-msec=10"
+        self.parec, self.raw, self.origins = rig.start(command, subprocess.PIPE), bytearray(), list[float]()
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def _read(self) -> None:
+        while self.parec.stdout and (block := os.read(self.parec.stdout.fileno(), 1 << 16)):
+            self.raw += block
+            self.origins.append(time.monotonic() - len(self.raw) / 4 / 48_000)
+
+    def since(self, start: float) -> np.ndarray:
+        origin = min(self.origins[len(self.origins) // 4 :])
+        samples = np.frombuffer(bytes(self.raw[: len(self.raw) // 4 * 4]), "<f4")
+        return resample_poly(samples[round((start - origin) * 48_000) :], 1, 3)
+
+
+def envelope(sound: np.ndarray) -> np.ndarray:
+    smooth = np.sqrt(np.convolve(sound**2, np.hanning(64), "same"))
+    return smooth - smooth.mean()
+
+
+def lag(early: np.ndarray, late: np.ndarray) -> int:
+    """In samples."""
+    return int(correlate(envelope(late), envelope(early), "valid", "fft").argmax())
+
+
+def measure(system: System, spoken: np.ndarray, loss_percent: int, seed: int) -> list[float]:
+    with Rig() as rig:
+        wavfile.write(rig.home / "spoken.wav", 3 * RATE, resample_poly(spoken, 3, 1).astype("f4"))
+        rig.start_sound()
+        mouth, ear = Recording(rig, "mouth"), Recording(rig, "ear")
+        pids = [process.pid for process in system(rig)]
+        time.sleep(0.5)
+        if lost := set(random.Random(seed).sample(range(400), 4 * loss_percent)):
+            rig.run(
+                "nft 'add table inet t; add chain inet t i { type filter hook input priority 0; }; "
+                f"add rule inet t i udp dport 5004 numgen inc mod 400 {lost} drop'"
+            )
+            rig.callback(rig.run, "nft delete table inet t")
+        time.sleep(1)
+        start, stolen, before = time.monotonic(), stolen_seconds(), [cpu_seconds(pid) for pid in pids]
+        rig.run("paplay -d mouth --latency-msec=200 spoken.wav")
+        percent = 100 / (time.monotonic() - start)
+        costs = [(cpu_seconds(pid) - earlier) * percent for pid, earlier in zip(pids, before)]
+        costs += [mebibytes(pid, "VmHWM") for pid in pids] + [(stolen_seconds() - stolen) * percent]
+        time.sleep(1.3)
+        said, heard = mouth.since(start), ear.since(start)
+    first = lag(spoken, said) + len(spoken) - len(SPEECH)
+    seconds = range(first, first + len(SPEECH) - RATE, RATE)
+    delay = int(np.median([lag(said[at : at + RATE], heard[at : at + 3 * RATE // 2]) for at in seconds]))
+    heard = heard[first + delay :][: len(SPEECH)]
+    return [1000 * delay / RATE, pesq(RATE, SPEECH, heard, "wb"), 20 * np.log10(heard.std()), *costs]
+
+
+def table(rows: dict[str, tuple[System, np.ndarray, int]], runs: int) -> None:
+    """The rows take turns, so that a busy spell does not fall on one of them."""
+    results: dict[str, list[list[float]]] = {name: [] for name in rows}
+    for run in range(runs):
+        for name, row in rows.items():
+            results[name].append(measure(*row, seed=run))
+    print(f"medians of {runs}|{COLUMNS}")
+    for name, figures in results.items():
+        print(name, *(f"{figure:.2f}" for figure in np.median(figures, axis=0)), sep="|")
+
+
+def compare(runs: int = 3) -> None:
+    rows = {
+        "talkburst": (partial(talkburst, ""), SPEECH, 0),
+        "talkburst, 10 ms frames": (partial(talkburst, 'audio.frame = "10ms"'), SPEECH, 0),
+        "GStreamer": (partial(gstreamer, 20), SPEECH, 0),
+        "talkburst at 10 % loss": (partial(talkburst, ""), SPEECH, 10),
+        "GStreamer at 10 % loss": (partial(gstreamer, 40), SPEECH, 10),
+    }
+    table(rows, runs)
+
+
+def microphone(runs: int = 1) -> None:
+    """The speech is said twice and the second is scored, so that gain control has settled."""
+    twice = np.tile(SPEECH, 2)
+    rumble = lfilter([1], [1, -0.9], np.random.default_rng(1).normal(size=len(twice)))
+    rooms = {"20 dB too quiet": twice / 10, "noise 15 dB below": twice + rumble / rumble.std() * twice.std() / 5.6}
+    settings = {
+        "neither": "audio.gain_control = false",
+        "gain control": "",
+        "noise suppression too": "audio.noise_suppression = true",
+    }
+    rows = {
+        f"{room}, {name}": (partial(talkburst, config), sound, 0)
+        for room, sound in rooms.items()
+        for name, config in settings.items()
+    }
+    table(rows | {"clean, noise suppression too": (partial(talkburst, settings["noise suppression too"]), twice, 0)}, runs)

@@ -1,0 +1,139 @@
+//! What the fuzz targets in `fuzz/` call. None of these may panic, whatever the bytes.
+
+use std::io;
+use std::net::{Ipv4Addr, SocketAddrV4};
+
+use crate::client::Request;
+use crate::config::Config;
+use crate::document::Document;
+use crate::field::report::{self, Log, Report};
+use crate::radio::{Command, Contact, Origin, Port, Radio, Settings};
+use crate::sim::Scenario;
+use crate::time::{Time, ms};
+use crate::wire::{
+    self, CallMessage, Envelope, FloorMessage, Handshake, MediaPacket, Ssrc, Streams,
+};
+
+const PORTS: [Port; 6] =
+    [Port::Media, Port::Report, Port::Floor, Port::Call, Port::PrivateMedia, Port::PrivateFloor];
+const COMMANDS: [&str; 12] = [
+    "press",
+    "release",
+    "cancel",
+    "position",
+    "priority 5",
+    "call-type broadcast",
+    "alert on",
+    "alert off",
+    "call b",
+    "answer",
+    "hang-up",
+    "replay",
+];
+
+/// Every parser of datagrams.
+///
+/// # Panics
+/// If something that was parsed means anything else once it has been sent on.
+pub fn wire(bytes: &[u8]) {
+    for message in FloorMessage::parse(bytes).unwrap_or_default() {
+        assert_eq!(FloorMessage::parse(&message.emit()), Ok(vec![message]));
+    }
+    if let Ok(packet) = MediaPacket::parse(bytes) {
+        assert_eq!(MediaPacket::parse(&packet.emit()), Ok(packet));
+    }
+    if let Ok(report) = wire::Report::parse(bytes) {
+        assert_eq!(wire::Report::parse(&report.emit()).map(|again| again.user), Ok(report.user));
+    }
+    if let Ok(Some(message)) = CallMessage::parse(bytes) {
+        assert_eq!(CallMessage::parse(&message.emit()), Ok(Some(message)));
+    }
+    if let Some(handshake) = Handshake::parse(bytes) {
+        assert_eq!(Handshake::parse(&handshake.emit(Ssrc(0))), Some(handshake));
+    }
+    for envelope in
+        [true, false].into_iter().filter_map(|is_media| Envelope::parse(bytes, is_media))
+    {
+        assert_eq!(envelope.emit(), bytes);
+    }
+    assert!(wire::unwrap_call(bytes).is_none_or(|message| message.len() < bytes.len()));
+}
+
+/// A radio, given a series of steps: an octet for what, one for how much later, one for the
+/// datagram's length, and the datagram.
+///
+/// # Panics
+/// If the radio asks to be woken in the past, which would spin its driver.
+pub fn radio(mut bytes: &[u8]) {
+    let Ok(mut settings) = "a".parse().map(Settings::new) else { return };
+    let address = SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1);
+    settings.contact =
+        Some(Contact { call: 1, streams: Streams { address: *address.ip(), media: 2, floor: 3 } });
+    settings.floor.strict = bytes.len() % 2 == 1;
+    settings.voice.codec = crate::radio::Codec::Soundless;
+    let (mut radio, mut now) = (Radio::join(Time::ZERO, settings, 0).0, Time::ZERO);
+    while let [what, later, length, rest @ ..] = bytes {
+        let datagram;
+        (datagram, bytes) = rest.split_at(rest.len().min((*length).into()));
+        now += ms(u64::from(*later).pow(2) / 8);
+        drop(radio.advance(now));
+        assert!(radio.next_deadline() > now, "{:?}", radio.snapshot(now));
+        let what = usize::from(*what) % (PORTS.len() + COMMANDS.len());
+        drop(match PORTS.get(what) {
+            Some(&port) => radio.receive(
+                now,
+                Origin { port, address, is_unicast: port.is_private() },
+                datagram,
+            ),
+            None => {
+                radio.command(now, &COMMANDS[what - PORTS.len()].parse().unwrap_or(Command::Press))
+            }
+        });
+    }
+    drop(radio.snapshot(now));
+}
+
+/// What users write: the config, scenarios and commands.
+pub fn documents(bytes: &[u8]) {
+    if let Ok(document) = Document::decode("fuzz", bytes) {
+        drop(Config::parse(&document).map(|config| (config.client(), toml::to_string(&config))));
+        drop(Scenario::from_document(&document));
+        drop(document.text().parse::<Request>());
+    }
+}
+
+/// Two logs, parted by a zero octet, and every form of their report.
+pub fn logs(bytes: &[u8]) {
+    let logs =
+        bytes.split(|&octet| octet == 0).take(2).filter_map(|log| Log::read("fuzz", log).ok());
+    let report = Report::merge(logs.collect());
+    for write in [report::write_text, report::write_html, report::write_csv] {
+        drop(write(&mut io::sink(), &report));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    /// The seeds, and every input that once found a fault.
+    #[test]
+    fn the_corpus_passes() {
+        let targets: [(_, fn(&[u8])); 4] = [
+            ("wire", super::wire),
+            ("radio", super::radio),
+            ("documents", super::documents),
+            ("logs", super::logs),
+        ];
+        for (name, target) in targets {
+            let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/corpus").join(name);
+            let inputs: Vec<_> = folder
+                .read_dir()
+                .unwrap()
+                .map(|file| std::fs::read(file.unwrap().path()).unwrap())
+                .collect();
+            assert!(!inputs.is_empty(), "{name}");
+            inputs.iter().map(Vec::as_slice).for_each(target);
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! Seals what a radio sends and opens what it receives.
+//!
+//! A sender's keys follow from the channel's key and the random session id in each of its packets,
+//! so anyone with the key can open any packet, and nothing is stored before that has succeeded.
+//!
+//! A recording opens just as well. So a session counts only once it has quoted the challenge that
+//! we drew when we started, and then only from that packet on. This needs no clock and no disk.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::Key;
+use super::window::Window;
+use crate::time::{Time, ms};
+use crate::wire::{
+    Challenge, Envelope, Handshake, ParseError, SessionId, SessionKeys, Ssrc, rtp_index,
+    unwrap_call, wrap_call,
+};
+
+const MAX_SESSIONS: usize = 4096;
+/// Of wants, and of answers, in one handshake. Whoever is left out asks again.
+const MAX_LISTED: usize = 64;
+const BETWEEN_HANDSHAKES: Duration = ms(20);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Rtp,
+    Rtcp,
+    CallControl,
+}
+
+/// A private call has keys of its own, so that its packets cannot be played into the channel.
+#[derive(Debug, Clone, Copy)]
+pub enum Scope {
+    Channel,
+    Call(u16),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Opened {
+    Plain(Vec<u8>),
+    /// A sender has just proved that it is alive.
+    Proved,
+    /// A handshake, or a packet whose sender has yet to prove that.
+    Nothing,
+}
+
+#[derive(Debug)]
+struct Session {
+    media: Window,
+    control: Window,
+}
+
+#[derive(Debug)]
+pub struct Keyring {
+    key: Key,
+    id: SessionId,
+    challenge: Challenge,
+    next_media: u64,
+    next_control: u64,
+    proven: BTreeMap<SessionId, Session>,
+    wants: Vec<SessionId>,
+    answers: Vec<Challenge>,
+    next_handshake: Time,
+}
+
+impl Keyring {
+    pub fn new(key: Key) -> Self {
+        let (proven, wants, answers) = Default::default();
+        Self {
+            key,
+            id: random(),
+            challenge: random(),
+            next_media: 0,
+            next_control: 0,
+            proven,
+            wants,
+            answers,
+            next_handshake: Time::ZERO,
+        }
+    }
+
+    pub fn has(&self, key: &Key) -> bool {
+        self.key == *key
+    }
+
+    /// Every packet gets a higher index than the last, so no nonce repeats.
+    pub fn seal(
+        &mut self,
+        content: Content,
+        scope: Scope,
+        sender: Ssrc,
+        plain: &[u8],
+    ) -> Option<Vec<u8>> {
+        let keys = self.keys(&self.id, content, scope);
+        let (packet, rollovers) = if content == Content::Rtp {
+            let so_far = (self.next_media >> 16) as u32;
+            let rollovers =
+                so_far.checked_add((rtp_index(plain, so_far)? < self.next_media).into())?;
+            self.next_media = rtp_index(plain, rollovers)? + 1;
+            (keys.seal_rtp(plain, rollovers)?, Some(rollovers))
+        } else {
+            let wrapped = (content == Content::CallControl).then(|| wrap_call(sender, plain));
+            self.next_control += 1;
+            (keys.seal_rtcp(wrapped.as_deref().unwrap_or(plain), self.next_control)?, None)
+        };
+        Some(Envelope { packet: &packet, session: self.id, rollovers }.emit())
+    }
+
+    pub fn open(
+        &mut self,
+        content: Content,
+        scope: Scope,
+        datagram: &[u8],
+    ) -> Result<Opened, ParseError> {
+        let Envelope { packet, session: id, rollovers } =
+            Envelope::parse(datagram, content == Content::Rtp).ok_or(ParseError::Undecryptable)?;
+        let keys = self.keys(&id, content, scope);
+        let opened = match rollovers {
+            Some(rollovers) => keys.open_rtp(packet, rollovers).zip(rtp_index(packet, rollovers)),
+            None => keys.open_rtcp(packet),
+        };
+        let (plain, index) = opened.ok_or(ParseError::Undecryptable)?;
+        let is_new = |session: &mut Session| {
+            if rollovers.is_some() {
+                session.media.admit(index)
+            } else {
+                session.control.admit(index)
+            }
+        };
+        let known = self.proven.get_mut(&id).map(is_new);
+        if known == Some(false) || id == self.id {
+            return Err(ParseError::Replayed);
+        }
+        let handshake = (content == Content::Rtcp).then(|| Handshake::parse(&plain)).flatten();
+        if let Some(asking) =
+            handshake.as_ref().filter(|handshake| handshake.wants.contains(&self.id))
+        {
+            list(&mut self.answers, asking.challenge);
+        }
+        Ok(match (known, handshake) {
+            (None, Some(proof)) if proof.answers.contains(&self.challenge) => {
+                self.admit(id, proof.next_media, index + 1)
+            }
+            (None, _) => {
+                list(&mut self.wants, id);
+                Opened::Nothing
+            }
+            (Some(_), Some(_)) => Opened::Nothing,
+            (Some(_), None) if content == Content::CallControl => Opened::Plain(
+                unwrap_call(&plain).ok_or(ParseError::Foreign("call control"))?.to_vec(),
+            ),
+            (Some(_), None) => Opened::Plain(plain),
+        })
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        (!self.wants.is_empty() || !self.answers.is_empty()).then_some(self.next_handshake)
+    }
+
+    /// An RTCP packet to seal and send, if one is due.
+    pub fn handshake(&mut self, now: Time, sender: Ssrc) -> Option<Vec<u8>> {
+        self.next_deadline().filter(|&due| due <= now)?;
+        self.next_handshake = now + BETWEEN_HANDSHAKES;
+        let (wants, answers) = (std::mem::take(&mut self.wants), std::mem::take(&mut self.answers));
+        Some(
+            Handshake { challenge: self.challenge, next_media: self.next_media, wants, answers }
+                .emit(sender),
+        )
+    }
+
+    fn admit(&mut self, id: SessionId, next_media: u64, next_control: u64) -> Opened {
+        // To forget a session and keep the challenge would let its recording in. So all start again.
+        if self.proven.len() >= MAX_SESSIONS {
+            (self.proven, self.challenge) = (BTreeMap::new(), random());
+        }
+        self.wants.retain(|&wanted| wanted != id);
+        self.proven.insert(
+            id,
+            Session {
+                media: Window::starting_at(next_media),
+                control: Window::starting_at(next_control),
+            },
+        );
+        Opened::Proved
+    }
+
+    fn keys(&self, id: &SessionId, content: Content, scope: Scope) -> SessionKeys {
+        let master = match scope {
+            Scope::Channel => self.key.master(id, b"channel"),
+            Scope::Call(call) => self.key.master(id, &[&b"call"[..], &call.to_be_bytes()].concat()),
+        };
+        if content == Content::Rtp {
+            SessionKeys::for_rtp(&master)
+        } else {
+            SessionKeys::for_rtcp(&master)
+        }
+    }
+}
+
+fn list<T: PartialEq>(listed: &mut Vec<T>, item: T) {
+    if listed.len() < MAX_LISTED && !listed.contains(&item) {
+        listed.push(item);
+    }
+}
+
+/// The one choice that a radio does not take from its seed, since a seed may be used twice.
+fn random<const N: usize>() -> [u8; N] {
+    let mut octets = [0; N];
+    getrandom::fill(&mut octets).expect("the system has a source of randomness");
+    octets
+}

@@ -1,0 +1,142 @@
+//! Private calls and alerts between whole radios.
+
+use super::tests::{effects_of, holds, trio, voice};
+use super::{Scenario, Simulation};
+use crate::radio::{Effect, Event, Outcome, Passphrase, Source};
+use crate::time::ms;
+use crate::voice::loudness;
+
+const DIALS: &str = r#"{ at = "3s", user = "Alice", do = "call Bob" }"#;
+const ANSWERS: &str = r#"{ after = "2s", user = "Bob", do = "answer" }"#;
+
+fn ended(after: &str, alice: &str, bob: &str) -> String {
+    format!(
+        r#"{{ after = "{after}", user = "Alice", expect = {{ ending = "{alice}", state = "silence" }} }},
+           {{ user = "Bob", expect = {{ ending = "{bob}", state = "silence" }} }}"#
+    )
+}
+
+/// On a clean link, and then with many patterns of 20 % loss.
+#[track_caller]
+fn holds_under_loss(steps: &str) {
+    holds(&trio(steps));
+    let mut lossy =
+        trio(&format!(r#"{{ at = "2s", link = {{ loss = "20%", jitter = "8ms" }} }}, {steps}"#));
+    for seed in 0..40 {
+        lossy.seed = seed;
+        holds(&lossy);
+    }
+}
+
+#[test]
+fn every_way_of_ending_leaves_both_sides_clear() {
+    let hangs_up = |user: &str| format!(r#"{{ after = "2s", user = "{user}", do = "hang-up" }}"#);
+    holds_under_loss(
+        &[DIALS, ANSWERS, &hangs_up("Alice"), &ended("2s", "hung-up", "hung-up")].join(","),
+    );
+    holds_under_loss(
+        &[DIALS, ANSWERS, &hangs_up("Bob"), &ended("2s", "hung-up", "hung-up")].join(","),
+    );
+    holds_under_loss(&[DIALS, &hangs_up("Bob"), &ended("3s", "declined", "declined")].join(","));
+    holds_under_loss(&[DIALS, &hangs_up("Alice"), &ended("2s", "hung-up", "missed")].join(","));
+    holds_under_loss(&[DIALS, &ended("33s", "no-answer", "missed")].join(","));
+    holds_under_loss(
+        &[
+            DIALS,
+            ANSWERS,
+            r#"{ after = "2s", partition = [["Bob"]] }"#,
+            &ended("6s", "lost", "lost"),
+        ]
+        .join(","),
+    );
+}
+
+#[test]
+fn a_call_outlasts_heavy_loss_and_ends_at_t230() {
+    let stands = r#"{ after = "595s", user = ["Alice", "Bob"], expect = { call = "connected" } }"#;
+    let is_over = r#"{ after = "12s", user = ["Alice", "Bob"], expect = { call = "ended" } }"#;
+    holds_under_loss(&[DIALS, ANSWERS, stands, is_over].join(","));
+}
+
+#[test]
+fn two_who_call_each_other_at_once_are_connected() {
+    holds_under_loss(&format!(
+        r#"{DIALS}, {{ user = "Bob", do = "call Alice" }},
+           {{ after = "2s", user = "Bob", expect = {{ call = "connected" }}, do = "press" }},
+           {{ after = "1s", user = "Alice", expect = {{ call = "connected", hears = "Bob" }} }}"#
+    ));
+}
+
+#[test]
+fn each_side_is_granted_in_one_round_trip_and_nobody_else_hears() {
+    let talk = r#"{ after = "1s", user = "Alice", talk = "1s" }, { after = "2s", user = "Bob", talk = "1s" }"#;
+    let open = trio(&[DIALS, ANSWERS, talk].join(","));
+    let (mut strict, mut keyed) = (open.clone(), open.clone());
+    strict.make_strict();
+    for role in &mut keyed.roles {
+        role.passphrase = Passphrase::new("secret");
+    }
+    for scenario in [open, strict, keyed] {
+        let of = |user, scenario: &Scenario| {
+            effects_of(user, Simulation::new(scenario).with_sound(|_| Source::Tone))
+        };
+        for effects in [of(0, &scenario), of(1, &scenario)] {
+            let access = effects.iter().find_map(|(_, effect)| match effect {
+                Effect::Event(Event::Press { outcome: Outcome::Granted, after_ms, .. }) => {
+                    Some(*after_ms)
+                }
+                _ => None,
+            });
+            assert!(
+                access == Some(2.0)
+                    && voice(&effects).len() > 48_000
+                    && loudness(&voice(&effects)) > 0.15
+            );
+        }
+        assert!(voice(&of(2, &scenario)).is_empty());
+    }
+}
+
+#[test]
+fn the_end_of_a_call_sends_no_private_speech_to_the_channel() {
+    let steps = r#"{ after = "1s", user = "Alice", do = "press" }, { after = "1s", user = "Bob", do = "hang-up" }"#;
+    assert!(
+        voice(&effects_of(2, Simulation::new(&trio(&[DIALS, ANSWERS, steps].join(",")))))
+            .is_empty()
+    );
+}
+
+#[test]
+fn declaring_an_emergency_leaves_a_private_call_for_the_channel() {
+    let steps = r#"{ after = "1s", user = "Bob", do = ["alert on", "press"] },
+        { after = "1s", user = ["Alice", "Carol"], expect = { hears = "Bob", alerts = "Bob" } }"#;
+    holds(&trio(&[DIALS, ANSWERS, steps].join(",")));
+}
+
+#[test]
+fn an_alert_is_seen_acknowledged_and_cancelled_under_loss() {
+    holds_under_loss(
+        r#"{ at = "3s", user = "Alice", do = "alert on" },
+           { after = "4s", user = "Alice", expect = { acknowledged = ["Bob", "Carol"] }, do = "alert off" },
+           { after = "2s", expect = { alerts = [] } }"#,
+    );
+}
+
+#[test]
+fn an_alert_whose_sender_vanishes_stays_until_it_is_dismissed() {
+    let steps = r#"{ at = "3s", user = "Alice", do = "alert on" }, { at = "4s", user = "Alice", do = "crash" },
+        { at = "10s", user = "Bob", do = "dismiss" }, { at = "300s", user = "Bob", do = "dismiss" }"#;
+    let alerts =
+        effects_of(1, Simulation::new(&trio(steps))).into_iter().filter_map(|(at, effect)| {
+            match effect {
+                Effect::Event(Event::Alert { active, lost, .. }) => {
+                    Some((at.elapsed() < ms(35_000), active, lost))
+                }
+                _ => None,
+            }
+        });
+    assert_eq!(
+        alerts.collect::<Vec<_>>(),
+        [(true, true, false), (true, true, true), (false, false, false)]
+    );
+}

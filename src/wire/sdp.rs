@@ -1,0 +1,53 @@
+//! As much SDP (RFC 4566) as a private call needs.
+
+use std::net::Ipv4Addr;
+
+/// Where one side of a private call takes speech and floor control.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Streams {
+    /// Its address.
+    pub address: Ipv4Addr,
+    /// Its UDP port for RTP.
+    pub media: u16,
+    /// Its UDP port for floor control.
+    pub floor: u16,
+}
+
+const OPUS: &str = "a=rtpmap:96 opus/48000/2";
+
+impl Streams {
+    pub(crate) fn parse(sdp: &str) -> Option<Self> {
+        let word_after = |start: &str| {
+            sdp.lines().find_map(|line| line.strip_prefix(start)?.split([' ', '/']).next())
+        };
+        let port = |start| word_after(start)?.parse().ok().filter(|&port| port != 0);
+        sdp.lines().find(|line| line.eq_ignore_ascii_case(OPUS))?;
+        Some(Self {
+            address: word_after("c=IN IP4 ")?.parse().ok()?,
+            media: port("m=audio ")?,
+            floor: port("m=application ")?,
+        })
+    }
+
+    pub(crate) fn emit(self) -> String {
+        let Self { address, media, floor } = self;
+        format!(
+            "v=0\r\no=- 0 0 IN IP4 {address}\r\ns=-\r\nc=IN IP4 {address}\r\nt=0 0\r\n\
+             m=audio {media} RTP/AVP 96\r\ni=speech\r\n{OPUS}\r\n\
+             m=application {floor} udp MCPTT\r\na=fmtp:MCPTT mc_queueing\r\n"
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_offer_of_opus_is_usable() {
+        let streams =
+            Streams { address: Ipv4Addr::new(192, 0, 2, 7), media: 40_000, floor: 40_002 };
+        assert_eq!(Streams::parse(&streams.emit()), Some(streams));
+        assert_eq!(Streams::parse(&streams.emit().replace("opus/48000/2", "AMR-WB/16000")), None);
+    }
+}
