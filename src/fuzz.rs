@@ -119,7 +119,8 @@ mod tests {
     /// The seeds, and every input that once found a fault.
     #[test]
     fn the_corpus_passes() {
-        let targets: [(_, fn(&[u8])); 4] = [
+        type Target = fn(&[u8]);
+        let targets: [(_, Target); 4] = [
             ("wire", super::wire),
             ("radio", super::radio),
             ("documents", super::documents),

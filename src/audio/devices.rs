@@ -1,5 +1,8 @@
 //! Finding a sound device, and a stream format that it takes.
 
+use std::sync::mpsc;
+use std::time::Duration;
+
 use anyhow::{Context, Result};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{BufferSize, SampleFormat, StreamConfig, SupportedBufferSize};
@@ -32,7 +35,14 @@ pub struct Listing {
     pub is_default: bool,
 }
 
-pub fn list(direction: Direction) -> Vec<Listing> {
+/// None, if the sound system does not answer within `patience`.
+pub fn list(direction: Direction, patience: Duration) -> Vec<Listing> {
+    let (sender, listed) = mpsc::channel();
+    std::thread::spawn(move || sender.send(enumerate(direction)));
+    listed.recv_timeout(patience).unwrap_or_default()
+}
+
+fn enumerate(direction: Direction) -> Vec<Listing> {
     let host = cpal::default_host();
     let default = default(&host, direction).map(|device| id(&device));
     let usable = all(&host, direction).into_iter().filter(|device| id(device) != "alsa:null");

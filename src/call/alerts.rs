@@ -89,6 +89,19 @@ impl Alerts {
         }
     }
 
+    /// The user's client has started afresh, so it has lost our acknowledgement.
+    pub fn greet(&mut self, user: &UserId) {
+        if let Some(alert) = self.others.get_mut(user) {
+            alert.acknowledged = 0;
+        }
+    }
+
+    /// Our own alert comes along, but what we knew of the old channel does not.
+    pub fn change_channel(&mut self) -> Vec<AlertNews> {
+        self.own.iter_mut().for_each(BTreeSet::clear);
+        std::mem::take(&mut self.others).into_keys().map(AlertNews::Ended).collect()
+    }
+
     /// The user has left the channel.
     pub fn lose(&mut self, user: &UserId) -> Option<AlertNews> {
         self.others.get_mut(user)?.heard.take().map(|_| AlertNews::Lost(user.clone()))

@@ -8,6 +8,8 @@ use crate::time::ms;
 /// §6.2: 5 % of a 64 kbit/s session, of which receivers share three quarters.
 const OCTETS_A_SECOND: f64 = 64_000.0 / 8.0 * 0.05 * 0.75;
 const MINIMUM: Duration = ms(5000);
+/// The RFC has none. This one bounds how long made-up members linger.
+const MAXIMUM: Duration = ms(300_000);
 const IP_AND_UDP_HEADERS: usize = 28;
 /// A newcomer greets the channel this often, in case a greeting or an answer is lost.
 const HELLOS: u8 = 3;
@@ -51,7 +53,8 @@ impl Pacing {
 
     /// §6.3.1: the interval before it is randomised.
     pub fn interval(&self, members: usize) -> Duration {
-        MINIMUM.max(Duration::from_secs_f64(members as f64 * self.average_size / OCTETS_A_SECOND))
+        Duration::from_secs_f64(members as f64 * self.average_size / OCTETS_A_SECOND)
+            .clamp(MINIMUM, MAXIMUM)
     }
 
     /// §6.3.3

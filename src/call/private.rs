@@ -174,6 +174,11 @@ impl Calls {
         true
     }
 
+    /// We have answered, and the caller has yet to acknowledge that.
+    pub fn is_answered(&self) -> bool {
+        self.current.as_ref().is_some_and(|call| call.phase == Phase::Accepting)
+    }
+
     /// Declines a call that rings, and ends any other.
     pub fn hang_up(&mut self, now: Time, why: Ending) {
         match self.current.as_ref().map(|call| call.phase) {
@@ -186,7 +191,7 @@ impl Calls {
 
     /// The caller's media or floor control stands for an ACCEPT ACK that was lost or overtaken.
     pub fn hear_traffic(&mut self, now: Time) {
-        if self.current.as_ref().is_some_and(|call| call.phase == Phase::Accepting) {
+        if self.is_answered() {
             self.connect(now);
         }
     }

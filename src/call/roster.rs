@@ -2,16 +2,18 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::net::{Ipv4Addr, SocketAddrV4};
+use std::time::Duration;
 
 use super::pacing::Pacing;
 use super::reception::Statistics;
-use crate::Time;
+use crate::time::{Time, ms};
 use crate::wire::{MediaPacket, Party, Priority, Report, Ssrc, UserId, printable};
 
 /// Further members are not listed, so that made-up ones cannot fill the memory.
 const CAPACITY: usize = 4096;
 /// RFC 3550 §6.3.5: a member is gone after this many intervals of silence.
 const MISSED_INTERVALS: u32 = 5;
+const STALE: Duration = ms(25_000);
 
 #[derive(Debug, Clone)]
 pub struct Member {
@@ -184,14 +186,25 @@ impl Roster {
         self.confirmed + 1
     }
 
-    /// In a full roster, a newcomer displaces the earliest member that has reported only once.
+    /// In a full roster, a newcomer displaces the earliest member that has reported only once; or
+    /// else, as good as at random, one that has gone quiet.
     fn admit(&mut self, now: Time, report: &Report, name: &str) -> Vec<Change> {
         let mut changes = Vec::from_iter(self.remove(report.sender));
         while self.members.len() >= CAPACITY {
-            let Some(earliest) = self.arrivals.pop_front() else { return changes };
-            if self.get(earliest).is_some_and(|member| !member.is_confirmed) {
-                changes.extend(self.remove(earliest));
-            }
+            let displaced =
+                match (self.arrivals.pop_front(), self.members.range(report.sender..).next()) {
+                    (Some(earliest), _)
+                        if self.get(earliest).is_none_or(|member| member.is_confirmed) =>
+                    {
+                        continue;
+                    }
+                    (Some(earliest), _) => earliest,
+                    (None, Some((&neighbour, member))) if now - member.last_heard > STALE => {
+                        neighbour
+                    }
+                    (None, _) => return changes,
+                };
+            changes.extend(self.remove(displaced));
         }
         if self.arrivals.len() >= CAPACITY {
             self.arrivals.pop_front();

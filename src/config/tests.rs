@@ -107,3 +107,17 @@ fn without_an_id_each_client_gets_its_own() {
     let ids: std::collections::BTreeSet<_> = (0..3).map(|_| config.client().radio.user).collect();
     assert!(ids.len() > 1);
 }
+
+#[test]
+fn no_error_quotes_a_passphrase() {
+    for line in [
+        "passphrase: 4711x==",
+        "passphrase \"4711x ==\"",
+        "passphrase = 4711",
+        "passphrase = 4711x",
+        "pasphrase = \"4711\"",
+    ] {
+        let error = parse(format!("[[channel]]\n{line}").as_bytes()).unwrap_err();
+        assert!(error.contains("line 2") && !error.contains("4711"), "{error}");
+    }
+}

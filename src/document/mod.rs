@@ -138,7 +138,11 @@ impl Document {
             let at = error.span().map(|span| span.start);
             let line = at.and_then(|at| self.text.lines().nth(self.line_of(at) - 1)).unwrap_or("");
             // Only the key is quoted, since the value may be a secret.
-            let key = line.split_once('=').map_or("", |(key, _)| key.trim());
+            let is_bare = |key: &&str| {
+                key.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-.".contains(letter))
+            };
+            let key =
+                line.split_once(" =").map(|(key, _)| key.trim()).filter(is_bare).unwrap_or("");
             let hint = if line.contains(['“', '”', '‘', '’']) {
                 "; use straight quotes (\")"
             } else {

@@ -78,6 +78,9 @@ impl Sockets {
                 listeners.push((port, bound?));
             } else if !peers.is_empty() {
                 listeners.push((port, Bound::unicast(here, number, settings)?));
+            } else if cfg!(windows) {
+                // There the group's socket would get stray unicast too, unless this one takes it.
+                listeners.extend(Bound::unicast(here, number, settings).map(|bound| (port, bound)));
             }
         }
         let outlet = Bound::unicast(here, 0, settings)?;

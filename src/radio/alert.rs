@@ -1,6 +1,6 @@
 //! Emergency alerts, from the user's side.
 
-use super::{Cue, Event, Port, Radio};
+use super::{Cue, Ending, Event, Port, Radio};
 use crate::Time;
 use crate::call::AlertNews;
 use crate::floor::Rank;
@@ -12,6 +12,9 @@ const GROUP_SCHEME: &str = "talkburst:";
 impl Radio {
     /// TS 24.379 §12.2: the calls of a user in an emergency are emergency calls.
     pub(super) fn set_alert(&mut self, now: Time, raised: bool) {
+        if raised {
+            self.hang_up(now, Ending::HungUp);
+        }
         let news = self.alerts.set(now, raised);
         self.apply_alerts(now, news);
         if raised || self.wanted.call_type == CallType::Emergency {

@@ -81,7 +81,10 @@ impl Radio {
             }
             Effect::Preempted(by) => self.cut_off(now, by),
             Effect::TimeNearlyUp => self.announce(now, Event::TimeNearlyUp, Cue::TimeNearlyUp),
-            Effect::TimeUp => self.announce(now, Event::TimeUp, Cue::Preempted),
+            Effect::TimeUp => {
+                self.cut_short = Some(now);
+                self.announce(now, Event::TimeUp, Cue::Preempted);
+            }
             Effect::Ruled { request, against, verdict } => {
                 self.report(Event::Ruling {
                     request: request.rank(),
@@ -134,6 +137,7 @@ impl Radio {
         };
         self.announce(now, Event::Preempted { by: by.party, rank, reason }, Cue::Preempted);
         self.press_reaches(now, Outcome::Preempted);
+        self.cut_short = Some(now);
     }
 
     fn why_denied(&self, cause: Cause) -> String {

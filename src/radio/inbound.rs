@@ -155,6 +155,7 @@ impl Radio {
         }
         self.try_to_dial(now);
         if report.hello {
+            self.alerts.greet(&report.user);
             self.alerts.repeat_soon(now);
         }
         if let Some((text, member)) = report.note.zip(self.roster.get(report.sender)) {

@@ -32,10 +32,13 @@ pub use crate::call::{CallStatus, Ending};
 use crate::floor::{self, CallKind, Input, Participant, Rank};
 use crate::secure::Keyring;
 pub use crate::secure::{Key, Passphrase};
-use crate::time::earliest;
+use crate::time::{earliest, ms};
 pub use crate::voice::{BurstStats, Codec, Cue, Settings as VoiceSettings, Source};
 use crate::voice::{Receiver, Sender};
 use crate::wire::{CallType, Party, Ssrc, UserId, printable};
+
+/// How long a user may take to notice having been cut off.
+pub(crate) const REACTION: Duration = ms(1000);
 
 /// Everything that a [`Radio`] is set up with.
 #[derive(Debug, Clone)]
@@ -89,6 +92,10 @@ pub struct Radio {
     calls: Calls,
     /// Whom the user wants to call, and until when the roster is waited for.
     dialling: Option<(String, Time)>,
+    /// PTT went down for a call that is answered but not yet connected.
+    pressed_early: bool,
+    /// When a burst was last ended while PTT was down.
+    cut_short: Option<Time>,
     alerts: Alerts,
     keyring: Option<Keyring>,
     /// When traffic that we cannot decrypt last came.
@@ -125,6 +132,8 @@ impl Radio {
             parked: None,
             calls: Calls::new(me.user.clone()),
             dialling: None,
+            pressed_early: false,
+            cut_short: None,
             alerts: Alerts::new(me.user.clone()),
             keyring: None,
             undecryptable: None,
@@ -160,6 +169,10 @@ impl Radio {
     /// of the channel counts: who we are and what the user has chosen carry over.
     #[must_use]
     pub fn rejoin(&mut self, now: Time, settings: Settings) -> Vec<Effect> {
+        if self.roster.channel != settings.channel {
+            let news = self.alerts.change_channel();
+            self.apply_alerts(now, news);
+        }
         (self.roster.channel, self.roster.call_port) =
             (settings.channel, settings.contact.map(|it| it.call));
         self.calls.streams = settings.contact.map(|it| it.streams);
@@ -173,6 +186,13 @@ impl Radio {
     #[must_use]
     pub fn command(&mut self, now: Time, command: &Command) -> Vec<Effect> {
         match *command {
+            // Between an answer and its acknowledgement, the floor is still the channel's.
+            Command::Press | Command::Toggle if self.calls.is_answered() => {
+                self.pressed_early = *command == Command::Press || !self.pressed_early;
+            }
+            Command::Release if self.pressed_early => self.pressed_early = false,
+            // This was meant to stop a burst that has just been stopped for the user.
+            Command::Toggle if self.cut_short.take().is_some_and(|at| now - at < REACTION) => {}
             Command::Release => self.tell_floor(now, &Input::Release),
             Command::Toggle if self.floor.is_pressed() => self.tell_floor(now, &Input::Release),
             Command::Press | Command::Toggle => self.press(now),
@@ -288,6 +308,7 @@ impl Radio {
     }
 
     fn press(&mut self, now: Time) {
+        self.cut_short = None;
         self.receiver.stop_replay();
         self.presses.begin(now);
         self.tell_floor(now, &Input::Press);
@@ -297,7 +318,7 @@ impl Radio {
         let before = std::mem::replace(&mut self.wanted, rank);
         if before.call_type != rank.call_type {
             // An emergency is for everyone to hear.
-            if rank.call_type == CallType::Emergency && self.parked.is_some() {
+            if rank.call_type == CallType::Emergency {
                 self.hang_up(now, Ending::HungUp);
             }
             if self.sending.is_some() {

@@ -187,10 +187,15 @@ impl Radio {
             self.tell_floor(now, &Input::CallJoined(CallKind::Private));
         }
         self.sound(now, Cue::YourTurn);
+        if std::mem::take(&mut self.pressed_early) {
+            self.press(now);
+        }
     }
 
     fn close_private_floor(&mut self, now: Time) {
+        self.pressed_early = false;
         if self.parked.is_some() {
+            self.cut_short = self.floor.is_pressed().then_some(now);
             self.tell_floor(now, &Input::CallReleased);
         }
         if let Some(channel) = self.parked.take() {

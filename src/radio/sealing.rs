@@ -9,11 +9,12 @@ use crate::secure::{Content, Keyring, Opened, Scope};
 use crate::wire::{Envelope, ParseError};
 
 impl Radio {
-    /// The same key keeps its keyring, and with it the memory of what has been seen.
+    /// The same key keeps its session. What was sent while we were away must not count as new.
     pub(super) fn set_key(&mut self, key: Option<Key>) {
         self.keyring = key.map(|key| {
             self.keyring.take().filter(|kept| kept.has(&key)).unwrap_or_else(|| Keyring::new(key))
         });
+        self.keyring.iter_mut().for_each(Keyring::distrust_all);
         self.undecryptable = None;
     }
 

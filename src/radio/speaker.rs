@@ -53,7 +53,7 @@ impl Radio {
                 }
                 Playback::Finished(ssrc, stats) => {
                     self.report(Event::Burst { ssrc, user: self.user_of(ssrc), stats });
-                    let talker = self.floor.talker();
+                    let talker = self.hearing.as_ref().map(|(talker, _)| talker);
                     self.speaker.emergency =
                         talker.is_some_and(|talker| talker.rank().call_type == CallType::Emergency);
                     if matches!(self.floor.state(), StateName::Silence | StateName::StartStop) {

@@ -58,3 +58,13 @@ fn a_flood_of_made_up_members_is_bounded_displaces_nobody_real_and_drains_away()
     }
     assert_eq!(radio.snapshot(Time::ZERO).peer_count, 1);
 }
+
+#[test]
+fn nor_does_a_flood_that_reports_twice_keep_a_later_newcomer_out() {
+    let mut radio = alice();
+    for ssrc in (2..12_000).map(|twice| twice / 2) {
+        hear(&mut radio, Time::ZERO, ssrc, &format!("fake{ssrc}"));
+    }
+    hear(&mut radio, Time::ZERO + ms(30_000), 0, "bob");
+    assert_eq!(radio.snapshot(Time::ZERO).peers[0].name, "bob");
+}

@@ -80,6 +80,12 @@ impl Keyring {
         }
     }
 
+    /// Has every sender prove itself anew. To forget a session and keep the challenge would let its
+    /// recording in.
+    pub fn distrust_all(&mut self) {
+        (self.proven, self.challenge) = (BTreeMap::new(), random());
+    }
+
     pub fn has(&self, key: &Key) -> bool {
         self.key == *key
     }
@@ -170,9 +176,8 @@ impl Keyring {
     }
 
     fn admit(&mut self, id: SessionId, next_media: u64, next_control: u64) -> Opened {
-        // To forget a session and keep the challenge would let its recording in. So all start again.
         if self.proven.len() >= MAX_SESSIONS {
-            (self.proven, self.challenge) = (BTreeMap::new(), random());
+            self.distrust_all();
         }
         self.wants.retain(|&wanted| wanted != id);
         self.proven.insert(

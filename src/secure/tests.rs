@@ -120,3 +120,12 @@ fn a_passphrase_means_the_same_however_it_was_typed_and_is_never_shown() {
         ("Some(Passphrase)", None)
     );
 }
+
+#[test]
+fn what_was_recorded_while_a_client_slept_is_dropped_when_it_wakes() {
+    let (mut talker, mut listener) = (keyring(), keyring());
+    introduce(&mut talker, &mut listener, 0);
+    let recorded = seal(&mut talker, 1);
+    listener.distrust_all();
+    assert_eq!(open(&mut listener, &recorded), Ok(Opened::Nothing));
+}

@@ -140,3 +140,44 @@ fn an_alert_whose_sender_vanishes_stays_until_it_is_dismissed() {
         [(true, true, false), (true, true, true), (false, false, false)]
     );
 }
+
+#[test]
+fn an_emergency_ends_a_call_that_still_rings_so_it_cannot_be_diverted() {
+    let steps = r#"{ after = "1s", user = "Alice", do = ["alert on", "press"] }, { after = "1s", user = "Bob", do = "answer" },
+        { after = "1s", user = "Carol", expect = { hears = "Alice" } }"#;
+    holds(&trio(&[DIALS, steps].join(",")));
+}
+
+#[test]
+fn a_press_straight_after_answering_waits_for_the_call() {
+    let steps = r#"{ after = "1s", link = { delay = "200ms" }, user = "Bob", do = ["answer", "press"] },
+        { after = "2s", user = "Alice", expect = { hears = "Bob" } }"#;
+    let scenario = trio(&[DIALS, steps].join(","));
+    holds(&scenario);
+    assert!(voice(&effects_of(2, Simulation::new(&scenario))).is_empty());
+}
+
+#[test]
+fn a_toggle_meant_to_stop_does_not_open_the_channel_after_a_hang_up() {
+    let steps = r#"{ after = "1s", user = "Alice", do = "toggle" }, { after = "1s", user = "Bob", do = "hang-up" },
+        { after = "300ms", user = "Alice", do = "toggle" }, { after = "1s", expect = { talkers = [] } }"#;
+    holds(&trio(&[DIALS, ANSWERS, steps].join(",")));
+}
+
+#[test]
+fn a_muted_user_hears_an_emergency_that_breaks_into_a_private_burst() {
+    let steps = r#"{ user = "Bob", do = "mute on" }, { after = "1s", user = "Alice", do = "press" },
+        { after = "1s", user = "Carol", do = "call-type emergency", talk = "2s" }"#;
+    let simulation =
+        Simulation::new(&trio(&[DIALS, ANSWERS, steps].join(","))).with_sound(|_| Source::Tone);
+    let heard = voice(&effects_of(1, simulation));
+    assert!(heard.chunks(960).filter(|frame| loudness(frame) > 0.1).count() > 95);
+}
+
+#[test]
+fn an_alert_raised_again_after_a_restart_is_acknowledged_again() {
+    holds(&trio(
+        r#"{ at = "3s", user = "Alice", do = "alert on" }, { at = "12s", user = "Alice", do = ["crash", "join", "alert on"] },
+           { after = "2s", user = "Alice", expect = { acknowledged = ["Bob", "Carol"] } }"#,
+    ));
+}

@@ -18,7 +18,7 @@ use super::repeats::Taps;
 use crate::Time;
 use crate::client::{Record, Request, Status};
 use crate::floor::StateName;
-use crate::radio::{Command, Event, Snapshot};
+use crate::radio::{Command, Ending, Event, REACTION, Snapshot};
 use crate::time::{earliest, ms};
 use crate::wire::{CallType, Priority, printable};
 
@@ -26,6 +26,7 @@ const NOTICE_SHOWN: Duration = ms(10_000);
 /// Countdowns show tenths of a second. With none running, only ages change.
 const BUSY_FRAME: Duration = ms(100);
 const IDLE_FRAME: Duration = ms(1000);
+const METER_LAG: Duration = ms(200);
 
 /// What the lower panel shows, where there is no room for everything.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -63,6 +64,8 @@ pub struct App {
     is_mouse_down: bool,
     /// What the client was last told of the key and the mouse together.
     is_held: bool,
+    /// A press before this was meant for a private call that has just ended.
+    hushed_until: Time,
     next_frame: Time,
 }
 
@@ -83,22 +86,19 @@ impl App {
             taps: Taps::new(settings.ptt),
             is_mouse_down: false,
             is_held: false,
+            hushed_until: Time::ZERO,
             next_frame: Time::ZERO,
         }
     }
 
     pub fn learn(&mut self, now: Time, unix_ms: f64, record: Record) {
         match record {
-            Record::Status(mut status) => {
+            Record::Status(status) => {
                 self.history.note_talker(now, unix_ms, &status.radio);
                 if !self.channels.contains(&status.channel.name) {
                     self.channels.push(status.channel.name.clone());
                 }
-                // A microphone's hiss must not redraw the screen.
-                status.radio.input_level = meter::rounded(status.radio.input_level);
-                if self.status.as_ref() != Some(&*status) {
-                    (self.status, self.next_frame) = (Some(*status), now);
-                }
+                self.show(now, *status);
             }
             Record::Event(event) => {
                 // A status follows every event, and brings the redraw sooner if it differs.
@@ -111,12 +111,30 @@ impl App {
                     Event::Warning { message } | Event::Error { message } => {
                         self.tell(now, &message, true);
                     }
+                    Event::Call {
+                        reason: Some(Ending::HungUp | Ending::Lost | Ending::Idle),
+                        ..
+                    } => self.hushed_until = now + REACTION,
                     Event::Notice { message } => self.tell(now, &message, false),
                     _ => {}
                 }
             }
             _ => {}
         }
+    }
+
+    /// Any change is drawn at once, except the microphone's level: a room is never quite still.
+    fn show(&mut self, now: Time, mut status: Status) {
+        let level = meter::rounded(status.radio.input_level);
+        let shown_level = self.radio().map_or(level, |radio| radio.input_level);
+        status.radio.input_level = shown_level;
+        if self.status.as_ref() != Some(&status) {
+            self.next_frame = now;
+        } else if level.total_cmp(&shown_level).is_ne() {
+            self.next_frame = self.next_frame.min(now + METER_LAG);
+        }
+        status.radio.input_level = level;
+        self.status = Some(status);
     }
 
     pub fn handle(&mut self, now: Time, input: &Input) {
@@ -134,7 +152,7 @@ impl App {
             }
             _ => {}
         }
-        self.sync_ptt();
+        self.sync_ptt(now);
         // Auto-repeat of the spacebar changes nothing that the next frame would not show.
         if !self.spacebar.is_held() {
             self.next_frame = now;
@@ -143,7 +161,7 @@ impl App {
 
     pub fn advance(&mut self, now: Time) {
         self.spacebar.advance(now);
-        self.sync_ptt();
+        self.sync_ptt(now);
         if let Some(key) = self.taps.advance(now) {
             self.tap(now, key);
             self.next_frame = now;
@@ -217,9 +235,11 @@ impl App {
         }
     }
 
-    fn sync_ptt(&mut self) {
+    fn sync_ptt(&mut self, now: Time) {
         let is_held = self.spacebar.is_held() || self.is_mouse_down;
-        if std::mem::replace(&mut self.is_held, is_held) != is_held {
+        if std::mem::replace(&mut self.is_held, is_held) != is_held
+            && !(is_held && now < self.hushed_until)
+        {
             self.command(if is_held { Command::Press } else { Command::Release });
         }
     }

@@ -1,12 +1,17 @@
 //! The boxes that open over the screen, and what their keys do.
 
+use std::time::Duration;
+
 use crossterm::event::KeyCode;
 
 use crate::audio::{self, Direction, Endpoint};
 use crate::client::Request;
 use crate::radio::{Command, Peer};
+use crate::time::ms;
 use crate::wire::printable;
 
+/// The keys, PTT among them, wait for the list of devices.
+const DEVICES_WAIT: Duration = ms(700);
 const MAX_TYPED: usize = 40;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -73,7 +78,7 @@ impl Overlay {
 
     pub fn devices() -> Self {
         let of = |direction: Direction| {
-            let found = audio::list(direction)
+            let found = audio::list(direction, DEVICES_WAIT)
                 .into_iter()
                 .map(|device| (device.name, Endpoint::Device(device.id)));
             let all = [("the system's default".into(), Endpoint::Default)].into_iter().chain(found);

@@ -10,6 +10,9 @@ use crossterm::event::KeyEventKind;
 use crate::Time;
 use crate::time::ms;
 
+/// How much one gap between repeats may exceed the one before.
+const UNEVEN: Duration = ms(50);
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct PttSettings {
     pub latch: bool,
@@ -34,6 +37,8 @@ pub enum Releases {
 #[derive(Debug, Clone, Copy)]
 struct Hold {
     last_event: Time,
+    /// Before that event, if it was short.
+    gap: Option<Duration>,
     is_repeating: bool,
 }
 
@@ -58,7 +63,7 @@ impl Spacebar {
         match (kind, self.hold) {
             (KeyEventKind::Release, _) => (self.releases, self.hold) = (Releases::Seen, None),
             (KeyEventKind::Press, None) => {
-                self.hold = Some(Hold { last_event: now, is_repeating: false });
+                self.hold = Some(Hold { last_event: now, gap: None, is_repeating: false });
             }
             // The key went down in another window, or before focus was lost.
             (KeyEventKind::Repeat, None) if self.releases == Releases::Seen => {}
@@ -68,10 +73,15 @@ impl Spacebar {
                 if kind == KeyEventKind::Press && !cfg!(windows) {
                     self.releases = Releases::Absent;
                 }
-                // A longer gap may have been a tap, with the real first repeat still to come.
-                let is_repeating =
-                    hold.is_some_and(|hold| now - hold.last_event <= self.settings.repeat_wait);
-                self.hold = Some(Hold { last_event: now, is_repeating });
+                // Only an even beat is auto-repeat. Any other gap may have been the finger, with
+                // the real first repeat still to come.
+                let gap = hold
+                    .map(|hold| now - hold.last_event)
+                    .filter(|&gap| gap <= self.settings.repeat_wait);
+                let is_even = gap
+                    .zip(hold.and_then(|hold| hold.gap))
+                    .is_some_and(|(gap, before)| gap <= before + UNEVEN);
+                self.hold = Some(Hold { last_event: now, gap, is_repeating: is_even });
             }
         }
     }

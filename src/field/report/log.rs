@@ -12,6 +12,7 @@ use super::Stamp;
 use crate::field::LOG_FORMAT;
 use crate::floor::Rank;
 use crate::radio::{Direction, Event, Outcome};
+use crate::voice::BurstStats;
 use crate::wire::{Body, CallType, FloorMessage, Ssrc, UserId, printable};
 
 /// Room for the largest config, which the first line holds.
@@ -211,23 +212,7 @@ impl Reader {
                 });
             }
             Event::Talker { ssrc, user, call_type } => self.hear(at, ssrc, user, call_type),
-            Event::Burst { ssrc, user, stats } => {
-                log.heard.extend(
-                    self.hearing
-                        .take_if(|(talker, _)| *talker == ssrc)
-                        .map(|(_, turn)| Turn { to: at, ..turn }),
-                );
-                let (received, lost) = (stats.played, stats.lost);
-                let (concealed_ms, jitter_ms) = (stats.concealed_ms, stats.jitter_ms);
-                log.receptions.push(Reception {
-                    at,
-                    talker: identify(ssrc, user),
-                    received,
-                    lost,
-                    concealed_ms,
-                    jitter_ms,
-                });
-            }
+            Event::Burst { ssrc, user, stats } => self.end_burst(at, ssrc, user, &stats),
             Event::Press { number, outcome, after_ms, rank } => {
                 let new = Press {
                     at: at - after_ms,
@@ -286,6 +271,21 @@ impl Reader {
             Event::Warning { message } => log.troubles.push((at, message)),
             _ => {}
         }
+    }
+
+    fn end_burst(&mut self, at: Stamp, ssrc: Ssrc, user: Option<UserId>, stats: &BurstStats) {
+        let ended = self.hearing.take_if(|(talker, _)| *talker == ssrc);
+        self.log.heard.extend(ended.map(|(_, turn)| Turn { to: at, ..turn }));
+        // A quick second burst began before the first had played out, so was closed too soon.
+        let talker = identify(ssrc, user);
+        if self.hearing.is_none()
+            && let Some(turn) = self.log.heard.last_mut().filter(|turn| turn.talker == talker)
+        {
+            turn.to = at;
+        }
+        let (received, lost) = (stats.played, stats.lost);
+        let (concealed_ms, jitter_ms) = (stats.concealed_ms, stats.jitter_ms);
+        self.log.receptions.push(Reception { at, talker, received, lost, concealed_ms, jitter_ms });
     }
 
     fn hear(&mut self, at: Stamp, ssrc: Ssrc, user: Option<UserId>, call_type: CallType) {

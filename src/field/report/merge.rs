@@ -105,12 +105,13 @@ impl Report {
         until: Stamp,
         matches: impl Fn(&Turn) -> bool,
     ) -> [Vec<String>; 2] {
-        let is_present = |log: &&Log| {
-            log.user() != Some(talker)
-                && log.span.is_some_and(|(start, end)| start <= until && at <= end)
+        // A log on a clock of its own heard none of this, whenever it ran.
+        let is_present = |&(index, log): &(usize, &Log)| {
+            let overlaps = log.span.is_some_and(|(start, end)| start <= until && at <= end);
+            log.user() != Some(talker) && (overlaps || self.alignments[index].reference != 0)
         };
         let (saw, missed): (Vec<_>, Vec<_>) =
-            self.logs.iter().filter(is_present).partition(|log| {
+            self.logs.iter().enumerate().filter(is_present).map(|(_, log)| log).partition(|log| {
                 let later =
                     &log.heard[log.heard.partition_point(|turn| turn.from < at - SAME_EVENT_MS)..];
                 later

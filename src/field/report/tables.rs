@@ -34,6 +34,7 @@ pub fn verdicts(report: &Report) -> Vec<(bool, String)> {
     let emergencies = report.emergencies();
     let missed =
         emergencies.clone().filter(|turn| !report.emergency_witnesses(turn)[1].is_empty()).count();
+    let is_adrift = report.alignments.iter().any(|alignment| alignment.reference != 0);
     let verdicts = [
         (checks > 0).then(|| (failed == 0, format!("{} of {checks} expectations held", checks - failed))),
         (access.count > 0).then(|| {
@@ -41,12 +42,13 @@ pub fn verdicts(report: &Report) -> Vec<(bool, String)> {
             let side = if is_within { "within" } else { "beyond" };
             (is_within, format!("95 % of presses had the floor in {:.0} ms, {side} 3GPP's {ACCESS_YARDSTICK_MS} ms", access.p95))
         }),
-        Some(match report.double_talk.len() {
+        (report.logs.len() > 1).then(|| match report.double_talk.len() {
+            0 if is_adrift => (false, "double talk cannot be judged: some laptops never heard the others".into()),
             0 => (true, "no double talk".into()),
             times => (false, format!("double talk: {times}, the longest {longest:.0} ms")),
         }),
         Some(emergencies.count()).filter(|&count| count > 0).map(|count| {
-            (missed == 0, format!("{} of {count} emergency bursts were heard by everyone", count - missed))
+            (missed == 0, format!("{} of {count} emergency bursts were heard in every other log", count - missed))
         }),
     ];
     verdicts.into_iter().flatten().collect()

@@ -100,3 +100,18 @@ fn a_log_is_read_as_far_as_it_goes_and_anything_else_is_refused() {
     assert!(refusal("[user]\n").contains("not a talkburst log") && refusal("").contains("empty"));
     assert!(refusal(r#"{"event":"log","time_ms":1,"format":2}"#).contains("newer"));
 }
+
+#[test]
+fn laptops_that_never_heard_each_other_get_no_clean_verdict() {
+    let apart = r#"user = [{ name = "A", call_type = "emergency" }, { name = "B" }, { name = "C" }]
+        step = [{ partition = [["A"]], user = ["A", "B"], talk = "2s" }]"#;
+    let text = written(
+        &merge(&logs(apart, [|time| time, |time| time + 1e6, |time| time + 2e6])),
+        write_text,
+    );
+    assert!(
+        text.contains("BAD  double talk cannot be judged")
+            && text.contains("BAD  0 of 1 emergency"),
+        "{text}"
+    );
+}

@@ -56,9 +56,26 @@ fn one_hold_is_one_burst_on_any_keyboard_and_ends_soon_after_the_repeats() {
 }
 
 #[test]
-fn a_tap_and_then_a_hold_is_not_broken_in_two() {
-    let strokes = [vec![(0, ' ', Press)], held(' ', 300, (660, 40))].concat();
-    check(&strokes, &[(0, "press"), (strokes.last().unwrap().0 + 220, "release")]);
+fn a_quick_second_press_is_not_taken_for_a_repeat() {
+    for (first, again) in [
+        (vec![(0, ' ', Press)], 300),
+        (vec![(0, ' ', Press)], 150),
+        (held(' ', 0, (660, 40)), 2150),
+    ] {
+        let strokes = [first, held(' ', again, (660, 40))].concat();
+        check(&strokes, &[(0, "press"), (strokes.last().unwrap().0 + 220, "release")]);
+    }
+}
+
+#[test]
+fn a_press_just_after_a_private_call_has_ended_does_not_go_to_the_channel() {
+    let steps = r#"{ at = "100ms", user = "Bob", do = "call Alice" }, { at = "500ms", user = "Alice", do = "answer" },
+        { at = "1s", user = "Bob", do = "hang-up" }"#;
+    let made = requests(
+        &mut Watched::after(1100, steps),
+        &[(1200, ' ', Press), (1300, ' ', Release), (3000, ' ', Press)],
+    );
+    assert_eq!(made, [(1300, "release".into()), (3000, "press".into())]);
 }
 
 #[test]
