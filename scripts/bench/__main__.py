@@ -12,6 +12,7 @@ BENCHMARKS: dict[str, Callable[..., None]] = {
     "microphone": voice.microphone,
     "access": cost.access,
     "idle": cost.idle,
+    "hour": cost.hour,
     "scale": cost.scale,
     "soak": soak.soak,
 }

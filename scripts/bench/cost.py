@@ -1,8 +1,6 @@
 """How long the floor takes, what the screen costs, and how the simulator scales."""
 
 import json
-import os
-import subprocess
 import time
 
 import numpy as np
@@ -62,18 +60,26 @@ def idle(seconds: int = 20) -> None:
 def simulate(rig: Rig, scenario: str) -> tuple[dict[str, float], float, float]:
     """The summary, CPU seconds and peak MiB."""
     (rig.home / "scenario.toml").write_text(scenario)
-    command = [TALKBURST, "simulate", "--json", "scenario.toml"]
-    with subprocess.Popen(command, cwd=rig.home, stdout=subprocess.PIPE) as process:
-        summary = json.load(process.stdout)["summary"]  # type: ignore[arg-type]
-        usage = os.wait4(process.pid, 0)[2]
-    return summary, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    result = json.loads(rig.run(f"env time -f '%U %S %M' -o usage {TALKBURST} simulate --json scenario.toml"))
+    user, system, kibibytes = map(float, (rig.home / "usage").read_text().split())
+    return result["summary"], user + system, kibibytes / 1024
+
+
+def hour() -> None:
+    """Two users who talk in turn without a break."""
+    cast = 'user = [{ name = "U", count = 2, random = { every = "1s", shortest = "20s", longest = "25s" } }]'
+    with Rig() as rig:
+        for minutes in (6, 60):
+            peak = simulate(rig, f'duration = "{minutes}min"\nlink = {{ loss = "5%" }}\n{cast}')[2]
+            print(f"{minutes} minutes of talk: {peak:.1f} MiB")
 
 
 def scale() -> None:
     """Twenty minutes with a press each minute; the idle traffic is that of the second ten."""
     with Rig() as rig:
         for users in (20, 200, 2000):
-            cast = f'user = [{{ name = "U", count = {users}, random = {{ every = "{60 * users}s" }} }}]'
+            talkers = '{ name = "T", count = 10, random = { every = "10min" } }'
+            cast = f'user = [{talkers}, {{ name = "U", count = {users - 10} }}]'
             short, long = (simulate(rig, f'duration = "{minutes}min"\n{cast}') for minutes in (10, 20))
             idle_rate = 2 * long[0]["idle_bytes_per_second"] - short[0]["idle_bytes_per_second"]
             delivered, each = long[0]["delivered"], 1e6 * long[1] / long[0]["delivered"]

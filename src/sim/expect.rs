@@ -203,7 +203,12 @@ impl Limits {
                 "ms",
             ),
             at_most("95 % of access times", in_ms(self.access), summary.access_ms.p95, "ms"),
-            at_most("failed emergencies", self.emergency.map(|_| 0.0), failed as f64, "presses"),
+            at_most(
+                "emergencies lost to a lesser talker",
+                self.emergency.map(|_| 0.0),
+                failed as f64,
+                "presses",
+            ),
             at_most(
                 "99 % of emergency waits",
                 in_ms(self.emergency),

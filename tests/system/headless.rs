@@ -60,6 +60,21 @@ fn a_wav_file_goes_in_and_comes_out_once_for_each_press() {
 }
 
 #[test]
+fn a_wav_file_that_was_written_to_a_pipe_is_played_whole() {
+    let host = Host::alone();
+    host.sh("ffmpeg -v error -f lavfi -i sine=700:d=0.6 -af volume=2.5 -f wav - > in.wav");
+    let mut talker = Client::start(&host, "talker", "--input in.wav");
+    let mut listener = Client::start(&host, "listener", "--output out.wav");
+    talker.talk();
+    sleep_ms(1000);
+    talker.say("release");
+    listener.expect(json!({"event": "burst", "user": "talker"}));
+    listener.quit();
+    let heard = sound::seconds_of_tone(&sound::read(&host.path("out.wav")), 700.0, 0.25);
+    assert!((0.5..0.65).contains(&heard), "{heard} s");
+}
+
+#[test]
 fn every_way_of_leaving_gives_up_the_floor_and_exits_0() {
     let host = Host::alone();
     let mut listener = Client::start(&host, "listener", "");

@@ -23,7 +23,7 @@ pub use text::write_text;
 /// Unix time in milliseconds.
 type Stamp = f64;
 
-/// 3GPP's yardstick for the time from press to permission: KPI 1 of TS 22.179 §6.15.3.
+/// 3GPP's yardstick for the time from press to permission.
 const ACCESS_YARDSTICK_MS: f64 = 300.0;
 
 fn moment(stamp: Stamp) -> jiff::Timestamp {

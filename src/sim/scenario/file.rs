@@ -18,7 +18,7 @@ type Moment = Span<0, 3_600_000_000>;
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct File {
-    pub title: String,
+    pub title: Option<String>,
     pub seed: u64,
     pub duration: Option<Moment>,
     pub floor: FloorTable,

@@ -122,7 +122,7 @@ impl Scenario {
         let duration = file.duration.map(|duration| duration.0).or(last);
         let duration = duration
             .ok_or_else(|| document.error("duration", "give one, or at least one [[step]]"))?;
-        let (title, roles) = (printable(&file.title), cast.roles);
+        let (title, roles) = (printable(file.title.as_deref().unwrap_or("Untitled")), cast.roles);
         Ok(Self {
             title,
             seed: file.seed,

@@ -3,6 +3,8 @@ use ratatui::style::{Color, Modifier};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Watched, buffer};
+use crate::client::Record;
+use crate::time::ms;
 use crate::ui::app::View;
 use crate::ui::overlay::Overlay;
 use crate::ui::{screen, theme};
@@ -133,4 +135,17 @@ fn without_colour_an_emergency_is_still_the_loudest_thing() {
     let inverted =
         drawn.content.iter().filter(|cell| cell.modifier.contains(Modifier::REVERSED)).count();
     assert!(inverted > drawn.content.len() / 2);
+}
+
+#[test]
+fn the_microphones_level_waits_for_a_redraw_but_other_changes_do_not() {
+    let Watched { mut app, now } = Watched::after(100, "");
+    let mut status = app.status.clone().unwrap();
+    assert!(app.take_redraw(now));
+    status.radio.input_level = 0.1;
+    app.learn(now, 0.0, Record::Status(Box::new(status.clone())));
+    assert_eq!(app.next_deadline(), now + ms(200));
+    status.radio.muted = true;
+    app.learn(now, 0.0, Record::Status(Box::new(status)));
+    assert_eq!(app.next_deadline(), now);
 }
