@@ -51,10 +51,11 @@ def idle(seconds: int = 20) -> None:
             pids[f"{width}×{height}"] = int(rig.run(f"{session} {TALKBURST} --interface lo"))
         rig.callback(rig.run, "tmux -S tmux.socket kill-server")
         time.sleep(2)
-        before = {name: cpu_seconds(pid) for name, pid in pids.items()}
+        before = {name: (cpu_seconds(pid), cpu_seconds(pid, pid)) for name, pid in pids.items()}
         time.sleep(seconds)
         for name, pid in pids.items():
-            print(f"{name}: {100 * (cpu_seconds(pid) - before[name]) / seconds:.2f} % of a core")
+            whole, main = np.subtract((cpu_seconds(pid), cpu_seconds(pid, pid)), before[name]) * 100 / seconds
+            print(f"{name}: {whole:.2f} % of a core, {main:.2f} in the thread that draws")
 
 
 def simulate(rig: Rig, scenario: str) -> tuple[dict[str, float], float, float]:

@@ -85,8 +85,9 @@ def wait_until(condition: Callable[[], object]) -> None:
         time.sleep(0.02)
 
 
-def cpu_seconds(pid: int) -> float:
-    return sum(int(task.read_text().split()[0]) for task in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
+def cpu_seconds(pid: int, thread: int | str = "*") -> float:
+    tasks = Path(f"/proc/{pid}/task").glob(f"{thread}/schedstat")
+    return sum(int(task.read_text().split()[0]) for task in tasks) / 1e9
 
 
 def mebibytes(pid: int, measure: str) -> float:
