@@ -10,9 +10,7 @@ use crate::field::report::{self, Log, Report};
 use crate::radio::{Command, Contact, Origin, Port, Radio, Settings};
 use crate::sim::Scenario;
 use crate::time::{Time, ms};
-use crate::wire::{
-    self, CallMessage, Envelope, FloorMessage, Handshake, MediaPacket, Ssrc, Streams,
-};
+use crate::wire::{self, CallMessage, Envelope, FloorMessage, Handshake, MediaPacket, Ssrc};
 
 const PORTS: [Port; 6] =
     [Port::Media, Port::Report, Port::Floor, Port::Call, Port::PrivateMedia, Port::PrivateFloor];
@@ -67,10 +65,10 @@ pub fn wire(bytes: &[u8]) {
 pub fn radio(mut bytes: &[u8]) {
     let Ok(mut settings) = "a".parse().map(Settings::new) else { return };
     let address = SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1);
-    settings.contact =
-        Some(Contact { call: 1, streams: Streams { address: *address.ip(), media: 2, floor: 3 } });
-    settings.floor.strict = bytes.len() % 2 == 1;
-    settings.voice.codec = crate::radio::Codec::Soundless;
+    settings.channel.contact =
+        Some(Contact { address: *address.ip(), call: 1, media: 2, floor: 3 });
+    settings.channel.floor.strict = bytes.len() % 2 == 1;
+    settings.voice.codec = crate::voice::Codec::Soundless;
     let (mut radio, mut now) = (Radio::join(Time::ZERO, settings, 0).0, Time::ZERO);
     while let [what, later, length, rest @ ..] = bytes {
         let datagram;

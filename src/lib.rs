@@ -1,16 +1,20 @@
 //! A push-to-talk radio for a LAN, with no server. Who may talk is settled by the off-network
 //! floor control of 3GPP TS 24.380 §7.2.
 //!
-//! The library is the part that does no IO and reads no clock:
+//! The library is the part that needs no socket, device or clock:
 //!
 //! - [`wire`]: floor messages to bytes and back.
 //! - [`floor`]: the floor participant's state machine.
 //! - [`radio`]: a whole client, with voice and a roster.
 //! - [`sim`]: many radios on a virtual clock and network.
+//!
+//! What is documented here keeps working in later versions. They may add items, and add variants
+//! and fields to whatever is marked `non_exhaustive`.
 
 mod agenda;
 mod audio;
 mod call;
+// Public only so that `main.rs` can reach it.
 #[doc(hidden)]
 pub mod cli;
 mod client;

@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use crate::Time;
 use crate::time::ms;
+use crate::wire::IP_AND_UDP_HEADERS;
 
 /// §6.2: 5 % of a 64 kbit/s session, of which receivers share three quarters.
 const OCTETS_A_SECOND: f64 = 64_000.0 / 8.0 * 0.05 * 0.75;
 const MINIMUM: Duration = ms(5000);
 /// The RFC has none. This one bounds how long made-up members linger.
 const MAXIMUM: Duration = ms(300_000);
-const IP_AND_UDP_HEADERS: usize = 28;
 /// A newcomer greets the channel this often, in case a greeting or an answer is lost.
 const HELLOS: u8 = 3;
 const BETWEEN_HELLOS: Duration = ms(600);

@@ -27,6 +27,7 @@ const MAX_ENDED: usize = 8;
 /// How far a private call has come.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum CallStatus {
     /// We called, and wait for an answer.
     Calling,

@@ -1,9 +1,8 @@
 //! Loss and jitter of one source's media, as receiver reports give them (RFC 3550 §A.3, §A.8).
 
 use crate::Time;
-use crate::wire::{MediaPacket, Reception, Ssrc};
+use crate::wire::{CLOCK_RATE, MediaPacket, Reception, Ssrc};
 
-const CLOCK_HZ: f64 = 48_000.0;
 /// Fewer packets than this give no fraction worth hurrying for.
 const ENOUGH: i64 = 25;
 /// A rise in loss that the talker should hear of soon: 4 %, in 256ths.
@@ -27,8 +26,8 @@ impl Statistics {
     pub fn note(&mut self, now: Time, packet: &MediaPacket) {
         let highest = self.highest.unwrap_or(i64::from(packet.sequence.0) - 1);
         let ahead = packet.sequence.extend(highest) - highest;
-        let transit =
-            ((now.elapsed().as_secs_f64() * CLOCK_HZ) as u64 as u32).wrapping_sub(packet.timestamp);
+        let transit = ((now.elapsed().as_secs_f64() * f64::from(CLOCK_RATE)) as u64 as u32)
+            .wrapping_sub(packet.timestamp);
         // Between bursts the talker may have used numbers elsewhere, as on another channel.
         if self.highest.is_some() && ahead.abs() <= MAX_DROPOUT && !(packet.marker && ahead > 0) {
             self.expected += ahead.max(0);

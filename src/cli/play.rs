@@ -78,8 +78,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 /// The scenario sets the rank and the floor settings. This laptop's own caps on priority still
 /// hold, since they are what a field test checks.
 fn cast(settings: &mut client::Settings, part: &Part) {
-    let local = std::mem::replace(&mut settings.radio.floor, part.radio().floor.clone());
-    let floor = &mut settings.radio.floor;
+    let local =
+        std::mem::replace(&mut settings.radio.channel.floor, part.radio().channel.floor.clone());
+    let floor = &mut settings.radio.channel.floor;
     (floor.priority_levels, floor.strict) =
         (floor.priority_levels.min(local.priority_levels), floor.strict || local.strict);
     settings.channel.members.append(&mut floor.members);

@@ -133,7 +133,7 @@ fn describe(event: &Event) -> Option<String> {
         Event::Denied { reason, .. } => format!("is denied: {reason}"),
         Event::Preempted { reason, .. } => format!("is cut off: {reason}"),
         Event::TimeUp => "reaches the talk limit".into(),
-        Event::Recovery { rule } => format!("applies recovery rule {rule:?}"),
+        Event::Recovery { rule } => format!("applies recovery rule {rule}"),
         _ => return None,
     })
 }

@@ -86,7 +86,7 @@ struct Driver {
 
 impl Driver {
     async fn start(mut settings: Settings, clock: Clock, mut taps: Taps) -> Result<Self> {
-        settings.radio.key = settings.key();
+        settings.radio.channel.key = settings.key();
         let mut sound =
             Sound::open(settings.input.clone(), settings.output.clone(), settings.conditioning);
         let mut news = Vec::new();
@@ -101,8 +101,8 @@ impl Driver {
             settings.network.clone(),
             settings.channel.address.clone(),
         )?;
-        let (radio, effects) =
-            Radio::join(clock.now(), radio_settings(&settings, &connection), fastrand::u64(..));
+        settings.radio.channel = settings.radio_channel(connection.contact());
+        let (radio, effects) = Radio::join(clock.now(), settings.radio.clone(), fastrand::u64(..));
         for warning in &settings.warnings {
             taps.event(Event::warning(warning));
         }
@@ -277,7 +277,7 @@ impl Driver {
     fn change_channel(&mut self, name: &str) -> Result<()> {
         self.leave(true);
         self.settings.select_channel(name);
-        self.settings.radio.key = self.settings.key();
+        self.settings.radio.channel.key = self.settings.key();
         let switched = self.connection.switch(self.settings.channel.address.clone());
         self.rejoin();
         switched
@@ -293,8 +293,8 @@ impl Driver {
 
     fn rejoin(&mut self) {
         self.impairment.clear();
-        let settings = radio_settings(&self.settings, &self.connection);
-        self.step(|radio, now| radio.rejoin(now, settings));
+        let channel = self.settings.radio_channel(self.connection.contact());
+        self.step(|radio, now| radio.rejoin(now, channel));
     }
 
     fn report(&mut self, event: Event) {
@@ -334,12 +334,4 @@ impl Driver {
             }))
         });
     }
-}
-
-fn radio_settings(settings: &Settings, connection: &Connection) -> crate::radio::Settings {
-    let mut radio = settings.radio.clone();
-    radio.contact = connection.contact();
-    radio.channel = settings.channel.address.id();
-    radio.floor.members.clone_from(&settings.channel.members);
-    radio
 }

@@ -63,6 +63,15 @@ impl Settings {
         });
     }
 
+    /// The chosen channel as the radio takes it, with the key that was last derived.
+    fn radio_channel(&self, contact: Option<radio::Contact>) -> radio::Channel {
+        let mut channel = self.radio.channel.clone();
+        channel.id = self.channel.address.id();
+        channel.contact = contact;
+        channel.floor.members.clone_from(&self.channel.members);
+        channel
+    }
+
     /// Slow, by design.
     fn key(&self) -> Option<radio::Key> {
         let passphrase = self.channel.passphrase.as_ref().or(self.passphrase.as_ref())?;

@@ -54,9 +54,9 @@ impl FromStr for Request {
             ("channel", name) => Ok(Self::Channel(name.into())),
             ("input", name) => device(Direction::Input, name),
             ("output", name) => device(Direction::Output, name),
-            _ => {
-                Command::parse_among(line, "channel NAME, input X, output X, quit").map(Self::Radio)
-            }
+            _ => Command::parse_among(line, "channel NAME, input X, output X, quit")
+                .map(Self::Radio)
+                .map_err(|error| error.0),
         }
     }
 }

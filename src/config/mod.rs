@@ -112,7 +112,7 @@ impl Config {
         let unnamed = self.user.id.as_ref().map_or_else(login, |id| id.short().to_owned());
         radio.name = self.user.name.clone().unwrap_or(unnamed);
         radio.rank.priority = self.user.priority;
-        radio.floor = self.floor.settings();
+        radio.channel.floor = self.floor.settings();
         (radio.voice.frame, radio.voice.tail) = (self.audio.frame.0, self.audio.tail.0);
         let configured: Vec<_> = self.channel.iter().map(Channel::settings).collect();
         client::Settings {

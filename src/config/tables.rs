@@ -4,15 +4,13 @@ use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 use std::path::PathBuf;
 use std::str::FromStr;
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use crate::audio::{Conditioning, Endpoint};
 use crate::document::{Count, Span, spell};
-use crate::radio::VoiceSettings;
+use crate::radio::{FrameLength, VoiceSettings};
 use crate::secure::Passphrase;
-use crate::time::ms;
 use crate::wire::{Priority, UserId};
 use crate::{client, net, ui};
 
@@ -65,22 +63,21 @@ impl Audio {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Span<0>", into = "String")]
-pub struct Frame(pub Duration);
+pub struct Frame(pub FrameLength);
 
 impl TryFrom<Span<0>> for Frame {
     type Error = String;
 
     fn try_from(Span(length): Span<0>) -> Result<Self, String> {
-        let is_sent = [ms(10), ms(20)].contains(&length);
-        is_sent
-            .then_some(Self(length))
-            .ok_or_else(|| format!("use \"20ms\" or \"10ms\", not {}", spell(length)))
+        let known = [FrameLength::Ms10, FrameLength::Ms20];
+        let found = known.into_iter().find(|frame| frame.duration() == length);
+        found.map(Self).ok_or_else(|| format!("use \"20ms\" or \"10ms\", not {}", spell(length)))
     }
 }
 
 impl From<Frame> for String {
     fn from(frame: Frame) -> Self {
-        spell(frame.0)
+        spell(frame.0.duration())
     }
 }
 

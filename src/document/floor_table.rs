@@ -4,8 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Count, Document, DocumentError, Span, spell};
 use crate::floor;
-use crate::wire::Priority;
+use crate::wire::{Grant, Priority};
 
+/// The length of a queue.
+pub type Places = Count<0, { Grant::MAX_QUEUE as u32 }>;
 type Counter = Count<1, 1000>;
 
 /// The limits of T203 and T233 are those of TS 24.380 §11.1.2.
@@ -13,8 +15,7 @@ type Counter = Count<1, 1000>;
 #[serde(default, deny_unknown_fields)]
 pub struct FloorTable {
     pub strict: bool,
-    /// As many as one Floor Granted datagram can carry.
-    queue: Count<0, 200>,
+    queue: Places,
     priority_levels: Priority,
     t201: Span,
     t203: Span<1, 6000>,

@@ -15,7 +15,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-pub use self::floor_table::FloorTable;
+pub use self::floor_table::{FloorTable, Places};
 pub use self::values::{Count, OneOrMore, Percent, Span, Text, spell};
 use crate::wire::printable;
 

@@ -98,7 +98,7 @@ impl TryFrom<toml::Value> for Percent {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Text<T>(pub T);
 
-impl<'de, T: FromStr<Err = String>> Deserialize<'de> for Text<T> {
+impl<'de, T: FromStr<Err: std::fmt::Display>> Deserialize<'de> for Text<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         String::deserialize(deserializer)?.parse().map(Self).map_err(de::Error::custom)
     }

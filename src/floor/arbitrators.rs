@@ -10,6 +10,7 @@ const REMEMBERED: usize = 64;
 
 /// What floor messages have told of a source.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Talker {
     /// The source.
     pub ssrc: Ssrc,

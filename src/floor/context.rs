@@ -154,7 +154,8 @@ impl Context {
     }
 
     pub fn send_granted(&mut self, grantee: &Claim, queue: &Queue) {
-        let seconds = (self.settings.t206 + self.settings.t207).as_secs_f64().ceil() as u16;
+        let seconds =
+            self.settings.t206.saturating_add(self.settings.t207).as_secs_f64().ceil() as u16;
         let grant = Grant {
             ssrc: Some(grantee.party.ssrc),
             priority: Some(grantee.priority),

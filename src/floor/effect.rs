@@ -14,6 +14,7 @@ pub enum Effect {
     /// Play the media packet that was just handled.
     Play,
     /// The state changed.
+    #[non_exhaustive]
     Changed {
         /// The state left.
         from: StateName,
@@ -39,6 +40,7 @@ pub enum Effect {
     /// T230 expired: call control may release the call.
     Inactive,
     /// As arbitrator, we ruled on a request.
+    #[non_exhaustive]
     Ruled {
         /// The request, with its priority capped.
         request: Claim,
@@ -53,6 +55,7 @@ pub enum Effect {
 
 /// The authority for a change of state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Basis {
     /// The number of a clause of TS 24.380.
     Clause(&'static str),
@@ -64,7 +67,7 @@ impl fmt::Display for Basis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Clause(number) => f.write_str(number),
-            Self::Rule(rule) => write!(f, "{rule:?}"),
+            Self::Rule(rule) => rule.fmt(f),
         }
     }
 }

@@ -5,6 +5,7 @@ use crate::wire::{FloorMessage, Ssrc};
 
 /// The kind of call that floor control serves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum CallKind {
     /// Anyone may ask for the floor.
     Group,

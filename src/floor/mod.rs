@@ -23,7 +23,7 @@
 //! // Three requests went unanswered, so the floor was free.
 //! assert_eq!(alice.state(), StateName::HasPermission);
 //! assert_eq!(now.elapsed().as_millis(), 120);
-//! # Ok::<(), talkburst::wire::BadUserId>(())
+//! # Ok::<(), talkburst::wire::ValueError>(())
 //! ```
 
 mod arbitrators;

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::context::Context;
+use super::queue::Queue;
 use super::recovery::Recovery;
 use super::states::{State, Stimulus};
 use super::{Claim, Countdown, Effect, Input, Rank, Settings, StateName, Talker, Timer};
@@ -40,6 +41,7 @@ pub struct Participant {
 impl Participant {
     /// A participant in the start-stop state.
     pub fn new(me: Party, settings: Settings) -> Self {
+        let settings = settings.within_limits();
         let recovery = (!settings.strict).then(Recovery::default);
         Self { state: State::StartStop, cx: Context::new(me, settings), recovery, announced: None }
     }
@@ -99,7 +101,7 @@ impl Participant {
     }
 
     /// The settings in force.
-    pub fn settings(&self) -> &Settings {
+    pub(crate) fn settings(&self) -> &Settings {
         &self.cx.settings
     }
 
@@ -135,7 +137,7 @@ impl Participant {
     }
 
     /// What floor messages have told of any source.
-    pub fn describe(&self, ssrc: Ssrc) -> Talker {
+    pub(crate) fn describe(&self, ssrc: Ssrc) -> Talker {
         self.cx.arbitrators.describe(ssrc)
     }
 
@@ -163,11 +165,11 @@ impl Participant {
             State::PendingGranted(pending) => Some(&pending.queue),
             _ => None,
         };
-        queue.into_iter().flat_map(super::queue::Queue::claims)
+        queue.into_iter().flat_map(Queue::claims)
     }
 
     /// When T207 will cut our burst off.
-    pub fn talk_limit(&self) -> Option<Time> {
+    pub(crate) fn talk_limit(&self) -> Option<Time> {
         self.cx.timers.running().find_map(|(timer, deadline)| match timer {
             Timer::T206 => Some(deadline + self.cx.settings.t207),
             Timer::T207 => Some(deadline),

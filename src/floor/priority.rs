@@ -23,6 +23,7 @@ impl Rank {
 
 /// Someone's request for the floor, or hold on it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Claim {
     /// Whose it is.
     pub party: Party,
@@ -42,6 +43,7 @@ impl Claim {
 /// An arbitrator's ruling on a request.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "verdict", rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Verdict {
     /// It gets the floor at once.
     Preempts,

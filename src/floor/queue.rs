@@ -2,7 +2,9 @@
 
 use super::context::Context;
 use super::{Claim, Effect, Rank, Rule, Verdict};
-use crate::wire::{Body, Cause, Party, Position, PositionInfo, Priority, QueueEntry, Ssrc, UserId};
+use crate::wire::{
+    Body, Cause, Grant, Party, Position, PositionInfo, Priority, QueueEntry, Ssrc, UserId,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 struct Waiter {
@@ -16,14 +18,11 @@ struct Waiter {
 pub struct Queue(Vec<Waiter>);
 
 impl Queue {
-    /// The most waiters that fit one Floor Granted datagram, however long their IDs.
-    pub const LIMIT: usize = 200;
-
     /// Takes over the queue that a Floor Granted carries. That has no call types, so they come
     /// from the requests that we overheard.
     pub fn carried(cx: &Context, entries: &[QueueEntry]) -> Self {
         let mut queue = Self::default();
-        for (index, entry) in entries.iter().take(Self::LIMIT).enumerate() {
+        for (index, entry) in entries.iter().take(Grant::MAX_QUEUE).enumerate() {
             let ssrc = entry.party.ssrc;
             if ssrc != cx.me.ssrc && queue.index_of(ssrc).is_none() {
                 let indicator = cx.arbitrators.describe(ssrc).indicator;
@@ -147,8 +146,7 @@ impl Queue {
 }
 
 fn send_info(cx: &mut Context, user: UserId, to: &Party, position: Position, priority: Priority) {
-    let info =
-        PositionInfo { ssrc: Some(to.ssrc), queued_user: to.user.clone(), position, priority };
+    let info = PositionInfo::new(to.clone(), position, priority);
 
     cx.send_naming(user, cx.indicator(), Body::PositionInfo(info));
 }

@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use super::Timer;
 use crate::time::ms;
-use crate::wire::{Priority, UserId};
+use crate::wire::{Grant, Priority, UserId};
 
 /// Timers (TS 24.380 §11.1.2), counters (§11.2.2) and policy. The defaults are the standard's.
 ///
-/// Counters start at 1, so a limit is a number of transmissions.
+/// Counters start at 1, so a limit is a number of transmissions. A timer runs for at least a
+/// millisecond, and the queue has at most [`Grant::MAX_QUEUE`] places.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Settings {
@@ -71,8 +72,18 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// A timer of no length would expire for ever without time passing.
+    pub(super) fn within_limits(mut self) -> Self {
+        let Self { t201, t203, t204, t205, t206, t207, t230, t233, .. } = &mut self;
+        for length in [t201, t203, t204, t205, t206, t207, t230, t233] {
+            *length = (*length).max(ms(1));
+        }
+        self.queue = self.queue.min(Grant::MAX_QUEUE);
+        self
+    }
+
     /// How long `timer` runs.
-    pub fn length(&self, timer: Timer) -> Duration {
+    pub(crate) fn length(&self, timer: Timer) -> Duration {
         match timer {
             Timer::T201 => self.t201,
             Timer::T203 => self.t203,
@@ -86,7 +97,7 @@ impl Settings {
     }
 
     /// The priority that `user` gets when it asks for `asked` (TS 24.380 §7.2.1.2).
-    pub fn cap(&self, user: &UserId, asked: Priority) -> Priority {
+    pub(crate) fn cap(&self, user: &UserId, asked: Priority) -> Priority {
         let allowed = self.members.get(user).copied().unwrap_or(Priority::MAX);
         asked.min(allowed).min(self.priority_levels)
     }

@@ -6,6 +6,7 @@ use crate::Time;
 
 /// A floor control timer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Timer {
     /// Repeats a Floor Request.
     T201,
@@ -27,7 +28,7 @@ pub enum Timer {
 
 impl Timer {
     /// Every timer, in the order of their numbers.
-    pub const ALL: [Self; 8] = [
+    const ALL: [Self; 8] = [
         Self::T201,
         Self::T203,
         Self::T204,
@@ -41,6 +42,7 @@ impl Timer {
 
 /// A running timer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Countdown {
     /// Which one.
     pub timer: Timer,

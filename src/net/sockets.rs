@@ -13,7 +13,6 @@ use tokio::net::UdpSocket;
 use super::{Channel, Interface, Settings};
 use crate::radio::{Contact, Datagram, Origin, Port};
 use crate::time::ms;
-use crate::wire::Streams;
 
 const MAX_DATAGRAM: usize = 65_536;
 /// Media is read first, because a talker's last packet must be seen before its Release.
@@ -157,12 +156,12 @@ impl Sockets {
 
     pub fn contact(&self) -> Option<Contact> {
         let number = |port| Some(self.unicast(port)?.address.port());
-        let streams = Streams {
+        Some(Contact {
             address: *self.outlet.address.ip(),
+            call: number(Port::Call)?,
             media: number(Port::PrivateMedia)?,
             floor: number(Port::PrivateFloor)?,
-        };
-        Some(Contact { call: number(Port::Call)?, streams })
+        })
     }
 
     fn unicast(&self, wanted: Port) -> Option<&Bound> {

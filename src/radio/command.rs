@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::wire::{CallType, Priority, printable};
+use crate::wire::{CallType, Priority, ValueError, printable};
 
 /// A command. Its text form is a line of headless input, such as `priority 3`.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -52,7 +52,7 @@ impl Command {
     }
 
     /// Reads a line for a caller that has `others` of its own, which an error then lists too.
-    pub(crate) fn parse_among(line: &str, others: &str) -> Result<Self, String> {
+    pub(crate) fn parse_among(line: &str, others: &str) -> Result<Self, ValueError> {
         Ok(match Self::split(line) {
             ("press", "") => Self::Press,
             ("release", "") => Self::Release,
@@ -63,32 +63,30 @@ impl Command {
             ("call-type", name) => Self::CallType(name.parse()?),
             ("volume", percent) => {
                 let valid = percent.parse().ok().filter(|percent| *percent <= 100);
-                Self::Volume(valid.ok_or_else(|| format!("a volume is 0 to 100, not {percent:?}"))?)
+                let refusal = || ValueError(format!("a volume is 0 to 100, not {percent:?}"));
+                Self::Volume(valid.ok_or_else(refusal)?)
             }
             ("mute", state) => Self::Mute(switch(state)?),
             ("replay", "") => Self::Replay,
             ("alert", state) => Self::Alert(switch(state)?),
             ("dismiss", "") => Self::Dismiss,
-            ("call", "") => return Err("call whom? Give an ID or a name".into()),
+            ("call", "") => return Err(ValueError("call whom? Give an ID or a name".into())),
             ("call", whom) => Self::Call(whom.into()),
             ("answer", "") => Self::Answer,
             ("hang-up", "") => Self::HangUp,
             _ => {
                 let known = [Self::USAGE, others].join(", ");
-                return Err(format!(
-                    "unknown command {:?}; try {}",
-                    line.trim(),
-                    known.trim_end_matches(", ")
-                ));
+                let known = known.trim_end_matches(", ");
+                return Err(ValueError(format!("unknown command {:?}; try {known}", line.trim())));
             }
         })
     }
 }
 
 impl FromStr for Command {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(line: &str) -> Result<Self, String> {
+    fn from_str(line: &str) -> Result<Self, ValueError> {
         Self::parse_among(line, "")
     }
 }
@@ -116,11 +114,11 @@ impl fmt::Display for Command {
     }
 }
 
-fn switch(state: &str) -> Result<bool, String> {
+fn switch(state: &str) -> Result<bool, ValueError> {
     match state {
         "on" => Ok(true),
         "off" => Ok(false),
-        _ => Err(format!("expected on or off, not {state:?}")),
+        _ => Err(ValueError(format!("expected on or off, not {state:?}"))),
     }
 }
 
@@ -147,7 +145,7 @@ mod tests {
             ("press now", "unknown command \"press now\"; try press, release,"),
         ];
         for (line, error) in cases {
-            assert!(line.parse::<Command>().unwrap_err().starts_with(error), "{line}");
+            assert!(line.parse::<Command>().unwrap_err().0.starts_with(error), "{line}");
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::net::SocketAddrV4;
 
 use super::{Cue, Event};
-use crate::wire::{CALL_PORT, Ssrc, Streams};
+use crate::wire::{CALL_PORT, Ssrc};
 
 /// What a UDP port carries.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,15 +48,6 @@ impl Port {
     }
 }
 
-/// Where a radio can be reached by unicast, for private calls.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Contact {
-    /// The number of its [`Port::Call`].
-    pub call: u16,
-    /// Its address, and its two private ports.
-    pub streams: Streams,
-}
-
 /// A UDP datagram to send.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -91,6 +82,7 @@ pub enum Effect {
     /// Play this voice after what is already waiting: mono, at 48 kHz.
     Play(Vec<f32>),
     /// An Opus packet that was played or sent, for a recording.
+    #[non_exhaustive]
     Frame {
         /// Whose voice it is.
         ssrc: Ssrc,
@@ -98,6 +90,7 @@ pub enum Effect {
         payload: Vec<u8>,
     },
     /// Sound this tone over the voice.
+    #[non_exhaustive]
     Cue {
         /// Which one.
         cue: Cue,

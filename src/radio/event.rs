@@ -13,20 +13,27 @@ use crate::wire::{CallType, Cause, FloorMessage, Party, Position, Ssrc, UserId};
 #[expect(missing_docs, reason = "each variant's line explains its fields")]
 pub enum Event {
     /// The `channel`, `keyed` or not, is joined: at the start and after any change of channel, network or `ssrc`.
+    #[non_exhaustive]
     Ready { ssrc: Ssrc, user: UserId, name: String, channel: String, keyed: bool },
     /// The floor state changed, on the `basis` of a clause or a recovery rule.
+    #[non_exhaustive]
     State { from: StateName, to: StateName, basis: String },
     /// The voice being played changed, or more was learnt of it.
+    #[non_exhaustive]
     Talker { ssrc: Ssrc, user: Option<UserId>, call_type: CallType },
     /// Our own voice began or ceased to go out, or changed its call type; in a `private` call or not.
+    #[non_exhaustive]
     Sending { active: bool, call_type: CallType, private: bool },
     /// Our request waits at this `position`.
+    #[non_exhaustive]
     Queued { position: Position },
     /// The floor is ours if PTT is pressed before T233 expires.
     Offered,
     /// Our request was refused: the standard's `cause`, and the `reason` in words.
+    #[non_exhaustive]
     Denied { cause: Cause, reason: String },
     /// We were cut off `by` a claim of this `rank`.
+    #[non_exhaustive]
     Preempted {
         #[serde(flatten)]
         by: Party,
@@ -39,6 +46,7 @@ pub enum Event {
     /// The talk limit ended the burst.
     TimeUp,
     /// Press `number`, made at this `rank`, reached an `outcome` this long after it was made.
+    #[non_exhaustive]
     Press {
         number: u32,
         outcome: Outcome,
@@ -47,6 +55,7 @@ pub enum Event {
         rank: Rank,
     },
     /// A floor `message` passed, with the `call_type` that its indicator gives.
+    #[non_exhaustive]
     Floor {
         direction: Direction,
         #[serde(flatten)]
@@ -54,6 +63,7 @@ pub enum Event {
         call_type: CallType,
     },
     /// As arbitrator we weighed a `request` `from` someone `against` the talker.
+    #[non_exhaustive]
     Ruling {
         #[serde(flatten)]
         from: Party,
@@ -63,8 +73,10 @@ pub enum Event {
         verdict: Verdict,
     },
     /// A recovery `rule` did something that the standard would not.
+    #[non_exhaustive]
     Recovery { rule: Rule },
     /// The last of a burst was played.
+    #[non_exhaustive]
     Burst {
         ssrc: Ssrc,
         user: Option<UserId>,
@@ -72,8 +84,10 @@ pub enum Event {
         stats: BurstStats,
     },
     /// A packet that logs align their clocks by: each burst's first, and every 256th.
+    #[non_exhaustive]
     Sync { direction: Direction, ssrc: Ssrc, timestamp: u32 },
     /// The member of this `name` put a note in its report, as laptops that play a scenario do.
+    #[non_exhaustive]
     Note {
         #[serde(flatten)]
         party: Party,
@@ -81,22 +95,31 @@ pub enum Event {
         text: String,
     },
     /// What was `expected` at this `line` of a scenario was judged; `failure` is what was found.
+    #[non_exhaustive]
     Check { line: Option<usize>, expected: String, failure: Option<String> },
     /// A `user` raised or cancelled an emergency alert; or it stands, but the user's radio is `lost`.
+    #[non_exhaustive]
     Alert { user: UserId, active: bool, lost: bool },
     /// This `user`'s radio acknowledged our alert.
+    #[non_exhaustive]
     AlertAck { user: UserId },
     /// The private call with `user` has a new `status`; if that is its end, for this `reason`.
+    #[non_exhaustive]
     Call { user: UserId, name: String, status: CallStatus, reason: Option<Ending> },
     /// Someone joined or left the channel.
+    #[non_exhaustive]
     Peer { user: UserId, name: String, present: bool },
     /// The `count` of damaged or foreign datagrams has doubled; the last was dropped for this `reason`.
+    #[non_exhaustive]
     Dropped { count: u64, reason: String },
     /// Something is amiss, and the client goes on.
+    #[non_exhaustive]
     Warning { message: String },
     /// A command was refused.
+    #[non_exhaustive]
     Error { message: String },
     /// Something that was amiss is well again.
+    #[non_exhaustive]
     Notice { message: String },
 }
 

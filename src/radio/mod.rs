@@ -2,9 +2,24 @@
 //!
 //! Commands, datagrams, microphone sound and the time go into a [`Radio`]. [`Effect`]s and the
 //! next deadline come out. The real client and the simulator drive the same code.
+//!
+//! ```
+//! use talkburst::Time;
+//! use talkburst::radio::{Command, Effect, Port, Radio, Settings};
+//!
+//! let (mut radio, _hello) = Radio::join(Time::ZERO, Settings::new("alice".parse()?), 7);
+//! let mut effects = radio.command(Time::ZERO, &Command::Press);
+//! let is_voice = |effect: &Effect| matches!(effect, Effect::Send(sent) if sent.port == Port::Media);
+//! // A real driver would send the datagrams, and sleep until the deadline or the next input.
+//! while !effects.iter().any(is_voice) {
+//!     effects = radio.advance(radio.next_deadline());
+//! }
+//! # Ok::<(), talkburst::wire::ValueError>(())
+//! ```
 
 mod alert;
 mod command;
+mod controls;
 mod effect;
 mod event;
 mod floor_effects;
@@ -14,6 +29,7 @@ mod press;
 mod private;
 mod queue_view;
 mod sealing;
+mod settings;
 mod snapshot;
 mod speaker;
 #[cfg(test)]
@@ -22,9 +38,11 @@ mod tests;
 use std::time::Duration;
 
 pub use command::Command;
-pub use effect::{Contact, Datagram, Effect, Origin, Port};
+pub(crate) use controls::REACTION;
+pub use effect::{Datagram, Effect, Origin, Port};
 pub use event::{Direction, Event, Outcome};
-pub use snapshot::{Alert, Call, Holder, Peer, Snapshot, Transition};
+pub use settings::{Channel, Contact, Settings};
+pub use snapshot::{Alert, Call, Holder, Peer, Replay, Snapshot, Transition};
 
 use crate::Time;
 use crate::call::{Alerts, Calls, Roster};
@@ -32,52 +50,10 @@ pub use crate::call::{CallStatus, Ending};
 use crate::floor::{self, CallKind, Input, Participant, Rank};
 use crate::secure::Keyring;
 pub use crate::secure::{Key, Passphrase};
-use crate::time::{earliest, ms};
-pub use crate::voice::{BurstStats, Codec, Cue, Settings as VoiceSettings, Source};
+use crate::time::earliest;
+pub use crate::voice::{BurstStats, Cue, FrameLength, Settings as VoiceSettings, Source};
 use crate::voice::{Receiver, Sender};
-use crate::wire::{CallType, Party, Ssrc, UserId, printable};
-
-/// How long a user may take to notice having been cut off.
-pub(crate) const REACTION: Duration = ms(1000);
-
-/// Everything that a [`Radio`] is set up with.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Settings {
-    /// The MCPTT ID.
-    pub user: UserId,
-    /// What the others see in their rosters.
-    pub name: String,
-    /// What tells the channel from others that unicast might bring to the same port.
-    pub channel: String,
-    /// What the channel is keyed with, if it is.
-    pub key: Option<Key>,
-    /// Without it there are no private calls.
-    pub contact: Option<Contact>,
-    /// The priority and call type to begin with.
-    pub rank: Rank,
-    /// Floor control.
-    pub floor: floor::Settings,
-    /// Speech.
-    pub voice: VoiceSettings,
-}
-
-impl Settings {
-    /// The defaults, for `user`.
-    pub fn new(user: UserId) -> Self {
-        let name = user.short().to_owned();
-        Self {
-            user,
-            name,
-            channel: String::new(),
-            key: None,
-            contact: None,
-            rank: Rank::default(),
-            floor: floor::Settings::default(),
-            voice: VoiceSettings::default(),
-        }
-    }
-}
+use crate::wire::{Party, Ssrc, printable};
 
 /// A push-to-talk radio on one channel.
 #[derive(Debug)]
@@ -128,7 +104,7 @@ impl Radio {
         let mut radio = Self {
             name: printable(&settings.name),
             wanted: settings.rank,
-            floor: Participant::new(me.clone(), settings.floor.clone()),
+            floor: Participant::new(me.clone(), settings.channel.floor.clone()),
             parked: None,
             calls: Calls::new(me.user.clone()),
             dialling: None,
@@ -151,7 +127,7 @@ impl Radio {
             dropped: 0,
             effects: Vec::new(),
         };
-        let effects = radio.rejoin(now, settings);
+        let effects = radio.rejoin(now, settings.channel);
         (radio, effects)
     }
 
@@ -165,54 +141,22 @@ impl Radio {
         std::mem::take(&mut self.effects)
     }
 
-    /// After [`leave`](Self::leave), joins the same channel or another. Only what `settings` say
-    /// of the channel counts: who we are and what the user has chosen carry over.
+    /// After [`leave`](Self::leave), joins the same channel or another. Who we are and what the
+    /// user has chosen carry over.
     #[must_use]
-    pub fn rejoin(&mut self, now: Time, settings: Settings) -> Vec<Effect> {
-        if self.roster.channel != settings.channel {
+    pub fn rejoin(&mut self, now: Time, channel: Channel) -> Vec<Effect> {
+        self.hang_up(now, Ending::HungUp);
+        if self.roster.channel != channel.id {
             let news = self.alerts.change_channel();
             self.apply_alerts(now, news);
         }
-        (self.roster.channel, self.roster.call_port) =
-            (settings.channel, settings.contact.map(|it| it.call));
-        self.calls.streams = settings.contact.map(|it| it.streams);
-        self.set_key(settings.key);
+        self.roster.channel = channel.id;
+        self.roster.call_port = channel.contact.map(|contact| contact.call);
+        self.calls.streams = channel.contact.map(Contact::streams);
+        self.set_key(channel.key);
         self.alerts.repeat_soon(now);
-        self.restart(now, self.party().clone(), settings.floor);
+        self.restart(now, self.party().clone(), channel.floor);
         self.advance(now)
-    }
-
-    /// Does what the user asks.
-    #[must_use]
-    pub fn command(&mut self, now: Time, command: &Command) -> Vec<Effect> {
-        match *command {
-            // Between an answer and its acknowledgement, the floor is still the channel's.
-            Command::Press | Command::Toggle if self.calls.is_answered() => {
-                self.pressed_early = *command == Command::Press || !self.pressed_early;
-            }
-            Command::Release if self.pressed_early => self.pressed_early = false,
-            // This was meant to stop a burst that has just been stopped for the user.
-            Command::Toggle if self.cut_short.take().is_some_and(|at| now - at < REACTION) => {}
-            Command::Release => self.tell_floor(now, &Input::Release),
-            Command::Toggle if self.floor.is_pressed() => self.tell_floor(now, &Input::Release),
-            Command::Press | Command::Toggle => self.press(now),
-            Command::Cancel => self.tell_floor(now, &Input::Cancel),
-            Command::Position => self.tell_floor(now, &Input::AskPosition),
-            Command::Priority(priority) => self.set_rank(now, Rank { priority, ..self.wanted }),
-            Command::CallType(call_type) => self.set_rank(now, Rank { call_type, ..self.wanted }),
-            Command::Volume(percent) => self.speaker.volume = percent.min(100),
-            Command::Mute(muted) => self.speaker.muted = muted,
-            Command::Replay => self.replay(),
-            Command::Alert(raised) => self.set_alert(now, raised),
-            Command::Dismiss => {
-                let news = self.alerts.dismiss();
-                self.apply_alerts(now, news);
-            }
-            Command::Call(ref whom) => self.dial(now, whom),
-            Command::Answer => self.answer(now),
-            Command::HangUp => self.hang_up(now, Ending::HungUp),
-        }
-        self.settle(now)
     }
 
     /// Takes the next sound from the microphone: mono, at 48 kHz.
@@ -285,6 +229,11 @@ impl Radio {
         self.floor.rank()
     }
 
+    #[cfg(test)]
+    pub(crate) fn fec_percent(&self) -> u8 {
+        self.sender.fec_percent()
+    }
+
     pub(crate) fn packets_played(&self) -> u64 {
         self.receiver.packets_played()
     }
@@ -305,40 +254,6 @@ impl Radio {
             channel: self.roster.channel.clone(),
             keyed: self.keyring.is_some(),
         });
-    }
-
-    fn press(&mut self, now: Time) {
-        self.cut_short = None;
-        self.receiver.stop_replay();
-        self.presses.begin(now);
-        self.tell_floor(now, &Input::Press);
-    }
-
-    fn set_rank(&mut self, now: Time, rank: Rank) {
-        let before = std::mem::replace(&mut self.wanted, rank);
-        if before.call_type != rank.call_type {
-            // An emergency is for everyone to hear.
-            if rank.call_type == CallType::Emergency {
-                self.hang_up(now, Ending::HungUp);
-            }
-            if self.sending.is_some() {
-                self.report_sending();
-            }
-        }
-        self.tell_floor(now, &Input::Rank(rank));
-        let allowed = self.floor.rank().priority;
-        self.roster.set_priority(now, allowed);
-        if allowed < rank.priority {
-            self.report(Event::warning(format!("this channel caps your priority at {allowed}")));
-        }
-    }
-
-    fn replay(&mut self) {
-        if self.floor.is_pressed() || self.floor.talker().is_some() {
-            self.report(Event::warning("cannot replay while someone is talking"));
-        } else if !self.receiver.replay_previous() {
-            self.report(Event::warning("nothing earlier to replay"));
-        }
     }
 
     /// Ends every step: moves speech in both directions, and hands over the effects.

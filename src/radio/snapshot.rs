@@ -44,14 +44,12 @@ pub struct Snapshot {
     pub input_level: f32,
     /// The loudness of the voice being played.
     pub output_level: f32,
-    /// The packet loss that our error correction is set for.
-    pub fec_percent: u8,
     /// In percent.
     pub volume: u8,
     /// Only emergencies are heard.
     pub muted: bool,
-    /// Whose burst is being replayed, and how many bursts ago that was.
-    pub replaying: Option<(String, usize)>,
+    /// The burst that is being played again.
+    pub replaying: Option<Replay>,
     /// The others on the channel: the talker, the queue, and then by name.
     pub peers: Vec<Peer>,
     /// How many others there are, listed or not.
@@ -68,6 +66,16 @@ pub struct Snapshot {
     pub undecryptable: bool,
     /// Datagrams that were damaged or not ours.
     pub dropped: u64,
+}
+
+/// An earlier burst.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Replay {
+    /// Whose.
+    pub name: String,
+    /// 1 is the last one heard.
+    pub bursts_ago: usize,
 }
 
 /// A private call.
@@ -96,6 +104,7 @@ pub struct Alert {
 
 /// A change of floor state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Transition {
     /// The state left.
     pub from: StateName,
@@ -143,7 +152,7 @@ pub struct Peer {
 
 impl Holder {
     /// Why a request of rank `ours` does not displace it.
-    pub fn contrast(&self, ours: Rank) -> String {
+    pub(crate) fn contrast(&self, ours: Rank) -> String {
         contrast(&self.name, self.call_type, self.priority, ours)
     }
 }
@@ -202,10 +211,12 @@ impl Radio {
             timers: self.floor.timers().collect(),
             input_level: self.sender.level(),
             output_level: self.speaker.level(now),
-            fec_percent: self.sender.fec_percent(),
             volume: self.speaker.volume,
             muted: self.speaker.muted,
-            replaying: self.receiver.replaying().map(|(ssrc, ago)| (self.name_of(ssrc, None), ago)),
+            replaying: self
+                .receiver
+                .replaying()
+                .map(|(ssrc, bursts_ago)| Replay { name: self.name_of(ssrc, None), bursts_ago }),
             call: self.calls.current.as_ref().map(|call| Call {
                 name: self.name_of_user(call.peer()),
                 status: call.status(),

@@ -1,11 +1,11 @@
-//! One radio against datagrams that no well-behaved peer would send.
+//! One radio against what no well-behaved peer would send, and no sensible caller would set.
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::*;
 use crate::testing::user;
 use crate::time::ms;
-use crate::wire::Report;
+use crate::wire::{Body, FloorMessage, Priority, Report};
 
 fn alice() -> Radio {
     Radio::join(Time::ZERO, Settings::new(user("alice")), 1).0
@@ -13,15 +13,11 @@ fn alice() -> Radio {
 
 fn hear(radio: &mut Radio, now: Time, sender: u32, name: &str) -> Vec<Effect> {
     let report = Report::new(Party { ssrc: Ssrc(sender), user: user(name) });
-    radio.receive(
-        now,
-        Origin {
-            port: Port::Report,
-            address: SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1),
-            is_unicast: false,
-        },
-        &report.emit(),
-    )
+    radio.receive(now, origin(Port::Report), &report.emit())
+}
+
+fn origin(port: Port) -> Origin {
+    Origin { port, address: SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1), is_unicast: false }
 }
 
 #[test]
@@ -67,4 +63,31 @@ fn nor_does_a_flood_that_reports_twice_keep_a_later_newcomer_out() {
     }
     hear(&mut radio, Time::ZERO + ms(30_000), 0, "bob");
     assert_eq!(radio.snapshot(Time::ZERO).peers[0].name, "bob");
+}
+
+#[test]
+fn no_floor_setting_makes_a_radio_spin_or_panic() {
+    for length in [Duration::ZERO, Duration::MAX] {
+        let mut settings = Settings::new(user("alice"));
+        let floor = &mut settings.channel.floor;
+        floor.t201 = Duration::ZERO;
+        floor.t206 = length;
+        floor.t207 = length;
+        let mut radio = Radio::join(Time::ZERO, settings, 1).0;
+        let hear_bob = |radio: &mut Radio, now, body| {
+            let message = FloorMessage::new(Ssrc(2), user("bob"), body);
+            radio.receive(now, origin(Port::Floor), &message.emit())
+        };
+        // R9 asks again for as long as the floor is busy.
+        hear_bob(&mut radio, Time::ZERO, Body::Taken);
+        drop(radio.command(Time::ZERO, &Command::Press));
+        let mut now = Time::ZERO;
+        while radio.snapshot(now).sending.is_none() {
+            now = radio.next_deadline();
+            drop(radio.advance(now));
+        }
+        assert_eq!(now, Time::ZERO + ms(500));
+        hear_bob(&mut radio, now, Body::Request { priority: Priority::MAX });
+        assert_eq!(radio.snapshot(now).state, floor::StateName::PendingGranted);
+    }
 }

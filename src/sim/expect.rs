@@ -10,7 +10,7 @@ use crate::time::millis;
 use crate::wire::{Cause, Position};
 
 /// One expectation, and its result.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Check {
     /// Its line in the scenario file; none for a limit on the whole run.

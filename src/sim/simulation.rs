@@ -12,12 +12,10 @@ use crate::Time;
 use crate::agenda::Agenda;
 use crate::link::{Conditions, Link};
 use crate::radio::{
-    Codec, Command, Contact, Datagram, Effect, Key, Origin, Passphrase, Port, Radio, Snapshot,
-    Source,
+    Command, Contact, Datagram, Effect, Key, Origin, Passphrase, Port, Radio, Snapshot, Source,
 };
-use crate::wire::{CALL_PORT, CallType, Streams};
-
-const IP_AND_UDP_HEADERS: u64 = 28;
+use crate::voice::Codec;
+use crate::wire::{CALL_PORT, CallType, IP_AND_UDP_HEADERS};
 
 /// Something that an observer of a [`Simulation`] is shown. Users are indices into
 /// [`Scenario::users`].
@@ -103,10 +101,14 @@ impl Simulation {
         let mut keys: Vec<(Passphrase, Key)> = Vec::new();
         for (user, role) in scenario.roles.iter_mut().enumerate() {
             role.radio.voice.codec = Codec::Soundless;
-            let streams = Streams { address: *address(user).ip(), media: 40_000, floor: 40_002 };
-            role.radio.contact = Some(Contact { call: CALL_PORT, streams });
+            role.radio.channel.contact = Some(Contact {
+                address: *address(user).ip(),
+                call: CALL_PORT,
+                media: 40_000,
+                floor: 40_002,
+            });
             // Deriving a key is slow, so it is done once for each passphrase.
-            role.radio.key = role.passphrase.as_ref().map(|passphrase| {
+            role.radio.channel.key = role.passphrase.as_ref().map(|passphrase| {
                 match keys.iter().find(|(known, _)| known == passphrase) {
                     Some((_, key)) => key.clone(),
                     None => keys.push_mut((passphrase.clone(), passphrase.key_for(""))).1.clone(),
@@ -165,7 +167,11 @@ impl Simulation {
 
     /// A user's radio, if it is running.
     pub fn snapshot(&self, user: usize) -> Option<Snapshot> {
-        Some(self.nodes.get(user)?.radio.as_ref()?.snapshot(self.now))
+        Some(self.radio(user)?.snapshot(self.now))
+    }
+
+    pub(super) fn radio(&self, user: usize) -> Option<&Radio> {
+        self.nodes.get(user)?.radio.as_ref()
     }
 
     /// Takes a user over: the scenario no longer commands it, and this is the next thing it does.
@@ -339,7 +345,7 @@ impl Simulation {
 
     fn broadcast(&mut self, from: usize, datagram: Datagram) {
         if datagram.port == Port::Report {
-            self.measure.idle_bytes += datagram.bytes.len() as u64 + IP_AND_UDP_HEADERS;
+            self.measure.idle_bytes += (datagram.bytes.len() + IP_AND_UDP_HEADERS) as u64;
         }
         let recipient = datagram.to.map(|to| *to.ip());
         let origin =

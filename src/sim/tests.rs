@@ -132,7 +132,7 @@ fn listeners_report_their_loss_and_the_talker_spends_more_on_fec() {
         );
         let mut simulation = Simulation::new(&trio(&steps));
         simulation.run_until(Time::ZERO + ms(5000), |_, _| {});
-        simulation.snapshot(0).unwrap().fec_percent
+        simulation.radio(0).unwrap().fec_percent()
     };
     assert!(run("0%") <= 10 && run("25%") >= 20);
 }

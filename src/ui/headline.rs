@@ -7,7 +7,7 @@ use ratatui::style::Style;
 use super::theme::{self, call_type_name, clip, minutes_and_seconds};
 use crate::Time;
 use crate::floor::{StateName, Timer};
-use crate::radio::{CallStatus, Ending, Event, Holder, Snapshot};
+use crate::radio::{CallStatus, Ending, Event, Holder, Replay, Snapshot};
 use crate::time::ms;
 use crate::wire::{CallType, Position};
 
@@ -155,7 +155,7 @@ impl Headline {
                 let hint = (!is_broadcast).then(|| format!("{verb} SPACE to ask for the floor"));
                 new("LISTENING", theme::LISTENING, [talker, hint])
             }
-            _ if let Some((name, ago)) = &radio.replaying => {
+            _ if let Some(Replay { name, bursts_ago: ago }) = &radio.replaying => {
                 let which =
                     if *ago == 1 { "the last burst".into() } else { format!("{ago} bursts ago") };
                 new(

@@ -17,7 +17,6 @@ const MAX_PACKET: usize = 1275;
 
 /// How speech becomes a payload.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Codec {
     /// The real thing.
     Opus,

@@ -10,6 +10,7 @@ mod notch;
 mod receiver;
 mod replay;
 mod sender;
+mod settings;
 mod source;
 mod stretch;
 #[cfg(test)]
@@ -22,37 +23,17 @@ pub use codec::{Codec, length};
 pub use cue::Cue;
 pub use receiver::{Playback, Receiver};
 pub use sender::Sender;
+pub use settings::{FrameLength, Settings};
 pub use source::Source;
 
 use crate::Time;
-use crate::time::ms;
 
-/// Samples a second, which is also the RTP clock (RFC 7587 §4.1).
-pub const RATE: u32 = 48_000;
+/// Samples a second. A sample is a tick of the RTP clock.
+pub const RATE: u32 = crate::wire::CLOCK_RATE;
 
 /// A length of sound, or a moment, in samples. Differences may be negative.
 type Ticks = i64;
 const MS: Ticks = RATE as Ticks / 1000;
-
-/// How speech is sent and played.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Settings {
-    /// The speech in one packet.
-    pub frame: Duration,
-    /// How long sending goes on after PTT comes up, for the last syllable's sake.
-    pub tail: Duration,
-    /// Where speech comes from.
-    pub source: Source,
-    /// Whether it is really encoded.
-    pub codec: Codec,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { frame: ms(20), tail: ms(120), source: Source::Silence, codec: Codec::Opus }
-    }
-}
 
 fn ticks(span: Duration) -> Ticks {
     span.as_secs() as Ticks * Ticks::from(RATE) + Ticks::from(span.subsec_nanos()) * MS / 1_000_000

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::codec::{Encoder, fec_percent};
+use super::codec::Encoder;
 use super::notch::Notch;
 use super::{Cue, Settings, Source, loudness, ticks};
 use crate::Time;
@@ -19,7 +19,7 @@ const STALLED: Duration = ms(200);
 
 impl Settings {
     fn first_frame(&self) -> Duration {
-        if self.source == Source::Microphone { STALLED } else { self.frame }
+        if self.source == Source::Microphone { STALLED } else { self.frame.duration() }
     }
 }
 
@@ -121,9 +121,10 @@ impl Sender {
             && let Some(burst) = &mut self.burst
         {
             let start = burst.position;
-            burst.position += ticks(self.settings.frame) as usize;
+            burst.position += ticks(self.settings.frame.duration()) as usize;
             // After the process was stopped for a while, the time missed is not made up.
-            burst.frame_due = if now - due < HELD { due } else { now } + self.settings.frame;
+            burst.frame_due =
+                if now - due < HELD { due } else { now } + self.settings.frame.duration();
             let frame: Vec<_> =
                 (start..burst.position).map(|at| self.settings.source.sample(at)).collect();
             self.append(&frame);
@@ -161,8 +162,9 @@ impl Sender {
         self.expected_loss = percent.max(self.expected_loss - self.expected_loss.div_ceil(4));
     }
 
+    #[cfg(test)]
     pub fn fec_percent(&self) -> u8 {
-        fec_percent(self.expected_loss)
+        super::codec::fec_percent(self.expected_loss)
     }
 
     pub fn set_source(&mut self, now: Time, source: Source) {
@@ -186,7 +188,7 @@ impl Sender {
     fn append(&mut self, samples: &[f32]) {
         self.level = loudness(samples);
         let Some(burst) = &mut self.burst else { return };
-        let frame = ticks(self.settings.frame) as usize;
+        let frame = ticks(self.settings.frame.duration()) as usize;
         burst.partial.extend(samples);
         while burst.partial.len() >= frame {
             let payload = burst.encoder.encode(&burst.partial[..frame], self.expected_loss);

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::ValueError;
+
 /// An RTP synchronisation source (RFC 3550 §3). Its order breaks ties for the floor.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Ssrc(pub u32);
@@ -23,11 +25,6 @@ impl fmt::Display for Ssrc {
 #[serde(try_from = "String")]
 pub struct UserId(Arc<str>);
 
-/// A user ID of this length does not fit the User ID field.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("a user ID takes 1 to 255 bytes, not {0}")]
-pub struct BadUserId(usize);
-
 impl UserId {
     /// The ID as it is sent.
     pub fn as_str(&self) -> &str {
@@ -42,20 +39,20 @@ impl UserId {
 }
 
 impl FromStr for UserId {
-    type Err = BadUserId;
+    type Err = ValueError;
 
-    fn from_str(text: &str) -> Result<Self, BadUserId> {
+    fn from_str(text: &str) -> Result<Self, ValueError> {
         match text.len() {
             1..=255 => Ok(Self(text.into())),
-            length => Err(BadUserId(length)),
+            length => Err(ValueError(format!("a user ID takes 1 to 255 bytes, not {length}"))),
         }
     }
 }
 
 impl TryFrom<String> for UserId {
-    type Error = BadUserId;
+    type Error = ValueError;
 
-    fn try_from(text: String) -> Result<Self, BadUserId> {
+    fn try_from(text: String) -> Result<Self, ValueError> {
         text.parse()
     }
 }

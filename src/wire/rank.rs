@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::ValueError;
+
 /// A floor priority from 0, the lowest and the default, to 7 (TS 24.380 §8.2.3.2).
 #[derive(
     Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
@@ -26,24 +28,24 @@ impl Priority {
         self.0
     }
 
-    fn refuse(value: impl fmt::Display) -> String {
-        format!("a priority is a whole number from 0 to 7, not {value}")
+    fn refuse(value: impl fmt::Display) -> ValueError {
+        ValueError(format!("a priority is a whole number from 0 to 7, not {value}"))
     }
 }
 
 impl TryFrom<i64> for Priority {
-    type Error = String;
+    type Error = ValueError;
 
-    fn try_from(level: i64) -> Result<Self, String> {
+    fn try_from(level: i64) -> Result<Self, ValueError> {
         let priority = u8::try_from(level).ok().map(Self);
         priority.filter(|priority| *priority <= Self::MAX).ok_or_else(|| Self::refuse(level))
     }
 }
 
 impl FromStr for Priority {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ValueError> {
         text.parse::<i64>().map_err(|_| Self::refuse(format_args!("{text:?}")))?.try_into()
     }
 }
@@ -57,6 +59,7 @@ impl fmt::Display for Priority {
 /// The kind of call that a Floor Indicator announces.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum CallType {
     /// An ordinary group call.
     #[default]
@@ -73,7 +76,7 @@ pub enum CallType {
 
 impl CallType {
     /// Every call type, the least urgent first.
-    pub const ALL: [Self; 5] =
+    pub(crate) const ALL: [Self; 5] =
         [Self::Normal, Self::System, Self::Broadcast, Self::ImminentPeril, Self::Emergency];
 
     /// Higher beats lower, whatever the priorities (TS 24.380 §7.2.1.2).
@@ -103,12 +106,12 @@ impl fmt::Display for CallType {
 }
 
 impl FromStr for CallType {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ValueError> {
         Self::ALL.into_iter().find(|call_type| call_type.to_string() == text).ok_or_else(|| {
             let names = Self::ALL.map(|call_type| call_type.to_string()).join(", ");
-            format!("{text:?} is no call type; use one of {names}")
+            ValueError(format!("{text:?} is no call type; use one of {names}"))
         })
     }
 }

@@ -60,18 +60,17 @@ impl Report {
 
     /// A report that says only who sends it.
     pub fn new(Party { ssrc, user }: Party) -> Self {
-        let (name, note, priority, channel, call_port, hello, bye, receptions) = Default::default();
         Self {
             sender: ssrc,
             user,
-            name,
-            note,
-            priority,
-            channel,
-            call_port,
-            hello,
-            bye,
-            receptions,
+            name: None,
+            note: None,
+            priority: None,
+            channel: None,
+            call_port: None,
+            hello: false,
+            bye: false,
+            receptions: Vec::new(),
         }
     }
 

@@ -4,6 +4,8 @@ use rtp_types::{RtpPacket, RtpPacketBuilder};
 
 use super::{ParseError, Ssrc};
 
+/// RFC 7587 §4.1: timestamps count this many a second.
+pub const CLOCK_RATE: u32 = 48_000;
 const PAYLOAD_TYPE: u8 = 96;
 /// More than 120 ms of speech needs, and small enough that a full jitter buffer is too.
 const MAX_PAYLOAD: usize = 4000;

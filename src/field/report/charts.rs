@@ -158,7 +158,7 @@ pub fn sequence(out: &mut impl Write, report: &Report) -> io::Result<()> {
         let details = message.details(|user| short(&report.name(user)));
         let text = format!(
             "{}{details}{}",
-            message.body.names().1,
+            message.body.name(),
             claim.map_or(String::new(), |kind| format!(", {kind}"))
         );
         label(out, LEFT - 8.0, y, "end", &time_of_day(*at))?;

@@ -51,6 +51,12 @@ pub enum Rule {
     R9,
 }
 
+impl std::fmt::Display for Rule {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(f)
+    }
+}
+
 type Flow = ControlFlow<State, State>;
 
 /// What the rules remember.

@@ -5,12 +5,12 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 
-use crate::document::{Count, FloorTable, OneOrMore, Span, Text};
+use crate::document::{Count, FloorTable, OneOrMore, Places, Span, Text};
 use crate::link::Conditions;
 use crate::radio::{Command, Passphrase};
 use crate::sim::expect::{Expectation, Limits};
 use crate::sim::habit::Habit;
-use crate::wire::{CallType, Priority};
+use crate::wire::{CallType, Priority, ValueError};
 
 /// A moment of a run, which may last up to 1000 hours.
 type Moment = Span<0, 3_600_000_000>;
@@ -41,7 +41,7 @@ pub struct User {
     pub call_type: CallType,
     pub passphrase: Option<Passphrase>,
     pub strict: Option<bool>,
-    pub queue: Option<Count<0, 200>>,
+    pub queue: Option<Places>,
     #[serde(default)]
     pub members: BTreeMap<String, Priority>,
     #[serde(default)]
@@ -81,9 +81,9 @@ pub enum Deed {
 }
 
 impl FromStr for Deed {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ValueError> {
         match text.trim() {
             "join" => Ok(Self::Join),
             "quit" => Ok(Self::Quit),

@@ -89,7 +89,7 @@ impl Scenario {
     /// Turns every user's recovery rules off.
     pub fn make_strict(&mut self) {
         for role in &mut self.roles {
-            role.radio.floor.strict = true;
+            role.radio.channel.floor.strict = true;
         }
     }
 
@@ -159,10 +159,11 @@ impl<'a> Cast<'a> {
                 } else if names.len() > MAX_USERS {
                     return Err(refuse(format!("a scenario has at most {MAX_USERS} users")));
                 }
-                (radio.name, radio.floor) = (name, file.floor.settings());
+                (radio.name, radio.channel.floor) = (name, file.floor.settings());
                 (radio.rank.priority, radio.rank.call_type) = (user.priority, user.call_type);
-                radio.floor.strict = user.strict.unwrap_or(radio.floor.strict);
-                radio.floor.queue = user.queue.map_or(radio.floor.queue, |queue| queue.0 as usize);
+                radio.channel.floor.strict = user.strict.unwrap_or(radio.channel.floor.strict);
+                radio.channel.floor.queue =
+                    user.queue.map_or(radio.channel.floor.queue, |queue| queue.0 as usize);
                 let (family, joins) = (family.clone(), Time::ZERO + user.joins.0);
                 cast.roles.push(Role {
                     radio,
@@ -190,7 +191,8 @@ impl<'a> Cast<'a> {
             }
             let count = user.count.map_or(1, |count| count.0 as usize);
             for role in &mut cast.roles[first..first + count] {
-                (role.deaf_to, role.radio.floor.members) = (deaf_to.clone(), members.clone());
+                (role.deaf_to, role.radio.channel.floor.members) =
+                    (deaf_to.clone(), members.clone());
             }
             first += count;
         }

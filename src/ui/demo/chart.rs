@@ -93,7 +93,7 @@ impl Canvas<'_, '_> {
         self.put(from, Span::styled("●", style));
 
         let mut label = Line::from(vec![
-            Span::styled(format!(" {}", message.body.names().0), STRONG),
+            Span::styled(format!(" {}", message.body.short_name()), STRONG),
             message.details(|user| user.short().into()).into(),
         ])
         .style(style);

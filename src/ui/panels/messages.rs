@@ -43,11 +43,11 @@ fn line(passed: &Passed, radio: &Snapshot, is_wide: bool) -> Line<'static> {
         }
     };
     let time = passed.at.strftime(if is_wide { "%H:%M:%S%.3f " } else { "%M:%S%.3f " }).to_string();
-    let (short, full) = message.body.names();
+    let kind = if is_wide { message.body.name() } else { message.body.short_name() };
     let mut line = Line::from(vec![
         Span::styled(time, FAINT),
         Span::styled(format!("{arrow} {} ", fit(&sender, name_width)), style),
-        Span::styled(if is_wide { full } else { short }, STRONG),
+        Span::styled(kind, STRONG),
         message.details(name).into(),
     ]);
     line.extend(

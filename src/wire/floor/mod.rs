@@ -13,6 +13,7 @@ use super::{Indicator, Party, Priority, Ssrc, UserId};
 
 /// One floor control message: an RTCP APP packet named `MCPT` (RFC 3550 §6.7).
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct FloorMessage {
     /// The SSRC in the header.
     pub sender: Ssrc,
@@ -28,6 +29,7 @@ pub struct FloorMessage {
 /// The subtype of a [`FloorMessage`], with the fields that only it has.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Body {
     /// Floor Request.
     Request {
@@ -52,7 +54,8 @@ pub enum Body {
 }
 
 /// The fields of a Floor Granted.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Grant {
     /// The grantee's SSRC, which older senders leave out.
     pub ssrc: Option<Ssrc>,
@@ -60,8 +63,13 @@ pub struct Grant {
     pub priority: Option<Priority>,
     /// How long the grantee may talk.
     pub seconds: Option<u16>,
-    /// Those who still wait, the next first.
+    /// Those who still wait, the next first. Keep to [`Grant::MAX_QUEUE`], or it may not fit.
     pub queue: Vec<QueueEntry>,
+}
+
+impl Grant {
+    /// The most waiters that fit one datagram, however long their IDs.
+    pub const MAX_QUEUE: usize = 200;
 }
 
 /// One waiter in the queue that a Floor Granted carries.
@@ -76,6 +84,7 @@ pub struct QueueEntry {
 
 /// The fields of a Floor Queue Position Info.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct PositionInfo {
     /// The SSRC of the one addressed.
     pub ssrc: Option<Ssrc>,
@@ -85,6 +94,13 @@ pub struct PositionInfo {
     pub position: Position,
     /// Its priority; to one who is not queued, the talker's.
     pub priority: Priority,
+}
+
+impl PositionInfo {
+    /// Tells `to` its place.
+    pub fn new(to: Party, position: Position, priority: Priority) -> Self {
+        Self { ssrc: Some(to.ssrc), queued_user: to.user, position, priority }
+    }
 }
 
 /// A place in the queue, where 1 is next.
@@ -117,6 +133,11 @@ impl Cause {
 }
 
 impl FloorMessage {
+    /// A message with no Floor Indicator.
+    pub fn new(sender: Ssrc, user: UserId, body: Body) -> Self {
+        Self { sender, user, indicator: Indicator::default(), body }
+    }
+
     /// The sender, for the messages whose User ID is its own.
     pub(crate) fn party(&self) -> Party {
         Party { ssrc: self.sender, user: self.user.clone() }

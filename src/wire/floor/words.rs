@@ -4,16 +4,24 @@ use super::{Body, Cause, FloorMessage, Position};
 use crate::wire::{CallType, UserId};
 
 impl Body {
-    /// A message's short name, and the standard's.
-    pub(crate) fn names(&self) -> (&'static str, &'static str) {
+    /// The standard's name for the message.
+    pub(crate) fn name(&self) -> &'static str {
         match self {
-            Self::Request { .. } => ("Request", "Floor Request"),
-            Self::Granted(_) => ("Granted", "Floor Granted"),
-            Self::Taken => ("Taken", "Floor Taken"),
-            Self::Deny { .. } => ("Deny", "Floor Deny"),
-            Self::Release => ("Release", "Floor Release"),
-            Self::PositionRequest => ("Position?", "Floor Queue Position Request"),
-            Self::PositionInfo(_) => ("Position", "Floor Queue Position Info"),
+            Self::Request { .. } => "Floor Request",
+            Self::Granted(_) => "Floor Granted",
+            Self::Taken => "Floor Taken",
+            Self::Deny { .. } => "Floor Deny",
+            Self::Release => "Floor Release",
+            Self::PositionRequest => "Floor Queue Position Request",
+            Self::PositionInfo(_) => "Floor Queue Position Info",
+        }
+    }
+
+    pub(crate) fn short_name(&self) -> &'static str {
+        match self {
+            Self::PositionRequest => "Position?",
+            Self::PositionInfo(_) => "Position",
+            other => other.name().trim_start_matches("Floor "),
         }
     }
 }

@@ -1,0 +1,70 @@
+//! What a radio is set up with.
+
+use std::net::Ipv4Addr;
+
+use super::{Key, VoiceSettings};
+use crate::floor::{self, Rank};
+use crate::wire::{Streams, UserId};
+
+/// Everything that a [`Radio`](super::Radio) is set up with.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The MCPTT ID.
+    pub user: UserId,
+    /// What the others see in their rosters.
+    pub name: String,
+    /// The priority and call type to begin with.
+    pub rank: Rank,
+    /// Speech.
+    pub voice: VoiceSettings,
+    /// The channel to begin on.
+    pub channel: Channel,
+}
+
+impl Settings {
+    /// The defaults, for `user`.
+    pub fn new(user: UserId) -> Self {
+        Self {
+            name: user.short().to_owned(),
+            user,
+            rank: Rank::default(),
+            voice: VoiceSettings::default(),
+            channel: Channel::default(),
+        }
+    }
+}
+
+/// The settings that change with the channel or the network.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Channel {
+    /// Radios list each other only if this is the same. The program uses the group address and
+    /// the media port, as in `239.255.24.38:5004`.
+    pub id: String,
+    /// What the channel is keyed with, if it is.
+    pub key: Option<Key>,
+    /// Without it there are no private calls.
+    pub contact: Option<Contact>,
+    /// Floor control.
+    pub floor: floor::Settings,
+}
+
+/// Where a radio can be reached by unicast, for private calls.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Contact {
+    /// Its address.
+    pub address: Ipv4Addr,
+    /// The number of its [`Port::Call`](super::Port::Call).
+    pub call: u16,
+    /// The number of its [`Port::PrivateMedia`](super::Port::PrivateMedia).
+    pub media: u16,
+    /// The number of its [`Port::PrivateFloor`](super::Port::PrivateFloor).
+    pub floor: u16,
+}
+
+impl Contact {
+    pub(super) fn streams(self) -> Streams {
+        Streams { address: self.address, media: self.media, floor: self.floor }
+    }
+}
