@@ -12,6 +12,7 @@ use crate::voice::RATE;
 
 /// Callbacks a second. Shorter buffers gave dropouts.
 const BLOCKS_A_SECOND: u32 = 100;
+const LIST_WAIT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -35,11 +36,11 @@ pub struct Listing {
     pub is_default: bool,
 }
 
-/// None, if the sound system does not answer within `patience`.
-pub fn list(direction: Direction, patience: Duration) -> Vec<Listing> {
+/// None, if the sound system does not answer in time.
+pub fn list(direction: Direction) -> Vec<Listing> {
     let (sender, listed) = mpsc::channel();
     std::thread::spawn(move || sender.send(enumerate(direction)));
-    listed.recv_timeout(patience).unwrap_or_default()
+    listed.recv_timeout(LIST_WAIT).unwrap_or_default()
 }
 
 fn enumerate(direction: Direction) -> Vec<Listing> {

@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use anyhow::Result;
 
 use crate::audio::{self, Direction, Listing, QuietStderr};
-use crate::time::ms;
 use crate::wire::printable;
 
 pub fn run() -> Result<()> {
@@ -14,7 +13,7 @@ pub fn run() -> Result<()> {
         [(Direction::Input, "Microphones (--input)"), (Direction::Output, "Speakers (--output)")]
     {
         writeln!(out, "{heading}")?;
-        let devices = audio::list(direction, ms(10_000));
+        let devices = audio::list(direction);
         let width = devices.iter().map(|device| device.id.len()).max().unwrap_or(0);
         if devices.is_empty() {
             writeln!(out, "  none found")?;

@@ -10,7 +10,7 @@ use super::session::Session;
 use super::{Usage, simulate};
 use crate::Time;
 use crate::audio::{Endpoint, QuietStderr};
-use crate::client::{self, Client, Clock, Forward, Record, Remote, Request};
+use crate::client::{self, Client, Clock, Forward, Record, Remote, Request, Stamped};
 use crate::document::Span;
 use crate::field::rendezvous::Rendezvous;
 use crate::radio::{Event, Snapshot};
@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let client = Client::start(settings, clock, taps);
     let mut stage =
         Stage { clock, records, remote: client.remote(), radio: None, cast: Vec::new() };
-    let rendezvous = Rendezvous::new(part.fingerprint(), scenario.users(), &name);
+    let rendezvous = Rendezvous::new(scenario.fingerprint.clone(), scenario.users(), &name);
     writeln!(io::stdout(), "{}, as {name}. Waiting for all of {roles}.", scenario.title)?;
     let played = stage
         .meet(rendezvous, Time::ZERO + arguments.wait.0)
@@ -90,7 +90,7 @@ fn cast(settings: &mut client::Settings, part: &Part) {
 
 struct Stage {
     clock: Clock,
-    records: Receiver<Option<(f64, Record)>>,
+    records: Receiver<Option<Stamped>>,
     remote: Remote,
     radio: Option<Snapshot>,
     /// Everyone's name and source, as they were at the start.
@@ -171,17 +171,21 @@ impl Stage {
 
     /// The client's next event, if it comes by `deadline`.
     fn wait(&mut self, deadline: Time) -> Result<Option<Event>> {
-        match self.records.recv_timeout(deadline - self.clock.now()) {
-            Ok(Some((_, Record::Status(status)))) => self.radio = Some(status.radio),
-            Ok(Some((_, Record::Event(Event::Warning { message } | Event::Error { message })))) => {
-                writeln!(io::stdout(), "warning: {}", printable(&message))
-                    .context("standard output")?;
-            }
-            Ok(Some((_, Record::Event(event)))) => return Ok(Some(event)),
-            Ok(Some(_)) | Err(RecvTimeoutError::Timeout) => {}
+        let record = match self.records.recv_timeout(deadline - self.clock.now()) {
+            Ok(Some(stamped)) => stamped.record,
+            Err(RecvTimeoutError::Timeout) => return Ok(None),
             Ok(None) | Err(RecvTimeoutError::Disconnected) => {
                 bail!("stopped before the end of the scenario")
             }
+        };
+        match record {
+            Record::Status(status) => self.radio = Some(status.radio),
+            Record::Event(Event::Warning { message } | Event::Error { message }) => {
+                writeln!(io::stdout(), "warning: {}", printable(&message))
+                    .context("standard output")?;
+            }
+            Record::Event(event) => return Ok(Some(event)),
+            _ => {}
         }
         Ok(None)
     }

@@ -36,7 +36,8 @@ pub struct Connection {
     tended: Time,
     /// The monotonic clock may stand still during sleep, so this is the time of day.
     awake: SystemTime,
-    complained: Option<Time>,
+    /// Why sending last failed on these sockets, and when the user was told.
+    complaint: Option<(String, Time)>,
 }
 
 impl Connection {
@@ -48,15 +49,8 @@ impl Connection {
             }
         });
         let awake = SystemTime::now();
-        let mut connection = Self {
-            settings,
-            channel,
-            interfaces,
-            open: None,
-            tended: now,
-            awake,
-            complained: None,
-        };
+        let mut connection =
+            Self { settings, channel, interfaces, open: None, tended: now, awake, complaint: None };
         connection.reopen()?;
         Ok(connection)
     }
@@ -71,6 +65,10 @@ impl Connection {
 
     pub fn has_echo(&self) -> bool {
         self.open.as_ref().is_some_and(|(_, sockets)| sockets.has_echo)
+    }
+
+    pub fn send_error(&self) -> Option<&str> {
+        self.complaint.as_ref().map(|(error, _)| error.as_str())
     }
 
     /// If that fails, it is tried again as the network changes.
@@ -94,11 +92,12 @@ impl Connection {
         sent: impl FnMut(SocketAddrV4, SocketAddrV4),
     ) -> Option<Event> {
         let error = self.open.as_ref()?.1.send(datagram, sent).err()?;
-        self.complained.take_if(|at| now - *at >= BETWEEN_COMPLAINTS);
-        self.complained.is_none().then(|| {
-            self.complained = Some(now);
-            Event::warning(format!("cannot send: {} ({error})", net::send_hint(&error)))
-        })
+        if self.complaint.as_ref().is_some_and(|&(_, at)| now - at < BETWEEN_COMPLAINTS) {
+            return None;
+        }
+        let message = format!("cannot send: {} ({error})", net::send_hint(&error));
+        self.complaint = Some((message.clone(), now));
+        Some(Event::warning(message))
     }
 
     pub fn next_deadline(&self) -> Time {
@@ -149,7 +148,8 @@ impl Connection {
     fn reopen(&mut self) -> Result<()> {
         let chosen = self.choose();
         // The old sockets go first, since the new may need their ports.
-        (self.open, self.complained) = (None, None);
+        self.open = None;
+        self.complaint = None;
         let (interface, net::Channel { group, port, .. }) = (chosen?, &self.channel);
         let sockets = Sockets::open(&self.channel, &interface, &self.settings);
         let sockets =

@@ -10,7 +10,7 @@ use tokio::time::{sleep_until, timeout};
 use super::connection::{Break, Connection};
 use super::impairment::Impairment;
 use super::sound::{Heard, Sound};
-use super::tap::Taps;
+use super::spool::Taps;
 use super::{Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals};
 use crate::Time;
 use crate::audio::{Direction, Endpoint};
@@ -311,27 +311,22 @@ impl Driver {
     }
 
     fn send_status(&mut self, now: Time) {
-        let (radio, (input, output)) = (self.radio.snapshot(now), self.sound.describe());
+        let radio = self.radio.snapshot(now);
         self.status_sent = now;
         if radio.output_level > 0.0 {
             self.refresh_status(STATUS_OTHERWISE);
         }
-        let (channel, interface) =
-            (self.settings.channel.address.clone(), self.connection.interface().cloned());
-        let (has_echo, is_recording) =
-            (self.connection.has_echo(), self.taps.want(Interest::Frames));
-        let injected = self.impairment.conditions.map(|conditions| conditions.to_string());
-        self.taps.offer(Interest::Status, || {
-            Record::Status(Box::new(Status {
-                radio,
-                channel,
-                interface,
-                has_echo,
-                is_recording,
-                injected,
-                input,
-                output,
-            }))
-        });
+        let status = Status {
+            radio,
+            channel: self.settings.channel.address.clone(),
+            interface: self.connection.interface().cloned(),
+            has_echo: self.connection.has_echo(),
+            send_error: self.connection.send_error().map(Into::into),
+            is_recording: self.taps.want(Interest::Frames),
+            injected: self.impairment.conditions.map(|conditions| conditions.to_string()),
+            input: self.sound.describe(Direction::Input),
+            output: self.sound.describe(Direction::Output),
+        };
+        self.taps.offer(Interest::Status, || Record::Status(Box::new(status)));
     }
 }

@@ -10,6 +10,7 @@ mod impairment;
 mod request;
 mod signals;
 mod sound;
+mod spool;
 mod tap;
 
 use std::collections::BTreeMap;
@@ -19,7 +20,7 @@ use anyhow::{Result, anyhow};
 pub use clock::Clock;
 pub use request::{Remote, Request};
 pub use signals::on_termination;
-pub use tap::{Forward, Interest, Record, Status, Tap};
+pub use tap::{Forward, Interest, Record, Stamped, Status, Tap};
 
 use crate::link::Conditions;
 use crate::secure::Passphrase;

@@ -61,10 +61,6 @@ impl<T> Slot<T> {
         };
         Err(Heard::Changed(direction, event))
     }
-
-    fn describe(&self) -> Result<String, String> {
-        self.state.clone().unwrap_or_else(|| Ok("opening".into()))
-    }
 }
 
 pub struct Sound {
@@ -105,8 +101,13 @@ impl Sound {
         self.input.device.is_some() && matches!(self.input.state, Some(Ok(_)))
     }
 
-    pub fn describe(&self) -> (Result<String, String>, Result<String, String>) {
-        (self.input.describe(), self.output.describe())
+    /// What is in use, or else why nothing is.
+    pub fn describe(&self, direction: Direction) -> Result<String, String> {
+        let state = match direction {
+            Direction::Input => &self.input.state,
+            Direction::Output => &self.output.state,
+        };
+        state.clone().unwrap_or_else(|| Ok("opening".into()))
     }
 
     pub async fn next(&mut self) -> Heard {

@@ -1,23 +1,11 @@
 //! What a client tells the outside: the screen, standard output and files.
-//!
-//! Each tap has a thread and a bounded backlog. One that is slow or broken costs its own records
-//! and a warning, and never delays the radio.
 
 use std::io;
-use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError};
-use std::thread;
-use std::time::Duration;
+use std::sync::mpsc::SyncSender;
 
-use super::{Clock, Remote, Request};
 use crate::net;
 use crate::radio::{Event, Snapshot};
-use crate::time::ms;
 use crate::wire::Ssrc;
-
-const BACKLOG: usize = 8192;
-/// How long quitting waits for a tap whose reader has stopped reading.
-const LAST_WORDS: Duration = ms(1000);
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Status {
@@ -27,6 +15,8 @@ pub struct Status {
     pub interface: Option<net::Interface>,
     /// Our own multicast comes back to us.
     pub has_echo: bool,
+    /// Why sending last failed, if it has on this network.
+    pub send_error: Option<String>,
     pub is_recording: bool,
     /// The faults being injected, in words.
     pub injected: Option<String>,
@@ -73,19 +63,26 @@ pub trait Tap: Send {
     }
 }
 
-/// A tap that passes each event and status to another thread, with its time, and then `None`.
-pub struct Forward<T: From<Option<(f64, Record)>>> {
+/// A record, and the time of day at which it was made.
+#[derive(Debug, Clone)]
+pub struct Stamped {
+    pub unix_ms: f64,
+    pub record: Record,
+}
+
+/// A tap that passes each event and status to another thread, and at its end `None`.
+pub struct Forward<T: From<Option<Stamped>>> {
     name: &'static str,
     to: SyncSender<T>,
 }
 
-impl<T: From<Option<(f64, Record)>>> Forward<T> {
+impl<T: From<Option<Stamped>>> Forward<T> {
     pub fn new(name: &'static str, to: SyncSender<T>) -> Self {
         Self { name, to }
     }
 }
 
-impl<T: From<Option<(f64, Record)>> + Send> Tap for Forward<T> {
+impl<T: From<Option<Stamped>> + Send> Tap for Forward<T> {
     fn name(&self) -> String {
         self.name.into()
     }
@@ -96,102 +93,13 @@ impl<T: From<Option<(f64, Record)>> + Send> Tap for Forward<T> {
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
         // The other end only ever closes on the way out.
-        let _ = self.to.send(Some((unix_ms, record.clone())).into());
+        let _ = self.to.send(Some(Stamped { unix_ms, record: record.clone() }).into());
         Ok(())
     }
 }
 
-impl<T: From<Option<(f64, Record)>>> Drop for Forward<T> {
+impl<T: From<Option<Stamped>>> Drop for Forward<T> {
     fn drop(&mut self) {
         let _ = self.to.send(None.into());
     }
-}
-
-type Stamped = Arc<(f64, Record)>;
-
-struct Spool {
-    name: String,
-    interests: &'static [Interest],
-    records: SyncSender<Stamped>,
-    has_overflowed: bool,
-    /// Hangs up when the thread ends.
-    running: Receiver<()>,
-}
-
-pub struct Taps {
-    spools: Vec<Spool>,
-    remote: Remote,
-}
-
-impl Taps {
-    pub fn start(taps: Vec<Box<dyn Tap>>, remote: &Remote) -> Self {
-        let spool = |mut tap: Box<dyn Tap>| {
-            let ((records, backlog), (alive, running)) =
-                (mpsc::sync_channel(BACKLOG), mpsc::channel());
-            let spool = Spool {
-                name: tap.name(),
-                interests: tap.interests(),
-                records,
-                has_overflowed: false,
-                running,
-            };
-            let remote = remote.clone();
-            thread::spawn(move || {
-                if let Err(error) = drain(tap.as_mut(), &backlog) {
-                    let message = format!(
-                        "cannot write {}: {error}. It ends here, and talking goes on",
-                        tap.name()
-                    );
-                    remote.send(Request::Report(Event::warning(message)));
-                }
-                drop((tap, alive));
-            });
-            spool
-        };
-        Self { spools: taps.into_iter().map(spool).collect(), remote: remote.clone() }
-    }
-
-    pub fn want(&self, interest: Interest) -> bool {
-        self.spools.iter().any(|spool| spool.interests.contains(&interest))
-    }
-
-    pub fn event(&mut self, event: Event) {
-        self.offer(Interest::Events, || Record::Event(event));
-    }
-
-    /// Makes the record only if some tap wants it.
-    pub fn offer(&mut self, interest: Interest, record: impl FnOnce() -> Record) {
-        if !self.want(interest) {
-            return;
-        }
-        let stamped = Arc::new((Clock::unix_ms(), record()));
-        for spool in self.spools.iter_mut().filter(|spool| spool.interests.contains(&interest)) {
-            if let Err(TrySendError::Full(_)) = spool.records.try_send(Arc::clone(&stamped))
-                && !std::mem::replace(&mut spool.has_overflowed, true)
-            {
-                let message =
-                    format!("{} cannot keep up, so records are being left out of it", spool.name);
-                let _ = self.remote.0.try_send(Request::Report(Event::warning(message)));
-            }
-        }
-    }
-}
-
-impl Drop for Taps {
-    fn drop(&mut self) {
-        let threads: Vec<_> = self.spools.drain(..).map(|spool| spool.running).collect();
-        for running in threads {
-            let _: Result<(), RecvTimeoutError> = running.recv_timeout(LAST_WORDS);
-        }
-    }
-}
-
-fn drain(tap: &mut dyn Tap, backlog: &Receiver<Stamped>) -> io::Result<()> {
-    while let Ok(first) = backlog.recv() {
-        for stamped in [first].into_iter().chain(backlog.try_iter()) {
-            tap.write(stamped.0, &stamped.1)?;
-        }
-        tap.flush()?;
-    }
-    tap.flush()
 }

@@ -56,9 +56,7 @@ impl Rendezvous {
         } else if !self.others.contains(name) {
             return Ok(());
         } else if fingerprint != self.fingerprint {
-            return Err(format!(
-                "{name} has a different scenario, or a different version of talkburst"
-            ));
+            return Err(format!("{name} has a different scenario"));
         }
         self.missing.remove(name);
         if let ("starts-in", Ok(left)) = (word, number.parse()) {

@@ -1,5 +1,5 @@
-//! Choosing the interface to talk on. The routing table is no guide: a VPN takes the default
-//! route, and a site network may have none.
+//! Choosing the interface to talk on. The default route only breaks ties: a VPN takes it, and a
+//! site network may have none.
 
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, UdpSocket};
@@ -33,6 +33,8 @@ const VIRTUAL: [&str; 24] = [
     "bridge",
     "vmware",
 ];
+/// Set aside by RFC 5737, so only the default route leads to it.
+const NOWHERE: Ipv4Addr = Ipv4Addr::new(203, 0, 113, 1);
 /// Words in the names that Windows gives them.
 const VIRTUAL_WORDS: [&str; 4] = ["vpn", "virtual", "wireguard", "zerotier"];
 
@@ -96,6 +98,15 @@ impl Interface {
         settings: &Settings,
         current: Option<&Self>,
     ) -> Result<Self, NoInterface> {
+        Self::choose_by_routes(available, settings, current, source_towards)
+    }
+
+    fn choose_by_routes(
+        available: Vec<Self>,
+        settings: &Settings,
+        current: Option<&Self>,
+        source_towards: fn(Ipv4Addr) -> Option<Ipv4Addr>,
+    ) -> Result<Self, NoInterface> {
         let wanted = settings.interface.as_deref();
         let matches = |interface: &&Self| match wanted {
             None => true,
@@ -104,8 +115,19 @@ impl Interface {
             Some(wanted) => interface.name == wanted || wanted.parse() == Ok(interface.address),
         };
         let is_remote = |peer: &&Ipv4Addr| available.iter().all(|ours| ours.address != **peer);
-        let route = settings.peers.iter().filter(is_remote).find_map(|&peer| source_towards(peer));
-        let merit = |it: &&Self| (Some(it.address) == route, it.kind(), Some(*it) == current);
+        let to_peer =
+            settings.peers.iter().filter(is_remote).find_map(|&peer| source_towards(peer));
+        // Windows may give a virtual machine's adapter as plain a name as "Ethernet 2".
+        let by_default = source_towards(NOWHERE);
+        let merit = |&interface: &&Self| {
+            let address = Some(interface.address);
+            (
+                address == to_peer,
+                interface.kind(),
+                Some(interface) == current,
+                address == by_default,
+            )
+        };
         // Reversed, so that the first of equals wins.
         let best = available.iter().filter(matches).rev().max_by_key(merit).cloned();
         best.ok_or_else(|| NoInterface {
@@ -176,7 +198,9 @@ mod tests {
             is_point_to_point: name == "office",
         };
         let settings = Settings { interface: wanted.map(Into::into), ..Settings::default() };
-        let chosen = Interface::choose(available.iter().map(interface).collect(), &settings, None);
+        let default_route = |_| Some(Ipv4Addr::new(192, 168, 2, 20));
+        let available = available.iter().map(interface).collect();
+        let chosen = Interface::choose_by_routes(available, &settings, None, default_route);
         chosen.map(|chosen| chosen.name).map_err(|error| error.to_string())
     }
 
@@ -192,9 +216,15 @@ mod tests {
 
     #[test]
     fn the_lan_beats_a_bare_cable_which_beats_tunnels_bridges_and_loopback() {
-        assert_eq!(choose(&LAPTOP, None).unwrap(), "wlan0");
+        assert_eq!(choose(&LAPTOP[..6], None).unwrap(), "wlan0");
         assert_eq!(choose(&LAPTOP[..5], None).unwrap(), "en5");
         assert_eq!(choose(&LAPTOP[..1], None).unwrap(), "lo0");
+    }
+
+    #[test]
+    fn the_default_route_decides_between_equals_only() {
+        assert_eq!(choose(&LAPTOP, None).unwrap(), "eth0");
+        assert_eq!(choose(&[("tun0", "192.168.2.20"), LAPTOP[5]], None).unwrap(), "wlan0");
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Sockets and network interfaces.
 
+mod bound;
 mod channel;
 mod interface;
 mod sockets;

@@ -6,15 +6,14 @@ use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
-use socket2::{Domain, Protocol, SockRef, Socket, Type};
+use socket2::SockRef;
 use tokio::io::ReadBuf;
-use tokio::net::UdpSocket;
 
+use super::bound::{Bound, MAX_DATAGRAM};
 use super::{Channel, Interface, Settings};
 use crate::radio::{Contact, Datagram, Origin, Port};
 use crate::time::ms;
 
-const MAX_DATAGRAM: usize = 65_536;
 /// Media is read first, because a talker's last packet must be seen before its Release.
 const READ_ORDER: [Port; 6] =
     [Port::Media, Port::PrivateMedia, Port::Floor, Port::PrivateFloor, Port::Report, Port::Call];
@@ -32,9 +31,9 @@ pub struct Packet {
 }
 
 #[derive(Debug)]
-struct Bound {
-    socket: UdpSocket,
-    address: SocketAddrV4,
+struct Peer {
+    address: Ipv4Addr,
+    unicast_heard: Option<Instant>,
 }
 
 #[derive(Debug)]
@@ -43,9 +42,9 @@ pub struct Sockets {
     /// Whatever goes to the whole channel goes from here, which is how its echo is recognised.
     outlet: Bound,
     listeners: Vec<(Port, Bound)>,
-    /// Each peer, and when its unicast last came.
-    peers: Vec<(Ipv4Addr, Option<Instant>)>,
+    peers: Vec<Peer>,
     buffer: Vec<u8>,
+    /// Datagrams read since the sockets were last all empty.
     run: usize,
     /// Our own multicast has come back, so this machine lets it through.
     pub has_echo: bool,
@@ -56,8 +55,12 @@ pub struct Sockets {
 impl Sockets {
     pub fn open(channel: &Channel, interface: &Interface, settings: &Settings) -> io::Result<Self> {
         let here = interface.address;
-        let peers: Vec<_> =
-            settings.peers.iter().filter(|&&peer| peer != here).map(|&peer| (peer, None)).collect();
+        let peers: Vec<_> = settings
+            .peers
+            .iter()
+            .filter(|&&peer| peer != here)
+            .map(|&address| Peer { address, unicast_heard: None })
+            .collect();
         let mut listeners = Vec::new();
         for port in READ_ORDER {
             let Some(number) = port.on_channel(channel.port) else {
@@ -121,7 +124,7 @@ impl Sockets {
         let multicast = send(&self.outlet, SocketAddrV4::new(self.channel.group, port));
         // With peers, it is they who count. Each is tried, whatever became of the others.
         let unicasts =
-            self.peers.iter().map(|&(peer, _)| send(&self.outlet, SocketAddrV4::new(peer, port)));
+            self.peers.iter().map(|peer| send(&self.outlet, SocketAddrV4::new(peer.address, port)));
         unicasts.reduce(Result::and).unwrap_or(multicast)
     }
 
@@ -176,15 +179,20 @@ impl Sockets {
             self.has_echo = true;
             return false;
         }
-        let peer = self.peers.iter_mut().find(|(peer, _)| peer == from.ip());
+        let peer = self.peers.iter_mut().find(|peer| peer.address == *from.ip());
         if origin.is_unicast {
-            let is_for_calls = origin.port.is_private() || origin.port == Port::Call;
-            return is_for_calls || peer.map(|(_, heard)| *heard = Some(Instant::now())).is_some();
+            if origin.port.is_private() || origin.port == Port::Call {
+                return true;
+            }
+            let Some(peer) = peer else { return false };
+            peer.unicast_heard = Some(Instant::now());
+            return true;
         }
         if from.ip() != self.outlet.address.ip() || from.ip().is_loopback() {
             self.group_heard = Instant::now();
         }
-        peer.and_then(|(_, heard)| *heard).is_none_or(|heard| heard.elapsed() > UNICAST_TRUSTED)
+        peer.and_then(|peer| peer.unicast_heard)
+            .is_none_or(|heard| heard.elapsed() > UNICAST_TRUSTED)
     }
 
     fn poll_receive(&mut self, context: &mut Context) -> Poll<(Port, Packet)> {
@@ -208,41 +216,6 @@ impl Sockets {
         self.run = 0;
         Poll::Pending
     }
-}
-
-impl Bound {
-    fn join(group: SocketAddrV4, interface: Ipv4Addr) -> io::Result<Self> {
-        let socket = Socket::new(Domain::IPV4, Type::DGRAM, Some(Protocol::UDP))?;
-        // Several clients on one machine share the port.
-        socket.set_reuse_address(true)?;
-        // Linux would otherwise deliver the group from every interface that anyone joined it on.
-        #[cfg(target_os = "linux")]
-        socket.set_multicast_all_v4(false)?;
-        // Bound to the group, a socket hears no other channel on its port. Windows refuses that,
-        // but delivers only the groups that a socket has joined.
-        let local = if cfg!(windows) {
-            SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, group.port())
-        } else {
-            group
-        };
-        socket.bind(&local.into())?;
-        socket.join_multicast_v4(group.ip(), &interface)?;
-        Ok(Self { socket: register(socket)?, address: group })
-    }
-
-    fn unicast(here: Ipv4Addr, port: u16, settings: &Settings) -> io::Result<Self> {
-        let socket = Socket::new(Domain::IPV4, Type::DGRAM, Some(Protocol::UDP))?;
-        socket.bind(&SocketAddrV4::new(here, port).into())?;
-        // Windows may refuse or ignore the marking, and talking does not depend on it.
-        let _ = socket.set_tos_v4(u32::from(settings.dscp) << 2);
-        let socket = register(socket)?;
-        Ok(Self { address: SocketAddrV4::new(here, socket.local_addr()?.port()), socket })
-    }
-}
-
-fn register(socket: Socket) -> io::Result<UdpSocket> {
-    socket.set_nonblocking(true)?;
-    UdpSocket::from_std(socket.into())
 }
 
 /// The likeliest cure for an error in sending.

@@ -16,7 +16,9 @@ impl Radio {
     pub fn command(&mut self, now: Time, command: &Command) -> Vec<Effect> {
         match *command {
             // Between an answer and its acknowledgement, the floor is still the channel's.
-            Command::Press | Command::Toggle if self.calls.is_answered() => {
+            Command::Press | Command::Toggle
+                if self.calls.is_answered() && !self.floor.is_pressed() =>
+            {
                 self.pressed_early = *command == Command::Press || !self.pressed_early;
             }
             Command::Release if self.pressed_early => self.pressed_early = false,

@@ -158,6 +158,14 @@ fn a_press_straight_after_answering_waits_for_the_call() {
 }
 
 #[test]
+fn a_toggle_straight_after_answering_ends_a_latched_burst_and_opens_no_other() {
+    let steps = r#"{ user = "Bob", do = "toggle" },
+        { after = "1s", link = { delay = "200ms" }, user = "Bob", do = ["answer", "toggle"] },
+        { after = "2s", user = "Bob", expect = { call = "connected", talkers = [] } }"#;
+    holds(&trio(&[DIALS, steps].join(",")));
+}
+
+#[test]
 fn a_toggle_meant_to_stop_does_not_open_the_channel_after_a_hang_up() {
     let steps = r#"{ after = "1s", user = "Alice", do = "toggle" }, { after = "1s", user = "Bob", do = "hang-up" },
         { after = "300ms", user = "Alice", do = "toggle" }, { after = "1s", expect = { talkers = [] } }"#;

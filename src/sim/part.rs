@@ -1,7 +1,5 @@
 //! One user's part of a scenario, for a real client to play. No IO and no clock.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use super::expect::Record;
 use super::habit::Thumb;
 use super::scenario::{Action, Deed, Role};
@@ -58,15 +56,6 @@ impl Part {
 
     pub fn passphrase(&self) -> Option<&radio::Passphrase> {
         self.role().passphrase.as_ref()
-    }
-
-    /// The same for two laptops only if they have the same scenario, however it is laid out.
-    pub fn fingerprint(&self) -> String {
-        let (mut hasher, Scenario { duration, link, roles, steps, .. }) =
-            (DefaultHasher::new(), &self.scenario);
-        let steps: Vec<_> = steps.iter().map(|step| (step.at, &step.action)).collect();
-        format!("{duration:?}{link:?}{roles:?}{steps:?}").hash(&mut hasher);
-        format!("{:016x}", hasher.finish())
     }
 
     /// What holds from the first moment.

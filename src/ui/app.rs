@@ -16,6 +16,7 @@ use super::panels::meter;
 use super::ptt::{Releases, Spacebar};
 use super::repeats::Taps;
 use crate::Time;
+use crate::audio::Listing;
 use crate::client::{Record, Request, Status};
 use crate::floor::StateName;
 use crate::radio::{Command, Ending, Event, REACTION, Snapshot};
@@ -59,6 +60,8 @@ pub struct App {
     pub talk_button: Rect,
     /// For the client.
     pub requests: Vec<Request>,
+    /// For whoever lists the sound devices, which is too slow to do between two keys.
+    pub wants_devices: bool,
     channels: Vec<String>,
     taps: Taps,
     is_mouse_down: bool,
@@ -82,6 +85,7 @@ impl App {
             spacebar: Spacebar::new(settings.ptt, promises_releases),
             talk_button: Rect::ZERO,
             requests: Vec::new(),
+            wants_devices: false,
             channels: settings.channels,
             taps: Taps::new(settings.ptt),
             is_mouse_down: false,
@@ -120,6 +124,13 @@ impl App {
                 }
             }
             _ => {}
+        }
+    }
+
+    pub fn learn_devices(&mut self, now: Time, microphones: Vec<Listing>, speakers: Vec<Listing>) {
+        if self.overlay == Some(Overlay::FindingDevices) {
+            self.overlay = Some(Overlay::devices(microphones, speakers));
+            self.next_frame = now;
         }
     }
 
@@ -260,56 +271,63 @@ impl App {
 
     fn act(&mut self, now: Time, action: Action) {
         let Some(Status { radio, channel, .. }) = &mut self.status else {
-            return self.requests.extend((action == Action::Quit).then_some(Request::Quit));
+            self.requests.extend((action == Action::Quit).then_some(Request::Quit));
+            return;
         };
-        // The status is changed here too, so that the next key need not wait for the client's.
-        let command = match action {
-            Action::Talk => Command::Toggle,
-            Action::Cancel => Command::Cancel,
-            Action::Replay => Command::Replay,
-            Action::Answer => Command::Answer,
+        match action {
+            Action::Talk => self.command(Command::Toggle),
+            Action::Cancel => self.command(Command::Cancel),
+            Action::Replay => self.command(Command::Replay),
+            Action::Position => self.command(Command::Position),
+            Action::Answer => self.command(Command::Answer),
             Action::HangUp
                 if radio.call.is_none() && radio.alerts.iter().any(|alert| alert.lost) =>
             {
-                return self.overlay = Some(Overlay::dismissal());
+                self.overlay = Some(Overlay::dismissal())
             }
-            Action::HangUp => Command::HangUp,
+            Action::HangUp => self.command(Command::HangUp),
             Action::Call if radio.peers.is_empty() => {
-                return self.tell(now, "there is nobody to call", true);
+                self.tell(now, "there is nobody to call", true)
             }
-            Action::Call => return self.overlay = Some(Overlay::callees(&radio.peers)),
-            Action::Position => Command::Position,
-            Action::Priority(level) => Command::Priority(Priority::saturating(level)),
+            Action::Call => self.overlay = Some(Overlay::callees(&radio.peers)),
+            Action::Priority(level) => self.command(Command::Priority(Priority::saturating(level))),
+            // A step changes the status here too, so that the next need not wait for the client's.
             Action::StepPriority(step) => {
-                radio.rank.priority =
-                    Priority::saturating(radio.rank.priority.level().saturating_add_signed(step));
-                Command::Priority(radio.rank.priority)
+                let priority = keys::step_priority(radio.rank.priority, step);
+                radio.rank.priority = priority;
+                self.command(Command::Priority(priority));
             }
             Action::StepVolume(step) => {
-                radio.volume = radio.volume.saturating_add_signed(step).min(100);
-                Command::Volume(radio.volume)
+                let volume = radio.volume.saturating_add_signed(step).min(100);
+                radio.volume = volume;
+                self.command(Command::Volume(volume));
             }
-            Action::Mute => Command::Mute(!radio.muted),
+            Action::Mute => {
+                let muted = !radio.muted;
+                self.command(Command::Mute(muted));
+            }
             Action::NextCallType => match keys::next_call_type(radio.rank.call_type) {
-                Some(next) => Command::CallType(next),
-                None => return self.tell(now, "press e to end your emergency first", true),
+                Some(next) => self.command(Command::CallType(next)),
+                None => self.tell(now, "press e to end your emergency first", true),
             },
             Action::Emergency => {
-                return self.overlay = Some(Overlay::emergency(
-                    radio.rank.call_type == CallType::Emergency || radio.acknowledged.is_some(),
-                ));
+                let is_declared =
+                    radio.rank.call_type == CallType::Emergency || radio.acknowledged.is_some();
+                self.overlay = Some(Overlay::emergency(is_declared));
             }
             Action::Channel => {
-                return self.overlay = Some(Overlay::channels(&self.channels, &channel.name));
+                self.overlay = Some(Overlay::channels(&self.channels, &channel.name))
             }
-            Action::Devices => return self.overlay = Some(Overlay::devices()),
-            Action::Help => return self.overlay = Some(Overlay::Help),
-            Action::Latch => return self.switch_latch(),
-            Action::NextView => return self.view = self.view.next(),
-            Action::Scroll(rows) => return self.scroll_by(rows),
-            Action::Quit => return self.requests.push(Request::Quit),
-        };
-        self.command(command);
+            Action::Devices => {
+                self.overlay = Some(Overlay::FindingDevices);
+                self.wants_devices = true;
+            }
+            Action::Help => self.overlay = Some(Overlay::Help),
+            Action::Latch => self.switch_latch(),
+            Action::NextView => self.view = self.view.next(),
+            Action::Scroll(rows) => self.scroll_by(rows),
+            Action::Quit => self.requests.push(Request::Quit),
+        }
     }
 
     fn switch_latch(&mut self) {

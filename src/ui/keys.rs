@@ -2,7 +2,7 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::wire::CallType;
+use crate::wire::{CallType, Priority};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Action {
@@ -93,6 +93,10 @@ pub fn folded(key: KeyCode) -> KeyCode {
 /// In raw mode, Ctrl-C is a key like any other.
 pub fn is_interrupt(key: &KeyEvent) -> bool {
     key.modifiers.contains(KeyModifiers::CONTROL) && folded(key.code) == KeyCode::Char('c')
+}
+
+pub fn step_priority(current: Priority, step: i8) -> Priority {
+    Priority::saturating(current.level().saturating_add_signed(step))
 }
 
 /// The call type after `current`. An emergency is neither entered nor left in passing.

@@ -16,7 +16,7 @@ mod terminal;
 mod tests;
 mod theme;
 
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, SyncSender};
 
 use anyhow::Result;
 pub use keys::HELP as KEYS;
@@ -24,7 +24,8 @@ pub use ptt::PttSettings;
 
 use self::app::App;
 use self::terminal::Terminal;
-use crate::client::{self, Client, Clock, Forward, Record, Request, Tap};
+use crate::audio::{self, Direction, Listing};
+use crate::client::{self, Client, Clock, Forward, Request, Stamped, Tap};
 
 /// More than arrives while one frame is drawn.
 const BACKLOG: usize = 256;
@@ -38,7 +39,8 @@ pub struct Settings {
 
 enum Update {
     Terminal(crossterm::event::Event),
-    Record(f64, Record),
+    Record(Stamped),
+    Devices { microphones: Vec<Listing>, speakers: Vec<Listing> },
     Ended,
 }
 
@@ -48,9 +50,9 @@ impl From<Option<crossterm::event::Event>> for Update {
     }
 }
 
-impl From<Option<(f64, Record)>> for Update {
-    fn from(record: Option<(f64, Record)>) -> Self {
-        record.map_or(Self::Ended, |(unix_ms, record)| Self::Record(unix_ms, record))
+impl From<Option<Stamped>> for Update {
+    fn from(record: Option<Stamped>) -> Self {
+        record.map_or(Self::Ended, Self::Record)
     }
 }
 
@@ -64,27 +66,40 @@ pub fn run(
     taps.push(Box::new(Forward::new("the screen", sender.clone())));
     // The client comes first, so that signals are caught before the terminal is changed.
     let client = Client::start(client, clock, taps);
-    let (remote, mut terminal) = (client.remote(), Terminal::open(sender)?);
+    let (remote, mut terminal) = (client.remote(), Terminal::open(sender.clone())?);
     let mut app = App::new(settings, terminal.promises_releases, jiff::tz::TimeZone::system());
     'running: loop {
         if app.take_redraw(clock.now()) {
             terminal.draw(|frame| screen::draw(frame, &mut app, clock.now()))?;
         }
-        let first = match updates.recv_timeout(app.next_deadline() - clock.now()) {
-            Err(RecvTimeoutError::Disconnected) => break,
-            first => first.ok(),
-        };
+        let first = updates.recv_timeout(app.next_deadline() - clock.now()).ok();
         for update in first.into_iter().chain(updates.try_iter().take(BACKLOG)) {
             match update {
                 Update::Terminal(event) => app.handle(clock.now(), &event),
-                Update::Record(unix_ms, record) => app.learn(clock.now(), unix_ms, record),
+                Update::Devices { microphones, speakers } => {
+                    app.learn_devices(clock.now(), microphones, speakers)
+                }
+                Update::Record(Stamped { unix_ms, record }) => {
+                    app.learn(clock.now(), unix_ms, record)
+                }
                 Update::Ended => break 'running,
             }
         }
         app.advance(clock.now());
         app.requests.drain(..).for_each(|request| remote.send(request));
+        if std::mem::take(&mut app.wants_devices) {
+            list_devices(sender.clone());
+        }
     }
     drop((terminal, updates));
     remote.send(Request::Quit);
     client.wait()
+}
+
+fn list_devices(to: SyncSender<Update>) {
+    std::thread::spawn(move || {
+        let microphones = audio::list(Direction::Input);
+        let speakers = audio::list(Direction::Output);
+        to.send(Update::Devices { microphones, speakers }).is_ok()
+    });
 }

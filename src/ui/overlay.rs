@@ -1,17 +1,12 @@
 //! The boxes that open over the screen, and what their keys do.
 
-use std::time::Duration;
-
 use crossterm::event::KeyCode;
 
-use crate::audio::{self, Direction, Endpoint};
+use crate::audio::{Direction, Endpoint, Listing};
 use crate::client::Request;
 use crate::radio::{Command, Peer};
-use crate::time::ms;
 use crate::wire::printable;
 
-/// The keys, PTT among them, wait for the list of devices.
-const DEVICES_WAIT: Duration = ms(700);
 const MAX_TYPED: usize = 40;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -23,6 +18,8 @@ pub enum Overlay {
         detail: &'static str,
         request: Request,
     },
+    /// Until the sound system has listed its devices.
+    FindingDevices,
     Picker(Picker),
 }
 
@@ -76,11 +73,9 @@ impl Overlay {
         Self::Picker(Picker { title: "Channel", choices, selected, typed: Some(String::new()) })
     }
 
-    pub fn devices() -> Self {
-        let of = |direction: Direction| {
-            let found = audio::list(direction, DEVICES_WAIT)
-                .into_iter()
-                .map(|device| (device.name, Endpoint::Device(device.id)));
+    pub fn devices(microphones: Vec<Listing>, speakers: Vec<Listing>) -> Self {
+        let of = |direction: Direction, found: Vec<Listing>| {
+            let found = found.into_iter().map(|device| (device.name, Endpoint::Device(device.id)));
             let all = [("the system's default".into(), Endpoint::Default)].into_iter().chain(found);
             all.chain([("none".into(), Endpoint::None)]).map(move |(name, endpoint)| {
                 (
@@ -89,7 +84,8 @@ impl Overlay {
                 )
             })
         };
-        let choices = of(Direction::Input).chain(of(Direction::Output)).collect();
+        let choices =
+            of(Direction::Input, microphones).chain(of(Direction::Output, speakers)).collect();
         Self::Picker(Picker { title: "Sound devices", choices, selected: 0, typed: None })
     }
 
@@ -102,7 +98,7 @@ impl Overlay {
             Self::Confirm { request, .. } if key == KeyCode::Char('y') => {
                 Response::Closes(Some(request.clone()))
             }
-            Self::Help | Self::Confirm { .. } => Response::Closes(None),
+            Self::Help | Self::FindingDevices | Self::Confirm { .. } => Response::Closes(None),
             Self::Picker(picker) => picker.handle(key),
         }
     }

@@ -1,6 +1,7 @@
 //! Who is on a channel, what each does and when, and what should come of it.
 
 mod file;
+mod fingerprint;
 
 use std::path::Path;
 use std::time::Duration;
@@ -28,6 +29,7 @@ pub struct Scenario {
     pub seed: u64,
     /// How long it runs.
     pub duration: Duration,
+    pub(crate) fingerprint: String,
     pub(crate) link: Conditions,
     pub(crate) roles: Vec<Role>,
     /// In order of time.
@@ -127,6 +129,7 @@ impl Scenario {
             title,
             seed: file.seed,
             duration,
+            fingerprint: fingerprint::of(document.parse()?),
             link: file.link,
             roles,
             steps,

@@ -7,9 +7,9 @@ use super::theatre::Theatre;
 use crate::Time;
 use crate::radio::Command;
 use crate::ui::PttSettings;
-use crate::ui::keys::{folded, is_interrupt, next_call_type};
+use crate::ui::keys::{folded, is_interrupt, next_call_type, step_priority};
 use crate::ui::repeats::Taps;
-use crate::wire::{CallType, Priority};
+use crate::wire::CallType;
 
 pub const INTRODUCTION: [&str; 3] = [
     "These are real radios on a pretend network. Work any of them and",
@@ -91,11 +91,7 @@ impl Controls {
         }
         let users = theatre.scenario().users().len();
         let rank = theatre.radio(theatre.selected).map(|radio| radio.rank).unwrap_or_default();
-        let priority = |step| {
-            Command::Priority(Priority::saturating(
-                rank.priority.level().saturating_add_signed(step),
-            ))
-        };
+        let priority = |step| Command::Priority(step_priority(rank.priority, step));
         match key {
             KeyCode::Char('p') => theatre.is_paused ^= true,
             KeyCode::Char('.') => theatre.step(),

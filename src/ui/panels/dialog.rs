@@ -38,6 +38,9 @@ pub fn draw(frame: &mut Frame, overlay: &Overlay) {
             ];
             boxed(frame, question, "", lines.into());
         }
+        Overlay::FindingDevices => {
+            boxed(frame, "Sound devices", " any key closes ", vec!["Looking for them…".into()])
+        }
         Overlay::Picker(picker) => {
             let rows = usize::from(frame.area().height).saturating_sub(6).max(1);
             boxed(

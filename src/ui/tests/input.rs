@@ -2,6 +2,7 @@ use crossterm::event::KeyEventKind::{self, Press, Release, Repeat};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
 use super::Watched;
+use crate::audio::Listing;
 use crate::client::Request;
 use crate::time::{Time, ms};
 use crate::ui::ptt::Releases;
@@ -137,4 +138,16 @@ fn typing_a_channels_name_sends_no_voice() {
         &held('c', 0, (400, 40)).into_iter().chain(typed).collect::<Vec<_>>(),
         &[(3600, "Channel(\"Hall 2\")")],
     );
+}
+
+#[test]
+fn ptt_does_not_wait_for_the_list_of_devices() {
+    let mut watched = Watched::after(0, "");
+    let made = requests(&mut watched, &[(0, 'd', Press), (100, ' ', Press), (200, ' ', Release)]);
+    assert_eq!(made, [(100, "press".into()), (200, "release".into())]);
+    assert!(watched.app.wants_devices && watched.screen((80, 24)).contains("Looking for them"));
+
+    let headset = Listing { id: "usb".into(), name: "Headset".into(), is_default: false };
+    watched.app.learn_devices(watched.now, vec![headset], Vec::new());
+    assert!(watched.screen((80, 24)).contains("microphone  Headset"));
 }

@@ -62,6 +62,7 @@ impl Watched {
                 channel,
                 interface: Some(Interface::example()),
                 has_echo: true,
+                send_error: None,
                 is_recording: false,
                 injected: None,
                 input: Ok("mic".into()),

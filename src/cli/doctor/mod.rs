@@ -1,0 +1,82 @@
+//! `talkburst doctor`: checks each thing that talking needs, and says how to mend it.
+
+mod network;
+mod sound;
+
+use std::io::{self, IsTerminal, Write};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+
+use super::options::Options;
+use crate::audio::QuietStderr;
+use crate::time::ms;
+use crate::wire::printable;
+
+const LISTEN: Duration = ms(3000);
+enum Finding {
+    Fine(String),
+    /// What was found, and what to do about it.
+    Doubt(String, String),
+    Fault(String, String),
+}
+
+use Finding::{Doubt, Fault, Fine};
+
+pub fn run(options: &Options) -> Result<()> {
+    let (settings, mut out) = (options.config()?.client(), io::stdout());
+    writeln!(
+        out,
+        "Listening for {} s. Say something; you should hear three rising notes.\n",
+        LISTEN.as_secs()
+    )?;
+    let _quiet = QuietStderr::begin();
+    let mut findings = thread::scope(|scope| {
+        let devices = [
+            ("Microphone", scope.spawn(|| sound::microphone(&settings.input))),
+            ("Speaker", scope.spawn(|| sound::speaker(&settings.output))),
+        ];
+        let mut findings = network::check(&settings);
+        findings.extend(
+            devices.into_iter().filter_map(|(name, check)| Some((name, check.join().ok()?))),
+        );
+        findings
+    });
+    findings.push(("Terminal", terminal()));
+    for (name, finding) in &findings {
+        let (verdict, found, advice) = match finding {
+            Fine(found) => ("ok", found, None),
+            Doubt(found, advice) => ("check", found, Some(advice)),
+            Fault(found, advice) => ("FAIL", found, Some(advice)),
+        };
+        writeln!(out, "{verdict:6}{name:12}{}", printable(found))?;
+        advice.map_or(Ok(()), |advice| writeln!(out, "{:18}→ {advice}", ""))?;
+    }
+    let faults = findings.iter().filter(|(_, finding)| matches!(finding, Fault(..))).count();
+    ensure!(faults == 0, "{faults} of {} checks failed", findings.len());
+    Ok(())
+}
+
+fn terminal() -> Finding {
+    let Some((columns, rows)) =
+        crossterm::terminal::size().ok().filter(|_| io::stdout().is_terminal())
+    else {
+        return Doubt(
+            "the output is not a terminal".into(),
+            "The screen needs one; scripts use --headless.".into(),
+        );
+    };
+    if columns < 80 || rows < 24 {
+        Doubt(
+            format!("{columns}×{rows} hides some panels"),
+            "Make the window at least 80×24.".into(),
+        )
+    } else if cfg!(windows) || crossterm::terminal::supports_keyboard_enhancement().unwrap_or(false)
+    {
+        Fine(format!("{columns}×{rows}, and reports key releases"))
+    } else {
+        let advice = "PTT goes by auto-repeat, and ends a moment late. For exact timing hold the mouse, or use kitty.";
+        Doubt(format!("{columns}×{rows}, and reports no key releases"), advice.into())
+    }
+}

@@ -1,0 +1,70 @@
+//! How `talkburst ctl` reaches a running client: one line in, one line back.
+
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod platform;
+
+use std::io::{self, BufRead, Read, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader};
+
+use super::{Remote, Request};
+use crate::time::ms;
+
+const PREFIX: &str = "talkburst-";
+const ACCEPTED: &str = "ok";
+const PATIENCE: Duration = ms(2000);
+
+/// Takes commands until it is dropped.
+pub struct Server(PathBuf);
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        platform::remove(&self.0);
+    }
+}
+
+pub fn serve(remote: Remote) -> io::Result<Server> {
+    let path = address(std::process::id())?;
+    platform::listen(&path, remote)?;
+    Ok(Server(path))
+}
+
+/// The process ids of this user's running clients.
+pub fn clients() -> io::Result<Vec<u32>> {
+    let names = std::fs::read_dir(platform::folder()?)?.flatten().map(|entry| entry.file_name());
+    let mut ids: Vec<u32> =
+        names.filter_map(|name| name.to_str()?.strip_prefix(PREFIX)?.parse().ok()).collect();
+    ids.retain(|&id| address(id).is_ok_and(|path| platform::is_served(&path)));
+    ids.sort_unstable();
+    Ok(ids)
+}
+
+/// Passes `command` to the client with process id `id`.
+pub fn send(id: u32, command: &str) -> io::Result<()> {
+    let mut connection = platform::connect(&address(id)?)?;
+    connection.write_all(format!("{command}\n").as_bytes())?;
+    let mut answer = String::new();
+    io::BufReader::new(connection.take(Request::MAX_LINE)).read_line(&mut answer)?;
+    if answer.trim() == ACCEPTED { Ok(()) } else { Err(io::Error::other(answer.trim().to_owned())) }
+}
+
+fn address(id: u32) -> io::Result<PathBuf> {
+    Ok(platform::folder()?.join(format!("{PREFIX}{id}")))
+}
+
+async fn answer(connection: impl AsyncRead + AsyncWrite + Unpin, remote: Remote) -> io::Result<()> {
+    let (mut connection, mut line) = (BufReader::new(connection), String::new());
+    tokio::time::timeout(PATIENCE, (&mut connection).take(Request::MAX_LINE).read_line(&mut line))
+        .await??;
+    let request = line.parse::<Request>();
+    let reply = request.as_ref().map_or_else(String::as_str, |_| ACCEPTED);
+    // Answered first, because after `quit` there is nobody left to answer.
+    let answered = connection.write_all(format!("{reply}\n").as_bytes()).await;
+    if let Ok(request) = request {
+        let _ = remote.0.send(request).await;
+    }
+    answered
+}
