@@ -69,7 +69,8 @@ pub fn radio(mut bytes: &[u8]) {
         Some(Contact { address: *address.ip(), call: 1, media: 2, floor: 3 });
     settings.channel.floor.strict = bytes.len() % 2 == 1;
     settings.voice.codec = crate::voice::Codec::Soundless;
-    let (mut radio, mut now) = (Radio::join(Time::ZERO, settings, 0).0, Time::ZERO);
+    let mut radio = Radio::join(Time::ZERO, settings, 0).0;
+    let mut now = Time::ZERO;
     while let [what, later, length, rest @ ..] = bytes {
         let datagram;
         (datagram, bytes) = rest.split_at(rest.len().min((*length).into()));

@@ -30,8 +30,15 @@ pub struct Conditions {
 
 impl Default for Conditions {
     fn default() -> Self {
-        let (jitter, batch, [loss, reorder, duplicate]) = Default::default();
-        Self { delay: Span(ms(1)), jitter, loss, loss_run: Count(1), reorder, duplicate, batch }
+        Self {
+            delay: Span(ms(1)),
+            jitter: Span(Duration::ZERO),
+            loss: Percent(0.0),
+            loss_run: Count(1),
+            reorder: Percent(0.0),
+            duplicate: Percent(0.0),
+            batch: Span(Duration::ZERO),
+        }
     }
 }
 
@@ -77,7 +84,8 @@ impl Link {
 
     /// Gilbert's model: two states, with the chances of changing set to give the loss and the run.
     fn loses(&mut self, conditions: &Conditions) -> bool {
-        let (loss, run) = (conditions.loss.share(), f64::from(conditions.loss_run.0));
+        let loss = conditions.loss.share();
+        let run = f64::from(conditions.loss_run.0);
         let chance = match self.is_losing {
             _ if run <= 1.0 || loss >= run / (run + 1.0) => loss,
             true => 1.0 - 1.0 / run,
@@ -95,10 +103,8 @@ impl Link {
         match conditions.batch.0.as_nanos() {
             0 => arrival,
             batch => {
-                Time::ZERO
-                    + Duration::from_nanos_u128(
-                        arrival.elapsed().as_nanos().next_multiple_of(batch),
-                    )
+                let next = arrival.elapsed().as_nanos().next_multiple_of(batch);
+                Time::ZERO + Duration::from_nanos_u128(next)
             }
         }
     }

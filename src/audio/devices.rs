@@ -63,7 +63,8 @@ pub fn find(host: &cpal::Host, direction: Direction, wanted: &Endpoint) -> Resul
     let Endpoint::Device(name) = wanted else {
         return default(host, direction).context("the system has none");
     };
-    let (devices, part) = (all(host, direction), name.to_lowercase());
+    let devices = all(host, direction);
+    let part = name.to_lowercase();
     let by_id = |device: &&cpal::Device| {
         device.id().is_ok_and(|id| id.id() == name || id.to_string() == *name)
     };

@@ -12,7 +12,7 @@ use super::Endpoint;
 use super::conditioner::{BLOCK, Conditioner, Conditioning};
 use super::devices::{self, Direction, for_sample_format};
 use super::resampler::Resampler;
-use super::supervisor::{Device, Session, Vitals, supervise};
+use super::supervisor::{Device, Duty, Vitals, supervise};
 use crate::voice::RATE;
 
 /// A live microphone always hisses. Exact zeros for three seconds mean that something withholds it.
@@ -40,7 +40,7 @@ struct Microphone {
     zeros: Option<u32>,
 }
 
-impl Session for Microphone {
+impl Duty for Microphone {
     type Item = Captured;
     type Settings = Conditioning;
     const DIRECTION: Direction = Direction::Input;
@@ -96,8 +96,8 @@ where
     T: SizedSample,
     f32: FromSample<T>,
 {
-    let (shared, enough) =
-        (Arc::clone(vitals), config.sample_rate as usize * usize::from(config.channels) / 200);
+    let shared = Arc::clone(vitals);
+    let enough = config.sample_rate as usize * usize::from(config.channels) / 200;
     let callback = move |samples: &[T], _: &cpal::InputCallbackInfo| {
         // All or nothing, so that the channels stay in step.
         if ring.vacant_len() >= samples.len() {

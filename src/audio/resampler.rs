@@ -24,7 +24,8 @@ impl Resampler {
             );
         }
         let parameters = SincInterpolationParameters::new(TAPS, WindowFunction::Hann2);
-        let (ratio, chunk) = (f64::from(to) / f64::from(from), (from / CHUNKS_A_SECOND) as usize);
+        let ratio = f64::from(to) / f64::from(from);
+        let chunk = (from / CHUNKS_A_SECOND) as usize;
         let sinc = (from != to)
             .then(|| Async::new_sinc(ratio, 1.0, &parameters, chunk, 1, FixedAsync::Input));
         Ok(Self { sinc: sinc.transpose()?, waiting: Vec::new() })
@@ -33,7 +34,8 @@ impl Resampler {
     pub fn process(&mut self, input: &[f32], output: &mut Vec<f32>) {
         let Some(sinc) = &mut self.sinc else { return output.extend(input) };
         self.waiting.extend(input);
-        let (size, room) = (sinc.input_frames_next(), sinc.output_frames_max());
+        let size = sinc.input_frames_next();
+        let room = sinc.output_frames_max();
         for chunk in self.waiting.chunks_exact(size) {
             let start = output.len();
             output.resize(start + room, 0.0);
@@ -57,7 +59,8 @@ mod tests {
     #[test]
     fn a_tone_keeps_its_pitch_level_and_length_from_any_rate() {
         for rate in [8000, 11_025, 16_000, 44_100, 48_000, 96_000] {
-            let (mut resampler, mut output) = (Resampler::new(rate, RATE).unwrap(), Vec::new());
+            let mut resampler = Resampler::new(rate, RATE).unwrap();
+            let mut output = Vec::new();
             for piece in sine(1000.0, rate, 1.0).chunks(333) {
                 resampler.process(piece, &mut output);
             }

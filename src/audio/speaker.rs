@@ -1,7 +1,8 @@
 //! A speaker of any format, fed with mono at 48 kHz, and its clock.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -13,12 +14,12 @@ use ringbuf::{HeapCons, HeapProd, HeapRb};
 use super::Endpoint;
 use super::devices::{self, Direction, for_sample_format};
 use super::resampler::Resampler;
-use super::supervisor::{Device, Session, Vitals, supervise};
+use super::supervisor::{Device, Duty, Vitals, supervise};
 use crate::voice::{Cue, RATE};
 
 /// Gives a new [`Speaker`] each time that the device is opened.
 pub fn open_speaker(wanted: Endpoint) -> Device<Speaker> {
-    supervise::<Opened>(wanted, ())
+    supervise::<Handover>(wanted, ())
 }
 
 /// The feeding end of an open speaker. Cues have a ring of their own, so they never wait for voice.
@@ -56,8 +57,8 @@ impl Speaker {
     /// How long until the first callback that would find too little voice, and the time between
     /// callbacks.
     pub fn runs_dry(&self) -> (Duration, Duration) {
-        let (mark, samples) =
-            (self.progress.mark.load(Relaxed), self.progress.block.load(Relaxed).max(1));
+        let mark = self.progress.mark.load(Relaxed);
+        let samples = self.progress.block.load(Relaxed).max(1);
         let since =
             (self.progress.opened.elapsed().as_micros() as u32).wrapping_sub((mark >> 32) as u32);
         let block = Duration::from_secs(samples.into()) / self.rate;
@@ -66,9 +67,9 @@ impl Speaker {
     }
 }
 
-struct Opened(Option<Speaker>);
+struct Handover(Option<Speaker>);
 
-impl Session for Opened {
+impl Duty for Handover {
     type Item = Speaker;
     type Settings = ();
     const DIRECTION: Direction = Direction::Output;
@@ -115,7 +116,8 @@ struct Drain {
 
 impl Drain {
     fn fill<T: SizedSample + FromSample<f32>>(&mut self, output: &mut [T], channels: usize) {
-        let (mut voice, mut cues) = (self.voice.pop_iter().fuse(), self.cues.pop_iter().fuse());
+        let mut voice = self.voice.pop_iter().fuse();
+        let mut cues = self.cues.pop_iter().fuse();
         for frame in output.chunks_mut(channels) {
             let spoken = voice.next();
             self.taken = self.taken.wrapping_add(spoken.is_some().into());
@@ -142,7 +144,8 @@ fn stream<T>(
 where
     T: SizedSample + FromSample<f32>,
 {
-    let (shared, channels) = (Arc::clone(vitals), usize::from(config.channels).max(1));
+    let shared = Arc::clone(vitals);
+    let channels = usize::from(config.channels).max(1);
     let callback = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
         drain.fill(output, channels);
         shared.note_callback();

@@ -18,7 +18,8 @@ impl QuietStderr {
             let original = Arc::new(std::io::stderr().as_fd().try_clone_to_owned().ok()?);
             let null = std::fs::File::options().write(true).open("/dev/null").ok()?;
             rustix::stdio::dup2_stderr(&null).ok()?;
-            let (for_panic, report) = (Arc::clone(&original), std::panic::take_hook());
+            let for_panic = Arc::clone(&original);
+            let report = std::panic::take_hook();
             std::panic::set_hook(Box::new(move |panic| {
                 let _ = rustix::stdio::dup2_stderr(&for_panic);
                 report(panic);

@@ -1,7 +1,8 @@
 //! Keeps one device open for as long as it is wanted, on a thread of its own.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
@@ -15,7 +16,8 @@ use crate::time::ms;
 
 /// How often an open device is checked, and an absent one is tried.
 const CHECK_EVERY: Duration = ms(1000);
-/// A sound server may take this long to wake a device. After that, no callbacks mean that it is gone.
+/// A sound server may take this long to wake a device. After that, no callbacks mean that it is
+/// gone.
 const STALLED: Duration = ms(3000);
 /// Two seconds of the microphone's blocks.
 const BACKLOG: usize = 200;
@@ -86,7 +88,7 @@ impl Vitals {
 }
 
 /// An open stream, and whatever work it has for the supervisor's thread.
-pub trait Session: Sized + 'static {
+pub trait Duty: Sized + 'static {
     type Item: Send;
     type Settings: Send;
     const DIRECTION: Direction;
@@ -101,7 +103,7 @@ pub trait Session: Sized + 'static {
     fn next(&mut self) -> Option<Self::Item>;
 }
 
-pub fn supervise<S: Session>(wanted: Endpoint, settings: S::Settings) -> Device<S::Item> {
+pub fn supervise<S: Duty>(wanted: Endpoint, settings: S::Settings) -> Device<S::Item> {
     let (sender, news) = mpsc::channel(BACKLOG);
     let thread = thread::spawn(move || {
         let mut supervisor = Supervisor::<S> {
@@ -123,7 +125,7 @@ pub fn supervise<S: Session>(wanted: Endpoint, settings: S::Settings) -> Device<
     Device { news, thread: thread.thread().clone() }
 }
 
-struct Supervisor<S: Session> {
+struct Supervisor<S: Duty> {
     wanted: Endpoint,
     settings: S::Settings,
     sender: mpsc::Sender<News<S::Item>>,
@@ -131,7 +133,7 @@ struct Supervisor<S: Session> {
     had_real_device: bool,
 }
 
-impl<S: Session> Supervisor<S> {
+impl<S: Duty> Supervisor<S> {
     /// Runs one stream. Returns `Ok` when another device has become the one wanted, or none is.
     fn run(&mut self) -> Result<()> {
         // A host does not outlive its sound server, so each attempt makes a new one.
@@ -142,18 +144,20 @@ impl<S: Session> Supervisor<S> {
             called: false.into(),
             failed: false.into(),
         });
-        let (stream, mut session) = S::open(&device, &self.settings, &vitals)?;
+        let (stream, mut duty) = S::open(&device, &self.settings, &vitals)?;
         stream.play()?;
         self.tell(News::Opened(device.to_string()));
-        let (mut checked, mut alive) = (Instant::now(), Instant::now());
+        let mut checked = Instant::now();
+        let mut alive = Instant::now();
         while !self.sender.is_closed() {
-            while let Some(item) = session.next() {
+            while let Some(item) = duty.next() {
                 self.tell(News::Item(item));
             }
             thread::park_timeout(CHECK_EVERY);
             ensure!(!vitals.failed.load(Relaxed), "{device} has gone");
             if vitals.called.swap(false, Relaxed) {
-                (alive, self.has_complained) = (Instant::now(), false);
+                alive = Instant::now();
+                self.has_complained = false;
             }
             ensure!(alive.elapsed() < STALLED, "{device} has stopped");
             // A sound server moves a stream without a word when its device goes. ALSA does not,

@@ -34,7 +34,8 @@ pub fn read(path: &Path) -> Result<Arc<[f32]>> {
         }
     };
     let mut samples = samples.map_while(Result::ok).fuse();
-    let (mut mixer, mut clip) = (LoudestChannel::of(channels.into()), Vec::new());
+    let mut mixer = LoudestChannel::of(channels.into());
+    let mut clip = Vec::new();
     loop {
         let piece: Vec<_> = samples.by_ref().take(usize::from(channels) * 1024).collect();
         if piece.is_empty() {
@@ -55,7 +56,8 @@ fn open(path: &Path) -> io::Result<impl Read> {
     const UNKNOWN_LENGTH: &[u8] = b"data\xff\xff\xff\xff";
     /// Whole frames of 1 to 8 channels of 1 to 4 bytes.
     const ENDLESS: u32 = 840 * 12 * 400_000;
-    let (mut file, mut head) = (BufReader::new(File::open(path)?), Vec::new());
+    let mut file = BufReader::new(File::open(path)?);
+    let mut head = Vec::new();
     file.by_ref().take(4096).read_to_end(&mut head)?;
     if let Some(at) = head.windows(UNKNOWN_LENGTH.len()).position(|it| it == UNKNOWN_LENGTH) {
         head[at + 4..at + 8].copy_from_slice(&ENDLESS.to_le_bytes());

@@ -53,7 +53,8 @@ impl Alerts {
         Self { me, own: None, others: BTreeMap::new(), repeat: None }
     }
 
-    /// A cancellation goes out even if we know of no alert: we may have raised one before a restart.
+    /// A cancellation goes out even if we know of no alert: we may have raised one before a
+    /// restart.
     pub fn set(&mut self, now: Time, raised: bool) -> Vec<AlertNews> {
         let is_news = raised != self.own.is_some();
         self.own = raised.then(|| self.own.take().unwrap_or_default());
@@ -98,7 +99,9 @@ impl Alerts {
 
     /// Our own alert comes along, but what we knew of the old channel does not.
     pub fn change_channel(&mut self) -> Vec<AlertNews> {
-        self.own.iter_mut().for_each(BTreeSet::clear);
+        if let Some(acknowledgers) = &mut self.own {
+            acknowledgers.clear();
+        }
         std::mem::take(&mut self.others).into_keys().map(AlertNews::Ended).collect()
     }
 
@@ -132,8 +135,8 @@ impl Alerts {
                 AlertKind::Cancel(self.me.clone())
             };
             news.push(AlertNews::Send(self.me.clone(), kind));
-            let (pause, sent) =
-                (TFE2.min(FIRST_REPEAT * 2_u32.pow(sent)), CANCELLATIONS.min(sent + 1));
+            let pause = TFE2.min(FIRST_REPEAT * 2_u32.pow(sent));
+            let sent = CANCELLATIONS.min(sent + 1);
             self.repeat =
                 (self.own.is_some() || sent < CANCELLATIONS).then_some((now + pause, sent));
         }
@@ -144,16 +147,11 @@ impl Alerts {
         let mut news = Vec::new();
         if self.others.len() >= MAX_ALERTS && !self.others.contains_key(&user) {
             // A new alert matters more than the one least lately heard.
-            let stalest = self
-                .others
-                .iter()
-                .min_by_key(|(_, alert)| alert.heard)
-                .map(|(user, _)| user.clone());
-            news.extend(
-                stalest
-                    .and_then(|user| self.others.remove_entry(&user))
-                    .map(|(user, _)| AlertNews::Ended(user)),
-            );
+            let stalest = self.others.iter().min_by_key(|(_, alert)| alert.heard);
+            if let Some(stalest) = stalest.map(|(user, _)| user.clone()) {
+                self.others.remove(&stalest);
+                news.push(AlertNews::Ended(stalest));
+            }
         }
         let alert = self.others.entry(user.clone()).or_insert(Alert {
             since: now,

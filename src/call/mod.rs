@@ -5,7 +5,9 @@ mod pacing;
 mod private;
 mod reception;
 mod roster;
+mod status;
 
 pub use alerts::{AlertNews, Alerts};
-pub use private::{CallNews, CallStatus, Calls, Ending};
+pub use private::{CallNews, Calls};
 pub use roster::{Change, Member, Roster};
+pub use status::{CallStatus, Ending};

@@ -63,7 +63,9 @@ impl Pacing {
     }
 
     pub fn greet(&mut self, now: Time) {
-        (self.hellos_left, self.due, self.hurried) = (HELLOS, now, true);
+        self.hellos_left = HELLOS;
+        self.due = now;
+        self.hurried = true;
     }
 
     pub fn send_now(&mut self, now: Time) {
@@ -83,7 +85,7 @@ impl Pacing {
         self.hellos_left = self.hellos_left.saturating_sub(1);
         let regular = self.interval(members).mul_f64(0.5 + self.random.f64());
         self.hurried = false;
-        (self.last, self.due) =
-            (now, now + if self.is_greeting() { BETWEEN_HELLOS } else { regular });
+        self.last = now;
+        self.due = now + if self.is_greeting() { BETWEEN_HELLOS } else { regular };
     }
 }

@@ -8,8 +8,7 @@ use std::collections::VecDeque;
 use std::net::SocketAddrV4;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
+use super::{CallStatus, Ending};
 use crate::time::{Time, earliest, ms};
 use crate::wire::{CallKey, Refusal, Signal, Streams, UserId};
 
@@ -23,56 +22,6 @@ const BETWEEN_RINGS: Duration = ms(2500);
 /// How long an ended call is remembered, so that a late repeat does not ring again.
 const TFP7: Duration = ms(3000);
 const MAX_ENDED: usize = 8;
-
-/// How far a private call has come.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum CallStatus {
-    /// We called, and wait for an answer.
-    Calling,
-    /// We are being called.
-    Ringing,
-    /// Both can talk.
-    Connected,
-    /// It is over.
-    Ended,
-}
-
-/// Why a private call ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Ending {
-    /// One side hung up.
-    HungUp,
-    /// The callee declined.
-    Declined,
-    /// The callee is in another call.
-    Busy,
-    /// The callee did not answer.
-    NoAnswer,
-    /// We did not answer.
-    Missed,
-    /// The other radio does not respond.
-    Lost,
-    /// Nobody talked for T230.
-    Idle,
-    /// The two radios have no codec in common.
-    Failed,
-}
-
-impl std::fmt::Display for CallStatus {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(f)
-    }
-}
-
-impl std::fmt::Display for Ending {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(f)
-    }
-}
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum CallNews {
@@ -149,8 +98,8 @@ impl Calls {
 
     /// There must be no current call.
     pub fn place(&mut self, now: Time, id: u16, callee: UserId, to: SocketAddrV4) {
-        let (key, phase) =
-            (CallKey { id, caller: self.me.clone(), callee }, Phase::Calling { is_heard: false });
+        let key = CallKey { id, caller: self.me.clone(), callee };
+        let phase = Phase::Calling { is_heard: false };
         self.current = Some(Call {
             key,
             is_ours: true,
@@ -170,7 +119,8 @@ impl Calls {
         let Some(call) = self.current.as_mut().filter(|call| call.phase == Phase::Ringing) else {
             return false;
         };
-        (call.phase, call.repeat) = (Phase::Accepting, now);
+        call.phase = Phase::Accepting;
+        call.repeat = now;
         self.advance(now);
         true
     }
@@ -212,7 +162,8 @@ impl Calls {
         call.heard = now;
         let reply = match (call.phase, signal) {
             (Phase::Calling { .. }, Signal::Ringing) => {
-                return call.phase = Phase::Calling { is_heard: true };
+                call.phase = Phase::Calling { is_heard: true };
+                return;
             }
             (Phase::Calling { .. }, Signal::Accept(None)) => {
                 return self.end(now, Ending::Failed, Some(Signal::Release));
@@ -223,17 +174,14 @@ impl Calls {
                 return self.connect(now);
             }
             (Phase::Calling { .. }, Signal::Reject(refusal)) => {
-                return self.end(now, ending(refusal), None);
+                return self.end(now, Ending::of(refusal), None);
             }
             (Phase::Ringing, Signal::Setup(_)) => Signal::Ringing,
             (Phase::Accepting, Signal::AcceptAck) => return self.connect(now),
             (Phase::Connected, Signal::Accept(_)) => Signal::AcceptAck,
             (phase, Signal::Release) => {
-                self.end(
-                    now,
-                    if phase == Phase::Ringing { Ending::Missed } else { Ending::HungUp },
-                    None,
-                );
+                let why = if phase == Phase::Ringing { Ending::Missed } else { Ending::HungUp };
+                self.end(now, why, None);
                 Signal::ReleaseAck
             }
             _ => return,
@@ -293,10 +241,8 @@ impl Calls {
         // When two call each other at once, the call of the higher ID stands, and is answered.
         let is_crossed =
             |call: &Call| matches!(call.phase, Phase::Calling { .. }) && *call.peer() == key.caller;
-        let refusal = match (
-            &self.current,
-            self.ended.iter().find(|ended| ended.key == key && now < ended.until),
-        ) {
+        let ended = self.ended.iter().find(|ended| ended.key == key && now < ended.until);
+        let refusal = match (&self.current, ended) {
             (_, Some(ended)) => ended.farewell,
             _ if streams.is_none() || self.streams.is_none() => {
                 Signal::Reject(Refusal::MediaFailure)
@@ -350,7 +296,8 @@ impl Calls {
 
     fn connect(&mut self, now: Time) {
         if let Some(call) = &mut self.current {
-            (call.phase, call.since) = (Phase::Connected, now);
+            call.phase = Phase::Connected;
+            call.since = now;
         }
         self.announce();
     }
@@ -379,14 +326,5 @@ impl Calls {
             until: now + TFP7,
         });
         self.ended.truncate(MAX_ENDED);
-    }
-}
-
-fn ending(refusal: Refusal) -> Ending {
-    match refusal {
-        Refusal::Declined => Ending::Declined,
-        Refusal::Busy => Ending::Busy,
-        Refusal::Failed => Ending::NoAnswer,
-        Refusal::MediaFailure => Ending::Failed,
     }
 }

@@ -52,7 +52,8 @@ impl Statistics {
             self.reported_fraction = self.fraction();
         }
         self.lost_before += self.expected - self.received;
-        (self.expected, self.received) = (0, 0);
+        self.expected = 0;
+        self.received = 0;
         Reception {
             ssrc,
             fraction_lost: self.reported_fraction,

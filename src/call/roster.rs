@@ -64,7 +64,7 @@ impl Roster {
             channel: String::new(),
             call_port: None,
             me,
-            name: name[..name.floor_char_boundary(255)].to_owned(),
+            name: truncated(name, Report::MAX_TEXT),
             note: None,
             priority: Priority::default(),
             members: BTreeMap::new(),
@@ -101,7 +101,7 @@ impl Roster {
     }
 
     pub fn set_note(&mut self, now: Time, note: Option<String>) {
-        self.note = note.map(|note| note[..note.floor_char_boundary(255)].to_owned());
+        self.note = note.map(|note| truncated(&note, Report::MAX_TEXT));
         self.pacing.send_now(now);
     }
 
@@ -120,22 +120,19 @@ impl Roster {
         octets: usize,
     ) -> Vec<Change> {
         self.pacing.note_size(octets);
-        let is_same_user = self.get(report.sender).map(|member| member.user == report.user);
+        let is_known = self.get(report.sender).is_some_and(|member| member.user == report.user);
         if report.bye || report.channel.as_ref().is_some_and(|channel| *channel != self.channel) {
-            return (is_same_user == Some(true))
-                .then(|| self.remove(report.sender))
-                .flatten()
-                .into_iter()
-                .collect();
+            return Vec::from_iter(if is_known { self.remove(report.sender) } else { None });
         }
         let name = printable(report.name.as_deref().unwrap_or(report.user.short()));
-        let changes =
-            if is_same_user == Some(true) { Vec::new() } else { self.admit(now, report, &name) };
+        let changes = if is_known { Vec::new() } else { self.admit(now, report, &name) };
         let Some(member) = self.members.get_mut(&report.sender) else { return changes };
-        if is_same_user == Some(true) && !std::mem::replace(&mut member.is_confirmed, true) {
+        if is_known && !std::mem::replace(&mut member.is_confirmed, true) {
             self.confirmed += 1;
         }
-        (member.name, member.priority, member.last_heard) = (name, report.priority, now);
+        member.name = name;
+        member.priority = report.priority;
+        member.last_heard = now;
         member.call_address = report.call_port.map(|port| SocketAddrV4::new(from, port));
         if let Some(ours) = report.receptions.iter().find(|block| block.ssrc == self.me.ssrc) {
             let percent = (u32::from(ours.fraction_lost) * 100).div_ceil(256) as u8;
@@ -211,7 +208,8 @@ impl Roster {
         }
         self.arrivals.push_back(report.sender);
         self.owe(report.sender);
-        let (user, name) = (report.user.clone(), name.to_owned());
+        let user = report.user.clone();
+        let name = name.to_owned();
         let clients = self.clients_of.entry(user.clone()).or_default();
         *clients += 1;
         changes.extend((*clients == 1).then(|| Change {
@@ -219,18 +217,16 @@ impl Roster {
             name: name.clone(),
             present: true,
         }));
-        let (priority, call_address, hears_us, loss_percent, is_confirmed, statistics) =
-            Default::default();
         let member = Member {
             user,
             name,
-            priority,
-            call_address,
+            priority: None,
+            call_address: None,
             last_heard: now,
-            hears_us,
-            loss_percent,
-            is_confirmed,
-            statistics,
+            hears_us: false,
+            loss_percent: None,
+            is_confirmed: false,
+            statistics: Statistics::default(),
         };
         self.members.insert(report.sender, member);
         changes
@@ -251,7 +247,7 @@ impl Roster {
             name: Some(self.name.clone()),
             note: self.note.clone(),
             priority: Some(self.priority),
-            channel: Some(self.channel[..self.channel.floor_char_boundary(247)].into()),
+            channel: Some(truncated(&self.channel, Report::MAX_CHANNEL)),
             call_port: self.call_port,
             hello: self.pacing.is_greeting() && !bye,
             bye,
@@ -274,4 +270,8 @@ impl Roster {
             Change { user, name, present: false }
         })
     }
+}
+
+fn truncated(text: &str, octets: usize) -> String {
+    text[..text.floor_char_boundary(octets)].to_owned()
 }

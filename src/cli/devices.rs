@@ -8,7 +8,8 @@ use crate::audio::{self, Direction, Listing, QuietStderr};
 use crate::wire::printable;
 
 pub fn run() -> Result<()> {
-    let (_quiet, mut out) = (QuietStderr::begin(), io::stdout());
+    let _quiet = QuietStderr::begin();
+    let mut out = io::stdout();
     for (direction, heading) in
         [(Direction::Input, "Microphones (--input)"), (Direction::Output, "Speakers (--output)")]
     {

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal};
 use anyhow::{Result, ensure};
 
 use super::Usage;
-use super::session::Session;
+use super::client_options::ClientOptions;
 use crate::audio::QuietStderr;
 use crate::client::{Client, Clock};
 use crate::field::Lines;
@@ -18,16 +18,16 @@ pub struct Arguments {
     #[arg(long)]
     headless: bool,
     #[command(flatten)]
-    session: Session,
+    client: ClientOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let config = arguments.session.options.config()?;
+    let config = arguments.client.options.config()?;
     ensure!(
         arguments.headless || io::stdout().is_terminal(),
         Usage("the screen needs a terminal; use --headless in a script".into())
     );
-    let (settings, mut taps) = arguments.session.prepare(&config)?;
+    let (settings, mut taps) = arguments.client.prepare(&config)?;
     let _quiet = QuietStderr::begin();
     if !arguments.headless {
         return ui::run(settings, config.ui(), taps);

@@ -19,7 +19,8 @@ pub fn completions(mut command: Command, shell: Shell) -> Result<()> {
 
 /// One page, with the subcommands in it.
 pub fn page(command: Command) -> Result<()> {
-    let (mut command, out) = (command.disable_help_subcommand(true), &mut io::stdout().lock());
+    let mut command = command.disable_help_subcommand(true);
+    let out = &mut io::stdout().lock();
     command.build();
     let man = Man::new(command.clone());
     man.render_title(out)?;

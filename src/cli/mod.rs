@@ -1,5 +1,6 @@
 //! The command line: a file for each subcommand.
 
+mod client_options;
 mod config;
 mod ctl;
 mod demo;
@@ -10,7 +11,6 @@ mod manual;
 mod options;
 mod play;
 mod report;
-mod session;
 mod simulate;
 
 use std::io::{self, Write};

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::session::Session;
+use super::client_options::ClientOptions;
 use super::{Usage, simulate};
 use crate::Time;
 use crate::audio::{Endpoint, QuietStderr};
@@ -14,7 +14,7 @@ use crate::client::{self, Client, Clock, Forward, Record, Remote, Request, Stamp
 use crate::document::Span;
 use crate::field::rendezvous::Rendezvous;
 use crate::radio::{Event, Snapshot};
-use crate::sim::{self, Check, Direction, Part};
+use crate::sim::{self, Check, Instruction, Part};
 use crate::wire::{Party, printable};
 
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ pub struct Arguments {
     #[arg(long, value_name = "TIME", default_value = "10min")]
     wait: Span,
     #[command(flatten)]
-    session: Session,
+    client: ClientOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -39,19 +39,20 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut part = part.ok_or_else(|| {
         Usage(format!("--role: nobody is called {:?}; there are {roles}", arguments.role))
     })?;
-    let mut config = arguments.session.options.config()?;
+    let mut config = arguments.client.options.config()?;
     let name = part.radio().name.clone();
     config.user.id.get_or_insert_with(|| part.radio().user.clone());
     config.user.name = Some(name.clone());
     // No finger is on the key, so the room is not listened to unless that was asked for.
-    if config.audio.input.is_device() && !arguments.session.options.names_input() {
+    if config.audio.input.is_device() && !arguments.client.options.names_input() {
         config.audio.input = Endpoint::Tone;
     }
-    let (mut settings, mut taps) = arguments.session.prepare(&config)?;
+    let (mut settings, mut taps) = arguments.client.prepare(&config)?;
     cast(&mut settings, &part);
 
-    let ((sender, records), clock, _quiet) =
-        (mpsc::sync_channel(256), Clock::start(), QuietStderr::begin());
+    let (sender, records) = mpsc::sync_channel(256);
+    let clock = Clock::start();
+    let _quiet = QuietStderr::begin();
     taps.push(Box::new(Forward::new("the scenario", sender)));
     let client = Client::start(settings, clock, taps);
     let mut stage =
@@ -81,8 +82,8 @@ fn cast(settings: &mut client::Settings, part: &Part) {
     let local =
         std::mem::replace(&mut settings.radio.channel.floor, part.radio().channel.floor.clone());
     let floor = &mut settings.radio.channel.floor;
-    (floor.priority_levels, floor.strict) =
-        (floor.priority_levels.min(local.priority_levels), floor.strict || local.strict);
+    floor.priority_levels = floor.priority_levels.min(local.priority_levels);
+    floor.strict = floor.strict || local.strict;
     settings.channel.members.append(&mut floor.members);
     settings.channel.passphrase = part.passphrase().cloned().or(settings.channel.passphrase.take());
     settings.radio.rank = part.radio().rank;
@@ -124,12 +125,14 @@ impl Stage {
 
     fn play(&mut self, part: &mut Part, start: Time) -> Result<Vec<Check>> {
         self.remote.send(Request::Note(None));
-        let (mut checks, mut directions, clock) = (Vec::new(), part.opening(), self.clock);
+        let mut checks = Vec::new();
+        let mut instructions = part.opening();
+        let clock = self.clock;
         let elapsed = || Time::ZERO + (clock.now() - start);
         while let Some(deadline) = part.next_deadline(elapsed()) {
-            directions.extend(part.advance(elapsed(), self.radio.as_ref()));
-            for direction in directions.drain(..) {
-                self.follow(elapsed(), direction, &mut checks)?;
+            instructions.extend(part.advance(elapsed(), self.radio.as_ref()));
+            for instruction in instructions.drain(..) {
+                self.follow(elapsed(), instruction, &mut checks)?;
             }
             if let Some(event) = self.wait(start + deadline.elapsed())? {
                 part.note(elapsed(), &event);
@@ -138,25 +141,30 @@ impl Stage {
         Ok(checks)
     }
 
-    fn follow(&self, at: Time, direction: Direction, checks: &mut Vec<Check>) -> io::Result<()> {
+    fn follow(
+        &self,
+        at: Time,
+        instruction: Instruction,
+        checks: &mut Vec<Check>,
+    ) -> io::Result<()> {
         let say = |text: &dyn std::fmt::Display| {
             writeln!(io::stdout(), "{:7.1}  {text}", at.elapsed().as_secs_f64())
         };
-        self.remote.send(match direction {
-            Direction::Command(command) => Request::Radio(command),
-            Direction::Power(true) => Request::Resume,
-            Direction::Power(false) => Request::Pause { farewell: false },
-            Direction::Leave => Request::Pause { farewell: true },
-            Direction::Link(conditions) => Request::Impair(conditions),
-            Direction::Deaf(names) => Request::Deafen(
+        self.remote.send(match instruction {
+            Instruction::Command(command) => Request::Radio(command),
+            Instruction::Power(true) => Request::Resume,
+            Instruction::Power(false) => Request::Pause { farewell: false },
+            Instruction::Leave => Request::Pause { farewell: true },
+            Instruction::Link(conditions) => Request::Impair(conditions),
+            Instruction::Deaf(names) => Request::Deafen(
                 self.cast
                     .iter()
                     .filter(|(name, _)| names.contains(name))
                     .map(|(_, party)| party.ssrc)
                     .collect(),
             ),
-            Direction::Say(caption) => return say(&format_args!("# {caption}")),
-            Direction::Check(check) => {
+            Instruction::Say(caption) => return say(&format_args!("# {caption}")),
+            Instruction::Check(check) => {
                 say(&check)?;
                 checks.push(check.clone());
                 Request::Report(Event::Check {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use serde::Serialize;
 use serde_json::json;
 
 use crate::Time;
@@ -52,20 +53,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     });
     let mut out = BufWriter::new(io::stdout().lock());
     if arguments.json {
-        let entry = |entry: &Entry| json!({ "time_ms": millis(entry.at.elapsed()), "user": entry.user, "text": entry.text });
-        let timeline: Vec<_> = timeline.iter().map(entry).collect();
-        let document = json!({ "title": scenario.title, "seed": scenario.seed, "summary": summary, "timeline": timeline });
+        let document = json!({
+            "title": scenario.title,
+            "seed": scenario.seed,
+            "summary": summary,
+            "timeline": timeline,
+        });
         writeln!(out, "{document:#}")?;
     } else {
         writeln!(out, "{}: {} users, seed {}\n", scenario.title, names.len(), scenario.seed)?;
         let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-        for Entry { at, user, text } in &timeline {
-            writeln!(
-                out,
-                "{:9.3}  {:width$}  {text}",
-                at.elapsed().as_secs_f64(),
-                user.unwrap_or("")
-            )?;
+        for Entry { time_ms, user, text } in &timeline {
+            writeln!(out, "{:9.3}  {:width$}  {text}", time_ms / 1000.0, user.unwrap_or(""))?;
         }
         write_summary(&mut out, &summary, !timeline.is_empty())?;
     }
@@ -79,8 +78,9 @@ pub fn verdict(checks: &[Check]) -> Result<()> {
     Ok(())
 }
 
+#[derive(Serialize)]
 struct Entry<'a> {
-    at: Time,
+    time_ms: f64,
     user: Option<&'a str>,
     text: String,
 }
@@ -99,7 +99,7 @@ impl<'a> Entry<'a> {
             Happening::Effect(user, Effect::Event(event)) => (Some(user), describe(event)?),
             Happening::Effect(..) => return None,
         };
-        Some(Self { at, user: user.map(|user| names[user]), text })
+        Some(Self { time_ms: millis(at.elapsed()), user: user.map(|user| names[user]), text })
     }
 }
 
@@ -108,24 +108,17 @@ fn describe(event: &Event) -> Option<String> {
     Some(match event {
         Event::Sending { active: true, private: true, .. } => "talks in private".into(),
         Event::Sending { active: true, call_type, .. } => format!("talks ({call_type})"),
-        Event::Call { name, status, reason, .. } => {
-            format!(
-                "call with {name}: {}",
-                reason.map_or(status.to_string(), |reason| format!("{status}, {reason}"))
-            )
+        Event::Call { name, status, reason: None, .. } => format!("call with {name}: {status}"),
+        Event::Call { name, status, reason: Some(reason), .. } => {
+            format!("call with {name}: {status}, {reason}")
         }
-        Event::Alert { user, active, lost } => {
-            format!(
-                "knows that the alert of {user} {}",
-                if *lost {
-                    "has lost its sender"
-                } else if *active {
-                    "is raised"
-                } else {
-                    "is over"
-                }
-            )
+        Event::Alert { user, lost: true, .. } => {
+            format!("knows that the alert of {user} has lost its sender")
         }
+        Event::Alert { user, active: true, .. } => {
+            format!("knows that the alert of {user} is raised")
+        }
+        Event::Alert { user, .. } => format!("knows that the alert of {user} is over"),
         Event::Warning { message } | Event::Error { message } => format!("is told: {message}"),
         Event::Sending { active: false, .. } => "stops".into(),
         Event::Queued { position } => format!("is queued at {}", position.0),
@@ -146,8 +139,9 @@ fn write_summary(
     let Summary { granted, queued, denied, preempted, abandoned, .. } = summary;
     let fated =
         |fate| summary.emergencies.iter().filter(|emergency| emergency.fate == fate).count();
-    let (alone, behind, failed) =
-        (fated(Fate::Alone), fated(Fate::BehindEmergency), fated(Fate::Failed));
+    let alone = fated(Fate::Alone);
+    let behind = fated(Fate::BehindEmergency);
+    let failed = fated(Fate::Failed);
     let rows = [
         (
             "Simulated",
@@ -156,7 +150,8 @@ fn write_summary(
         (
             "Presses",
             format!(
-                "{granted} granted, {queued} queued, {denied} denied, {preempted} pre-empted, {abandoned} abandoned"
+                "{granted} granted, {queued} queued, {denied} denied, \
+                 {preempted} pre-empted, {abandoned} abandoned"
             ),
         ),
         ("Access time", summary.access_ms.to_string()),

@@ -117,7 +117,8 @@ impl Connection {
             return None;
         }
         self.tended = now;
-        let (before, wanted) = (self.interface().cloned(), self.choose().ok());
+        let before = self.interface().cloned();
+        let wanted = self.choose().ok();
         if let Some((_, sockets)) = &mut self.open
             && before == wanted
         {
@@ -150,7 +151,8 @@ impl Connection {
         // The old sockets go first, since the new may need their ports.
         self.open = None;
         self.complaint = None;
-        let (interface, net::Channel { group, port, .. }) = (chosen?, &self.channel);
+        let interface = chosen?;
+        let net::Channel { group, port, .. } = &self.channel;
         let sockets = Sockets::open(&self.channel, &interface, &self.settings);
         let sockets =
             sockets.with_context(|| format!("cannot join {group}:{port} on {interface}"))?;

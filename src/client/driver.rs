@@ -9,7 +9,7 @@ use tokio::time::{sleep_until, timeout};
 
 use super::connection::{Break, Connection};
 use super::impairment::Impairment;
-use super::sound::{Heard, Sound};
+use super::sound::{Sound, SoundNews};
 use super::spool::Taps;
 use super::{Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals};
 use crate::Time;
@@ -19,7 +19,7 @@ use crate::net::Packet;
 use crate::radio::{Command, Effect, Event, Origin, Radio, Source};
 use crate::time::{earliest, ms};
 
-/// How long the start waits for the sound devices, so that the first press is heard.
+/// How long the start waits for the sound devices, so that the first press is news.
 const DEVICE_WAIT: Duration = ms(2000);
 /// The screen is told of an event within a frame or so, and of levels less often.
 const STATUS_AFTER_EVENT: Duration = ms(15);
@@ -48,14 +48,14 @@ pub async fn run(
                 Some(request) => Input::Request(request),
             },
             (origin, packet) = driver.connection.receive() => Input::Packet(origin, packet),
-            heard = driver.sound.next() => Input::Sound(heard),
+            news = driver.sound.next() => Input::Sound(news),
             () = sleep_until(deadline.into()) => Input::Time,
         };
         let is_stale = driver.tend_connection();
         match input {
             Input::Request(request) => driver.obey(request),
             Input::Packet(origin, packet) if !is_stale => driver.arrive(origin, packet),
-            Input::Sound(heard) => driver.hear(heard),
+            Input::Sound(news) => driver.hear(news),
             Input::Packet(..) | Input::Time => {}
         }
         driver.advance();
@@ -67,7 +67,7 @@ pub async fn run(
 enum Input {
     Request(Request),
     Packet(Origin, Packet),
-    Sound(Heard),
+    Sound(SoundNews),
     Time,
 }
 
@@ -89,10 +89,10 @@ impl Driver {
         settings.radio.channel.key = settings.key();
         let mut sound =
             Sound::open(settings.input.clone(), settings.output.clone(), settings.conditioning);
-        let mut news = Vec::new();
+        let mut early = Vec::new();
         let settle = async {
             while !sound.is_settled() {
-                news.push(sound.next().await);
+                early.push(sound.next().await);
             }
         };
         let _ = timeout(DEVICE_WAIT, settle).await;
@@ -119,8 +119,8 @@ impl Driver {
             status_due: None,
         };
         driver.step(|_, _| effects);
-        for heard in news {
-            driver.hear(heard);
+        for news in early {
+            driver.hear(news);
         }
         Ok(driver)
     }
@@ -226,11 +226,11 @@ impl Driver {
         self.refresh_status(STATUS_AFTER_EVENT);
     }
 
-    fn hear(&mut self, heard: Heard) {
-        match heard {
-            Heard::Sound(samples) => self.step(|radio, now| radio.capture(now, &samples)),
-            Heard::Warning(event) => self.report(event),
-            Heard::Changed(direction, event) => {
+    fn hear(&mut self, news: SoundNews) {
+        match news {
+            SoundNews::Sound(samples) => self.step(|radio, now| radio.capture(now, &samples)),
+            SoundNews::Warning(event) => self.report(event),
+            SoundNews::Changed(direction, event) => {
                 self.refresh_status(STATUS_AFTER_EVENT);
                 if let Some(event) = event {
                     self.report(event);
@@ -238,7 +238,7 @@ impl Driver {
                 if direction == Direction::Input && self.sound.has_microphone() {
                     self.radio.set_source(self.clock.now(), Source::Microphone);
                 } else if direction == Direction::Input {
-                    // Whoever was talking can no longer be heard, so the floor is freed.
+                    // Whoever was talking can no longer be news, so the floor is freed.
                     self.radio.set_source(self.clock.now(), Source::Silence);
                     self.step(|radio, now| radio.command(now, &Command::Release));
                 }

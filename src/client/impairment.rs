@@ -56,6 +56,7 @@ impl Impairment {
     }
 
     pub fn clear(&mut self) {
-        (self.held, self.count) = (Agenda::default(), 0);
+        self.held = Agenda::default();
+        self.count = 0;
     }
 }

@@ -6,7 +6,7 @@ use crate::audio::{self, Captured, Conditioning, Device, Direction, Endpoint, Ne
 use crate::radio::Event;
 
 /// Something that the driver must act on.
-pub enum Heard {
+pub enum SoundNews {
     Sound(Vec<f32>),
     /// The device began to work or ceased to, and the user should perhaps be told this.
     Changed(Direction, Option<Event>),
@@ -28,7 +28,7 @@ impl<T> Slot<T> {
         }
     }
 
-    async fn next(&mut self, direction: Direction) -> Result<T, Heard> {
+    async fn next(&mut self, direction: Direction) -> Result<T, SoundNews> {
         let news = match &mut self.device {
             Some(device) => device.news().await,
             None => pending().await,
@@ -59,7 +59,7 @@ impl<T> Slot<T> {
                 )))
             }
         };
-        Err(Heard::Changed(direction, event))
+        Err(SoundNews::Changed(direction, event))
     }
 }
 
@@ -87,7 +87,8 @@ impl Sound {
                     Slot::new(endpoint, |wanted| audio::open_microphone(wanted, self.conditioning));
             }
             Direction::Output => {
-                (self.output, self.speaker) = (Slot::new(endpoint, audio::open_speaker), None);
+                self.output = Slot::new(endpoint, audio::open_speaker);
+                self.speaker = None;
             }
         }
     }
@@ -110,12 +111,12 @@ impl Sound {
         state.clone().unwrap_or_else(|| Ok("opening".into()))
     }
 
-    pub async fn next(&mut self) -> Heard {
+    pub async fn next(&mut self) -> SoundNews {
         loop {
             tokio::select! {
                 input = self.input.next(Direction::Input) => return match input {
-                    Ok(Captured::Sound(samples)) => Heard::Sound(samples),
-                    Ok(Captured::OnlyZeros) => Heard::Warning(Event::warning(
+                    Ok(Captured::Sound(samples)) => SoundNews::Sound(samples),
+                    Ok(Captured::OnlyZeros) => SoundNews::Warning(Event::warning(
                         "the microphone gives pure silence: unmute it, or give this terminal \
                          permission to use it in the system's privacy settings",
                     )),

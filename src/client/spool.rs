@@ -1,14 +1,14 @@
 //! Feeds the taps. Each has a thread and a bounded backlog, so one that is slow or broken costs its
 //! own records and a warning, and never delays the radio.
 
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError};
+use std::time::Duration;
+use std::{io, thread};
+
 use super::{Clock, Interest, Record, Remote, Request, Stamped, Tap};
 use crate::radio::Event;
 use crate::time::ms;
-use std::io;
-use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError};
-use std::thread;
-use std::time::Duration;
 
 const BACKLOG: usize = 8192;
 /// How long quitting waits for a tap whose reader has stopped reading.

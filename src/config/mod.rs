@@ -113,7 +113,8 @@ impl Config {
         radio.name = self.user.name.clone().unwrap_or(unnamed);
         radio.rank.priority = self.user.priority;
         radio.channel.floor = self.floor.settings();
-        (radio.voice.frame, radio.voice.tail) = (self.audio.frame.0, self.audio.tail.0);
+        radio.voice.frame = self.audio.frame.0;
+        radio.voice.tail = self.audio.tail.0;
         let configured: Vec<_> = self.channel.iter().map(Channel::settings).collect();
         client::Settings {
             radio,

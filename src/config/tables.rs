@@ -36,12 +36,11 @@ pub struct Audio {
 
 impl Default for Audio {
     fn default() -> Self {
-        let (voice, Conditioning { gain_control, noise_suppression, limiter }) =
-            (VoiceSettings::default(), Conditioning::default());
-        let (input, output) = Default::default();
+        let voice = VoiceSettings::default();
+        let Conditioning { gain_control, noise_suppression, limiter } = Conditioning::default();
         Self {
-            input,
-            output,
+            input: Endpoint::Default,
+            output: Endpoint::Default,
             frame: Frame(voice.frame),
             tail: Span(voice.tail),
             gain_control,
@@ -148,7 +147,8 @@ impl FromStr for Peer {
         let is_one_machine =
             |it: &Ipv4Addr| !(it.is_multicast() || it.is_broadcast() || it.is_unspecified());
         let peer = text.trim().parse().ok().filter(is_one_machine).map(Self);
-        peer.ok_or_else(|| format!("{text:?} is not one machine's IPv4 address; write it as \"192.168.1.20\", with no port"))
+        let fix = "write it as \"192.168.1.20\", with no port";
+        peer.ok_or_else(|| format!("{text:?} is not one machine's IPv4 address; {fix}"))
     }
 }
 
@@ -177,8 +177,8 @@ pub struct Channel {
 
 impl Default for Channel {
     fn default() -> Self {
-        let (name, port) =
-            (net::Channel::DEFAULT_NAME.into(), Count(net::Channel::DEFAULT_PORT.into()));
+        let name = net::Channel::DEFAULT_NAME.into();
+        let port = Count(net::Channel::DEFAULT_PORT.into());
         Self {
             name,
             group: None,

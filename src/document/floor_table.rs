@@ -90,8 +90,12 @@ impl FloorTable {
     pub fn warning(&self) -> Option<String> {
         let hand_over = self.t205.0 * self.c205.0 + self.t233.0;
         (hand_over >= self.t203.0).then(|| {
-            let (hand_over, t203) = (spell(hand_over), spell(self.t203.0));
-            format!("t205 × c205 + t233 is {hand_over}, not below t203 ({t203}): listeners may give up on a hand-over")
+            let hand_over = spell(hand_over);
+            let t203 = spell(self.t203.0);
+            format!(
+                "t205 × c205 + t233 is {hand_over}, not below t203 ({t203}): \
+                 listeners may give up on a hand-over"
+            )
         })
     }
 }

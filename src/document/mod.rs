@@ -54,7 +54,8 @@ impl Document {
     }
 
     pub fn read(path: &Path) -> Result<Self, DocumentError> {
-        let (name, mut bytes) = (path.display().to_string(), Vec::new());
+        let name = path.display().to_string();
+        let mut bytes = Vec::new();
         let read =
             File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
         let empty = Self::new(&name, "");
@@ -68,7 +69,8 @@ impl Document {
     }
 
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, DocumentError> {
-        // A byte order mark overrides this guess. TOML begins with ASCII, so a zero gives UTF-16 away.
+        // A byte order mark overrides this guess. TOML begins with ASCII, so a zero gives UTF-16
+        // away.
         let guess: &'static Encoding = match bytes {
             [0, _, ..] => UTF_16BE,
             [_, 0, ..] => UTF_16LE,
@@ -106,8 +108,8 @@ impl Document {
 
     /// An error about the value at `key`, such as `floor.t230` or `step[2].user`.
     pub fn error(&self, key: &str, message: impl Into<String>) -> DocumentError {
-        let (root, mut at) =
-            (self.table().map(|table| DeValue::Table(table.into_inner())).ok(), None);
+        let root = self.table().map(|table| DeValue::Table(table.into_inner())).ok();
+        let mut at = None;
         let mut value = root.as_ref();
         for part in key.split(['.', '[', ']']).filter(|part| !part.is_empty()) {
             let found = match (value, part.parse::<usize>()) {
@@ -123,10 +125,8 @@ impl Document {
 
     /// The line of each item of the top-level array `key`.
     pub fn lines_of(&self, key: &str) -> Vec<usize> {
-        let (table, breaks) = (
-            self.table().ok(),
-            self.text.match_indices('\n').map(|(at, _)| at).collect::<Vec<_>>(),
-        );
+        let table = self.table().ok();
+        let breaks = self.text.match_indices('\n').map(|(at, _)| at).collect::<Vec<_>>();
         let items = table.as_ref().and_then(|table| table.get_ref().get(key)?.get_ref().as_array());
         let line =
             |item: &Spanned<DeValue>| breaks.partition_point(|&at| at < item.span().start) + 1;

@@ -24,7 +24,8 @@ impl<const MIN_MS: u64, const MAX_MS: u64> FromStr for Span<MIN_MS, MAX_MS> {
         let span = humantime::parse_duration(&text.trim().to_lowercase()).map_err(|_| {
             format!("{text:?} is not a length of time; write it as \"40ms\" or \"1.5s\"")
         })?;
-        let (min, max) = (Duration::from_millis(MIN_MS), Duration::from_millis(MAX_MS));
+        let min = Duration::from_millis(MIN_MS);
+        let max = Duration::from_millis(MAX_MS);
         if !(min..=max).contains(&span) {
             return Err(format!("{text:?} is out of range; use {} to {}", spell(min), spell(max)));
         }

@@ -1,4 +1,4 @@
-//! `--pcap`: the datagrams sent and received, inside IP and UDP headers made up from their addresses.
+//! `--pcap`: the datagrams sent and received, inside made-up IP and UDP headers.
 
 use std::fs::File;
 use std::io::{self, BufWriter};
@@ -40,7 +40,8 @@ impl Tap for Capture {
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
         let Record::Packet(packet) = record else { return Ok(()) };
-        let (at, bytes) = (Duration::from_secs_f64(unix_ms / 1000.0), encapsulate(packet));
+        let at = Duration::from_secs_f64(unix_ms / 1000.0);
+        let bytes = encapsulate(packet);
         let framed = PcapPacket::new(at, bytes.len() as u32, &bytes).map_err(io::Error::other)?;
         self.writer.write_packet(&framed).map_err(io::Error::other)?;
         // A record goes to the system whole, so that a kill leaves none cut short.
@@ -51,7 +52,9 @@ impl Tap for Capture {
 /// RFC 791 and RFC 768. The UDP checksum is optional, and left out.
 fn encapsulate(Packet { from, to, bytes }: &Packet) -> Vec<u8> {
     let length = |headers: usize| ((headers + bytes.len()) as u16).to_be_bytes();
-    let (version_and_size, ttl, udp) = (0x45, 64, 17);
+    let version_and_size = 0x45;
+    let ttl = 64;
+    let udp = 17;
     let mut packet = [
         &[version_and_size, 0][..],
         &length(IP_HEADER + UDP_HEADER),

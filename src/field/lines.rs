@@ -24,7 +24,13 @@ impl<W: Write> Lines<W> {
     /// Lines that begin with the format, the `settings` and any faults that are `injected`.
     pub fn log(name: String, writer: W, settings: &impl Serialize, injected: Option<&str>) -> Self {
         let version = env!("CARGO_PKG_VERSION");
-        let header = json!({ "event": "log", "format": LOG_FORMAT, "version": version, "settings": settings, "injected": injected });
+        let header = json!({
+            "event": "log",
+            "format": LOG_FORMAT,
+            "version": version,
+            "settings": settings,
+            "injected": injected,
+        });
         Self { header: Some(header), ..Self::new(name, writer) }
     }
 

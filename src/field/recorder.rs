@@ -1,4 +1,4 @@
-//! `--record`: each burst, heard or spoken, as an Ogg Opus file (RFC 7845) of the packets themselves.
+//! `--record`: the packets of each burst, heard or spoken, as an Ogg Opus file (RFC 7845).
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -91,7 +91,8 @@ impl Drop for Recorder {
 
 impl Recording {
     fn begin(folder: &Path, unix_ms: f64, talker: &str, first: Vec<u8>) -> io::Result<Self> {
-        let (stem, mut attempt) = (file_stem(unix_ms, talker), 1);
+        let stem = file_stem(unix_ms, talker);
+        let mut attempt = 1;
         let file = loop {
             let suffix = if attempt == 1 { String::new() } else { format!("-{attempt}") };
             match File::create_new(folder.join(format!("{stem}{suffix}.opus"))) {
@@ -119,7 +120,8 @@ impl Recording {
     }
 
     fn write(&mut self, next: Vec<u8>, is_last: bool) -> io::Result<()> {
-        let (packet, before) = (std::mem::replace(&mut self.held, next), self.samples);
+        let packet = std::mem::replace(&mut self.held, next);
+        let before = self.samples;
         self.samples += voice::length(&packet).unwrap_or(0) as u64;
         let end = match is_last {
             true => PacketWriteEndInfo::EndStream,

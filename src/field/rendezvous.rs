@@ -98,7 +98,9 @@ mod tests {
 
     #[test]
     fn a_follower_starts_with_the_leader_whatever_its_clock_says() {
-        let (mut alice, mut bob, skew) = (role("Alice"), role("Bob"), ms(987_654));
+        let mut alice = role("Alice");
+        let mut bob = role("Bob");
+        let skew = ms(987_654);
         alice.hear(Time::ZERO, "Bob", &bob.advance(Time::ZERO).unwrap()).unwrap();
         for (sent, delay) in [(0, 200), (100, 3), (200, 90)] {
             let note = alice.advance(Time::ZERO + ms(sent)).unwrap();

@@ -88,7 +88,8 @@ impl Arbitrators {
     }
 
     pub fn clear(&mut self) {
-        (self.current, self.candidate) = (None, None);
+        self.current = None;
+        self.candidate = None;
     }
 
     /// The SSRC that a Floor Granted names, or else the one whose request named that user.

@@ -139,7 +139,8 @@ impl Queue {
     }
 
     fn tell(&mut self, cx: &mut Context, index: usize, user: UserId) {
-        let (waiter, position) = (&mut self.0[index], Position::of_index(index));
+        let waiter = &mut self.0[index];
+        let position = Position::of_index(index);
         waiter.told = Some(position);
         send_info(cx, user, &waiter.claim.party, position, waiter.claim.priority);
     }

@@ -1,10 +1,12 @@
 //! One UDP socket, set up as each system needs.
 
-use super::Settings;
-use socket2::{Domain, Protocol, Socket, Type};
 use std::io::{self};
 use std::net::{Ipv4Addr, SocketAddrV4};
+
+use socket2::{Domain, Protocol, Socket, Type};
 use tokio::net::UdpSocket;
+
+use super::Settings;
 
 pub const MAX_DATAGRAM: usize = 65_536;
 

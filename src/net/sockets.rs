@@ -91,7 +91,8 @@ impl Sockets {
         options.set_multicast_if_v4(&here)?;
         options.set_multicast_ttl_v4(settings.ttl.into())?;
         options.set_multicast_loop_v4(true)?;
-        let (channel, buffer) = (channel.clone(), vec![0; MAX_DATAGRAM]);
+        let channel = channel.clone();
+        let buffer = vec![0; MAX_DATAGRAM];
         Ok(Self {
             channel,
             outlet,
@@ -104,8 +105,8 @@ impl Sockets {
         })
     }
 
-    /// Never waits: what the system has no room for is lost, as it might be on the way. `observe` is
-    /// shown the source and destination of each copy that went.
+    /// Never waits: what the system has no room for is lost, as it might be on the way. `observe`
+    /// is shown the source and destination of each copy that went.
     pub fn send(
         &self,
         datagram: &Datagram,
@@ -146,7 +147,8 @@ impl Sockets {
             return;
         }
         self.group_heard = Instant::now();
-        let (group, here) = (self.channel.group, *self.outlet.address.ip());
+        let group = self.channel.group;
+        let here = *self.outlet.address.ip();
         let joined = || self.listeners.iter().filter(|(_, bound)| *bound.address.ip() == group);
         // The system tells the switch only when its first socket joins, so all leave first.
         for (_, bound) in joined() {
@@ -197,8 +199,8 @@ impl Sockets {
 
     fn poll_receive(&mut self, context: &mut Context) -> Poll<(Port, Packet)> {
         self.run += 1;
-        let (first, count) =
-            (if self.run > LONGEST_RUN { self.run } else { 0 }, self.listeners.len());
+        let first = if self.run > LONGEST_RUN { self.run } else { 0 };
+        let count = self.listeners.len();
         for (port, bound) in (first..first + count).map(|index| &self.listeners[index % count]) {
             let mut buffer = ReadBuf::new(&mut self.buffer);
             match bound.socket.poll_recv_from(context, &mut buffer) {

@@ -31,8 +31,8 @@ impl Radio {
             Command::Position => self.tell_floor(now, &Input::AskPosition),
             Command::Priority(priority) => self.set_rank(now, Rank { priority, ..self.wanted }),
             Command::CallType(call_type) => self.set_rank(now, Rank { call_type, ..self.wanted }),
-            Command::Volume(percent) => self.speaker.volume = percent.min(100),
-            Command::Mute(muted) => self.speaker.muted = muted,
+            Command::Volume(percent) => self.loudspeaker.volume = percent.min(100),
+            Command::Mute(muted) => self.loudspeaker.muted = muted,
             Command::Replay => self.replay(),
             Command::Alert(raised) => self.set_alert(now, raised),
             Command::Dismiss => {

@@ -12,7 +12,8 @@ use crate::wire::{CallType, Cause, FloorMessage, Party, Position, Ssrc, UserId};
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's line explains its fields")]
 pub enum Event {
-    /// The `channel`, `keyed` or not, is joined: at the start and after any change of channel, network or `ssrc`.
+    /// The `channel`, `keyed` or not, is joined: at the start and after any change of channel,
+    /// network or `ssrc`.
     #[non_exhaustive]
     Ready { ssrc: Ssrc, user: UserId, name: String, channel: String, keyed: bool },
     /// The floor state changed, on the `basis` of a clause or a recovery rule.
@@ -21,7 +22,8 @@ pub enum Event {
     /// The voice being played changed, or more was learnt of it.
     #[non_exhaustive]
     Talker { ssrc: Ssrc, user: Option<UserId>, call_type: CallType },
-    /// Our own voice began or ceased to go out, or changed its call type; in a `private` call or not.
+    /// Our own voice began or ceased to go out, or changed its call type; in a `private` call or
+    /// not.
     #[non_exhaustive]
     Sending { active: bool, call_type: CallType, private: bool },
     /// Our request waits at this `position`.
@@ -97,7 +99,8 @@ pub enum Event {
     /// What was `expected` at this `line` of a scenario was judged; `failure` is what was found.
     #[non_exhaustive]
     Check { line: Option<usize>, expected: String, failure: Option<String> },
-    /// A `user` raised or cancelled an emergency alert; or it stands, but the user's radio is `lost`.
+    /// A `user` raised or cancelled an emergency alert; or it stands, but the user's radio is
+    /// `lost`.
     #[non_exhaustive]
     Alert { user: UserId, active: bool, lost: bool },
     /// This `user`'s radio acknowledged our alert.
@@ -109,7 +112,8 @@ pub enum Event {
     /// Someone joined or left the channel.
     #[non_exhaustive]
     Peer { user: UserId, name: String, present: bool },
-    /// The `count` of damaged or foreign datagrams has doubled; the last was dropped for this `reason`.
+    /// The `count` of damaged or foreign datagrams has doubled; the last was dropped for this
+    /// `reason`.
     #[non_exhaustive]
     Dropped { count: u64, reason: String },
     /// Something is amiss, and the client goes on.

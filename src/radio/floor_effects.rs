@@ -1,10 +1,9 @@
 //! What floor control decides, turned into datagrams, voice, events and cues.
 
-use super::snapshot::contrast;
 use super::{Cue, Direction, Ending, Event, Outcome, Port, Radio, Transition};
 use crate::Time;
 use crate::floor::{Claim, Effect, Input, StateName};
-use crate::wire::{CallType, Cause, MediaPacket};
+use crate::wire::{CallType, MediaPacket};
 
 impl Radio {
     pub(super) fn tell_floor(&mut self, now: Time, input: &Input) {
@@ -113,8 +112,8 @@ impl Radio {
         let before = before.filter(|(earlier, _)| earlier.ssrc == talker.ssrc);
         let call_type = talker.rank().call_type;
         let known = before.as_ref().map(|(earlier, _)| (&earlier.user, earlier.rank().call_type));
-        self.speaker.emergency = call_type == CallType::Emergency;
-        if self.speaker.emergency && known.is_none_or(|(_, earlier)| earlier != call_type) {
+        self.loudspeaker.emergency = call_type == CallType::Emergency;
+        if self.loudspeaker.emergency && known.is_none_or(|(_, earlier)| earlier != call_type) {
             self.sound(now, Cue::Emergency);
         }
         if known != Some((&talker.user, call_type)) {
@@ -129,29 +128,10 @@ impl Radio {
     }
 
     fn cut_off(&mut self, now: Time, by: Claim) {
-        let (name, rank) = (self.name_of(by.party.ssrc, Some(&by.party.user)), by.rank());
-        let reason = if rank.preempts(self.floor.rank()) {
-            contrast(&name, rank.call_type, Some(rank.priority), self.floor.rank())
-        } else {
-            format!("{name} was talking at the same time, and won the tie")
-        };
+        let rank = by.rank();
+        let reason = self.why_cut_off(&by);
         self.announce(now, Event::Preempted { by: by.party, rank, reason }, Cue::Preempted);
         self.press_reaches(now, Outcome::Preempted);
         self.cut_short = Some(now);
-    }
-
-    fn why_denied(&self, cause: Cause) -> String {
-        let holder = self.holder();
-        let name = holder.as_ref().map_or("Someone", |holder| &holder.name);
-        let obstacle = match &holder {
-            Some(holder) => holder.contrast(self.floor.rank()),
-            None => "Someone else has the floor".to_owned(),
-        };
-        match cause {
-            Cause::RECEIVE_ONLY => format!("{name} is broadcasting, and listeners cannot ask"),
-            Cause::QUEUE_FULL => format!("The queue is full. {obstacle}"),
-            Cause::FLOOR_TAKEN => obstacle,
-            Cause(other) => format!("{name} refused with cause {other}"),
-        }
     }
 }

@@ -102,8 +102,7 @@ impl Radio {
             return;
         }
         self.renamed = Some(now);
-        let farewell = self.leave(now);
-        self.effects = farewell;
+        self.say_goodbye(now);
         self.report(Event::Notice {
             message: "another client has our SSRC, so we took a new one".into(),
         });
@@ -159,8 +158,8 @@ impl Radio {
             self.alerts.repeat_soon(now);
         }
         if let Some((text, member)) = report.note.zip(self.roster.get(report.sender)) {
-            let (party, name) =
-                (Party { ssrc: report.sender, user: report.user }, member.name.clone());
+            let party = Party { ssrc: report.sender, user: report.user };
+            let name = member.name.clone();
             self.report(Event::Note { party, name, text });
         }
         if bears_on_fec {

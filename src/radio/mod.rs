@@ -9,7 +9,7 @@
 //!
 //! let (mut radio, _hello) = Radio::join(Time::ZERO, Settings::new("alice".parse()?), 7);
 //! let mut effects = radio.command(Time::ZERO, &Command::Press);
-//! let is_voice = |effect: &Effect| matches!(effect, Effect::Send(sent) if sent.port == Port::Media);
+//! let is_voice = |effect: &_| matches!(effect, Effect::Send(sent) if sent.port == Port::Media);
 //! // A real driver would send the datagrams, and sleep until the deadline or the next input.
 //! while !effects.iter().any(is_voice) {
 //!     effects = radio.advance(radio.next_deadline());
@@ -24,16 +24,19 @@ mod effect;
 mod event;
 mod floor_effects;
 mod inbound;
+mod loudspeaker;
+mod names;
 mod outbound;
 mod press;
 mod private;
 mod queue_view;
+mod reasons;
 mod sealing;
 mod settings;
 mod snapshot;
-mod speaker;
 #[cfg(test)]
 mod tests;
+mod view;
 
 use std::time::Duration;
 
@@ -61,38 +64,42 @@ pub struct Radio {
     name: String,
     /// What the user chose, before any cap.
     wanted: Rank,
+    random: fastrand::Rng,
+    /// The effects of the step in hand.
+    effects: Vec<Effect>,
+
     /// The channel's; or, during a private call, that call's.
     floor: Participant,
-    /// The channel's, during a private call.
-    parked: Option<Participant>,
-    calls: Calls,
-    /// Whom the user wants to call, and until when the roster is waited for.
-    dialling: Option<(String, Time)>,
-    /// PTT went down for a call that is answered but not yet connected.
-    pressed_early: bool,
+    last_change: Option<Transition>,
+    presses: press::Presses,
+    queue: queue_view::QueueView,
     /// When a burst was last ended while PTT was down.
     cut_short: Option<Time>,
+
+    sender: Sender,
+    /// When our own voice began to go out.
+    sending: Option<Time>,
+    receiver: Receiver,
+    /// The voice being played, and since when.
+    hearing: Option<(floor::Talker, Time)>,
+    loudspeaker: loudspeaker::Loudspeaker,
+
+    roster: Roster,
     alerts: Alerts,
+    /// When a collision last made us take a new SSRC.
+    renamed: Option<Time>,
+
+    calls: Calls,
+    dialling: Option<private::Dialling>,
+    /// The channel's floor, during a private call.
+    parked: Option<Participant>,
+    /// PTT went down for a call that is answered but not yet connected.
+    pressed_early: bool,
+
     keyring: Option<Keyring>,
     /// When traffic that we cannot decrypt last came.
     undecryptable: Option<Time>,
-    sender: Sender,
-    receiver: Receiver,
-    roster: Roster,
-    presses: press::Presses,
-    queue: queue_view::QueueView,
-    speaker: speaker::Speaker,
-    /// When our own voice began to go out.
-    sending: Option<Time>,
-    /// The voice being played, and since when.
-    hearing: Option<(floor::Talker, Time)>,
-    last_change: Option<Transition>,
     dropped: u64,
-    random: fastrand::Rng,
-    /// When a collision last made us take a new SSRC.
-    renamed: Option<Time>,
-    /// The effects of the step in hand.
-    effects: Vec<Effect>,
 }
 
 impl Radio {
@@ -120,7 +127,7 @@ impl Radio {
             renamed: None,
             presses: press::Presses::default(),
             queue: queue_view::QueueView::default(),
-            speaker: speaker::Speaker::default(),
+            loudspeaker: loudspeaker::Loudspeaker::default(),
             sending: None,
             hearing: None,
             last_change: None,
@@ -134,10 +141,7 @@ impl Radio {
     /// Gives up the floor or the place in the queue, and says goodbye.
     #[must_use]
     pub fn leave(&mut self, now: Time) -> Vec<Effect> {
-        self.hang_up(now, Ending::HungUp);
-        self.tell_floor(now, &Input::CallReleased);
-        let bye = self.roster.bye();
-        self.send(Port::Report, bye);
+        self.say_goodbye(now);
         std::mem::take(&mut self.effects)
     }
 
@@ -194,7 +198,7 @@ impl Radio {
             self.floor.next_deadline(),
             self.parked.as_ref().and_then(Participant::next_deadline),
             self.calls.next_deadline(),
-            self.dialling.as_ref().map(|&(_, deadline)| deadline),
+            self.dialling.as_ref().map(|dialling| dialling.deadline),
             self.alerts.next_deadline(),
             self.keyring.as_ref().and_then(Keyring::next_deadline),
             self.sender.next_deadline(),
@@ -236,6 +240,13 @@ impl Radio {
 
     pub(crate) fn packets_played(&self) -> u64 {
         self.receiver.packets_played()
+    }
+
+    fn say_goodbye(&mut self, now: Time) {
+        self.hang_up(now, Ending::HungUp);
+        self.tell_floor(now, &Input::CallReleased);
+        let bye = self.roster.bye();
+        self.send(Port::Report, bye);
     }
 
     fn restart(&mut self, now: Time, me: Party, floor: floor::Settings) {

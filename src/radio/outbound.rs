@@ -40,7 +40,8 @@ impl Radio {
     }
 
     pub(super) fn report_sending(&mut self) {
-        let (active, private) = (self.sending.is_some(), self.parked.is_some());
+        let active = self.sending.is_some();
+        let private = self.parked.is_some();
         self.report(Event::Sending { active, call_type: self.wanted.call_type, private });
     }
 

@@ -33,7 +33,8 @@ impl Presses {
     /// The event for `outcome`, if it is news.
     pub fn reach(&mut self, now: Time, outcome: Outcome, rank: Rank) -> Option<Event> {
         let press = self.open.as_mut()?;
-        let (earlier, after_ms) = (press.outcome.replace(outcome), millis(now - press.at));
+        let earlier = press.outcome.replace(outcome);
+        let after_ms = millis(now - press.at);
         if !matches!(outcome, Outcome::Queued | Outcome::Granted) {
             self.open = None;
         }

@@ -13,20 +13,30 @@ use crate::wire::{CallMessage, CallType, MediaPacket, Ssrc, UserId};
 /// Just after joining, the roster takes this long to fill.
 const DIAL_PATIENCE: Duration = ms(1000);
 
+/// A call that waits for its callee to appear in the roster.
+#[derive(Debug)]
+pub struct Dialling {
+    whom: String,
+    pub deadline: Time,
+}
+
 impl Radio {
     /// Calls the member whose ID or name is `whom`, as soon as there is one.
     pub(super) fn dial(&mut self, now: Time, whom: &str) {
-        self.dialling = Some((whom.to_owned(), now + DIAL_PATIENCE));
+        self.dialling = Some(Dialling { whom: whom.to_owned(), deadline: now + DIAL_PATIENCE });
         self.try_to_dial(now);
     }
 
     pub(super) fn try_to_dial(&mut self, now: Time) {
-        let Some((whom, deadline)) = self.dialling.take() else { return };
+        let Some(Dialling { whom, deadline }) = self.dialling.take() else { return };
         let message = match &self.find_callees(&whom)[..] {
             _ if self.calls.current.is_some() => {
                 "hang up first: there is one call at a time".into()
             }
-            [] if now < deadline => return self.dialling = Some((whom, deadline)),
+            [] if now < deadline => {
+                self.dialling = Some(Dialling { whom, deadline });
+                return;
+            }
             [] => format!("nobody called {whom:?} can be called on this channel"),
             [(user, address)] => {
                 self.calls.place(now, self.random.u16(..), user.clone(), *address);

@@ -14,7 +14,9 @@ impl Radio {
         self.keyring = key.map(|key| {
             self.keyring.take().filter(|kept| kept.has(&key)).unwrap_or_else(|| Keyring::new(key))
         });
-        self.keyring.iter_mut().for_each(Keyring::distrust_all);
+        if let Some(keyring) = &mut self.keyring {
+            keyring.distrust_all();
+        }
         self.undecryptable = None;
     }
 
@@ -24,7 +26,8 @@ impl Radio {
     }
 
     pub(super) fn send_to(&mut self, port: Port, to: Option<SocketAddrV4>, bytes: Vec<u8>) {
-        let (scope, me) = (self.scope(port), self.party().ssrc);
+        let scope = self.scope(port);
+        let me = self.party().ssrc;
         let bytes = match &mut self.keyring {
             Some(keyring) => scope.and_then(|scope| keyring.seal(content(port), scope, me, &bytes)),
             None => Some(bytes),

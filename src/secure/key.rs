@@ -29,7 +29,8 @@ impl Passphrase {
     /// The key of the channel with this id. By design it takes a few tenths of a second.
     #[expect(clippy::missing_panics_doc, reason = "no input can make it")]
     pub fn key_for(&self, channel: &str) -> Key {
-        let (mut key, salt) = ([0; 32], format!("talkburst {channel}"));
+        let mut key = [0; 32];
+        let salt = format!("talkburst {channel}");
         let derive = |params| {
             Argon2::new(Algorithm::Argon2id, Version::V0x13, params).hash_password_into(
                 self.0.as_bytes(),

@@ -66,16 +66,15 @@ pub struct Keyring {
 
 impl Keyring {
     pub fn new(key: Key) -> Self {
-        let (proven, wants, answers) = Default::default();
         Self {
             key,
             id: random(),
             challenge: random(),
             next_media: 0,
             next_control: 0,
-            proven,
-            wants,
-            answers,
+            proven: BTreeMap::new(),
+            wants: Vec::new(),
+            answers: Vec::new(),
             next_handshake: Time::ZERO,
         }
     }
@@ -83,7 +82,8 @@ impl Keyring {
     /// Has every sender prove itself anew. To forget a session and keep the challenge would let its
     /// recording in.
     pub fn distrust_all(&mut self) {
-        (self.proven, self.challenge) = (BTreeMap::new(), random());
+        self.proven = BTreeMap::new();
+        self.challenge = random();
     }
 
     pub fn has(&self, key: &Key) -> bool {
@@ -127,15 +127,12 @@ impl Keyring {
             None => keys.open_rtcp(packet),
         };
         let (plain, index) = opened.ok_or(ParseError::Undecryptable)?;
-        let is_new = |session: &mut Session| {
-            if rollovers.is_some() {
-                session.media.admit(index)
-            } else {
-                session.control.admit(index)
-            }
-        };
-        let known = self.proven.get_mut(&id).map(is_new);
-        if known == Some(false) || id == self.id {
+        // Unset for a session that has yet to prove itself.
+        let is_new = self.proven.get_mut(&id).map(|session| match content {
+            Content::Rtp => session.media.admit(index),
+            Content::Rtcp | Content::CallControl => session.control.admit(index),
+        });
+        if is_new == Some(false) || id == self.id {
             return Err(ParseError::Replayed);
         }
         let handshake = (content == Content::Rtcp).then(|| Handshake::parse(&plain)).flatten();
@@ -144,7 +141,7 @@ impl Keyring {
         {
             list(&mut self.answers, asking.challenge);
         }
-        Ok(match (known, handshake) {
+        Ok(match (is_new, handshake) {
             (None, Some(proof)) if proof.answers.contains(&self.challenge) => {
                 self.admit(id, proof.next_media, index + 1)
             }
@@ -168,7 +165,8 @@ impl Keyring {
     pub fn handshake(&mut self, now: Time, sender: Ssrc) -> Option<Vec<u8>> {
         self.next_deadline().filter(|&due| due <= now)?;
         self.next_handshake = now + BETWEEN_HANDSHAKES;
-        let (wants, answers) = (std::mem::take(&mut self.wants), std::mem::take(&mut self.answers));
+        let wants = std::mem::take(&mut self.wants);
+        let answers = std::mem::take(&mut self.answers);
         Some(
             Handshake { challenge: self.challenge, next_media: self.next_media, wants, answers }
                 .emit(sender),

@@ -48,7 +48,8 @@ fn introduce(talker: &mut Keyring, listener: &mut Keyring, sequence: u16) -> Vec
 
 #[test]
 fn a_late_joiner_decrypts_a_talker_whose_sequence_number_has_wrapped() {
-    let (mut talker, mut listener) = (keyring(), keyring());
+    let mut talker = keyring();
+    let mut listener = keyring();
     for sequence in [65_000, 65_535, 0, 40_000, 5] {
         seal(&mut talker, sequence);
     }
@@ -60,7 +61,8 @@ fn a_late_joiner_decrypts_a_talker_whose_sequence_number_has_wrapped() {
 
 #[test]
 fn a_packet_is_taken_once_even_out_of_order() {
-    let (mut talker, mut listener) = (keyring(), keyring());
+    let mut talker = keyring();
+    let mut listener = keyring();
     introduce(&mut talker, &mut listener, 0);
     let packets: Vec<_> = (1..=200).map(|sequence| seal(&mut talker, sequence)).collect();
     let taken =
@@ -70,7 +72,8 @@ fn a_packet_is_taken_once_even_out_of_order() {
 
 #[test]
 fn a_recording_is_dropped_after_a_restart_whether_or_not_its_sender_is_still_there() {
-    let (mut talker, mut listener) = (keyring(), keyring());
+    let mut talker = keyring();
+    let mut listener = keyring();
     let handshakes = introduce(&mut talker, &mut listener, 0);
     let recorded = seal(&mut talker, 1);
     let mut restarted = keyring();
@@ -85,7 +88,8 @@ fn a_recording_is_dropped_after_a_restart_whether_or_not_its_sender_is_still_the
 
 #[test]
 fn a_changed_bit_another_key_or_another_scope_fails_and_leaves_no_trace() {
-    let (mut talker, mut listener) = (keyring(), keyring());
+    let mut talker = keyring();
+    let mut listener = keyring();
     let sealed = seal(&mut talker, 1);
     let flipped = (0..sealed.len() * 8).map(|bit| {
         let mut changed = sealed.clone();
@@ -123,7 +127,8 @@ fn a_passphrase_means_the_same_however_it_was_typed_and_is_never_shown() {
 
 #[test]
 fn what_was_recorded_while_a_client_slept_is_dropped_when_it_wakes() {
-    let (mut talker, mut listener) = (keyring(), keyring());
+    let mut talker = keyring();
+    let mut listener = keyring();
     introduce(&mut talker, &mut listener, 0);
     let recorded = seal(&mut talker, 1);
     listener.distrust_all();

@@ -71,7 +71,8 @@ fn two_who_call_each_other_at_once_are_connected() {
 fn each_side_is_granted_in_one_round_trip_and_nobody_else_hears() {
     let talk = r#"{ after = "1s", user = "Alice", talk = "1s" }, { after = "2s", user = "Bob", talk = "1s" }"#;
     let open = trio(&[DIALS, ANSWERS, talk].join(","));
-    let (mut strict, mut keyed) = (open.clone(), open.clone());
+    let mut strict = open.clone();
+    let mut keyed = open.clone();
     strict.make_strict();
     for role in &mut keyed.roles {
         role.passphrase = Passphrase::new("secret");

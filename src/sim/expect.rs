@@ -1,12 +1,10 @@
-//! What a scenario expects, and whether it came about.
+//! What a scenario expects at one moment, and whether it came about.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fate, Summary};
-use crate::document::{OneOrMore, Percent, Span};
+use crate::document::OneOrMore;
 use crate::floor::StateName;
 use crate::radio::{CallStatus, Ending, Event, Outcome, Snapshot};
-use crate::time::millis;
 use crate::wire::{Cause, Position};
 
 /// One expectation, and its result.
@@ -57,21 +55,23 @@ pub struct Expectation {
 
 /// What a radio has said that its snapshot does not show.
 #[derive(Debug, Clone, Default)]
-pub struct Record {
+pub struct Recall {
     outcome: Option<Outcome>,
     cause: Option<Cause>,
     call: Option<CallStatus>,
     ending: Option<Ending>,
 }
 
-impl Record {
+impl Recall {
     pub fn note(&mut self, event: &Event) {
         match event {
             Event::State { to: StateName::PendingRequest, .. } => {
-                (self.outcome, self.cause) = (None, None)
+                self.outcome = None;
+                self.cause = None;
             }
             Event::Call { status, reason, .. } => {
-                (self.call, self.ending) = (Some(*status), *reason)
+                self.call = Some(*status);
+                self.ending = *reason;
             }
             Event::Press { outcome, .. } => self.outcome = Some(*outcome),
             Event::Denied { cause, .. } => self.cause = Some(*cause),
@@ -101,7 +101,7 @@ impl Expectation {
         line: usize,
         name: &str,
         radio: Option<&Snapshot>,
-        record: &Record,
+        recall: &Recall,
     ) -> Check {
         fn pair<T: ToString>(
             key: &str,
@@ -124,8 +124,8 @@ impl Expectation {
         let alerts =
             radio.map(|radio| radio.alerts.iter().map(|alert| alert.name.clone()).collect());
         let pairs = [
-            pair("call", self.call, record.call),
-            pair("ending", self.ending, record.ending),
+            pair("call", self.call, recall.call),
+            pair("ending", self.ending, recall.ending),
             pair("alerts", wanted(&self.alerts), alerts.map(list)),
             pair(
                 "acknowledged",
@@ -141,8 +141,8 @@ impl Expectation {
             ),
             pair("offered", self.offered, radio.map(|radio| radio.offered)),
             pair("hears", self.hears.as_ref(), holder.map(|holder| &holder.name)),
-            pair("outcome", self.outcome, record.outcome),
-            pair("cause", self.cause.map(|cause| cause.0), record.cause.map(|cause| cause.0)),
+            pair("outcome", self.outcome, recall.outcome),
+            pair("cause", self.cause.map(|cause| cause.0), recall.cause.map(|cause| cause.0)),
             pair(
                 "voice",
                 should_talk.map(talks),
@@ -158,64 +158,5 @@ impl Expectation {
             .collect();
         let failure = (!wrong.is_empty()).then(|| wrong.join(", "));
         Check { line: Some(line), expected: format!("{name}: {}", expected.join(", ")), failure }
-    }
-}
-
-/// The `[expect]` table: upper limits on the summary of the whole run.
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Limits {
-    unplayed: Option<Percent>,
-    double_talk: Option<Span<0>>,
-    /// For 95 % of the presses that were granted without waiting.
-    access: Option<Span>,
-    /// Every emergency against a lesser talker gets the floor alone, 99 % of them within this.
-    emergency: Option<Span>,
-}
-
-impl Limits {
-    pub fn check(&self, summary: &Summary) -> Vec<Check> {
-        let at_most = |what: &str, limit: Option<f64>, found: f64, unit: &str| {
-            let failure = (found > limit?).then(|| format!("{found:.3} {unit}"));
-            Some(Check {
-                line: None,
-                expected: format!("{what} at most {} {unit}", limit?),
-                failure,
-            })
-        };
-        let in_ms = |span: Option<Span>| span.map(|span| millis(span.0));
-        let failed = summary
-            .emergencies
-            .iter()
-            .filter(|it| it.against_lesser_talker && it.fate == Fate::Failed)
-            .count();
-        let checks = [
-            at_most(
-                "speech not played",
-                self.unplayed.map(|limit| limit.0),
-                summary.unplayed_percent,
-                "%",
-            ),
-            at_most(
-                "double talk",
-                self.double_talk.map(|limit| millis(limit.0)),
-                summary.longest_double_talk_ms,
-                "ms",
-            ),
-            at_most("95 % of access times", in_ms(self.access), summary.access_ms.p95, "ms"),
-            at_most(
-                "emergencies lost to a lesser talker",
-                self.emergency.map(|_| 0.0),
-                failed as f64,
-                "presses",
-            ),
-            at_most(
-                "99 % of emergency waits",
-                in_ms(self.emergency),
-                summary.emergency_ms.p99,
-                "ms",
-            ),
-        ];
-        checks.into_iter().flatten().collect()
     }
 }

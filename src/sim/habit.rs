@@ -27,15 +27,13 @@ pub struct Habit {
 
 impl Default for Habit {
     fn default() -> Self {
-        let [emergency, imminent_peril] = Default::default();
-        let (every, patience) = (Span(ms(30_000)), Span(ms(15_000)));
         Self {
-            every,
+            every: Span(ms(30_000)),
             shortest: Span(ms(1000)),
             longest: Span(ms(6000)),
-            emergency,
-            imminent_peril,
-            patience,
+            emergency: Percent(0.0),
+            imminent_peril: Percent(0.0),
+            patience: Span(ms(15_000)),
         }
     }
 }
@@ -76,7 +74,8 @@ impl Thumb {
     pub fn note(&mut self, now: Time, event: &Event) {
         match event {
             Event::Sending { active: true, .. } if self.is_down => {
-                let (shortest, longest) = (self.habit.shortest.0, self.habit.longest.0);
+                let shortest = self.habit.shortest.0;
+                let longest = self.habit.longest.0;
                 self.due =
                     now + shortest + longest.saturating_sub(shortest).mul_f64(self.random.f64());
             }

@@ -35,7 +35,8 @@ impl Measure {
         if self.waiting.iter().all(|waiting| waiting.user != user) {
             let against_lesser_talker =
                 self.others(user, reach).any(|call_type| call_type != CallType::Emergency);
-            let (user_name, at_seconds) = (name.to_owned(), now.elapsed().as_secs_f64());
+            let user_name = name.to_owned();
+            let at_seconds = now.elapsed().as_secs_f64();
             let record = Emergency {
                 user: user_name,
                 at_seconds,
@@ -116,11 +117,13 @@ impl Measure {
         match outcome {
             Outcome::Granted => {
                 self.summary.granted += 1;
-                return self.access_ms.extend((!had_queued).then_some(after_ms));
+                self.access_ms.extend((!had_queued).then_some(after_ms));
+                return;
             }
             Outcome::Queued => {
                 self.summary.queued += 1;
-                return self.queued.push(user);
+                self.queued.push(user);
+                return;
             }
             Outcome::Denied => self.summary.denied += 1,
             Outcome::Preempted => self.summary.preempted += 1,

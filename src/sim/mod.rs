@@ -22,7 +22,10 @@ mod built_in;
 mod call_tests;
 mod expect;
 mod habit;
+mod happening;
+mod limits;
 mod measure;
+mod network;
 mod part;
 #[cfg(test)]
 mod properties;
@@ -34,7 +37,8 @@ mod tests;
 
 pub(crate) use built_in::{find, tour};
 pub use expect::Check;
-pub(crate) use part::{Direction, Part};
+pub use happening::Happening;
+pub(crate) use part::{Instruction, Part};
 pub use scenario::Scenario;
-pub use simulation::{Happening, Simulation};
+pub use simulation::Simulation;
 pub use summary::{Emergency, Fate, Percentiles, Summary};

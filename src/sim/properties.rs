@@ -61,29 +61,40 @@ proptest! {
 
     #[test]
     fn order_returns(text in turmoil()) {
-        let scenario = Scenario::parse("turmoil", &text).unwrap();
-        let (mut simulation, mut may_send_until) = (Simulation::new(&scenario), [Some(Time::ZERO); USERS]);
-        let mut changed = [Time::ZERO; USERS];
-        simulation.run_until(Time::ZERO + scenario.duration, |at, happening| match happening {
-            Happening::Command(user, Command::Press) => may_send_until[user] = None,
-            Happening::Command(user, Command::Release) => drop(may_send_until[user].get_or_insert(at + ms(TAIL))),
-            Happening::Effect(user, Effect::Send(sent)) if sent.port == Port::Media => {
-                assert!(may_send_until[user].is_none_or(|end| at <= end), "voice without PTT");
-            }
-            Happening::Effect(user, Effect::Event(Event::State { .. })) => changed[user] = at,
-            _ => {}
-        });
-        let radios: Vec<_> = (0..USERS).filter_map(|user| Some((simulation.snapshot(user)?, changed[user]))).collect();
-        let talkers: Vec<_> = radios.iter().map(|(radio, _)| radio).filter(|radio| radio.sending.is_some()).collect();
-        prop_assert!(talkers.len() <= 1, "two talk");
-        for (radio, since) in &radios {
-            // T203 may just have expired, and then asking takes 120 ms.
-            let hangs = radio.state == StateName::PendingRequest && simulation.now() - *since > ms(120);
-            prop_assert!(!radio.timers.is_empty() && !hangs, "{} is stuck in {}", radio.name, radio.state);
-            let Some(talker) = talkers.first().filter(|talker| talker.me != radio.me) else { continue };
-            prop_assert_eq!(radio.holder.as_ref().map(|holder| holder.ssrc), Some(talker.me.ssrc), "{} is deaf", &radio.name);
-            let outranks = radio.rank.call_type == CallType::Emergency && radio.rank.preempts(talker.rank);
-            prop_assert!(!(outranks && radio.state == StateName::Queued), "{}'s emergency waits", radio.name);
+        ends_in_order(&Scenario::parse("turmoil", &text).unwrap());
+    }
+}
+
+fn ends_in_order(scenario: &Scenario) {
+    let mut simulation = Simulation::new(scenario);
+    let mut may_send_until = [Some(Time::ZERO); USERS];
+    let mut changed = [Time::ZERO; USERS];
+    simulation.run_until(Time::ZERO + scenario.duration, |at, happening| match happening {
+        Happening::Command(user, Command::Press) => may_send_until[user] = None,
+        Happening::Command(user, Command::Release) => {
+            may_send_until[user].get_or_insert(at + ms(TAIL));
         }
+        Happening::Effect(user, Effect::Send(sent)) if sent.port == Port::Media => {
+            assert!(may_send_until[user].is_none_or(|end| at <= end), "voice without PTT");
+        }
+        Happening::Effect(user, Effect::Event(Event::State { .. })) => changed[user] = at,
+        _ => {}
+    });
+    let radios: Vec<_> =
+        (0..USERS).filter_map(|user| Some((simulation.snapshot(user)?, changed[user]))).collect();
+    let talkers: Vec<_> =
+        radios.iter().map(|(radio, _)| radio).filter(|radio| radio.sending.is_some()).collect();
+    assert!(talkers.len() <= 1, "two talk");
+    for (radio, since) in &radios {
+        let name = &radio.name;
+        // T203 may just have expired, and then asking takes 120 ms.
+        let hangs = radio.state == StateName::PendingRequest && simulation.now() - *since > ms(120);
+        assert!(!radio.timers.is_empty() && !hangs, "{name} is stuck in {}", radio.state);
+        let Some(talker) = talkers.first().filter(|talker| talker.me != radio.me) else { continue };
+        let heard = radio.holder.as_ref().map(|holder| holder.ssrc);
+        assert_eq!(heard, Some(talker.me.ssrc), "{name} is deaf");
+        let outranks =
+            radio.rank.call_type == CallType::Emergency && radio.rank.preempts(talker.rank);
+        assert!(!(outranks && radio.state == StateName::Queued), "{name}'s emergency waits");
     }
 }

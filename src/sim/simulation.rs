@@ -1,13 +1,13 @@
 //! The virtual world: it jumps from one deadline or delivery to the next, and never sleeps.
 
-use std::net::{Ipv4Addr, SocketAddrV4};
 use std::rc::Rc;
 
-use super::expect::Record;
+use super::expect::Recall;
 use super::habit::Thumb;
 use super::measure::Measure;
+use super::network::{Topology, address};
 use super::scenario::{Action, Deed, Role};
-use super::{Check, Scenario, Summary};
+use super::{Happening, Scenario, Summary};
 use crate::Time;
 use crate::agenda::Agenda;
 use crate::link::{Conditions, Link};
@@ -17,25 +17,6 @@ use crate::radio::{
 use crate::voice::Codec;
 use crate::wire::{CALL_PORT, CallType, IP_AND_UDP_HEADERS};
 
-/// Something that an observer of a [`Simulation`] is shown. Users are indices into
-/// [`Scenario::users`].
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub enum Happening<'a> {
-    /// A user gave a command.
-    Command(usize, &'a Command),
-    /// A user's radio did something.
-    Effect(usize, &'a Effect),
-    /// A user's radio vanished without a word.
-    Crash(usize),
-    /// The network was split or made whole. Users with the same number here can reach each other.
-    Partition(&'a [usize]),
-    /// The scenario has a caption here.
-    Caption(&'a str),
-    /// An expectation was judged.
-    Check(&'a Check),
-}
-
 type Observer<'a> = &'a mut dyn FnMut(Time, Happening);
 
 #[derive(Debug)]
@@ -43,8 +24,13 @@ enum Job {
     Step(usize),
     Do(usize, Deed),
     Wake(usize),
-    /// The flag is set on a copy of one already delivered.
-    Deliver(usize, Rc<(Origin, Vec<u8>)>, bool),
+    Deliver { to: usize, datagram: Rc<InFlight>, is_copy: bool },
+}
+
+#[derive(Debug)]
+struct InFlight {
+    origin: Origin,
+    bytes: Vec<u8>,
 }
 
 #[derive(Debug)]
@@ -52,32 +38,10 @@ struct Node {
     radio: Option<Radio>,
     thumb: Option<Thumb>,
     link: Link,
-    record: Record,
+    recall: Recall,
     /// The earliest wake-up in the agenda.
     wake: Option<Time>,
     is_scripted: bool,
-}
-
-/// In the block that RFC 2544 sets aside for tests.
-fn address(user: usize) -> SocketAddrV4 {
-    SocketAddrV4::new(Ipv4Addr::new(198, 18, (user >> 8) as u8, user as u8), CALL_PORT)
-}
-
-/// Who can reach whom.
-#[derive(Debug)]
-struct Topology {
-    sides: Vec<usize>,
-    deaf_to: Vec<Vec<usize>>,
-}
-
-impl Topology {
-    fn carries(&self, from: usize, to: usize) -> bool {
-        self.sides[from] == self.sides[to] && !self.deaf_to[to].contains(&from)
-    }
-
-    fn reach(&self) -> impl Fn(usize, usize) -> bool {
-        |one, other| self.carries(one, other) || self.carries(other, one)
-    }
 }
 
 /// A run of a [`Scenario`].
@@ -96,7 +60,8 @@ pub struct Simulation {
 impl Simulation {
     /// A run at its start. Its packets hold no sound, which makes it fast.
     pub fn new(scenario: &Scenario) -> Self {
-        let (mut scenario, mut agenda) = (scenario.clone(), Agenda::default());
+        let mut scenario = scenario.clone();
+        let mut agenda = Agenda::default();
         let mut random = fastrand::Rng::with_seed(scenario.seed);
         let mut keys: Vec<(Passphrase, Key)> = Vec::new();
         for (user, role) in scenario.roles.iter_mut().enumerate() {
@@ -125,15 +90,15 @@ impl Simulation {
                 radio: None,
                 thumb: None,
                 link,
-                record: Record::default(),
+                recall: Recall::default(),
                 wake: None,
                 is_scripted: true,
             }
         };
         let nodes: Vec<_> = scenario.roles.iter().map(node).collect();
         let deaf_to = scenario.roles.iter().map(|role| role.deaf_to.clone()).collect();
-        let (topology, conditions) =
-            (Topology { sides: vec![0; nodes.len()], deaf_to }, scenario.link);
+        let topology = Topology { sides: vec![0; nodes.len()], deaf_to };
+        let conditions = scenario.link;
         Self {
             scenario,
             now: Time::ZERO,
@@ -150,7 +115,8 @@ impl Simulation {
     #[must_use]
     pub fn with_sound(mut self, mut source: impl FnMut(usize) -> Source) -> Self {
         for (user, role) in self.scenario.roles.iter_mut().enumerate() {
-            (role.radio.voice.codec, role.radio.voice.source) = (Codec::Opus, source(user));
+            role.radio.voice.codec = Codec::Opus;
+            role.radio.voice.source = source(user);
         }
         self
     }
@@ -177,7 +143,8 @@ impl Simulation {
     /// Takes a user over: the scenario no longer commands it, and this is the next thing it does.
     pub fn command(&mut self, user: usize, command: Command) {
         if let Some(node) = self.nodes.get_mut(user) {
-            (node.is_scripted, node.thumb) = (false, None);
+            node.is_scripted = false;
+            node.thumb = None;
             self.agenda.add(self.now, Job::Do(user, Deed::Command(command)));
         }
     }
@@ -190,8 +157,8 @@ impl Simulation {
                 Job::Step(index) => self.step(index, &mut observe),
                 Job::Do(user, deed) => self.perform(user, &deed, &mut observe),
                 Job::Wake(user) => self.wake(user, &mut observe),
-                Job::Deliver(user, datagram, is_copy) => {
-                    self.deliver(user, &datagram, is_copy, &mut observe);
+                Job::Deliver { to, datagram, is_copy } => {
+                    self.deliver(to, &datagram, is_copy, &mut observe);
                 }
             }
         }
@@ -229,13 +196,13 @@ impl Simulation {
             }
             Action::Expect(users, expectation) => {
                 for user in users {
-                    let (name, radio) =
-                        (&self.scenario.roles[user].radio.name, self.snapshot(user));
+                    let name = &self.scenario.roles[user].radio.name;
+                    let radio = self.snapshot(user);
                     let check = expectation.check(
                         step.line,
                         name,
                         radio.as_ref(),
-                        &self.nodes[user].record,
+                        &self.nodes[user].recall,
                     );
                     observe(self.now, Happening::Check(&check));
                     self.measure.summary.checks.push(check);
@@ -263,7 +230,8 @@ impl Simulation {
                 let thumb = habit.map(|habit| {
                     Thumb::new(now, habit, settings.rank.call_type, self.random.u64(..))
                 });
-                (self.nodes[user].radio, self.nodes[user].thumb) = (Some(radio), thumb);
+                self.nodes[user].radio = Some(radio);
+                self.nodes[user].thumb = thumb;
                 self.drive(user, observe, |_| effects);
             }
             Deed::Quit => {
@@ -286,7 +254,8 @@ impl Simulation {
     }
 
     fn wake(&mut self, user: usize, observe: Observer) {
-        let (now, node) = (self.now, &mut self.nodes[user]);
+        let now = self.now;
+        let node = &mut self.nodes[user];
         if node.wake.take_if(|wake| *wake == now).is_none() {
             return;
         }
@@ -301,7 +270,7 @@ impl Simulation {
     fn deliver(
         &mut self,
         user: usize,
-        (origin, bytes): &(Origin, Vec<u8>),
+        InFlight { origin, bytes }: &InFlight,
         is_copy: bool,
         observe: Observer,
     ) {
@@ -321,15 +290,19 @@ impl Simulation {
         input: impl FnOnce(&mut Radio) -> Vec<Effect>,
     ) {
         let Some(radio) = &mut self.nodes[user].radio else { return };
-        let (effects, deadline, now) = (input(radio), radio.next_deadline(), self.now);
+        let effects = input(radio);
+        let deadline = radio.next_deadline();
+        let now = self.now;
         for effect in effects {
             observe(now, Happening::Effect(user, &effect));
             match effect {
                 Effect::Send(datagram) => self.broadcast(user, datagram),
                 Effect::Event(event) => {
                     let node = &mut self.nodes[user];
-                    node.record.note(&event);
-                    node.thumb.iter_mut().for_each(|thumb| thumb.note(now, &event));
+                    node.recall.note(&event);
+                    if let Some(thumb) = &mut node.thumb {
+                        thumb.note(now, &event);
+                    }
                     self.measure.note(now, user, &event, &self.topology.reach());
                 }
                 _ => {}
@@ -350,14 +323,15 @@ impl Simulation {
         let recipient = datagram.to.map(|to| *to.ip());
         let origin =
             Origin { port: datagram.port, address: address(from), is_unicast: recipient.is_some() };
-        let datagram = Rc::new((origin, datagram.bytes));
+        let datagram = Rc::new(InFlight { origin, bytes: datagram.bytes });
         for (to, node) in self.nodes.iter_mut().enumerate() {
             if to != from
                 && recipient.is_none_or(|only| only == *address(to).ip())
                 && self.topology.carries(from, to)
             {
                 for (copy, at) in node.link.arrivals(self.now, &self.conditions).enumerate() {
-                    self.agenda.add(at, Job::Deliver(to, Rc::clone(&datagram), copy > 0));
+                    let datagram = Rc::clone(&datagram);
+                    self.agenda.add(at, Job::Deliver { to, datagram, is_copy: copy > 0 });
                 }
             }
         }

@@ -74,7 +74,8 @@ impl std::fmt::Display for Percentiles {
             Self { count, p50, p95, p99, max } => {
                 write!(
                     f,
-                    "median {p50:.0} ms, 95 % {p95:.0} ms, 99 % {p99:.0} ms, longest {max:.0} ms, of {count}"
+                    "median {p50:.0} ms, 95 % {p95:.0} ms, 99 % {p99:.0} ms, \
+                     longest {max:.0} ms, of {count}"
                 )
             }
         }

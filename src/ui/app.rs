@@ -8,13 +8,13 @@ use crossterm::event::{
 use ratatui::layout::Rect;
 
 use super::Settings;
-use super::headline::Setback;
 use super::history::History;
 use super::keys::{self, Action};
 use super::overlay::{Overlay, Response};
 use super::panels::meter;
 use super::ptt::{Releases, Spacebar};
-use super::repeats::Taps;
+use super::repeats::RepeatFilter;
+use super::setback::Setback;
 use crate::Time;
 use crate::audio::Listing;
 use crate::client::{Record, Request, Status};
@@ -63,7 +63,7 @@ pub struct App {
     /// For whoever lists the sound devices, which is too slow to do between two keys.
     pub wants_devices: bool,
     channels: Vec<String>,
-    taps: Taps,
+    repeats: RepeatFilter,
     is_mouse_down: bool,
     /// What the client was last told of the key and the mouse together.
     is_held: bool,
@@ -87,7 +87,7 @@ impl App {
             requests: Vec::new(),
             wants_devices: false,
             channels: settings.channels,
-            taps: Taps::new(settings.ptt),
+            repeats: RepeatFilter::new(settings.ptt),
             is_mouse_down: false,
             is_held: false,
             hushed_until: Time::ZERO,
@@ -173,7 +173,7 @@ impl App {
     pub fn advance(&mut self, now: Time) {
         self.spacebar.advance(now);
         self.sync_ptt(now);
-        if let Some(key) = self.taps.advance(now) {
+        if let Some(key) = self.repeats.advance(now) {
             self.tap(now, key);
             self.next_frame = now;
         }
@@ -181,7 +181,7 @@ impl App {
     }
 
     pub fn next_deadline(&self) -> Time {
-        earliest([self.spacebar.next_deadline(), self.taps.next_deadline()])
+        earliest([self.spacebar.next_deadline(), self.repeats.next_deadline()])
             .map_or(self.next_frame, |key| key.min(self.next_frame))
     }
 
@@ -202,11 +202,12 @@ impl App {
     }
 
     fn handle_key(&mut self, now: Time, event: &KeyEvent) {
-        let (key, is_down) = (keys::folded(event.code), event.kind != KeyEventKind::Release);
+        let key = keys::folded(event.code);
+        let is_down = event.kind != KeyEventKind::Release;
         let action = Action::of(key);
         let is_typing = is_down
             && !self.spacebar.is_held()
-            && self.overlay.as_ref().is_some_and(Overlay::takes_text);
+            && self.overlay.as_ref().and_then(Overlay::typed).is_some();
         if !is_down {
             self.spacebar.releases = Releases::Seen;
         }
@@ -214,9 +215,9 @@ impl App {
             self.requests.push(Request::Quit);
         } else if is_typing && matches!(key, KeyCode::Char(_) | KeyCode::Backspace) {
             // The key that opened the box may still be repeating.
-            let is_new = self.taps.handle(now, key, event.kind).any(|tapped| tapped == key);
-            let is_empty = matches!(&self.overlay, Some(Overlay::Picker(picker)) if picker.typed.as_deref() == Some(""));
-            self.taps.forget_doubt();
+            let is_new = self.repeats.handle(now, key, event.kind).any(|tapped| tapped == key);
+            let is_empty = self.overlay.as_ref().and_then(Overlay::typed) == Some("");
+            self.repeats.forget_doubt();
             if is_new || !is_empty {
                 self.tap(now, event.code);
             }
@@ -229,7 +230,7 @@ impl App {
                 self.tap(now, key);
             }
         } else if !matches!(key, KeyCode::Modifier(_)) {
-            self.taps.handle(now, key, event.kind).for_each(|tapped| self.tap(now, tapped));
+            self.repeats.handle(now, key, event.kind).for_each(|tapped| self.tap(now, tapped));
         }
     }
 
@@ -259,7 +260,7 @@ impl App {
         let action = Action::of(key);
         match &mut self.overlay {
             // PTT works whatever is open, except while typing.
-            Some(overlay) if action != Some(Action::Talk) || overlay.takes_text() => {
+            Some(overlay) if action != Some(Action::Talk) || overlay.typed().is_some() => {
                 if let Response::Closes(request) = overlay.handle(key) {
                     self.overlay = None;
                     self.requests.extend(request);

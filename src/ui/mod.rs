@@ -11,6 +11,7 @@ mod panels;
 mod ptt;
 mod repeats;
 mod screen;
+mod setback;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -62,11 +63,13 @@ pub fn run(
     settings: Settings,
     mut taps: Vec<Box<dyn Tap>>,
 ) -> Result<()> {
-    let ((sender, updates), clock) = (mpsc::sync_channel(BACKLOG), Clock::start());
+    let (sender, updates) = mpsc::sync_channel(BACKLOG);
+    let clock = Clock::start();
     taps.push(Box::new(Forward::new("the screen", sender.clone())));
     // The client comes first, so that signals are caught before the terminal is changed.
     let client = Client::start(client, clock, taps);
-    let (remote, mut terminal) = (client.remote(), Terminal::open(sender.clone())?);
+    let remote = client.remote();
+    let mut terminal = Terminal::open(sender.clone())?;
     let mut app = App::new(settings, terminal.promises_releases, jiff::tz::TimeZone::system());
     'running: loop {
         if app.take_redraw(clock.now()) {

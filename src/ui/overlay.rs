@@ -49,8 +49,8 @@ impl Overlay {
     }
 
     pub fn dismissal() -> Self {
-        let (question, detail) =
-            ("Dismiss the alert?", "Its sender has vanished, and may still need help.");
+        let question = "Dismiss the alert?";
+        let detail = "Its sender has vanished, and may still need help.";
         Self::Confirm { question, detail, request: Request::Radio(Command::Dismiss) }
     }
 
@@ -89,8 +89,12 @@ impl Overlay {
         Self::Picker(Picker { title: "Sound devices", choices, selected: 0, typed: None })
     }
 
-    pub fn takes_text(&self) -> bool {
-        matches!(self, Self::Picker(Picker { typed: Some(_), .. }))
+    /// What has been typed, if this takes text.
+    pub fn typed(&self) -> Option<&str> {
+        match self {
+            Self::Picker(picker) => picker.typed.as_deref(),
+            _ => None,
+        }
     }
 
     pub fn handle(&mut self, key: KeyCode) -> Response {

@@ -61,7 +61,10 @@ impl Spacebar {
 
     pub fn handle(&mut self, now: Time, kind: KeyEventKind) {
         match (kind, self.hold) {
-            (KeyEventKind::Release, _) => (self.releases, self.hold) = (Releases::Seen, None),
+            (KeyEventKind::Release, _) => {
+                self.releases = Releases::Seen;
+                self.hold = None;
+            }
             (KeyEventKind::Press, None) => {
                 self.hold = Some(Hold { last_event: now, gap: None, is_repeating: false });
             }
@@ -92,7 +95,8 @@ impl Spacebar {
 
     pub fn advance(&mut self, now: Time) {
         if self.next_deadline().is_some_and(|deadline| deadline <= now) {
-            (self.releases, self.hold) = (Releases::Absent, None);
+            self.releases = Releases::Absent;
+            self.hold = None;
         }
     }
 

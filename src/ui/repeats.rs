@@ -23,12 +23,12 @@ enum Phase {
 }
 
 #[derive(Debug)]
-pub struct Taps {
+pub struct RepeatFilter {
     settings: PttSettings,
     last: Option<(KeyCode, Time, Phase)>,
 }
 
-impl Taps {
+impl RepeatFilter {
     pub fn new(settings: PttSettings) -> Self {
         Self { settings, last: None }
     }

@@ -57,7 +57,8 @@ fn panels(
     is_alarm: bool,
     now: Time,
 ) -> Rect {
-    let (radio, size) = (&status.radio, frame.area());
+    let radio = &status.radio;
+    let size = frame.area();
     let at_least = |(width, height)| size.width >= width && size.height >= height;
     let column = Length(SIDE_WIDTH.max(body.width / 4));
     if !at_least(SMALLEST) {

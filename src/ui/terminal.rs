@@ -1,7 +1,8 @@
 //! Taking over the terminal, and giving it back on quit, signal or panic.
 
 use std::io::{self, BufWriter, Stdout};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 

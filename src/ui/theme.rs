@@ -12,6 +12,9 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use crate::floor::StateName;
 use crate::wire::CallType;
 
+/// The most of a name that a sentence shows.
+pub const NAME_WIDTH: usize = 20;
+
 pub const FAINT: Style = Style::new().add_modifier(Modifier::DIM);
 pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
 pub const KEY: Style = STRONG.fg(Color::Cyan);
@@ -36,7 +39,8 @@ pub fn strip_colour(buffer: &mut Buffer) {
         if [ON_AIR, INVITED, ALARM].iter().any(|loud| loud.bg == Some(cell.bg)) {
             cell.modifier.insert(Modifier::REVERSED);
         }
-        (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
+        cell.fg = Color::Reset;
+        cell.bg = Color::Reset;
     }
 }
 

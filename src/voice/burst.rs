@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::codec::{self, Codec, Decoder};
-use super::link::{Baseline, Link};
+use super::jitter::{Baseline, Jitter};
 use super::stretch::Stretcher;
 use super::{MS, Ticks};
 use crate::wire::{MediaPacket, Ssrc};
@@ -48,7 +48,7 @@ pub struct BurstStats {
 
 /// The speaker's clock.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Speaker {
+pub struct SpeakerClock {
     /// When it will have played all that it has been given.
     pub dry: Ticks,
     /// How much it takes at a time.
@@ -133,7 +133,13 @@ impl Burst {
             && (now - place.at - self.baseline.transit()).abs() < TIME_JUMP
     }
 
-    pub fn insert(&mut self, arrival: Ticks, packet: MediaPacket, length: Ticks, link: &mut Link) {
+    pub fn insert(
+        &mut self,
+        arrival: Ticks,
+        packet: MediaPacket,
+        length: Ticks,
+        jitter: &mut Jitter,
+    ) {
         let place = self.place(&packet);
         if self.packets.contains_key(&place.sequence) {
             self.stats.discarded += 1;
@@ -141,14 +147,15 @@ impl Burst {
         }
         self.baseline.note(arrival - place.at, length);
         let lateness = arrival - place.at - self.baseline.transit();
-        link.note_packet(lateness, length);
+        jitter.note_packet(lateness, length);
         self.stats.jitter_ms = self.stats.jitter_ms.max((lateness / MS) as f64);
         if self.next.is_some_and(|next| place.sequence < next.sequence) {
             self.stats.discarded += 1;
             return;
         }
         if place.sequence >= self.newest.sequence {
-            (self.newest, self.frame) = (place, length);
+            self.newest = place;
+            self.frame = length;
         }
         self.lacks_start_since.take_if(|_| packet.marker);
         self.packets.insert(place.sequence, Buffered { at: place.at, payload: packet.payload });
@@ -158,15 +165,16 @@ impl Burst {
     }
 
     /// When [`pull`](Self::pull) has something to do, unless a packet comes first.
-    pub fn due(&self, speaker: Speaker, link: &Link) -> Option<Ticks> {
-        let (early, last_moment) = (speaker.dry - AHEAD, speaker.dry - GUARD);
+    pub fn due(&self, speaker: SpeakerClock, jitter: &Jitter) -> Option<Ticks> {
+        let early = speaker.dry - AHEAD;
+        let last_moment = speaker.dry - GUARD;
         let Some((&sequence, first)) = self.packets.first_key_value() else {
             return (self.flowing && !self.ended).then_some(last_moment);
         };
         // Speech that the talker held back is sent all at once, so it is easily reordered.
         let straggler =
-            self.lacks_start_since.map(|since| since + link.depth(self.frame) + self.frame);
-        let start = (first.at + self.delay(link)).max(straggler.unwrap_or(0));
+            self.lacks_start_since.map(|since| since + jitter.depth(self.frame) + self.frame);
+        let start = (first.at + self.delay(jitter)).max(straggler.unwrap_or(0));
         Some(match self.next {
             Some(next) if self.flowing && sequence == next.sequence => early,
             _ if self.flowing => last_moment,
@@ -176,17 +184,17 @@ impl Burst {
     }
 
     /// The next sound, which may be none. `speaker.dry` is not in the past.
-    pub fn pull(&mut self, speaker: Speaker, link: &mut Link) -> Vec<f32> {
+    pub fn pull(&mut self, speaker: SpeakerClock, jitter: &mut Jitter) -> Vec<f32> {
         let Some((&sequence, first)) = self.packets.first_key_value() else {
             return self.starve();
         };
         let missing = self.next.map_or(0, |next| sequence - next.sequence);
         match self.next {
             Some(next) if missing > 0 && self.flowing && missing * self.frame <= CONCEAL_LIMIT => {
-                self.fill_gap(next, speaker, link)
+                self.fill_gap(next, speaker, jitter)
             }
             _ => {
-                let excess = speaker.dry - first.at - self.delay(link);
+                let excess = speaker.dry - first.at - self.delay(jitter);
                 self.stats.lost = self.stats.lost.saturating_add(missing as u32);
                 self.play_first(excess, speaker.block)
             }
@@ -194,8 +202,8 @@ impl Burst {
     }
 
     /// The time from a packet's timestamp to when it should be played.
-    fn delay(&self, link: &Link) -> Ticks {
-        self.baseline.transit() + link.depth(self.frame) + GUARD
+    fn delay(&self, jitter: &Jitter) -> Ticks {
+        self.baseline.transit() + jitter.depth(self.frame) + GUARD
     }
 
     fn place(&self, packet: &MediaPacket) -> Place {
@@ -210,24 +218,25 @@ impl Burst {
         let Some((sequence, packet)) = self.packets.pop_first() else { return Vec::new() };
         let sound = self.decoder.decode(&packet.payload);
         self.next = Some(Place { sequence: sequence + 1, at: packet.at + sound.len() as Ticks });
-        (self.flowing, self.starved) = (true, 0);
+        self.flowing = true;
+        self.starved = 0;
         self.stats.played = self.stats.played.saturating_add(1);
         self.played = Some(packet.payload);
         self.stretcher.adjust(sound, excess, block)
     }
 
-    fn fill_gap(&mut self, lost: Place, speaker: Speaker, link: &mut Link) -> Vec<f32> {
+    fn fill_gap(&mut self, lost: Place, speaker: SpeakerClock, jitter: &mut Jitter) -> Vec<f32> {
         // Packets have come later than this one is so far, and the delay has yet to grow to that.
-        if speaker.dry - GUARD < lost.at + self.baseline.transit() + link.lateness() + MS {
+        if speaker.dry - GUARD < lost.at + self.baseline.transit() + jitter.lateness() + MS {
             return self.starve();
         }
-        link.note_loss();
+        jitter.note_loss();
         self.stats.lost += 1;
         self.played = self.packets.values().next().map(|next| codec::lost_frame(&next.payload));
         self.next = Some(Place { sequence: lost.sequence + 1, at: lost.at + self.frame });
         // Sound made up while the buffer was empty stands for this frame, unless the delay had
         // to grow anyway.
-        let excess = speaker.dry - lost.at - self.delay(link) + GUARD;
+        let excess = speaker.dry - lost.at - self.delay(jitter) + GUARD;
         let covered =
             (self.starved.min(excess).max(0) / CONCEAL_STEP * CONCEAL_STEP).min(self.frame);
         self.starved -= covered;

@@ -5,7 +5,7 @@
 mod burst;
 mod codec;
 mod cue;
-mod link;
+mod jitter;
 mod notch;
 mod receiver;
 mod replay;
@@ -41,7 +41,8 @@ fn ticks(span: Duration) -> Ticks {
 
 /// Rounds up, so that a deadline is never reached a tick early.
 fn span(ticks: Ticks) -> Duration {
-    let (ticks, rate) = (ticks.max(0) as u64, u64::from(RATE));
+    let ticks = ticks.max(0) as u64;
+    let rate = u64::from(RATE);
     Duration::from_secs(ticks / rate)
         + Duration::from_nanos((ticks % rate * 1_000_000_000).div_ceil(rate))
 }

@@ -23,7 +23,8 @@ impl Notch {
     }
 
     pub fn apply(&mut self, samples: &[f32]) -> Vec<f32> {
-        let (gain, middle) = (self.gain, -2.0 * self.gain * self.cosine);
+        let gain = self.gain;
+        let middle = -2.0 * self.gain * self.cosine;
         let stage = |input: f32, [first, second]: &mut [f32; 2]| {
             let output = gain * input + *first;
             *first = middle * (input - output) + *second;

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::burst::{AHEAD, Burst, BurstStats, GUARD, Speaker};
+use super::burst::{AHEAD, Burst, BurstStats, GUARD, SpeakerClock};
 use super::codec::{self, Codec};
-use super::link::Link;
+use super::jitter::Jitter;
 use super::replay::Replay;
 use super::{MS, Ticks, moment, ticks};
 use crate::Time;
@@ -35,8 +35,8 @@ pub struct Receiver {
     /// The one being played first.
     bursts: VecDeque<Burst>,
     early: VecDeque<(Ticks, MediaPacket)>,
-    link: Link,
-    speaker: Speaker,
+    jitter: Jitter,
+    speaker: SpeakerClock,
     /// When the last sound that we gave the speaker ends.
     silent_from: Ticks,
     replay: Replay,
@@ -50,8 +50,8 @@ impl Receiver {
             talker: None,
             bursts: VecDeque::new(),
             early: VecDeque::new(),
-            link: Link::default(),
-            speaker: Speaker::default(),
+            jitter: Jitter::default(),
+            speaker: SpeakerClock::default(),
             silent_from: 0,
             replay: Replay::default(),
             played: 0,
@@ -96,7 +96,7 @@ impl Receiver {
 
     /// Corrects our reckoning from a real speaker, whose clock is not ours.
     pub fn set_speaker(&mut self, runs_dry: Time, block: Duration) {
-        self.speaker = Speaker { dry: ticks(runs_dry.elapsed()), block: ticks(block) };
+        self.speaker = SpeakerClock { dry: ticks(runs_dry.elapsed()), block: ticks(block) };
     }
 
     /// Replays the last burst, or the one before that being replayed. A live voice comes first.
@@ -135,12 +135,12 @@ impl Receiver {
             if self.due()? > now {
                 return None;
             }
-            let speaker = Speaker { dry: self.speaker.dry.max(now), ..self.speaker };
+            let speaker = SpeakerClock { dry: self.speaker.dry.max(now), ..self.speaker };
             let (sound, kind): (_, fn(_) -> _) = match self.bursts.front_mut() {
                 Some(burst) if burst.ended && burst.is_empty() => return self.finish(),
                 Some(burst) => {
                     let before = burst.stats.played;
-                    let sound = burst.pull(speaker, &mut self.link);
+                    let sound = burst.pull(speaker, &mut self.jitter);
                     self.played += u64::from(burst.stats.played - before);
                     (sound, Playback::Live)
                 }
@@ -159,7 +159,7 @@ impl Receiver {
             Some(burst) if burst.ended && burst.is_empty() => {
                 Some(self.silent_from + if self.bursts.len() > 1 { -GUARD } else { LINGER })
             }
-            Some(burst) => burst.due(self.speaker, &self.link),
+            Some(burst) => burst.due(self.speaker, &self.jitter),
             None => self.replay.playing().map(|_| self.speaker.dry - AHEAD),
         }
     }
@@ -192,6 +192,6 @@ impl Receiver {
         let is_last = index + 1 == self.bursts.len();
         let burst = &mut self.bursts[index];
         burst.ended = !(is_current && is_last);
-        burst.insert(arrival, packet, length, &mut self.link);
+        burst.insert(arrival, packet, length, &mut self.jitter);
     }
 }

@@ -14,7 +14,7 @@ use crate::wire::{MediaPacket, SeqNo, Ssrc};
 const HELD: Duration = ms(1000);
 /// How long after a cue its echo may still arrive, over Bluetooth in a live room.
 const ECHO: Duration = ms(400);
-/// A microphone that gives nothing for this long is replaced by silence, so that media never pauses.
+/// A microphone that gives nothing for this long is replaced by silence: media never pauses.
 const STALLED: Duration = ms(200);
 
 impl Settings {

@@ -35,7 +35,8 @@ impl Stretcher {
     /// `excess` is how much later than necessary `frame` will be played. The speaker takes sound
     /// in blocks of `block`, so less than that cannot be won.
     pub fn adjust(&mut self, frame: Vec<f32>, excess: Ticks, block: Ticks) -> Vec<f32> {
-        let (level, length) = (loudness(&frame), frame.len() as Ticks);
+        let level = loudness(&frame);
+        let length = frame.len() as Ticks;
         self.loudest = self.loudest.max(level);
         let is_quiet = level < SILENT.max(BELOW_LOUDEST * self.loudest);
         self.quiet_for = if is_quiet { self.quiet_for + length } else { 0 };
@@ -47,9 +48,8 @@ impl Stretcher {
         }
         self.waited += length;
         let most = wanted.min(length / 2) as usize;
-        let lag = if self.quiet_for
-            >= if (0..SLIGHT).contains(&excess) { END_OF_PHRASE } else { PAUSE }
-        {
+        let pause = if (0..SLIGHT).contains(&excess) { END_OF_PHRASE } else { PAUSE };
+        let lag = if self.quiet_for >= pause {
             self.waited = 0;
             most
         } else if self.waited >= PATIENCE {
@@ -66,7 +66,8 @@ impl Stretcher {
 fn period(frame: &[f32]) -> usize {
     let half = frame.len() / 2;
     let likeness = |lag: usize| {
-        let (early, late) = (&frame[..half], &frame[lag..lag + half]);
+        let early = &frame[..half];
+        let late = &frame[lag..lag + half];
         dot(early, late) / dot(late, late).sqrt().max(f32::EPSILON)
     };
     let scored = (SHORTEST_PERIOD.min(half)..=half).map(|lag| (lag, likeness(lag)));

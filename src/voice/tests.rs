@@ -56,8 +56,11 @@ struct Heard {
 fn hear(receiver: &mut Receiver, mut arrivals: Vec<(f64, MediaPacket)>) -> Heard {
     arrivals.sort_by(|a, b| a.0.total_cmp(&b.0));
     let time = |at: f64| Time::ZERO + Duration::from_secs_f64(at / 1000.0);
-    let (first, last) = (arrivals[0].0, arrivals[arrivals.len() - 1].0);
-    let (mut heard, mut dry, mut now) = (Heard::default(), None::<f64>, time(first));
+    let first = arrivals[0].0;
+    let last = arrivals[arrivals.len() - 1].0;
+    let mut heard = Heard::default();
+    let mut dry = None::<f64>;
+    let mut now = time(first);
     receiver.follow(now, Some(arrivals[0].1.ssrc));
     let mut arrivals = arrivals.into_iter().peekable();
     loop {

@@ -77,7 +77,8 @@ impl CallMessage {
         Ok(Some(match rest.octets()? {
             [kind @ SETUP..=ACCEPT_ACK] => Self::private(kind, &mut rest)?,
             [kind @ ALERT..=ALERT_CANCEL_ACK] => {
-                let (group, originator) = (rest.text()?.to_owned(), rest.user()?);
+                let group = rest.text()?.to_owned();
+                let originator = rest.user()?;
                 let kind = match kind {
                     ALERT => rest.text().map(|_organisation| AlertKind::Raise)?,
                     ALERT_ACK => AlertKind::Ack(rest.user()?),

@@ -1,7 +1,7 @@
 //! What talkburst adds to SRTP on a keyed channel. `docs/security.md` gives the layout.
 
 use super::Ssrc;
-use super::rtcp_packet::{APP, Packet};
+use super::rtcp_packet::{APP, RtcpPacket};
 
 /// How every MKI begins. It lets a client with no key tell ciphertext from noise.
 const MARK: [u8; 4] = *b"TBK1";
@@ -58,7 +58,8 @@ impl Handshake {
         let (&[count, ..], body) = body.split_first_chunk::<4>()?;
         let (wants, answers) =
             body.split_at_checked(usize::from(count) * size_of::<SessionId>())?;
-        let (wants, answers) = (wants.as_chunks().0.to_vec(), answers.as_chunks().0.to_vec());
+        let wants = wants.as_chunks().0.to_vec();
+        let answers = answers.as_chunks().0.to_vec();
         Some(Self {
             challenge: *challenge,
             next_media: u64::from_be_bytes(*next_media),
@@ -69,7 +70,8 @@ impl Handshake {
 
     pub fn emit(&self, sender: Ssrc) -> Vec<u8> {
         let count = [self.wants.len() as u8, 0, 0, 0];
-        let (wants, answers) = (self.wants.as_flattened(), self.answers.as_flattened());
+        let wants = self.wants.as_flattened();
+        let answers = self.answers.as_flattened();
         app(
             sender,
             &[&HANDSHAKE, &self.challenge, &self.next_media.to_be_bytes(), &count, wants, answers],
@@ -88,11 +90,15 @@ pub fn unwrap_call(packet: &[u8]) -> Option<&[u8]> {
 }
 
 fn app(ssrc: Ssrc, parts: &[&[u8]]) -> Vec<u8> {
-    Packet { kind: APP, count: 0, ssrc, body: &parts.concat() }.emit()
+    RtcpPacket { kind: APP, count: 0, ssrc, body: &parts.concat() }.emit()
 }
 
 fn app_body(mut datagram: &[u8], name: [u8; 4]) -> Option<&[u8]> {
-    Packet::take(&mut datagram).ok().filter(|packet| packet.kind == APP)?.body.strip_prefix(&name)
+    RtcpPacket::take(&mut datagram)
+        .ok()
+        .filter(|packet| packet.kind == APP)?
+        .body
+        .strip_prefix(&name)
 }
 
 fn take_last<const N: usize>(datagram: &mut &[u8]) -> Option<[u8; N]> {

@@ -1,6 +1,6 @@
 //! The RTCP that makes the roster: receiver reports, source descriptions and BYE (RFC 3550 §6).
 
-use super::rtcp_packet::Packet;
+use super::rtcp_packet::RtcpPacket;
 use super::{ParseError, Party, Priority, Ssrc, UserId};
 
 const SENDER_REPORT: u8 = 200;
@@ -27,14 +27,15 @@ pub struct Report {
     pub sender: Ssrc,
     /// The CNAME.
     pub user: UserId,
-    /// At most 255 octets.
+    /// At most [`Report::MAX_TEXT`] octets.
     pub name: Option<String>,
     /// Likewise.
     pub note: Option<String>,
     pub priority: Option<Priority>,
-    /// The channel that the sender is on. At most 247 octets.
+    /// The channel that the sender is on. At most [`Report::MAX_CHANNEL`] octets.
     pub channel: Option<String>,
-    /// Where the sender takes private calls. Of several clients on a machine, one has the standard port.
+    /// Where the sender takes private calls. Of several clients on a machine, one has the standard
+    /// port.
     pub call_port: Option<u16>,
     /// The sender has just joined, and would like to hear from everyone.
     pub hello: bool,
@@ -57,6 +58,8 @@ pub struct Reception {
 
 impl Report {
     pub const MAX_RECEPTIONS: usize = 31;
+    pub const MAX_TEXT: usize = 255;
+    pub const MAX_CHANNEL: usize = Self::MAX_TEXT - CHANNEL.len();
 
     /// A report that says only who sends it.
     pub fn new(Party { ssrc, user }: Party) -> Self {
@@ -75,9 +78,11 @@ impl Report {
     }
 
     pub fn parse(mut datagram: &[u8]) -> Result<Self, ParseError> {
-        let (mut described, mut receptions, mut bye) = (None, Vec::new(), false);
+        let mut described = None;
+        let mut receptions = Vec::new();
+        let mut bye = false;
         while !datagram.is_empty() {
-            let packet = Packet::take(&mut datagram)?;
+            let packet = RtcpPacket::take(&mut datagram)?;
             let blocks = |after: usize| {
                 let blocks = packet.body.get(after..).unwrap_or_default().as_chunks().0;
                 blocks.iter().take(packet.count.into()).map(Reception::parse)
@@ -111,7 +116,7 @@ impl Report {
         }
         chunk.push(END);
         let blocks: Vec<_> = self.receptions.iter().flat_map(Reception::emit).collect();
-        let packet = |kind, count, body| Packet { kind, count, ssrc: self.sender, body }.emit();
+        let packet = |kind, count, body| RtcpPacket { kind, count, ssrc: self.sender, body }.emit();
         let mut datagram = packet(RECEIVER_REPORT, self.receptions.len() as u8, &blocks);
         datagram.extend(packet(SDES, 1, &chunk));
         if self.bye {
@@ -121,8 +126,9 @@ impl Report {
     }
 
     /// The first chunk of an SDES packet (§6.5).
-    fn describe(packet: &Packet) -> Option<Self> {
-        let (mut rest, mut items) = (packet.body, Vec::new());
+    fn describe(packet: &RtcpPacket) -> Option<Self> {
+        let mut rest = packet.body;
+        let mut items = Vec::new();
         while let [kind @ 1..=u8::MAX, length, tail @ ..] = rest {
             let value;
             (value, rest) = tail.split_at_checked((*length).into())?;

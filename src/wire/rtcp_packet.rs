@@ -13,7 +13,7 @@ const COUNT_BITS: u8 = 0x1f;
 
 /// One RTCP packet that begins with an SSRC, as all that we read do.
 #[derive(Debug)]
-pub struct Packet<'a> {
+pub struct RtcpPacket<'a> {
     pub kind: u8,
     /// Of blocks or chunks; in an APP packet, the subtype.
     pub count: u8,
@@ -21,7 +21,7 @@ pub struct Packet<'a> {
     pub body: &'a [u8],
 }
 
-impl<'a> Packet<'a> {
+impl<'a> RtcpPacket<'a> {
     /// Takes the first packet off `datagram`.
     pub fn take(datagram: &mut &'a [u8]) -> Result<Self, ParseError> {
         let header: &[u8; HEADER] =

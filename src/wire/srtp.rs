@@ -50,10 +50,10 @@ impl SessionKeys {
     /// Refuses an index of more than 31 bits, which would repeat a nonce.
     pub fn seal_rtcp(&self, packet: &[u8], index: u64) -> Option<Vec<u8>> {
         let index = u32::try_from(index).ok().filter(|&index| index < ENCRYPTED)?;
-        let ((header, msg), trailer) =
-            (packet.split_first_chunk::<RTCP_HEADER>()?, (ENCRYPTED | index).to_be_bytes());
-        let (nonce, aad) =
-            (self.nonce(&header[4..], index.into()), [&header[..], &trailer].concat());
+        let (header, msg) = packet.split_first_chunk::<RTCP_HEADER>()?;
+        let trailer = (ENCRYPTED | index).to_be_bytes();
+        let nonce = self.nonce(&header[4..], index.into());
+        let aad = [&header[..], &trailer].concat();
         let sealed = self.cipher.encrypt(&nonce.into(), Payload { msg, aad: &aad }).ok()?;
         Some([&header[..], &sealed, &trailer].concat())
     }
@@ -63,7 +63,8 @@ impl SessionKeys {
         let (header, rest) = packet.split_first_chunk::<RTCP_HEADER>()?;
         let (msg, trailer) = rest.split_last_chunk::<4>()?;
         let index = u32::from_be_bytes(*trailer).checked_sub(ENCRYPTED)?.into();
-        let (nonce, aad) = (self.nonce(&header[4..], index), [&header[..], trailer].concat());
+        let nonce = self.nonce(&header[4..], index);
+        let aad = [&header[..], trailer].concat();
         let opened = self.cipher.decrypt(&nonce.into(), Payload { msg, aad: &aad }).ok()?;
         Some(([&header[..], &opened].concat(), index))
     }

@@ -5,10 +5,12 @@ use crate::support::*;
 #[test]
 fn speech_goes_from_one_hosts_microphone_to_anothers_speaker() {
     let (_lan, [here, there]) = Lan::of();
-    let (mouth, ear) = (Pulse::start(&here, Pulse::PLAIN), Pulse::start(&there, Pulse::PLAIN));
+    let mouth = Pulse::start(&here, Pulse::PLAIN);
+    let ear = Pulse::start(&there, Pulse::PLAIN);
     assert_eq!(here.sh("ip route show default"), "");
     let said = sound::speech(&here);
-    let (mut talker, mut listener) = (Client::with(&here, ""), Client::with(&there, ""));
+    let mut talker = Client::with(&here, "");
+    let mut listener = Client::with(&there, "");
     let unpressed = ear.listen(|| mouth.speak("speech.wav"));
     assert!(sound::loudness(&unpressed) < 1e-6, "voice left the machine without PTT");
     let heard = ear.listen(|| {

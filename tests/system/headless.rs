@@ -7,7 +7,8 @@ use crate::support::*;
 #[test]
 fn two_clients_with_no_config_and_no_sound_device_share_the_floor() {
     let host = Host::alone();
-    let (mut first, mut second) = (Client::with(&host, ""), Client::with(&host, ""));
+    let mut first = Client::with(&host, "");
+    let mut second = Client::with(&host, "");
     let user = |client: &Client| client.all(&json!({"event": "ready"}))[0]["user"].clone();
     assert_ne!(user(&first), user(&second));
     first.talk();

@@ -15,8 +15,8 @@ fn keyed_host() -> Host {
 
 /// The destination port and payload of each datagram in a capture.
 fn datagrams(host: &Host, capture: &str) -> Vec<(u16, Vec<u8>)> {
-    let (mut reader, mut found) =
-        (PcapReader::new(std::fs::File::open(host.path(capture)).unwrap()).unwrap(), Vec::new());
+    let mut reader = PcapReader::new(std::fs::File::open(host.path(capture)).unwrap()).unwrap();
+    let mut found = Vec::new();
     while let Some(packet) = reader.next_packet() {
         let data = packet.unwrap().into_data();
         found.push((u16::from_be_bytes([data[22], data[23]]), data[28..].to_vec()));

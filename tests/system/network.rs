@@ -7,8 +7,8 @@ fn drop_on_input(host: &Host, rule: &str) {
 }
 
 fn meet(here: &Host, there: &Host, options: &str) -> (Client, Client) {
-    let (mut alice, bob) =
-        (Client::start(here, "alice", options), Client::start(there, "bob", options));
+    let mut alice = Client::start(here, "alice", options);
+    let bob = Client::start(there, "bob", options);
     alice.expect(json!({"event": "peer", "user": "bob", "present": true}));
     (alice, bob)
 }
@@ -128,8 +128,8 @@ fn packets_carry_the_ttl_and_dscp_that_are_set_and_a_firewall_gets_a_hint() {
     drop_on_input(&there, "ip protocol udp ip ttl != 5");
     drop_on_input(&there, "ip protocol udp ip dscp != 34");
     here.write("marks.toml", "[network]\nttl = 5\ndscp = 34\n");
-    let (mut alice, mut bob) =
-        (Client::start(&here, "alice", "--config marks.toml"), Client::start(&there, "bob", ""));
+    let mut alice = Client::start(&here, "alice", "--config marks.toml");
+    let mut bob = Client::start(&there, "bob", "");
     is_heard(&mut alice, &mut bob);
     here.sh("nft 'add table inet t; add chain inet t o { type filter hook output priority 0; policy drop; }'");
     alice.say("press");

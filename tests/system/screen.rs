@@ -5,7 +5,8 @@ use crate::support::*;
 const ALICE: &str = "--user alice --name Alice --input tone --output none";
 
 fn with_bob(host: &Host) -> (Tmux<'_>, Client) {
-    let (tmux, bob) = (Tmux::start(host, ALICE), Client::start(host, "bob", "--name Bob"));
+    let tmux = Tmux::start(host, ALICE);
+    let bob = Client::start(host, "bob", "--name Bob");
     tmux.shows("On this channel: 2");
     (tmux, bob)
 }
@@ -28,7 +29,9 @@ fn reported_releases_the_mouse_and_the_latch_all_talk_and_losing_focus_stops() {
     let (tmux, mut bob) = with_bob(&host);
     tmux.bytes("\x1b[120;1:3u");
     tmux.shows("PTT by key release");
-    let (key_down, key_up, focus_lost) = ("\x1b[32u", "\x1b[32;1:3u", "\x1b[O");
+    let key_down = "\x1b[32u";
+    let key_up = "\x1b[32;1:3u";
+    let focus_lost = "\x1b[O";
     for (start, stop) in [
         (key_down, key_up),
         (key_down, focus_lost),

@@ -25,7 +25,8 @@ enum Finding {
 use Finding::{Doubt, Fault, Fine};
 
 pub fn run(options: &Options) -> Result<()> {
-    let (settings, mut out) = (options.config()?.client(), io::stdout());
+    let settings = options.config()?.client();
+    let mut out = io::stdout();
     writeln!(
         out,
         "Listening for {} s. Say something; you should hear three rising notes.\n",
@@ -76,7 +77,8 @@ fn terminal() -> Finding {
     {
         Fine(format!("{columns}×{rows}, and reports key releases"))
     } else {
-        let advice = "PTT goes by auto-repeat, and ends a moment late. For exact timing hold the mouse, or use kitty.";
+        let advice = "PTT goes by auto-repeat, and ends a moment late. \
+                      For exact timing hold the mouse, or use kitty.";
         Doubt(format!("{columns}×{rows}, and reports no key releases"), advice.into())
     }
 }

@@ -1,14 +1,16 @@
 //! The checks of the network, made by joining the channel as a silent client.
 
+use std::sync::mpsc;
+use std::time::Instant;
+
+use anyhow::Result;
+
 use super::Finding::{self, Fault, Fine};
 use super::LISTEN;
 use crate::audio::Endpoint;
 use crate::client::{self, Client, Clock, Forward, Record, Request, Stamped, Status};
 use crate::net::Interface;
 use crate::wire::CALL_PORT;
-use anyhow::Result;
-use std::sync::mpsc;
-use std::time::Instant;
 
 pub fn check(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
     let (latest, outcome) = listen(settings.clone());

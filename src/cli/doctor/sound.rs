@@ -1,14 +1,16 @@
 //! The checks of the microphone and the speaker.
 
+use std::thread;
+use std::time::Instant;
+
+use anyhow::Result;
+
 use super::Finding::{self, Doubt, Fault, Fine};
 use super::LISTEN;
 use crate::audio::{self, Captured, Conditioning, Endpoint, News};
 use crate::radio::Cue;
 use crate::time::ms;
 use crate::voice::loudness;
-use anyhow::Result;
-use std::thread;
-use std::time::Instant;
 
 /// Speech at a laptop peaks above this, and a quiet room stays below.
 const AUDIBLE_DB: f32 = -50.0;
@@ -18,8 +20,9 @@ pub fn microphone(wanted: &Endpoint) -> Finding {
         return Fine(format!("not used: the input is {wanted}"));
     }
     let raw = Conditioning { gain_control: false, noise_suppression: false, limiter: false };
-    let (mut device, mut state, mut loudest) =
-        (audio::open_microphone(wanted.clone(), raw), Err("no answer".into()), 0_f32);
+    let mut device = audio::open_microphone(wanted.clone(), raw);
+    let mut state = Err("no answer".into());
+    let mut loudest = 0_f32;
     listen(
         || device.try_news(),
         &mut state,
@@ -51,7 +54,8 @@ pub fn speaker(wanted: &Endpoint) -> Finding {
     if !wanted.is_device() {
         return Fine(format!("not used: the output is {wanted}"));
     }
-    let (mut device, mut state) = (audio::open_speaker(wanted.clone()), Err("no answer".into()));
+    let mut device = audio::open_speaker(wanted.clone());
+    let mut state = Err("no answer".into());
     listen(|| device.try_news(), &mut state, |mut speaker| speaker.cue(Cue::YourTurn, 1.0));
     match state {
         Ok(name) => Fine(format!("{name} played the notes; if you heard none, raise its volume")),

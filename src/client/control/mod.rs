@@ -56,7 +56,8 @@ fn address(id: u32) -> io::Result<PathBuf> {
 }
 
 async fn answer(connection: impl AsyncRead + AsyncWrite + Unpin, remote: Remote) -> io::Result<()> {
-    let (mut connection, mut line) = (BufReader::new(connection), String::new());
+    let mut connection = BufReader::new(connection);
+    let mut line = String::new();
     tokio::time::timeout(PATIENCE, (&mut connection).take(Request::MAX_LINE).read_line(&mut line))
         .await??;
     let request = line.parse::<Request>();

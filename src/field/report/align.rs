@@ -20,6 +20,13 @@ pub struct Alignment {
     pub offset_ms: f64,
 }
 
+impl Alignment {
+    /// It could not be put on the first log's clock.
+    pub fn is_adrift(&self) -> bool {
+        self.reference != 0
+    }
+}
+
 pub fn align(logs: &mut [Log]) -> Vec<Alignment> {
     let mut alignments: Vec<Option<Alignment>> = vec![None; logs.len()];
     while let Some(first_left) = alignments.iter().position(Option::is_none) {
@@ -55,12 +62,12 @@ fn offsets(known: &Log, new: &Log) -> Vec<(Stamp, f64)> {
         at_most: Option<f64>,
         about: Vec<f64>,
     }
-    let (start, mut windows) =
-        (new.span.map_or(0.0, |(start, _)| start), BTreeMap::<i64, Differences>::new());
+    let start = new.span.map_or(0.0, |(start, _)| start);
+    let mut windows = BTreeMap::<i64, Differences>::new();
     for (key, &(here, direction_here)) in &new.marks {
         let Some(&(there, direction_there)) = known.marks.get(key) else { continue };
-        let (window, difference) =
-            (windows.entry(((here - start) / WINDOW_MS).floor() as i64).or_default(), there - here);
+        let window = windows.entry(((here - start) / WINDOW_MS).floor() as i64).or_default();
+        let difference = there - here;
         match (direction_there, direction_here) {
             (Sent, Received) => {
                 window.at_least =

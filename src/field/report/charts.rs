@@ -3,18 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use super::html::escape;
-use super::log::{CHARTED_MESSAGES, Press, identify};
-use super::{ACCESS_YARDSTICK_MS, Report, Stamp, time_of_day};
+use super::log::{CHARTED_MESSAGES, Passed, Press, identify};
+use super::svg::{Axis, LEFT, MARGIN, Point, RIGHT, WIDTH, label, line, scatter};
+use super::{ACCESS_YARDSTICK_MS, Report, time_of_day};
 use crate::radio::Direction;
 use crate::wire::{CallType, UserId};
 
-const WIDTH: f64 = 1000.0;
-const LEFT: f64 = 110.0;
-const RIGHT: f64 = WIDTH - 40.0;
 const LANE: f64 = 28.0;
-const PLOT: f64 = 150.0;
-const MARGIN: f64 = 14.0;
 const MAX_MARKS: usize = 4000;
 const MAX_LANES: usize = 40;
 
@@ -26,16 +21,15 @@ pub fn timeline(out: &mut impl Write, report: &Report) -> io::Result<()> {
             .map(|turn| &turn.talker)
             .chain(report.logs.iter().filter_map(|log| log.user())),
     );
-    let (axis, top) = (Axis::begin(out, report, LANE * lanes.len() as f64)?, |lane: usize| {
-        MARGIN + LANE * lane as f64
-    });
+    let axis = Axis::begin(out, report, LANE * lanes.len() as f64)?;
+    let top = |lane: usize| MARGIN + LANE * lane as f64;
     for (user, &lane) in &lanes {
         label(out, LEFT - 8.0, top(lane) + LANE / 2.0, "end", &short(&report.name(user)))?;
     }
-    for it in thin(&report.double_talk) {
+    for overlap in thin(&report.double_talk) {
         axis.bar(
             out,
-            (it.from, it.to),
+            (overlap.from, overlap.to),
             (MARGIN, LANE * lanes.len() as f64),
             "double",
             "double talk",
@@ -92,11 +86,7 @@ pub fn access(out: &mut impl Write, report: &Report) -> io::Result<()> {
 }
 
 pub fn loss(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    let bursts: Vec<_> = report
-        .logs
-        .iter()
-        .flat_map(|log| log.receptions.iter().map(move |burst| (log, burst)))
-        .collect();
+    let bursts = report.gather(|log| &log.receptions, |burst| burst.at);
     let points = thin(&bursts).map(|(log, burst)| {
         let value = 100.0 * f64::from(burst.lost)
             / (f64::from(burst.lost) + f64::from(burst.received)).max(1.0);
@@ -120,7 +110,7 @@ pub fn sequence(out: &mut impl Write, report: &Report) -> io::Result<()> {
         .collect();
     let mut messages = Vec::new();
     for (index, log) in report.logs.iter().enumerate() {
-        for (at, direction, message) in &log.messages {
+        for Passed { at, direction, message } in &log.messages {
             let sender = match direction {
                 Direction::Sent => log.user().cloned(),
                 Direction::Received if index == 0 && !logged.contains_key(&message.sender) => {
@@ -133,7 +123,7 @@ pub fn sequence(out: &mut impl Write, report: &Report) -> io::Result<()> {
     }
     // Past the end of a full log's share, the chart would have holes.
     let full = report.logs.iter().filter_map(|log| log.messages.get(CHARTED_MESSAGES - 1));
-    let end = full.map(|(at, ..)| *at).reduce(f64::min);
+    let end = full.map(|last| last.at).reduce(f64::min);
     messages.retain(|(at, ..)| end.is_none_or(|end| *at <= end));
     messages.sort_by(|a, b| a.0.total_cmp(&b.0));
     if end.is_some() {
@@ -144,8 +134,8 @@ pub fn sequence(out: &mut impl Write, report: &Report) -> io::Result<()> {
         )?;
     }
     let lanes = lanes(messages.iter().map(|(_, sender, _)| sender).chain(logged.values()));
-    let (step, height) =
-        ((RIGHT - LEFT) / lanes.len().max(1) as f64, 40.0 + 24.0 * messages.len() as f64);
+    let step = (RIGHT - LEFT) / lanes.len().max(1) as f64;
+    let height = 40.0 + 24.0 * messages.len() as f64;
     let x = |lane: usize| LEFT + step * (lane as f64 + 0.2);
     writeln!(out, "<div class=\"scroll\"><svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\">")?;
     for (user, &lane) in &lanes {
@@ -174,86 +164,6 @@ pub fn sequence(out: &mut impl Write, report: &Report) -> io::Result<()> {
     writeln!(out, "</svg></div>")
 }
 
-struct Point {
-    at: Stamp,
-    value: f64,
-    class: &'static str,
-    about: String,
-}
-
-fn scatter(
-    out: &mut impl Write,
-    report: &Report,
-    points: &[Point],
-    unit: &str,
-    limit: Option<f64>,
-) -> io::Result<()> {
-    let highest = points
-        .iter()
-        .map(|point| point.value)
-        .chain(limit.map(|limit| limit * 1.1))
-        .fold(4.0, f64::max);
-    let magnitude = 10_f64.powf((highest / 4.0).log10().floor());
-    let step = (highest / 4.0 / magnitude).ceil() * magnitude;
-    let (axis, y) = (Axis::begin(out, report, PLOT)?, |value: f64| {
-        MARGIN + PLOT * (1.0 - value / (4.0 * step))
-    });
-    for value in (0..=4).map(|tick| step * f64::from(tick)) {
-        line(out, (LEFT, y(value)), (RIGHT, y(value)), "grid")?;
-        label(out, LEFT - 8.0, y(value), "end", &format!("{value:.0} {unit}"))?;
-    }
-    if let Some(limit) = limit {
-        line(out, (LEFT, y(limit)), (RIGHT, y(limit)), "limit")?;
-        label(out, RIGHT, y(limit) - 9.0, "end", &format!("3GPP's yardstick, {limit} {unit}"))?;
-    }
-    for Point { at, value, class, about } in points {
-        let (x, y, tip) = (axis.x(*at), y(*value), escape(about));
-        writeln!(
-            out,
-            "<circle class=\"{class}\" cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\"><title>{tip}: {value:.1} {unit}</title></circle>"
-        )?;
-    }
-    writeln!(out, "</svg>")
-}
-
-/// The time axis, which the timeline and the plots share.
-struct Axis {
-    start: Stamp,
-    length: f64,
-}
-
-impl Axis {
-    fn begin(out: &mut impl Write, report: &Report, height: f64) -> io::Result<Self> {
-        let (start, end) = report.span();
-        let axis = Self { start, length: (end - start).max(1.0) };
-        writeln!(out, "<svg viewBox=\"0 0 {WIDTH} {}\" role=\"img\">", height + 3.0 * MARGIN)?;
-        for at in (0..=6).map(|tick| start + axis.length * f64::from(tick) / 6.0) {
-            line(out, (axis.x(at), MARGIN), (axis.x(at), MARGIN + height), "grid")?;
-            label(out, axis.x(at), height + 2.0 * MARGIN, "middle", &time_of_day(at)[..8])?;
-        }
-        Ok(axis)
-    }
-
-    fn x(&self, at: Stamp) -> f64 {
-        LEFT + (RIGHT - LEFT) * (at - self.start) / self.length
-    }
-
-    fn bar(
-        &self,
-        out: &mut impl Write,
-        (from, to): (Stamp, Stamp),
-        (y, height): (f64, f64),
-        class: &str,
-        tip: &str,
-    ) -> io::Result<()> {
-        let (x, width, tip) = (self.x(from), (self.x(to) - self.x(from)).max(1.5), escape(tip));
-        writeln!(
-            out,
-            "<rect class=\"{class}\" x=\"{x:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"{height}\"><title>{tip}</title></rect>"
-        )
-    }
-}
-
 fn lanes<'a>(users: impl Iterator<Item = &'a UserId>) -> BTreeMap<&'a UserId, usize> {
     users.collect::<BTreeSet<_>>().into_iter().zip(0..MAX_LANES).collect()
 }
@@ -268,24 +178,4 @@ fn class(call_type: CallType) -> &'static str {
 
 fn short(name: &str) -> String {
     name.chars().take(14).collect()
-}
-
-fn label(out: &mut impl Write, x: f64, y: f64, anchor: &str, text: &str) -> io::Result<()> {
-    writeln!(
-        out,
-        "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>",
-        escape(text)
-    )
-}
-
-fn line(
-    out: &mut impl Write,
-    (x1, y1): (f64, f64),
-    (x2, y2): (f64, f64),
-    class: &str,
-) -> io::Result<()> {
-    writeln!(
-        out,
-        "<line class=\"{class}\" x1=\"{x1:.1}\" y1=\"{y1:.1}\" x2=\"{x2:.1}\" y2=\"{y2:.1}\"/>"
-    )
 }

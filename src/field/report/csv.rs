@@ -12,10 +12,11 @@ pub const CSV_START: &str =
 pub fn write_csv(out: &mut impl Write, report: &Report) -> io::Result<()> {
     out.write_all(CSV_START.as_bytes())?;
     for (log, press) in report.presses() {
-        let (name, user) =
-            (text(&report.owner(log)), text(log.user().map_or("", |user| user.as_str())));
+        let name = text(&report.owner(log));
+        let user = text(log.user().map_or("", |user| user.as_str()));
         let access = press.access_ms.map_or(String::new(), |access| format!("{access:.1}"));
-        let (time, rank) = (moment(press.at).strftime("%Y-%m-%dT%H:%M:%S%.3fZ"), press.rank);
+        let time = moment(press.at).strftime("%Y-%m-%dT%H:%M:%S%.3fZ");
+        let rank = press.rank;
         write!(out, "{time},{name},{user},{},{},{},", press.number, rank.priority, rank.call_type)?;
         write!(out, "{},{},{access}\r\n", press.outcome, press.queued)?;
     }

@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::tables::{Table, heading, tables, verdicts};
+use super::tables::{Table, tables};
+use super::verdicts::{Verdict, heading, verdicts};
 use super::{Report, charts};
 
 pub const HTML_START: &str = "<!doctype html>\n<!-- a talkburst report -->\n";
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 const STYLE: &str = include_str!("../../../assets/report.css");
 /// A browser is slow with more. The text report has them all.
 const MAX_ROWS: usize = 500;
@@ -14,13 +16,10 @@ pub fn write_html(out: &mut impl Write, report: &Report) -> io::Result<()> {
     let heading = heading(report);
     writeln!(out, "{HTML_START}<html lang=\"en\"><meta charset=\"utf-8\">")?;
     writeln!(out, "<meta name=\"viewport\" content=\"width=device-width\">")?;
-    writeln!(
-        out,
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-    )?;
+    writeln!(out, "<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">")?;
     writeln!(out, "<title>Field test of {heading}</title><style>{STYLE}</style>")?;
     writeln!(out, "<h1>Field test</h1><p>{heading}</p><ul class=\"verdicts\">")?;
-    for (is_good, finding) in verdicts(report) {
+    for Verdict { is_good, finding } in verdicts(report) {
         writeln!(
             out,
             "<li class=\"{}\">{}</li>",

@@ -20,6 +20,13 @@ pub struct DoubleTalk {
     pub talkers: [UserId; 2],
 }
 
+/// The names of those who were there, by whether their logs show something.
+#[derive(Debug)]
+pub struct Witnesses {
+    pub saw: Vec<String>,
+    pub missed: Vec<String>,
+}
+
 #[derive(Debug)]
 pub struct Report {
     pub logs: Vec<Log>,
@@ -49,7 +56,8 @@ impl Report {
         let double_talk = double_talk(&logs, &alignments);
         let mut report =
             Self { logs, alignments, turns: Vec::new(), cuts: Vec::new(), double_talk, names };
-        (report.turns, report.cuts) = (report.gather_turns(), report.gather_cuts());
+        report.turns = report.gather_turns();
+        report.cuts = report.gather_cuts();
         report
     }
 
@@ -73,14 +81,19 @@ impl Report {
         spans.reduce(|(start, end), (from, to)| (start.min(from), end.max(to))).unwrap_or_default()
     }
 
-    pub fn presses(&self) -> Vec<(&Log, &Press)> {
+    /// One list of every log, together and in order of time, each item with its log.
+    pub fn gather<T>(&self, list: fn(&Log) -> &[T], time: fn(&T) -> Stamp) -> Vec<(&Log, &T)> {
         let mut all: Vec<_> = self
             .logs
             .iter()
-            .flat_map(|log| log.presses.iter().map(move |press| (log, press)))
+            .flat_map(|log| list(log).iter().map(move |item| (log, item)))
             .collect();
-        all.sort_by(|a, b| a.1.at.total_cmp(&b.1.at));
+        all.sort_by(|(_, one), (_, other)| time(one).total_cmp(&time(other)));
         all
+    }
+
+    pub fn presses(&self) -> Vec<(&Log, &Press)> {
+        self.gather(|log| &log.presses, |press| press.at)
     }
 
     /// The access times of those presses that did not wait in the queue.
@@ -96,38 +109,39 @@ impl Report {
         Percentiles::of(Self::access_times(self.logs.iter().flat_map(|log| &log.presses)))
     }
 
-    /// Of the others whose logs were running at `at`, those who did and did not begin to hear a turn
-    /// that `matches`, between then and `until`.
+    /// Who began to hear a turn of `talker` that `matches`, between `at` and `until`.
     pub fn witnesses(
         &self,
         talker: &UserId,
         at: Stamp,
         until: Stamp,
         matches: impl Fn(&Turn) -> bool,
-    ) -> [Vec<String>; 2] {
-        // A log on a clock of its own heard none of this, whenever it ran.
-        let is_present = |&(index, log): &(usize, &Log)| {
+    ) -> Witnesses {
+        let mut witnesses = Witnesses { saw: Vec::new(), missed: Vec::new() };
+        for (log, alignment) in self.logs.iter().zip(&self.alignments) {
             let overlaps = log.span.is_some_and(|(start, end)| start <= until && at <= end);
-            log.user() != Some(talker) && (overlaps || self.alignments[index].reference != 0)
-        };
-        let (saw, missed): (Vec<_>, Vec<_>) =
-            self.logs.iter().enumerate().filter(is_present).map(|(_, log)| log).partition(|log| {
-                let later =
-                    &log.heard[log.heard.partition_point(|turn| turn.from < at - SAME_EVENT_MS)..];
-                later
-                    .iter()
-                    .take_while(|turn| turn.from < until + SAME_EVENT_MS)
-                    .any(|turn| turn.talker == *talker && matches(turn))
-            });
-        [saw, missed].map(|logs| logs.into_iter().map(|log| self.owner(log)).collect())
+            // A log on a clock of its own heard none of this, whenever it ran.
+            if log.user() == Some(talker) || !(overlaps || alignment.is_adrift()) {
+                continue;
+            }
+            let first = log.heard.partition_point(|turn| turn.from < at - SAME_EVENT_MS);
+            let mut turns =
+                log.heard[first..].iter().take_while(|turn| turn.from < until + SAME_EVENT_MS);
+            if turns.any(|turn| turn.talker == *talker && matches(turn)) {
+                witnesses.saw.push(self.owner(log));
+            } else {
+                witnesses.missed.push(self.owner(log));
+            }
+        }
+        witnesses
     }
 
     /// The emergency bursts on the channel.
-    pub fn emergencies(&self) -> impl Iterator<Item = &Turn> + Clone {
+    pub fn emergencies(&self) -> impl Iterator<Item = &Turn> {
         self.turns.iter().filter(|turn| turn.call_type == CallType::Emergency && !turn.private)
     }
 
-    pub fn emergency_witnesses(&self, turn: &Turn) -> [Vec<String>; 2] {
+    pub fn emergency_witnesses(&self, turn: &Turn) -> Witnesses {
         self.witnesses(&turn.talker, turn.from, turn.to, |heard| {
             heard.call_type == CallType::Emergency
         })
@@ -139,11 +153,9 @@ impl Report {
                 (start - SAME_EVENT_MS..end + SAME_EVENT_MS).contains(&at)
             })
         };
-        let is_adrift = |index: usize| self.alignments[index].reference != 0;
-        self.logs
-            .iter()
-            .enumerate()
-            .any(|(index, log)| log.user() == Some(user) && (covers(log) || is_adrift(index)))
+        let mut own =
+            self.logs.iter().zip(&self.alignments).filter(|(log, _)| log.user() == Some(user));
+        own.any(|(log, alignment)| covers(log) || alignment.is_adrift())
     }
 
     /// A talker's own log is believed. Without one, its listeners' accounts are joined.
@@ -204,7 +216,8 @@ fn double_talk(logs: &[Log], alignments: &[Alignment]) -> Vec<DoubleTalk> {
         for &(other_clock, second) in
             turns[index + 1..].iter().take_while(|(_, second)| second.from < first.to)
         {
-            let (from, to) = (second.from, first.to.min(second.to));
+            let from = second.from;
+            let to = first.to.min(second.to);
             if (clock, &first.channel) == (other_clock, &second.channel)
                 && to - from >= SHORTEST_OVERLAP_MS
             {

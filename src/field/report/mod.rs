@@ -1,18 +1,22 @@
 //! One account of a field test, from the logs of its laptops.
 //!
-//! `log` boils each file down as it reads it, `align` puts them on one clock, `merge` finds what
-//! happened, `tables` words it, and `text`, `html` and `csv` write it.
+//! `read` and `digest` boil each file down to a `log`, `align` puts those on one clock, `merge`
+//! finds what happened, `verdicts` and `tables` word it, and `text`, `html` and `csv` write it.
 
 mod align;
 mod charts;
 mod csv;
+mod digest;
 mod html;
 mod log;
 mod merge;
+mod read;
+mod svg;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
+mod verdicts;
 
 pub use csv::{CSV_START, write_csv};
 pub use html::{HTML_START, write_html};

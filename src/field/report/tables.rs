@@ -3,55 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::align::Alignment;
-use super::log::{Cut, Log, Reception, Turn};
-use super::merge::{DoubleTalk, Report};
-use super::{ACCESS_YARDSTICK_MS, Stamp, moment, time_of_day};
+use super::log::{Cut, Log, Note, Reception, Turn};
+use super::merge::{DoubleTalk, Report, Witnesses};
+use super::{ACCESS_YARDSTICK_MS, time_of_day};
 use crate::sim::Percentiles;
-use crate::wire::{UserId, printable};
+use crate::wire::printable;
+
+/// What several logs say of one alert within this long is one row.
+const SAME_ALERT_MS: f64 = 2000.0;
 
 pub struct Table {
     pub title: &'static str,
     pub heads: &'static [&'static str],
     /// Every cell is safe to print.
     pub rows: Vec<Vec<String>>,
-}
-
-pub fn heading(report: &Report) -> String {
-    let (start, end) = report.span();
-    format!(
-        "{} UTC, for {:.0} s",
-        moment(start).strftime("%Y-%m-%d %H:%M:%S"),
-        (end - start) / 1000.0
-    )
-}
-
-/// The findings in a line each, and whether each is good.
-pub fn verdicts(report: &Report) -> Vec<(bool, String)> {
-    let (access, checks) =
-        (report.access(), report.logs.iter().map(|log| log.checks).sum::<usize>());
-    let failed: usize = report.logs.iter().map(|log| log.failures).sum();
-    let longest = report.double_talk.iter().map(|it| it.to - it.from).fold(0.0, f64::max);
-    let emergencies = report.emergencies();
-    let missed =
-        emergencies.clone().filter(|turn| !report.emergency_witnesses(turn)[1].is_empty()).count();
-    let is_adrift = report.alignments.iter().any(|alignment| alignment.reference != 0);
-    let verdicts = [
-        (checks > 0).then(|| (failed == 0, format!("{} of {checks} expectations held", checks - failed))),
-        (access.count > 0).then(|| {
-            let is_within = access.p95 <= ACCESS_YARDSTICK_MS;
-            let side = if is_within { "within" } else { "beyond" };
-            (is_within, format!("95 % of presses had the floor in {:.0} ms, {side} 3GPP's {ACCESS_YARDSTICK_MS} ms", access.p95))
-        }),
-        (report.logs.len() > 1).then(|| match report.double_talk.len() {
-            0 if is_adrift => (false, "double talk cannot be judged: some laptops never heard the others".into()),
-            0 => (true, "no double talk".into()),
-            times => (false, format!("double talk: {times}, the longest {longest:.0} ms")),
-        }),
-        Some(emergencies.count()).filter(|&count| count > 0).map(|count| {
-            (missed == 0, format!("{} of {count} emergency bursts were heard in every other log", count - missed))
-        }),
-    ];
-    verdicts.into_iter().flatten().collect()
 }
 
 pub fn tables(report: &Report) -> Vec<Table> {
@@ -111,14 +76,8 @@ fn logs(report: &Report) -> Rows {
 }
 
 fn troubles(report: &Report) -> Rows {
-    let mut all: Vec<_> = report
-        .logs
-        .iter()
-        .flat_map(|log| log.troubles.iter().map(move |(at, what)| (at, log, what)))
-        .collect();
-    all.sort_by(|a, b| a.0.total_cmp(b.0));
-    all.into_iter()
-        .map(|(&at, log, what)| vec![time_of_day(at), report.owner(log), printable(what)])
+    let all = report.gather(|log| &log.troubles, |&(at, _)| at).into_iter();
+    all.map(|(log, (at, what))| vec![time_of_day(*at), report.owner(log), printable(what)])
         .collect()
 }
 
@@ -154,7 +113,8 @@ fn loss(report: &Report) -> Rows {
     let row = |((talker, index), bursts): ((_, usize), Vec<&Reception>)| {
         let sum =
             |figure: fn(&Reception) -> f64| bursts.iter().map(|&burst| figure(burst)).sum::<f64>();
-        let (played, lost) = (sum(|burst| burst.received.into()), sum(|burst| burst.lost.into()));
+        let played = sum(|burst| burst.received.into());
+        let lost = sum(|burst| burst.lost.into());
         vec![
             report.name(talker),
             report.owner(&report.logs[index]),
@@ -169,11 +129,11 @@ fn loss(report: &Report) -> Rows {
 }
 
 fn double_talk(report: &Report) -> Rows {
-    let row = |it: &DoubleTalk| {
+    let row = |overlap: &DoubleTalk| {
         vec![
-            time_of_day(it.from),
-            seconds(it.to - it.from),
-            it.talkers.each_ref().map(|talker| report.name(talker)).join(" and "),
+            time_of_day(overlap.from),
+            seconds(overlap.to - overlap.from),
+            overlap.talkers.each_ref().map(|talker| report.name(talker)).join(" and "),
         ]
     };
     report.double_talk.iter().map(row).collect()
@@ -182,13 +142,13 @@ fn double_talk(report: &Report) -> Rows {
 fn emergencies(report: &Report) -> Rows {
     let turns = report.emergencies();
     let row = |turn: &Turn| {
-        let [heard, missed] = report.emergency_witnesses(turn).map(|names| names.join(", "));
+        let Witnesses { saw, missed } = report.emergency_witnesses(turn);
         vec![
             time_of_day(turn.from),
             seconds(turn.to - turn.from),
             report.name(&turn.talker),
-            heard,
-            missed,
+            saw.join(", "),
+            missed.join(", "),
         ]
     };
     turns.map(row).collect()
@@ -196,48 +156,39 @@ fn emergencies(report: &Report) -> Rows {
 
 fn cuts(report: &Report) -> Rows {
     let row = |cut: &Cut| {
-        let [saw, missed] =
-            report.witnesses(&cut.by, cut.at, cut.at, |_| true).map(|names| names.join(", "));
+        let Witnesses { saw, missed } = report.witnesses(&cut.by, cut.at, cut.at, |_| true);
         let rank = format!("{}, priority {}", cut.rank.call_type, cut.rank.priority);
-        vec![time_of_day(cut.at), report.name(&cut.victim), report.name(&cut.by), rank, saw, missed]
+        vec![
+            time_of_day(cut.at),
+            report.name(&cut.victim),
+            report.name(&cut.by),
+            rank,
+            saw.join(", "),
+            missed.join(", "),
+        ]
     };
     report.cuts.iter().map(row).collect()
 }
 
-/// What several logs saw within a second or two is one row.
 fn alerts(report: &Report) -> Rows {
-    let mut all: Vec<_> = report
-        .logs
-        .iter()
-        .flat_map(|log| log.alerts.iter().map(move |alert| (alert, log)))
-        .collect();
-    all.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
-    let groups = all.chunk_by(|(a, _), (b, _)| (&a.1, a.2) == (&b.1, b.2) && b.0 - a.0 < 2000.0);
-    let row = |group: &[(&(Stamp, UserId, &str), &Log)]| {
-        let (at, user, what) = group[0].0;
-        let others = group
-            .iter()
-            .filter(|(_, log)| log.user() != Some(user))
-            .map(|(_, log)| report.owner(log));
-        vec![
-            time_of_day(*at),
-            report.name(user),
-            (*what).into(),
-            others.collect::<Vec<_>>().join(", "),
-        ]
+    let all = report.gather(|log| &log.alerts, |note| note.at);
+    let groups = all.chunk_by(|(_, first), (_, next)| {
+        first.user == next.user && first.what == next.what && next.at - first.at < SAME_ALERT_MS
+    });
+    let row = |group: &[(&Log, &Note)]| {
+        let (_, Note { at, user, what }) = group[0];
+        let others = group.iter().filter(|(log, _)| log.user() != Some(user));
+        let others: Vec<_> = others.map(|(log, _)| report.owner(log)).collect();
+        vec![time_of_day(*at), report.name(user), what.clone(), others.join(", ")]
     };
     groups.map(row).collect()
 }
 
 fn calls(report: &Report) -> Rows {
-    let mut all: Vec<_> =
-        report.logs.iter().flat_map(|log| log.calls.iter().map(move |call| (call, log))).collect();
-    all.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
-    all.into_iter()
-        .map(|((at, user, what), log)| {
-            vec![time_of_day(*at), report.owner(log), report.name(user), what.clone()]
-        })
-        .collect()
+    let row = |(log, Note { at, user, what }): (&Log, &Note)| {
+        vec![time_of_day(*at), report.owner(log), report.name(user), what.clone()]
+    };
+    report.gather(|log| &log.calls, |note| note.at).into_iter().map(row).collect()
 }
 
 fn turns(report: &Report) -> Rows {

@@ -5,11 +5,12 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::Report;
-use super::tables::{Table, heading, tables, verdicts};
+use super::tables::{Table, tables};
+use super::verdicts::{Verdict, heading, verdicts};
 
 pub fn write_text(out: &mut impl Write, report: &Report) -> io::Result<()> {
     writeln!(out, "Field test of {}\n", heading(report))?;
-    for (is_good, finding) in verdicts(report) {
+    for Verdict { is_good, finding } in verdicts(report) {
         writeln!(out, "  {:5}{finding}", if is_good { "ok" } else { "BAD" })?;
     }
     for Table { title, heads, rows } in tables(report) {

@@ -7,6 +7,7 @@
 //! A rule sees each stimulus before the standard's table does. It may handle it (`Break`), or
 //! prepare the ground and pass it on (`Continue`).
 
+mod activity;
 mod r1_call_type;
 mod r2_follow;
 mod r3_late_media;
@@ -16,7 +17,6 @@ mod r6_decline;
 mod r7_hand_over;
 mod r8_waiters;
 mod r9_busy_floor;
-mod speakers;
 
 use std::ops::ControlFlow;
 
@@ -62,36 +62,36 @@ type Flow = ControlFlow<State, State>;
 /// What the rules remember.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Recovery {
-    speakers: speakers::Speakers,
+    activity: activity::Activity,
     repeats: r4_repeat::Repeats,
     probe: r5_conflict::Probe,
-    waiter: r8_waiters::Waiter,
+    wait: r8_waiters::Wait,
 }
 
 impl Recovery {
     pub fn before(&mut self, state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
-        let state = r3_late_media::before(state, cx, stimulus, &self.speakers)?;
-        self.speakers.note(cx, stimulus);
+        let state = r3_late_media::before(state, cx, stimulus, &self.activity)?;
+        self.activity.note(cx, stimulus);
         let state = r1_call_type::before(state, cx, stimulus)?;
-        let state = r2_follow::before(state, cx, stimulus, &self.speakers)?;
+        let state = r2_follow::before(state, cx, stimulus, &self.activity)?;
         let state = self.probe.before(state, cx, stimulus)?;
         let state = r6_decline::before(state, cx, stimulus)?;
         let state = r7_hand_over::before(state, cx, stimulus)?;
         let state = r8_waiters::before(state, cx, stimulus)?;
-        r9_busy_floor::before(state, cx, stimulus, &self.speakers)
+        r9_busy_floor::before(state, cx, stimulus, &self.activity)
     }
 
     pub fn after(&mut self, state: &mut State, cx: &mut Context, stimulus: Stimulus) {
         self.repeats.after(state, cx, stimulus);
-        self.waiter.after(state, cx, stimulus);
+        self.wait.after(state, cx, stimulus);
     }
 
     pub fn advance(&mut self, cx: &mut Context) {
         self.repeats.advance(cx);
-        self.waiter.advance(cx, &self.speakers);
+        self.wait.advance(cx, &self.activity);
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest([self.repeats.next_deadline(), self.waiter.next_deadline()])
+        earliest([self.repeats.next_deadline(), self.wait.next_deadline()])
     }
 }

@@ -4,7 +4,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
-use super::speakers::Speakers;
+use super::activity::Activity;
 use super::{Flow, Rule};
 use crate::floor::context::Context;
 use crate::floor::states::{Queued, State, Stimulus, has_no_permission};
@@ -13,11 +13,11 @@ use crate::time::ms;
 
 const QUIET: Duration = ms(100);
 
-pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Speakers) -> Flow {
+pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, activity: &Activity) -> Flow {
     let Some(current) = cx.arbitrators.current.filter(|&current| current != cx.me.ssrc) else {
         return Continue(state);
     };
-    let is_quiet = !speakers.heard_within(current, cx.now, QUIET);
+    let is_quiet = !activity.heard_within(current, cx.now, QUIET);
     let is_stranger = |sender| !cx.arbitrators.knows(sender);
     let newcomer = match stimulus {
         Stimulus::Media(sender) if is_stranger(sender) && is_quiet => sender,
@@ -37,7 +37,7 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Spe
             if matches!(state, State::PendingRequest(_) | State::Queued(_))
                 && answer.is_for(&cx.me)
                 && is_stranger(answer.sender)
-                && !speakers.is_active(current, cx.now, QUIET) =>
+                && !activity.is_active(current, cx.now, QUIET) =>
         {
             answer.sender
         }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 use super::Flow;
-use super::speakers::Speakers;
+use super::activity::Activity;
 use crate::floor::Effect;
 use crate::floor::context::Context;
 use crate::floor::states::{State, Stimulus};
@@ -13,9 +13,9 @@ use crate::time::ms;
 
 const LATE: Duration = ms(200);
 
-pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Speakers) -> Flow {
+pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, activity: &Activity) -> Flow {
     match stimulus {
-        Stimulus::Media(sender) if speakers.finished_within(sender, cx.now, LATE) => {
+        Stimulus::Media(sender) if activity.finished_within(sender, cx.now, LATE) => {
             cx.emit(Effect::Play);
             Break(state)
         }

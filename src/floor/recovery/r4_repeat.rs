@@ -27,7 +27,8 @@ impl Repeats {
                 .iter()
                 .any(|effect| matches!(effect, Effect::Send(message) if message.body == body))
         };
-        let (released, announced) = (sent(Body::Release), sent(Body::Taken));
+        let released = sent(Body::Release);
+        let announced = sent(Body::Taken);
         let is_listening = matches!(state, State::Silence | State::HasNoPermission);
         if !is_listening || matches!(stimulus, Stimulus::Press) {
             self.release = None;

@@ -15,7 +15,8 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
         Stimulus::Press | Stimulus::RankChanged if cx.pressed => cx.claim(),
         _ => return Continue(State::PendingGranted(pending)),
     };
-    let (is_ours, against) = (request.party == cx.me, pending.grantee.rank());
+    let is_ours = request.party == cx.me;
+    let against = pending.grantee.rank();
     if request.party.ssrc == pending.grantee.party.ssrc {
         // It missed the grant, or its rank has changed.
         pending.grantee = request;

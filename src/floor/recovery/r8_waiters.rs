@@ -3,8 +3,8 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
+use super::activity::Activity;
 use super::r9_busy_floor::BUSY;
-use super::speakers::Speakers;
 use super::{Flow, Rule};
 use crate::Time;
 use crate::floor::context::Context;
@@ -53,7 +53,7 @@ fn goes_to_another(cx: &Context, stimulus: Stimulus) -> bool {
 /// A waiter's side: it repeats its request, staying queued, until the talker of the moment has
 /// answered. The queue that a grant carries has no call types, and may have lost us.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub struct Waiter {
+pub struct Wait {
     /// The talker that we last asked, and its call type then.
     asked: Option<(Ssrc, CallType)>,
     told: Option<(Time, Position)>,
@@ -61,7 +61,7 @@ pub struct Waiter {
     repeat: Option<Time>,
 }
 
-impl Waiter {
+impl Wait {
     pub fn after(&mut self, state: &mut State, cx: &mut Context, stimulus: Stimulus) {
         match state {
             State::Queued(queued) if queued.offer.is_none() => {
@@ -74,14 +74,14 @@ impl Waiter {
         *self = Self::default();
     }
 
-    pub fn advance(&mut self, cx: &mut Context, speakers: &Speakers) {
+    pub fn advance(&mut self, cx: &mut Context, activity: &Activity) {
         if self.repeat.take_if(|due| *due <= cx.now).is_none() {
             return;
         }
         // Asking a vanished arbitrator for ever would also hold back every lower request
         // (§7.2.3.6.10), so T203 is cut short.
         if self.unanswered_since.is_some_and(|since| cx.now - since >= BUSY)
-            && !speakers.is_busy(cx.now, BUSY)
+            && !activity.is_busy(cx.now, BUSY)
         {
             cx.timers.set(Timer::T203, cx.now);
         } else {

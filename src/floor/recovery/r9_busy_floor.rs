@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 use super::Flow;
-use super::speakers::Speakers;
+use super::activity::Activity;
 use crate::floor::Timer;
 use crate::floor::context::Context;
 use crate::floor::states::{PendingRequest, State, Stimulus};
@@ -14,10 +14,10 @@ use crate::time::ms;
 
 pub const BUSY: Duration = ms(500);
 
-pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, speakers: &Speakers) -> Flow {
+pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, activity: &Activity) -> Flow {
     match (&state, stimulus) {
         (State::PendingRequest(pending), Stimulus::Expired(Timer::T201))
-            if pending.is_at_limit(cx) && speakers.is_busy(cx.now, BUSY) =>
+            if pending.is_at_limit(cx) && activity.is_busy(cx.now, BUSY) =>
         {
             PendingRequest::ask(cx);
             Break(state)

@@ -54,7 +54,8 @@ impl HasPermission {
             // §7.2.3.5.3 †
             Stimulus::Released(release) => self.queue.remove(release.sender),
             Stimulus::Request(request, asked) => {
-                let (request, ours) = (cx.capped(request, asked), self.claim(cx).rank());
+                let request = cx.capped(request, asked);
+                let ours = self.claim(cx).rank();
                 if request.rank().preempts(ours) {
                     return self.yield_to(cx, Clause("7.2.3.5.7"), request);
                 }

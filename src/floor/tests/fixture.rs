@@ -82,7 +82,8 @@ impl Peer {
     pub fn grants(self, to: Self, waiters: &[Self]) -> Input {
         let entry =
             |peer: &Self| QueueEntry { party: peer.party(), priority: peer.rank().priority };
-        let (ssrc, priority) = (Some(Ssrc(to.ssrc)), Some(to.rank().priority));
+        let ssrc = Some(Ssrc(to.ssrc));
+        let priority = Some(to.rank().priority);
         let queue = waiters.iter().map(entry).collect();
         self.sends(to, Body::Granted(Grant { ssrc, priority, seconds: Some(30), queue }))
     }
@@ -95,7 +96,8 @@ impl Peer {
     }
 
     pub fn tells(self, to: Self, position: u8) -> Input {
-        let (ssrc, queued_user) = (Some(Ssrc(to.ssrc)), user(to.name));
+        let ssrc = Some(Ssrc(to.ssrc));
+        let queued_user = user(to.name);
         let info = PositionInfo {
             ssrc,
             queued_user,

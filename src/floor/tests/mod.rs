@@ -11,5 +11,6 @@ mod priority;
 mod queued;
 mod recovery;
 mod search;
+mod settings;
 mod silence;
 mod start_stop;

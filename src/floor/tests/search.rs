@@ -57,12 +57,11 @@ impl World {
             let me = Party { ssrc: Ssrc(index), user: user(&format!("u{index}")) };
             Participant::new(me, Settings { strict, ..Settings::default() })
         };
-        let (in_flight, delayed) = Default::default();
         let mut world = Self {
             now: 0,
             radios: (0..3).map(radio).collect(),
-            in_flight,
-            delayed,
+            in_flight: VecDeque::new(),
+            delayed: Vec::new(),
             faults_left: faults,
             faults: vec![],
         };
@@ -97,7 +96,8 @@ impl World {
             self.handle(to, &input);
         }
         for (index, part) in script.iter().enumerate() {
-            let (down, up) = (TICK + part.presses_at, TICK + part.presses_at + SHORT_PRESS);
+            let down = TICK + part.presses_at;
+            let up = TICK + part.presses_at + SHORT_PRESS;
             if self.radios[index].speech() == Speech::Send {
                 if self.now <= down || part.lets_go && self.now > up {
                     return Some(Hole::VoiceWithoutPtt);
@@ -168,7 +168,8 @@ struct Findings {
 
 impl Findings {
     fn explore(&mut self, script: &[Part; 3], strict: bool, faults: u8) {
-        let (mut open, mut seen) = (vec![World::new(script, strict, faults)], HashSet::new());
+        let mut open = vec![World::new(script, strict, faults)];
+        let mut seen = HashSet::new();
         while let Some(mut world) = open.pop() {
             let hole = loop {
                 while let Some((to, input)) = world.in_flight.pop_front() {
@@ -211,7 +212,8 @@ fn search(strict: bool, faults: u8, moments: &[u64]) -> Findings {
             parts.extend([false, true].map(|lets_go| Part { rank, presses_at, lets_go }));
         }
     }
-    let (mut findings, count) = (Findings::default(), parts.len());
+    let mut findings = Findings::default();
+    let count = parts.len();
     for index in 0..count.pow(3) {
         let script =
             [index % count, index / count % count, index / count / count].map(|part| parts[part]);

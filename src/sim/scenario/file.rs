@@ -8,9 +8,10 @@ use serde::Deserialize;
 use crate::document::{Count, FloorTable, OneOrMore, Places, Span, Text};
 use crate::link::Conditions;
 use crate::radio::{Command, Passphrase};
-use crate::sim::expect::{Expectation, Limits};
+use crate::sim::expect::Expectation;
 use crate::sim::habit::Habit;
-use crate::wire::{CallType, Priority, ValueError};
+use crate::sim::limits::Limits;
+use crate::wire::{CallType, Priority, ValueError, printable};
 
 /// A moment of a run, which may last up to 1000 hours.
 type Moment = Span<0, 3_600_000_000>;
@@ -49,6 +50,21 @@ pub struct User {
     #[serde(default)]
     pub deaf_to: OneOrMore<String>,
     pub random: Option<Habit>,
+}
+
+impl User {
+    pub fn family(&self) -> String {
+        printable(self.name.trim())
+    }
+
+    /// The names of the users that this entry makes.
+    pub fn names(&self) -> Vec<String> {
+        let family = self.family();
+        match self.count {
+            Some(Count(count)) => (1..=count).map(|number| format!("{family}{number}")).collect(),
+            None => vec![family],
+        }
+    }
 }
 
 #[derive(Debug, Default, Deserialize)]

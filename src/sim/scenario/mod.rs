@@ -1,5 +1,6 @@
 //! Who is on a channel, what each does and when, and what should come of it.
 
+mod cast;
 mod file;
 mod fingerprint;
 
@@ -8,15 +9,16 @@ use std::time::Duration;
 
 pub(crate) use file::Deed;
 
-use super::expect::{Expectation, Limits};
+use self::cast::Cast;
+use super::expect::Expectation;
 use super::habit::Habit;
+use super::limits::Limits;
 use crate::document::{Document, DocumentError};
 use crate::link::Conditions;
-use crate::radio::{self, Command};
+use crate::radio::{self};
 use crate::time::{Time, ms};
-use crate::wire::{UserId, printable};
+use crate::wire::printable;
 
-const MAX_USERS: usize = 5000;
 /// Without a duration, a run ends this long after its last step.
 const AFTERMATH: Duration = ms(1000);
 
@@ -99,7 +101,8 @@ impl Scenario {
         let file: file::File = document.parse()?;
         file.floor.check(document)?;
         let cast = Cast::new(document, &file)?;
-        let (mut steps, mut at) = (Vec::new(), Time::ZERO);
+        let mut steps = Vec::new();
+        let mut at = Time::ZERO;
         for ((index, step), line) in
             file.step.into_iter().enumerate().zip(document.lines_of("step"))
         {
@@ -124,7 +127,8 @@ impl Scenario {
         let duration = file.duration.map(|duration| duration.0).or(last);
         let duration = duration
             .ok_or_else(|| document.error("duration", "give one, or at least one [[step]]"))?;
-        let (title, roles) = (printable(file.title.as_deref().unwrap_or("Untitled")), cast.roles);
+        let title = printable(file.title.as_deref().unwrap_or("Untitled"));
+        let roles = cast.roles;
         Ok(Self {
             title,
             seed: file.seed,
@@ -135,139 +139,5 @@ impl Scenario {
             steps,
             limits: file.expect,
         })
-    }
-}
-
-/// The roles, and the means to find them by name.
-struct Cast<'a> {
-    document: &'a Document,
-    roles: Vec<Role>,
-}
-
-impl<'a> Cast<'a> {
-    fn new(document: &'a Document, file: &file::File) -> Result<Self, DocumentError> {
-        let (mut cast, mut names) =
-            (Self { document, roles: Vec::new() }, std::collections::HashSet::new());
-        for (index, user) in file.user.iter().enumerate() {
-            let refuse = |problem: String| document.error(&format!("user[{index}].name"), problem);
-            let family = printable(user.name.trim());
-            for number in 1..=user.count.map_or(1, |count| count.0) {
-                let name =
-                    if user.count.is_some() { format!("{family}{number}") } else { family.clone() };
-                let mut radio = radio::Settings::new(
-                    name.parse::<UserId>().map_err(|error| refuse(error.to_string()))?,
-                );
-                if !names.insert(name.to_lowercase()) {
-                    return Err(refuse(format!("two users are called {name}; rename one")));
-                } else if names.len() > MAX_USERS {
-                    return Err(refuse(format!("a scenario has at most {MAX_USERS} users")));
-                }
-                (radio.name, radio.channel.floor) = (name, file.floor.settings());
-                (radio.rank.priority, radio.rank.call_type) = (user.priority, user.call_type);
-                radio.channel.floor.strict = user.strict.unwrap_or(radio.channel.floor.strict);
-                radio.channel.floor.queue =
-                    user.queue.map_or(radio.channel.floor.queue, |queue| queue.0 as usize);
-                let (family, joins) = (family.clone(), Time::ZERO + user.joins.0);
-                cast.roles.push(Role {
-                    radio,
-                    family,
-                    joins,
-                    deaf_to: Vec::new(),
-                    habit: user.random,
-                    passphrase: user.passphrase.clone().or(file.passphrase.clone()),
-                });
-            }
-        }
-        if cast.roles.is_empty() {
-            return Err(document.error("user", "add at least one [[user]] with a name"));
-        }
-        let mut first = 0;
-        for (index, user) in file.user.iter().enumerate() {
-            let deaf_to = cast.find(&format!("user[{index}].deaf_to"), &user.deaf_to.0)?;
-            let mut members = std::collections::BTreeMap::new();
-            for (name, &cap) in &user.members {
-                let meant =
-                    cast.find(&format!("user[{index}].members"), std::slice::from_ref(name))?;
-                members.extend(
-                    meant.into_iter().map(|member| (cast.roles[member].radio.user.clone(), cap)),
-                );
-            }
-            let count = user.count.map_or(1, |count| count.0 as usize);
-            for role in &mut cast.roles[first..first + count] {
-                (role.deaf_to, role.radio.channel.floor.members) =
-                    (deaf_to.clone(), members.clone());
-            }
-            first += count;
-        }
-        Ok(cast)
-    }
-
-    fn find(&self, key: &str, names: &[String]) -> Result<Vec<usize>, DocumentError> {
-        let mut found = Vec::new();
-        for name in names.iter().map(|name| name.trim()) {
-            let is_meant = |role: &Role| {
-                [&role.radio.name, &role.family]
-                    .iter()
-                    .any(|known| known.eq_ignore_ascii_case(name))
-            };
-            let before = found.len();
-            found.extend((0..self.roles.len()).filter(|&index| is_meant(&self.roles[index])));
-            if found.len() == before {
-                let mut families: Vec<_> =
-                    self.roles.iter().map(|role| role.family.as_str()).collect();
-                families.dedup();
-                return Err(self.document.error(
-                    key,
-                    format!("nobody is called {name:?}; there are {}", families.join(", ")),
-                ));
-            }
-        }
-        Ok(found)
-    }
-
-    /// What a step does, each with its delay from the step's time.
-    fn actions(
-        &self,
-        key: &str,
-        step: file::Step,
-    ) -> Result<Vec<(Duration, Action)>, DocumentError> {
-        let users = self.find(&format!("{key}.user"), &step.user.0)?;
-        let is_personal = step.expect.as_ref().is_some_and(Expectation::is_personal);
-        if users.is_empty() && (is_personal || step.talk.is_some() || !step.deeds.0.is_empty()) {
-            return Err(self.document.error(key, "say whom it is about, with user = \"NAME\""));
-        }
-        let mut actions: Vec<_> =
-            step.say.iter().map(|caption| Action::Say(printable(caption))).collect();
-        actions.extend(step.link.map(Action::Link));
-        if let Some(groups) = step.partition {
-            let mut sides = vec![0; self.roles.len()];
-            for (side, group) in groups.iter().enumerate() {
-                self.find(&format!("{key}.partition"), &group.0)?
-                    .into_iter()
-                    .for_each(|user| sides[user] = side + 1);
-            }
-            actions.push(Action::Partition(sides));
-        }
-        if let Some(mut expectation) = step.expect {
-            for name in expectation.names() {
-                let user = self.find(&format!("{key}.expect"), std::slice::from_ref(name))?[0];
-                name.clone_from(&self.roles[user].radio.name);
-            }
-            let everyone = || (0..self.roles.len()).collect();
-            actions.push(Action::Expect(
-                if users.is_empty() { everyone() } else { users.clone() },
-                expectation,
-            ));
-        }
-        let deeds = step
-            .deeds
-            .0
-            .into_iter()
-            .map(|deed| deed.0)
-            .chain(step.talk.map(|_| Deed::Command(Command::Press)));
-        actions.extend(deeds.map(|deed| Action::Do(users.clone(), deed)));
-        let release =
-            step.talk.map(|length| (length.0, Action::Do(users, Deed::Command(Command::Release))));
-        Ok(actions.into_iter().map(|action| (Duration::ZERO, action)).chain(release).collect())
     }
 }

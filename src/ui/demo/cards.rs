@@ -21,8 +21,8 @@ pub fn draw(
     user: usize,
     radio: Option<&Snapshot>,
 ) {
-    let (name, is_selected) =
-        (theatre.scenario().users().nth(user).unwrap_or(""), user == theatre.selected);
+    let name = theatre.scenario().users().nth(user).unwrap_or("");
+    let is_selected = user == theatre.selected;
     let yours = if theatre.scene.taken[user] { " (you)" } else { "" };
     let mut block = Block::bordered()
         .border_type(if is_selected { BorderType::Thick } else { BorderType::Rounded })
@@ -38,9 +38,9 @@ pub fn draw(
     }
     frame.render_widget(block.style(headline.style), area);
 
-    let doing = match (&headline.countdown, &radio.holder) {
-        (Some(countdown), _) => {
-            format!("{:.1} s {}", countdown.left.as_secs_f32(), countdown.label)
+    let doing = match (&headline.time_left, &radio.holder) {
+        (Some(time_left), _) => {
+            format!("{:.1} s {}", time_left.left.as_secs_f32(), time_left.label)
         }
         (None, Some(holder)) if holder.since.is_some() => format!("hears {}", holder.name),
         _ => String::new(),

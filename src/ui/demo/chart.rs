@@ -1,4 +1,5 @@
-//! The sequence chart: a lifeline under each radio, heavy while it talks, and a row for each message.
+//! The sequence chart: a lifeline under each radio, heavy while it talks, and a row for each
+//! message.
 //!
 //! Every message goes to the whole group, so its line reaches everyone on the sender's side.
 
@@ -20,7 +21,8 @@ pub fn draw(frame: &mut Frame, area: Rect, theatre: &Theatre, cards: &[Rect]) {
     let lanes: Vec<_> = cards.iter().map(|card| card.x + card.width / 2).collect();
     let mut rows = theatre.scene.rows.iter().take(usize::from(area.height).saturating_sub(1)).rev();
     for line in area.rows() {
-        let (row, mut canvas) = (rows.next(), Canvas { frame, line });
+        let row = rows.next();
+        let mut canvas = Canvas { frame, line };
         for (&lane, &is_talking) in
             lanes.iter().zip(row.map_or(&theatre.scene.talking, |row| &row.talking))
         {

@@ -8,7 +8,7 @@ use crate::Time;
 use crate::radio::Command;
 use crate::ui::PttSettings;
 use crate::ui::keys::{folded, is_interrupt, next_call_type, step_priority};
-use crate::ui::repeats::Taps;
+use crate::ui::repeats::RepeatFilter;
 use crate::wire::CallType;
 
 pub const INTRODUCTION: [&str; 3] = [
@@ -36,7 +36,7 @@ pub struct Controls {
     pub shows_help: bool,
     /// Where each radio was last drawn.
     pub cards: Vec<Rect>,
-    taps: Taps,
+    repeats: RepeatFilter,
     is_mouse_down: bool,
 }
 
@@ -46,13 +46,13 @@ impl Controls {
             has_quit: false,
             shows_help: false,
             cards: Vec::new(),
-            taps: Taps::new(settings),
+            repeats: RepeatFilter::new(settings),
             is_mouse_down: false,
         }
     }
 
     pub fn advance(&mut self, now: Time, theatre: &mut Theatre) {
-        if let Some(key) = self.taps.advance(now) {
+        if let Some(key) = self.repeats.advance(now) {
             self.tap(key, theatre);
         }
     }
@@ -61,7 +61,7 @@ impl Controls {
         match event {
             Event::Key(key) if is_interrupt(key) => self.has_quit = true,
             Event::Key(key) if !matches!(key.code, KeyCode::Modifier(_)) => {
-                self.taps
+                self.repeats
                     .handle(now, folded(key.code), key.kind)
                     .for_each(|key| self.tap(key, theatre));
             }
@@ -71,7 +71,8 @@ impl Controls {
                     .iter()
                     .position(|card| card.contains((mouse.column, mouse.row).into()));
                 if let Some(user) = under.filter(|&user| user < theatre.scenario().users().len()) {
-                    (theatre.selected, self.is_mouse_down) = (user, true);
+                    theatre.selected = user;
+                    self.is_mouse_down = true;
                     theatre.command(Command::Press);
                 }
             }

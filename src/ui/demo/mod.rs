@@ -15,7 +15,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use self::keys::Controls;
-use self::sound::Sound;
+use self::sound::Listener;
 use self::theatre::Theatre;
 use super::terminal::Terminal;
 use super::{BACKLOG, PttSettings};
@@ -33,10 +33,13 @@ pub fn run(chapters: Vec<Scenario>, output: Endpoint) -> Result<()> {
     let (sender, events) = mpsc::sync_channel(BACKLOG);
     let on_signal = sender.clone();
     client::on_termination(move || drop(on_signal.send(None)))?;
-    let (mut terminal, clock) = (Terminal::open(sender)?, Clock::start());
-    let (mut theatre, mut sound) = (Theatre::new(chapters), Sound::open(output));
+    let mut terminal = Terminal::open(sender)?;
+    let clock = Clock::start();
+    let mut theatre = Theatre::new(chapters);
+    let mut listener = Listener::open(output);
     let mut controls = Controls::new(PttSettings::default());
-    let (mut last, mut next_frame) = (clock.now(), clock.now());
+    let mut last = clock.now();
+    let mut next_frame = clock.now();
     while !controls.has_quit {
         let event = events.recv_timeout(TICK);
         let now = clock.now();
@@ -47,7 +50,7 @@ pub fn run(chapters: Vec<Scenario>, output: Endpoint) -> Result<()> {
             Ok(None) | Err(RecvTimeoutError::Disconnected) => break,
             Err(RecvTimeoutError::Timeout) => {}
         }
-        sound.play(theatre.sounds.drain(..));
+        listener.play(theatre.sounds.drain(..));
         if next_frame <= now {
             next_frame = now + FRAME;
             terminal.draw(|frame| screen::draw(frame, &theatre, &mut controls))?;

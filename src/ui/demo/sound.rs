@@ -16,12 +16,13 @@ const VOWELS: [[f32; 2]; 5] =
     [[730.0, 1090.0], [530.0, 1840.0], [300.0, 2200.0], [570.0, 840.0], [320.0, 870.0]];
 const SYLLABLE: usize = RATE as usize / 5;
 
-/// Wordless murmur, at a pitch of the user's own: vowels as two resonances rung by each pitch pulse.
+/// Wordless murmur, at a pitch of the user's own: vowels as two resonances rung by each pitch
+/// pulse.
 pub fn voice(user: usize) -> Source {
     let mut random = fastrand::Rng::with_seed(user as u64);
     let mut syllable = || {
-        let (vowel, level) =
-            (VOWELS[random.usize(..VOWELS.len())], if random.u8(..6) == 0 { 0.0 } else { 0.25 });
+        let vowel = VOWELS[random.usize(..VOWELS.len())];
+        let level = if random.u8(..6) == 0 { 0.0 } else { 0.25 };
         let period =
             (RATE as f32 / (PITCHES[user % PITCHES.len()] * (0.9 + 0.2 * random.f32()))) as usize;
         let ring = |time: f32| {
@@ -37,14 +38,14 @@ pub fn voice(user: usize) -> Source {
     Source::Clip((0..155).flat_map(|_| syllable()).collect())
 }
 
-pub struct Sound {
+pub struct Listener {
     device: Option<Device<Speaker>>,
     speaker: Option<Speaker>,
     /// Several radios give the same cue at about the same time.
     last_cue: Option<(Cue, std::time::Instant)>,
 }
 
-impl Sound {
+impl Listener {
     pub fn open(output: Endpoint) -> Self {
         Self {
             device: output.is_device().then(|| audio::open_speaker(output)),

@@ -8,7 +8,7 @@ use crate::Time;
 use crate::radio::{Command, Direction, Effect, Event, Snapshot};
 use crate::sim::{Happening, Scenario, Simulation};
 use crate::time::ms;
-use crate::ui::headline::Setback;
+use crate::ui::setback::Setback;
 use crate::wire::FloorMessage;
 
 /// Real seconds to a virtual one.
@@ -63,15 +63,14 @@ pub struct Theatre {
 
 impl Theatre {
     pub fn new(chapters: Vec<Scenario>) -> Self {
-        let (simulation, (scene, sounds)) = (Simulation::new(&chapters[0]), Default::default());
         let mut theatre = Self {
+            simulation: Simulation::new(&chapters[0]),
             chapters,
             chapter: 0,
-            scene,
+            scene: Scene::default(),
             selected: 0,
             is_paused: false,
-            sounds,
-            simulation,
+            sounds: Vec::new(),
             speed: 0,
         };
         theatre.open(0);
@@ -83,7 +82,8 @@ impl Theatre {
         self.chapter = chapter.min(self.chapters.len() - 1);
         let users = self.scenario().users().len();
         self.simulation = Simulation::new(self.scenario()).with_sound(sound::voice);
-        let (setbacks, nobody) = (vec![None; users], vec![false; users]);
+        let setbacks = vec![None; users];
+        let nobody = vec![false; users];
         self.scene = Scene {
             setbacks,
             talking: nobody.clone(),
@@ -159,7 +159,8 @@ impl Theatre {
 
     /// Whether there is anything new to read.
     fn run_until(&mut self, until: Time) -> bool {
-        let (is_real_time, mut is_news) = (!self.is_paused && self.slowdown() == 1, false);
+        let is_real_time = !self.is_paused && self.slowdown() == 1;
+        let mut is_news = false;
         self.simulation.run_until(until, |at, happening| {
             is_news |= self.scene.note(at, happening);
             // The viewer hears every radio's cues, and the voice as the selected radio or, while

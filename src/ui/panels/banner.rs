@@ -8,7 +8,7 @@ use ratatui::widgets::{Block, BorderType};
 use tui_big_text::{BigText, PixelSize};
 
 use crate::floor::StateName;
-use crate::ui::headline::{Countdown, Headline};
+use crate::ui::headline::{Headline, TimeLeft};
 use crate::ui::theme::{self, STRONG};
 
 /// The sizes of a letter, in columns and rows, the largest first.
@@ -35,9 +35,9 @@ pub fn draw(frame: &mut Frame, area: Rect, headline: &Headline, state: StateName
     if let Some(first) = lines.first_mut() {
         first.style = STRONG;
     }
-    if let Some(countdown) = &headline.countdown {
+    if let Some(time_left) = &headline.time_left {
         lines.resize(2, Line::default());
-        lines.push(countdown_line(countdown, width));
+        lines.push(time_left_line(time_left, width));
     }
     let letters = if headline.is_alarm { headline.word.len() as u16 } else { LONGEST_WORD };
     let size = LETTERS.into_iter().find(|&(_, wide, tall)| {
@@ -60,8 +60,8 @@ pub fn draw(frame: &mut Frame, area: Rect, headline: &Headline, state: StateName
     frame.render_widget(Text::from(lines).centered(), rest);
 }
 
-fn countdown_line(countdown: &Countdown, width: usize) -> Line<'static> {
-    let label = format!(" {:4.1} s {:<10}", countdown.left.as_secs_f32(), countdown.label);
-    let (filled, empty) = theme::bar(countdown.share, (width * 9 / 10).saturating_sub(label.len()));
+fn time_left_line(time_left: &TimeLeft, width: usize) -> Line<'static> {
+    let label = format!(" {:4.1} s {:<10}", time_left.left.as_secs_f32(), time_left.label);
+    let (filled, empty) = theme::bar(time_left.share, (width * 9 / 10).saturating_sub(label.len()));
     Line::styled(format!("{filled}{empty}{label}"), STRONG)
 }

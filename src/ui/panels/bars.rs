@@ -104,8 +104,8 @@ pub fn hints<'a>(
     let spans = |(key, action): (&str, &str)| {
         [Span::styled(format!(" {key}"), KEY), Span::styled(format!(" {action} "), FAINT)]
     };
-    let (mut line, last) =
-        (Line::default(), last.iter().copied().flat_map(spans).collect::<Line>());
+    let mut line = Line::default();
+    let last = last.iter().copied().flat_map(spans).collect::<Line>();
     for hint in hints.map(spans) {
         if line.width() + hint.iter().map(Span::width).sum::<usize>() + last.width()
             > area.width.into()

@@ -6,9 +6,8 @@ use ratatui::text::Line;
 
 use crate::Time;
 use crate::radio::{Alert, CallStatus, Snapshot};
-use crate::ui::theme::{ALARM, INVITED, STRONG, clip, minutes_and_seconds};
+use crate::ui::theme::{ALARM, INVITED, NAME_WIDTH, STRONG, clip, minutes_and_seconds};
 
-const NAME_WIDTH: usize = 20;
 /// Further alerts share one line.
 const LISTED_ALERTS: usize = 2;
 
@@ -27,7 +26,8 @@ pub fn lines(radio: &Snapshot, now: Time) -> Vec<Line<'static>> {
         (!rest.is_empty()).then(|| format!(" {} MORE ALERTS: {}", rest.len(), rest.join(", ")));
     let alerts = own.into_iter().chain(listed.iter().map(|alert| describe(alert, now))).chain(more);
     let call = radio.call.as_ref().map(|call| {
-        let (name, length) = (clip(&call.name, NAME_WIDTH), minutes_and_seconds(now - call.since));
+        let name = clip(&call.name, NAME_WIDTH);
+        let length = minutes_and_seconds(now - call.since);
         match call.status {
             CallStatus::Ringing => format!(" PRIVATE CALL from {name} · a answers · x declines"),
             CallStatus::Connected => format!(" PRIVATE CALL with {name} · {length} · x hangs up"),
@@ -45,7 +45,8 @@ pub fn draw(frame: &mut Frame, area: Rect, lines: Vec<Line>) {
 }
 
 fn describe(alert: &Alert, now: Time) -> String {
-    let (name, age) = (clip(&alert.name, NAME_WIDTH), minutes_and_seconds(now - alert.since));
+    let name = clip(&alert.name, NAME_WIDTH);
+    let age = minutes_and_seconds(now - alert.since);
     let vanished = if alert.lost { " · RADIO VANISHED · x dismisses" } else { "" };
     format!(" ALERT: {name} has an emergency · {age}{vanished}")
 }

@@ -9,6 +9,9 @@
 //! All its edges cannot be drawn without crossings. The usual ones are, and any other is led along
 //! the lane between the rows while it is the last one taken.
 
+use StateName::{
+    HasNoPermission, HasPermission, PendingGranted, PendingRequest, Queued, Silence, StartStop,
+};
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -19,9 +22,6 @@ use ratatui::widgets::{Block, BorderType, Widget};
 use crate::floor::{Basis, StateName};
 use crate::radio::{Snapshot, Transition};
 use crate::ui::theme::{self, FAINT, KEY, STRONG, TROUBLE};
-use StateName::{
-    HasNoPermission, HasPermission, PendingGranted, PendingRequest, Queued, Silence, StartStop,
-};
 
 pub const WIDTH: u16 = 80;
 pub const HEIGHT: u16 = 12;
@@ -96,8 +96,10 @@ fn place(state: StateName) -> Rect {
 
 fn edge(canvas: &mut Buffer, from: StateName, to: StateName, style: Style) {
     let is_lit = style != FAINT;
-    let (start, end) = (place(from), place(to));
-    let (start_x, end_x) = (start.x + start.width / 2, end.x + end.width / 2);
+    let start = place(from);
+    let end = place(to);
+    let start_x = start.x + start.width / 2;
+    let end_x = end.x + end.width / 2;
     let (across, down) = if is_lit { ("━", "┃") } else { ("─", "│") };
     let mut put = |x: u16, y: u16, symbol: &str| canvas.set_string(x, y, symbol, style);
     let gap = start.right().min(end.right())..start.x.max(end.x);
@@ -111,7 +113,8 @@ fn edge(canvas: &mut Buffer, from: StateName, to: StateName, style: Style) {
     }
     // An edge that changes column runs beside those that do not.
     let shift = if start_x == end_x { 0 } else { 3 };
-    let (start_x, end_x) = (start_x + shift, end_x + shift);
+    let start_x = start_x + shift;
+    let end_x = end_x + shift;
     let beside = |node: Rect| if node.y < LANE { LANE - 1 } else { LANE + 1 };
     (start_x.min(end_x)..start_x.max(end_x)).for_each(|x| put(x, LANE, across));
     for (node, x, other_x) in [(start, start_x, end_x), (end, end_x, start_x)] {

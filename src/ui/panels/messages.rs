@@ -21,7 +21,8 @@ pub fn draw(frame: &mut Frame, area: Rect, history: &History, radio: &Snapshot) 
 }
 
 fn line(passed: &Passed, radio: &Snapshot, is_wide: bool) -> Line<'static> {
-    let (message, name_width) = (&passed.message, if is_wide { 14 } else { 6 });
+    let message = &passed.message;
+    let name_width = if is_wide { 14 } else { 6 };
     let name = |user: &UserId| match radio.peers.iter().find(|peer| peer.party.user == *user) {
         _ if *user == radio.me.user => "you".into(),
         Some(peer) => clip(&peer.name, name_width + 2),

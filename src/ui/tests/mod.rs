@@ -21,7 +21,8 @@ pub fn buffer((width, height): (u16, u16), draw: impl FnOnce(&mut Frame)) -> Buf
 }
 
 pub fn render(size: (u16, u16), draw: impl FnOnce(&mut Frame)) -> String {
-    let (buffer, mut text) = (buffer(size, draw), String::new());
+    let buffer = buffer(size, draw);
+    let mut text = String::new();
     for row in buffer.content.chunks(usize::from(size.0).max(1)) {
         let mut cells = row.iter();
         while let Some(cell) = cells.next() {
@@ -33,7 +34,8 @@ pub fn render(size: (u16, u16), draw: impl FnOnce(&mut Frame)) -> String {
     text
 }
 
-/// Alice's screen, on a channel with Bob (priority 5) and Carol, after `steps` have run for a while.
+/// Alice's screen, on a channel with Bob (priority 5) and Carol, after `steps` have run for a
+/// while.
 struct Watched {
     app: App,
     now: Time,
@@ -56,7 +58,8 @@ impl Watched {
                     app.learn(at, millis(at.elapsed()), Record::Event(event.clone()));
                 }
             });
-            let (radio, channel) = (simulation.snapshot(0).unwrap(), Channel::named("main"));
+            let radio = simulation.snapshot(0).unwrap();
+            let channel = Channel::named("main");
             let status = Status {
                 radio,
                 channel,

@@ -92,7 +92,8 @@ fn any_size_can_be_drawn_and_any_usable_one_names_the_state() {
                     (View::Machine, None),
                 ] {
                     let is_usable = width >= 40 && height >= 6 && overlay.is_none();
-                    (watched.app.view, watched.app.overlay) = (view, overlay);
+                    watched.app.view = view;
+                    watched.app.overlay = overlay;
                     assert!(
                         watched.screen((width, height)).contains(word) || !is_usable,
                         "{width}×{height} {view:?}"
@@ -112,7 +113,8 @@ fn names_carry_no_escape_sequences_and_wide_ones_keep_the_layout() {
         step = [{ at = "2s", user = "山田太郎さん🎙の長い名前です", do = "press" }]"#,
     );
     let mut message = watched.app.history.messages[0].message.clone();
-    (message.sender.0, message.user) = (1, crate::testing::user("\x1b]0;x\x07\u{9b}2J"));
+    message.sender.0 = 1;
+    message.user = crate::testing::user("\x1b]0;x\x07\u{9b}2J");
     watched.app.history.note_message(0.0, crate::radio::Direction::Received, message);
     let screen = watched.screen(SMALL);
     assert!(screen.contains("山田太郎") && screen.contains("�]0;"), "{screen}");

@@ -2,7 +2,7 @@
 
 use super::field::Field;
 use super::{Body, FloorMessage, Grant, NAME, Position, subtype};
-use crate::wire::rtcp_packet::{APP, Packet};
+use crate::wire::rtcp_packet::{APP, RtcpPacket};
 use crate::wire::{Indicator, Priority};
 
 impl FloorMessage {
@@ -14,7 +14,7 @@ impl FloorMessage {
         for field in fields.into_iter().chain([indicator.map(Field::Indicator)]).flatten() {
             field.emit(&mut body);
         }
-        Packet { kind: APP, count: subtype, ssrc: self.sender, body: &body }.emit()
+        RtcpPacket { kind: APP, count: subtype, ssrc: self.sender, body: &body }.emit()
     }
 
     fn fields(&self) -> (u8, Vec<Option<Field>>) {

@@ -2,7 +2,7 @@
 
 use super::field::Field;
 use super::{Body, FloorMessage, Grant, NAME, PositionInfo, QueueEntry, subtype};
-use crate::wire::rtcp_packet::{APP, Packet};
+use crate::wire::rtcp_packet::{APP, RtcpPacket};
 use crate::wire::{ParseError, Party, Ssrc};
 
 /// Leaves out bit 0x10, which asks for an acknowledgement on-network.
@@ -26,7 +26,7 @@ impl FloorMessage {
     pub fn parse(mut datagram: &[u8]) -> Result<Vec<Self>, ParseError> {
         let mut messages = Vec::new();
         loop {
-            let packet = Packet::take(&mut datagram)?;
+            let packet = RtcpPacket::take(&mut datagram)?;
             let fields = packet.body.strip_prefix(&NAME).filter(|_| packet.kind == APP);
             let fields = fields.ok_or(ParseError::Foreign("floor control"))?;
             messages.extend(message(packet.count & SUBTYPE_BITS, packet.ssrc, fields)?);

@@ -40,6 +40,7 @@ fn grant() -> Grant {
     Grant { ssrc: Some(Ssrc(2)), priority: Some(Priority::saturating(5)), seconds: Some(30), queue }
 }
 
+/// §8, §8.2.3.2
 #[test]
 fn each_message_matches_its_literal_bytes_in_both_directions() {
     let info = PositionInfo {
@@ -66,7 +67,8 @@ fn each_message_matches_its_literal_bytes_in_both_directions() {
 
 #[test]
 fn a_grant_is_read_with_its_fields_reversed_or_rotated() {
-    let (mut reversed, mut rotated) = (GRANT_FIELDS, GRANT_FIELDS);
+    let mut reversed = GRANT_FIELDS;
+    let mut rotated = GRANT_FIELDS;
     reversed.reverse();
     rotated.rotate_left(4);
     for fields in [reversed, rotated] {

@@ -35,10 +35,8 @@ impl Client {
         let mut command = host.command(TALKBURST);
         command.arg("--headless").args(options.split_whitespace());
         let mut process = Process::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()));
-        let (lines, events) = (
-            BufReader::new(process.0.stdout.take().unwrap()).lines(),
-            Arc::new(Mutex::new(Vec::new())),
-        );
+        let lines = BufReader::new(process.0.stdout.take().unwrap()).lines();
+        let events = Arc::new(Mutex::new(Vec::new()));
         let sink = Arc::clone(&events);
         std::thread::spawn(move || {
             for line in lines.map_while(Result::ok) {

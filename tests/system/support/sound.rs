@@ -46,7 +46,8 @@ pub fn seconds_of_tone(samples: &[f32], hertz: f32, level: f32) -> f32 {
 /// How well the rise and fall of each half second of `said` is found in `heard`, from 0 to 1.
 pub fn likeness(said: &[f32], heard: &[f32]) -> f32 {
     let envelope = |samples: &[f32]| samples.chunks_exact(BLOCK).map(loudness).collect::<Vec<_>>();
-    let (said, heard) = (envelope(said), envelope(heard));
+    let said = envelope(said);
+    let heard = envelope(heard);
     let best = |piece: &[f32]| {
         heard.windows(piece.len()).map(|window| correlation(piece, window)).fold(0.0, f32::max)
     };
@@ -64,7 +65,8 @@ fn correlation(left: &[f32], right: &[f32]) -> f32 {
         let mean = values.iter().sum::<f32>() / values.len() as f32;
         values.iter().map(|value| value - mean).collect::<Vec<_>>()
     };
-    let (left, right) = (centred(left), centred(right));
+    let left = centred(left);
+    let right = centred(right);
     let product: f32 = left.iter().zip(&right).map(|(left, right)| left * right).sum();
     product / (left.len() as f32 * loudness(&left) * loudness(&right)).max(1e-9)
 }

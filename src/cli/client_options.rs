@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::Usage;
 use super::options::Options;
@@ -17,7 +17,7 @@ use crate::net::Interface;
 use crate::radio::Source;
 
 #[derive(clap::Args)]
-pub struct Session {
+pub struct ClientOptions {
     #[command(flatten)]
     pub options: Options,
     /// Write every event to this new file, as JSON Lines
@@ -42,7 +42,7 @@ pub struct Session {
 
 const FIELD: &str = "Field testing";
 
-impl Session {
+impl ClientOptions {
     /// Whatever is wrong with the options is refused before anything is written or sent.
     pub fn prepare(&self, config: &Config) -> Result<(client::Settings, Vec<Box<dyn Tap>>)> {
         let mut settings = config.client();
@@ -63,8 +63,8 @@ impl Session {
         if self.loss.is_some() || self.delay.is_some() || self.jitter.is_some() {
             let conditions = settings.impairment.insert(Conditions::default());
             conditions.loss = self.loss.unwrap_or_default();
-            (conditions.delay, conditions.jitter) =
-                (self.delay.unwrap_or_default(), self.jitter.unwrap_or_default());
+            conditions.delay = self.delay.unwrap_or_default();
+            conditions.jitter = self.jitter.unwrap_or_default();
         }
         let taps = self.taps(config, &settings)?;
         Ok((settings, taps))
@@ -73,16 +73,17 @@ impl Session {
     fn taps(&self, config: &Config, settings: &client::Settings) -> Result<Vec<Box<dyn Tap>>> {
         let voice = if let Endpoint::Wav(path) = &settings.output { Some(path) } else { None };
         let paths = [self.log.as_ref(), self.pcap.as_ref(), voice];
-        if let Some((_, twice)) = paths
-            .iter()
-            .enumerate()
-            .find_map(|(at, path)| Some((at, path.filter(|_| paths[..at].contains(path))?)))
-        {
-            return Err(Usage(format!("{} is named for two outputs", twice.display())).into());
+        let named: Vec<_> = paths.into_iter().flatten().collect();
+        for (index, path) in named.iter().enumerate() {
+            let twice = || Usage(format!("{} is named for two outputs", path.display()));
+            ensure!(!named[..index].contains(path), twice());
         }
         // All are opened before any is written to, so a refusal leaves nothing that blocks a retry.
         let [log, pcap, voice] = paths.map(|path| path.map(|path| create(path)).transpose());
-        let (log, pcap, voice, mut taps) = (log?, pcap?, voice?, Vec::<Box<dyn Tap>>::new());
+        let log = log?;
+        let pcap = pcap?;
+        let voice = voice?;
+        let mut taps = Vec::<Box<dyn Tap>>::new();
         if let Some(folder) = &self.record {
             taps.push(Box::new(
                 Recorder::new(folder).map_err(|error| Usage::of(folder.display(), error))?,

@@ -15,23 +15,25 @@ const METER_HOLD: Duration = ms(100);
 const EMERGENCY_VOLUME: u8 = 50;
 
 #[derive(Debug)]
-pub struct Speaker {
+pub struct Loudspeaker {
     pub volume: u8,
     pub muted: bool,
     /// The burst being played out is an emergency.
     pub emergency: bool,
-    level: (f32, Time),
+    /// The loudness of the latest sound, and when that was played.
+    level: f32,
+    played: Time,
 }
 
-impl Default for Speaker {
+impl Default for Loudspeaker {
     fn default() -> Self {
-        Self { volume: 100, muted: false, emergency: false, level: (0.0, Time::ZERO) }
+        Self { volume: 100, muted: false, emergency: false, level: 0.0, played: Time::ZERO }
     }
 }
 
-impl Speaker {
+impl Loudspeaker {
     pub fn level(&self, now: Time) -> f32 {
-        if now - self.level.1 < METER_HOLD { self.level.0 } else { 0.0 }
+        if now - self.played < METER_HOLD { self.level } else { 0.0 }
     }
 
     /// Squared, so that equal steps sound about equal.
@@ -46,7 +48,7 @@ impl Radio {
     pub(super) fn play(&mut self, now: Time) {
         while let Some(playback) = self.receiver.poll(now) {
             match playback {
-                Playback::Live(voice) => self.play_voice(now, voice, self.speaker.emergency),
+                Playback::Live(voice) => self.play_voice(now, voice, self.loudspeaker.emergency),
                 Playback::Replayed(voice) => self.play_voice(now, voice, false),
                 Playback::Frame(ssrc, payload) => {
                     self.effects.push(Effect::Frame { ssrc, payload });
@@ -54,7 +56,7 @@ impl Radio {
                 Playback::Finished(ssrc, stats) => {
                     self.report(Event::Burst { ssrc, user: self.user_of(ssrc), stats });
                     let talker = self.hearing.as_ref().map(|(talker, _)| talker);
-                    self.speaker.emergency =
+                    self.loudspeaker.emergency =
                         talker.is_some_and(|talker| talker.rank().call_type == CallType::Emergency);
                     if matches!(self.floor.state(), StateName::Silence | StateName::StartStop) {
                         self.sound(now, Cue::EndOfBurst);
@@ -66,7 +68,7 @@ impl Radio {
 
     /// Of the cues of one step, only the last sounds.
     pub(super) fn sound(&mut self, now: Time, cue: Cue) {
-        let gain = self.speaker.gain(cue == Cue::Emergency);
+        let gain = self.loudspeaker.gain(cue == Cue::Emergency);
         if gain > 0.0 {
             self.sender.expect_echo(now, cue);
             self.effects.retain(|effect| !matches!(effect, Effect::Cue { .. }));
@@ -75,8 +77,9 @@ impl Radio {
     }
 
     fn play_voice(&mut self, now: Time, mut voice: Vec<f32>, emergency: bool) {
-        self.speaker.level = (loudness(&voice), now);
-        let gain = self.speaker.gain(emergency);
+        self.loudspeaker.level = loudness(&voice);
+        self.loudspeaker.played = now;
+        let gain = self.loudspeaker.gain(emergency);
         if gain < 1.0 {
             for sample in &mut voice {
                 *sample *= gain;

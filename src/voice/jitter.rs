@@ -24,13 +24,13 @@ struct Window {
 
 /// Outlives the bursts, so that the next one starts at the right depth.
 #[derive(Debug, Default)]
-pub struct Link {
+pub struct Jitter {
     current: Window,
     filled: Ticks,
     past: VecDeque<Window>,
 }
 
-impl Link {
+impl Jitter {
     pub fn note_packet(&mut self, lateness: Ticks, length: Ticks) {
         self.current.lateness = self.current.lateness.max(lateness.min(MAX_LATENESS));
         self.filled += length;

@@ -10,7 +10,7 @@ use crate::wire::Ssrc;
 const REMEMBERED: usize = 16;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-struct Speaker {
+struct Sighting {
     ssrc: Ssrc,
     /// Its last media packet, unless it has released since.
     heard: Option<Time>,
@@ -23,9 +23,9 @@ struct Speaker {
 
 /// The most recently active last.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub struct Speakers(Vec<Speaker>);
+pub struct Activity(Vec<Sighting>);
 
-impl Speakers {
+impl Activity {
     pub fn note(&mut self, cx: &Context, stimulus: Stimulus) {
         match stimulus {
             Stimulus::Media(sender) => self.touch(sender).heard = Some(cx.now),
@@ -34,8 +34,10 @@ impl Speakers {
             }
             Stimulus::Taken(taken) => self.claim(taken.sender, cx.now),
             Stimulus::Released(release) => {
-                let speaker = self.touch(release.sender);
-                (speaker.heard, speaker.claimed, speaker.finished) = (None, None, Some(cx.now));
+                let sighting = self.touch(release.sender);
+                sighting.heard = None;
+                sighting.claimed = None;
+                sighting.finished = Some(cx.now);
             }
             Stimulus::Granted(granted, _) => {
                 self.touch(granted.sender).finished = Some(cx.now);
@@ -51,49 +53,50 @@ impl Speakers {
 
     /// Whether `ssrc` sent media within `span`, and has not released.
     pub fn heard_within(&self, ssrc: Ssrc, now: Time, span: Duration) -> bool {
-        self.any_within(now, span, |speaker| speaker.heard.filter(|_| speaker.ssrc == ssrc))
+        self.any_within(now, span, |sighting| sighting.heard.filter(|_| sighting.ssrc == ssrc))
     }
 
     /// Whether `ssrc` has shown in any way within `span` that it has the floor.
     pub fn is_active(&self, ssrc: Ssrc, now: Time, span: Duration) -> bool {
-        self.any_within(now, span, |speaker| {
-            speaker.heard.max(speaker.claimed).filter(|_| speaker.ssrc == ssrc)
+        self.any_within(now, span, |sighting| {
+            sighting.heard.max(sighting.claimed).filter(|_| sighting.ssrc == ssrc)
         })
     }
 
     /// Whether anyone has.
     pub fn is_busy(&self, now: Time, span: Duration) -> bool {
-        self.any_within(now, span, |speaker| speaker.heard.max(speaker.claimed))
+        self.any_within(now, span, |sighting| sighting.heard.max(sighting.claimed))
     }
 
     pub fn finished_within(&self, ssrc: Ssrc, now: Time, span: Duration) -> bool {
-        self.any_within(now, span, |speaker| speaker.finished.filter(|_| speaker.ssrc == ssrc))
+        self.any_within(now, span, |sighting| sighting.finished.filter(|_| sighting.ssrc == ssrc))
     }
 
     fn any_within(
         &self,
         now: Time,
         span: Duration,
-        moment: impl Fn(&Speaker) -> Option<Time>,
+        moment: impl Fn(&Sighting) -> Option<Time>,
     ) -> bool {
         self.0.iter().filter_map(moment).any(|at| now - at < span)
     }
 
     fn claim(&mut self, ssrc: Ssrc, now: Time) {
-        let speaker = self.touch(ssrc);
-        (speaker.claimed, speaker.finished) = (Some(now), None);
+        let sighting = self.touch(ssrc);
+        sighting.claimed = Some(now);
+        sighting.finished = None;
     }
 
-    fn touch(&mut self, ssrc: Ssrc) -> &mut Speaker {
+    fn touch(&mut self, ssrc: Ssrc) -> &mut Sighting {
         let known = self
             .0
             .iter()
-            .position(|speaker| speaker.ssrc == ssrc)
+            .position(|sighting| sighting.ssrc == ssrc)
             .map(|index| self.0.remove(index));
         if self.0.len() >= REMEMBERED {
             self.0.remove(0);
         }
-        self.0.push_mut(known.unwrap_or(Speaker {
+        self.0.push_mut(known.unwrap_or(Sighting {
             ssrc,
             heard: None,
             claimed: None,

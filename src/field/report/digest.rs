@@ -1,0 +1,178 @@
+//! Boils a log's events down, one at a time, so that no log is ever held whole.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::Stamp;
+use super::log::{CHARTED_MESSAGES, Cut, Log, Note, Passed, Press, Reception, Turn, identify};
+use crate::floor::Rank;
+use crate::radio::{Direction, Event, Outcome};
+use crate::voice::BurstStats;
+use crate::wire::{Body, CallType, FloorMessage, Ssrc, UserId};
+
+/// A grant this soon after a request answers it, and does not come from the queue.
+const PROMPT_MS: f64 = 500.0;
+
+#[derive(Default)]
+pub struct Digest {
+    log: Log,
+    channel: Option<Arc<str>>,
+    speaking: Option<Turn>,
+    hearing: Option<(Ssrc, Turn)>,
+    /// The latest request of each source, and when that was.
+    requests: HashMap<Ssrc, (UserId, Rank, Stamp)>,
+}
+
+impl Digest {
+    /// Whatever still goes on ends with the log.
+    pub fn finish(mut self) -> Log {
+        let end = self.log.span.map_or(0.0, |(_, end)| end);
+        self.log.spoken.extend(self.speaking.map(|turn| Turn { to: end, ..turn }));
+        self.log.heard.extend(self.hearing.map(|(_, turn)| Turn { to: end, ..turn }));
+        self.log
+    }
+
+    pub fn take(&mut self, at: Stamp, event: Event) {
+        let log = &mut self.log;
+        log.span = Some((log.span.map_or(at, |(start, _)| start), at));
+        match event {
+            Event::Ready { ssrc, user, name, channel, keyed } => {
+                log.keyed = keyed;
+                log.names.insert(user.clone(), name);
+                log.me = Some((user, ssrc));
+                self.channel = Some(channel.into());
+            }
+            Event::Peer { user, name, .. } => drop(log.names.insert(user, name)),
+            Event::Sending { active, call_type, private } => {
+                log.spoken.extend(self.speaking.take().map(|turn| Turn { to: at, ..turn }));
+                let talker = log.user().cloned().filter(|_| active);
+                let channel = self.channel.clone();
+                self.speaking = talker.map(|talker| Turn {
+                    from: at,
+                    to: at,
+                    talker,
+                    call_type,
+                    private,
+                    channel,
+                });
+            }
+            Event::Talker { ssrc, user, call_type } => self.hear(at, ssrc, user, call_type),
+            Event::Burst { ssrc, user, stats } => self.end_burst(at, ssrc, user, &stats),
+            Event::Press { number, outcome, after_ms, rank } => {
+                let new = Press {
+                    at: at - after_ms,
+                    number,
+                    rank,
+                    outcome,
+                    queued: false,
+                    access_ms: None,
+                };
+                let mut press = log.presses.pop_if(|press| press.number == number).unwrap_or(new);
+                press.queued |= outcome == Outcome::Queued;
+                press.access_ms =
+                    press.access_ms.or((outcome == Outcome::Granted).then_some(after_ms));
+                log.presses.push(Press { rank, outcome, ..press });
+            }
+            Event::Preempted { by, rank, .. } => {
+                log.cuts.extend(log.user().cloned().map(|victim| Cut {
+                    at,
+                    victim,
+                    by: by.user,
+                    rank,
+                }));
+            }
+            Event::Floor { direction, message, .. } => self.overhear(at, direction, message),
+            Event::Sync { direction, ssrc, timestamp } => {
+                log.marks.entry((ssrc, timestamp)).or_insert((at, direction));
+            }
+            Event::Check { line, expected, failure } => {
+                log.checks += 1;
+                log.failures += usize::from(failure.is_some());
+                let place = line.map_or(String::new(), |line| format!(" at line {line}"));
+                log.troubles.extend(failure.map(|found| {
+                    (at, format!("FAILED{place}: expected {expected}; found {found}"))
+                }));
+            }
+            Event::Alert { user, active, lost } => {
+                let what = match (active, lost) {
+                    (_, true) => "sender vanished",
+                    (true, _) => "raised",
+                    (false, _) => "over",
+                };
+                log.alerts.push(Note { at, user, what: what.into() });
+            }
+            Event::Call { user, status, reason, .. } => {
+                let what =
+                    reason.map_or(status.to_string(), |reason| format!("{status}: {reason}"));
+                log.calls.push(Note { at, user, what });
+            }
+            Event::Warning { message } => log.troubles.push((at, message)),
+            _ => {}
+        }
+    }
+
+    fn end_burst(&mut self, at: Stamp, ssrc: Ssrc, user: Option<UserId>, stats: &BurstStats) {
+        let ended = self.hearing.take_if(|(talker, _)| *talker == ssrc);
+        self.log.heard.extend(ended.map(|(_, turn)| Turn { to: at, ..turn }));
+        // A quick second burst began before the first had played out, so was closed too soon.
+        let talker = identify(ssrc, user);
+        if self.hearing.is_none()
+            && let Some(turn) = self.log.heard.last_mut().filter(|turn| turn.talker == talker)
+        {
+            turn.to = at;
+        }
+        let received = stats.played;
+        let lost = stats.lost;
+        let concealed_ms = stats.concealed_ms;
+        let jitter_ms = stats.jitter_ms;
+        self.log.receptions.push(Reception { at, talker, received, lost, concealed_ms, jitter_ms });
+    }
+
+    fn hear(&mut self, at: Stamp, ssrc: Ssrc, user: Option<UserId>, call_type: CallType) {
+        // Learning a talker's name does not begin a new turn.
+        let same = self
+            .hearing
+            .take_if(|(talker, turn)| *talker == ssrc && turn.talker == identify(ssrc, None));
+        let from = same.map_or(at, |(_, turn)| turn.from);
+        let talker = identify(ssrc, user);
+        let ended = self.hearing.replace((
+            ssrc,
+            Turn { from, to: at, talker, call_type, private: false, channel: None },
+        ));
+        self.log.heard.extend(ended.map(|(_, turn)| Turn { to: at, ..turn }));
+    }
+
+    /// Also finds the pre-emptions of those who kept no log.
+    fn overhear(&mut self, at: Stamp, direction: Direction, message: FloorMessage) {
+        match &message.body {
+            &Body::Request { priority } => {
+                let rank = Rank { call_type: message.indicator.call_type(), priority };
+                self.requests.insert(message.sender, (message.user.clone(), rank, at));
+            }
+            Body::Granted(grant) if direction == Direction::Received => {
+                let request = grant.ssrc.and_then(|grantee| self.requests.get(&grantee));
+                if let (Some((by, rank, asked)), Some((victim, held, _))) =
+                    (request, self.requests.get(&message.sender))
+                    && at - asked < PROMPT_MS
+                    && rank.preempts(*held)
+                {
+                    self.log.cuts.push(Cut {
+                        at,
+                        victim: victim.clone(),
+                        by: by.clone(),
+                        rank: *rank,
+                    });
+                }
+            }
+            _ => {}
+        }
+        let is_repeat = self
+            .log
+            .messages
+            .last()
+            .is_some_and(|last| last.message == message && message.body == Body::Taken);
+        if self.log.messages.len() < CHARTED_MESSAGES && !is_repeat {
+            self.log.messages.push(Passed { at, direction, message });
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The lines of a log file, which may be damaged, cut off or from a later version.
+
+use std::io::{BufRead, BufReader, Read};
+
+use anyhow::{Result, ensure};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use serde::Deserialize;
+
+use super::Stamp;
+use super::digest::Digest;
+use super::log::Log;
+use crate::field::LOG_FORMAT;
+use crate::radio::Event;
+use crate::wire::printable;
+
+/// Room for the largest config, which the first line holds.
+const MAX_LINE: u64 = 4 << 20;
+
+#[derive(Deserialize)]
+struct Line {
+    time_ms: Stamp,
+    #[serde(flatten)]
+    event: Event,
+}
+
+/// What any line has, also one of a kind that a later version adds.
+#[derive(Deserialize)]
+struct AnyLine {
+    #[serde(rename = "event")]
+    _event: String,
+    #[serde(rename = "time_ms")]
+    _time_ms: Stamp,
+    format: Option<u32>,
+    injected: Option<String>,
+}
+
+impl Log {
+    pub fn read(file: &str, bytes: impl Read) -> Result<Self> {
+        let text = DecodeReaderBytesBuilder::new().strip_bom(true).utf8_passthru(true).build(bytes);
+        let mut input = BufReader::new(text);
+        let mut digest = Digest::default();
+        let mut remarks = Vec::new();
+        let mut line = Vec::new();
+        let mut is_a_log = false;
+        let mut damaged = 0_u64;
+        while input.by_ref().take(MAX_LINE).read_until(b'\n', &mut line)? > 0 {
+            if let Ok(Line { time_ms, event }) = serde_json::from_slice(&line) {
+                is_a_log = true;
+                digest.take(time_ms, event);
+            } else if let Ok(AnyLine { format, injected, .. }) = serde_json::from_slice(&line) {
+                is_a_log = true;
+                ensure!(
+                    format.is_none_or(|format| format <= LOG_FORMAT),
+                    "this log needs a newer talkburst"
+                );
+                remarks.extend(injected.map(|what| format!("{} injected", printable(&what))));
+            } else if !line.trim_ascii().is_empty() {
+                ensure!(is_a_log, "this is not a talkburst log; make one with --log");
+                if input.fill_buf()?.is_empty() && !line.ends_with(b"\n") {
+                    remarks.push("cut off in its last line".into());
+                } else {
+                    damaged += 1;
+                }
+            }
+            line.clear();
+        }
+        ensure!(is_a_log, "it is empty, so not a talkburst log");
+        remarks.extend((damaged > 0).then(|| format!("{damaged} damaged lines skipped")));
+        Ok(Self { file: printable(file), remarks, ..digest.finish() })
+    }
+}

@@ -1,0 +1,157 @@
+//! The users of a scenario, and what its steps mean for them.
+
+use std::collections::{BTreeMap, HashSet};
+use std::time::Duration;
+
+use super::{Action, Deed, Role, file};
+use crate::document::{Document, DocumentError};
+use crate::floor::Rank;
+use crate::radio::{self, Command};
+use crate::sim::expect::Expectation;
+use crate::time::Time;
+use crate::wire::{Priority, UserId, printable};
+
+const MAX_USERS: usize = 5000;
+
+/// The roles, and the means to find them by name.
+pub struct Cast<'a> {
+    document: &'a Document,
+    pub roles: Vec<Role>,
+}
+
+impl<'a> Cast<'a> {
+    pub fn new(document: &'a Document, file: &file::File) -> Result<Self, DocumentError> {
+        let mut cast = Self { document, roles: Vec::new() };
+        let mut taken = HashSet::new();
+        // Which roles each entry made.
+        let mut made = Vec::new();
+        for (index, user) in file.user.iter().enumerate() {
+            let refuse = |problem: String| document.error(&format!("user[{index}].name"), problem);
+            let first = cast.roles.len();
+            for name in user.names() {
+                let id = name.parse::<UserId>().map_err(|error| refuse(error.to_string()))?;
+                if !taken.insert(name.to_lowercase()) {
+                    return Err(refuse(format!("two users are called {name}; rename one")));
+                } else if taken.len() > MAX_USERS {
+                    return Err(refuse(format!("a scenario has at most {MAX_USERS} users")));
+                }
+                cast.roles.push(role(file, user, id));
+            }
+            made.push(first..cast.roles.len());
+        }
+        if cast.roles.is_empty() {
+            return Err(document.error("user", "add at least one [[user]] with a name"));
+        }
+        for (index, (user, roles)) in file.user.iter().zip(made).enumerate() {
+            let deaf_to = cast.find(&format!("user[{index}].deaf_to"), &user.deaf_to.0)?;
+            let members = cast.caps(&format!("user[{index}].members"), &user.members)?;
+            for role in &mut cast.roles[roles] {
+                role.deaf_to.clone_from(&deaf_to);
+                role.radio.channel.floor.members.clone_from(&members);
+            }
+        }
+        Ok(cast)
+    }
+
+    fn caps(
+        &self,
+        key: &str,
+        by_name: &BTreeMap<String, Priority>,
+    ) -> Result<BTreeMap<UserId, Priority>, DocumentError> {
+        let mut by_id = BTreeMap::new();
+        for (name, &cap) in by_name {
+            for member in self.find(key, std::slice::from_ref(name))? {
+                by_id.insert(self.roles[member].radio.user.clone(), cap);
+            }
+        }
+        Ok(by_id)
+    }
+
+    fn find(&self, key: &str, names: &[String]) -> Result<Vec<usize>, DocumentError> {
+        let mut found = Vec::new();
+        for name in names.iter().map(|name| name.trim()) {
+            let is_meant = |role: &Role| {
+                [&role.radio.name, &role.family]
+                    .iter()
+                    .any(|known| known.eq_ignore_ascii_case(name))
+            };
+            let before = found.len();
+            found.extend((0..self.roles.len()).filter(|&index| is_meant(&self.roles[index])));
+            if found.len() == before {
+                let mut families: Vec<_> =
+                    self.roles.iter().map(|role| role.family.as_str()).collect();
+                families.dedup();
+                return Err(self.document.error(
+                    key,
+                    format!("nobody is called {name:?}; there are {}", families.join(", ")),
+                ));
+            }
+        }
+        Ok(found)
+    }
+
+    /// What a step does, each with its delay from the step's time.
+    pub fn actions(
+        &self,
+        key: &str,
+        step: file::Step,
+    ) -> Result<Vec<(Duration, Action)>, DocumentError> {
+        let users = self.find(&format!("{key}.user"), &step.user.0)?;
+        let is_personal = step.expect.as_ref().is_some_and(Expectation::is_personal);
+        if users.is_empty() && (is_personal || step.talk.is_some() || !step.deeds.0.is_empty()) {
+            return Err(self.document.error(key, "say whom it is about, with user = \"NAME\""));
+        }
+        let mut actions: Vec<_> =
+            step.say.iter().map(|caption| Action::Say(printable(caption))).collect();
+        actions.extend(step.link.map(Action::Link));
+        if let Some(groups) = step.partition {
+            let mut sides = vec![0; self.roles.len()];
+            for (side, group) in groups.iter().enumerate() {
+                for user in self.find(&format!("{key}.partition"), &group.0)? {
+                    sides[user] = side + 1;
+                }
+            }
+            actions.push(Action::Partition(sides));
+        }
+        if let Some(mut expectation) = step.expect {
+            for name in expectation.names() {
+                let user = self.find(&format!("{key}.expect"), std::slice::from_ref(name))?[0];
+                name.clone_from(&self.roles[user].radio.name);
+            }
+            let everyone = || (0..self.roles.len()).collect();
+            actions.push(Action::Expect(
+                if users.is_empty() { everyone() } else { users.clone() },
+                expectation,
+            ));
+        }
+        let deeds = step
+            .deeds
+            .0
+            .into_iter()
+            .map(|deed| deed.0)
+            .chain(step.talk.map(|_| Deed::Command(Command::Press)));
+        actions.extend(deeds.map(|deed| Action::Do(users.clone(), deed)));
+        let release =
+            step.talk.map(|length| (length.0, Action::Do(users, Deed::Command(Command::Release))));
+        Ok(actions.into_iter().map(|action| (Duration::ZERO, action)).chain(release).collect())
+    }
+}
+
+fn role(file: &file::File, user: &file::User, id: UserId) -> Role {
+    let mut floor = file.floor.settings();
+    floor.strict = user.strict.unwrap_or(floor.strict);
+    floor.queue = user.queue.map_or(floor.queue, |queue| queue.0 as usize);
+    Role {
+        radio: radio::Settings {
+            name: id.to_string(),
+            rank: Rank { call_type: user.call_type, priority: user.priority },
+            channel: radio::Channel { floor, ..radio::Channel::default() },
+            ..radio::Settings::new(id)
+        },
+        family: user.family(),
+        joins: Time::ZERO + user.joins.0,
+        deaf_to: Vec::new(),
+        habit: user.random,
+        passphrase: user.passphrase.clone().or(file.passphrase.clone()),
+    }
+}
