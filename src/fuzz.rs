@@ -2,12 +2,16 @@
 
 use std::io;
 use std::net::{Ipv4Addr, SocketAddrV4};
+use std::sync::LazyLock;
 
+use crate::audio;
 use crate::client::Request;
 use crate::config::Config;
 use crate::document::Document;
+use crate::field::rendezvous::Rendezvous;
 use crate::field::report::{self, Log, Report};
 use crate::radio::{Command, Contact, Origin, Port, Radio, Settings};
+use crate::secure::{Content, Key, Keyring, Opened, Passphrase, Scope};
 use crate::sim::Scenario;
 use crate::time::{Time, ms};
 use crate::wire::{self, CallMessage, Envelope, FloorMessage, Handshake, MediaPacket, Ssrc};
@@ -29,10 +33,13 @@ const COMMANDS: [&str; 12] = [
     "replay",
 ];
 
+static KEY: LazyLock<Option<Key>> = LazyLock::new(|| Some(Passphrase::new("fuzz")?.key_for("")));
+
 /// Every parser of datagrams.
 ///
 /// # Panics
-/// If something that was parsed means anything else once it has been sent on.
+/// If something that was parsed means anything else once it has been sent on, or if a keyed
+/// channel takes it.
 pub fn wire(bytes: &[u8]) {
     for message in FloorMessage::parse(bytes).unwrap_or_default() {
         assert_eq!(FloorMessage::parse(&message.emit()), Ok(vec![message]));
@@ -55,6 +62,14 @@ pub fn wire(bytes: &[u8]) {
         assert_eq!(envelope.emit(), bytes);
     }
     assert!(wire::unwrap_call(bytes).is_none_or(|message| message.len() < bytes.len()));
+    if let Some(mut keyring) = KEY.clone().map(Keyring::new) {
+        for content in [Content::Rtp, Content::Rtcp, Content::CallControl] {
+            let opened = keyring.open(content, Scope::Channel, bytes);
+            assert!(!matches!(opened, Ok(Opened::Plain(_) | Opened::Proved)));
+        }
+    }
+    let mut rendezvous = Rendezvous::new("0".into(), ["a", "b"].into_iter(), "a");
+    drop(rendezvous.hear(Time::ZERO, "b", &String::from_utf8_lossy(bytes)));
 }
 
 /// A radio, given a series of steps: an octet for what, one for how much later, one for the
@@ -101,6 +116,16 @@ pub fn documents(bytes: &[u8]) {
     }
 }
 
+/// A WAV file as the input.
+///
+/// # Panics
+/// If a sample comes out that is no number.
+pub fn wav(bytes: &[u8]) {
+    if let Ok(clip) = audio::wav::decode(bytes) {
+        assert!(clip.iter().all(|sample| sample.is_finite()));
+    }
+}
+
 /// Two logs, parted by a zero octet, and every form of their report.
 pub fn logs(bytes: &[u8]) {
     let logs =
@@ -119,11 +144,12 @@ mod tests {
     #[test]
     fn the_corpus_passes() {
         type Target = fn(&[u8]);
-        let targets: [(_, Target); 4] = [
+        let targets: [(_, Target); 5] = [
             ("wire", super::wire),
             ("radio", super::radio),
             ("documents", super::documents),
             ("logs", super::logs),
+            ("wav", super::wav),
         ];
         for (name, target) in targets {
             let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/corpus").join(name);

@@ -20,7 +20,11 @@ const MAX_SAMPLES_WRITTEN: u32 = 2_100_000_000;
 /// A file's sound as mono at 48 kHz. One that was cut short, or written to a pipe and so has no
 /// true length, is read as far as it goes.
 pub fn read(path: &Path) -> Result<Arc<[f32]>> {
-    let mut reader = WavReader::new(open(path)?).map_err(|error| match error {
+    decode(BufReader::new(File::open(path)?))
+}
+
+pub fn decode(bytes: impl Read) -> Result<Arc<[f32]>> {
+    let mut reader = WavReader::new(with_usable_length(bytes)?).map_err(|error| match error {
         hound::Error::IoError(error) if error.kind() != io::ErrorKind::Other => anyhow!(error),
         other => anyhow!("not a WAV file of PCM or 32-bit float samples ({other})"),
     })?;
@@ -52,17 +56,16 @@ pub fn read(path: &Path) -> Result<Arc<[f32]>> {
 }
 
 /// ffmpeg marks an unknown length with all ones, which hound refuses as no whole number of samples.
-fn open(path: &Path) -> io::Result<impl Read> {
+fn with_usable_length(mut bytes: impl Read) -> io::Result<impl Read> {
     const UNKNOWN_LENGTH: &[u8] = b"data\xff\xff\xff\xff";
     /// Whole frames of 1 to 8 channels of 1 to 4 bytes.
     const ENDLESS: u32 = 840 * 12 * 400_000;
-    let mut file = BufReader::new(File::open(path)?);
     let mut head = Vec::new();
-    file.by_ref().take(4096).read_to_end(&mut head)?;
+    bytes.by_ref().take(4096).read_to_end(&mut head)?;
     if let Some(at) = head.windows(UNKNOWN_LENGTH.len()).position(|it| it == UNKNOWN_LENGTH) {
         head[at + 4..at + 8].copy_from_slice(&ENDLESS.to_le_bytes());
     }
-    Ok(Cursor::new(head).chain(file))
+    Ok(Cursor::new(head).chain(bytes))
 }
 
 /// Writes 16-bit mono at 48 kHz. The file is whole after every flush.

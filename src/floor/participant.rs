@@ -72,14 +72,11 @@ impl Participant {
     /// Acts on every timer that has expired by `now`.
     #[must_use]
     pub fn advance(&mut self, now: Time) -> Vec<Effect> {
-        while let Some((timer, deadline)) = self.cx.timers.next().filter(|&(_, at)| at <= now) {
-            self.cx.now = if now - deadline <= PUNCTUAL { deadline } else { now };
-            self.cx.timers.stop(timer);
-            self.step(Stimulus::Expired(timer));
-        }
-        self.cx.now = now;
+        self.expire_timers(now);
         if let Some(recovery) = &mut self.recovery {
             recovery.advance(&mut self.cx);
+            // R8 may have cut T203 short.
+            self.expire_timers(now);
         }
         self.take_effects()
     }
@@ -202,6 +199,15 @@ impl Participant {
             cx.playing,
         )
             .hash(hasher);
+    }
+
+    fn expire_timers(&mut self, now: Time) {
+        while let Some((timer, deadline)) = self.cx.timers.next().filter(|&(_, at)| at <= now) {
+            self.cx.now = if now - deadline <= PUNCTUAL { deadline } else { now };
+            self.cx.timers.stop(timer);
+            self.step(Stimulus::Expired(timer));
+        }
+        self.cx.now = now;
     }
 
     fn step(&mut self, stimulus: Stimulus) {
