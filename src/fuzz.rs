@@ -83,6 +83,7 @@ pub fn radio(mut bytes: &[u8]) {
     settings.channel.contact =
         Some(Contact { address: *address.ip(), call: 1, media: 2, floor: 3 });
     settings.channel.floor.strict = bytes.len() % 2 == 1;
+    settings.voice.source = crate::radio::Source::Silence;
     settings.voice.codec = crate::voice::Codec::Soundless;
     let mut radio = Radio::join(Time::ZERO, settings, 0).0;
     let mut now = Time::ZERO;

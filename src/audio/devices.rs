@@ -36,7 +36,7 @@ pub struct Listing {
     pub is_default: bool,
 }
 
-/// None, if the sound system does not answer in time.
+/// Empty, if the sound system does not answer in time.
 pub fn list(direction: Direction) -> Vec<Listing> {
     let (sender, listed) = mpsc::channel();
     std::thread::spawn(move || sender.send(enumerate(direction)));

@@ -146,6 +146,9 @@ impl<S: Duty> Supervisor<S> {
         });
         let (stream, mut duty) = S::open(&device, &self.settings, &vitals)?;
         stream.play()?;
+        // One that was lost may well open again and stay dead, so it must first show some life.
+        ensure!(!self.has_complained || shows_life(&vitals), "{device} has stopped");
+        self.has_complained = false;
         self.tell(News::Opened(device.to_string()));
         let mut checked = Instant::now();
         let mut alive = Instant::now();
@@ -157,7 +160,6 @@ impl<S: Duty> Supervisor<S> {
             ensure!(!vitals.failed.load(Relaxed), "{device} has gone");
             if vitals.called.swap(false, Relaxed) {
                 alive = Instant::now();
-                self.has_complained = false;
             }
             ensure!(alive.elapsed() < STALLED, "{device} has stopped");
             // A sound server moves a stream without a word when its device goes. ALSA does not,
@@ -188,4 +190,12 @@ impl<S: Duty> Supervisor<S> {
         // It fails only once the device is no longer wanted, which the loops see.
         let _ = self.sender.blocking_send(news);
     }
+}
+
+fn shows_life(vitals: &Vitals) -> bool {
+    let start = Instant::now();
+    while !vitals.called.load(Relaxed) && start.elapsed() < STALLED {
+        thread::sleep(ms(10));
+    }
+    vitals.called.load(Relaxed)
 }

@@ -35,6 +35,8 @@ pub struct Alert {
     pub since: Time,
     /// Unset once its sender has vanished.
     pub heard: Option<Time>,
+    /// What its sender was called, once it has left the roster.
+    pub last_name: Option<String>,
     acknowledged: u32,
 }
 
@@ -72,7 +74,7 @@ impl Alerts {
 
     pub fn hear(&mut self, now: Time, originator: UserId, kind: AlertKind) -> Vec<AlertNews> {
         match kind {
-            AlertKind::Raise if originator != self.me => self.list(now, originator),
+            AlertKind::Raise if !self.may_be_echo(&originator) => self.list(now, originator),
             AlertKind::Ack(sender) if originator == self.me => {
                 let is_new = self
                     .own
@@ -106,8 +108,10 @@ impl Alerts {
     }
 
     /// The user has left the channel.
-    pub fn lose(&mut self, user: &UserId) -> Option<AlertNews> {
-        self.others.get_mut(user)?.heard.take().map(|_| AlertNews::Lost(user.clone()))
+    pub fn lose(&mut self, user: &UserId, name: &str) -> Option<AlertNews> {
+        let alert = self.others.get_mut(user)?;
+        alert.last_name = Some(name.into());
+        alert.heard.take().map(|_| AlertNews::Lost(user.clone()))
     }
 
     /// Forgets the alerts whose senders have vanished, since those cannot cancel them.
@@ -143,6 +147,11 @@ impl Alerts {
         news
     }
 
+    /// Any other alert in our name is from a second radio with our ID, and as urgent as any.
+    fn may_be_echo(&self, originator: &UserId) -> bool {
+        *originator == self.me && self.repeat.is_some() && !self.others.contains_key(originator)
+    }
+
     fn list(&mut self, now: Time, user: UserId) -> Vec<AlertNews> {
         let mut news = Vec::new();
         if self.others.len() >= MAX_ALERTS && !self.others.contains_key(&user) {
@@ -156,6 +165,7 @@ impl Alerts {
         let alert = self.others.entry(user.clone()).or_insert(Alert {
             since: now,
             heard: None,
+            last_name: None,
             acknowledged: 0,
         });
         if alert.heard.replace(now).is_none() {

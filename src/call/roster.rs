@@ -42,6 +42,7 @@ pub struct Change {
 
 #[derive(Debug)]
 pub struct Roster {
+    /// At most [`Report::MAX_CHANNEL`] octets.
     pub channel: String,
     pub call_port: Option<u16>,
     me: Party,
@@ -185,22 +186,20 @@ impl Roster {
 
     /// In a full roster, a newcomer displaces the earliest member that has reported only once; or
     /// else, as good as at random, one that has gone quiet.
+    fn make_way(&mut self, now: Time, newcomer: Ssrc) -> Option<Ssrc> {
+        while let Some(earliest) = self.arrivals.pop_front() {
+            if self.get(earliest).is_some_and(|member| !member.is_confirmed) {
+                return Some(earliest);
+            }
+        }
+        let (&neighbour, member) = self.members.range(newcomer..).next()?;
+        (now - member.last_heard > STALE).then_some(neighbour)
+    }
+
     fn admit(&mut self, now: Time, report: &Report, name: &str) -> Vec<Change> {
         let mut changes = Vec::from_iter(self.remove(report.sender));
-        while self.members.len() >= CAPACITY {
-            let displaced =
-                match (self.arrivals.pop_front(), self.members.range(report.sender..).next()) {
-                    (Some(earliest), _)
-                        if self.get(earliest).is_none_or(|member| member.is_confirmed) =>
-                    {
-                        continue;
-                    }
-                    (Some(earliest), _) => earliest,
-                    (None, Some((&neighbour, member))) if now - member.last_heard > STALE => {
-                        neighbour
-                    }
-                    (None, _) => return changes,
-                };
+        if self.members.len() >= CAPACITY {
+            let Some(displaced) = self.make_way(now, report.sender) else { return changes };
             changes.extend(self.remove(displaced));
         }
         if self.arrivals.len() >= CAPACITY {
@@ -247,7 +246,7 @@ impl Roster {
             name: Some(self.name.clone()),
             note: self.note.clone(),
             priority: Some(self.priority),
-            channel: Some(truncated(&self.channel, Report::MAX_CHANNEL)),
+            channel: Some(self.channel.clone()),
             call_port: self.call_port,
             hello: self.pacing.is_greeting() && !bye,
             bye,

@@ -1,5 +1,6 @@
 //! The options of anything that runs a real client, and what they set up.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -73,16 +74,16 @@ impl ClientOptions {
     fn taps(&self, config: &Config, settings: &client::Settings) -> Result<Vec<Box<dyn Tap>>> {
         let voice = if let Endpoint::Wav(path) = &settings.output { Some(path) } else { None };
         let paths = [self.log.as_ref(), self.pcap.as_ref(), voice];
-        let named: Vec<_> = paths.into_iter().flatten().collect();
-        for (index, path) in named.iter().enumerate() {
-            let twice = || Usage(format!("{} is named for two outputs", path.display()));
-            ensure!(!named[..index].contains(path), twice());
-        }
         // All are opened before any is written to, so a refusal leaves nothing that blocks a retry.
         let [log, pcap, voice] = paths.map(|path| path.map(|path| create(path)).transpose());
         let log = log?;
         let pcap = pcap?;
         let voice = voice?;
+        let mut seen = HashSet::new();
+        for path in paths.into_iter().flatten() {
+            let is_new = seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()));
+            ensure!(is_new, Usage(format!("{} is named for two outputs", path.display())));
+        }
         let mut taps = Vec::<Box<dyn Tap>>::new();
         if let Some(folder) = &self.record {
             taps.push(Box::new(

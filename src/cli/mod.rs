@@ -17,6 +17,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::document::DocumentError;
@@ -77,7 +78,8 @@ impl Usage {
 
 /// Runs the program. The status is 2 for a bad option or file, and 1 for any other failure.
 pub fn main() -> ExitCode {
-    let Arguments { command, join } = Arguments::parse();
+    let Arguments { command, join } =
+        Arguments::try_parse().unwrap_or_else(|error| explain(error).exit());
     let Err(error) = run(command, &join) else { return ExitCode::SUCCESS };
     if error
         .downcast_ref::<io::Error>()
@@ -87,6 +89,17 @@ pub fn main() -> ExitCode {
     }
     let _ = writeln!(io::stderr(), "talkburst: {error:#}");
     ExitCode::from(if error.is::<Usage>() || error.is::<DocumentError>() { 2 } else { 1 })
+}
+
+/// clap says only that an option cannot be used with the subcommand, though it often can.
+fn explain(mut error: clap::Error) -> clap::Error {
+    if error.kind() == ErrorKind::ArgumentConflict
+        && error.get(ContextKind::InvalidSubcommand).is_some()
+    {
+        let tip = "a subcommand's options go after it".into();
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip]));
+    }
+    error
 }
 
 fn run(command: Option<Command>, join: &join::Arguments) -> Result<()> {

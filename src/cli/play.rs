@@ -1,5 +1,6 @@
 //! `talkburst play`: one role of a scenario, on the real network.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -56,12 +57,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     taps.push(Box::new(Forward::new("the scenario", sender)));
     let client = Client::start(settings, clock, taps);
     let mut stage =
-        Stage { clock, records, remote: client.remote(), radio: None, cast: Vec::new() };
+        Stage { clock, records, remote: client.remote(), radio: None, cast: BTreeMap::new() };
     let rendezvous = Rendezvous::new(scenario.fingerprint.clone(), scenario.users(), &name);
     writeln!(io::stdout(), "{}, as {name}. Waiting for all of {roles}.", scenario.title)?;
     let played = stage
         .meet(rendezvous, Time::ZERO + arguments.wait.0)
-        .and_then(|start| stage.play(&mut part, start));
+        .and_then(|start| stage.play(&scenario.title, &mut part, start));
     stage.remote.send(Request::Quit);
     drop(stage);
     client.wait()?;
@@ -84,7 +85,8 @@ fn cast(settings: &mut client::Settings, part: &Part) {
     let floor = &mut settings.radio.channel.floor;
     floor.priority_levels = floor.priority_levels.min(local.priority_levels);
     floor.strict = floor.strict || local.strict;
-    settings.channel.members.append(&mut floor.members);
+    // They name roles, whose IDs are known only once all have met.
+    floor.members.clear();
     settings.channel.passphrase = part.passphrase().cloned().or(settings.channel.passphrase.take());
     settings.radio.rank = part.radio().rank;
 }
@@ -94,8 +96,8 @@ struct Stage {
     records: Receiver<Option<Stamped>>,
     remote: Remote,
     radio: Option<Snapshot>,
-    /// Everyone's name and source, as they were at the start.
-    cast: Vec<(String, Party)>,
+    /// Who plays each of the other roles, as it was at the start.
+    cast: BTreeMap<String, Party>,
 }
 
 impl Stage {
@@ -117,14 +119,20 @@ impl Stage {
                 self.wait(rendezvous.next_deadline())?
             {
                 rendezvous.hear(self.clock.now(), &name, &text).map_err(anyhow::Error::msg)?;
-                self.cast.retain(|(known, _)| *known != name);
-                self.cast.push((name, party));
+                self.cast.insert(name, party);
             }
         }
     }
 
-    fn play(&mut self, part: &mut Part, start: Time) -> Result<Vec<Check>> {
+    fn play(&mut self, title: &str, part: &mut Part, start: Time) -> Result<Vec<Check>> {
+        let mark = |running| Request::Report(Event::Scenario { title: title.into(), running });
+        self.remote.send(mark(true));
         self.remote.send(Request::Note(None));
+        for (role, &highest) in &part.radio().channel.floor.members {
+            if let Some(party) = self.party(role.as_str()) {
+                self.remote.send(Request::Limit(party.user.clone(), highest));
+            }
+        }
         let mut checks = Vec::new();
         let mut instructions = part.opening();
         let clock = self.clock;
@@ -138,7 +146,13 @@ impl Stage {
                 part.note(elapsed(), &event);
             }
         }
+        self.remote.send(mark(false));
         Ok(checks)
+    }
+
+    fn party(&self, role: &str) -> Option<&Party> {
+        let me = self.radio.as_ref().filter(|radio| radio.name == role).map(|radio| &radio.me);
+        me.or(self.cast.get(role))
     }
 
     fn follow(
@@ -156,13 +170,10 @@ impl Stage {
             Instruction::Power(false) => Request::Pause { farewell: false },
             Instruction::Leave => Request::Pause { farewell: true },
             Instruction::Link(conditions) => Request::Impair(conditions),
-            Instruction::Deaf(names) => Request::Deafen(
-                self.cast
-                    .iter()
-                    .filter(|(name, _)| names.contains(name))
-                    .map(|(_, party)| party.ssrc)
-                    .collect(),
-            ),
+            Instruction::Deaf(roles) => {
+                let parties = roles.iter().filter_map(|role| self.party(role));
+                Request::Deafen(parties.map(|party| party.ssrc).collect())
+            }
             Instruction::Say(caption) => return say(&format_args!("# {caption}")),
             Instruction::Check(check) => {
                 say(&check)?;

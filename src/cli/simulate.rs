@@ -8,8 +8,9 @@ use anyhow::{Result, ensure};
 use serde::Serialize;
 use serde_json::json;
 
+use super::Usage;
 use crate::Time;
-use crate::document::Span;
+use crate::document::{Span, spell};
 use crate::radio::{Effect, Event};
 use crate::sim::{self, Check, Fate, Happening, Simulation, Summary};
 use crate::time::millis;
@@ -42,6 +43,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut scenario = sim::find(&arguments.scenario)?;
     scenario.seed = arguments.seed.unwrap_or(scenario.seed);
     scenario.duration = arguments.duration.map_or(scenario.duration, |duration| duration.0);
+    if let Some(last) = scenario.last_expectation().map(Time::elapsed) {
+        let too_short = format!("--duration: an expectation comes later, at {}", spell(last));
+        ensure!(last <= scenario.duration, Usage(too_short));
+    }
     if arguments.strict {
         scenario.make_strict();
     }

@@ -91,6 +91,10 @@ impl Connection {
         datagram: &Datagram,
         sent: impl FnMut(SocketAddrV4, SocketAddrV4),
     ) -> Option<Event> {
+        // The machine may have slept in the middle of a turn, and what this says is stale.
+        if self.has_slept() {
+            return None;
+        }
         let error = self.open.as_ref()?.1.send(datagram, sent).err()?;
         if self.complaint.as_ref().is_some_and(|&(_, at)| now - at < BETWEEN_COMPLAINTS) {
             return None;
@@ -106,9 +110,10 @@ impl Connection {
 
     /// To be called before anything else on each turn of the loop.
     pub fn tend(&mut self, now: Time) -> Option<Break> {
-        let gap =
-            std::mem::replace(&mut self.awake, SystemTime::now()).elapsed().unwrap_or_default();
-        if gap > ASLEEP {
+        let time_of_day = SystemTime::now();
+        let has_slept = self.has_slept();
+        self.awake = time_of_day;
+        if has_slept {
             // New sockets hold none of the datagrams that came meanwhile.
             let _ = self.reopen();
             return Some(Break::Slept);
@@ -139,6 +144,10 @@ impl Connection {
             _ => return None,
         };
         Some(Break::Moved(event))
+    }
+
+    fn has_slept(&self) -> bool {
+        self.awake.elapsed().is_ok_and(|gap| gap > ASLEEP)
     }
 
     fn choose(&self) -> Result<Interface, net::NoInterface> {

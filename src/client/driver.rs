@@ -16,10 +16,10 @@ use crate::Time;
 use crate::audio::{Direction, Endpoint};
 use crate::link::Conditions;
 use crate::net::Packet;
-use crate::radio::{Command, Effect, Event, Origin, Radio, Source};
+use crate::radio::{self, Command, Effect, Event, Origin, Radio, Source};
 use crate::time::{earliest, ms};
 
-/// How long the start waits for the sound devices, so that the first press is news.
+/// How long the start waits for the sound devices, so that the first press is heard.
 const DEVICE_WAIT: Duration = ms(2000);
 /// The screen is told of an event within a frame or so, and of levels less often.
 const STATUS_AFTER_EVENT: Duration = ms(15);
@@ -101,8 +101,9 @@ impl Driver {
             settings.network.clone(),
             settings.channel.address.clone(),
         )?;
-        settings.radio.channel = settings.radio_channel(connection.contact());
-        let (radio, effects) = Radio::join(clock.now(), settings.radio.clone(), fastrand::u64(..));
+        let channel = settings.radio_channel(connection.contact());
+        let radio = radio::Settings { channel, ..settings.radio.clone() };
+        let (radio, effects) = Radio::join(clock.now(), radio, fastrand::u64(..));
         for warning in &settings.warnings {
             taps.event(Event::warning(warning));
         }
@@ -171,7 +172,9 @@ impl Driver {
                     if let Some(speaker) = &mut self.sound.speaker {
                         speaker.play(&voice);
                     }
-                    self.taps.offer(Interest::Voice, || Record::Voice(voice));
+                    if matches!(self.settings.output, Endpoint::Wav(_)) {
+                        self.taps.offer(Interest::Voice, || Record::Voice(voice));
+                    }
                 }
                 Effect::Frame { ssrc, payload } => {
                     self.taps.offer(Interest::Frames, || Record::Frame {
@@ -199,13 +202,21 @@ impl Driver {
             }
             Request::Device(direction, endpoint) => {
                 self.sound.switch(direction, endpoint.clone());
-                if direction == Direction::Input {
-                    let source =
-                        if endpoint == Endpoint::Tone { Source::Tone } else { Source::Silence };
-                    self.radio.set_source(self.clock.now(), source);
+                match (direction, endpoint) {
+                    (Direction::Output, endpoint) => self.settings.output = endpoint,
+                    (Direction::Input, Endpoint::Tone) => {
+                        self.radio.set_source(self.clock.now(), Source::Tone)
+                    }
+                    (Direction::Input, _) => {
+                        self.radio.set_source(self.clock.now(), Source::Silence)
+                    }
                 }
             }
             Request::Note(note) => self.radio.set_note(self.clock.now(), note),
+            Request::Limit(user, highest) => {
+                self.settings.radio.channel.floor.limit(user.clone(), highest);
+                self.radio.limit(user, highest);
+            }
             Request::Impair(conditions) => {
                 let asked = Some(conditions).filter(|asked| *asked != Conditions::default());
                 self.impairment.conditions = asked.or(self.settings.impairment);
@@ -238,7 +249,7 @@ impl Driver {
                 if direction == Direction::Input && self.sound.has_microphone() {
                     self.radio.set_source(self.clock.now(), Source::Microphone);
                 } else if direction == Direction::Input {
-                    // Whoever was talking can no longer be news, so the floor is freed.
+                    // Whoever was talking can no longer be heard, so the floor is freed.
                     self.radio.set_source(self.clock.now(), Source::Silence);
                     self.step(|radio, now| radio.command(now, &Command::Release));
                 }

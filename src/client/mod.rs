@@ -67,9 +67,12 @@ impl Settings {
     /// The chosen channel as the radio takes it, with the key that was last derived.
     fn radio_channel(&self, contact: Option<radio::Contact>) -> radio::Channel {
         let mut channel = self.radio.channel.clone();
+        channel.name.clone_from(&self.channel.address.name);
         channel.id = self.channel.address.id();
         channel.contact = contact;
-        channel.floor.members.clone_from(&self.channel.members);
+        for (user, &highest) in &self.channel.members {
+            channel.floor.limit(user.clone(), highest);
+        }
         channel
     }
 

@@ -8,7 +8,7 @@ use tokio::sync::mpsc;
 use crate::audio::{Direction, Endpoint};
 use crate::link::Conditions;
 use crate::radio::{Command, Event};
-use crate::wire::Ssrc;
+use crate::wire::{Priority, Ssrc, UserId};
 
 /// A sender waits once this many are unanswered, so a script cannot outrun the client.
 const BACKLOG: usize = 256;
@@ -20,6 +20,8 @@ pub enum Request {
     Device(Direction, Endpoint),
     /// Put this in our reports.
     Note(Option<String>),
+    /// Lower the highest priority that this user gets.
+    Limit(UserId, Priority),
     /// Put these faults on what arrives.
     Impair(Conditions),
     /// Hear nothing from these sources.

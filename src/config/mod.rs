@@ -13,7 +13,7 @@ pub use self::tables::Peer;
 use self::tables::{Audio, Channel, Network, Ptt, User};
 use crate::document::{Document, DocumentError, FloorTable};
 use crate::secure::Passphrase;
-use crate::wire::UserId;
+use crate::wire::{CALL_PORT, UserId};
 use crate::{audio, client, radio, ui};
 
 pub const EXAMPLE: &str = include_str!("../../config.example.toml");
@@ -62,6 +62,10 @@ impl Config {
         }
         for (index, channel) in config.channel.iter().enumerate() {
             let key = format!("channel[{index}].name");
+            if (CALL_PORT - 2..=CALL_PORT).contains(&channel.address().port) {
+                let clash = format!("it and the next two must leave {CALL_PORT} to call control");
+                return Err(document.error(&format!("channel[{index}].port"), clash));
+            }
             if channel.name.trim().is_empty() {
                 return Err(document.error(&key, "it is empty; give the channel a name"));
             }
@@ -113,6 +117,8 @@ impl Config {
         radio.name = self.user.name.clone().unwrap_or(unnamed);
         radio.rank.priority = self.user.priority;
         radio.channel.floor = self.floor.settings();
+        // Until a microphone has been opened.
+        radio.voice.source = radio::Source::Silence;
         radio.voice.frame = self.audio.frame.0;
         radio.voice.tail = self.audio.tail.0;
         let configured: Vec<_> = self.channel.iter().map(Channel::settings).collect();

@@ -68,7 +68,7 @@ fn a_file_means_the_same_however_it_was_saved() {
 
 #[test]
 fn an_error_names_the_file_the_line_the_key_and_the_fix() {
-    let cases: [(&[u8], &str); 13] = [
+    let cases: [(&[u8], &str); 14] = [
         (b"[floor]\nquue = 3", "floor.quue: unknown key; did you mean queue?"),
         (b"[floor]\nt203 = \"7s\"", "floor.t203: \"7s\" is out of range; use 1ms to 6s"),
         (b"[floor]\nt233 = \"5001ms\"", "floor.t233: \"5001ms\" is out of range; use 1ms to 5s"),
@@ -77,6 +77,7 @@ fn an_error_names_the_file_the_line_the_key_and_the_fix() {
         (b"[floor]\nc201 = 0", "floor.c201: 0 is out of range; use 1 to 1000"),
         (b"[floor]\nt230 = \"4s\"", "floor.t230: make it longer than t203, which is 4s"),
         (b"[user]\npriority = 8", "user.priority: a priority is a whole number from 0 to 7, not 8"),
+        (b"[[channel]]\nport = 8808", "channel[0].port: it and the next two must leave 8809"),
         (b"[audio]\nframe = \"30ms\"", "audio.frame: use \"20ms\" or \"10ms\", not 30ms"),
         (
             b"[[channel]]\ngroup = \"10.0.0.1\"",

@@ -11,7 +11,7 @@ use super::states::{State, Stimulus};
 use super::{Claim, Countdown, Effect, Input, Rank, Settings, StateName, Talker, Timer};
 use crate::Time;
 use crate::time::{earliest, ms};
-use crate::wire::{FloorMessage, Party, Position, Ssrc};
+use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId};
 
 /// A timer handled at most this late counts as punctual, so that lateness does not add up over
 /// its repeats.
@@ -100,6 +100,11 @@ impl Participant {
     /// The settings in force.
     pub(crate) fn settings(&self) -> &Settings {
         &self.cx.settings
+    }
+
+    /// Lowers the highest priority that `user` gets.
+    pub(crate) fn limit(&mut self, user: UserId, highest: Priority) {
+        self.cx.settings.limit(user, highest);
     }
 
     /// The rank that our requests carry, after the caps.

@@ -96,6 +96,11 @@ impl Settings {
         }
     }
 
+    pub(crate) fn limit(&mut self, user: UserId, highest: Priority) {
+        let cap = self.members.entry(user).or_insert(highest);
+        *cap = highest.min(*cap);
+    }
+
     /// The priority that `user` gets when it asks for `asked` (TS 24.380 §7.2.1.2).
     pub(crate) fn cap(&self, user: &UserId, asked: Priority) -> Priority {
         let allowed = self.members.get(user).copied().unwrap_or(Priority::MAX);

@@ -1,6 +1,6 @@
 //! One UDP socket, set up as each system needs.
 
-use std::io::{self};
+use std::io;
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use socket2::{Domain, Protocol, Socket, Type};

@@ -1,6 +1,6 @@
 //! Emergency alerts, from the user's side.
 
-use super::{Cue, Ending, Event, Port, Radio};
+use super::{Cue, Event, Port, Radio};
 use crate::Time;
 use crate::call::AlertNews;
 use crate::floor::Rank;
@@ -13,7 +13,7 @@ impl Radio {
     /// TS 24.379 §12.2: the calls of a user in an emergency are emergency calls.
     pub(super) fn set_alert(&mut self, now: Time, raised: bool) {
         if raised {
-            self.hang_up(now, Ending::HungUp);
+            self.hang_up_for_emergency(now);
         }
         let news = self.alerts.set(now, raised);
         self.apply_alerts(now, news);
@@ -52,7 +52,7 @@ impl Radio {
                 AlertNews::Lost(user) => (user, true, true),
                 AlertNews::Ended(user) => (user, false, false),
             };
-            if active && user != self.party().user {
+            if active && self.alerts.others.contains_key(&user) {
                 self.sound(now, Cue::Emergency);
             }
             self.report(Event::Alert { user, active, lost });

@@ -7,7 +7,7 @@ use crate::floor::{Input, Rank};
 use crate::time::{Time, ms};
 use crate::wire::CallType;
 
-/// How long a user may take to notice having been cut off.
+/// How long a user may take to notice having been cut off, or that a private call is over.
 pub(crate) const REACTION: Duration = ms(1000);
 
 impl Radio {
@@ -15,18 +15,9 @@ impl Radio {
     #[must_use]
     pub fn command(&mut self, now: Time, command: &Command) -> Vec<Effect> {
         match *command {
-            // Between an answer and its acknowledgement, the floor is still the channel's.
-            Command::Press | Command::Toggle
-                if self.calls.is_answered() && !self.floor.is_pressed() =>
-            {
-                self.pressed_early = *command == Command::Press || !self.pressed_early;
-            }
-            Command::Release if self.pressed_early => self.pressed_early = false,
-            // This was meant to stop a burst that has just been stopped for the user.
-            Command::Toggle if self.cut_short.take().is_some_and(|at| now - at < REACTION) => {}
-            Command::Release => self.tell_floor(now, &Input::Release),
-            Command::Toggle if self.floor.is_pressed() => self.tell_floor(now, &Input::Release),
-            Command::Press | Command::Toggle => self.press(now),
+            Command::Press => self.press(now),
+            Command::Release => self.release(now),
+            Command::Toggle => self.toggle(now),
             Command::Cancel => self.tell_floor(now, &Input::Cancel),
             Command::Position => self.tell_floor(now, &Input::AskPosition),
             Command::Priority(priority) => self.set_rank(now, Rank { priority, ..self.wanted }),
@@ -47,18 +38,36 @@ impl Radio {
     }
 
     pub(super) fn press(&mut self, now: Time) {
-        self.cut_short = None;
+        self.unsettled = None;
+        // Between an answer and its acknowledgement, the floor is still the channel's.
+        if self.calls.is_answered() && !self.floor.is_pressed() {
+            self.pressed_early = true;
+            return;
+        }
         self.receiver.stop_replay();
         self.presses.begin(now);
         self.tell_floor(now, &Input::Press);
     }
 
+    fn release(&mut self, now: Time) {
+        self.pressed_early = false;
+        self.tell_floor(now, &Input::Release);
+    }
+
+    fn toggle(&mut self, now: Time) {
+        let is_overtaken = self.unsettled.take().is_some_and(|at| now - at < REACTION);
+        if self.floor.is_pressed() || self.pressed_early {
+            self.release(now);
+        } else if !is_overtaken {
+            self.press(now);
+        }
+    }
+
     pub(super) fn set_rank(&mut self, now: Time, rank: Rank) {
         let before = std::mem::replace(&mut self.wanted, rank);
         if before.call_type != rank.call_type {
-            // An emergency is for everyone to hear.
             if rank.call_type == CallType::Emergency {
-                self.hang_up(now, Ending::HungUp);
+                self.hang_up_for_emergency(now);
             }
             if self.sending.is_some() {
                 self.report_sending();

@@ -62,6 +62,7 @@ pub struct Datagram {
 
 /// Where a datagram came from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Origin {
     /// What the port that it came to carries.
     pub port: Port,
@@ -69,6 +70,18 @@ pub struct Origin {
     pub address: SocketAddrV4,
     /// It came to our own address, and not to the channel's group.
     pub is_unicast: bool,
+}
+
+impl Origin {
+    /// A datagram that `address` sent to the channel's group.
+    pub fn multicast(port: Port, address: SocketAddrV4) -> Self {
+        Self { port, address, is_unicast: false }
+    }
+
+    /// A datagram that `address` sent to us alone.
+    pub fn unicast(port: Port, address: SocketAddrV4) -> Self {
+        Self { port, address, is_unicast: true }
+    }
 }
 
 /// An output of a [`Radio`](super::Radio).

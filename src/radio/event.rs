@@ -15,7 +15,14 @@ pub enum Event {
     /// The `channel`, `keyed` or not, is joined: at the start and after any change of channel,
     /// network or `ssrc`.
     #[non_exhaustive]
-    Ready { ssrc: Ssrc, user: UserId, name: String, channel: String, keyed: bool },
+    Ready {
+        ssrc: Ssrc,
+        user: UserId,
+        name: String,
+        channel: String,
+        channel_id: String,
+        keyed: bool,
+    },
     /// The floor state changed, on the `basis` of a clause or a recovery rule.
     #[non_exhaustive]
     State { from: StateName, to: StateName, basis: String },
@@ -30,6 +37,7 @@ pub enum Event {
     #[non_exhaustive]
     Queued { position: Position },
     /// The floor is ours if PTT is pressed before T233 expires.
+    #[non_exhaustive]
     Offered,
     /// Our request was refused: the standard's `cause`, and the `reason` in words.
     #[non_exhaustive]
@@ -44,8 +52,10 @@ pub enum Event {
         reason: String,
     },
     /// The talk limit is T207 away.
+    #[non_exhaustive]
     TimeNearlyUp,
     /// The talk limit ended the burst.
+    #[non_exhaustive]
     TimeUp,
     /// Press `number`, made at this `rank`, reached an `outcome` this long after it was made.
     #[non_exhaustive]
@@ -96,6 +106,9 @@ pub enum Event {
         name: String,
         text: String,
     },
+    /// The scenario of this `title` began to be played, or was played to its end.
+    #[non_exhaustive]
+    Scenario { title: String, running: bool },
     /// What was `expected` at this `line` of a scenario was judged; `failure` is what was found.
     #[non_exhaustive]
     Check { line: Option<usize>, expected: String, failure: Option<String> },

@@ -81,7 +81,7 @@ impl Radio {
             Effect::Preempted(by) => self.cut_off(now, by),
             Effect::TimeNearlyUp => self.announce(now, Event::TimeNearlyUp, Cue::TimeNearlyUp),
             Effect::TimeUp => {
-                self.cut_short = Some(now);
+                self.unsettled = Some(now);
                 self.announce(now, Event::TimeUp, Cue::Preempted);
             }
             Effect::Ruled { request, against, verdict } => {
@@ -132,6 +132,6 @@ impl Radio {
         let reason = self.why_cut_off(&by);
         self.announce(now, Event::Preempted { by: by.party, rank, reason }, Cue::Preempted);
         self.press_reaches(now, Outcome::Preempted);
-        self.cut_short = Some(now);
+        self.unsettled = Some(now);
     }
 }

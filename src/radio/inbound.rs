@@ -25,7 +25,12 @@ impl Radio {
     }
 
     pub(super) fn report_member(&mut self, now: Time, Change { user, name, present }: Change) {
-        let lost = (!present).then(|| self.alerts.lose(&user)).flatten();
+        let lost = (!present).then(|| self.alerts.lose(&user, &name)).flatten();
+        if present && user == self.party().user {
+            self.report(Event::warning(format!(
+                "{name} has your ID too, so you cannot call each other; give each radio its own"
+            )));
+        }
         self.report(Event::Peer { user, name, present });
         self.apply_alerts(now, lost);
     }

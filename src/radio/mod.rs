@@ -48,7 +48,7 @@ pub use settings::{Channel, Contact, Settings};
 pub use snapshot::{Alert, Call, Holder, Peer, Replay, Snapshot, Transition};
 
 use crate::Time;
-use crate::call::{Alerts, Calls, Roster};
+use crate::call::{Alerts, Calls, Change, Roster};
 pub use crate::call::{CallStatus, Ending};
 use crate::floor::{self, CallKind, Input, Participant, Rank};
 use crate::secure::Keyring;
@@ -56,7 +56,7 @@ pub use crate::secure::{Key, Passphrase};
 use crate::time::earliest;
 pub use crate::voice::{BurstStats, Cue, FrameLength, Settings as VoiceSettings, Source};
 use crate::voice::{Receiver, Sender};
-use crate::wire::{Party, Ssrc, printable};
+use crate::wire::{Party, Priority, Report, Ssrc, UserId, printable};
 
 /// A push-to-talk radio on one channel.
 #[derive(Debug)]
@@ -73,8 +73,9 @@ pub struct Radio {
     last_change: Option<Transition>,
     presses: press::Presses,
     queue: queue_view::QueueView,
-    /// When a burst was last ended while PTT was down.
-    cut_short: Option<Time>,
+    /// When a burst was last ended for the user, or a private call was. A toggle just after that
+    /// was meant for what is gone.
+    unsettled: Option<Time>,
 
     sender: Sender,
     /// When our own voice began to go out.
@@ -84,6 +85,7 @@ pub struct Radio {
     hearing: Option<(floor::Talker, Time)>,
     loudspeaker: loudspeaker::Loudspeaker,
 
+    channel_name: String,
     roster: Roster,
     alerts: Alerts,
     /// When a collision last made us take a new SSRC.
@@ -116,12 +118,13 @@ impl Radio {
             calls: Calls::new(me.user.clone()),
             dialling: None,
             pressed_early: false,
-            cut_short: None,
+            unsettled: None,
             alerts: Alerts::new(me.user.clone()),
             keyring: None,
             undecryptable: None,
             receiver: Receiver::new(settings.voice.codec),
             sender: Sender::new(me.ssrc, settings.voice.clone(), &mut random),
+            channel_name: String::new(),
             roster: Roster::new(now, me, &settings.name, random.fork()),
             random,
             renamed: None,
@@ -148,12 +151,14 @@ impl Radio {
     /// After [`leave`](Self::leave), joins the same channel or another. Who we are and what the
     /// user has chosen carry over.
     #[must_use]
-    pub fn rejoin(&mut self, now: Time, channel: Channel) -> Vec<Effect> {
+    pub fn rejoin(&mut self, now: Time, mut channel: Channel) -> Vec<Effect> {
+        channel.id.truncate(channel.id.floor_char_boundary(Report::MAX_CHANNEL));
         self.hang_up(now, Ending::HungUp);
         if self.roster.channel != channel.id {
             let news = self.alerts.change_channel();
             self.apply_alerts(now, news);
         }
+        self.channel_name = channel.name;
         self.roster.channel = channel.id;
         self.roster.call_port = channel.contact.map(|contact| contact.call);
         self.calls.streams = channel.contact.map(Contact::streams);
@@ -163,7 +168,7 @@ impl Radio {
         self.advance(now)
     }
 
-    /// Takes the next sound from the microphone: mono, at 48 kHz.
+    /// Takes the next sound from the microphone: mono, at 48 kHz. Any other [`Source`] ignores it.
     #[must_use]
     pub fn capture(&mut self, now: Time, samples: &[f32]) -> Vec<Effect> {
         self.sender.capture(now, samples);
@@ -229,6 +234,11 @@ impl Radio {
         self.roster.set_note(now, note);
     }
 
+    /// Lowers the highest priority that `user` gets, until the next [`rejoin`](Self::rejoin).
+    pub(crate) fn limit(&mut self, user: UserId, highest: Priority) {
+        self.floor.limit(user, highest);
+    }
+
     pub(crate) fn rank(&self) -> Rank {
         self.floor.rank()
     }
@@ -251,8 +261,9 @@ impl Radio {
 
     fn restart(&mut self, now: Time, me: Party, floor: floor::Settings) {
         self.sender.restart(me.ssrc);
-        for change in self.roster.restart(now, me.ssrc) {
-            self.report_member(now, change);
+        // It is we who left, so nobody's alert has lost its sender.
+        for Change { user, name, present } in self.roster.restart(now, me.ssrc) {
+            self.report(Event::Peer { user, name, present });
         }
         self.floor = Participant::new(me, floor);
         self.set_rank(now, self.wanted);
@@ -262,7 +273,8 @@ impl Radio {
             ssrc,
             user,
             name: self.name.clone(),
-            channel: self.roster.channel.clone(),
+            channel: self.channel_name.clone(),
+            channel_id: self.roster.channel.clone(),
             keyed: self.keyring.is_some(),
         });
     }

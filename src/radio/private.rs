@@ -63,6 +63,14 @@ impl Radio {
         self.apply_calls(now);
     }
 
+    /// An emergency is for everyone to hear, and at once.
+    pub(super) fn hang_up_for_emergency(&mut self, now: Time) {
+        if self.calls.current.is_some() || self.dialling.is_some() {
+            self.hang_up(now, Ending::HungUp);
+            self.unsettled = None;
+        }
+    }
+
     pub(super) fn apply_calls(&mut self, now: Time) {
         while let Some(news) = self.calls.take_news() {
             match news {
@@ -182,6 +190,7 @@ impl Radio {
     }
 
     fn open_private_floor(&mut self, now: Time) {
+        self.unsettled = self.floor.is_pressed().then_some(now);
         self.tell_floor(now, &Input::CallReleased);
         let private = Participant::new(self.party().clone(), self.floor.settings().clone());
         self.parked = Some(std::mem::replace(&mut self.floor, private));
@@ -203,9 +212,10 @@ impl Radio {
     }
 
     fn close_private_floor(&mut self, now: Time) {
-        self.pressed_early = false;
+        if std::mem::take(&mut self.pressed_early) || self.parked.is_some() {
+            self.unsettled = Some(now);
+        }
         if self.parked.is_some() {
-            self.cut_short = self.floor.is_pressed().then_some(now);
             self.tell_floor(now, &Input::CallReleased);
         }
         if let Some(channel) = self.parked.take() {

@@ -39,6 +39,8 @@ impl Settings {
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Channel {
+    /// What the user calls it.
+    pub name: String,
     /// Radios list each other only if this is the same. The program uses the group address and
     /// the media port, as in `239.255.24.38:5004`.
     pub id: String,
@@ -52,6 +54,7 @@ pub struct Channel {
 
 /// Where a radio can be reached by unicast, for private calls.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Contact {
     /// Its address.
     pub address: Ipv4Addr,
@@ -64,6 +67,11 @@ pub struct Contact {
 }
 
 impl Contact {
+    /// A radio at `address`, with these port numbers.
+    pub fn new(address: Ipv4Addr, call: u16, media: u16, floor: u16) -> Self {
+        Self { address, call, media, floor }
+    }
+
     pub(super) fn streams(self) -> Streams {
         Streams { address: self.address, media: self.media, floor: self.floor }
     }

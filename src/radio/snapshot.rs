@@ -5,7 +5,7 @@ use crate::Time;
 use crate::floor::{Basis, Countdown, Rank, StateName};
 use crate::wire::{CallType, Party, Position, Priority, Ssrc};
 
-/// The state of a [`Radio`].
+/// The state of a [`Radio`](super::Radio).
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 #[expect(clippy::struct_excessive_bools, reason = "independent facts, shown side by side")]

@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 use super::*;
 use crate::testing::user;
 use crate::time::ms;
-use crate::wire::{Body, FloorMessage, Priority, Report};
+use crate::wire::{AlertKind, Body, CallMessage, FloorMessage, Priority, Report};
 
 fn alice() -> Radio {
     Radio::join(Time::ZERO, Settings::new(user("alice")), 1).0
@@ -90,4 +90,47 @@ fn no_floor_setting_makes_a_radio_spin_or_panic() {
         hear_bob(&mut radio, now, Body::Request { priority: Priority::MAX });
         assert_eq!(radio.snapshot(now).state, floor::StateName::PendingGranted);
     }
+}
+
+fn hear_alert(radio: &mut Radio, originator: &str) -> Vec<Effect> {
+    let group = "talkburst:".into();
+    let alert = CallMessage::Alert { group, originator: user(originator), kind: AlertKind::Raise };
+    radio.receive(Time::ZERO, origin(Port::Call), &alert.emit())
+}
+
+#[test]
+fn our_own_rejoining_does_not_mark_an_alert_as_lost() {
+    let mut radio = alice();
+    hear(&mut radio, Time::ZERO, 2, "bob");
+    hear_alert(&mut radio, "bob");
+    drop(radio.leave(Time::ZERO));
+    drop(radio.rejoin(Time::ZERO, Channel::default()));
+    let alerts = radio.snapshot(Time::ZERO).alerts;
+    assert!(matches!(alerts[..], [Alert { lost: false, .. }]), "{alerts:?}");
+}
+
+#[test]
+fn an_alert_keeps_the_name_of_a_sender_that_has_gone() {
+    let mut radio = alice();
+    hear_alert(&mut radio, "b-17");
+    for bye in [false, true] {
+        let bob = Report::new(Party { ssrc: Ssrc(2), user: user("b-17") });
+        let report = Report { name: Some("Bob".into()), bye, ..bob };
+        drop(radio.receive(Time::ZERO, origin(Port::Report), &report.emit()));
+    }
+    let alert = &radio.snapshot(Time::ZERO).alerts[0];
+    assert_eq!((alert.name.as_str(), alert.lost), ("Bob", true));
+}
+
+#[test]
+fn a_second_radio_with_our_id_is_warned_of_and_its_alert_sounds_but_our_echo_does_not() {
+    let mut radio = alice();
+    let is_warning = |effect: &_| matches!(effect, Effect::Event(Event::Warning { .. }));
+    assert!(hear(&mut radio, Time::ZERO, 2, "alice").iter().any(is_warning));
+    let is_siren = |effect: &_| matches!(effect, Effect::Cue { cue: Cue::Emergency, .. });
+    assert!(hear_alert(&mut radio, "alice").iter().any(is_siren));
+
+    let mut radio = alice();
+    drop(radio.command(Time::ZERO, &Command::Alert(true)));
+    assert_eq!(hear_alert(&mut radio, "alice"), []);
 }

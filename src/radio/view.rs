@@ -13,10 +13,10 @@ impl Radio {
         let holder = self.holder();
         let alerts = self.alerts.others.iter();
         let mut alerts: Vec<_> = alerts
-            .map(|(user, it)| Alert {
-                name: self.name_of_user(user),
-                since: it.since,
-                lost: it.heard.is_none(),
+            .map(|(user, alert)| Alert {
+                name: alert.last_name.clone().unwrap_or_else(|| self.name_of_user(user)),
+                since: alert.since,
+                lost: alert.heard.is_none(),
             })
             .collect();
         alerts.sort_by_key(|alert| std::cmp::Reverse(alert.since));

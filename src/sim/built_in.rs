@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Scenario;
-use crate::DocumentError;
+use crate::document::{Document, DocumentError};
 
 macro_rules! built_in {
     ($($name:literal),+) => {
@@ -41,8 +41,13 @@ pub fn tour() -> Vec<Scenario> {
 
 /// The scenario in the file `wanted`; or, if there is no such file, the built-in one of that name.
 pub fn find(wanted: &Path) -> Result<Scenario, DocumentError> {
-    match NAMED.iter().find(|(name, _)| Path::new(name) == wanted && !wanted.exists()) {
-        Some((name, text)) => Scenario::parse(name, text),
-        None => Scenario::load(wanted),
+    if wanted.exists() || wanted.extension().is_some() {
+        return Scenario::load(wanted);
     }
+    let Some((name, text)) = NAMED.iter().find(|(name, _)| Path::new(name) == wanted) else {
+        let names: Vec<_> = NAMED.iter().map(|&(name, _)| name).collect();
+        let problem = format!("there is no such file; built in are {}", names.join(", "));
+        return Err(Document::new(&wanted.to_string_lossy(), "").error("", problem));
+    };
+    Scenario::parse(name, text)
 }

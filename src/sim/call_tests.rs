@@ -190,3 +190,19 @@ fn an_alert_raised_again_after_a_restart_is_acknowledged_again() {
            { after = "2s", user = "Alice", expect = { acknowledged = ["Bob", "Carol"] } }"#,
     ));
 }
+
+#[test]
+fn a_toggle_just_after_a_call_begins_or_ends_opens_nothing_but_an_emergency() {
+    let toggles = |talkers: &str| {
+        format!(
+            r#"{{ after = "300ms", user = "Alice", do = "toggle" }},
+               {{ after = "1s", expect = {{ talkers = [{talkers}] }} }}"#
+        )
+    };
+    let latches = r#"{ user = "Alice", do = "toggle" }"#;
+    let hangs_up = r#"{ after = "2s", user = "Bob", do = "hang-up" }"#;
+    let alerts = r#"{ after = "2s", user = "Alice", do = "alert on" }"#;
+    holds(&trio(&[DIALS, latches, ANSWERS, &toggles("")].join(",")));
+    holds(&trio(&[DIALS, ANSWERS, hangs_up, &toggles("")].join(",")));
+    holds(&trio(&[DIALS, ANSWERS, alerts, &toggles("'Alice'")].join(",")));
+}

@@ -92,7 +92,6 @@ impl Measure {
         }
     }
 
-    /// `users` is how many ran, on average.
     pub fn finish(mut self, now: Time, users: usize, reach: Reach) -> Summary {
         self.review(now, reach);
         let seconds = now.elapsed().as_secs_f64();

@@ -66,6 +66,7 @@ impl Simulation {
         let mut keys: Vec<(Passphrase, Key)> = Vec::new();
         for (user, role) in scenario.roles.iter_mut().enumerate() {
             role.radio.voice.codec = Codec::Soundless;
+            role.radio.voice.source = Source::Silence;
             role.radio.channel.contact = Some(Contact {
                 address: *address(user).ip(),
                 call: CALL_PORT,

@@ -27,6 +27,8 @@ const NOTICE_SHOWN: Duration = ms(10_000);
 /// Countdowns show tenths of a second. With none running, only ages change.
 const BUSY_FRAME: Duration = ms(100);
 const IDLE_FRAME: Duration = ms(1000);
+/// For this long a status may not yet show what was set, so the next step does not start from it.
+const STATUS_LAG: Duration = ms(500);
 const METER_LAG: Duration = ms(200);
 
 /// What the lower panel shows, where there is no room for everything.
@@ -69,6 +71,8 @@ pub struct App {
     is_held: bool,
     /// A press before this was meant for a private call that has just ended.
     hushed_until: Time,
+    /// The priority or volume that was last asked for, and when.
+    last_set: Option<(Command, Time)>,
     next_frame: Time,
 }
 
@@ -91,6 +95,7 @@ impl App {
             is_mouse_down: false,
             is_held: false,
             hushed_until: Time::ZERO,
+            last_set: None,
             next_frame: Time::ZERO,
         }
     }
@@ -249,9 +254,10 @@ impl App {
 
     fn sync_ptt(&mut self, now: Time) {
         let is_held = self.spacebar.is_held() || self.is_mouse_down;
-        if std::mem::replace(&mut self.is_held, is_held) != is_held
-            && !(is_held && now < self.hushed_until)
-        {
+        let is_urgent =
+            self.radio().is_some_and(|radio| radio.rank.call_type == CallType::Emergency);
+        let is_hushed = is_held && now < self.hushed_until && !is_urgent;
+        if std::mem::replace(&mut self.is_held, is_held) != is_held && !is_hushed {
             self.command(if is_held { Command::Press } else { Command::Release });
         }
     }
@@ -271,10 +277,12 @@ impl App {
     }
 
     fn act(&mut self, now: Time, action: Action) {
-        let Some(Status { radio, channel, .. }) = &mut self.status else {
+        let Some(Status { radio, channel, .. }) = &self.status else {
             self.requests.extend((action == Action::Quit).then_some(Request::Quit));
             return;
         };
+        let just_set = self.last_set.as_ref().filter(|&&(_, at)| now - at < STATUS_LAG);
+        let just_set = just_set.map(|(command, _)| command);
         match action {
             Action::Talk => self.command(Command::Toggle),
             Action::Cancel => self.command(Command::Cancel),
@@ -291,22 +299,23 @@ impl App {
                 self.tell(now, "there is nobody to call", true)
             }
             Action::Call => self.overlay = Some(Overlay::callees(&radio.peers)),
-            Action::Priority(level) => self.command(Command::Priority(Priority::saturating(level))),
-            // A step changes the status here too, so that the next need not wait for the client's.
+            Action::Priority(level) => {
+                self.set(now, Command::Priority(Priority::saturating(level)))
+            }
             Action::StepPriority(step) => {
-                let priority = keys::step_priority(radio.rank.priority, step);
-                radio.rank.priority = priority;
-                self.command(Command::Priority(priority));
+                let from = if let Some(&Command::Priority(set)) = just_set {
+                    set
+                } else {
+                    radio.rank.priority
+                };
+                self.set(now, Command::Priority(keys::step_priority(from, step)));
             }
             Action::StepVolume(step) => {
-                let volume = radio.volume.saturating_add_signed(step).min(100);
-                radio.volume = volume;
-                self.command(Command::Volume(volume));
+                let from =
+                    if let Some(&Command::Volume(set)) = just_set { set } else { radio.volume };
+                self.set(now, Command::Volume(from.saturating_add_signed(step).min(100)));
             }
-            Action::Mute => {
-                let muted = !radio.muted;
-                self.command(Command::Mute(muted));
-            }
+            Action::Mute => self.command(Command::Mute(!radio.muted)),
             Action::NextCallType => match keys::next_call_type(radio.rank.call_type) {
                 Some(next) => self.command(Command::CallType(next)),
                 None => self.tell(now, "press e to end your emergency first", true),
@@ -346,6 +355,11 @@ impl App {
 
     fn tell(&mut self, now: Time, text: &str, is_trouble: bool) {
         self.notice = Some(Notice { text: printable(text), is_trouble, until: now + NOTICE_SHOWN });
+    }
+
+    fn set(&mut self, now: Time, command: Command) {
+        self.last_set = Some((command.clone(), now));
+        self.command(command);
     }
 
     fn command(&mut self, command: Command) {

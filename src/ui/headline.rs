@@ -115,6 +115,7 @@ impl Headline {
         let style = if call_type == CallType::Emergency { theme::ALARM } else { theme::ON_AIR };
         let who_hears = match private(radio) {
             Some(name) => format!("Only {name} hears you"),
+            None if radio.call.is_some() => "Everyone hears you: the call is not connected".into(),
             None => format!("You are on the air{}", unless_normal(call_type)),
         };
         Self {

@@ -75,17 +75,20 @@ impl Overlay {
 
     pub fn devices(microphones: Vec<Listing>, speakers: Vec<Listing>) -> Self {
         let of = |direction: Direction, found: Vec<Listing>| {
-            let found = found.into_iter().map(|device| (device.name, Endpoint::Device(device.id)));
-            let all = [("the system's default".into(), Endpoint::Default)].into_iter().chain(found);
-            all.chain([("none".into(), Endpoint::None)]).map(move |(name, endpoint)| {
-                (
-                    format!("{:<11} {}", direction.noun(), printable(&name)),
-                    Request::Device(direction, endpoint),
-                )
-            })
+            let choice = |name: &str, endpoint| {
+                let label = format!("{:<11} {}", direction.noun(), printable(name));
+                (label, Request::Device(direction, endpoint))
+            };
+            let mut choices = vec![choice("the system's default", Endpoint::Default)];
+            for Listing { id, name, .. } in &found {
+                let is_shared = found.iter().any(|other| other.name == *name && other.id != *id);
+                choices
+                    .push(choice(if is_shared { id } else { name }, Endpoint::Device(id.clone())));
+            }
+            choices.push(choice("none", Endpoint::None));
+            choices
         };
-        let choices =
-            of(Direction::Input, microphones).chain(of(Direction::Output, speakers)).collect();
+        let choices = [of(Direction::Input, microphones), of(Direction::Output, speakers)].concat();
         Self::Picker(Picker { title: "Sound devices", choices, selected: 0, typed: None })
     }
 

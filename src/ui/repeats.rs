@@ -1,6 +1,6 @@
 //! Tells taps from auto-repeat, so that a held key acts once.
 //!
-//! Without releases, a second press after 250 to 700 ms may be either. It is held back until the
+//! Without releases, a second press after 230 to 750 ms may be either. It is held back until the
 //! repeat that would follow it has failed to come.
 
 use std::time::Duration;

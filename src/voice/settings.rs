@@ -13,7 +13,7 @@ pub struct Settings {
     pub frame: FrameLength,
     /// How long sending goes on after PTT comes up, for the last syllable's sake.
     pub tail: Duration,
-    /// Where speech comes from.
+    /// Where speech comes from: by default, the microphone.
     pub source: Source,
     pub(crate) codec: Codec,
 }
@@ -23,7 +23,7 @@ impl Default for Settings {
         Self {
             frame: FrameLength::Ms20,
             tail: ms(120),
-            source: Source::Silence,
+            source: Source::Microphone,
             codec: Codec::Opus,
         }
     }

@@ -71,7 +71,6 @@ fn a_participant_is_queued_and_granted_by_messages_made_outside() {
 #[test]
 fn a_radio_sends_what_its_driver_captures() {
     let mut settings = Settings::new("alice".parse().unwrap());
-    settings.voice.source = Source::Microphone;
     settings.voice.frame = FrameLength::Ms10;
     let channel = settings.channel.clone();
     let (mut radio, _) = Radio::join(Time::ZERO, settings, 1);

@@ -34,11 +34,7 @@ fn overhear(capture: &str, passphrase: &str) -> Vec<Event> {
             .find(|port| port.on_channel(5004) == Some(number));
         if let Some(port) = port.filter(|_| to.is_multicast()) {
             let address = SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1);
-            effects.extend(radio.receive(
-                now,
-                Origin { port, address, is_unicast: false },
-                datagram,
-            ));
+            effects.extend(radio.receive(now, Origin::multicast(port, address), datagram));
         }
     }
     let event = |effect| if let Effect::Event(event) = effect { Some(event) } else { None };

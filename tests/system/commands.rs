@@ -97,12 +97,25 @@ fn input_past_a_size_limit_is_refused() {
     host.write("crowd.toml", "duration = \"1s\"\nuser = [{ name = \"U\", count = 5001 }]");
     let cases = [
         ("config check --config /dev/zero", "larger than 1 MiB"),
-        ("simulate crowd.toml", "use 1 to 5000"),
+        ("simulate crowd.toml", "use 1 to 2000"),
         ("report /dev/zero", "not a talkburst log"),
         ("--headless --input long.wav", "longer than 300 s"),
     ];
     for (arguments, cause) in cases {
         let (status, _, error) = host.talkburst(arguments);
         assert!(status == 2 && error.contains(cause), "{arguments}: {status}, {error}");
+    }
+}
+
+#[test]
+fn a_near_miss_on_the_command_line_is_told_the_way() {
+    let host = Host::alone();
+    for (arguments, advice) in [
+        ("--interface lo doctor", "options go after it"),
+        ("simulate partitions", "built in are field-plan, partition,"),
+        ("simulate partition --duration 1s", "an expectation comes later"),
+    ] {
+        let (status, _, error) = host.talkburst(arguments);
+        assert!(status == 2 && error.contains(advice), "{arguments}: {error}");
     }
 }

@@ -138,3 +138,23 @@ fn report_refuses_what_is_no_log_and_overwrites_only_its_own_output() {
         .map(|option| host.talkburst(&format!("report a.log {option}")).0);
     assert_eq!(statuses, [0, 0, 2]);
 }
+
+#[test]
+fn a_scenarios_caps_find_a_laptop_that_has_an_id_of_its_own() {
+    let (_lan, hosts) = Lan::of::<2>();
+    for (index, host) in hosts.iter().enumerate() {
+        host.write("id.toml", &format!("user.id = 'sip:laptop{index}@example.org'"));
+        host.write(
+            "capped.toml",
+            r#"user = [{ name = "Alice", members = { Bob = 0 } }, { name = "Bob", priority = 5 }]
+            step = [
+                { at = "200ms", user = "Alice", do = "press" },
+                { at = "1s", user = "Bob", do = "press" },
+                { at = "2s", expect = { talkers = "Alice" } },
+            ]"#,
+        );
+    }
+    for (status, output, _) in play(&hosts, "capped.toml --config id.toml") {
+        assert_eq!(status, 0, "{output}");
+    }
+}

@@ -149,3 +149,23 @@ fn ctl_reaches_the_client_through_a_private_folder() {
     host.sh("chmod 755 talkburst-*");
     assert!(host.talkburst("ctl quit").2.contains("is not private to you"));
 }
+
+#[test]
+fn a_wav_file_gets_no_more_voice_once_the_output_is_changed() {
+    let host = Host::alone();
+    let mut talker = Client::start(&host, "talker", "");
+    let mut listener = Client::start(&host, "listener", "--output out.wav");
+    listener.say("output none; answer");
+    listener.is_told("error", "nobody is calling");
+    talker.talk();
+    talker.say("release");
+    listener.expect(json!({"event": "burst", "user": "talker"}));
+    listener.quit();
+    assert_eq!(sound::read(&host.path("out.wav")).len(), 0);
+}
+
+#[test]
+fn one_file_under_two_names_is_refused_for_two_outputs() {
+    let (status, _, error) = Host::alone().talkburst("--headless --log both --pcap ./both");
+    assert!(status == 2 && error.contains("named for two outputs"), "{error}");
+}

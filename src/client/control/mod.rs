@@ -13,7 +13,6 @@ use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWrite
 use super::{Remote, Request};
 use crate::time::ms;
 
-const PREFIX: &str = "talkburst-";
 const ACCEPTED: &str = "ok";
 const PATIENCE: Duration = ms(2000);
 
@@ -34,9 +33,10 @@ pub fn serve(remote: Remote) -> io::Result<Server> {
 
 /// The process ids of this user's running clients.
 pub fn clients() -> io::Result<Vec<u32>> {
+    let prefix = platform::prefix();
     let names = std::fs::read_dir(platform::folder()?)?.flatten().map(|entry| entry.file_name());
     let mut ids: Vec<u32> =
-        names.filter_map(|name| name.to_str()?.strip_prefix(PREFIX)?.parse().ok()).collect();
+        names.filter_map(|name| name.to_str()?.strip_prefix(&prefix)?.parse().ok()).collect();
     ids.retain(|&id| address(id).is_ok_and(|path| platform::is_served(&path)));
     ids.sort_unstable();
     Ok(ids)
@@ -52,7 +52,7 @@ pub fn send(id: u32, command: &str) -> io::Result<()> {
 }
 
 fn address(id: u32) -> io::Result<PathBuf> {
-    Ok(platform::folder()?.join(format!("{PREFIX}{id}")))
+    Ok(platform::folder()?.join(format!("{}{id}", platform::prefix())))
 }
 
 async fn answer(connection: impl AsyncRead + AsyncWrite + Unpin, remote: Remote) -> io::Result<()> {

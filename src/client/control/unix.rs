@@ -24,6 +24,10 @@ pub fn folder() -> io::Result<PathBuf> {
     Ok(folder)
 }
 
+pub fn prefix() -> String {
+    "talkburst-".into()
+}
+
 pub fn listen(path: &Path, remote: Remote) -> io::Result<()> {
     remove(path);
     let listener = tokio::net::UnixListener::bind(path)?;

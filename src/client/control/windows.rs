@@ -18,6 +18,11 @@ pub fn folder() -> io::Result<PathBuf> {
     Ok(r"\\.\pipe\".into())
 }
 
+/// The folder is the whole machine's, so the name tells users apart.
+pub fn prefix() -> String {
+    format!("talkburst-{}-", std::env::var("USERNAME").unwrap_or_default())
+}
+
 pub fn listen(path: &Path, remote: Remote) -> io::Result<()> {
     let path = path.to_owned();
     let mut waiting = ServerOptions::new().first_pipe_instance(true).create(&path)?;

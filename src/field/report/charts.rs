@@ -88,8 +88,8 @@ pub fn access(out: &mut impl Write, report: &Report) -> io::Result<()> {
 pub fn loss(out: &mut impl Write, report: &Report) -> io::Result<()> {
     let bursts = report.gather(|log| &log.receptions, |burst| burst.at);
     let points = thin(&bursts).map(|(log, burst)| {
-        let value = 100.0 * f64::from(burst.lost)
-            / (f64::from(burst.lost) + f64::from(burst.received)).max(1.0);
+        let value = 100.0 * f64::from(burst.stats.lost)
+            / (f64::from(burst.stats.lost) + f64::from(burst.stats.played)).max(1.0);
         Point {
             at: burst.at,
             value,

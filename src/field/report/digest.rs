@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::Stamp;
+use super::hearing::Hearing;
 use super::log::{CHARTED_MESSAGES, Cut, Log, Note, Passed, Press, Reception, Turn, identify};
-use crate::floor::Rank;
-use crate::radio::{Direction, Event, Outcome};
-use crate::voice::BurstStats;
-use crate::wire::{Body, CallType, FloorMessage, Ssrc, UserId};
+use crate::floor::{Rank, StateName};
+use crate::radio::{CallStatus, Direction, Event, Outcome};
+use crate::wire::{Body, FloorMessage, Ssrc, UserId};
 
 /// A grant this soon after a request answers it, and does not come from the queue.
 const PROMPT_MS: f64 = 500.0;
@@ -18,7 +18,7 @@ pub struct Digest {
     log: Log,
     channel: Option<Arc<str>>,
     speaking: Option<Turn>,
-    hearing: Option<(Ssrc, Turn)>,
+    hearing: Hearing,
     /// The latest request of each source, and when that was.
     requests: HashMap<Ssrc, (UserId, Rank, Stamp)>,
 }
@@ -28,7 +28,7 @@ impl Digest {
     pub fn finish(mut self) -> Log {
         let end = self.log.span.map_or(0.0, |(_, end)| end);
         self.log.spoken.extend(self.speaking.map(|turn| Turn { to: end, ..turn }));
-        self.log.heard.extend(self.hearing.map(|(_, turn)| Turn { to: end, ..turn }));
+        self.log.heard = self.hearing.finish(end);
         self.log
     }
 
@@ -36,11 +36,11 @@ impl Digest {
         let log = &mut self.log;
         log.span = Some((log.span.map_or(at, |(start, _)| start), at));
         match event {
-            Event::Ready { ssrc, user, name, channel, keyed } => {
+            Event::Ready { ssrc, user, name, channel_id, keyed, .. } => {
                 log.keyed = keyed;
                 log.names.insert(user.clone(), name);
                 log.me = Some((user, ssrc));
-                self.channel = Some(channel.into());
+                self.channel = Some(channel_id.into());
             }
             Event::Peer { user, name, .. } => drop(log.names.insert(user, name)),
             Event::Sending { active, call_type, private } => {
@@ -56,8 +56,17 @@ impl Digest {
                     channel,
                 });
             }
-            Event::Talker { ssrc, user, call_type } => self.hear(at, ssrc, user, call_type),
-            Event::Burst { ssrc, user, stats } => self.end_burst(at, ssrc, user, &stats),
+            Event::Talker { ssrc, user, call_type } => {
+                self.hearing.begin(at, ssrc, user, call_type)
+            }
+            Event::State {
+                to: StateName::Silence | StateName::StartStop | StateName::HasPermission,
+                ..
+            } => self.hearing.stop(at),
+            Event::Burst { ssrc, user, stats } => {
+                self.hearing.play_out(at, ssrc);
+                log.receptions.push(Reception { at, talker: identify(ssrc, user), stats });
+            }
             Event::Press { number, outcome, after_ms, rank } => {
                 let new = Press {
                     at: at - after_ms,
@@ -102,44 +111,15 @@ impl Digest {
                 log.alerts.push(Note { at, user, what: what.into() });
             }
             Event::Call { user, status, reason, .. } => {
+                self.hearing.in_call_with = (status == CallStatus::Connected).then(|| user.clone());
                 let what =
                     reason.map_or(status.to_string(), |reason| format!("{status}: {reason}"));
                 log.calls.push(Note { at, user, what });
             }
+            Event::Scenario { running, .. } => log.is_unfinished = running,
             Event::Warning { message } => log.troubles.push((at, message)),
             _ => {}
         }
-    }
-
-    fn end_burst(&mut self, at: Stamp, ssrc: Ssrc, user: Option<UserId>, stats: &BurstStats) {
-        let ended = self.hearing.take_if(|(talker, _)| *talker == ssrc);
-        self.log.heard.extend(ended.map(|(_, turn)| Turn { to: at, ..turn }));
-        // A quick second burst began before the first had played out, so was closed too soon.
-        let talker = identify(ssrc, user);
-        if self.hearing.is_none()
-            && let Some(turn) = self.log.heard.last_mut().filter(|turn| turn.talker == talker)
-        {
-            turn.to = at;
-        }
-        let received = stats.played;
-        let lost = stats.lost;
-        let concealed_ms = stats.concealed_ms;
-        let jitter_ms = stats.jitter_ms;
-        self.log.receptions.push(Reception { at, talker, received, lost, concealed_ms, jitter_ms });
-    }
-
-    fn hear(&mut self, at: Stamp, ssrc: Ssrc, user: Option<UserId>, call_type: CallType) {
-        // Learning a talker's name does not begin a new turn.
-        let same = self
-            .hearing
-            .take_if(|(talker, turn)| *talker == ssrc && turn.talker == identify(ssrc, None));
-        let from = same.map_or(at, |(_, turn)| turn.from);
-        let talker = identify(ssrc, user);
-        let ended = self.hearing.replace((
-            ssrc,
-            Turn { from, to: at, talker, call_type, private: false, channel: None },
-        ));
-        self.log.heard.extend(ended.map(|(_, turn)| Turn { to: at, ..turn }));
     }
 
     /// Also finds the pre-emptions of those who kept no log.

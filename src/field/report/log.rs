@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Stamp;
 use crate::floor::Rank;
-use crate::radio::{Direction, Outcome};
+use crate::radio::{BurstStats, Direction, Outcome};
 use crate::wire::{CallType, FloorMessage, Ssrc, UserId};
 
 /// The sequence chart shows no more.
@@ -45,10 +45,7 @@ pub struct Cut {
 pub struct Reception {
     pub at: Stamp,
     pub talker: UserId,
-    pub received: u32,
-    pub lost: u32,
-    pub concealed_ms: f64,
-    pub jitter_ms: f64,
+    pub stats: BurstStats,
 }
 
 /// What happened to the alert of `user`, or to the call with `user`.
@@ -86,6 +83,8 @@ pub struct Log {
     pub troubles: Vec<(Stamp, String)>,
     pub checks: usize,
     pub failures: usize,
+    /// It ends in the middle of a scenario.
+    pub is_unfinished: bool,
     pub messages: Vec<Passed>,
     /// When each of some media packets, which no two share a key with, was sent or received.
     pub marks: HashMap<(Ssrc, u32), (Stamp, Direction)>,

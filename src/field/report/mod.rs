@@ -7,6 +7,7 @@ mod align;
 mod charts;
 mod csv;
 mod digest;
+mod hearing;
 mod html;
 mod log;
 mod merge;

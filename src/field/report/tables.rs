@@ -113,16 +113,19 @@ fn loss(report: &Report) -> Rows {
     let row = |((talker, index), bursts): ((_, usize), Vec<&Reception>)| {
         let sum =
             |figure: fn(&Reception) -> f64| bursts.iter().map(|&burst| figure(burst)).sum::<f64>();
-        let played = sum(|burst| burst.received.into());
-        let lost = sum(|burst| burst.lost.into());
+        let played = sum(|burst| burst.stats.played.into());
+        let lost = sum(|burst| burst.stats.lost.into());
         vec![
             report.name(talker),
             report.owner(&report.logs[index]),
             played.to_string(),
             lost.to_string(),
             format!("{:.1} %", 100.0 * lost / (played + lost).max(1.0)),
-            seconds(sum(|burst| burst.concealed_ms)),
-            format!("{:.0} ms", bursts.iter().map(|burst| burst.jitter_ms).fold(0.0, f64::max)),
+            seconds(sum(|burst| burst.stats.concealed_ms)),
+            format!(
+                "{:.0} ms",
+                bursts.iter().map(|burst| burst.stats.jitter_ms).fold(0.0, f64::max)
+            ),
         ]
     };
     pairs.into_iter().map(row).collect()

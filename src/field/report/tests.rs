@@ -115,3 +115,30 @@ fn laptops_that_never_heard_each_other_get_no_clean_verdict() {
         "{text}"
     );
 }
+
+#[test]
+fn a_callees_log_shows_only_what_was_really_said_and_that_it_was_private() {
+    let call = r#"user = [{ name = "Alice" }, { name = "Bob" }, { name = "Carol" }]
+        duration = "12s"
+        step = [
+            { at = "1s", user = "Alice", do = "call Bob" },
+            { at = "2s", user = "Bob", do = "answer" },
+            { at = "6s", user = "Alice", talk = "1s" },
+        ]"#;
+    let report = merge(&logs(call, [|time| time; 3])[1..2]);
+    let turns: Vec<_> = report
+        .turns
+        .iter()
+        .map(|turn| ((turn.from / 1000.0).round(), (turn.to / 1000.0).round(), turn.private))
+        .collect();
+    assert_eq!(turns, [(6.0, 7.0, true)]);
+}
+
+#[test]
+fn a_scenario_that_was_not_played_to_its_end_is_no_pass() {
+    let mark =
+        |running| format!(r#"{{"event":"scenario","title":"","running":{running},"time_ms":1}}"#);
+    let text = |lines: &[String]| written(&merge(&[lines.join("\n").into_bytes()]), write_text);
+    assert!(text(&[mark(true)]).contains("BAD  stopped before the end"));
+    assert!(!text(&[mark(true), mark(false)]).contains("BAD"));
+}

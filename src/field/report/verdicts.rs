@@ -18,7 +18,16 @@ pub fn heading(report: &Report) -> String {
 }
 
 pub fn verdicts(report: &Report) -> impl Iterator<Item = Verdict> {
-    [expectations, access, double_talk, emergencies].into_iter().filter_map(|judge| judge(report))
+    [unfinished, expectations, access, double_talk, emergencies]
+        .into_iter()
+        .filter_map(|judge| judge(report))
+}
+
+fn unfinished(report: &Report) -> Option<Verdict> {
+    let logs = report.logs.iter().filter(|log| log.is_unfinished);
+    let names: Vec<_> = logs.map(|log| report.owner(log)).collect();
+    let finding = format!("stopped before the end of the scenario: {}", names.join(", "));
+    (!names.is_empty()).then_some(Verdict { is_good: false, finding })
 }
 
 fn expectations(report: &Report) -> Option<Verdict> {
@@ -61,5 +70,5 @@ fn emergencies(report: &Report) -> Option<Verdict> {
         .filter(|turn| report.emergency_witnesses(turn).missed.is_empty())
         .count();
     let finding = format!("{heard} of {count} emergency bursts were heard in every other log");
-    (count > 0).then_some(Verdict { is_good: heard == count, finding })
+    (count > 0 && report.logs.len() > 1).then_some(Verdict { is_good: heard == count, finding })
 }

@@ -11,7 +11,8 @@ use crate::sim::expect::Expectation;
 use crate::time::Time;
 use crate::wire::{Priority, UserId, printable};
 
-const MAX_USERS: usize = 5000;
+/// Each greets all the others, so the work of a start grows with the square of this.
+pub const MAX_USERS: usize = 2000;
 
 /// The roles, and the means to find them by name.
 pub struct Cast<'a> {

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 
+use super::cast::MAX_USERS;
 use crate::document::{Count, FloorTable, OneOrMore, Places, Span, Text};
 use crate::link::Conditions;
 use crate::radio::{Command, Passphrase};
@@ -35,7 +36,7 @@ pub struct File {
 pub struct User {
     pub name: String,
     /// Makes this many, numbered from 1.
-    pub count: Option<Count<1, 5000>>,
+    pub count: Option<Count<1, { MAX_USERS as u32 }>>,
     #[serde(default)]
     pub priority: Priority,
     #[serde(default)]

@@ -15,7 +15,7 @@ use super::habit::Habit;
 use super::limits::Limits;
 use crate::document::{Document, DocumentError};
 use crate::link::Conditions;
-use crate::radio::{self};
+use crate::radio;
 use crate::time::{Time, ms};
 use crate::wire::printable;
 
@@ -95,6 +95,13 @@ impl Scenario {
         for role in &mut self.roles {
             role.radio.channel.floor.strict = true;
         }
+    }
+
+    pub(crate) fn last_expectation(&self) -> Option<Time> {
+        self.steps
+            .iter()
+            .rfind(|step| matches!(step.action, Action::Expect(..)))
+            .map(|step| step.at)
     }
 
     pub(crate) fn from_document(document: &Document) -> Result<Self, DocumentError> {

@@ -22,7 +22,7 @@ const FIXED_WIDTH: usize = 15;
 const ALONE: [&str; 5] = [
     "",
     "Nobody else is heard.",
-    "If others are there, check",
+    "If they should be, check",
     "the channel and firewall:",
     "talkburst doctor",
 ];

@@ -3,7 +3,7 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
 use super::Watched;
 use crate::audio::Listing;
-use crate::client::Request;
+use crate::client::{Record, Request};
 use crate::time::{Time, ms};
 use crate::ui::ptt::Releases;
 
@@ -150,4 +150,25 @@ fn ptt_does_not_wait_for_the_list_of_devices() {
     let headset = Listing { id: "usb".into(), name: "Headset".into(), is_default: false };
     watched.app.learn_devices(watched.now, vec![headset], Vec::new());
     assert!(watched.screen((80, 24)).contains("microphone  Headset"));
+}
+
+#[test]
+fn an_emergency_that_ends_a_private_call_can_be_spoken_at_once() {
+    let steps = r#"{ at = "100ms", user = "Bob", do = "call Alice" },
+        { at = "500ms", user = "Alice", do = "answer" },
+        { at = "1s", user = "Alice", do = "alert on" }"#;
+    let strokes = [(1200, ' ', Press), (1300, ' ', Release)];
+    let made = requests(&mut Watched::after(1100, steps), &strokes);
+    assert_eq!(made, [(1200, "press".into()), (1300, "release".into())]);
+}
+
+#[test]
+fn quick_steps_all_count_though_the_status_lags() {
+    let mut watched = Watched::after(0, "");
+    let stale = Record::Status(Box::new(watched.app.status.clone().unwrap()));
+    for _ in 0..2 {
+        watched.app.handle(watched.now, &Event::Key(KeyCode::Char('+').into()));
+        watched.app.learn(watched.now, 0.0, stale.clone());
+    }
+    assert_eq!(requests(&mut watched, &[]), [(0, "priority 4".into()), (0, "priority 5".into())]);
 }
