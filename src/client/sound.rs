@@ -117,8 +117,7 @@ impl Sound {
                 input = self.input.next(Direction::Input) => return match input {
                     Ok(Captured::Sound(samples)) => SoundNews::Sound(samples),
                     Ok(Captured::OnlyZeros) => SoundNews::Warning(Event::warning(
-                        "the microphone gives pure silence: unmute it, or give this terminal \
-                         permission to use it in the system's privacy settings",
+                        "the microphone gives pure silence: unmute it, or let this terminal use it",
                     )),
                     Err(change) => change,
                 },

@@ -37,7 +37,7 @@ pub fn draw(frame: &mut Frame, area: Rect, status: &Status, now: Time) {
             lines.extend(has_room.then(|| bar.into()));
         }
         if radio.dropped > 0 {
-            lines.push(Line::styled(format!("{} bad datagrams", radio.dropped), FAINT));
+            lines.push(Line::styled(format!("bad datagrams: {}", radio.dropped), FAINT));
         }
         lines
     });
