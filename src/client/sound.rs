@@ -5,6 +5,9 @@ use std::future::pending;
 use crate::audio::{self, Captured, Conditioning, Device, Direction, Endpoint, News, Speaker};
 use crate::radio::Event;
 
+const ONLY_ZEROS: &str =
+    "the microphone gives pure silence: unmute it, or give the terminal permission";
+
 /// Something that the driver must act on.
 pub enum SoundNews {
     Sound(Vec<f32>),
@@ -116,9 +119,7 @@ impl Sound {
             tokio::select! {
                 input = self.input.next(Direction::Input) => return match input {
                     Ok(Captured::Sound(samples)) => SoundNews::Sound(samples),
-                    Ok(Captured::OnlyZeros) => SoundNews::Warning(Event::warning(
-                        "the microphone gives pure silence: unmute it, or let this terminal use it",
-                    )),
+                    Ok(Captured::OnlyZeros) => SoundNews::Warning(Event::warning(ONLY_ZEROS)),
                     Err(change) => change,
                 },
                 output = self.output.next(Direction::Output) => match output {
