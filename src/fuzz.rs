@@ -80,8 +80,7 @@ pub fn wire(bytes: &[u8]) {
 pub fn radio(mut bytes: &[u8]) {
     let Ok(mut settings) = "a".parse().map(Settings::new) else { return };
     let address = SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1);
-    settings.channel.contact =
-        Some(Contact { address: *address.ip(), call: 1, media: 2, floor: 3 });
+    settings.channel.contact = Some(Contact::new(*address.ip(), 1, 2, 3));
     settings.channel.floor.strict = bytes.len() % 2 == 1;
     settings.voice.source = crate::radio::Source::Silence;
     settings.voice.codec = crate::voice::Codec::Soundless;

@@ -1,6 +1,7 @@
 //! Choosing the interface to talk on. The default route only breaks ties: a VPN takes it, and a
 //! site network may have none.
 
+use std::cell::LazyCell;
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, UdpSocket};
 
@@ -117,19 +118,18 @@ impl Interface {
         let is_remote = |peer: &&Ipv4Addr| available.iter().all(|ours| ours.address != **peer);
         let to_peer =
             settings.peers.iter().filter(is_remote).find_map(|&peer| source_towards(peer));
-        // Windows may give a virtual machine's adapter as plain a name as "Ethernet 2".
-        let by_default = source_towards(NOWHERE);
-        let merit = |&interface: &&Self| {
-            let address = Some(interface.address);
-            (
-                address == to_peer,
-                interface.kind(),
-                Some(interface) == current,
-                address == by_default,
-            )
+        let merit = |interface: &Self| {
+            (Some(interface.address) == to_peer, interface.kind(), Some(interface) == current)
+        };
+        // Windows may give a virtual machine's adapter as plain a name as "Ethernet 2". This runs
+        // twice a second, so the system is asked only if there is a tie.
+        let by_default = LazyCell::new(|| source_towards(NOWHERE));
+        let is_default = |interface: &Self| Some(interface.address) == *by_default;
+        let compare = |one: &&Self, other: &&Self| {
+            merit(one).cmp(&merit(other)).then_with(|| is_default(one).cmp(&is_default(other)))
         };
         // Reversed, so that the first of equals wins.
-        let best = available.iter().filter(matches).rev().max_by_key(merit).cloned();
+        let best = available.iter().filter(matches).rev().max_by(compare).cloned();
         best.ok_or_else(|| NoInterface {
             wanted: wanted.map_or("at all".into(), |name| format!("{name:?}")),
             available,

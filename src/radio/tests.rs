@@ -17,7 +17,7 @@ fn hear(radio: &mut Radio, now: Time, sender: u32, name: &str) -> Vec<Effect> {
 }
 
 fn origin(port: Port) -> Origin {
-    Origin { port, address: SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1), is_unicast: false }
+    Origin::multicast(port, SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1))
 }
 
 #[test]

@@ -31,12 +31,10 @@ fn a_bad_option_or_file_exits_2_and_names_the_cause() {
         ("--headless --input text.wav", "text.wav: not a WAV file"),
         ("--headless --output text.wav", "never overwrites"),
         ("--headless --log bad.toml", "never overwrites"),
+        ("--headless --log both --pcap ./both", "named for two outputs"),
         ("--input none", "use --headless"),
     ];
-    for (arguments, cause) in cases {
-        let (status, _, error) = host.talkburst(arguments);
-        assert!(status == 2 && error.contains(cause), "{arguments}: {status}, {error}");
-    }
+    refuses(&host, &cases);
     assert!(
         host.read("bad.toml").starts_with("[floor]")
             && host.read("text.wav").starts_with("not sound")
@@ -94,28 +92,32 @@ fn simulate_exits_1_if_an_expectation_fails_and_2_if_the_scenario_is_wrong() {
 fn input_past_a_size_limit_is_refused() {
     let host = Host::alone();
     host.sh("sox -n -r 8000 -b 8 long.wav trim 0 301");
-    host.write("crowd.toml", "duration = \"1s\"\nuser = [{ name = \"U\", count = 5001 }]");
+    host.write("crowd.toml", "duration = \"1s\"\nuser = [{ name = \"U\", count = 2001 }]");
     let cases = [
         ("config check --config /dev/zero", "larger than 1 MiB"),
         ("simulate crowd.toml", "use 1 to 2000"),
         ("report /dev/zero", "not a talkburst log"),
         ("--headless --input long.wav", "longer than 300 s"),
     ];
-    for (arguments, cause) in cases {
-        let (status, _, error) = host.talkburst(arguments);
-        assert!(status == 2 && error.contains(cause), "{arguments}: {status}, {error}");
-    }
+    refuses(&host, &cases);
 }
 
 #[test]
 fn a_near_miss_on_the_command_line_is_told_the_way() {
     let host = Host::alone();
-    for (arguments, advice) in [
+    let cases = [
         ("--interface lo doctor", "options go after it"),
         ("simulate partitions", "built in are field-plan, partition,"),
         ("simulate partition --duration 1s", "an expectation comes later"),
-    ] {
+    ];
+    refuses(&host, &cases);
+}
+
+/// Each command line exits with status 2, and its error holds the words beside it.
+#[track_caller]
+fn refuses(host: &Host, cases: &[(&str, &str)]) {
+    for (arguments, cause) in cases {
         let (status, _, error) = host.talkburst(arguments);
-        assert!(status == 2 && error.contains(advice), "{arguments}: {error}");
+        assert!(status == 2 && error.contains(cause), "{arguments}: {status}, {error}");
     }
 }

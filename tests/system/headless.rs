@@ -163,9 +163,3 @@ fn a_wav_file_gets_no_more_voice_once_the_output_is_changed() {
     listener.quit();
     assert_eq!(sound::read(&host.path("out.wav")).len(), 0);
 }
-
-#[test]
-fn one_file_under_two_names_is_refused_for_two_outputs() {
-    let (status, _, error) = Host::alone().talkburst("--headless --log both --pcap ./both");
-    assert!(status == 2 && error.contains("named for two outputs"), "{error}");
-}
