@@ -7,13 +7,13 @@ use std::sync::LazyLock;
 use crate::audio;
 use crate::client::Request;
 use crate::config::Config;
-use crate::document::Document;
 use crate::field::rendezvous::Rendezvous;
 use crate::field::report::{self, Log, Report};
 use crate::radio::{Command, Contact, Origin, Port, Radio, Settings};
 use crate::secure::{Content, Key, Keyring, Opened, Passphrase, Scope};
 use crate::sim::Scenario;
 use crate::time::{Time, ms};
+use crate::toml_file::TomlFile;
 use crate::wire::{self, CallMessage, Envelope, FloorMessage, Handshake, MediaPacket, Ssrc};
 
 const PORTS: [Port; 6] =
@@ -109,7 +109,7 @@ pub fn radio(mut bytes: &[u8]) {
 
 /// What users write: the config, scenarios and commands.
 pub fn documents(bytes: &[u8]) {
-    if let Ok(document) = Document::decode("fuzz", bytes) {
+    if let Ok(document) = TomlFile::decode("fuzz", bytes) {
         drop(Config::parse(&document).map(|config| (config.client(), toml::to_string(&config))));
         drop(Scenario::from_document(&document));
         drop(document.text().parse::<Request>());

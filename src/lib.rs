@@ -19,13 +19,12 @@ mod call;
 pub mod cli;
 mod client;
 mod config;
-mod document;
 mod field;
 pub mod floor;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzz;
-mod link;
+mod impairment;
 mod net;
 pub mod radio;
 mod secure;
@@ -33,9 +32,10 @@ pub mod sim;
 #[cfg(test)]
 mod testing;
 mod time;
+mod toml_file;
 mod ui;
 mod voice;
 pub mod wire;
 
-pub use document::DocumentError;
 pub use time::Time;
+pub use toml_file::DocumentError;

@@ -55,6 +55,20 @@ fn no_module_imports_from_one_listed_after_it() {
 }
 
 #[test]
+fn no_two_files_of_a_folder_import_from_each_other() {
+    let files = sources(Path::new("src"));
+    let stem = |path: &Path| path.file_stem().unwrap().to_string_lossy().into_owned();
+    let names = |text: &str, sibling: &Path| text.contains(&format!("super::{}::", stem(sibling)));
+    for (path, text) in &files {
+        for (other, other_text) in files.iter().filter(|(other, _)| other.parent() == path.parent())
+        {
+            let is_circle = path != other && names(text, other) && names(other_text, path);
+            assert!(!is_circle, "{} and {}", path.display(), other.display());
+        }
+    }
+}
+
+#[test]
 fn each_clause_is_cited_in_the_code_and_in_a_test() {
     let files = sources(Path::new("src"));
     let cells = first_cells(include_str!("../docs/protocol.md"), "## Clauses");

@@ -12,7 +12,7 @@ use super::Endpoint;
 use super::conditioner::{BLOCK, Conditioner, Conditioning};
 use super::devices::{self, Direction, for_sample_format};
 use super::resampler::Resampler;
-use super::supervisor::{Device, Duty, Vitals, supervise};
+use super::supervisor::{Device, OpenStream, StreamHealth, supervise};
 use crate::voice::RATE;
 
 /// A live microphone always hisses. Exact zeros for three seconds mean that something withholds it.
@@ -40,7 +40,7 @@ struct Microphone {
     zeros: Option<u32>,
 }
 
-impl Duty for Microphone {
+impl OpenStream for Microphone {
     type Item = Captured;
     type Settings = Conditioning;
     const DIRECTION: Direction = Direction::Input;
@@ -48,7 +48,7 @@ impl Duty for Microphone {
     fn open(
         device: &cpal::Device,
         settings: &Conditioning,
-        vitals: &Arc<Vitals>,
+        health: &Arc<StreamHealth>,
     ) -> Result<(cpal::Stream, Self)> {
         devices::build(device, Self::DIRECTION, |config, format| {
             let channels = usize::from(config.channels).max(1);
@@ -62,7 +62,7 @@ impl Duty for Microphone {
                 conditioner: Conditioner::new(*settings),
                 zeros: Some(0),
             };
-            Ok((for_sample_format!(format, stream(device, config, producer, vitals))?, microphone))
+            Ok((for_sample_format!(format, stream(device, config, producer, health))?, microphone))
         })
     }
 
@@ -90,13 +90,13 @@ fn stream<T>(
     device: &cpal::Device,
     config: StreamConfig,
     mut ring: HeapProd<f32>,
-    vitals: &Arc<Vitals>,
+    health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream>
 where
     T: SizedSample,
     f32: FromSample<T>,
 {
-    let shared = Arc::clone(vitals);
+    let shared = Arc::clone(health);
     let enough = config.sample_rate as usize * usize::from(config.channels) / 200;
     let callback = move |samples: &[T], _: &cpal::InputCallbackInfo| {
         // All or nothing, so that the channels stay in step.
@@ -108,7 +108,7 @@ where
             shared.wake();
         }
     };
-    Ok(device.build_input_stream(config, callback, vitals.error_callback(), None)?)
+    Ok(device.build_input_stream(config, callback, health.error_callback(), None)?)
 }
 
 fn to_float<T: SizedSample>(sample: T) -> f32

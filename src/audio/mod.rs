@@ -21,7 +21,7 @@ pub use microphone::{Captured, open_microphone};
 use serde::{Deserialize, Serialize};
 pub use speaker::{Speaker, open_speaker};
 pub use stderr::QuietStderr;
-pub use supervisor::{Device, News};
+pub use supervisor::{Device, DeviceEvent};
 
 /// Where speech comes from, or where the voices go.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -14,7 +14,7 @@ use ringbuf::{HeapCons, HeapProd, HeapRb};
 use super::Endpoint;
 use super::devices::{self, Direction, for_sample_format};
 use super::resampler::Resampler;
-use super::supervisor::{Device, Duty, Vitals, supervise};
+use super::supervisor::{Device, OpenStream, StreamHealth, supervise};
 use crate::voice::{Cue, RATE};
 
 /// Gives a new [`Speaker`] each time that the device is opened.
@@ -69,12 +69,16 @@ impl Speaker {
 
 struct Handover(Option<Speaker>);
 
-impl Duty for Handover {
+impl OpenStream for Handover {
     type Item = Speaker;
     type Settings = ();
     const DIRECTION: Direction = Direction::Output;
 
-    fn open(device: &cpal::Device, (): &(), vitals: &Arc<Vitals>) -> Result<(cpal::Stream, Self)> {
+    fn open(
+        device: &cpal::Device,
+        (): &(),
+        health: &Arc<StreamHealth>,
+    ) -> Result<(cpal::Stream, Self)> {
         devices::build(device, Self::DIRECTION, |config, format| {
             let rate = config.sample_rate;
             let resampler = Resampler::new(RATE, rate)?;
@@ -94,7 +98,7 @@ impl Duty for Handover {
             };
             let speaker = Speaker { voice, cues, rate, resampler, given: 0, progress };
             Ok((
-                for_sample_format!(format, stream(device, config, drain, vitals))?,
+                for_sample_format!(format, stream(device, config, drain, health))?,
                 Self(Some(speaker)),
             ))
         })
@@ -139,16 +143,16 @@ fn stream<T>(
     device: &cpal::Device,
     config: StreamConfig,
     mut drain: Drain,
-    vitals: &Arc<Vitals>,
+    health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream>
 where
     T: SizedSample + FromSample<f32>,
 {
-    let shared = Arc::clone(vitals);
+    let shared = Arc::clone(health);
     let channels = usize::from(config.channels).max(1);
     let callback = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
         drain.fill(output, channels);
         shared.note_callback();
     };
-    Ok(device.build_output_stream(config, callback, vitals.error_callback(), None)?)
+    Ok(device.build_output_stream(config, callback, health.error_callback(), None)?)
 }

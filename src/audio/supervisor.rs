@@ -24,7 +24,7 @@ const BACKLOG: usize = 200;
 
 /// What a device's thread has to tell.
 #[derive(Debug)]
-pub enum News<T> {
+pub enum DeviceEvent<T> {
     /// The device of this name works.
     Opened(String),
     /// It does not, for this reason. Said once, until it has worked again.
@@ -35,36 +35,36 @@ pub enum News<T> {
 /// A device that is kept open until this is dropped.
 #[derive(Debug)]
 pub struct Device<T> {
-    news: mpsc::Receiver<News<T>>,
+    events: mpsc::Receiver<DeviceEvent<T>>,
     thread: Thread,
 }
 
 impl<T> Device<T> {
-    pub async fn news(&mut self) -> Option<News<T>> {
-        self.news.recv().await
+    pub async fn event(&mut self) -> Option<DeviceEvent<T>> {
+        self.events.recv().await
     }
 
-    pub fn try_news(&mut self) -> Option<News<T>> {
-        self.news.try_recv().ok()
+    pub fn try_event(&mut self) -> Option<DeviceEvent<T>> {
+        self.events.try_recv().ok()
     }
 }
 
 impl<T> Drop for Device<T> {
     fn drop(&mut self) {
-        self.news.close();
+        self.events.close();
         self.thread.unpark();
     }
 }
 
 /// What a stream's callbacks share with its supervisor.
 #[derive(Debug)]
-pub struct Vitals {
+pub struct StreamHealth {
     supervisor: Thread,
     called: AtomicBool,
     failed: AtomicBool,
 }
 
-impl Vitals {
+impl StreamHealth {
     pub fn note_callback(&self) {
         self.called.store(true, Relaxed);
     }
@@ -76,19 +76,19 @@ impl Vitals {
 
     /// ALSA calls this in a busy loop once a device is gone, so it only raises a flag.
     pub fn error_callback(self: &Arc<Self>) -> impl FnMut(cpal::Error) + Send + use<> {
-        let vitals = Arc::clone(self);
+        let health = Arc::clone(self);
         move |error| {
             use cpal::ErrorKind::{DeviceChanged, RealtimeDenied, Xrun};
             if !matches!(error.kind(), Xrun | DeviceChanged | RealtimeDenied) {
-                vitals.failed.store(true, Relaxed);
-                vitals.wake();
+                health.failed.store(true, Relaxed);
+                health.wake();
             }
         }
     }
 }
 
 /// An open stream, and whatever work it has for the supervisor's thread.
-pub trait Duty: Sized + 'static {
+pub trait OpenStream: Sized + 'static {
     type Item: Send;
     type Settings: Send;
     const DIRECTION: Direction;
@@ -96,15 +96,15 @@ pub trait Duty: Sized + 'static {
     fn open(
         device: &cpal::Device,
         settings: &Self::Settings,
-        vitals: &Arc<Vitals>,
+        health: &Arc<StreamHealth>,
     ) -> Result<(cpal::Stream, Self)>;
 
     /// Called whenever the thread is woken, until it gives nothing.
     fn next(&mut self) -> Option<Self::Item>;
 }
 
-pub fn supervise<S: Duty>(wanted: Endpoint, settings: S::Settings) -> Device<S::Item> {
-    let (sender, news) = mpsc::channel(BACKLOG);
+pub fn supervise<S: OpenStream>(wanted: Endpoint, settings: S::Settings) -> Device<S::Item> {
+    let (sender, events) = mpsc::channel(BACKLOG);
     let thread = thread::spawn(move || {
         let mut supervisor = Supervisor::<S> {
             wanted,
@@ -116,49 +116,49 @@ pub fn supervise<S: Duty>(wanted: Endpoint, settings: S::Settings) -> Device<S::
         while !supervisor.sender.is_closed() {
             if let Err(error) = supervisor.run() {
                 if !std::mem::replace(&mut supervisor.has_complained, true) {
-                    supervisor.tell(News::Lost(format!("{error:#}")));
+                    supervisor.tell(DeviceEvent::Lost(format!("{error:#}")));
                 }
                 thread::sleep(CHECK_EVERY);
             }
         }
     });
-    Device { news, thread: thread.thread().clone() }
+    Device { events, thread: thread.thread().clone() }
 }
 
-struct Supervisor<S: Duty> {
+struct Supervisor<S: OpenStream> {
     wanted: Endpoint,
     settings: S::Settings,
-    sender: mpsc::Sender<News<S::Item>>,
+    sender: mpsc::Sender<DeviceEvent<S::Item>>,
     has_complained: bool,
     had_real_device: bool,
 }
 
-impl<S: Duty> Supervisor<S> {
+impl<S: OpenStream> Supervisor<S> {
     /// Runs one stream. Returns `Ok` when another device has become the one wanted, or none is.
     fn run(&mut self) -> Result<()> {
         // A host does not outlive its sound server, so each attempt makes a new one.
         let host = cpal::default_host();
         let device = self.find(&host)?;
-        let vitals = Arc::new(Vitals {
+        let health = Arc::new(StreamHealth {
             supervisor: thread::current(),
             called: false.into(),
             failed: false.into(),
         });
-        let (stream, mut duty) = S::open(&device, &self.settings, &vitals)?;
+        let (stream, mut open) = S::open(&device, &self.settings, &health)?;
         stream.play()?;
         // One that was lost may well open again and stay dead, so it must first show some life.
-        ensure!(!self.has_complained || shows_life(&vitals), "{device} has stopped");
+        ensure!(!self.has_complained || shows_life(&health), "{device} has stopped");
         self.has_complained = false;
-        self.tell(News::Opened(device.to_string()));
+        self.tell(DeviceEvent::Opened(device.to_string()));
         let mut checked = Instant::now();
         let mut alive = Instant::now();
         while !self.sender.is_closed() {
-            while let Some(item) = duty.next() {
-                self.tell(News::Item(item));
+            while let Some(item) = open.next() {
+                self.tell(DeviceEvent::Item(item));
             }
             thread::park_timeout(CHECK_EVERY);
-            ensure!(!vitals.failed.load(Relaxed), "{device} has gone");
-            if vitals.called.swap(false, Relaxed) {
+            ensure!(!health.failed.load(Relaxed), "{device} has gone");
+            if health.called.swap(false, Relaxed) {
                 alive = Instant::now();
             }
             ensure!(alive.elapsed() < STALLED, "{device} has stopped");
@@ -186,16 +186,16 @@ impl<S: Duty> Supervisor<S> {
         Ok(device)
     }
 
-    fn tell(&self, news: News<S::Item>) {
+    fn tell(&self, event: DeviceEvent<S::Item>) {
         // It fails only once the device is no longer wanted, which the loops see.
-        let _ = self.sender.blocking_send(news);
+        let _ = self.sender.blocking_send(event);
     }
 }
 
-fn shows_life(vitals: &Vitals) -> bool {
+fn shows_life(health: &StreamHealth) -> bool {
     let start = Instant::now();
-    while !vitals.called.load(Relaxed) && start.elapsed() < STALLED {
+    while !health.called.load(Relaxed) && start.elapsed() < STALLED {
         thread::sleep(ms(10));
     }
-    vitals.called.load(Relaxed)
+    health.called.load(Relaxed)
 }

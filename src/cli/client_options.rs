@@ -11,11 +11,11 @@ use super::options::Options;
 use crate::audio::{Endpoint, wav};
 use crate::client::{self, Tap};
 use crate::config::Config;
-use crate::document::{Percent, Span};
 use crate::field::{self, Capture, Lines, Recorder, VoiceFile};
-use crate::link::Conditions;
+use crate::impairment::Conditions;
 use crate::net::Interface;
 use crate::radio::Source;
+use crate::toml_file::{Percent, Span};
 
 #[derive(clap::Args)]
 pub struct ClientOptions {

@@ -20,7 +20,7 @@ use anyhow::Result;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::document::DocumentError;
+use crate::toml_file::DocumentError;
 
 /// A push-to-talk radio for the terminal. Hold the spacebar, and every laptop on the LAN hears you.
 #[derive(Parser)]

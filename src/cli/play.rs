@@ -12,10 +12,10 @@ use super::{Usage, simulate};
 use crate::Time;
 use crate::audio::{Endpoint, QuietStderr};
 use crate::client::{self, Client, Clock, Forward, Record, Remote, Request, Stamped};
-use crate::document::Span;
 use crate::field::rendezvous::Rendezvous;
 use crate::radio::{Event, Snapshot};
-use crate::sim::{self, Check, Instruction, Part};
+use crate::sim::{self, Check, Instruction, LiveRole};
+use crate::toml_file::Span;
 use crate::wire::{Party, printable};
 
 #[derive(clap::Args)]
@@ -36,35 +36,35 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let scenario = sim::find(&arguments.scenario)?;
     let roles = scenario.users().collect::<Vec<_>>().join(", ");
-    let part = Part::of(&scenario, &arguments.role);
-    let mut part = part.ok_or_else(|| {
+    let role = LiveRole::of(&scenario, &arguments.role);
+    let mut role = role.ok_or_else(|| {
         Usage(format!("--role: nobody is called {:?}; there are {roles}", arguments.role))
     })?;
     let mut config = arguments.client.options.config()?;
-    let name = part.radio().name.clone();
-    config.user.id.get_or_insert_with(|| part.radio().user.clone());
+    let name = role.radio().name.clone();
+    config.user.id.get_or_insert_with(|| role.radio().user.clone());
     config.user.name = Some(name.clone());
     // No finger is on the key, so the room is not listened to unless that was asked for.
     if config.audio.input.is_device() && !arguments.client.options.names_input() {
         config.audio.input = Endpoint::Tone;
     }
     let (mut settings, mut taps) = arguments.client.prepare(&config)?;
-    cast(&mut settings, &part);
+    apply_role(&mut settings, &role);
 
     let (sender, records) = mpsc::sync_channel(256);
     let clock = Clock::start();
     let _quiet = QuietStderr::begin();
     taps.push(Box::new(Forward::new("the scenario", sender)));
     let client = Client::start(settings, clock, taps);
-    let mut stage =
-        Stage { clock, records, remote: client.remote(), radio: None, cast: BTreeMap::new() };
+    let mut run =
+        LiveRun { clock, records, remote: client.remote(), radio: None, others: BTreeMap::new() };
     let rendezvous = Rendezvous::new(scenario.fingerprint.clone(), scenario.users(), &name);
     writeln!(io::stdout(), "{}, as {name}. Waiting for all of {roles}.", scenario.title)?;
-    let played = stage
+    let played = run
         .meet(rendezvous, Time::ZERO + arguments.wait.0)
-        .and_then(|start| stage.play(&scenario.title, &mut part, start));
-    stage.remote.send(Request::Quit);
-    drop(stage);
+        .and_then(|start| run.play(&scenario.title, &mut role, start));
+    run.remote.send(Request::Quit);
+    drop(run);
     client.wait()?;
     let checks = played?;
     let held = checks.iter().filter(|check| check.failure.is_none()).count();
@@ -79,28 +79,28 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 /// The scenario sets the rank and the floor settings. This laptop's own caps on priority still
 /// hold, since they are what a field test checks.
-fn cast(settings: &mut client::Settings, part: &Part) {
+fn apply_role(settings: &mut client::Settings, role: &LiveRole) {
     let local =
-        std::mem::replace(&mut settings.radio.channel.floor, part.radio().channel.floor.clone());
+        std::mem::replace(&mut settings.radio.channel.floor, role.radio().channel.floor.clone());
     let floor = &mut settings.radio.channel.floor;
     floor.priority_levels = floor.priority_levels.min(local.priority_levels);
     floor.strict = floor.strict || local.strict;
     // They name roles, whose IDs are known only once all have met.
     floor.members.clear();
-    settings.channel.passphrase = part.passphrase().cloned().or(settings.channel.passphrase.take());
-    settings.radio.rank = part.radio().rank;
+    settings.channel.passphrase = role.passphrase().cloned().or(settings.channel.passphrase.take());
+    settings.radio.rank = role.radio().rank;
 }
 
-struct Stage {
+struct LiveRun {
     clock: Clock,
     records: Receiver<Option<Stamped>>,
     remote: Remote,
     radio: Option<Snapshot>,
     /// Who plays each of the other roles, as it was at the start.
-    cast: BTreeMap<String, Party>,
+    others: BTreeMap<String, Party>,
 }
 
-impl Stage {
+impl LiveRun {
     /// The time at which all the roles start.
     fn meet(&mut self, mut rendezvous: Rendezvous, give_up: Time) -> Result<Time> {
         loop {
@@ -119,31 +119,31 @@ impl Stage {
                 self.wait(rendezvous.next_deadline())?
             {
                 rendezvous.hear(self.clock.now(), &name, &text).map_err(anyhow::Error::msg)?;
-                self.cast.insert(name, party);
+                self.others.insert(name, party);
             }
         }
     }
 
-    fn play(&mut self, title: &str, part: &mut Part, start: Time) -> Result<Vec<Check>> {
+    fn play(&mut self, title: &str, role: &mut LiveRole, start: Time) -> Result<Vec<Check>> {
         let mark = |running| Request::Report(Event::Scenario { title: title.into(), running });
         self.remote.send(mark(true));
         self.remote.send(Request::Note(None));
-        for (role, &highest) in &part.radio().channel.floor.members {
-            if let Some(party) = self.party(role.as_str()) {
+        for (member, &highest) in &role.radio().channel.floor.members {
+            if let Some(party) = self.party(member.as_str()) {
                 self.remote.send(Request::Limit(party.user.clone(), highest));
             }
         }
         let mut checks = Vec::new();
-        let mut instructions = part.opening();
+        let mut instructions = role.opening();
         let clock = self.clock;
         let elapsed = || Time::ZERO + (clock.now() - start);
-        while let Some(deadline) = part.next_deadline(elapsed()) {
-            instructions.extend(part.advance(elapsed(), self.radio.as_ref()));
+        while let Some(deadline) = role.next_deadline(elapsed()) {
+            instructions.extend(role.advance(elapsed(), self.radio.as_ref()));
             for instruction in instructions.drain(..) {
                 self.follow(elapsed(), instruction, &mut checks)?;
             }
             if let Some(event) = self.wait(start + deadline.elapsed())? {
-                part.note(elapsed(), &event);
+                role.note(elapsed(), &event);
             }
         }
         self.remote.send(mark(false));
@@ -152,7 +152,7 @@ impl Stage {
 
     fn party(&self, role: &str) -> Option<&Party> {
         let me = self.radio.as_ref().filter(|radio| radio.name == role).map(|radio| &radio.me);
-        me.or(self.cast.get(role))
+        me.or(self.others.get(role))
     }
 
     fn follow(

@@ -10,10 +10,10 @@ use serde_json::json;
 
 use super::Usage;
 use crate::Time;
-use crate::document::{Span, spell};
 use crate::radio::{Effect, Event};
 use crate::sim::{self, Check, Fate, Happening, Simulation, Summary};
 use crate::time::millis;
+use crate::toml_file::{Span, spell};
 
 /// A longer run gets its timeline only when that is asked for.
 const LONGEST_TOLD: Duration = Duration::from_mins(5);

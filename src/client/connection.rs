@@ -12,7 +12,7 @@ use crate::net::{self, Interface, Packet, Sockets};
 use crate::radio::{Contact, Datagram, Event, Origin};
 use crate::time::ms;
 
-const TEND_EVERY: Duration = ms(500);
+const CHECK_EVERY: Duration = ms(500);
 /// A longer gap between two turns of the client's loop means that the machine slept.
 const ASLEEP: Duration = ms(3000);
 /// Everyone reports at least every 7.5 s, so by now a working group would have been heard.
@@ -20,7 +20,7 @@ const GROUP_SILENT: Duration = ms(8000);
 const BETWEEN_COMPLAINTS: Duration = ms(30_000);
 
 /// Why the radio must start afresh.
-pub enum Break {
+pub enum Interruption {
     /// The others may still think that we have the floor.
     Moved(Event),
     /// Whatever we knew is stale, so none of it is to be sent.
@@ -33,7 +33,7 @@ pub struct Connection {
     /// Kept up to date by a thread, since listing them is slow on some systems.
     interfaces: watch::Receiver<Vec<Interface>>,
     open: Option<(Interface, Sockets)>,
-    tended: Time,
+    checked: Time,
     /// The monotonic clock may stand still during sleep, so this is the time of day.
     awake: SystemTime,
     /// Why sending last failed on these sockets, and when the user was told.
@@ -45,12 +45,19 @@ impl Connection {
         let (publish, interfaces) = watch::channel(Interface::all());
         std::thread::spawn(move || {
             while publish.send(Interface::all()).is_ok() {
-                std::thread::sleep(TEND_EVERY);
+                std::thread::sleep(CHECK_EVERY);
             }
         });
         let awake = SystemTime::now();
-        let mut connection =
-            Self { settings, channel, interfaces, open: None, tended: now, awake, complaint: None };
+        let mut connection = Self {
+            settings,
+            channel,
+            interfaces,
+            open: None,
+            checked: now,
+            awake,
+            complaint: None,
+        };
         connection.reopen()?;
         Ok(connection)
     }
@@ -105,23 +112,23 @@ impl Connection {
     }
 
     pub fn next_deadline(&self) -> Time {
-        self.tended + TEND_EVERY
+        self.checked + CHECK_EVERY
     }
 
     /// To be called before anything else on each turn of the loop.
-    pub fn tend(&mut self, now: Time) -> Option<Break> {
+    pub fn check(&mut self, now: Time) -> Option<Interruption> {
         let time_of_day = SystemTime::now();
         let has_slept = self.has_slept();
         self.awake = time_of_day;
         if has_slept {
             // New sockets hold none of the datagrams that came meanwhile.
             let _ = self.reopen();
-            return Some(Break::Slept);
+            return Some(Interruption::Slept);
         }
         if now < self.next_deadline() {
             return None;
         }
-        self.tended = now;
+        self.checked = now;
         let before = self.interface().cloned();
         let wanted = self.choose().ok();
         if let Some((_, sockets)) = &mut self.open
@@ -143,7 +150,7 @@ impl Connection {
             }
             _ => return None,
         };
-        Some(Break::Moved(event))
+        Some(Interruption::Moved(event))
     }
 
     fn has_slept(&self) -> bool {

@@ -7,14 +7,14 @@ use anyhow::Result;
 use tokio::sync::mpsc;
 use tokio::time::{sleep_until, timeout};
 
-use super::connection::{Break, Connection};
+use super::connection::{Connection, Interruption};
 use super::impairment::Impairment;
-use super::sound::{Sound, SoundNews};
+use super::sound::{Sound, SoundEvent};
 use super::spool::Taps;
 use super::{Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals};
 use crate::Time;
 use crate::audio::{Direction, Endpoint};
-use crate::link::Conditions;
+use crate::impairment::Conditions;
 use crate::net::Packet;
 use crate::radio::{self, Command, Effect, Event, Origin, Radio, Source};
 use crate::time::{earliest, ms};
@@ -51,7 +51,7 @@ pub async fn run(
             news = driver.sound.next() => Input::Sound(news),
             () = sleep_until(deadline.into()) => Input::Time,
         };
-        let is_stale = driver.tend_connection();
+        let is_stale = driver.check_connection();
         match input {
             Input::Request(request) => driver.obey(request),
             Input::Packet(origin, packet) if !is_stale => driver.arrive(origin, packet),
@@ -67,7 +67,7 @@ pub async fn run(
 enum Input {
     Request(Request),
     Packet(Origin, Packet),
-    Sound(SoundNews),
+    Sound(SoundEvent),
     Time,
 }
 
@@ -237,11 +237,11 @@ impl Driver {
         self.refresh_status(STATUS_AFTER_EVENT);
     }
 
-    fn hear(&mut self, news: SoundNews) {
+    fn hear(&mut self, news: SoundEvent) {
         match news {
-            SoundNews::Sound(samples) => self.step(|radio, now| radio.capture(now, &samples)),
-            SoundNews::Warning(event) => self.report(event),
-            SoundNews::Changed(direction, event) => {
+            SoundEvent::Sound(samples) => self.step(|radio, now| radio.capture(now, &samples)),
+            SoundEvent::Warning(event) => self.report(event),
+            SoundEvent::Changed(direction, event) => {
                 self.refresh_status(STATUS_AFTER_EVENT);
                 if let Some(event) = event {
                     self.report(event);
@@ -271,12 +271,12 @@ impl Driver {
     }
 
     /// Whether the radio had to start afresh.
-    fn tend_connection(&mut self) -> bool {
-        let Some(interruption) = self.connection.tend(self.clock.now()) else { return false };
-        let has_slept = matches!(interruption, Break::Slept);
+    fn check_connection(&mut self) -> bool {
+        let Some(interruption) = self.connection.check(self.clock.now()) else { return false };
+        let has_slept = matches!(interruption, Interruption::Slept);
         self.report(match interruption {
-            Break::Moved(event) => event,
-            Break::Slept => {
+            Interruption::Moved(event) => event,
+            Interruption::Slept => {
                 Event::Notice { message: "awake again, and rejoining the channel".into() }
             }
         });

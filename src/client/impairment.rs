@@ -2,7 +2,7 @@
 
 use crate::Time;
 use crate::agenda::Agenda;
-use crate::link::{Conditions, Link};
+use crate::impairment::{Conditions, ImpairedLink};
 use crate::net::Packet;
 use crate::radio::Origin;
 use crate::wire::Ssrc;
@@ -15,7 +15,7 @@ pub struct Impairment {
     /// Unset for the network as it is.
     pub conditions: Option<Conditions>,
     pub deaf_to: Vec<Ssrc>,
-    link: Link,
+    link: ImpairedLink,
     held: Agenda<(Origin, Packet)>,
     count: usize,
 }
@@ -25,7 +25,7 @@ impl Impairment {
         Self {
             conditions,
             deaf_to: Vec::new(),
-            link: Link::new(fastrand::u64(..)),
+            link: ImpairedLink::new(fastrand::u64(..)),
             held: Agenda::default(),
             count: 0,
         }

@@ -22,7 +22,7 @@ pub use request::{Remote, Request};
 pub use signals::on_termination;
 pub use tap::{Forward, Interest, Record, Stamped, Status, Tap};
 
-use crate::link::Conditions;
+use crate::impairment::Conditions;
 use crate::secure::Passphrase;
 use crate::wire::{Priority, UserId};
 use crate::{audio, net, radio};

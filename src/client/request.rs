@@ -6,7 +6,7 @@ use std::str::FromStr;
 use tokio::sync::mpsc;
 
 use crate::audio::{Direction, Endpoint};
-use crate::link::Conditions;
+use crate::impairment::Conditions;
 use crate::radio::{Command, Event};
 use crate::wire::{Priority, Ssrc, UserId};
 

@@ -2,14 +2,16 @@
 
 use std::future::pending;
 
-use crate::audio::{self, Captured, Conditioning, Device, Direction, Endpoint, News, Speaker};
+use crate::audio::{
+    self, Captured, Conditioning, Device, DeviceEvent, Direction, Endpoint, Speaker,
+};
 use crate::radio::Event;
 
 const ONLY_ZEROS: &str =
     "the microphone gives pure silence: unmute it, or give the terminal permission";
 
 /// Something that the driver must act on.
-pub enum SoundNews {
+pub enum SoundEvent {
     Sound(Vec<f32>),
     /// The device began to work or ceased to, and the user should perhaps be told this.
     Changed(Direction, Option<Event>),
@@ -31,16 +33,16 @@ impl<T> Slot<T> {
         }
     }
 
-    async fn next(&mut self, direction: Direction) -> Result<T, SoundNews> {
+    async fn next(&mut self, direction: Direction) -> Result<T, SoundEvent> {
         let news = match &mut self.device {
-            Some(device) => device.news().await,
+            Some(device) => device.event().await,
             None => pending().await,
         };
         let noun = direction.noun();
         let state = match news {
-            Some(News::Item(item)) => return Ok(item),
-            Some(News::Opened(name)) => Ok(name),
-            Some(News::Lost(reason)) => Err(reason),
+            Some(DeviceEvent::Item(item)) => return Ok(item),
+            Some(DeviceEvent::Opened(name)) => Ok(name),
+            Some(DeviceEvent::Lost(reason)) => Err(reason),
             None => {
                 self.device = None;
                 Err("its driver failed".into())
@@ -62,7 +64,7 @@ impl<T> Slot<T> {
                 )))
             }
         };
-        Err(SoundNews::Changed(direction, event))
+        Err(SoundEvent::Changed(direction, event))
     }
 }
 
@@ -114,12 +116,12 @@ impl Sound {
         state.clone().unwrap_or_else(|| Ok("opening".into()))
     }
 
-    pub async fn next(&mut self) -> SoundNews {
+    pub async fn next(&mut self) -> SoundEvent {
         loop {
             tokio::select! {
                 input = self.input.next(Direction::Input) => return match input {
-                    Ok(Captured::Sound(samples)) => SoundNews::Sound(samples),
-                    Ok(Captured::OnlyZeros) => SoundNews::Warning(Event::warning(ONLY_ZEROS)),
+                    Ok(Captured::Sound(samples)) => SoundEvent::Sound(samples),
+                    Ok(Captured::OnlyZeros) => SoundEvent::Warning(Event::warning(ONLY_ZEROS)),
                     Err(change) => change,
                 },
                 output = self.output.next(Direction::Output) => match output {

@@ -12,7 +12,7 @@ use crate::time::ms;
 
 const BACKLOG: usize = 8192;
 /// How long quitting waits for a tap whose reader has stopped reading.
-const LAST_WORDS: Duration = ms(1000);
+const FLUSH_TIMEOUT: Duration = ms(1000);
 
 struct Spool {
     name: String,
@@ -88,7 +88,7 @@ impl Drop for Taps {
     fn drop(&mut self) {
         let threads: Vec<_> = self.spools.drain(..).map(|spool| spool.running).collect();
         for running in threads {
-            let _: Result<(), RecvTimeoutError> = running.recv_timeout(LAST_WORDS);
+            let _: Result<(), RecvTimeoutError> = running.recv_timeout(FLUSH_TIMEOUT);
         }
     }
 }

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 
 pub use self::tables::Peer;
 use self::tables::{Audio, Channel, Network, Ptt, User};
-use crate::document::{Document, DocumentError, FloorTable};
 use crate::secure::Passphrase;
+use crate::toml_file::{DocumentError, FloorTable, TomlFile};
 use crate::wire::{CALL_PORT, UserId};
 use crate::{audio, client, radio, ui};
 
@@ -44,11 +44,11 @@ impl Config {
         let path =
             named.map(Path::to_owned).or_else(|| default_path().filter(|path| path.exists()));
         let document =
-            path.map_or_else(|| Ok(Document::new("", "")), |path| Document::read(&path))?;
+            path.map_or_else(|| Ok(TomlFile::new("", "")), |path| TomlFile::read(&path))?;
         Ok(Self { passphrase: secret::from_environment()?, ..Self::parse(&document)? })
     }
 
-    pub fn parse(document: &Document) -> Result<Self, DocumentError> {
+    pub fn parse(document: &TomlFile) -> Result<Self, DocumentError> {
         let mut config: Self = document.parse()?;
         config.floor.check(document)?;
         if config.audio.output == audio::Endpoint::Tone {

@@ -8,9 +8,9 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::audio::{Conditioning, Endpoint};
-use crate::document::{Count, Span, spell};
 use crate::radio::{FrameLength, VoiceSettings};
 use crate::secure::Passphrase;
+use crate::toml_file::{Count, Span, spell};
 use crate::wire::{Priority, UserId};
 use crate::{client, net, ui};
 

@@ -4,7 +4,7 @@ const CLEAN: &str = "[user]\nname = \"Zoë\"\n[floor]\nt203 = \"5s\"\npriority_l
     [[channel]]\nmembers = { \"sip:Bob-2@x\" = 3 }\n";
 
 fn parse(bytes: &[u8]) -> Result<Config, String> {
-    let document = Document::decode("config.toml", bytes).map_err(|error| error.to_string())?;
+    let document = TomlFile::decode("config.toml", bytes).map_err(|error| error.to_string())?;
     Config::parse(&document).map_err(|error| error.to_string())
 }
 

@@ -4,12 +4,12 @@ use std::mem;
 
 use super::arbitrators::Arbitrators;
 use super::priority::Ranking;
-use super::queue::Queue;
 use super::timers::Timers;
 use super::{Basis, CallKind, Claim, Effect, Rank, Settings, StateName, Timer};
 use crate::Time;
 use crate::wire::{
-    Body, CallType, Cause, FloorMessage, Grant, Indicator, Party, Priority, Ssrc, UserId,
+    Body, CallType, Cause, FloorMessage, Grant, Indicator, Party, Priority, QueueEntry, Ssrc,
+    UserId,
 };
 
 #[derive(Debug, Clone)]
@@ -153,14 +153,14 @@ impl Context {
         self.start(Timer::T204);
     }
 
-    pub fn send_granted(&mut self, grantee: &Claim, queue: &Queue) {
+    pub fn send_granted(&mut self, grantee: &Claim, queue: Vec<QueueEntry>) {
         let seconds =
             self.settings.t206.saturating_add(self.settings.t207).as_secs_f64().ceil() as u16;
         let grant = Grant {
             ssrc: Some(grantee.party.ssrc),
             priority: Some(grantee.priority),
             seconds: Some(seconds),
-            queue: queue.entries(),
+            queue,
         };
         self.send_naming(grantee.party.user.clone(), grantee.indicator, Body::Granted(grant));
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Scenario;
-use crate::document::{Document, DocumentError};
+use crate::toml_file::{DocumentError, TomlFile};
 
 macro_rules! built_in {
     ($($name:literal),+) => {
@@ -47,7 +47,7 @@ pub fn find(wanted: &Path) -> Result<Scenario, DocumentError> {
     let Some((name, text)) = NAMED.iter().find(|(name, _)| Path::new(name) == wanted) else {
         let names: Vec<_> = NAMED.iter().map(|&(name, _)| name).collect();
         let problem = format!("there is no such file; built in are {}", names.join(", "));
-        return Err(Document::new(&wanted.to_string_lossy(), "").error("", problem));
+        return Err(TomlFile::new(&wanted.to_string_lossy(), "").error("", problem));
     };
     Scenario::parse(name, text)
 }

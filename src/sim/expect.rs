@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::document::OneOrMore;
 use crate::floor::StateName;
 use crate::radio::{CallStatus, Ending, Event, Outcome, Snapshot};
+use crate::toml_file::OneOrMore;
 use crate::wire::{Cause, Position};
 
 /// One expectation, and its result.
@@ -55,14 +55,14 @@ pub struct Expectation {
 
 /// What a radio has said that its snapshot does not show.
 #[derive(Debug, Clone, Default)]
-pub struct Recall {
+pub struct LastOutcomes {
     outcome: Option<Outcome>,
     cause: Option<Cause>,
     call: Option<CallStatus>,
     ending: Option<Ending>,
 }
 
-impl Recall {
+impl LastOutcomes {
     pub fn note(&mut self, event: &Event) {
         match event {
             Event::State { to: StateName::PendingRequest, .. } => {
@@ -101,7 +101,7 @@ impl Expectation {
         line: usize,
         name: &str,
         radio: Option<&Snapshot>,
-        recall: &Recall,
+        outcomes: &LastOutcomes,
     ) -> Check {
         fn pair<T: ToString>(
             key: &str,
@@ -124,8 +124,8 @@ impl Expectation {
         let alerts =
             radio.map(|radio| radio.alerts.iter().map(|alert| alert.name.clone()).collect());
         let pairs = [
-            pair("call", self.call, recall.call),
-            pair("ending", self.ending, recall.ending),
+            pair("call", self.call, outcomes.call),
+            pair("ending", self.ending, outcomes.ending),
             pair("alerts", wanted(&self.alerts), alerts.map(list)),
             pair(
                 "acknowledged",
@@ -141,8 +141,8 @@ impl Expectation {
             ),
             pair("offered", self.offered, radio.map(|radio| radio.offered)),
             pair("hears", self.hears.as_ref(), holder.map(|holder| &holder.name)),
-            pair("outcome", self.outcome, recall.outcome),
-            pair("cause", self.cause.map(|cause| cause.0), recall.cause.map(|cause| cause.0)),
+            pair("outcome", self.outcome, outcomes.outcome),
+            pair("cause", self.cause.map(|cause| cause.0), outcomes.cause.map(|cause| cause.0)),
             pair(
                 "voice",
                 should_talk.map(talks),

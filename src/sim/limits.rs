@@ -3,8 +3,8 @@
 use serde::Deserialize;
 
 use super::{Check, Fate, Summary};
-use crate::document::{Percent, Span};
 use crate::time::millis;
+use crate::toml_file::{Percent, Span};
 
 /// The `[expect]` table: upper limits on the summary of the whole run.
 #[derive(Debug, Clone, Copy, Default, Deserialize)]

@@ -1,4 +1,4 @@
-//! Watches every radio at once, as no real observer could, and keeps the score.
+//! Gathers a run's summary from the events of all its radios.
 
 use super::{Emergency, Fate, Percentiles, Summary};
 use crate::Time;
@@ -63,7 +63,7 @@ impl Measure {
         }
     }
 
-    /// The user's radio has stopped, so nothing is owed to it.
+    /// The user's radio has stopped, so its presses no longer count.
     pub fn forget(&mut self, now: Time, user: usize, reach: Reach) {
         self.senders.retain(|&(sender, _)| sender != user);
         self.waiting.retain(|waiting| waiting.user != user);
@@ -71,7 +71,7 @@ impl Measure {
         self.review(now, reach);
     }
 
-    /// Takes stock after a change in who talks, or in who can reach whom.
+    /// Updates double talk and waiting emergencies after a change in who talks, or in who can reach whom.
     pub fn review(&mut self, now: Time, reach: Reach) {
         if let Some(since) = self.overlap_since {
             self.summary.longest_double_talk_ms =

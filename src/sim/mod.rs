@@ -21,14 +21,14 @@ mod built_in;
 #[cfg(test)]
 mod call_tests;
 mod expect;
-mod habit;
 mod happening;
 mod limits;
+mod live_role;
 mod measure;
 mod network;
-mod part;
 #[cfg(test)]
 mod properties;
+mod random_talker;
 mod scenario;
 mod simulation;
 mod summary;
@@ -38,7 +38,7 @@ mod tests;
 pub(crate) use built_in::{find, tour};
 pub use expect::Check;
 pub use happening::Happening;
-pub(crate) use part::{Instruction, Part};
+pub(crate) use live_role::{Instruction, LiveRole};
 pub use scenario::Scenario;
 pub use simulation::Simulation;
 pub use summary::{Emergency, Fate, Percentiles, Summary};

@@ -15,7 +15,7 @@ use crate::wire::CallType;
 
 const USERS: usize = 6;
 const TAIL: u64 = 120;
-const DEEDS: &[&str] = &[
+const ACTIONS: &[&str] = &[
     "press",
     "press",
     "press",
@@ -41,11 +41,11 @@ const TROUBLES: &[&str] = &[
     "partition = []",
 ];
 
-/// A scenario of users' deeds and the network's troubles, after which all is calm for a second.
+/// A scenario of users' actions and the network's troubles, after which all is calm for a second.
 fn turmoil() -> impl Strategy<Value = String> {
-    let deed = (1..=USERS, select(DEEDS))
-        .prop_map(|(user, deed)| format!(r#"user = "U{user}", do = "{deed}""#));
-    let step = (0..150_u32, prop_oneof![8 => deed, 1 => select(TROUBLES).prop_map(String::from)]);
+    let action = (1..=USERS, select(ACTIONS))
+        .prop_map(|(user, action)| format!(r#"user = "U{user}", do = "{action}""#));
+    let step = (0..150_u32, prop_oneof![8 => action, 1 => select(TROUBLES).prop_map(String::from)]);
     (any::<u32>(), vec(step, 1..60)).prop_map(|(seed, steps)| {
         let mut text =
             format!("seed = {seed}\nuser = [{{ name = \"U\", count = {USERS} }}]\nstep = [\n");

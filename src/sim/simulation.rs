@@ -2,15 +2,15 @@
 
 use std::rc::Rc;
 
-use super::expect::Recall;
-use super::habit::Thumb;
+use super::expect::LastOutcomes;
 use super::measure::Measure;
 use super::network::{Topology, address};
-use super::scenario::{Action, Deed, Role};
+use super::random_talker::RandomTalker;
+use super::scenario::{Action, Role, StepKind};
 use super::{Happening, Scenario, Summary};
 use crate::Time;
 use crate::agenda::Agenda;
-use crate::link::{Conditions, Link};
+use crate::impairment::{Conditions, ImpairedLink};
 use crate::radio::{
     Command, Contact, Datagram, Effect, Key, Origin, Passphrase, Port, Radio, Snapshot, Source,
 };
@@ -22,7 +22,7 @@ type Observer<'a> = &'a mut dyn FnMut(Time, Happening);
 #[derive(Debug)]
 enum Job {
     Step(usize),
-    Do(usize, Deed),
+    Do(usize, Action),
     Wake(usize),
     Deliver { to: usize, datagram: Rc<InFlight>, is_copy: bool },
 }
@@ -36,9 +36,9 @@ struct InFlight {
 #[derive(Debug)]
 struct Node {
     radio: Option<Radio>,
-    thumb: Option<Thumb>,
-    link: Link,
-    recall: Recall,
+    talker: Option<RandomTalker>,
+    link: ImpairedLink,
+    outcomes: LastOutcomes,
     /// The earliest wake-up in the agenda.
     wake: Option<Time>,
     is_scripted: bool,
@@ -80,18 +80,18 @@ impl Simulation {
                     None => keys.push_mut((passphrase.clone(), passphrase.key_for(""))).1.clone(),
                 }
             });
-            agenda.add(role.joins, Job::Do(user, Deed::Join));
+            agenda.add(role.joins, Job::Do(user, Action::Join));
         }
         for (index, step) in scenario.steps.iter().enumerate() {
             agenda.add(step.at, Job::Step(index));
         }
         let node = |_| {
-            let link = Link::new(random.u64(..));
+            let link = ImpairedLink::new(random.u64(..));
             Node {
                 radio: None,
-                thumb: None,
+                talker: None,
                 link,
-                recall: Recall::default(),
+                outcomes: LastOutcomes::default(),
                 wake: None,
                 is_scripted: true,
             }
@@ -145,8 +145,8 @@ impl Simulation {
     pub fn command(&mut self, user: usize, command: Command) {
         if let Some(node) = self.nodes.get_mut(user) {
             node.is_scripted = false;
-            node.thumb = None;
-            self.agenda.add(self.now, Job::Do(user, Deed::Command(command)));
+            node.talker = None;
+            self.agenda.add(self.now, Job::Do(user, Action::Command(command)));
         }
     }
 
@@ -156,7 +156,7 @@ impl Simulation {
             self.now = at;
             match job {
                 Job::Step(index) => self.step(index, &mut observe),
-                Job::Do(user, deed) => self.perform(user, &deed, &mut observe),
+                Job::Do(user, action) => self.perform(user, &action, &mut observe),
                 Job::Wake(user) => self.wake(user, &mut observe),
                 Job::Deliver { to, datagram, is_copy } => {
                     self.deliver(to, &datagram, is_copy, &mut observe);
@@ -181,21 +181,21 @@ impl Simulation {
 
     fn step(&mut self, index: usize, observe: Observer) {
         let step = self.scenario.steps[index].clone();
-        match step.action {
-            Action::Say(caption) => observe(self.now, Happening::Caption(&caption)),
-            Action::Link(conditions) => self.conditions = conditions,
-            Action::Partition(sides) => {
+        match step.kind {
+            StepKind::Say(caption) => observe(self.now, Happening::Caption(&caption)),
+            StepKind::Link(conditions) => self.conditions = conditions,
+            StepKind::Partition(sides) => {
                 observe(self.now, Happening::Partition(&sides));
                 self.topology.sides = sides;
                 self.measure.review(self.now, &self.topology.reach());
             }
-            Action::Do(mut users, deed) => {
+            StepKind::Do(mut users, action) => {
                 users.retain(|&user| self.nodes[user].is_scripted);
                 for user in users {
-                    self.perform(user, &deed, observe);
+                    self.perform(user, &action, observe);
                 }
             }
-            Action::Expect(users, expectation) => {
+            StepKind::Expect(users, expectation) => {
                 for user in users {
                     let name = &self.scenario.roles[user].radio.name;
                     let radio = self.snapshot(user);
@@ -203,7 +203,7 @@ impl Simulation {
                         step.line,
                         name,
                         radio.as_ref(),
-                        &self.nodes[user].recall,
+                        &self.nodes[user].outcomes,
                     );
                     observe(self.now, Happening::Check(&check));
                     self.measure.summary.checks.push(check);
@@ -212,10 +212,10 @@ impl Simulation {
         }
     }
 
-    fn perform(&mut self, user: usize, deed: &Deed, observe: Observer) {
+    fn perform(&mut self, user: usize, action: &Action, observe: Observer) {
         let now = self.now;
-        match deed {
-            Deed::Command(command) => {
+        match action {
+            Action::Command(command) => {
                 let Some(radio) = &self.nodes[user].radio else { return };
                 observe(now, Happening::Command(user, command));
                 if *command == Command::Press && radio.rank().call_type == CallType::Emergency {
@@ -224,22 +224,27 @@ impl Simulation {
                 }
                 self.drive(user, observe, |radio| radio.command(now, command));
             }
-            Deed::Join => {
+            Action::Join => {
                 self.stop(user);
-                let Role { radio: settings, habit, .. } = &self.scenario.roles[user];
+                let Role { radio: settings, random_talk, .. } = &self.scenario.roles[user];
                 let (radio, effects) = Radio::join(now, settings.clone(), self.random.u64(..));
-                let thumb = habit.map(|habit| {
-                    Thumb::new(now, habit, settings.rank.call_type, self.random.u64(..))
+                let talker = random_talk.map(|random_talk| {
+                    RandomTalker::new(
+                        now,
+                        random_talk,
+                        settings.rank.call_type,
+                        self.random.u64(..),
+                    )
                 });
                 self.nodes[user].radio = Some(radio);
-                self.nodes[user].thumb = thumb;
+                self.nodes[user].talker = talker;
                 self.drive(user, observe, |_| effects);
             }
-            Deed::Quit => {
+            Action::Quit => {
                 self.drive(user, observe, |radio| radio.leave(now));
                 self.stop(user);
             }
-            Deed::Crash => {
+            Action::Crash => {
                 observe(now, Happening::Crash(user));
                 self.stop(user);
             }
@@ -247,7 +252,7 @@ impl Simulation {
     }
 
     fn stop(&mut self, user: usize) {
-        self.nodes[user].thumb = None;
+        self.nodes[user].talker = None;
         if let Some(radio) = self.nodes[user].radio.take() {
             self.measure.media_played += radio.packets_played();
             self.measure.forget(self.now, user, &self.topology.reach());
@@ -261,9 +266,9 @@ impl Simulation {
             return;
         }
         let commands =
-            node.thumb.as_mut().filter(|thumb| thumb.due <= now).map(|thumb| thumb.act(now));
+            node.talker.as_mut().filter(|talker| talker.due <= now).map(|talker| talker.act(now));
         for command in commands.into_iter().flatten() {
-            self.perform(user, &Deed::Command(command), observe);
+            self.perform(user, &Action::Command(command), observe);
         }
         self.drive(user, observe, |radio| radio.advance(now));
     }
@@ -300,9 +305,9 @@ impl Simulation {
                 Effect::Send(datagram) => self.broadcast(user, datagram),
                 Effect::Event(event) => {
                     let node = &mut self.nodes[user];
-                    node.recall.note(&event);
-                    if let Some(thumb) = &mut node.thumb {
-                        thumb.note(now, &event);
+                    node.outcomes.note(&event);
+                    if let Some(talker) = &mut node.talker {
+                        talker.note(now, &event);
                     }
                     self.measure.note(now, user, &event, &self.topology.reach());
                 }
@@ -310,7 +315,8 @@ impl Simulation {
             }
         }
         let node = &mut self.nodes[user];
-        let wake = node.thumb.as_ref().map_or(deadline, |thumb| thumb.due.min(deadline)).max(now);
+        let wake =
+            node.talker.as_ref().map_or(deadline, |talker| talker.due.min(deadline)).max(now);
         if node.wake.is_none_or(|planned| wake < planned) {
             node.wake = Some(wake);
             self.agenda.add(wake, Job::Wake(user));

@@ -8,13 +8,13 @@ use crossterm::event::{
 use ratatui::layout::Rect;
 
 use super::Settings;
+use super::bad_news::BadNews;
 use super::history::History;
 use super::keys::{self, Action};
 use super::overlay::{Overlay, Response};
 use super::panels::meter;
 use super::ptt::{Releases, Spacebar};
 use super::repeats::RepeatFilter;
-use super::setback::Setback;
 use crate::Time;
 use crate::audio::Listing;
 use crate::client::{Record, Request, Status};
@@ -51,7 +51,7 @@ pub struct App {
     /// Unset until the client has started.
     pub status: Option<Status>,
     pub history: History,
-    pub setback: Option<Setback>,
+    pub bad_news: Option<BadNews>,
     pub notice: Option<Notice>,
     pub overlay: Option<Overlay>,
     pub view: View,
@@ -81,7 +81,7 @@ impl App {
         Self {
             status: None,
             history: History::new(zone),
-            setback: None,
+            bad_news: None,
             notice: None,
             overlay: None,
             view: View::Messages,
@@ -112,7 +112,7 @@ impl App {
             Record::Event(event) => {
                 // A status follows every event, and brings the redraw sooner if it differs.
                 self.next_frame = self.next_frame.min(now + BUSY_FRAME);
-                Setback::track(&mut self.setback, now, &event);
+                BadNews::track(&mut self.bad_news, now, &event);
                 match event {
                     Event::Floor { direction, message, .. } => {
                         self.history.note_message(unix_ms, direction, message);

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use ratatui::style::Style;
 
-use super::setback::Setback;
+use super::bad_news::BadNews;
 use super::theme::{self, NAME_WIDTH, call_type_name, clip, minutes_and_seconds};
 use crate::Time;
 use crate::floor::{StateName, Timer};
@@ -33,14 +33,14 @@ pub struct Headline {
 
 impl Headline {
     /// `verb` is how the user works the spacebar: "Hold" or "Tap".
-    pub fn of(radio: &Snapshot, setback: Option<&Setback>, verb: &str, now: Time) -> Self {
-        let setback = setback.filter(|setback| now < setback.until);
+    pub fn of(radio: &Snapshot, bad_news: Option<&BadNews>, verb: &str, now: Time) -> Self {
+        let bad_news = bad_news.filter(|bad_news| now < bad_news.until);
         let talker = radio.holder.as_ref().map(|holder| talking(holder, now));
         let call_type = radio.holder.as_ref().map(|holder| holder.call_type);
         let ringing = radio.call.as_ref().filter(|call| call.status != CallStatus::Connected);
         match radio.state {
             _ if call_type == Some(CallType::Emergency) && !radio.offered => {
-                Self::alarm(radio, setback, talker)
+                Self::alarm(radio, bad_news, talker)
             }
             _ if let Some(call) = ringing
                 && radio.sending.is_none() =>
@@ -65,8 +65,8 @@ impl Headline {
                     told.map_or("QUEUED".into(), |position| format!("QUEUED #{}", position.0));
                 Self::new(&word, theme::WAITING, [talker, why])
             }
-            _ if let Some(setback) = setback => {
-                Self::new(setback.word, theme::REFUSED, [Some(setback.reason.clone()), talker])
+            _ if let Some(bad_news) = bad_news => {
+                Self::new(bad_news.word, theme::REFUSED, [Some(bad_news.reason.clone()), talker])
             }
             StateName::PendingGranted => {
                 Self::new("HANDING OVER", theme::LISTENING, [talker, None])
@@ -90,11 +90,11 @@ impl Headline {
         }
     }
 
-    fn alarm(radio: &Snapshot, setback: Option<&Setback>, talker: Option<String>) -> Self {
+    fn alarm(radio: &Snapshot, bad_news: Option<&BadNews>, talker: Option<String>) -> Self {
         let standing = match radio.position {
             Some(Position::NOT_TOLD) => Some("You are somewhere in the queue".into()),
             Some(Position(place)) => Some(format!("You are #{place} in the queue")),
-            None => setback.map(|setback| format!("{}: {}", setback.word, setback.reason)),
+            None => bad_news.map(|bad_news| format!("{}: {}", bad_news.word, bad_news.reason)),
         };
         Self { is_alarm: true, ..Self::new("EMERGENCY", theme::ALARM, [talker, standing]) }
     }

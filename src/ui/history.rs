@@ -15,7 +15,7 @@ const MESSAGES: usize = 200;
 const TURNS: usize = 1000;
 
 #[derive(Debug)]
-pub struct Passed {
+pub struct SeenMessage {
     pub at: TimeOfDay,
     pub direction: Direction,
     pub message: FloorMessage,
@@ -38,7 +38,7 @@ pub struct Turn {
 pub struct History {
     zone: TimeZone,
     /// The newest first, as are the turns.
-    pub messages: VecDeque<Passed>,
+    pub messages: VecDeque<SeenMessage>,
     pub turns: VecDeque<Turn>,
 }
 
@@ -56,7 +56,7 @@ impl History {
     pub fn note_message(&mut self, unix_ms: f64, direction: Direction, message: FloorMessage) {
         match self.messages.front_mut() {
             Some(last) if last.message == message => last.count = last.count.saturating_add(1),
-            _ => self.messages.push_front(Passed {
+            _ => self.messages.push_front(SeenMessage {
                 at: self.time_of_day(unix_ms),
                 direction,
                 message,

@@ -2,6 +2,7 @@
 //! of its own, so a slow terminal never delays the radio.
 
 mod app;
+mod bad_news;
 pub mod demo;
 mod headline;
 mod history;
@@ -11,7 +12,6 @@ mod panels;
 mod ptt;
 mod repeats;
 mod screen;
-mod setback;
 mod terminal;
 #[cfg(test)]
 mod tests;

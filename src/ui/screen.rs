@@ -35,7 +35,7 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
         Layout::vertical([Length(1), Length(flags.len() as u16), Fill(1), Length(1), Length(1)])
             .areas(frame.area());
     let verb = if app.spacebar.settings.latch { "Tap" } else { "Hold" };
-    let headline = Headline::of(&status.radio, app.setback.as_ref(), verb, now);
+    let headline = Headline::of(&status.radio, app.bad_news.as_ref(), verb, now);
     bars::header(frame, top, status);
     flags::draw(frame, flagged, flags);
     bars::notice(frame, notice, app, status);

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::Finding::{self, Doubt, Fault, Fine};
 use super::LISTEN;
-use crate::audio::{self, Captured, Conditioning, Endpoint, News};
+use crate::audio::{self, Captured, Conditioning, DeviceEvent, Endpoint};
 use crate::radio::Cue;
 use crate::time::ms;
 use crate::voice::loudness;
@@ -24,7 +24,7 @@ pub fn microphone(wanted: &Endpoint) -> Finding {
     let mut state = Err("no answer".into());
     let mut loudest = 0_f32;
     listen(
-        || device.try_news(),
+        || device.try_event(),
         &mut state,
         |captured| {
             if let Captured::Sound(samples) = captured {
@@ -56,7 +56,7 @@ pub fn speaker(wanted: &Endpoint) -> Finding {
     }
     let mut device = audio::open_speaker(wanted.clone());
     let mut state = Err("no answer".into());
-    listen(|| device.try_news(), &mut state, |mut speaker| speaker.cue(Cue::YourTurn, 1.0));
+    listen(|| device.try_event(), &mut state, |mut speaker| speaker.cue(Cue::YourTurn, 1.0));
     match state {
         Ok(name) => Fine(format!("{name} played the notes; if you heard none, raise its volume")),
         Err(reason) => Fault(
@@ -68,16 +68,16 @@ pub fn speaker(wanted: &Endpoint) -> Finding {
 
 /// Follows a device for a while. `state` is its name, or why it does not work.
 fn listen<T>(
-    mut news: impl FnMut() -> Option<News<T>>,
+    mut next: impl FnMut() -> Option<DeviceEvent<T>>,
     state: &mut Result<String, String>,
     mut take: impl FnMut(T),
 ) {
     let start = Instant::now();
     while start.elapsed() < LISTEN {
-        match news() {
-            Some(News::Opened(name)) => *state = Ok(name),
-            Some(News::Lost(reason)) => *state = Err(reason),
-            Some(News::Item(item)) => take(item),
+        match next() {
+            Some(DeviceEvent::Opened(name)) => *state = Ok(name),
+            Some(DeviceEvent::Lost(reason)) => *state = Err(reason),
+            Some(DeviceEvent::Item(item)) => take(item),
             None => thread::sleep(ms(20)),
         }
     }

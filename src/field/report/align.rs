@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Stamp;
 use super::log::Log;
+use super::stamp::Stamp;
 use crate::radio::Direction::{Received, Sent};
 
 const WINDOW_MS: f64 = 120_000.0;

@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use super::log::{CHARTED_MESSAGES, Passed, Press, identify};
+use super::log::{CHARTED_MESSAGES, Press, SeenMessage, identify};
+use super::merge::{ACCESS_YARDSTICK_MS, Report};
+use super::stamp::time_of_day;
 use super::svg::{Axis, LEFT, MARGIN, Point, RIGHT, WIDTH, label, line, scatter};
-use super::{ACCESS_YARDSTICK_MS, Report, time_of_day};
 use crate::radio::Direction;
 use crate::wire::{CallType, UserId};
 
@@ -47,7 +48,7 @@ pub fn timeline(out: &mut impl Write, report: &Report) -> io::Result<()> {
             &tip,
         )?;
     }
-    for cut in thin(&report.cuts) {
+    for cut in thin(&report.preemptions) {
         let Some(&lane) = lanes.get(&cut.victim) else { continue };
         axis.bar(
             out,
@@ -110,7 +111,7 @@ pub fn sequence(out: &mut impl Write, report: &Report) -> io::Result<()> {
         .collect();
     let mut messages = Vec::new();
     for (index, log) in report.logs.iter().enumerate() {
-        for Passed { at, direction, message } in &log.messages {
+        for SeenMessage { at, direction, message } in &log.messages {
             let sender = match direction {
                 Direction::Sent => log.user().cloned(),
                 Direction::Received if index == 0 && !logged.contains_key(&message.sender) => {

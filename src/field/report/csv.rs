@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::{Report, moment};
+use super::merge::Report;
+use super::stamp::moment;
 use crate::wire::printable;
 
 /// The byte order mark is what makes Excel read UTF-8.

@@ -1,11 +1,13 @@
-//! Boils a log's events down, one at a time, so that no log is ever held whole.
+//! Reduces a log's events to a `Log`, one at a time, so that no log is ever held whole.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::Stamp;
 use super::hearing::Hearing;
-use super::log::{CHARTED_MESSAGES, Cut, Log, Note, Passed, Press, Reception, Turn, identify};
+use super::log::{
+    CHARTED_MESSAGES, Log, Note, Preemption, Press, Reception, SeenMessage, Turn, identify,
+};
+use super::stamp::Stamp;
 use crate::floor::{Rank, StateName};
 use crate::radio::{CallStatus, Direction, Event, Outcome};
 use crate::wire::{Body, FloorMessage, Ssrc, UserId};
@@ -83,7 +85,7 @@ impl Digest {
                 log.presses.push(Press { rank, outcome, ..press });
             }
             Event::Preempted { by, rank, .. } => {
-                log.cuts.extend(log.user().cloned().map(|victim| Cut {
+                log.preemptions.extend(log.user().cloned().map(|victim| Preemption {
                     at,
                     victim,
                     by: by.user,
@@ -136,7 +138,7 @@ impl Digest {
                     && at - asked < PROMPT_MS
                     && rank.preempts(*held)
                 {
-                    self.log.cuts.push(Cut {
+                    self.log.preemptions.push(Preemption {
                         at,
                         victim: victim.clone(),
                         by: by.clone(),
@@ -152,7 +154,7 @@ impl Digest {
             .last()
             .is_some_and(|last| last.message == message && message.body == Body::Taken);
         if self.log.messages.len() < CHARTED_MESSAGES && !is_repeat {
-            self.log.messages.push(Passed { at, direction, message });
+            self.log.messages.push(SeenMessage { at, direction, message });
         }
     }
 }

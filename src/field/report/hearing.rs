@@ -1,7 +1,7 @@
 //! Other talkers' turns, as one listener's log tells of them.
 
-use super::Stamp;
 use super::log::{Turn, identify};
+use super::stamp::Stamp;
 use crate::wire::{CallType, Ssrc, UserId};
 
 /// The longest that a voice is still played after its talker has lost the floor.

@@ -2,9 +2,11 @@
 
 use std::io::{self, Write};
 
+use super::charts;
+use super::markup::escape;
+use super::merge::Report;
 use super::tables::{Table, tables};
 use super::verdicts::{Verdict, heading, verdicts};
-use super::{Report, charts};
 
 pub const HTML_START: &str = "<!doctype html>\n<!-- a talkburst report -->\n";
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -58,8 +60,4 @@ fn write_table(out: &mut impl Write, Table { title, heads, rows }: &Table) -> io
         0 => Ok(()),
         more => writeln!(out, "<p>And {more} more, which the text report lists.</p>"),
     }
-}
-
-pub fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

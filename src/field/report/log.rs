@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::Stamp;
+use super::stamp::Stamp;
 use crate::floor::Rank;
 use crate::radio::{BurstStats, Direction, Outcome};
 use crate::wire::{CallType, FloorMessage, Ssrc, UserId};
@@ -33,7 +33,7 @@ pub struct Press {
 }
 
 #[derive(Debug, Clone)]
-pub struct Cut {
+pub struct Preemption {
     pub at: Stamp,
     pub victim: UserId,
     pub by: UserId,
@@ -57,7 +57,7 @@ pub struct Note {
 }
 
 #[derive(Debug, Clone)]
-pub struct Passed {
+pub struct SeenMessage {
     pub at: Stamp,
     pub direction: Direction,
     pub message: FloorMessage,
@@ -74,7 +74,7 @@ pub struct Log {
     pub spoken: Vec<Turn>,
     pub heard: Vec<Turn>,
     pub presses: Vec<Press>,
-    pub cuts: Vec<Cut>,
+    pub preemptions: Vec<Preemption>,
     pub receptions: Vec<Reception>,
     pub alerts: Vec<Note>,
     pub calls: Vec<Note>,
@@ -85,7 +85,7 @@ pub struct Log {
     pub failures: usize,
     /// It ends in the middle of a scenario.
     pub is_unfinished: bool,
-    pub messages: Vec<Passed>,
+    pub messages: Vec<SeenMessage>,
     /// When each of some media packets, which no two share a key with, was sent or received.
     pub marks: HashMap<(Ssrc, u32), (Stamp, Direction)>,
 }
@@ -101,7 +101,7 @@ impl Log {
         let stamps = turns
             .chain(self.span.iter_mut().flat_map(|(start, end)| [start, end]))
             .chain(self.presses.iter_mut().map(|press| &mut press.at))
-            .chain(self.cuts.iter_mut().map(|cut| &mut cut.at))
+            .chain(self.preemptions.iter_mut().map(|cut| &mut cut.at))
             .chain(self.receptions.iter_mut().map(|reception| &mut reception.at))
             .chain(self.alerts.iter_mut().chain(&mut self.calls).map(|note| &mut note.at))
             .chain(self.troubles.iter_mut().map(|(at, _)| at))

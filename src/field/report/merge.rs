@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::Stamp;
 use super::align::{Alignment, align};
-use super::log::{Cut, Log, Press, Turn};
+use super::log::{Log, Preemption, Press, Turn};
+use super::stamp::Stamp;
 use crate::sim::Percentiles;
 use crate::wire::{CallType, UserId, printable};
 
+/// 3GPP's yardstick for the time from press to permission.
+pub const ACCESS_YARDSTICK_MS: f64 = 300.0;
 /// An overlap shorter than a packet is within the error of aligning the clocks.
 const SHORTEST_OVERLAP_MS: f64 = 20.0;
 /// Two accounts of one event differ by no more than this, even through a batching access point.
@@ -33,7 +35,7 @@ pub struct Report {
     pub alignments: Vec<Alignment>,
     /// Each of these is in order of time.
     pub turns: Vec<Turn>,
-    pub cuts: Vec<Cut>,
+    pub preemptions: Vec<Preemption>,
     pub double_talk: Vec<DoubleTalk>,
     names: BTreeMap<UserId, String>,
 }
@@ -54,10 +56,16 @@ impl Report {
         let alignments = align(&mut logs);
         let names = logs.iter_mut().flat_map(|log| std::mem::take(&mut log.names)).collect();
         let double_talk = double_talk(&logs, &alignments);
-        let mut report =
-            Self { logs, alignments, turns: Vec::new(), cuts: Vec::new(), double_talk, names };
+        let mut report = Self {
+            logs,
+            alignments,
+            turns: Vec::new(),
+            preemptions: Vec::new(),
+            double_talk,
+            names,
+        };
         report.turns = report.gather_turns();
-        report.cuts = report.gather_cuts();
+        report.preemptions = report.gather_preemptions();
         report
     }
 
@@ -178,26 +186,26 @@ impl Report {
         turns
     }
 
-    fn gather_cuts(&self) -> Vec<Cut> {
+    fn gather_preemptions(&self) -> Vec<Preemption> {
         let (own, overheard): (Vec<_>, Vec<_>) = self
             .logs
             .iter()
-            .flat_map(|log| log.cuts.iter().map(move |cut| (log, cut)))
+            .flat_map(|log| log.preemptions.iter().map(move |cut| (log, cut)))
             .partition(|(log, cut)| log.user() == Some(&cut.victim));
-        let mut cuts: Vec<_> = overheard
+        let mut preemptions: Vec<_> = overheard
             .into_iter()
             .map(|(_, cut)| cut)
             .filter(|cut| !self.has_log(&cut.victim, cut.at))
             .cloned()
             .collect();
-        cuts.sort_by(|a, b| a.at.total_cmp(&b.at));
-        cuts.dedup_by(|later, earlier| {
+        preemptions.sort_by(|a, b| a.at.total_cmp(&b.at));
+        preemptions.dedup_by(|later, earlier| {
             (&later.victim, &later.by) == (&earlier.victim, &earlier.by)
                 && later.at - earlier.at < SAME_EVENT_MS
         });
-        cuts.extend(own.into_iter().map(|(_, cut)| cut.clone()));
-        cuts.sort_by(|a, b| a.at.total_cmp(&b.at));
-        cuts
+        preemptions.extend(own.into_iter().map(|(_, cut)| cut.clone()));
+        preemptions.sort_by(|a, b| a.at.total_cmp(&b.at));
+        preemptions
     }
 }
 

@@ -1,6 +1,6 @@
 //! One account of a field test, from the logs of its laptops.
 //!
-//! `read` and `digest` boil each file down to a `log`, `align` puts those on one clock, `merge`
+//! `read` and `digest` reduce each file to a `log`, `align` puts those on one clock, `merge`
 //! finds what happened, `verdicts` and `tables` word it, and `text`, `html` and `csv` write it.
 
 mod align;
@@ -10,8 +10,10 @@ mod digest;
 mod hearing;
 mod html;
 mod log;
+mod markup;
 mod merge;
 mod read;
+mod stamp;
 mod svg;
 mod tables;
 #[cfg(test)]
@@ -24,18 +26,3 @@ pub use html::{HTML_START, write_html};
 pub use log::Log;
 pub use merge::Report;
 pub use text::write_text;
-
-/// Unix time in milliseconds.
-type Stamp = f64;
-
-/// 3GPP's yardstick for the time from press to permission.
-const ACCESS_YARDSTICK_MS: f64 = 300.0;
-
-fn moment(stamp: Stamp) -> jiff::Timestamp {
-    jiff::Timestamp::from_millisecond(stamp as i64).unwrap_or_default()
-}
-
-/// In UTC.
-fn time_of_day(stamp: Stamp) -> String {
-    moment(stamp).strftime("%H:%M:%S%.3f").to_string()
-}

@@ -6,9 +6,9 @@ use anyhow::{Result, ensure};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::Deserialize;
 
-use super::Stamp;
 use super::digest::Digest;
 use super::log::Log;
+use super::stamp::Stamp;
 use crate::field::LOG_FORMAT;
 use crate::radio::Event;
 use crate::wire::printable;

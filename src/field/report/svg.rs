@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::html::escape;
-use super::{Report, Stamp, time_of_day};
+use super::markup::escape;
+use super::merge::Report;
+use super::stamp::{Stamp, time_of_day};
 
 pub const WIDTH: f64 = 1000.0;
 pub const LEFT: f64 = 110.0;

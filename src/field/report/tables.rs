@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::align::Alignment;
-use super::log::{Cut, Log, Note, Reception, Turn};
-use super::merge::{DoubleTalk, Report, Witnesses};
-use super::{ACCESS_YARDSTICK_MS, time_of_day};
+use super::log::{Log, Note, Preemption, Reception, Turn};
+use super::merge::{ACCESS_YARDSTICK_MS, DoubleTalk, Report, Witnesses};
+use super::stamp::time_of_day;
 use crate::sim::Percentiles;
 use crate::wire::printable;
 
@@ -43,7 +43,7 @@ pub fn tables(report: &Report) -> Vec<Table> {
         table(
             "Pre-emptions",
             &["time", "cut off", "by", "with", "seen by", "missed by"],
-            cuts(report),
+            preemptions(report),
         ),
         table("Emergency alerts", &["time", "whose", "what", "seen by"], alerts(report)),
         table("Private calls", &["time", "at", "with", "what"], calls(report)),
@@ -157,8 +157,8 @@ fn emergencies(report: &Report) -> Rows {
     turns.map(row).collect()
 }
 
-fn cuts(report: &Report) -> Rows {
-    let row = |cut: &Cut| {
+fn preemptions(report: &Report) -> Rows {
+    let row = |cut: &Preemption| {
         let Witnesses { saw, missed } = report.witnesses(&cut.by, cut.at, cut.at, |_| true);
         let rank = format!("{}, priority {}", cut.rank.call_type, cut.rank.priority);
         vec![
@@ -170,7 +170,7 @@ fn cuts(report: &Report) -> Rows {
             missed.join(", "),
         ]
     };
-    report.cuts.iter().map(row).collect()
+    report.preemptions.iter().map(row).collect()
 }
 
 fn alerts(report: &Report) -> Rows {

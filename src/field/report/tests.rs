@@ -65,7 +65,11 @@ fn a_talker_without_a_log_is_known_from_its_listeners() {
     let talkers: Vec<_> = report.turns.iter().map(|turn| turn.talker.as_str()).collect();
     assert_eq!(talkers, ["Alice", "Bob", "=<b>Carol", "Bob"]);
     assert_eq!(
-        report.cuts.iter().map(|cut| (cut.victim.as_str(), cut.by.as_str())).collect::<Vec<_>>(),
+        report
+            .preemptions
+            .iter()
+            .map(|cut| (cut.victim.as_str(), cut.by.as_str()))
+            .collect::<Vec<_>>(),
         [("Alice", "Bob")]
     );
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Report;
+use super::merge::Report;
 use super::tables::{Table, tables};
 use super::verdicts::{Verdict, heading, verdicts};
 

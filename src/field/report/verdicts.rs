@@ -1,7 +1,8 @@
 //! What a reader wants to know first.
 
 use super::align::Alignment;
-use super::{ACCESS_YARDSTICK_MS, Report, moment};
+use super::merge::{ACCESS_YARDSTICK_MS, Report};
+use super::stamp::moment;
 
 pub struct Verdict {
     pub is_good: bool,

@@ -20,7 +20,7 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
     if request.party.ssrc == pending.grantee.party.ssrc {
         // It missed the grant, or its rank has changed.
         pending.grantee = request;
-        cx.send_granted(&pending.grantee, &pending.queue);
+        cx.send_granted(&pending.grantee, pending.queue.entries());
     } else if request.rank().preempts(against) {
         cx.emit(Effect::Recovered(Rule::R7));
         cx.emit(Effect::Ruled { request: request.clone(), against, verdict: Verdict::Preempts });

@@ -132,7 +132,7 @@ impl HasPermission {
     pub fn concede(self, cx: &mut Context, basis: Basis, winner: Claim) -> State {
         cx.pressed = false;
         self.queue.dissolve(cx, winner.priority);
-        cx.send_granted(&winner, &Queue::default());
+        cx.send_granted(&winner, Vec::new());
         cx.arbitrators.adopt(winner.party.ssrc);
         cx.emit(Effect::Preempted(winner));
         has_no_permission::enter(cx, basis)

@@ -17,7 +17,7 @@ pub struct PendingGranted {
 
 impl PendingGranted {
     pub fn enter(cx: &mut Context, basis: Basis, grantee: Claim, queue: Queue) -> State {
-        cx.send_granted(&grantee, &queue);
+        cx.send_granted(&grantee, queue.entries());
         cx.enter(StateName::PendingGranted, basis);
         cx.arbitrators.adopt(grantee.party.ssrc);
         cx.playing = None;
@@ -33,7 +33,7 @@ impl PendingGranted {
             // §7.2.3.7.3 †
             Stimulus::Expired(Timer::T205) if self.c205 < cx.settings.c205 => {
                 self.c205 += 1;
-                cx.send_granted(&self.grantee, &self.queue);
+                cx.send_granted(&self.grantee, self.queue.entries());
                 cx.start(Timer::T205);
             }
             // §7.2.3.7.4 †

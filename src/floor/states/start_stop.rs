@@ -20,7 +20,7 @@ pub fn handle(cx: &mut Context, stimulus: Stimulus) -> State {
     match stimulus {
         Stimulus::CallOriginated(kind) => {
             cx.call = kind;
-            cx.send_granted(&cx.claim(), &Queue::default());
+            cx.send_granted(&cx.claim(), Vec::new());
             HasPermission::enter(cx, Clause("7.2.3.2.2"), Queue::default(), None) // †
         }
         Stimulus::CallJoined(kind) => {
@@ -46,7 +46,7 @@ pub fn handle(cx: &mut Context, stimulus: Stimulus) -> State {
 pub fn release_call(state: State, cx: &mut Context) -> State {
     match state {
         State::HasPermission(mut held) => match held.queue.pop() {
-            Some(next) => cx.send_granted(&next, &held.queue),
+            Some(next) => cx.send_granted(&next, held.queue.entries()),
             None => cx.send_release(),
         },
         State::PendingRequest(_) | State::Queued(_) => cx.send_release(),

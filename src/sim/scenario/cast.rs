@@ -3,25 +3,23 @@
 use std::collections::{BTreeMap, HashSet};
 use std::time::Duration;
 
-use super::{Action, Deed, Role, file};
-use crate::document::{Document, DocumentError};
+use super::file::{self, MAX_USERS};
+use super::script::{Action, Role, StepKind};
 use crate::floor::Rank;
 use crate::radio::{self, Command};
 use crate::sim::expect::Expectation;
 use crate::time::Time;
+use crate::toml_file::{DocumentError, TomlFile};
 use crate::wire::{Priority, UserId, printable};
-
-/// Each greets all the others, so the work of a start grows with the square of this.
-pub const MAX_USERS: usize = 2000;
 
 /// The roles, and the means to find them by name.
 pub struct Cast<'a> {
-    document: &'a Document,
+    document: &'a TomlFile,
     pub roles: Vec<Role>,
 }
 
 impl<'a> Cast<'a> {
-    pub fn new(document: &'a Document, file: &file::File) -> Result<Self, DocumentError> {
+    pub fn new(document: &'a TomlFile, file: &file::File) -> Result<Self, DocumentError> {
         let mut cast = Self { document, roles: Vec::new() };
         let mut taken = HashSet::new();
         // Which roles each entry made.
@@ -92,19 +90,19 @@ impl<'a> Cast<'a> {
     }
 
     /// What a step does, each with its delay from the step's time.
-    pub fn actions(
+    pub fn expand(
         &self,
         key: &str,
         step: file::Step,
-    ) -> Result<Vec<(Duration, Action)>, DocumentError> {
+    ) -> Result<Vec<(Duration, StepKind)>, DocumentError> {
         let users = self.find(&format!("{key}.user"), &step.user.0)?;
         let is_personal = step.expect.as_ref().is_some_and(Expectation::is_personal);
-        if users.is_empty() && (is_personal || step.talk.is_some() || !step.deeds.0.is_empty()) {
+        if users.is_empty() && (is_personal || step.talk.is_some() || !step.actions.0.is_empty()) {
             return Err(self.document.error(key, "say whom it is about, with user = \"NAME\""));
         }
-        let mut actions: Vec<_> =
-            step.say.iter().map(|caption| Action::Say(printable(caption))).collect();
-        actions.extend(step.link.map(Action::Link));
+        let mut kinds: Vec<_> =
+            step.say.iter().map(|caption| StepKind::Say(printable(caption))).collect();
+        kinds.extend(step.link.map(StepKind::Link));
         if let Some(groups) = step.partition {
             let mut sides = vec![0; self.roles.len()];
             for (side, group) in groups.iter().enumerate() {
@@ -112,7 +110,7 @@ impl<'a> Cast<'a> {
                     sides[user] = side + 1;
                 }
             }
-            actions.push(Action::Partition(sides));
+            kinds.push(StepKind::Partition(sides));
         }
         if let Some(mut expectation) = step.expect {
             for name in expectation.names() {
@@ -120,21 +118,22 @@ impl<'a> Cast<'a> {
                 name.clone_from(&self.roles[user].radio.name);
             }
             let everyone = || (0..self.roles.len()).collect();
-            actions.push(Action::Expect(
+            kinds.push(StepKind::Expect(
                 if users.is_empty() { everyone() } else { users.clone() },
                 expectation,
             ));
         }
-        let deeds = step
-            .deeds
+        let actions = step
+            .actions
             .0
             .into_iter()
-            .map(|deed| deed.0)
-            .chain(step.talk.map(|_| Deed::Command(Command::Press)));
-        actions.extend(deeds.map(|deed| Action::Do(users.clone(), deed)));
-        let release =
-            step.talk.map(|length| (length.0, Action::Do(users, Deed::Command(Command::Release))));
-        Ok(actions.into_iter().map(|action| (Duration::ZERO, action)).chain(release).collect())
+            .map(|action| action.0)
+            .chain(step.talk.map(|_| Action::Command(Command::Press)));
+        kinds.extend(actions.map(|action| StepKind::Do(users.clone(), action)));
+        let release = step
+            .talk
+            .map(|length| (length.0, StepKind::Do(users, Action::Command(Command::Release))));
+        Ok(kinds.into_iter().map(|kind| (Duration::ZERO, kind)).chain(release).collect())
     }
 }
 
@@ -152,7 +151,7 @@ fn role(file: &file::File, user: &file::User, id: UserId) -> Role {
         family: user.family(),
         joins: Time::ZERO + user.joins.0,
         deaf_to: Vec::new(),
-        habit: user.random,
+        random_talk: user.random,
         passphrase: user.passphrase.clone().or(file.passphrase.clone()),
     }
 }

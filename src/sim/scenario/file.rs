@@ -1,18 +1,20 @@
 //! A scenario as it is written.
 
 use std::collections::BTreeMap;
-use std::str::FromStr;
 
 use serde::Deserialize;
 
-use super::cast::MAX_USERS;
-use crate::document::{Count, FloorTable, OneOrMore, Places, Span, Text};
-use crate::link::Conditions;
-use crate::radio::{Command, Passphrase};
+use super::script::Action;
+use crate::impairment::Conditions;
+use crate::radio::Passphrase;
 use crate::sim::expect::Expectation;
-use crate::sim::habit::Habit;
 use crate::sim::limits::Limits;
-use crate::wire::{CallType, Priority, ValueError, printable};
+use crate::sim::random_talker::RandomTalk;
+use crate::toml_file::{Count, FloorTable, OneOrMore, Places, Span, Text};
+use crate::wire::{CallType, Priority, printable};
+
+/// Each greets all the others, so the work of a start grows with the square of this.
+pub const MAX_USERS: usize = 2000;
 
 /// A moment of a run, which may last up to 1000 hours.
 type Moment = Span<0, 3_600_000_000>;
@@ -50,7 +52,7 @@ pub struct User {
     pub joins: Moment,
     #[serde(default)]
     pub deaf_to: OneOrMore<String>,
-    pub random: Option<Habit>,
+    pub random: Option<RandomTalk>,
 }
 
 impl User {
@@ -77,35 +79,11 @@ pub struct Step {
     pub say: Option<String>,
     pub user: OneOrMore<String>,
     #[serde(rename = "do")]
-    pub deeds: OneOrMore<Text<Deed>>,
+    pub actions: OneOrMore<Text<Action>>,
     /// A press, and a release this much later.
     pub talk: Option<Span>,
     pub expect: Option<Expectation>,
     pub link: Option<Conditions>,
     /// Users in different lists cannot reach each other. Those in none are together.
     pub partition: Option<Vec<OneOrMore<String>>>,
-}
-
-/// Something that a user does, or suffers.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Deed {
-    Command(Command),
-    /// Start a client, as a new source.
-    Join,
-    Quit,
-    /// Vanish without a word.
-    Crash,
-}
-
-impl FromStr for Deed {
-    type Err = ValueError;
-
-    fn from_str(text: &str) -> Result<Self, ValueError> {
-        match text.trim() {
-            "join" => Ok(Self::Join),
-            "quit" => Ok(Self::Quit),
-            "crash" => Ok(Self::Crash),
-            command => Command::parse_among(command, "join, quit, crash").map(Self::Command),
-        }
-    }
 }

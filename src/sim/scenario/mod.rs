@@ -3,20 +3,18 @@
 mod cast;
 mod file;
 mod fingerprint;
+mod script;
 
 use std::path::Path;
 use std::time::Duration;
 
-pub(crate) use file::Deed;
+pub(crate) use script::{Action, Role, Step, StepKind};
 
 use self::cast::Cast;
-use super::expect::Expectation;
-use super::habit::Habit;
 use super::limits::Limits;
-use crate::document::{Document, DocumentError};
-use crate::link::Conditions;
-use crate::radio;
+use crate::impairment::Conditions;
 use crate::time::{Time, ms};
+use crate::toml_file::{DocumentError, TomlFile};
 use crate::wire::printable;
 
 /// Without a duration, a run ends this long after its last step.
@@ -39,42 +37,13 @@ pub struct Scenario {
     pub(crate) limits: Limits,
 }
 
-#[derive(Debug, Clone)]
-pub(crate) struct Role {
-    pub radio: radio::Settings,
-    /// The name of the entry that made it, which addresses all that it made.
-    family: String,
-    pub joins: Time,
-    pub deaf_to: Vec<usize>,
-    pub habit: Option<Habit>,
-    pub passphrase: Option<radio::Passphrase>,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Step {
-    pub at: Time,
-    pub line: usize,
-    pub action: Action,
-}
-
-/// Users are indices into the roles.
-#[derive(Debug, Clone)]
-pub(crate) enum Action {
-    Say(String),
-    Do(Vec<usize>, Deed),
-    Expect(Vec<usize>, Expectation),
-    Link(Conditions),
-    /// Each user's side.
-    Partition(Vec<usize>),
-}
-
 impl Scenario {
     /// Reads a scenario file.
     ///
     /// # Errors
     /// If it cannot be read, or anything in it is wrong.
     pub fn load(path: &Path) -> Result<Self, DocumentError> {
-        Self::from_document(&Document::read(path)?)
+        Self::from_document(&TomlFile::read(path)?)
     }
 
     /// Reads the text of a scenario file, which errors call `name`.
@@ -82,7 +51,7 @@ impl Scenario {
     /// # Errors
     /// If anything in it is wrong.
     pub fn parse(name: &str, text: &str) -> Result<Self, DocumentError> {
-        Self::from_document(&Document::new(name, text))
+        Self::from_document(&TomlFile::new(name, text))
     }
 
     /// The users' names. A [`Simulation`](super::Simulation) knows each by its index here.
@@ -100,11 +69,11 @@ impl Scenario {
     pub(crate) fn last_expectation(&self) -> Option<Time> {
         self.steps
             .iter()
-            .rfind(|step| matches!(step.action, Action::Expect(..)))
+            .rfind(|step| matches!(step.kind, StepKind::Expect(..)))
             .map(|step| step.at)
     }
 
-    pub(crate) fn from_document(document: &Document) -> Result<Self, DocumentError> {
+    pub(crate) fn from_document(document: &TomlFile) -> Result<Self, DocumentError> {
         let file: file::File = document.parse()?;
         file.floor.check(document)?;
         let cast = Cast::new(document, &file)?;
@@ -126,8 +95,8 @@ impl Scenario {
             if file.duration.is_some_and(|duration| duration.0 < at.elapsed()) {
                 return Err(document.error(&key, "it comes after the end; lengthen duration"));
             }
-            let actions = cast.actions(&key, step)?.into_iter();
-            steps.extend(actions.map(|(later, action)| Step { at: at + later, line, action }));
+            let kinds = cast.expand(&key, step)?.into_iter();
+            steps.extend(kinds.map(|(later, kind)| Step { at: at + later, line, kind }));
         }
         steps.sort_by_key(|step| step.at);
         let last = steps.last().map(|step| step.at.elapsed() + AFTERMATH);

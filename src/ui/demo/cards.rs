@@ -6,7 +6,7 @@ use ratatui::text::{Line, Text};
 use ratatui::widgets::{Block, BorderType};
 use tui_big_text::{BigText, PixelSize};
 
-use super::theatre::Theatre;
+use super::player::Player;
 use crate::radio::Snapshot;
 use crate::ui::headline::Headline;
 use crate::ui::theme::{self, STRONG, clip};
@@ -14,16 +14,10 @@ use crate::ui::theme::{self, STRONG, clip};
 /// The size of a large letter, in columns and rows alike.
 const LETTER: u16 = 4;
 
-pub fn draw(
-    frame: &mut Frame,
-    area: Rect,
-    theatre: &Theatre,
-    user: usize,
-    radio: Option<&Snapshot>,
-) {
-    let name = theatre.scenario().users().nth(user).unwrap_or("");
-    let is_selected = user == theatre.selected;
-    let yours = if theatre.scene.taken[user] { " (you)" } else { "" };
+pub fn draw(frame: &mut Frame, area: Rect, player: &Player, user: usize, radio: Option<&Snapshot>) {
+    let name = player.scenario().users().nth(user).unwrap_or("");
+    let is_selected = user == player.selected;
+    let yours = if player.scene.taken[user] { " (you)" } else { "" };
     let mut block = Block::bordered()
         .border_type(if is_selected { BorderType::Thick } else { BorderType::Rounded })
         .title(Line::styled(format!(" {} {name}{yours} ", user + 1), STRONG));
@@ -32,7 +26,7 @@ pub fn draw(
         frame.render_widget(block, area);
         return frame.render_widget(Line::from("switched off").centered(), inner);
     };
-    let headline = Headline::of(radio, theatre.scene.setbacks[user].as_ref(), "Tap", theatre.now());
+    let headline = Headline::of(radio, player.scene.setbacks[user].as_ref(), "Tap", player.now());
     if radio.pressed {
         block = block.title_bottom(Line::styled(" PTT down ", STRONG).centered());
     }

@@ -9,7 +9,7 @@ use ratatui::style::{Color, Style};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Clear;
 
-use super::theatre::{Entry, Row, Theatre};
+use super::player::{Entry, Player, Row};
 use crate::radio::Command;
 use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE};
 use crate::wire::{Body, FloorMessage};
@@ -17,14 +17,14 @@ use crate::wire::{Body, FloorMessage};
 const TIME_WIDTH: u16 = 8;
 
 /// `cards` are where the radios stand above it.
-pub fn draw(frame: &mut Frame, area: Rect, theatre: &Theatre, cards: &[Rect]) {
+pub fn draw(frame: &mut Frame, area: Rect, player: &Player, cards: &[Rect]) {
     let lanes: Vec<_> = cards.iter().map(|card| card.x + card.width / 2).collect();
-    let mut rows = theatre.scene.rows.iter().take(usize::from(area.height).saturating_sub(1)).rev();
+    let mut rows = player.scene.rows.iter().take(usize::from(area.height).saturating_sub(1)).rev();
     for line in area.rows() {
         let row = rows.next();
         let mut canvas = Canvas { frame, line };
         for (&lane, &is_talking) in
-            lanes.iter().zip(row.map_or(&theatre.scene.talking, |row| &row.talking))
+            lanes.iter().zip(row.map_or(&player.scene.talking, |row| &row.talking))
         {
             canvas.put(
                 lane,

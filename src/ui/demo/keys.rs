@@ -3,7 +3,7 @@
 use crossterm::event::{Event, KeyCode, MouseButton, MouseEventKind};
 use ratatui::layout::Rect;
 
-use super::theatre::Theatre;
+use super::player::Player;
 use crate::Time;
 use crate::radio::Command;
 use crate::ui::PttSettings;
@@ -51,68 +51,68 @@ impl Controls {
         }
     }
 
-    pub fn advance(&mut self, now: Time, theatre: &mut Theatre) {
+    pub fn advance(&mut self, now: Time, player: &mut Player) {
         if let Some(key) = self.repeats.advance(now) {
-            self.tap(key, theatre);
+            self.tap(key, player);
         }
     }
 
-    pub fn handle(&mut self, now: Time, event: &Event, theatre: &mut Theatre) {
+    pub fn handle(&mut self, now: Time, event: &Event, player: &mut Player) {
         match event {
             Event::Key(key) if is_interrupt(key) => self.has_quit = true,
             Event::Key(key) if !matches!(key.code, KeyCode::Modifier(_)) => {
                 self.repeats
                     .handle(now, folded(key.code), key.kind)
-                    .for_each(|key| self.tap(key, theatre));
+                    .for_each(|key| self.tap(key, player));
             }
             Event::Mouse(mouse) if mouse.kind == MouseEventKind::Down(MouseButton::Left) => {
                 let under = self
                     .cards
                     .iter()
                     .position(|card| card.contains((mouse.column, mouse.row).into()));
-                if let Some(user) = under.filter(|&user| user < theatre.scenario().users().len()) {
-                    theatre.selected = user;
+                if let Some(user) = under.filter(|&user| user < player.scenario().users().len()) {
+                    player.selected = user;
                     self.is_mouse_down = true;
-                    theatre.command(Command::Press);
+                    player.command(Command::Press);
                 }
             }
             Event::Mouse(mouse)
                 if matches!(mouse.kind, MouseEventKind::Up(_)) && self.is_mouse_down =>
             {
                 self.is_mouse_down = false;
-                theatre.command(Command::Release);
+                player.command(Command::Release);
             }
             _ => {}
         }
     }
 
-    fn tap(&mut self, key: KeyCode, theatre: &mut Theatre) {
+    fn tap(&mut self, key: KeyCode, player: &mut Player) {
         if std::mem::take(&mut self.shows_help) {
             return;
         }
-        let users = theatre.scenario().users().len();
-        let rank = theatre.radio(theatre.selected).map(|radio| radio.rank).unwrap_or_default();
+        let users = player.scenario().users().len();
+        let rank = player.radio(player.selected).map(|radio| radio.rank).unwrap_or_default();
         let priority = |step| Command::Priority(step_priority(rank.priority, step));
         match key {
-            KeyCode::Char('p') => theatre.is_paused ^= true,
-            KeyCode::Char('.') => theatre.step(),
-            KeyCode::Char('s') => theatre.change_speed(),
-            KeyCode::Left => theatre.open(theatre.chapter.saturating_sub(1)),
-            KeyCode::Right => theatre.open(theatre.chapter + 1),
-            KeyCode::Char('r') => theatre.open(theatre.chapter),
+            KeyCode::Char('p') => player.is_paused ^= true,
+            KeyCode::Char('.') => player.step(),
+            KeyCode::Char('s') => player.change_speed(),
+            KeyCode::Left => player.open(player.chapter.saturating_sub(1)),
+            KeyCode::Right => player.open(player.chapter + 1),
+            KeyCode::Char('r') => player.open(player.chapter),
             KeyCode::Char(digit @ '1'..='9') => {
-                theatre.selected = (digit as usize - '1' as usize).min(users - 1);
+                player.selected = (digit as usize - '1' as usize).min(users - 1);
             }
-            KeyCode::Tab => theatre.selected = (theatre.selected + 1) % users,
-            KeyCode::Char(' ') => theatre.command(Command::Toggle),
-            KeyCode::Esc => theatre.command(Command::Cancel),
-            KeyCode::Char('+' | '=') => theatre.command(priority(1)),
-            KeyCode::Char('-') => theatre.command(priority(-1)),
+            KeyCode::Tab => player.selected = (player.selected + 1) % users,
+            KeyCode::Char(' ') => player.command(Command::Toggle),
+            KeyCode::Esc => player.command(Command::Cancel),
+            KeyCode::Char('+' | '=') => player.command(priority(1)),
+            KeyCode::Char('-') => player.command(priority(-1)),
             KeyCode::Char('e') => {
-                theatre.command(Command::Alert(rank.call_type != CallType::Emergency))
+                player.command(Command::Alert(rank.call_type != CallType::Emergency))
             }
             KeyCode::Char('t') if let Some(next) = next_call_type(rank.call_type) => {
-                theatre.command(Command::CallType(next))
+                player.command(Command::CallType(next))
             }
             KeyCode::Char('?' | 'h') => self.shows_help = true,
             KeyCode::Char('q') => self.has_quit = true,

@@ -3,11 +3,11 @@
 mod cards;
 mod chart;
 mod keys;
+mod player;
 mod screen;
 mod sound;
 #[cfg(test)]
 mod tests;
-mod theatre;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -15,8 +15,8 @@ use std::time::Duration;
 use anyhow::Result;
 
 use self::keys::Controls;
+use self::player::Player;
 use self::sound::Listener;
-use self::theatre::Theatre;
 use super::terminal::Terminal;
 use super::{BACKLOG, PttSettings};
 use crate::audio::Endpoint;
@@ -35,7 +35,7 @@ pub fn run(chapters: Vec<Scenario>, output: Endpoint) -> Result<()> {
     client::on_termination(move || drop(on_signal.send(None)))?;
     let mut terminal = Terminal::open(sender)?;
     let clock = Clock::start();
-    let mut theatre = Theatre::new(chapters);
+    let mut player = Player::new(chapters);
     let mut listener = Listener::open(output);
     let mut controls = Controls::new(PttSettings::default());
     let mut last = clock.now();
@@ -43,17 +43,17 @@ pub fn run(chapters: Vec<Scenario>, output: Endpoint) -> Result<()> {
     while !controls.has_quit {
         let event = events.recv_timeout(TICK);
         let now = clock.now();
-        theatre.advance(now - std::mem::replace(&mut last, now));
-        controls.advance(now, &mut theatre);
+        player.advance(now - std::mem::replace(&mut last, now));
+        controls.advance(now, &mut player);
         match event {
-            Ok(Some(event)) => controls.handle(now, &event, &mut theatre),
+            Ok(Some(event)) => controls.handle(now, &event, &mut player),
             Ok(None) | Err(RecvTimeoutError::Disconnected) => break,
             Err(RecvTimeoutError::Timeout) => {}
         }
-        listener.play(theatre.sounds.drain(..));
+        listener.play(player.sounds.drain(..));
         if next_frame <= now {
             next_frame = now + FRAME;
-            terminal.draw(|frame| screen::draw(frame, &theatre, &mut controls))?;
+            terminal.draw(|frame| screen::draw(frame, &player, &mut controls))?;
         }
     }
     Ok(())

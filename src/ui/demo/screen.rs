@@ -8,7 +8,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Padding, Paragraph, Wrap};
 
 use super::keys::{Controls, HELP, INTRODUCTION};
-use super::theatre::Theatre;
+use super::player::Player;
 use super::{cards, chart};
 use crate::ui::panels::{bars, dialog};
 use crate::ui::theme::{KEY, STRONG, TROUBLE};
@@ -21,31 +21,30 @@ use crate::ui::theme::{KEY, STRONG, TROUBLE};
 /// ┌ caption ─────────────────────────┐
 /// keys
 /// ```
-pub fn draw(frame: &mut Frame, theatre: &Theatre, controls: &mut Controls) {
+pub fn draw(frame: &mut Frame, player: &Player, controls: &mut Controls) {
     let area = frame.area();
     let card_height = if area.height >= 36 && area.width >= 160 { 13 } else { 7 };
     let [top, row, sequence, caption, bottom] =
         Layout::vertical([Length(1), Length(card_height), Fill(1), Length(4), Length(1)])
             .areas(area);
     let radios: Vec<_> =
-        (0..theatre.scenario().users().len()).map(|user| theatre.radio(user)).collect();
+        (0..player.scenario().users().len()).map(|user| player.radio(user)).collect();
     controls.cards = Layout::horizontal(vec![Fill(1); radios.len()]).split(row).to_vec();
 
-    header(frame, top, theatre);
+    header(frame, top, player);
     for (user, (&card, radio)) in controls.cards.iter().zip(&radios).enumerate() {
-        cards::draw(frame, card, theatre, user, radio.as_ref());
+        cards::draw(frame, card, player, user, radio.as_ref());
     }
-    chart::draw(frame, sequence, theatre, &controls.cards);
+    chart::draw(frame, sequence, player, &controls.cards);
     let block = Block::bordered()
         .border_type(BorderType::Rounded)
         .border_style(KEY)
         .padding(Padding::horizontal(1));
-    let text =
-        if theatre.scene.taken.contains(&true) && theatre.chapter + 1 < theatre.chapters.len() {
-            "You have taken over, so the tour waits. r starts this chapter again, and → goes on."
-        } else {
-            &theatre.scene.caption
-        };
+    let text = if player.scene.taken.contains(&true) && player.chapter + 1 < player.chapters.len() {
+        "You have taken over, so the tour waits. r starts this chapter again, and → goes on."
+    } else {
+        &player.scene.caption
+    };
     frame.render_widget(
         Paragraph::new(text).style(STRONG).centered().wrap(Wrap { trim: true }).block(block),
         caption,
@@ -68,21 +67,17 @@ pub fn draw(frame: &mut Frame, theatre: &Theatre, controls: &mut Controls) {
     }
 }
 
-fn header(frame: &mut Frame, area: Rect, theatre: &Theatre) {
-    let chapter = format!(
-        " {}/{}  {}",
-        theatre.chapter + 1,
-        theatre.chapters.len(),
-        theatre.scenario().title
-    );
+fn header(frame: &mut Frame, area: Rect, player: &Player) {
+    let chapter =
+        format!(" {}/{}  {}", player.chapter + 1, player.chapters.len(), player.scenario().title);
     let name = Span::styled(" talkburst demo ", STRONG.add_modifier(Modifier::REVERSED));
     frame.render_widget(Line::from(vec![name, Span::styled(chapter, STRONG)]), area);
-    let speed = match theatre.slowdown() {
-        _ if theatre.is_paused => " PAUSED".into(),
+    let speed = match player.slowdown() {
+        _ if player.is_paused => " PAUSED".into(),
         1 => String::new(),
         slowdown => format!(" {slowdown}× slower"),
     };
-    let time = format!(" {:7.3} s ", theatre.now().elapsed().as_secs_f32());
+    let time = format!(" {:7.3} s ", player.now().elapsed().as_secs_f32());
     frame.render_widget(
         Line::from(vec![Span::styled(speed, TROUBLE), time.into()]).right_aligned(),
         area,

@@ -3,7 +3,7 @@
 use std::f32::consts::{PI, TAU};
 use std::time::Duration;
 
-use crate::audio::{self, Device, Endpoint, News, Speaker};
+use crate::audio::{self, Device, DeviceEvent, Endpoint, Speaker};
 use crate::radio::{Cue, Effect, Source};
 use crate::time::ms;
 use crate::voice::RATE;
@@ -55,8 +55,8 @@ impl Listener {
     }
 
     pub fn play(&mut self, sounds: impl Iterator<Item = Effect>) {
-        while let Some(news) = self.device.as_mut().and_then(Device::try_news) {
-            self.speaker = if let News::Item(speaker) = news { Some(speaker) } else { None };
+        while let Some(news) = self.device.as_mut().and_then(Device::try_event) {
+            self.speaker = if let DeviceEvent::Item(speaker) = news { Some(speaker) } else { None };
         }
         let Some(speaker) = &mut self.speaker else { return };
         for sound in sounds {

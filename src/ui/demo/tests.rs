@@ -7,25 +7,25 @@ use crate::radio::Effect;
 use crate::ui::tests::render;
 use crate::voice::loudness;
 
-fn at(chapter: usize, seconds: u64) -> Theatre {
-    let mut theatre = Theatre::new(crate::sim::tour());
-    theatre.open(chapter);
-    (0..seconds).for_each(|_| theatre.advance(ms(1000)));
-    theatre
+fn at(chapter: usize, seconds: u64) -> Player {
+    let mut player = Player::new(crate::sim::tour());
+    player.open(chapter);
+    (0..seconds).for_each(|_| player.advance(ms(1000)));
+    player
 }
 
-fn type_keys(theatre: &mut Theatre, keys: &str) {
+fn type_keys(player: &mut Player, keys: &str) {
     for key in keys.chars() {
         Controls::new(PttSettings::default()).handle(
             Time::ZERO,
             &Event::Key(KeyCode::Char(key).into()),
-            theatre,
+            player,
         );
     }
 }
 
-fn screen(theatre: &Theatre, size: (u16, u16)) -> String {
-    render(size, |frame| screen::draw(frame, theatre, &mut Controls::new(PttSettings::default())))
+fn screen(player: &Player, size: (u16, u16)) -> String {
+    render(size, |frame| screen::draw(frame, player, &mut Controls::new(PttSettings::default())))
 }
 
 #[test]
@@ -37,13 +37,13 @@ fn the_tour_looks_as_it_should() {
 
 #[test]
 fn any_size_can_be_drawn() {
-    let theatre = at(4, 10);
+    let player = at(4, 10);
     for (width, height) in [0, 1, 3, 12, 40, 160, 300]
         .into_iter()
         .flat_map(|width| [0, 1, 9, 14, 36].map(|height| (width, height)))
     {
         assert_eq!(
-            screen(&theatre, (width, height)).matches('\n').count(),
+            screen(&player, (width, height)).matches('\n').count(),
             usize::from(height) * usize::from(width > 0)
         );
     }
@@ -51,23 +51,23 @@ fn any_size_can_be_drawn() {
 
 #[test]
 fn it_can_be_paused_stepped_and_slowed() {
-    let mut theatre = at(0, 5);
-    type_keys(&mut theatre, "p");
-    theatre.advance(ms(1000));
-    type_keys(&mut theatre, ".");
-    assert_eq!(theatre.now().elapsed(), ms(5040));
-    type_keys(&mut theatre, "ps");
-    theatre.advance(ms(100));
-    assert_eq!(theatre.now().elapsed(), ms(5065));
+    let mut player = at(0, 5);
+    type_keys(&mut player, "p");
+    player.advance(ms(1000));
+    type_keys(&mut player, ".");
+    assert_eq!(player.now().elapsed(), ms(5040));
+    type_keys(&mut player, "ps");
+    player.advance(ms(100));
+    assert_eq!(player.now().elapsed(), ms(5065));
 }
 
 #[test]
 fn one_chapter_leads_to_the_next_unless_a_radio_was_taken_over() {
     assert_eq!(at(0, 22).chapter, 1);
-    let mut theatre = at(0, 7);
-    type_keys(&mut theatre, "4++ ");
-    (0..15).for_each(|_| theatre.advance(ms(1000)));
-    assert_eq!((theatre.chapter, theatre.radio(3).unwrap().state), (0, StateName::HasPermission));
+    let mut player = at(0, 7);
+    type_keys(&mut player, "4++ ");
+    (0..15).for_each(|_| player.advance(ms(1000)));
+    assert_eq!((player.chapter, player.radio(3).unwrap().state), (0, StateName::HasPermission));
 }
 
 #[test]

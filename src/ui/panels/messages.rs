@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::framed;
 use crate::radio::{Direction, Snapshot};
-use crate::ui::history::{History, Passed};
+use crate::ui::history::{History, SeenMessage};
 use crate::ui::theme::{self, FAINT, GOOD, KEY, STRONG, clip, fit};
 use crate::wire::{Body, UserId, printable};
 
@@ -16,12 +16,12 @@ const WIDE: usize = 72;
 pub fn draw(frame: &mut Frame, area: Rect, history: &History, radio: &Snapshot) {
     framed(frame, area, theme::panel("Floor messages"), |width, height| {
         let recent = history.messages.iter().take(height).rev();
-        recent.map(|passed| line(passed, radio, width >= WIDE)).collect()
+        recent.map(|seen| line(seen, radio, width >= WIDE)).collect()
     });
 }
 
-fn line(passed: &Passed, radio: &Snapshot, is_wide: bool) -> Line<'static> {
-    let message = &passed.message;
+fn line(seen: &SeenMessage, radio: &Snapshot, is_wide: bool) -> Line<'static> {
+    let message = &seen.message;
     let name_width = if is_wide { 14 } else { 6 };
     let name = |user: &UserId| match radio.peers.iter().find(|peer| peer.party.user == *user) {
         _ if *user == radio.me.user => "you".into(),
@@ -35,7 +35,7 @@ fn line(passed: &Passed, radio: &Snapshot, is_wide: bool) -> Line<'static> {
         .map(|peer| peer.name.clone());
     let names_sender =
         !matches!(message.body, Body::Granted(_) | Body::Deny { .. } | Body::PositionInfo(_));
-    let (arrow, sender, style) = match passed.direction {
+    let (arrow, sender, style) = match seen.direction {
         Direction::Sent => ('→', "You".into(), GOOD),
         Direction::Received => {
             let unlisted =
@@ -43,7 +43,7 @@ fn line(passed: &Passed, radio: &Snapshot, is_wide: bool) -> Line<'static> {
             ('←', sender.unwrap_or_else(unlisted), KEY)
         }
     };
-    let time = passed.at.strftime(if is_wide { "%H:%M:%S%.3f " } else { "%M:%S%.3f " }).to_string();
+    let time = seen.at.strftime(if is_wide { "%H:%M:%S%.3f " } else { "%M:%S%.3f " }).to_string();
     let kind = if is_wide { message.body.name() } else { message.body.short_name() };
     let mut line = Line::from(vec![
         Span::styled(time, FAINT),
@@ -58,6 +58,6 @@ fn line(passed: &Passed, radio: &Snapshot, is_wide: bool) -> Line<'static> {
             .into_iter()
             .flatten(),
     );
-    line.extend((passed.count > 1).then(|| Span::styled(format!(" ×{}", passed.count), FAINT)));
+    line.extend((seen.count > 1).then(|| Span::styled(format!(" ×{}", seen.count), FAINT)));
     line
 }

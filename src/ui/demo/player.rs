@@ -8,7 +8,7 @@ use crate::Time;
 use crate::radio::{Command, Direction, Effect, Event, Snapshot};
 use crate::sim::{Happening, Scenario, Simulation};
 use crate::time::ms;
-use crate::ui::setback::Setback;
+use crate::ui::bad_news::BadNews;
 use crate::wire::FloorMessage;
 
 /// Real seconds to a virtual one.
@@ -42,14 +42,14 @@ pub struct Scene {
     pub caption: String,
     /// The newest first.
     pub rows: VecDeque<Row>,
-    pub setbacks: Vec<Option<Setback>>,
+    pub setbacks: Vec<Option<BadNews>>,
     pub talking: Vec<bool>,
     /// The radios that the viewer has taken over. The tour stays on a chapter that has any.
     pub taken: Vec<bool>,
     sides: Vec<usize>,
 }
 
-pub struct Theatre {
+pub struct Player {
     pub chapters: Vec<Scenario>,
     pub chapter: usize,
     pub scene: Scene,
@@ -61,9 +61,9 @@ pub struct Theatre {
     speed: usize,
 }
 
-impl Theatre {
+impl Player {
     pub fn new(chapters: Vec<Scenario>) -> Self {
-        let mut theatre = Self {
+        let mut player = Self {
             simulation: Simulation::new(&chapters[0]),
             chapters,
             chapter: 0,
@@ -73,8 +73,8 @@ impl Theatre {
             sounds: Vec::new(),
             speed: 0,
         };
-        theatre.open(0);
-        theatre
+        player.open(0);
+        player
     }
 
     /// Starts a chapter from its beginning.
@@ -196,7 +196,7 @@ impl Scene {
                 Effect::Event(Event::Floor { direction: Direction::Sent, message, .. }),
             ) => Entry::Message(user, message.clone()),
             Happening::Effect(user, Effect::Event(event)) => {
-                Setback::track(&mut self.setbacks[user], at, event);
+                BadNews::track(&mut self.setbacks[user], at, event);
                 if let Event::Sending { active, .. } = event {
                     self.talking[user] = *active;
                 }

@@ -42,12 +42,12 @@ impl fmt::Display for DocumentError {
 
 /// The text of a TOML file.
 #[derive(Debug, Clone)]
-pub struct Document {
+pub struct TomlFile {
     name: String,
     text: String,
 }
 
-impl Document {
+impl TomlFile {
     pub fn new(name: &str, text: &str) -> Self {
         // Old Macs end lines with a bare CR.
         Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }

@@ -1,14 +1,14 @@
-//! One user's part of a scenario, for a real client to play. No IO and no clock.
+//! One user's role in a scenario, for a real client to play. No IO and no clock.
 
-use super::expect::Recall;
-use super::habit::Thumb;
-use super::scenario::{Action, Deed, Role};
+use super::expect::LastOutcomes;
+use super::random_talker::RandomTalker;
+use super::scenario::{Action, Role, StepKind};
 use super::{Check, Scenario};
-use crate::link::Conditions;
+use crate::impairment::Conditions;
 use crate::radio::{self, Command, Event, Snapshot};
 use crate::time::{Time, earliest};
 
-/// What the part asks of its client.
+/// What the role asks of its client.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Instruction {
     Command(Command),
@@ -24,18 +24,18 @@ pub enum Instruction {
 }
 
 #[derive(Debug)]
-pub struct Part {
+pub struct LiveRole {
     scenario: Scenario,
     user: usize,
     next_step: usize,
     /// When the user is to come on the air, until it has.
     joins: Option<Time>,
     is_on_air: bool,
-    recall: Recall,
-    thumb: Option<Thumb>,
+    outcomes: LastOutcomes,
+    talker: Option<RandomTalker>,
 }
 
-impl Part {
+impl LiveRole {
     pub fn of(scenario: &Scenario, name: &str) -> Option<Self> {
         let user = scenario.users().position(|user| user.eq_ignore_ascii_case(name.trim()))?;
         Some(Self {
@@ -44,8 +44,8 @@ impl Part {
             next_step: 0,
             joins: Some(scenario.roles[user].joins),
             is_on_air: false,
-            recall: Recall::default(),
-            thumb: None,
+            outcomes: LastOutcomes::default(),
+            talker: None,
         })
     }
 
@@ -66,13 +66,13 @@ impl Part {
             .collect()
     }
 
-    /// Counted from the start. None once the part is over.
+    /// Counted from the start. None once the scenario is over.
     pub fn next_deadline(&self, now: Time) -> Option<Time> {
         let step = self.scenario.steps.get(self.next_step);
         let end = Time::ZERO + self.scenario.duration;
         let next = earliest([
             step.map(|step| step.at),
-            self.thumb.as_ref().map(|thumb| thumb.due),
+            self.talker.as_ref().map(|talker| talker.due),
             self.joins,
             Some(end),
         ]);
@@ -80,41 +80,43 @@ impl Part {
     }
 
     pub fn note(&mut self, now: Time, event: &Event) {
-        self.recall.note(event);
-        if let Some(thumb) = &mut self.thumb {
-            thumb.note(now, event);
+        self.outcomes.note(event);
+        if let Some(talker) = &mut self.talker {
+            talker.note(now, event);
         }
     }
 
     pub fn advance(&mut self, now: Time, radio: Option<&Snapshot>) -> Vec<Instruction> {
         let mut instructions = Vec::new();
         if self.joins.take_if(|joins| *joins <= now).is_some() {
-            instructions.push(self.perform(now, Deed::Join));
+            instructions.push(self.perform(now, Action::Join));
         }
         while let Some(step) =
             self.scenario.steps.get(self.next_step).filter(|step| step.at <= now).cloned()
         {
             self.next_step += 1;
-            instructions.push(match step.action {
-                Action::Say(caption) => Instruction::Say(caption),
-                Action::Link(conditions) => Instruction::Link(conditions),
-                Action::Partition(sides) => self.deafness(Some(&sides)),
-                Action::Do(users, deed) if users.contains(&self.user) => self.perform(now, deed),
-                Action::Expect(users, expectation) if users.contains(&self.user) => {
+            instructions.push(match step.kind {
+                StepKind::Say(caption) => Instruction::Say(caption),
+                StepKind::Link(conditions) => Instruction::Link(conditions),
+                StepKind::Partition(sides) => self.deafness(Some(&sides)),
+                StepKind::Do(users, action) if users.contains(&self.user) => {
+                    self.perform(now, action)
+                }
+                StepKind::Expect(users, expectation) if users.contains(&self.user) => {
                     let radio = radio.filter(|_| self.is_on_air);
                     Instruction::Check(expectation.check(
                         step.line,
                         &self.radio().name,
                         radio,
-                        &self.recall,
+                        &self.outcomes,
                     ))
                 }
-                Action::Do(..) | Action::Expect(..) => continue,
+                StepKind::Do(..) | StepKind::Expect(..) => continue,
             });
         }
-        let moves =
-            self.thumb.as_mut().filter(|thumb| thumb.due <= now).map(|thumb| thumb.act(now));
-        instructions.extend(moves.into_iter().flatten().map(Instruction::Command));
+        let commands =
+            self.talker.as_mut().filter(|talker| talker.due <= now).map(|talker| talker.act(now));
+        instructions.extend(commands.into_iter().flatten().map(Instruction::Command));
         instructions
     }
 
@@ -122,21 +124,21 @@ impl Part {
         &self.scenario.roles[self.user]
     }
 
-    fn perform(&mut self, now: Time, deed: Deed) -> Instruction {
-        let instruction = match deed {
-            Deed::Command(command) => return Instruction::Command(command),
-            Deed::Join => Instruction::Power(true),
-            Deed::Crash => Instruction::Power(false),
-            Deed::Quit => Instruction::Leave,
+    fn perform(&mut self, now: Time, action: Action) -> Instruction {
+        let instruction = match action {
+            Action::Command(command) => return Instruction::Command(command),
+            Action::Join => Instruction::Power(true),
+            Action::Crash => Instruction::Power(false),
+            Action::Quit => Instruction::Leave,
         };
         self.is_on_air = instruction == Instruction::Power(true);
         let usual = self.radio().rank.call_type;
         let seed = self.scenario.seed.wrapping_add(self.user as u64);
-        self.thumb = self
+        self.talker = self
             .role()
-            .habit
+            .random_talk
             .filter(|_| self.is_on_air)
-            .map(|habit| Thumb::new(now, habit, usual, seed));
+            .map(|random_talk| RandomTalker::new(now, random_talk, usual, seed));
         instruction
     }
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use crate::Time;
-use crate::document::{Count, Percent, Span, spell};
 use crate::time::ms;
+use crate::toml_file::{Count, Percent, Span, spell};
 
 /// A reordered datagram is held back by up to this much more: three media packets' time.
 const HELD_BACK_MS: u64 = 60;
@@ -61,12 +61,12 @@ impl fmt::Display for Conditions {
 }
 
 #[derive(Debug)]
-pub struct Link {
+pub struct ImpairedLink {
     random: fastrand::Rng,
     is_losing: bool,
 }
 
-impl Link {
+impl ImpairedLink {
     pub fn new(seed: u64) -> Self {
         Self { random: fastrand::Rng::with_seed(seed), is_losing: false }
     }
@@ -122,7 +122,7 @@ mod tests {
     fn bursty_loss_has_the_rate_and_the_runs_asked_for() {
         let conditions =
             Conditions { loss: Percent(20.0), loss_run: Count(5), ..Conditions::default() };
-        let mut link = Link::new(1);
+        let mut link = ImpairedLink::new(1);
         let lost: Vec<_> =
             (0..100_000).map(|_| link.arrivals(Time::ZERO, &conditions).count() == 0).collect();
         let losses = lost.iter().filter(|&&lost| lost).count();

@@ -5,15 +5,15 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use crate::Time;
-use crate::document::{Percent, Span};
 use crate::radio::{Command, Event, Outcome};
 use crate::time::ms;
+use crate::toml_file::{Percent, Span};
 use crate::wire::CallType;
 
 /// The `random` table of a scenario's user.
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Habit {
+pub struct RandomTalk {
     /// The mean pause between bursts.
     every: Span<10>,
     /// A burst's length is even between these.
@@ -25,7 +25,7 @@ pub struct Habit {
     patience: Span,
 }
 
-impl Default for Habit {
+impl Default for RandomTalk {
     fn default() -> Self {
         Self {
             every: Span(ms(30_000)),
@@ -39,33 +39,38 @@ impl Default for Habit {
 }
 
 #[derive(Debug)]
-pub struct Thumb {
-    habit: Habit,
+pub struct RandomTalker {
+    random_talk: RandomTalk,
     usual: CallType,
     random: fastrand::Rng,
-    is_down: bool,
-    /// When it next moves.
+    is_pressed: bool,
+    /// When it next presses or releases.
     pub due: Time,
 }
 
-impl Thumb {
-    pub fn new(now: Time, habit: Habit, usual: CallType, seed: u64) -> Self {
-        let mut thumb =
-            Self { habit, usual, random: fastrand::Rng::with_seed(seed), is_down: false, due: now };
-        thumb.due = now + thumb.pause();
-        thumb
+impl RandomTalker {
+    pub fn new(now: Time, random_talk: RandomTalk, usual: CallType, seed: u64) -> Self {
+        let mut talker = Self {
+            random_talk,
+            usual,
+            random: fastrand::Rng::with_seed(seed),
+            is_pressed: false,
+            due: now,
+        };
+        talker.due = now + talker.pause();
+        talker
     }
 
     pub fn act(&mut self, now: Time) -> [Command; 2] {
-        self.is_down ^= true;
-        if !self.is_down {
+        self.is_pressed ^= true;
+        if !self.is_pressed {
             self.due = now + self.pause();
             return [Command::Release, Command::Cancel];
         }
-        self.due = now + self.habit.patience.0;
-        let call_type = match self.random.f64() * 100.0 - self.habit.emergency.0 {
+        self.due = now + self.random_talk.patience.0;
+        let call_type = match self.random.f64() * 100.0 - self.random_talk.emergency.0 {
             ..0.0 => CallType::Emergency,
-            draw if draw < self.habit.imminent_peril.0 => CallType::ImminentPeril,
+            draw if draw < self.random_talk.imminent_peril.0 => CallType::ImminentPeril,
             _ => self.usual,
         };
         [Command::CallType(call_type), Command::Press]
@@ -73,21 +78,23 @@ impl Thumb {
 
     pub fn note(&mut self, now: Time, event: &Event) {
         match event {
-            Event::Sending { active: true, .. } if self.is_down => {
-                let shortest = self.habit.shortest.0;
-                let longest = self.habit.longest.0;
+            Event::Sending { active: true, .. } if self.is_pressed => {
+                let shortest = self.random_talk.shortest.0;
+                let longest = self.random_talk.longest.0;
                 self.due =
                     now + shortest + longest.saturating_sub(shortest).mul_f64(self.random.f64());
             }
-            Event::Press { outcome: Outcome::Denied | Outcome::Preempted, .. } if self.is_down => {
+            Event::Press { outcome: Outcome::Denied | Outcome::Preempted, .. }
+                if self.is_pressed =>
+            {
                 self.due = now;
             }
             _ => {}
         }
     }
 
-    /// Exponential, after a breath in which the last burst's tail goes out.
+    /// Exponentially distributed, after a fixed pause in which the last burst's tail goes out.
     fn pause(&mut self) -> Duration {
-        ms(200) + self.habit.every.0.mul_f64(-(1.0 - self.random.f64()).ln())
+        ms(200) + self.random_talk.every.0.mul_f64(-(1.0 - self.random.f64()).ln())
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Count, Document, DocumentError, Span, spell};
+use super::{Count, DocumentError, Span, TomlFile, spell};
 use crate::floor;
 use crate::wire::{Grant, Priority};
 
@@ -76,7 +76,7 @@ impl FloorTable {
         }
     }
 
-    pub fn check(&self, document: &Document) -> Result<(), DocumentError> {
+    pub fn check(&self, document: &TomlFile) -> Result<(), DocumentError> {
         if self.t230.0 <= self.t203.0 {
             return Err(document.error(
                 "floor.t230",

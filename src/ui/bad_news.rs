@@ -8,17 +8,17 @@ use crate::floor::StateName;
 use crate::radio::{Ending, Event};
 use crate::time::ms;
 
-const SETBACK_SHOWN: Duration = ms(4000);
+const SHOWN_FOR: Duration = ms(4000);
 
 /// A refusal or a cut-off. The state moves on at once, but the user needs time to read why.
 #[derive(Debug, Clone)]
-pub struct Setback {
+pub struct BadNews {
     pub word: &'static str,
     pub reason: String,
     pub until: Time,
 }
 
-impl Setback {
+impl BadNews {
     pub fn track(current: &mut Option<Self>, now: Time, event: &Event) {
         let (word, reason) = match event {
             Event::Denied { reason, .. } => ("DENIED", reason.clone()),
@@ -34,7 +34,7 @@ impl Setback {
             }
             _ => return,
         };
-        *current = Some(Self { word, reason, until: now + SETBACK_SHOWN });
+        *current = Some(Self { word, reason, until: now + SHOWN_FOR });
     }
 }
 

@@ -1,0 +1,13 @@
+//! The times that logs give.
+
+/// Unix time in milliseconds.
+pub type Stamp = f64;
+
+pub fn moment(stamp: Stamp) -> jiff::Timestamp {
+    jiff::Timestamp::from_millisecond(stamp as i64).unwrap_or_default()
+}
+
+/// In UTC.
+pub fn time_of_day(stamp: Stamp) -> String {
+    moment(stamp).strftime("%H:%M:%S%.3f").to_string()
+}
