@@ -10,6 +10,7 @@ use serde_json::json;
 
 use super::Usage;
 use crate::Time;
+use crate::floor::Rule;
 use crate::radio::{Effect, Event};
 use crate::sim::{self, Check, Fate, Happening, Simulation, Summary};
 use crate::time::millis;
@@ -131,7 +132,8 @@ fn describe(event: &Event) -> Option<String> {
         Event::Denied { reason, .. } => format!("is denied: {reason}"),
         Event::Preempted { reason, .. } => format!("is cut off: {reason}"),
         Event::TimeUp => "reaches the talk limit".into(),
-        Event::Recovery { rule } => format!("applies recovery rule {rule}"),
+        // Every burst has its repeats, so R4 would bury the rest.
+        Event::Recovery { rule } if *rule != Rule::R4 => format!("applies recovery rule {rule}"),
         _ => return None,
     })
 }

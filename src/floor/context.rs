@@ -66,6 +66,7 @@ impl Context {
         self.timers.set(timer, self.now + self.settings.length(timer));
     }
 
+    /// Recovery rule R1, unless strict.
     pub fn ranking(&self) -> Ranking {
         if self.settings.strict { Ranking::Standard } else { Ranking::CallTypeFirst }
     }

@@ -64,7 +64,7 @@ pub enum Verdict {
 pub enum Ranking {
     /// The standard looks at the priority alone.
     Standard,
-    /// Recovery rule R1.
+    /// The other half of recovery rule R1: call type counts before priority.
     CallTypeFirst,
 }
 

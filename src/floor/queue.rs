@@ -95,7 +95,7 @@ impl Queue {
         }
     }
 
-    /// Tells each waiter whose place has changed.
+    /// Tells each waiter whose place has changed. Only recovery rule R8 does.
     pub fn tell_changes(&mut self, cx: &mut Context) {
         for index in 0..self.0.len() {
             if self.0[index].told != Some(Position::of_index(index)) {
@@ -116,7 +116,8 @@ impl Queue {
             return Err(Cause::FLOOR_TAKEN);
         }
         if earlier.is_none() && self.0.len() >= cx.settings.queue {
-            // Only R1's ranking tells call types apart here.
+            // Recovery rule R1: a more urgent call takes the last place. The standard's ranking
+            // gives every call the same urgency, so there the queue is simply full.
             if self.claims().last().is_none_or(|last| key(last).0 >= key(request).0) {
                 return Err(Cause::QUEUE_FULL);
             }

@@ -33,7 +33,7 @@ impl Radio {
         if let Some(packet) =
             media.filter(|_| !self.floor.settings().strict && self.parked.is_none())
         {
-            self.receiver.keep_in_case(now, packet);
+            self.receiver.keep_early(now, packet);
         }
         if is_idle_call {
             self.hang_up(now, Ending::Idle);

@@ -86,8 +86,9 @@ impl Receiver {
         self.insert(ticks(now.elapsed()), packet);
     }
 
-    /// Takes a packet that it does not, in case its sender is about to get the floor.
-    pub fn keep_in_case(&mut self, now: Time, packet: MediaPacket) {
+    /// The other half of recovery rule R3: keeps a packet that floor control does not want played,
+    /// in case its sender is about to get the floor.
+    pub fn keep_early(&mut self, now: Time, packet: MediaPacket) {
         if self.early.len() == MAX_EARLY_PACKETS {
             self.early.pop_front();
         }

@@ -5,7 +5,11 @@
 //! messages, so clients with and without them share a channel.
 //!
 //! A rule sees each stimulus before the standard's table does. It may handle it (`Break`), or
-//! prepare the ground and pass it on (`Continue`).
+//! adjust the state and pass it on (`Continue`).
+//!
+//! Two rules have a half elsewhere, which names the rule in a comment. R1 orders the queue and
+//! ties, through `Ranking` in `floor/priority.rs`. R3 keeps early media in `voice/receiver.rs`,
+//! since floor control never sees a packet.
 
 mod activity;
 mod r1_call_type;
@@ -63,14 +67,16 @@ type Flow = ControlFlow<State, State>;
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Recovery {
     activity: activity::Activity,
+    late_media: r3_late_media::LateMedia,
     repeats: r4_repeat::Repeats,
     probe: r5_conflict::Probe,
     wait: r8_waiters::Wait,
+    busy_floor: r9_busy_floor::BusyFloor,
 }
 
 impl Recovery {
     pub fn before(&mut self, state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
-        let state = r3_late_media::before(state, cx, stimulus, &self.activity)?;
+        let state = self.late_media.before(state, cx, stimulus, &self.activity)?;
         self.activity.note(cx, stimulus);
         let state = r1_call_type::before(state, cx, stimulus)?;
         let state = r2_follow::before(state, cx, stimulus, &self.activity)?;
@@ -78,7 +84,7 @@ impl Recovery {
         let state = r6_decline::before(state, cx, stimulus)?;
         let state = r7_hand_over::before(state, cx, stimulus)?;
         let state = r8_waiters::before(state, cx, stimulus)?;
-        r9_busy_floor::before(state, cx, stimulus, &self.activity)
+        self.busy_floor.before(state, cx, stimulus, &self.activity)
     }
 
     pub fn after(&mut self, state: &mut State, cx: &mut Context, stimulus: Stimulus) {

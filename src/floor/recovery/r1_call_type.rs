@@ -1,7 +1,8 @@
 //! R1: call type counts before priority and SSRC, so that an emergency never loses a tie.
 //!
-//! `Ranking::CallTypeFirst` does that for the queue and for ties, and R5 enforces a won conflict.
-//! What is left is the broadcast, during which a more urgent call may still ask.
+//! This half lets a more urgent call ask during a broadcast. The other half is the order of the
+//! queue and of ties: `Ranking::CallTypeFirst`, which `Context::ranking` chooses. R5 sends the
+//! request by which the winner of a conflict stops a strict rival.
 
 use std::ops::ControlFlow::{Break, Continue};
 

@@ -1,8 +1,11 @@
 //! R4: Floor Release is sent three times, and Floor Taken at the start of every burst and then
 //! each second. Otherwise a late joiner never learns who talks, or that it is an emergency.
+//!
+//! The rule reports itself at the first message that it adds to a release, and to a burst.
 
 use std::time::Duration;
 
+use super::Rule;
 use crate::Time;
 use crate::floor::Effect;
 use crate::floor::context::Context;
@@ -18,6 +21,8 @@ pub struct Repeats {
     /// When the next Release is due, and how many have been sent.
     release: Option<(Time, u8)>,
     taken: Option<Time>,
+    /// A Taken has been added to this burst.
+    has_added_taken: bool,
 }
 
 impl Repeats {
@@ -37,9 +42,10 @@ impl Repeats {
         }
         if !matches!(state, State::HasPermission(_)) {
             self.taken = None;
+            self.has_added_taken = false;
         } else if self.taken.is_none() {
             if !announced {
-                cx.send_taken();
+                self.add_taken(cx);
             }
             self.taken = Some(cx.now + TAKEN_EVERY);
         }
@@ -47,16 +53,26 @@ impl Repeats {
 
     pub fn advance(&mut self, cx: &mut Context) {
         if let Some((_, sent)) = self.release.filter(|&(due, _)| due <= cx.now) {
+            if sent == 1 {
+                cx.emit(Effect::Recovered(Rule::R4));
+            }
             cx.send_release();
             self.release = (sent + 1 < RELEASES).then_some((cx.now + cx.settings.t201, sent + 1));
         }
         if self.taken.is_some_and(|due| due <= cx.now) {
-            cx.send_taken();
+            self.add_taken(cx);
             self.taken = Some(cx.now + TAKEN_EVERY);
         }
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
         earliest([self.release.map(|(due, _)| due), self.taken])
+    }
+
+    fn add_taken(&mut self, cx: &mut Context) {
+        if !std::mem::replace(&mut self.has_added_taken, true) {
+            cx.emit(Effect::Recovered(Rule::R4));
+        }
+        cx.send_taken();
     }
 }

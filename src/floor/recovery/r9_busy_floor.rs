@@ -5,23 +5,41 @@
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
-use super::Flow;
 use super::activity::Activity;
-use crate::floor::Timer;
+use super::{Flow, Rule};
 use crate::floor::context::Context;
 use crate::floor::states::{PendingRequest, State, Stimulus};
+use crate::floor::{Effect, Timer};
 use crate::time::ms;
 
 pub const BUSY: Duration = ms(500);
 
-pub fn before(state: State, cx: &mut Context, stimulus: Stimulus, activity: &Activity) -> Flow {
-    match (&state, stimulus) {
-        (State::PendingRequest(pending), Stimulus::Expired(Timer::T201))
-            if pending.is_at_limit(cx) && activity.is_busy(cx.now, BUSY) =>
-        {
-            PendingRequest::ask(cx);
-            Break(state)
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct BusyFloor {
+    /// The rule has said that it delays this request.
+    is_reported: bool,
+}
+
+impl BusyFloor {
+    pub fn before(
+        &mut self,
+        state: State,
+        cx: &mut Context,
+        stimulus: Stimulus,
+        activity: &Activity,
+    ) -> Flow {
+        self.is_reported &= matches!(state, State::PendingRequest(_));
+        match (&state, stimulus) {
+            (State::PendingRequest(pending), Stimulus::Expired(Timer::T201))
+                if pending.is_at_limit(cx) && activity.is_busy(cx.now, BUSY) =>
+            {
+                if !std::mem::replace(&mut self.is_reported, true) {
+                    cx.emit(Effect::Recovered(Rule::R9));
+                }
+                PendingRequest::ask(cx);
+                Break(state)
+            }
+            _ => Continue(state),
         }
-        _ => Continue(state),
     }
 }

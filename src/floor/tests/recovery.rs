@@ -78,7 +78,7 @@ fn r2_so_does_its_grant() {
     let mut alice = Alice::asking_bob(recovering()).after_waiting(100);
     alice.on(
         CAROL.grants(ALICE, &[]),
-        &["R2", "has-permission by 7.2.3.6.7", "Taken", "hear nobody"],
+        &["R2", "has-permission by 7.2.3.6.7", "R4", "Taken", "hear nobody"],
     );
 }
 
@@ -91,6 +91,7 @@ fn r2_a_late_answer_from_the_grantor_does_not_bring_it_back() {
 #[test]
 fn r3_late_media_is_played_but_starts_no_burst() {
     let mut alice = Alice::listening(recovering()).after([BOB.releases()]).after_waiting(199);
+    alice.on(BOB.media(), &["R3", "play"]);
     alice.on(BOB.media(), &["play"]);
     alice.after_waiting(1).on(BOB.media(), &["has-no-permission by 7.2.3.3.3", "hear bob", "play"]);
 }
@@ -99,14 +100,16 @@ fn r3_late_media_is_played_but_starts_no_burst() {
 fn r3_late_media_keeps_the_candidate_and_is_no_conflict() {
     let mut alice = Alice::listening(recovering()).after([BOB.grants(CAROL, &[]), BOB.media()]);
     alice.on(CAROL.media(), &["hear carol", "play"]);
-    Alice::asking_bob(recovering()).after([BOB.grants(ALICE, &[])]).on(BOB.media(), &["play"]);
+    Alice::asking_bob(recovering())
+        .after([BOB.grants(ALICE, &[])])
+        .on(BOB.media(), &["R3", "play"]);
 }
 
 #[test]
 fn r4_release_is_sent_three_times_unless_ptt_is_pressed_again() {
     let released = || Alice::talking(recovering()).after([Input::Release, Input::Drained]);
     let mut alice = released();
-    alice.in_ms(40, &["Release"]);
+    alice.in_ms(40, &["R4", "Release"]);
     alice.in_ms(40, &["Release"]);
     alice.in_ms(1000, &[]);
     released().after([Input::Press]).in_ms(40, &["Request p0"]);
@@ -115,9 +118,10 @@ fn r4_release_is_sent_three_times_unless_ptt_is_pressed_again() {
 #[test]
 fn r4_taken_follows_a_grant_and_is_repeated_each_second() {
     let mut alice = Alice::offered(recovering());
-    alice.on(Input::Press, &["has-permission by 7.2.3.8.8", "Taken"]);
+    alice.on(Input::Press, &["has-permission by 7.2.3.8.8", "R4", "Taken"]);
     alice.in_ms(1000, &["Taken"]);
     alice.in_ms(1000, &["Taken"]);
+    Alice::talking(recovering()).in_ms(1000, &["R4", "Taken"]);
 }
 
 #[test]
@@ -191,6 +195,7 @@ fn r7_so_does_our_own() {
             "R7",
             "rule on alice",
             "has-permission by R7",
+            "R4",
             "Taken emergency",
             "Info 1 p0 to bob as alice emergency",
         ],
@@ -268,7 +273,7 @@ fn r9_nor_from_under_a_better_request() {
     let asked_after = |rival: Peer| {
         Alice::silent(recovering()).after([rival.requests(), Input::Press]).after_waiting(80)
     };
-    asked_after(ZOE).in_ms(40, &["Request p0"]);
+    asked_after(ZOE).in_ms(40, &["R9", "Request p0"]);
     asked_after(BOB).in_ms(40, &["Taken", "has-permission by 7.2.3.6.6"]);
 }
 
@@ -276,6 +281,7 @@ fn r9_nor_from_under_a_better_request() {
 fn r9_nor_from_one_whose_taken_came_without_its_media() {
     let mut alice =
         Alice::silent(recovering()).after([BOB.takes(), Input::Press]).after_waiting(80);
+    alice.in_ms(40, &["R9", "Request p0"]);
     alice.in_ms(40, &["Request p0"]);
 }
 
