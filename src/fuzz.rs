@@ -96,7 +96,7 @@ pub fn radio(mut bytes: &[u8]) {
         drop(match PORTS.get(what) {
             Some(&port) => radio.receive(
                 now,
-                Origin { port, address, is_unicast: port.is_private() },
+                Origin { port, address, is_unicast: port.line() == crate::effect::Line::Private },
                 datagram,
             ),
             None => {

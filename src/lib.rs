@@ -19,6 +19,7 @@ mod call;
 pub mod cli;
 mod client;
 mod config;
+mod effect;
 mod field;
 pub mod floor;
 #[cfg(any(test, fuzzing))]
@@ -27,6 +28,8 @@ pub mod fuzz;
 mod impairment;
 mod net;
 pub mod radio;
+mod roster;
+mod router;
 mod secure;
 pub mod sim;
 #[cfg(test)]

@@ -2,10 +2,30 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::wire::UserId;
+use crate::Time;
+use crate::roster::Roster;
+use crate::wire::{MediaPacket, Party, SeqNo, Ssrc, UserId};
 
 pub fn user(id: &str) -> UserId {
     id.parse().unwrap()
+}
+
+/// Alice's, with nobody else in it. Her SSRC is 1.
+pub fn roster() -> Roster {
+    let me = Party { ssrc: Ssrc(1), user: user("alice") };
+    Roster::new(Time::ZERO, me, "Alice", fastrand::Rng::with_seed(1))
+}
+
+/// Packet `number` of a burst of 20 ms frames that hold no sound.
+pub fn voice_packet(ssrc: Ssrc, number: u16) -> MediaPacket {
+    let timestamp = 960 * u32::from(number);
+    MediaPacket {
+        ssrc,
+        sequence: SeqNo(number),
+        timestamp,
+        marker: number == 0,
+        payload: vec![0xf8],
+    }
 }
 
 /// Property tests try the same cases on every run.

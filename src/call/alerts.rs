@@ -6,9 +6,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use crate::time::{Time, earliest, ms};
-use crate::wire::{AlertKind, UserId};
+use tracing::debug;
 
+use crate::effect::{Effect, Event, Port};
+use crate::time::{Time, earliest, ms};
+use crate::voice::Cue;
+use crate::wire::{AlertKind, CallMessage, UserId};
+
+/// How our group IDs begin. Channels that differ only in their port share the port of call control.
+const GROUP_SCHEME: &str = "talkburst:";
 /// Between repeats of our own alert.
 const TFE2: Duration = ms(5000);
 /// Until another's is lost.
@@ -19,16 +25,6 @@ const CANCELLATIONS: u32 = 8;
 const ACKNOWLEDGEMENTS: u32 = 6;
 const MAX_ALERTS: usize = 64;
 const MAX_ACKNOWLEDGERS: usize = 4096;
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum AlertNews {
-    /// Send this about the alert of this user.
-    Send(UserId, AlertKind),
-    Raised(UserId),
-    Lost(UserId),
-    Ended(UserId),
-    AcknowledgedBy(UserId),
-}
 
 #[derive(Debug)]
 pub struct Alert {
@@ -43,26 +39,50 @@ pub struct Alert {
 #[derive(Debug)]
 pub struct Alerts {
     me: UserId,
+    /// The MCPTT group ID of the channel.
+    group: String,
     /// Who has acknowledged our alert, while it is raised.
-    pub own: Option<BTreeSet<UserId>>,
-    pub others: BTreeMap<UserId, Alert>,
+    own: Option<BTreeSet<UserId>>,
+    others: BTreeMap<UserId, Alert>,
     /// When our alert or its cancellation is next sent, and how often it has been.
     repeat: Option<(Time, u32)>,
 }
 
 impl Alerts {
     pub fn new(me: UserId) -> Self {
-        Self { me, own: None, others: BTreeMap::new(), repeat: None }
+        Self { me, group: String::new(), own: None, others: BTreeMap::new(), repeat: None }
+    }
+
+    /// Who has acknowledged our alert, while it is raised.
+    pub fn acknowledgers(&self) -> Option<impl Iterator<Item = &UserId>> {
+        self.own.as_ref().map(BTreeSet::iter)
+    }
+
+    pub fn others(&self) -> impl Iterator<Item = (&UserId, &Alert)> {
+        self.others.iter()
+    }
+
+    /// Our own alert comes along to another channel, but what we knew of the old one does not.
+    pub fn join(&mut self, now: Time, channel: &str) -> Vec<Effect> {
+        self.repeat_soon(now);
+        let group = format!("{GROUP_SCHEME}{channel}");
+        if std::mem::replace(&mut self.group, group) == self.group {
+            return Vec::new();
+        }
+        if let Some(acknowledgers) = &mut self.own {
+            acknowledgers.clear();
+        }
+        std::mem::take(&mut self.others).into_keys().map(ended).collect()
     }
 
     /// A cancellation goes out even if we know of no alert: we may have raised one before a
     /// restart.
-    pub fn set(&mut self, now: Time, raised: bool) -> Vec<AlertNews> {
-        let is_news = raised != self.own.is_some();
-        self.own = raised.then(|| self.own.take().unwrap_or_default());
+    pub fn set(&mut self, now: Time, is_raised: bool) -> Vec<Effect> {
+        let has_changed = is_raised != self.own.is_some();
+        self.own = is_raised.then(|| self.own.take().unwrap_or_default());
         self.repeat = Some((now, 0));
-        let news = if raised { AlertNews::Raised } else { AlertNews::Ended };
-        is_news.then(|| news(self.me.clone())).into_iter().chain(self.advance(now)).collect()
+        let event = if is_raised { raised } else { ended };
+        has_changed.then(|| event(self.me.clone())).into_iter().chain(self.advance(now)).collect()
     }
 
     /// Someone has joined, and should not have to wait for TFE2.
@@ -72,53 +92,59 @@ impl Alerts {
         }
     }
 
-    pub fn hear(&mut self, now: Time, originator: UserId, kind: AlertKind) -> Vec<AlertNews> {
+    pub fn hear(
+        &mut self,
+        now: Time,
+        group: &str,
+        originator: UserId,
+        kind: AlertKind,
+    ) -> Vec<Effect> {
         match kind {
+            _ if group.starts_with(GROUP_SCHEME) && group != self.group => {
+                debug!(?group, "ignored an alert: it is for another channel");
+                Vec::new()
+            }
             AlertKind::Raise if !self.may_be_echo(&originator) => self.list(now, originator),
-            AlertKind::Ack(sender) if originator == self.me => {
-                let is_new = self
-                    .own
-                    .as_mut()
-                    .is_some_and(|all| all.len() < MAX_ACKNOWLEDGERS && all.insert(sender.clone()));
-                is_new.then_some(AlertNews::AcknowledgedBy(sender)).into_iter().collect()
+            AlertKind::Ack(user) if originator == self.me => {
+                let add = |all: &mut BTreeSet<_>| {
+                    all.len() < MAX_ACKNOWLEDGERS && all.insert(user.clone())
+                };
+                let is_new = self.own.as_mut().is_some_and(add);
+                Vec::from_iter(is_new.then(|| Event::AlertAck { user }.into()))
             }
             AlertKind::Cancel(_) if self.others.remove(&originator).is_some() => {
                 vec![
-                    AlertNews::Send(originator.clone(), AlertKind::CancelAck(self.me.clone())),
-                    AlertNews::Ended(originator),
+                    self.send(originator.clone(), AlertKind::CancelAck(self.me.clone())),
+                    ended(originator),
                 ]
             }
-            _ => Vec::new(),
+            _ => {
+                debug!(?originator, ?kind, "ignored an alert message: it asks nothing of us");
+                Vec::new()
+            }
         }
     }
 
-    /// The user's client has started afresh, so it has lost our acknowledgement.
-    pub fn greet(&mut self, user: &UserId) {
+    /// The user's client has started afresh, so it has lost our alert and our acknowledgement.
+    pub fn greet(&mut self, now: Time, user: &UserId) {
+        self.repeat_soon(now);
         if let Some(alert) = self.others.get_mut(user) {
             alert.acknowledged = 0;
         }
     }
 
-    /// Our own alert comes along, but what we knew of the old channel does not.
-    pub fn change_channel(&mut self) -> Vec<AlertNews> {
-        if let Some(acknowledgers) = &mut self.own {
-            acknowledgers.clear();
-        }
-        std::mem::take(&mut self.others).into_keys().map(AlertNews::Ended).collect()
-    }
-
     /// The user has left the channel.
-    pub fn lose(&mut self, user: &UserId, name: &str) -> Option<AlertNews> {
-        let alert = self.others.get_mut(user)?;
+    pub fn lose(&mut self, user: &UserId, name: &str) -> Vec<Effect> {
+        let Some(alert) = self.others.get_mut(user) else { return Vec::new() };
         alert.last_name = Some(name.into());
-        alert.heard.take().map(|_| AlertNews::Lost(user.clone()))
+        alert.heard.take().map_or(Vec::new(), |_| lost(user.clone()).into())
     }
 
     /// Forgets the alerts whose senders have vanished, since those cannot cancel them.
-    pub fn dismiss(&mut self) -> Vec<AlertNews> {
+    pub fn dismiss(&mut self) -> Vec<Effect> {
         self.others
             .extract_if(.., |_, alert| alert.heard.is_none())
-            .map(|(user, _)| AlertNews::Ended(user))
+            .map(|(user, _)| ended(user))
             .collect()
     }
 
@@ -127,24 +153,24 @@ impl Alerts {
         earliest([expiry, self.repeat.map(|(due, _)| due)])
     }
 
-    pub fn advance(&mut self, now: Time) -> Vec<AlertNews> {
+    pub fn advance(&mut self, now: Time) -> Vec<Effect> {
         let expired = self.others.iter_mut().filter_map(|(user, alert)| {
             alert.heard.take_if(|heard| *heard + TFE1 <= now).map(|_| user)
         });
-        let mut news: Vec<_> = expired.cloned().map(AlertNews::Lost).collect();
+        let mut effects: Vec<_> = expired.cloned().flat_map(lost).collect();
         if let Some((_, sent)) = self.repeat.take_if(|(due, _)| *due <= now) {
             let kind = if self.own.is_some() {
                 AlertKind::Raise
             } else {
                 AlertKind::Cancel(self.me.clone())
             };
-            news.push(AlertNews::Send(self.me.clone(), kind));
+            effects.push(self.send(self.me.clone(), kind));
             let pause = TFE2.min(FIRST_REPEAT * 2_u32.pow(sent));
             let sent = CANCELLATIONS.min(sent + 1);
             self.repeat =
                 (self.own.is_some() || sent < CANCELLATIONS).then_some((now + pause, sent));
         }
-        news
+        effects
     }
 
     /// Any other alert in our name is from a second radio with our ID, and as urgent as any.
@@ -152,30 +178,76 @@ impl Alerts {
         *originator == self.me && self.repeat.is_some() && !self.others.contains_key(originator)
     }
 
-    fn list(&mut self, now: Time, user: UserId) -> Vec<AlertNews> {
-        let mut news = Vec::new();
+    fn list(&mut self, now: Time, user: UserId) -> Vec<Effect> {
+        let mut effects = Vec::new();
         if self.others.len() >= MAX_ALERTS && !self.others.contains_key(&user) {
             // A new alert matters more than the one least lately heard.
             let stalest = self.others.iter().min_by_key(|(_, alert)| alert.heard);
             if let Some(stalest) = stalest.map(|(user, _)| user.clone()) {
                 self.others.remove(&stalest);
-                news.push(AlertNews::Ended(stalest));
+                effects.push(ended(stalest));
             }
         }
-        let alert = self.others.entry(user.clone()).or_insert(Alert {
-            since: now,
-            heard: None,
-            last_name: None,
-            acknowledged: 0,
-        });
+        let new = Alert { since: now, heard: None, last_name: None, acknowledged: 0 };
+        let alert = self.others.entry(user.clone()).or_insert(new);
         if alert.heard.replace(now).is_none() {
             alert.acknowledged = 0;
-            news.push(AlertNews::Raised(user.clone()));
+            effects.extend([Cue::Emergency.into(), raised(user.clone())]);
         }
         if alert.acknowledged < ACKNOWLEDGEMENTS {
             alert.acknowledged += 1;
-            news.push(AlertNews::Send(user, AlertKind::Ack(self.me.clone())));
+            effects.push(self.send(user, AlertKind::Ack(self.me.clone())));
         }
-        news
+        effects
+    }
+
+    fn send(&self, originator: UserId, kind: AlertKind) -> Effect {
+        Effect::send(
+            Port::Call,
+            CallMessage::Alert { group: self.group.clone(), originator, kind }.emit(),
+        )
+    }
+}
+
+fn raised(user: UserId) -> Effect {
+    Event::Alert { user, active: true, lost: false }.into()
+}
+
+fn lost(user: UserId) -> [Effect; 2] {
+    [Cue::Emergency.into(), Event::Alert { user, active: true, lost: true }.into()]
+}
+
+fn ended(user: UserId) -> Effect {
+    Event::Alert { user, active: false, lost: false }.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::user;
+
+    #[test]
+    fn an_alert_counts_on_its_own_channel_and_from_a_foreign_group() {
+        let sounds = |group| {
+            let mut alerts = Alerts::new(user("alice"));
+            alerts.join(Time::ZERO, "here");
+            alerts
+                .hear(Time::ZERO, group, user("bob"), AlertKind::Raise)
+                .contains(&Cue::Emergency.into())
+        };
+        assert_eq!(
+            ["talkburst:here", "talkburst:there", "sip:crew@x"].map(sounds),
+            [true, false, true]
+        );
+    }
+
+    #[test]
+    fn an_alert_in_our_name_sounds_unless_it_may_be_our_echo() {
+        let hear =
+            |alerts: &mut Alerts| alerts.hear(Time::ZERO, "", user("alice"), AlertKind::Raise);
+        assert!(hear(&mut Alerts::new(user("alice"))).contains(&Cue::Emergency.into()));
+        let mut alerts = Alerts::new(user("alice"));
+        alerts.set(Time::ZERO, true);
+        assert_eq!(hear(&mut alerts), []);
     }
 }

@@ -1,13 +1,8 @@
-//! Who is on the channel, who is in trouble, and private calls between them.
+//! Call control (TS 24.379): emergency alerts, and setting up and releasing private calls.
 
 mod alerts;
-mod pacing;
+mod dialler;
 mod private;
-mod reception;
-mod roster;
-mod status;
 
-pub use alerts::{AlertNews, Alerts};
-pub use private::{CallNews, Calls};
-pub use roster::{Change, Member, Roster};
-pub use status::{CallStatus, Ending};
+pub use alerts::Alerts;
+pub use private::{Call, Calls};

@@ -8,9 +8,14 @@ use std::collections::VecDeque;
 use std::net::SocketAddrV4;
 use std::time::Duration;
 
-use super::{CallStatus, Ending};
+use tracing::debug;
+
+use super::dialler::Dialler;
+use crate::effect::{CallStatus, Effect, Ending, Event, Port};
+use crate::roster::Roster;
 use crate::time::{Time, earliest, ms};
-use crate::wire::{CallKey, Refusal, Signal, Streams, UserId};
+use crate::voice::Cue;
+use crate::wire::{CallKey, CallMessage, Refusal, Signal, Streams, UserId};
 
 /// Between repeats of a message that has not been answered, and of one that has.
 const UNANSWERED: Duration = ms(80);
@@ -22,13 +27,6 @@ const BETWEEN_RINGS: Duration = ms(2500);
 /// How long an ended call is remembered, so that a late repeat does not ring again.
 const TFP7: Duration = ms(3000);
 const MAX_ENDED: usize = 8;
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum CallNews {
-    Send(SocketAddrV4, CallKey, Signal),
-    Changed(UserId, CallStatus, Option<Ending>),
-    Ring,
-}
 
 /// The standard's states are P2, P5, P5 after ACCEPT, and P4.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,6 +41,8 @@ enum Phase {
 pub struct Call {
     pub key: CallKey,
     pub is_ours: bool,
+    /// What the user calls the other side.
+    pub name: String,
     /// When it began, or was answered.
     pub since: Time,
     /// The peer's. The address is the one that it really sent from, since SDP can name any.
@@ -65,6 +65,21 @@ impl Call {
             Phase::Connected => CallStatus::Connected,
         }
     }
+
+    /// We have answered, and the caller has yet to acknowledge that.
+    pub fn is_answered(&self) -> bool {
+        self.phase == Phase::Accepting
+    }
+
+    fn event(&self, status: CallStatus, reason: Option<Ending>) -> Effect {
+        Event::Call { user: self.peer().clone(), name: self.name.clone(), status, reason }.into()
+    }
+
+    fn connect(&mut self, now: Time) -> Vec<Effect> {
+        self.phase = Phase::Connected;
+        self.since = now;
+        vec![self.event(CallStatus::Connected, None), Cue::YourTurn.into()]
+    }
 }
 
 /// The standard's P3 while `repeat` is set, and P1 after that.
@@ -72,7 +87,7 @@ impl Call {
 struct Ended {
     key: CallKey,
     to: SocketAddrV4,
-    farewell: Signal,
+    last_signal: Signal,
     repeat: Option<Time>,
     until: Time,
 }
@@ -81,57 +96,43 @@ struct Ended {
 pub struct Calls {
     me: UserId,
     /// Ours. Without them there are no calls.
-    pub streams: Option<Streams>,
-    pub current: Option<Call>,
+    streams: Option<Streams>,
+    /// With the ID that the call will have.
+    dialling: Option<(Dialler, u16)>,
+    current: Option<Call>,
     ended: VecDeque<Ended>,
-    news: VecDeque<CallNews>,
 }
 
 impl Calls {
     pub fn new(me: UserId) -> Self {
-        Self { me, streams: None, current: None, ended: VecDeque::new(), news: VecDeque::new() }
+        Self { me, streams: None, dialling: None, current: None, ended: VecDeque::new() }
     }
 
-    pub fn take_news(&mut self) -> Option<CallNews> {
-        self.news.pop_front()
+    pub fn set_streams(&mut self, streams: Option<Streams>) {
+        self.streams = streams;
     }
 
-    /// There must be no current call.
-    pub fn place(&mut self, now: Time, id: u16, callee: UserId, to: SocketAddrV4) {
-        let key = CallKey { id, caller: self.me.clone(), callee };
-        let phase = Phase::Calling { is_heard: false };
-        self.current = Some(Call {
-            key,
-            is_ours: true,
-            since: now,
-            streams: None,
-            to,
-            phase,
-            heard: now,
-            repeat: now,
-        });
-        self.announce();
-        self.advance(now);
+    pub fn current(&self) -> Option<&Call> {
+        self.current.as_ref()
     }
 
-    /// False if nothing rings.
-    pub fn answer(&mut self, now: Time) -> bool {
+    /// Calls the member whose ID or name is `whom`, as soon as there is one.
+    pub fn dial(&mut self, now: Time, id: u16, whom: &str, roster: &Roster) -> Vec<Effect> {
+        self.dialling = Some((Dialler::new(now, whom), id));
+        self.advance(now, roster)
+    }
+
+    pub fn answer(&mut self, now: Time) -> Vec<Effect> {
         let Some(call) = self.current.as_mut().filter(|call| call.phase == Phase::Ringing) else {
-            return false;
+            return vec![Event::Error { message: "nobody is calling".into() }.into()];
         };
         call.phase = Phase::Accepting;
-        call.repeat = now;
-        self.advance(now);
-        true
-    }
-
-    /// We have answered, and the caller has yet to acknowledge that.
-    pub fn is_answered(&self) -> bool {
-        self.current.as_ref().is_some_and(|call| call.phase == Phase::Accepting)
+        self.repeat(now)
     }
 
     /// Declines a call that rings, and ends any other.
-    pub fn hang_up(&mut self, now: Time, why: Ending) {
+    pub fn hang_up(&mut self, now: Time, why: Ending) -> Vec<Effect> {
+        self.dialling = None;
         match self.current.as_ref().map(|call| call.phase) {
             Some(Phase::Ringing) => {
                 self.end(now, Ending::Declined, Some(Signal::Reject(Refusal::Declined)))
@@ -141,74 +142,113 @@ impl Calls {
     }
 
     /// The caller's media or floor control stands for an ACCEPT ACK that was lost or overtaken.
-    pub fn hear_traffic(&mut self, now: Time) {
-        if self.is_answered() {
-            self.connect(now);
-        }
+    pub fn hear_traffic(&mut self, now: Time) -> Vec<Effect> {
+        let answered = self.current.as_mut().filter(|call| call.is_answered());
+        answered.map_or(Vec::new(), |call| call.connect(now))
     }
 
-    pub fn hear(&mut self, now: Time, from: SocketAddrV4, key: CallKey, signal: Signal) {
+    pub fn hear(
+        &mut self,
+        now: Time,
+        from: SocketAddrV4,
+        key: CallKey,
+        signal: Signal,
+        roster: &Roster,
+    ) -> Vec<Effect> {
         let streams = |offered: Option<Streams>| {
             offered.map(|streams| Streams { address: *from.ip(), ..streams })
         };
         let Some(call) = self.current.as_mut().filter(|call| call.key == key) else {
             return match signal {
                 Signal::Setup(offer) if key.callee == self.me => {
-                    self.hear_setup(now, from, key, streams(offer))
+                    self.hear_setup(now, from, key, streams(offer), roster)
                 }
-                _ => self.hear_stray(from, key, signal),
+                _ => self.hear_stray(from, &key, signal),
             };
         };
         call.heard = now;
-        let reply = match (call.phase, signal) {
+        let reply = |signal| vec![send(from, &key, signal)];
+        match (call.phase, signal) {
             (Phase::Calling { .. }, Signal::Ringing) => {
                 call.phase = Phase::Calling { is_heard: true };
-                return;
+                Vec::new()
             }
             (Phase::Calling { .. }, Signal::Accept(None)) => {
-                return self.end(now, Ending::Failed, Some(Signal::Release));
+                self.end(now, Ending::Failed, Some(Signal::Release))
             }
             (Phase::Calling { .. }, Signal::Accept(answer)) => {
                 call.streams = streams(answer);
-                self.news.push_back(CallNews::Send(from, key, Signal::AcceptAck));
-                return self.connect(now);
+                [reply(Signal::AcceptAck), call.connect(now)].concat()
             }
             (Phase::Calling { .. }, Signal::Reject(refusal)) => {
-                return self.end(now, Ending::of(refusal), None);
+                self.end(now, Ending::of(refusal), None)
             }
-            (Phase::Ringing, Signal::Setup(_)) => Signal::Ringing,
-            (Phase::Accepting, Signal::AcceptAck) => return self.connect(now),
-            (Phase::Connected, Signal::Accept(_)) => Signal::AcceptAck,
+            (Phase::Ringing, Signal::Setup(_)) => reply(Signal::Ringing),
+            (Phase::Accepting, Signal::AcceptAck) => call.connect(now),
+            (Phase::Connected, Signal::Accept(_)) => reply(Signal::AcceptAck),
             (phase, Signal::Release) => {
                 let why = if phase == Phase::Ringing { Ending::Missed } else { Ending::HungUp };
-                self.end(now, why, None);
-                Signal::ReleaseAck
+                [self.end(now, why, None), reply(Signal::ReleaseAck)].concat()
             }
-            _ => return,
-        };
-        self.news.push_back(CallNews::Send(from, key, reply));
+            // It still shows that the other side is there.
+            _ => Vec::new(),
+        }
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest(
-            self.ended
-                .iter()
-                .map(|ended| ended.repeat)
-                .chain([self.current.as_ref().map(|call| call.repeat)]),
-        )
+        let dialling = self.dialling.as_ref().map(|(dialler, _)| dialler.deadline);
+        let current = self.current.as_ref().map(|call| call.repeat);
+        earliest(self.ended.iter().map(|ended| ended.repeat).chain([dialling, current]))
     }
 
-    pub fn advance(&mut self, now: Time) {
+    /// Also to be called when the roster has grown.
+    pub fn advance(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
         self.ended.retain(|ended| now < ended.until);
+        let mut effects = self.place(now, roster);
         for ended in
             self.ended.iter_mut().filter(|ended| ended.repeat.is_some_and(|due| due <= now))
         {
             ended.repeat = Some(now + UNANSWERED);
-            self.news.push_back(CallNews::Send(ended.to, ended.key.clone(), ended.farewell));
+            effects.push(send(ended.to, &ended.key, ended.last_signal));
         }
-        let Some(call) = self.current.as_mut().filter(|call| call.repeat <= now) else { return };
-        let send = |signal| Some(CallNews::Send(call.to, call.key.clone(), signal));
-        let (news, pause) = match call.phase {
+        if self.current.as_ref().is_some_and(|call| call.repeat <= now) {
+            effects.extend(self.repeat(now));
+        }
+        effects
+    }
+
+    /// Begins the call that is being dialled, once its callee is known.
+    fn place(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
+        let Some((dialler, id)) = &self.dialling else { return Vec::new() };
+        let busy = || Err("hang up first: there is one call at a time".into());
+        let found = self.current.as_ref().map(|_| busy()).or_else(|| dialler.find(now, roster));
+        let effect = match found {
+            None => return Vec::new(),
+            Some(Err(message)) => Event::Error { message }.into(),
+            Some(Ok((callee, to))) => {
+                let call = self.current.insert(Call {
+                    name: roster.name_of_user(&callee),
+                    key: CallKey { id: *id, caller: self.me.clone(), callee },
+                    is_ours: true,
+                    since: now,
+                    streams: None,
+                    to,
+                    phase: Phase::Calling { is_heard: false },
+                    heard: now,
+                    repeat: now,
+                });
+                call.event(CallStatus::Calling, None)
+            }
+        };
+        self.dialling = None;
+        vec![effect]
+    }
+
+    /// Sends the message of the call's phase again, or gives up.
+    fn repeat(&mut self, now: Time) -> Vec<Effect> {
+        let Some(call) = &mut self.current else { return Vec::new() };
+        let send = |signal| Some(send(call.to, &call.key, signal));
+        let (effect, pause) = match call.phase {
             _ if now - call.heard >= SILENCE => {
                 return self.end(now, Ending::Lost, Some(Signal::Release));
             }
@@ -221,14 +261,14 @@ impl Calls {
             Phase::Calling { is_heard } => {
                 (send(Signal::Setup(self.streams)), if is_heard { ANSWERED } else { UNANSWERED })
             }
-            Phase::Ringing => (Some(CallNews::Ring), BETWEEN_RINGS),
+            Phase::Ringing => (Some(Cue::Ring.into()), BETWEEN_RINGS),
             Phase::Accepting => (send(Signal::Accept(self.streams)), UNANSWERED),
             Phase::Connected => {
                 (send(Signal::Accept(self.streams)).filter(|_| !call.is_ours), ANSWERED)
             }
         };
         call.repeat = now + pause;
-        self.news.extend(news);
+        Vec::from_iter(effect)
     }
 
     fn hear_setup(
@@ -237,28 +277,31 @@ impl Calls {
         from: SocketAddrV4,
         key: CallKey,
         streams: Option<Streams>,
-    ) {
+        roster: &Roster,
+    ) -> Vec<Effect> {
         // When two call each other at once, the call of the higher ID stands, and is answered.
         let is_crossed =
             |call: &Call| matches!(call.phase, Phase::Calling { .. }) && *call.peer() == key.caller;
+        // The other half of a crossed call may still be on its way once ours is connected.
+        let has_won = |call: &Call| {
+            call.is_ours && call.phase == Phase::Connected && *call.peer() == key.caller
+        };
         let ended = self.ended.iter().find(|ended| ended.key == key && now < ended.until);
         let refusal = match (&self.current, ended) {
-            (_, Some(ended)) => ended.farewell,
+            (_, Some(ended)) => ended.last_signal,
             _ if streams.is_none() || self.streams.is_none() => {
                 Signal::Reject(Refusal::MediaFailure)
             }
-            (Some(call), _) if is_crossed(call) && self.me > key.caller => return,
-            // The other half of a crossed call, still on its way.
-            (Some(call), _)
-                if call.is_ours && call.phase == Phase::Connected && *call.peer() == key.caller =>
-            {
-                return;
+            (Some(call), _) if is_crossed(call) && self.me > key.caller || has_won(call) => {
+                debug!(?key, "ignored a call: it crossed ours, which stands");
+                return Vec::new();
             }
             (Some(call), _) if !is_crossed(call) => Signal::Reject(Refusal::Busy),
             (crossed, _) => {
                 let phase = if crossed.is_some() { Phase::Accepting } else { Phase::Ringing };
-                self.news.push_back(CallNews::Send(from, key.clone(), Signal::Ringing));
-                self.current = Some(Call {
+                let mut effects = vec![send(from, &key, Signal::Ringing)];
+                let call = self.current.insert(Call {
+                    name: roster.name_of_user(&key.caller),
                     key,
                     is_ours: false,
                     since: now,
@@ -268,63 +311,51 @@ impl Calls {
                     heard: now,
                     repeat: now,
                 });
-                if phase == Phase::Ringing {
-                    self.announce();
-                }
-                return self.advance(now);
+                effects.extend(
+                    (phase == Phase::Ringing).then(|| call.event(CallStatus::Ringing, None)),
+                );
+                effects.extend(self.repeat(now));
+                return effects;
             }
         };
-        self.news.push_back(CallNews::Send(from, key, refusal));
+        vec![send(from, &key, refusal)]
     }
 
     /// A message of a call that is over, or that we never knew.
-    fn hear_stray(&mut self, from: SocketAddrV4, key: CallKey, signal: Signal) {
+    fn hear_stray(&mut self, from: SocketAddrV4, key: &CallKey, signal: Signal) -> Vec<Effect> {
+        let is_ours = key.caller == self.me || key.callee == self.me;
         match signal {
-            _ if key.caller != self.me && key.callee != self.me => {}
-            Signal::Release => self.news.push_back(CallNews::Send(from, key, Signal::ReleaseAck)),
-            Signal::Ringing | Signal::Accept(_) => {
-                self.news.push_back(CallNews::Send(from, key, Signal::Release))
+            Signal::Release if is_ours => return vec![send(from, key, Signal::ReleaseAck)],
+            Signal::Ringing | Signal::Accept(_) if is_ours => {
+                return vec![send(from, key, Signal::Release)];
             }
-            Signal::ReleaseAck => self
-                .ended
-                .iter_mut()
-                .filter(|ended| ended.key == key)
-                .for_each(|ended| ended.repeat = None),
-            _ => {}
+            Signal::ReleaseAck
+                if let Some(ended) = self.ended.iter_mut().find(|ended| ended.key == *key) =>
+            {
+                ended.repeat = None
+            }
+            _ => debug!(?key, ?signal, "ignored call control: we are not in that call"),
         }
-    }
-
-    fn connect(&mut self, now: Time) {
-        if let Some(call) = &mut self.current {
-            call.phase = Phase::Connected;
-            call.since = now;
-        }
-        self.announce();
-    }
-
-    fn announce(&mut self) {
-        self.news.extend(
-            self.current
-                .as_ref()
-                .map(|call| CallNews::Changed(call.peer().clone(), call.status(), None)),
-        );
+        Vec::new()
     }
 
     /// Only a RELEASE is acknowledged, so only that is repeated unasked.
-    fn end(&mut self, now: Time, why: Ending, farewell: Option<Signal>) {
-        let Some(call) = self.current.take() else { return };
-        self.news
-            .extend(farewell.map(|farewell| CallNews::Send(call.to, call.key.clone(), farewell)));
-        self.news.push_back(CallNews::Changed(call.peer().clone(), CallStatus::Ended, Some(why)));
-        let repeat = (farewell == Some(Signal::Release)).then_some(now + UNANSWERED);
-        let farewell = farewell.unwrap_or(Signal::Release);
+    fn end(&mut self, now: Time, why: Ending, signal: Option<Signal>) -> Vec<Effect> {
+        let Some(call) = self.current.take() else { return Vec::new() };
+        let mut effects = Vec::from_iter(signal.map(|signal| send(call.to, &call.key, signal)));
+        effects.extend([call.event(CallStatus::Ended, Some(why)), Cue::Denied.into()]);
         self.ended.push_front(Ended {
             key: call.key,
             to: call.to,
-            farewell,
-            repeat,
+            last_signal: signal.unwrap_or(Signal::Release),
+            repeat: (signal == Some(Signal::Release)).then_some(now + UNANSWERED),
             until: now + TFP7,
         });
         self.ended.truncate(MAX_ENDED);
+        effects
     }
+}
+
+fn send(to: SocketAddrV4, key: &CallKey, signal: Signal) -> Effect {
+    Effect::send_to(Port::Call, to, CallMessage::Private(key.clone(), signal).emit())
 }

@@ -96,13 +96,22 @@ impl Connection {
         &mut self,
         now: Time,
         datagram: &Datagram,
-        sent: impl FnMut(SocketAddrV4, SocketAddrV4),
+        sent: impl FnOnce(SocketAddrV4, SocketAddrV4),
     ) -> Option<Event> {
         // The machine may have slept in the middle of a turn, and what this says is stale.
         if self.has_slept() {
             return None;
         }
-        let error = self.open.as_ref()?.1.send(datagram, sent).err()?;
+        let error = match self.open.as_ref()?.1.send(datagram) {
+            Ok(addresses) => {
+                let (from, to) = addresses?;
+                sent(from, to);
+                return None;
+            }
+            // With peers it is they who count: a tunnel may have no multicast at all.
+            Err(_) if datagram.to.is_none() && !self.settings.peers.is_empty() => return None,
+            Err(error) => error,
+        };
         if self.complaint.as_ref().is_some_and(|&(_, at)| now - at < BETWEEN_COMPLAINTS) {
             return None;
         }

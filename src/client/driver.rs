@@ -179,7 +179,7 @@ impl Driver {
                 Effect::Frame { ssrc, payload } => {
                     self.taps.offer(Interest::Frames, || Record::Frame {
                         ssrc,
-                        name: self.radio.name_of(ssrc, None),
+                        name: self.radio.name_of(ssrc),
                         payload,
                     });
                 }
@@ -214,8 +214,8 @@ impl Driver {
             }
             Request::Note(note) => self.radio.set_note(self.clock.now(), note),
             Request::Limit(user, highest) => {
-                self.settings.radio.channel.floor.limit(user.clone(), highest);
-                self.radio.limit(user, highest);
+                self.radio.limit(&user, highest);
+                self.settings.radio.channel.floor.limit(user, highest);
             }
             Request::Impair(conditions) => {
                 let asked = Some(conditions).filter(|asked| *asked != Conditions::default());

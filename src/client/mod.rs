@@ -14,6 +14,7 @@ mod spool;
 mod tap;
 
 use std::collections::BTreeMap;
+use std::net::SocketAddrV4;
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, anyhow};
@@ -70,6 +71,13 @@ impl Settings {
         channel.name.clone_from(&self.channel.address.name);
         channel.id = self.channel.address.id();
         channel.contact = contact;
+        let others = self
+            .network
+            .peers
+            .iter()
+            .filter(|&&peer| contact.is_none_or(|here| here.address != peer));
+        channel.peers =
+            others.map(|&peer| SocketAddrV4::new(peer, self.channel.address.port)).collect();
         for (user, &highest) in &self.channel.members {
             channel.floor.limit(user.clone(), highest);
         }

@@ -5,6 +5,7 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 
 use socket2::{Domain, Protocol, Socket, Type};
 use tokio::net::UdpSocket;
+use tracing::debug;
 
 use super::Settings;
 
@@ -33,6 +34,7 @@ impl Bound {
         };
         socket.bind(&local.into())?;
         socket.join_multicast_v4(group.ip(), &interface)?;
+        debug!(%group, %interface, "joined");
         Ok(Self { socket: register(socket)?, address: group })
     }
 
@@ -46,7 +48,9 @@ impl Bound {
             socket.set_send_buffer_size(MAX_DATAGRAM)?;
         }
         let socket = register(socket)?;
-        Ok(Self { address: SocketAddrV4::new(here, socket.local_addr()?.port()), socket })
+        let address = SocketAddrV4::new(here, socket.local_addr()?.port());
+        debug!(%address, "bound");
+        Ok(Self { socket, address })
     }
 }
 

@@ -1,26 +1,25 @@
-//! The UDP sockets of one channel on one interface.
+//! The UDP sockets of one channel on one interface. They only move bytes: the router decides where
+//! each datagram goes, and which are listened to.
 
 use std::future::poll_fn;
 use std::io::{self, ErrorKind};
-use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
+use std::net::{SocketAddr, SocketAddrV4};
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
 use socket2::SockRef;
 use tokio::io::ReadBuf;
+use tracing::{debug, trace};
 
 use super::bound::{Bound, MAX_DATAGRAM};
 use super::{Channel, Interface, Settings};
 use crate::radio::{Contact, Datagram, Origin, Port};
-use crate::time::ms;
 
 /// Media is read first, because a talker's last packet must be seen before its Release.
 const READ_ORDER: [Port; 6] =
     [Port::Media, Port::PrivateMedia, Port::Floor, Port::PrivateFloor, Port::Report, Port::Call];
 /// After this many datagrams without a pause the sockets take turns, so a flood starves none.
 const LONGEST_RUN: usize = 32;
-/// A peer whose unicast came this lately is not listened to by multicast as well.
-const UNICAST_TRUSTED: Duration = ms(10_000);
 
 /// A datagram as it was on the network.
 #[derive(Debug, Clone)]
@@ -31,18 +30,11 @@ pub struct Packet {
 }
 
 #[derive(Debug)]
-struct Peer {
-    address: Ipv4Addr,
-    unicast_heard: Option<Instant>,
-}
-
-#[derive(Debug)]
 pub struct Sockets {
     channel: Channel,
     /// Whatever goes to the whole channel goes from here, which is how its echo is recognised.
     outlet: Bound,
     listeners: Vec<(Port, Bound)>,
-    peers: Vec<Peer>,
     buffer: Vec<u8>,
     /// Datagrams read since the sockets were last all empty.
     run: usize,
@@ -55,12 +47,7 @@ pub struct Sockets {
 impl Sockets {
     pub fn open(channel: &Channel, interface: &Interface, settings: &Settings) -> io::Result<Self> {
         let here = interface.address;
-        let peers: Vec<_> = settings
-            .peers
-            .iter()
-            .filter(|&&peer| peer != here)
-            .map(|&address| Peer { address, unicast_heard: None })
-            .collect();
+        let has_peers = settings.peers.iter().any(|&peer| peer != here);
         let mut listeners = Vec::new();
         for port in READ_ORDER {
             let Some(number) = port.on_channel(channel.port) else {
@@ -69,16 +56,16 @@ impl Sockets {
             };
             match Bound::join(SocketAddrV4::new(channel.group, number), here) {
                 Ok(joined) => listeners.push((port, joined)),
-                Err(error) if peers.is_empty() => return Err(error),
+                Err(error) if !has_peers => return Err(error),
                 // A tunnel may have no multicast at all.
-                Err(_) => {}
+                Err(error) => debug!(?port, %error, "cannot join the group"),
             }
             if port == Port::Call {
                 // Another client on this machine may have the standard port. Our reports name ours.
                 let bound = Bound::unicast(here, number, settings)
                     .or_else(|_| Bound::unicast(here, 0, settings));
                 listeners.push((port, bound?));
-            } else if !peers.is_empty() {
+            } else if has_peers {
                 listeners.push((port, Bound::unicast(here, number, settings)?));
             } else if cfg!(windows) {
                 // There the group's socket would get stray unicast too, unless this one takes it.
@@ -97,7 +84,6 @@ impl Sockets {
             channel,
             outlet,
             listeners,
-            peers,
             buffer,
             run: 0,
             has_echo: false,
@@ -105,28 +91,27 @@ impl Sockets {
         })
     }
 
-    /// Never waits: what the system has no room for is lost, as it might be on the way. `observe`
-    /// is shown the source and destination of each copy that went.
-    pub fn send(
-        &self,
-        datagram: &Datagram,
-        mut observe: impl FnMut(SocketAddrV4, SocketAddrV4),
-    ) -> io::Result<()> {
-        let mut send = |from: &Bound, to: SocketAddrV4| match SockRef::from(&from.socket)
-            .send_to(&datagram.bytes, &to.into())
-        {
-            Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(()),
-            result => result.map(|_| observe(from.address, to)),
+    /// Never waits: what the system has no room for is lost, as it might be on the way. Gives the
+    /// source and the destination, if it went.
+    pub fn send(&self, datagram: &Datagram) -> io::Result<Option<(SocketAddrV4, SocketAddrV4)>> {
+        let group = || {
+            Some(SocketAddrV4::new(
+                self.channel.group,
+                datagram.port.on_channel(self.channel.port)?,
+            ))
         };
-        if let Some(to) = datagram.to {
-            return send(self.unicast(datagram.port).unwrap_or(&self.outlet), to);
+        let Some(to) = datagram.to.or_else(group) else { return Ok(None) };
+        // The other side of a call answers to the port that it heard from.
+        let is_for_call =
+            matches!(datagram.port, Port::Call | Port::PrivateMedia | Port::PrivateFloor);
+        let from = datagram.to.filter(|_| is_for_call).and_then(|_| self.unicast(datagram.port));
+        let from = from.unwrap_or(&self.outlet);
+        let sent = SockRef::from(&from.socket).send_to(&datagram.bytes, &to.into());
+        trace!(from = %from.address, %to, ?sent, "sent");
+        match sent {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(None),
+            sent => sent.map(|_| Some((from.address, to))),
         }
-        let Some(port) = datagram.port.on_channel(self.channel.port) else { return Ok(()) };
-        let multicast = send(&self.outlet, SocketAddrV4::new(self.channel.group, port));
-        // With peers, it is they who count. Each is tried, whatever became of the others.
-        let unicasts =
-            self.peers.iter().map(|peer| send(&self.outlet, SocketAddrV4::new(peer.address, port)));
-        unicasts.reduce(Result::and).unwrap_or(multicast)
     }
 
     pub async fn receive(&mut self) -> (Origin, Packet) {
@@ -134,7 +119,7 @@ impl Sockets {
             let (port, packet) = poll_fn(|context| self.poll_receive(context)).await;
             let origin =
                 Origin { port, address: packet.from, is_unicast: !packet.to.ip().is_multicast() };
-            if self.admits(origin) {
+            if !self.is_echo(origin) {
                 return (origin, packet);
             }
         }
@@ -148,6 +133,7 @@ impl Sockets {
         }
         self.group_heard = Instant::now();
         let group = self.channel.group;
+        debug!(%group, "the group is silent, so it is joined again");
         let here = *self.outlet.address.ip();
         let joined = || self.listeners.iter().filter(|(_, bound)| *bound.address.ip() == group);
         // The system tells the switch only when its first socket joins, so all leave first.
@@ -175,26 +161,16 @@ impl Sockets {
         self.listeners.iter().find(is_wanted).map(|(_, bound)| bound)
     }
 
-    fn admits(&mut self, origin: Origin) -> bool {
-        let from = origin.address;
-        if from == self.outlet.address {
-            self.has_echo = true;
-            return false;
-        }
-        let peer = self.peers.iter_mut().find(|peer| peer.address == *from.ip());
-        if origin.is_unicast {
-            if origin.port.is_private() || origin.port == Port::Call {
-                return true;
-            }
-            let Some(peer) = peer else { return false };
-            peer.unicast_heard = Some(Instant::now());
-            return true;
-        }
-        if from.ip() != self.outlet.address.ip() || from.ip().is_loopback() {
+    fn is_echo(&mut self, Origin { address: from, is_unicast, .. }: Origin) -> bool {
+        let is_echo = from == self.outlet.address;
+        self.has_echo |= is_echo;
+        if !is_echo
+            && !is_unicast
+            && (from.ip() != self.outlet.address.ip() || from.ip().is_loopback())
+        {
             self.group_heard = Instant::now();
         }
-        peer.and_then(|peer| peer.unicast_heard)
-            .is_none_or(|heard| heard.elapsed() > UNICAST_TRUSTED)
+        is_echo
     }
 
     fn poll_receive(&mut self, context: &mut Context) -> Poll<(Port, Packet)> {
@@ -205,13 +181,17 @@ impl Sockets {
             let mut buffer = ReadBuf::new(&mut self.buffer);
             match bound.socket.poll_recv_from(context, &mut buffer) {
                 Poll::Ready(Ok(SocketAddr::V4(from))) => {
+                    trace!(%from, to = %bound.address, octets = buffer.filled().len(), "received");
                     return Poll::Ready((
                         *port,
                         Packet { from, to: bound.address, bytes: buffer.filled().to_vec() },
                     ));
                 }
                 // An ICMP error about an earlier send, which reading has now cleared.
-                Poll::Ready(_) => context.waker().wake_by_ref(),
+                Poll::Ready(outcome) => {
+                    debug!(socket = %bound.address, ?outcome, "cannot read");
+                    context.waker().wake_by_ref();
+                }
                 Poll::Pending => {}
             }
         }

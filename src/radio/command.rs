@@ -39,11 +39,15 @@ pub enum Command {
     Answer,
     /// `hang-up`: end or decline a private call.
     HangUp,
+    /// `hold`: a finger puts PTT down. It is `press`, but ignored for a second after a private
+    /// call, so that words meant for one do not reach all.
+    Hold,
 }
 
 impl Command {
-    const USAGE: &str = "press, release, toggle, cancel, position, priority N, call-type NAME, \
-        volume PERCENT, mute on|off, replay, alert on|off, dismiss, call USER, answer, hang-up";
+    const USAGE: &str = "press, release, hold, toggle, cancel, position, priority N, \
+        call-type NAME, volume PERCENT, mute on|off, replay, alert on|off, dismiss, \
+        call USER, answer, hang-up";
 
     /// A line's first word, and the rest of it.
     pub(crate) fn split(line: &str) -> (&str, &str) {
@@ -55,6 +59,7 @@ impl Command {
     pub(crate) fn parse_among(line: &str, others: &str) -> Result<Self, ValueError> {
         Ok(match Self::split(line) {
             ("press", "") => Self::Press,
+            ("hold", "") => Self::Hold,
             ("release", "") => Self::Release,
             ("toggle", "") => Self::Toggle,
             ("cancel", "") => Self::Cancel,
@@ -96,6 +101,7 @@ impl fmt::Display for Command {
         let state = |on: bool| if on { "on" } else { "off" };
         match self {
             Self::Press => f.write_str("press"),
+            Self::Hold => f.write_str("hold"),
             Self::Release => f.write_str("release"),
             Self::Toggle => f.write_str("toggle"),
             Self::Cancel => f.write_str("cancel"),

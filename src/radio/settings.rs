@@ -1,6 +1,6 @@
 //! What a radio is set up with.
 
-use std::net::Ipv4Addr;
+use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::{Key, VoiceSettings};
 use crate::floor::{self, Rank};
@@ -48,6 +48,9 @@ pub struct Channel {
     pub key: Option<Key>,
     /// Without it there are no private calls.
     pub contact: Option<Contact>,
+    /// The machines that get a copy of everything by unicast, each with the channel's media port.
+    /// If there are any, unicast for the channel is taken from them alone.
+    pub peers: Vec<SocketAddrV4>,
     /// Floor control.
     pub floor: floor::Settings,
 }

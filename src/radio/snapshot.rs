@@ -1,7 +1,7 @@
 //! A radio as it is at one moment, for a screen to draw. Its names are safe to print.
 
-use super::CallStatus;
 use crate::Time;
+use crate::effect::CallStatus;
 use crate::floor::{Basis, Countdown, Rank, StateName};
 use crate::wire::{CallType, Party, Position, Priority, Ssrc};
 

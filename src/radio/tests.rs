@@ -4,8 +4,7 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::*;
 use crate::testing::user;
-use crate::time::ms;
-use crate::wire::{AlertKind, Body, CallMessage, FloorMessage, Priority, Report};
+use crate::wire::{AlertKind, Body, FloorMessage};
 
 fn alice() -> Radio {
     Radio::join(Time::ZERO, Settings::new(user("alice")), 1).0
@@ -35,34 +34,13 @@ fn a_collision_gives_us_a_new_ssrc_but_not_again_and_again() {
 }
 
 #[test]
-fn a_flood_of_made_up_members_is_bounded_displaces_nobody_real_and_drains_away() {
+fn a_snapshot_lists_no_more_members_than_a_screen_could_show() {
     let mut radio = alice();
-    for _ in 0..2 {
-        hear(&mut radio, Time::ZERO, 0, "bob");
-    }
-    for ssrc in 1..20_000 {
-        hear(&mut radio, Time::ZERO, ssrc, &format!("fake{ssrc}"));
+    for ssrc in 0..300 {
+        hear(&mut radio, Time::ZERO, ssrc, &format!("u{ssrc}"));
     }
     let snapshot = radio.snapshot(Time::ZERO);
-    assert_eq!(
-        (snapshot.peer_count, snapshot.peers.len(), snapshot.peers[0].name.as_str()),
-        (4096, 100, "bob")
-    );
-    for now in (1..=35).map(|seconds| Time::ZERO + ms(1000 * seconds)) {
-        hear(&mut radio, now, 0, "bob");
-        drop(radio.advance(now));
-    }
-    assert_eq!(radio.snapshot(Time::ZERO).peer_count, 1);
-}
-
-#[test]
-fn nor_does_a_flood_that_reports_twice_keep_a_later_newcomer_out() {
-    let mut radio = alice();
-    for ssrc in (2..12_000).map(|twice| twice / 2) {
-        hear(&mut radio, Time::ZERO, ssrc, &format!("fake{ssrc}"));
-    }
-    hear(&mut radio, Time::ZERO + ms(30_000), 0, "bob");
-    assert_eq!(radio.snapshot(Time::ZERO).peers[0].name, "bob");
+    assert_eq!((snapshot.peer_count, snapshot.peers.len()), (300, 100));
 }
 
 #[test]
@@ -123,14 +101,8 @@ fn an_alert_keeps_the_name_of_a_sender_that_has_gone() {
 }
 
 #[test]
-fn a_second_radio_with_our_id_is_warned_of_and_its_alert_sounds_but_our_echo_does_not() {
+fn a_second_radio_with_our_id_is_warned_of() {
     let mut radio = alice();
     let is_warning = |effect: &_| matches!(effect, Effect::Event(Event::Warning { .. }));
     assert!(hear(&mut radio, Time::ZERO, 2, "alice").iter().any(is_warning));
-    let is_siren = |effect: &_| matches!(effect, Effect::Cue { cue: Cue::Emergency, .. });
-    assert!(hear_alert(&mut radio, "alice").iter().any(is_siren));
-
-    let mut radio = alice();
-    drop(radio.command(Time::ZERO, &Command::Alert(true)));
-    assert_eq!(hear_alert(&mut radio, "alice"), []);
 }

@@ -1,90 +1,104 @@
-//! Takes a radio's snapshot.
+//! What can be read of a radio. Nothing here changes it.
 
-use super::{Alert, Call, Holder, Peer, Radio, Replay, Snapshot};
+use std::cmp::Reverse;
+
+use super::Radio;
+use super::snapshot::{Alert, Call, Peer, Replay, Snapshot};
 use crate::Time;
+use crate::floor::Rank;
+use crate::roster::Roster;
 use crate::wire::{Party, Ssrc};
-
-/// More than any screen lists.
-pub const LISTED_PEERS: usize = 100;
 
 impl Radio {
     /// The radio as it is at `now`.
     pub fn snapshot(&self, now: Time) -> Snapshot {
-        let holder = self.holder();
-        let alerts = self.alerts.others.iter();
-        let mut alerts: Vec<_> = alerts
-            .map(|(user, alert)| Alert {
-                name: alert.last_name.clone().unwrap_or_else(|| self.name_of_user(user)),
-                since: alert.since,
-                lost: alert.heard.is_none(),
-            })
-            .collect();
-        alerts.sort_by_key(|alert| std::cmp::Reverse(alert.since));
+        let session = self.ptt_session();
+        let floor = session.floor();
+        let heard = if self.channel.listener().since().is_some() { &self.channel } else { session };
+        let holder = heard.holder(&self.roster);
+        let name_of = |user| self.roster.name_of_user(user);
         Snapshot {
             me: self.party().clone(),
-            name: self.name.clone(),
-            rank: self.floor.rank(),
-            strict: self.floor.settings().strict,
-            state: self.floor.state(),
-            last_change: self.last_change,
-            pressed: self.floor.is_pressed(),
-            offered: self.floor.is_offered(),
-            position: self.floor.position(),
-            sending: self.sending,
-            talk_limit: self.floor.talk_limit(),
+            name: self.roster.own_name(),
+            rank: floor.rank(),
+            strict: floor.settings().strict,
+            state: floor.state(),
+            last_change: session.last_change(),
+            pressed: floor.is_pressed(),
+            offered: floor.is_offered(),
+            position: floor.position(),
+            sending: session.sending_since(),
+            talk_limit: floor.talk_limit(),
             peers: self.peers(holder.as_ref().map(|holder| holder.ssrc)),
             peer_count: self.roster.members().len(),
             holder,
-            timers: self.floor.timers().collect(),
-            input_level: self.sender.level(),
-            output_level: self.loudspeaker.level(now),
-            volume: self.loudspeaker.volume,
-            muted: self.loudspeaker.muted,
+            timers: floor.timers().collect(),
+            input_level: session.sender().level(),
+            output_level: self.switchboard.level(now),
+            volume: self.switchboard.volume(),
+            muted: self.switchboard.is_muted(),
             replaying: self
-                .receiver
+                .switchboard
                 .replaying()
-                .map(|(ssrc, bursts_ago)| Replay { name: self.name_of(ssrc, None), bursts_ago }),
-            call: self.calls.current.as_ref().map(|call| Call {
-                name: self.name_of_user(call.peer()),
+                .map(|(ssrc, bursts_ago)| Replay { name: self.name_of(ssrc), bursts_ago }),
+            call: self.calls.current().map(|call| Call {
+                name: call.name.clone(),
                 status: call.status(),
                 since: call.since,
             }),
-            alerts,
-            acknowledged: self.alerts.own.as_ref().map(|all| {
-                all.iter().take(LISTED_PEERS).map(|user| self.name_of_user(user)).collect()
-            }),
-            keyed: self.keyring.is_some(),
-            undecryptable: self.hears_undecryptable(now),
-            dropped: self.dropped,
+            alerts: self.others_alerts(),
+            acknowledged: self
+                .alerts
+                .acknowledgers()
+                .map(|all| all.take(Roster::LISTED).map(name_of).collect()),
+            keyed: self.router.is_keyed(),
+            undecryptable: self.router.refusals().hears_undecryptable(now),
+            dropped: self.router.refusals().damaged(),
         }
     }
 
-    pub(super) fn holder(&self) -> Option<Holder> {
-        let talker = self.breaking_through().or_else(|| self.floor.holder())?;
-        let announced = self.roster.get(talker.ssrc).and_then(|member| member.priority);
-        Some(Holder {
-            ssrc: talker.ssrc,
-            name: self.name_of(talker.ssrc, None),
-            call_type: talker.rank().call_type,
-            priority: announced.or(talker.priority),
-            since: self.hearing.as_ref().map(|&(_, since)| since),
-        })
+    /// Safe to print.
+    pub(crate) fn name_of(&self, ssrc: Ssrc) -> String {
+        let user = self.sessions().find_map(|session| session.floor().describe(ssrc).user);
+        self.roster.name_of(ssrc, user.as_ref())
+    }
+
+    pub(crate) fn rank(&self) -> Rank {
+        self.channel.floor().rank()
+    }
+
+    #[cfg(test)]
+    pub(crate) fn fec_percent(&self) -> u8 {
+        self.channel.sender().fec_percent()
+    }
+
+    pub(crate) fn packets_played(&self) -> u64 {
+        self.played_in_calls
+            + self.sessions().map(|session| session.listener().packets_played()).sum::<u64>()
+    }
+
+    fn others_alerts(&self) -> Vec<Alert> {
+        let alerts = self.alerts.others().map(|(user, alert)| Alert {
+            name: alert.last_name.clone().unwrap_or_else(|| self.roster.name_of_user(user)),
+            since: alert.since,
+            lost: alert.heard.is_none(),
+        });
+        let mut alerts: Vec<_> = alerts.collect();
+        alerts.sort_by_key(|alert| Reverse(alert.since));
+        alerts
     }
 
     fn peers(&self, holder: Option<Ssrc>) -> Vec<Peer> {
+        let position = |ssrc| self.ptt_session().position_of(ssrc);
         let mut members: Vec<_> = self.roster.members().collect();
         members.sort_by_cached_key(|&(ssrc, member)| {
-            (
-                Some(ssrc) != holder,
-                self.queue.position(ssrc).map_or(u8::MAX, |place| place.0),
-                &member.name,
-            )
+            (Some(ssrc) != holder, position(ssrc).map_or(u8::MAX, |place| place.0), &member.name)
         });
-        let listed = members.into_iter().take(LISTED_PEERS).map(|(ssrc, member)| Peer {
+        let listed = members.into_iter().take(Roster::LISTED).map(|(ssrc, member)| Peer {
             party: Party { ssrc, user: member.user.clone() },
-            name: self.label(ssrc, member),
+            name: self.roster.name_of(ssrc, None),
             priority: member.priority,
-            position: self.queue.position(ssrc),
+            position: position(ssrc),
             last_heard: member.last_heard,
             hears_us: member.hears_us,
             loss_percent: member.loss_percent,

@@ -41,8 +41,10 @@ pub enum Opened {
     Plain(Vec<u8>),
     /// A sender has just proved that it is alive.
     Proved,
-    /// A handshake, or a packet whose sender has yet to prove that.
-    Nothing,
+    /// Any other handshake from a sender that has.
+    Handshake,
+    /// A packet whose sender has yet to.
+    Unproven,
 }
 
 #[derive(Debug)]
@@ -147,9 +149,9 @@ impl Keyring {
             }
             (None, _) => {
                 list(&mut self.wants, id);
-                Opened::Nothing
+                Opened::Unproven
             }
-            (Some(_), Some(_)) => Opened::Nothing,
+            (Some(_), Some(_)) => Opened::Handshake,
             (Some(_), None) if content == Content::CallControl => Opened::Plain(
                 unwrap_call(&plain).ok_or(ParseError::Foreign("call control"))?.to_vec(),
             ),

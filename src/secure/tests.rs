@@ -42,7 +42,7 @@ fn shake_hands(talker: &mut Keyring, listener: &mut Keyring) -> Vec<Vec<u8>> {
 
 /// The listener hears packet `sequence`, and so asks for proof.
 fn introduce(talker: &mut Keyring, listener: &mut Keyring, sequence: u16) -> Vec<Vec<u8>> {
-    assert_eq!(open(listener, &seal(talker, sequence)), Ok(Opened::Nothing));
+    assert_eq!(open(listener, &seal(talker, sequence)), Ok(Opened::Unproven));
     shake_hands(talker, listener)
 }
 
@@ -78,9 +78,9 @@ fn a_recording_is_dropped_after_a_restart_whether_or_not_its_sender_is_still_the
     let recorded = seal(&mut talker, 1);
     let mut restarted = keyring();
     for handshake in &handshakes {
-        assert_eq!(restarted.open(Content::Rtcp, Scope::Channel, handshake), Ok(Opened::Nothing));
+        assert_eq!(restarted.open(Content::Rtcp, Scope::Channel, handshake), Ok(Opened::Unproven));
     }
-    assert_eq!(open(&mut restarted, &recorded), Ok(Opened::Nothing));
+    assert_eq!(open(&mut restarted, &recorded), Ok(Opened::Unproven));
     introduce(&mut talker, &mut restarted, 2);
     assert_eq!(open(&mut restarted, &recorded), Err(ParseError::Replayed));
     assert_eq!(open(&mut talker, &recorded), Err(ParseError::Replayed));
@@ -132,5 +132,5 @@ fn what_was_recorded_while_a_client_slept_is_dropped_when_it_wakes() {
     introduce(&mut talker, &mut listener, 0);
     let recorded = seal(&mut talker, 1);
     listener.distrust_all();
-    assert_eq!(open(&mut listener, &recorded), Ok(Opened::Nothing));
+    assert_eq!(open(&mut listener, &recorded), Ok(Opened::Unproven));
 }

@@ -192,17 +192,33 @@ fn an_alert_raised_again_after_a_restart_is_acknowledged_again() {
 }
 
 #[test]
-fn a_toggle_just_after_a_call_begins_or_ends_opens_nothing_but_an_emergency() {
-    let toggles = |talkers: &str| {
+fn a_key_just_after_a_call_begins_or_ends_opens_nothing_but_an_emergency() {
+    let works = |key: &str, talkers: &str| {
         format!(
-            r#"{{ after = "300ms", user = "Alice", do = "toggle" }},
+            r#"{{ after = "300ms", user = "Alice", do = "{key}" }},
                {{ after = "1s", expect = {{ talkers = [{talkers}] }} }}"#
         )
     };
     let latches = r#"{ user = "Alice", do = "toggle" }"#;
     let hangs_up = r#"{ after = "2s", user = "Bob", do = "hang-up" }"#;
     let alerts = r#"{ after = "2s", user = "Alice", do = "alert on" }"#;
-    holds(&trio(&[DIALS, latches, ANSWERS, &toggles("")].join(",")));
-    holds(&trio(&[DIALS, ANSWERS, hangs_up, &toggles("")].join(",")));
-    holds(&trio(&[DIALS, ANSWERS, alerts, &toggles("'Alice'")].join(",")));
+    holds(&trio(&[DIALS, latches, ANSWERS, &works("toggle", "")].join(",")));
+    for key in ["toggle", "hold"] {
+        holds(&trio(&[DIALS, ANSWERS, hangs_up, &works(key, "")].join(",")));
+        holds(&trio(&[DIALS, ANSWERS, alerts, &works(key, "'Alice'")].join(",")));
+    }
+}
+
+#[test]
+fn the_end_of_a_call_claims_no_transition_of_the_channels_floor() {
+    let steps = r#"{ after = "1s", user = "Carol", do = "press" }, { after = "1s", user = "Bob", do = "hang-up" }"#;
+    let effects = effects_of(0, Simulation::new(&trio(&[DIALS, ANSWERS, steps].join(","))));
+    let change = |(at, effect): (crate::Time, Effect)| match effect {
+        Effect::Event(Event::State { to, basis, .. }) if at.elapsed() > ms(7000) => {
+            Some(format!("{to} {basis}"))
+        }
+        _ => None,
+    };
+    let changes: Vec<_> = effects.into_iter().filter_map(change).collect();
+    assert_eq!(changes, ["start-stop 7.2.2", "has-no-permission resumed"]);
 }

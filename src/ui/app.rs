@@ -19,7 +19,7 @@ use crate::Time;
 use crate::audio::Listing;
 use crate::client::{Record, Request, Status};
 use crate::floor::StateName;
-use crate::radio::{Command, Ending, Event, REACTION, Snapshot};
+use crate::radio::{Command, Event, Snapshot};
 use crate::time::{earliest, ms};
 use crate::wire::{CallType, Priority, printable};
 
@@ -69,8 +69,6 @@ pub struct App {
     is_mouse_down: bool,
     /// What the client was last told of the key and the mouse together.
     is_held: bool,
-    /// A press before this was meant for a private call that has just ended.
-    hushed_until: Time,
     /// The priority or volume that was last asked for, and when.
     last_set: Option<(Command, Time)>,
     next_frame: Time,
@@ -94,7 +92,6 @@ impl App {
             repeats: RepeatFilter::new(settings.ptt),
             is_mouse_down: false,
             is_held: false,
-            hushed_until: Time::ZERO,
             last_set: None,
             next_frame: Time::ZERO,
         }
@@ -120,10 +117,6 @@ impl App {
                     Event::Warning { message } | Event::Error { message } => {
                         self.tell(now, &message, true);
                     }
-                    Event::Call {
-                        reason: Some(Ending::HungUp | Ending::Lost | Ending::Idle),
-                        ..
-                    } => self.hushed_until = now + REACTION,
                     Event::Notice { message } => self.tell(now, &message, false),
                     _ => {}
                 }
@@ -168,7 +161,7 @@ impl App {
             }
             _ => {}
         }
-        self.sync_ptt(now);
+        self.sync_ptt();
         // Auto-repeat of the spacebar changes nothing that the next frame would not show.
         if !self.spacebar.is_held() {
             self.next_frame = now;
@@ -177,7 +170,7 @@ impl App {
 
     pub fn advance(&mut self, now: Time) {
         self.spacebar.advance(now);
-        self.sync_ptt(now);
+        self.sync_ptt();
         if let Some(key) = self.repeats.advance(now) {
             self.tap(now, key);
             self.next_frame = now;
@@ -252,13 +245,10 @@ impl App {
         }
     }
 
-    fn sync_ptt(&mut self, now: Time) {
+    fn sync_ptt(&mut self) {
         let is_held = self.spacebar.is_held() || self.is_mouse_down;
-        let is_urgent =
-            self.radio().is_some_and(|radio| radio.rank.call_type == CallType::Emergency);
-        let is_hushed = is_held && now < self.hushed_until && !is_urgent;
-        if std::mem::replace(&mut self.is_held, is_held) != is_held && !is_hushed {
-            self.command(if is_held { Command::Press } else { Command::Release });
+        if std::mem::replace(&mut self.is_held, is_held) != is_held {
+            self.command(if is_held { Command::Hold } else { Command::Release });
         }
     }
 

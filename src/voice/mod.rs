@@ -22,6 +22,7 @@ pub use burst::BurstStats;
 pub use codec::{Codec, length};
 pub use cue::Cue;
 pub use receiver::{Playback, Receiver};
+pub use replay::Replay;
 pub use sender::Sender;
 pub use settings::{FrameLength, Settings};
 pub use source::Source;

@@ -3,10 +3,9 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::burst::{AHEAD, Burst, BurstStats, GUARD, SpeakerClock};
+use super::burst::{Burst, BurstStats, GUARD, SpeakerClock};
 use super::codec::{self, Codec};
 use super::jitter::Jitter;
-use super::replay::Replay;
 use super::{MS, Ticks, moment, ticks};
 use crate::Time;
 use crate::wire::{MediaPacket, Ssrc};
@@ -20,9 +19,8 @@ const MAX_EARLY_PACKETS: usize = 64;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Playback {
-    Live(Vec<f32>),
-    Replayed(Vec<f32>),
-    /// The Opus packet of the live sound just given.
+    Sound(Vec<f32>),
+    /// The Opus packet of the sound just given.
     Frame(Ssrc, Vec<u8>),
     /// The last of a burst has been played.
     Finished(Ssrc, BurstStats),
@@ -39,7 +37,6 @@ pub struct Receiver {
     speaker: SpeakerClock,
     /// When the last sound that we gave the speaker ends.
     silent_from: Ticks,
-    replay: Replay,
     played: u64,
 }
 
@@ -53,7 +50,6 @@ impl Receiver {
             jitter: Jitter::default(),
             speaker: SpeakerClock::default(),
             silent_from: 0,
-            replay: Replay::default(),
             played: 0,
         }
     }
@@ -63,22 +59,26 @@ impl Receiver {
         codec::length(&packet.payload).is_some()
     }
 
-    /// The floor has passed to `talker`, or to nobody. What is buffered is still played.
-    pub fn follow(&mut self, now: Time, talker: Option<Ssrc>) {
+    /// The floor has passed to `talker`, or to nobody. What is buffered is still played. True if
+    /// media that was kept early is now played.
+    pub fn follow(&mut self, now: Time, talker: Option<Ssrc>) -> bool {
         if std::mem::replace(&mut self.talker, talker) == talker {
-            return;
+            return false;
         }
         for burst in &mut self.bursts {
             burst.ended = true;
         }
         let oldest = ticks(now.elapsed()) - EARLY;
+        let mut had_early_media = false;
         for (arrival, packet) in std::mem::take(&mut self.early) {
             if Some(packet.ssrc) != talker {
                 self.early.push_back((arrival, packet));
             } else if arrival >= oldest {
                 self.insert(arrival, packet);
+                had_early_media = true;
             }
         }
+        had_early_media
     }
 
     /// Takes a packet that floor control wants played.
@@ -100,18 +100,14 @@ impl Receiver {
         self.speaker = SpeakerClock { dry: ticks(runs_dry.elapsed()), block: ticks(block) };
     }
 
-    /// Replays the last burst, or the one before that being replayed. A live voice comes first.
-    pub fn replay_previous(&mut self) -> bool {
-        self.bursts.is_empty() && self.replay.step_back(self.codec)
+    /// Whether anything is left to play.
+    pub fn is_playing(&self) -> bool {
+        !self.bursts.is_empty()
     }
 
-    pub fn stop_replay(&mut self) {
-        self.replay.stop();
-    }
-
-    /// Whose burst is being replayed, and how many bursts ago that was.
-    pub fn replaying(&self) -> Option<(Ssrc, usize)> {
-        self.replay.playing()
+    /// Ends every burst now, whatever is left of it.
+    pub fn cut_short(&mut self) -> Vec<Playback> {
+        self.bursts.drain(..).map(|burst| Playback::Finished(burst.ssrc, burst.stats)).collect()
     }
 
     /// How many packets have been played, or wait to be.
@@ -130,44 +126,34 @@ impl Receiver {
             if let Some(burst) = self.bursts.front_mut()
                 && let Some(payload) = burst.played.take()
             {
-                self.replay.keep(burst.ssrc, payload.clone());
                 return Some(Playback::Frame(burst.ssrc, payload));
             }
             if self.due()? > now {
                 return None;
             }
             let speaker = SpeakerClock { dry: self.speaker.dry.max(now), ..self.speaker };
-            let (sound, kind): (_, fn(_) -> _) = match self.bursts.front_mut() {
-                Some(burst) if burst.ended && burst.is_empty() => return self.finish(),
-                Some(burst) => {
-                    let before = burst.stats.played;
-                    let sound = burst.pull(speaker, &mut self.jitter);
-                    self.played += u64::from(burst.stats.played - before);
-                    (sound, Playback::Live)
-                }
-                None => (self.replay.pull(), Playback::Replayed),
-            };
+            if let Some(burst) = self.bursts.pop_front_if(|burst| burst.ended && burst.is_empty()) {
+                return Some(Playback::Finished(burst.ssrc, burst.stats));
+            }
+            let burst = self.bursts.front_mut()?;
+            let before = burst.stats.played;
+            let sound = burst.pull(speaker, &mut self.jitter);
+            self.played += u64::from(burst.stats.played - before);
             if !sound.is_empty() {
                 self.silent_from = speaker.dry + sound.len() as Ticks;
                 self.speaker.dry = self.silent_from;
-                return Some(kind(sound));
+                return Some(Playback::Sound(sound));
             }
         }
     }
 
     fn due(&self) -> Option<Ticks> {
-        match self.bursts.front() {
-            Some(burst) if burst.ended && burst.is_empty() => {
+        match self.bursts.front()? {
+            burst if burst.ended && burst.is_empty() => {
                 Some(self.silent_from + if self.bursts.len() > 1 { -GUARD } else { LINGER })
             }
-            Some(burst) => burst.due(self.speaker, &self.jitter),
-            None => self.replay.playing().map(|_| self.speaker.dry - AHEAD),
+            burst => burst.due(self.speaker, &self.jitter),
         }
-    }
-
-    fn finish(&mut self) -> Option<Playback> {
-        self.replay.end_burst();
-        self.bursts.pop_front().map(|burst| Playback::Finished(burst.ssrc, burst.stats))
     }
 
     fn insert(&mut self, arrival: Ticks, packet: MediaPacket) {

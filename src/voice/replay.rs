@@ -2,7 +2,10 @@
 
 use std::collections::VecDeque;
 
+use super::burst::AHEAD;
 use super::codec::{Codec, Decoder};
+use super::{Ticks, moment, ticks};
+use crate::Time;
 use crate::wire::Ssrc;
 
 const BURSTS: usize = 10;
@@ -32,6 +35,8 @@ pub struct Replay {
     /// The newest burst is still being heard.
     open: bool,
     cursor: Option<Cursor>,
+    /// When the speaker will have played all that it has been given.
+    runs_dry: Ticks,
 }
 
 impl Replay {
@@ -78,13 +83,24 @@ impl Replay {
         Some((self.bursts.get(burst)?.ssrc, burst + 1))
     }
 
-    pub fn pull(&mut self) -> Vec<f32> {
+    pub fn set_speaker(&mut self, runs_dry: Time) {
+        self.runs_dry = ticks(runs_dry.elapsed());
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.cursor.as_ref().map(|_| moment(self.runs_dry - AHEAD))
+    }
+
+    /// The next sound, if it is due by `now`.
+    pub fn poll(&mut self, now: Time) -> Option<Vec<f32>> {
+        self.next_deadline().filter(|&due| due <= now)?;
         let sound = self.cursor.as_mut().and_then(|cursor| {
             let payload = self.bursts.get(cursor.burst)?.packets.get(cursor.packet)?;
             cursor.packet += 1;
             Some(cursor.decoder.decode(payload))
         });
         self.cursor.take_if(|_| sound.is_none());
-        sound.unwrap_or_default()
+        self.runs_dry = self.runs_dry.max(ticks(now.elapsed())) + sound.as_ref()?.len() as Ticks;
+        sound
     }
 }

@@ -81,7 +81,7 @@ fn hear(receiver: &mut Receiver, mut arrivals: Vec<(f64, MediaPacket)>) -> Heard
             Some(Playback::Finished(_, stats)) => {
                 return Heard { stats, last_delay: dry.unwrap() - 20.0 - last, ..heard };
             }
-            Some(Playback::Live(sound)) => {
+            Some(Playback::Sound(sound)) => {
                 match dry {
                     None => heard.first_delay = at - first,
                     Some(dry) => heard.gaps += (at - dry).max(0.0).floor(),
@@ -209,17 +209,19 @@ fn an_outage_is_concealed_briefly_and_adds_no_delay() {
 
 #[test]
 fn replay_steps_back_through_a_bounded_store() {
-    let mut receiver = Receiver::new(Codec::Soundless);
-    for burst in 0..15 {
-        hear(&mut receiver, silence(1, f64::from(burst) * 2000.0));
-    }
-    assert_eq!((0..20).take_while(|_| receiver.replay_previous()).count(), 10);
-    hear(&mut receiver, silence(600, 40_000.0));
-    assert!(receiver.replay_previous());
+    let mut replay = Replay::default();
+    let keep = |replay: &mut Replay, seconds| {
+        for (_, packet) in silence(seconds, 0.0) {
+            replay.keep(BOB, packet.payload);
+        }
+        replay.end_burst();
+    };
+    (0..15).for_each(|_| keep(&mut replay, 1));
+    assert_eq!((0..20).take_while(|_| replay.step_back(Codec::Soundless)).count(), 10);
+    keep(&mut replay, 600);
+    assert!(replay.step_back(Codec::Soundless));
     let mut seconds = 0.0;
-    while let Some(Playback::Replayed(sound)) =
-        receiver.next_deadline().and_then(|due| receiver.poll(due))
-    {
+    while let Some(sound) = replay.next_deadline().and_then(|due| replay.poll(due)) {
         seconds += sound.len() as f64 / 48_000.0;
     }
     assert!((300.0..330.0).contains(&seconds), "{seconds}");

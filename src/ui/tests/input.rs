@@ -52,7 +52,7 @@ fn check(strokes: &[Stroke], expected: &[(u64, &str)]) {
 fn one_hold_is_one_burst_on_any_keyboard_and_ends_soon_after_the_repeats() {
     for keyboard in KEYBOARDS {
         let strokes = held(' ', 0, keyboard);
-        check(&strokes, &[(0, "press"), (strokes.last().unwrap().0 + 220, "release")]);
+        check(&strokes, &[(0, "hold"), (strokes.last().unwrap().0 + 220, "release")]);
     }
 }
 
@@ -64,19 +64,8 @@ fn a_quick_second_press_is_not_taken_for_a_repeat() {
         (held(' ', 0, (660, 40)), 2150),
     ] {
         let strokes = [first, held(' ', again, (660, 40))].concat();
-        check(&strokes, &[(0, "press"), (strokes.last().unwrap().0 + 220, "release")]);
+        check(&strokes, &[(0, "hold"), (strokes.last().unwrap().0 + 220, "release")]);
     }
-}
-
-#[test]
-fn a_press_just_after_a_private_call_has_ended_does_not_go_to_the_channel() {
-    let steps = r#"{ at = "100ms", user = "Bob", do = "call Alice" }, { at = "500ms", user = "Alice", do = "answer" },
-        { at = "1s", user = "Bob", do = "hang-up" }"#;
-    let made = requests(
-        &mut Watched::after(1100, steps),
-        &[(1200, ' ', Press), (1300, ' ', Release), (3000, ' ', Press)],
-    );
-    assert_eq!(made, [(1300, "release".into()), (3000, "press".into())]);
 }
 
 #[test]
@@ -89,7 +78,7 @@ fn once_a_release_has_been_seen_a_hold_lasts_until_the_next() {
             (5000, ' ', Release),
             (6000, ' ', Repeat),
         ],
-        &[(0, "press"), (90, "release"), (1000, "press"), (5000, "release")],
+        &[(0, "hold"), (90, "release"), (1000, "hold"), (5000, "release")],
     );
 }
 
@@ -99,7 +88,7 @@ fn a_terminal_that_promises_releases_and_sends_none_still_works() {
     watched.app.spacebar.releases = Releases::Promised;
     assert_eq!(
         requests(&mut watched, &[(0, ' ', Press)]),
-        [(0, "press".into()), (750, "release".into())]
+        [(0, "hold".into()), (750, "release".into())]
     );
     assert_eq!(watched.app.spacebar.releases, Releases::Absent);
 }
@@ -144,22 +133,12 @@ fn typing_a_channels_name_sends_no_voice() {
 fn ptt_does_not_wait_for_the_list_of_devices() {
     let mut watched = Watched::after(0, "");
     let made = requests(&mut watched, &[(0, 'd', Press), (100, ' ', Press), (200, ' ', Release)]);
-    assert_eq!(made, [(100, "press".into()), (200, "release".into())]);
+    assert_eq!(made, [(100, "hold".into()), (200, "release".into())]);
     assert!(watched.app.wants_devices && watched.screen((80, 24)).contains("Looking for them"));
 
     let headset = Listing { id: "usb".into(), name: "Headset".into(), is_default: false };
     watched.app.learn_devices(watched.now, vec![headset], Vec::new());
     assert!(watched.screen((80, 24)).contains("microphone  Headset"));
-}
-
-#[test]
-fn an_emergency_that_ends_a_private_call_can_be_spoken_at_once() {
-    let steps = r#"{ at = "100ms", user = "Bob", do = "call Alice" },
-        { at = "500ms", user = "Alice", do = "answer" },
-        { at = "1s", user = "Alice", do = "alert on" }"#;
-    let strokes = [(1200, ' ', Press), (1300, ' ', Release)];
-    let made = requests(&mut Watched::after(1100, steps), &strokes);
-    assert_eq!(made, [(1200, "press".into()), (1300, "release".into())]);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::Time;
 use crate::wire::{CLOCK_RATE, MediaPacket, Reception, Ssrc};
 
-/// Fewer packets than this give no fraction worth hurrying for.
+/// Fewer packets than this give no fraction worth an early report.
 const ENOUGH: i64 = 25;
 /// A rise in loss that the talker should hear of soon: 4 %, in 256ths.
 const NOTABLE: u8 = 10;
@@ -42,7 +42,7 @@ impl Statistics {
         self.transit = transit;
     }
 
-    pub fn has_news(&self) -> bool {
+    pub fn has_worsened(&self) -> bool {
         self.expected >= ENOUGH && self.fraction().saturating_sub(self.reported_fraction) >= NOTABLE
     }
 

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BurstStats, CallStatus, Ending};
+use super::call_status::{CallStatus, Ending};
 use crate::floor::{Rank, Rule, StateName, Verdict};
-use crate::wire::{CallType, Cause, FloorMessage, Party, Position, Ssrc, UserId};
+use crate::voice::BurstStats;
+use crate::wire::{CallType, Cause, FloorMessage, MediaPacket, Party, Position, Ssrc, UserId};
 
 /// Something that happened. `docs/scripting.md` gives the keys of each.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -23,7 +24,8 @@ pub enum Event {
         channel_id: String,
         keyed: bool,
     },
-    /// The floor state changed, on the `basis` of a clause or a recovery rule.
+    /// The floor state changed, on the `basis` of a clause or a recovery rule; or PTT has
+    /// `resumed` working the channel after a private call.
     #[non_exhaustive]
     State { from: StateName, to: StateName, basis: String },
     /// The voice being played changed, or more was learnt of it.
@@ -143,6 +145,12 @@ pub enum Event {
 impl Event {
     pub(crate) fn warning(message: impl Into<String>) -> Self {
         Self::Warning { message: message.into() }
+    }
+
+    /// The event for `packet`, if it is one that logs align their clocks by.
+    pub(crate) fn sync(direction: Direction, packet: &MediaPacket) -> Option<Self> {
+        let event = Self::Sync { direction, ssrc: packet.ssrc, timestamp: packet.timestamp };
+        (packet.marker || packet.sequence.0.is_multiple_of(256)).then_some(event)
     }
 }
 

@@ -1,8 +1,7 @@
-//! What passes between a radio and its driver.
+//! Datagrams, and the ports that they pass through.
 
 use std::net::SocketAddrV4;
 
-use super::{Cue, Event};
 use crate::wire::{CALL_PORT, Ssrc};
 
 /// What a UDP port carries.
@@ -33,8 +32,12 @@ impl Port {
         }
     }
 
-    pub(crate) fn is_private(self) -> bool {
-        matches!(self, Self::PrivateMedia | Self::PrivateFloor)
+    pub(crate) fn line(self) -> Line {
+        if matches!(self, Self::PrivateMedia | Self::PrivateFloor) {
+            Line::Private
+        } else {
+            Line::Channel
+        }
     }
 
     pub(crate) fn is_media(self) -> bool {
@@ -45,6 +48,23 @@ impl Port {
     pub(crate) fn sender_of(self, datagram: &[u8]) -> Option<Ssrc> {
         let offset = (self != Self::Call).then_some(if self.is_media() { 8 } else { 4 })?;
         Some(Ssrc(u32::from_be_bytes(*datagram.get(offset..)?.first_chunk()?)))
+    }
+}
+
+/// Whom a session's voice and floor control are shared with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Line {
+    Channel,
+    Private,
+}
+
+impl Line {
+    pub fn media_port(self) -> Port {
+        if self == Self::Private { Port::PrivateMedia } else { Port::Media }
+    }
+
+    pub fn floor_port(self) -> Port {
+        if self == Self::Private { Port::PrivateFloor } else { Port::Floor }
     }
 }
 
@@ -82,32 +102,4 @@ impl Origin {
     pub fn unicast(port: Port, address: SocketAddrV4) -> Self {
         Self { port, address, is_unicast: true }
     }
-}
-
-/// An output of a [`Radio`](super::Radio).
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Effect {
-    /// Send this.
-    Send(Datagram),
-    /// Tell the user, a script or a log.
-    Event(Event),
-    /// Play this voice after what is already waiting: mono, at 48 kHz.
-    Play(Vec<f32>),
-    /// An Opus packet that was played or sent, for a recording.
-    #[non_exhaustive]
-    Frame {
-        /// Whose voice it is.
-        ssrc: Ssrc,
-        /// The packet.
-        payload: Vec<u8>,
-    },
-    /// Sound this tone over the voice.
-    #[non_exhaustive]
-    Cue {
-        /// Which one.
-        cue: Cue,
-        /// The factor to scale it by.
-        gain: f32,
-    },
 }

@@ -1,11 +1,20 @@
 //! The members of a channel, learnt from their RTCP reports, and our own reports to them.
 
+mod names;
+mod pacing;
+mod reception;
+#[cfg(test)]
+mod tests;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
-use super::pacing::Pacing;
-use super::reception::Statistics;
+use tracing::debug;
+
+use self::pacing::Pacing;
+use self::reception::Statistics;
+use crate::effect::{Effect, Event, Port};
 use crate::time::{Time, ms};
 use crate::wire::{MediaPacket, Party, Priority, Report, Ssrc, UserId, printable};
 
@@ -32,19 +41,11 @@ pub struct Member {
     statistics: Statistics,
 }
 
-/// A user's first client joined, or its last one left.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Change {
-    pub user: UserId,
-    pub name: String,
-    pub present: bool,
-}
-
 #[derive(Debug)]
 pub struct Roster {
     /// At most [`Report::MAX_CHANNEL`] octets.
-    pub channel: String,
-    pub call_port: Option<u16>,
+    channel: String,
+    call_port: Option<u16>,
     me: Party,
     name: String,
     note: Option<String>,
@@ -54,8 +55,8 @@ pub struct Roster {
     /// The members in the order that they came.
     arrivals: VecDeque<Ssrc>,
     clients_of: BTreeMap<UserId, usize>,
-    /// The sources that our next report tells of: talkers, and newcomers.
-    owed: Vec<Ssrc>,
+    /// The sources that get a block in our next report: talkers, and newcomers.
+    to_report_on: Vec<Ssrc>,
     pacing: Pacing,
 }
 
@@ -72,9 +73,23 @@ impl Roster {
             confirmed: 0,
             arrivals: VecDeque::new(),
             clients_of: BTreeMap::new(),
-            owed: Vec::new(),
+            to_report_on: Vec::new(),
             pacing: Pacing::new(now, random),
         }
+    }
+
+    pub fn me(&self) -> &Party {
+        &self.me
+    }
+
+    pub fn channel(&self) -> &str {
+        &self.channel
+    }
+
+    /// What our reports say of where we are.
+    pub fn set_channel(&mut self, channel: &str, call_port: Option<u16>) {
+        self.channel = truncated(channel, Report::MAX_CHANNEL);
+        self.call_port = call_port;
     }
 
     pub fn members(&self) -> impl ExactSizeIterator<Item = (Ssrc, &Member)> {
@@ -92,13 +107,13 @@ impl Roster {
 
     pub fn set_priority(&mut self, now: Time, priority: Priority) {
         if std::mem::replace(&mut self.priority, priority) != priority {
-            self.hurry(now);
+            self.report_soon(now);
         }
     }
 
     /// Has our next report go out soon.
-    pub fn hurry(&mut self, now: Time) {
-        self.pacing.hurry(now, self.size());
+    pub fn report_soon(&mut self, now: Time) {
+        self.pacing.report_soon(now, self.size());
     }
 
     pub fn set_note(&mut self, now: Time, note: Option<String>) {
@@ -107,7 +122,7 @@ impl Roster {
     }
 
     /// Forgets everyone, and greets the channel as a newcomer.
-    pub fn restart(&mut self, now: Time, ssrc: Ssrc) -> Vec<Change> {
+    pub fn restart(&mut self, now: Time, ssrc: Ssrc) -> Vec<Effect> {
         self.me.ssrc = ssrc;
         self.pacing.greet(now);
         self.remove_where(|_| true)
@@ -119,15 +134,16 @@ impl Roster {
         report: &Report,
         from: Ipv4Addr,
         octets: usize,
-    ) -> Vec<Change> {
+    ) -> Vec<Effect> {
         self.pacing.note_size(octets);
         let is_known = self.get(report.sender).is_some_and(|member| member.user == report.user);
         if report.bye || report.channel.as_ref().is_some_and(|channel| *channel != self.channel) {
+            debug!(sender = %report.sender, report.bye, ?report.channel, "not on this channel");
             return Vec::from_iter(if is_known { self.remove(report.sender) } else { None });
         }
         let name = printable(report.name.as_deref().unwrap_or(report.user.short()));
-        let changes = if is_known { Vec::new() } else { self.admit(now, report, &name) };
-        let Some(member) = self.members.get_mut(&report.sender) else { return changes };
+        let mut effects = if is_known { Vec::new() } else { self.admit(now, report, &name) };
+        let Some(member) = self.members.get_mut(&report.sender) else { return effects };
         if is_known && !std::mem::replace(&mut member.is_confirmed, true) {
             self.confirmed += 1;
         }
@@ -140,21 +156,25 @@ impl Roster {
             member.hears_us = true;
             member.loss_percent = (ours.highest_sequence != 0).then_some(percent);
         }
-        if report.hello {
-            self.owe(report.sender);
-            self.hurry(now);
+        if let Some(text) = report.note.clone() {
+            let party = Party { ssrc: report.sender, user: report.user.clone() };
+            effects.push(Event::Note { party, name: member.name.clone(), text }.into());
         }
-        changes
+        if report.hello {
+            self.report_on(report.sender);
+            self.report_soon(now);
+        }
+        effects
     }
 
     pub fn hear_media(&mut self, now: Time, packet: &MediaPacket) {
         let Some(member) = self.members.get_mut(&packet.ssrc) else { return };
         member.last_heard = now;
         member.statistics.note(now, packet);
-        if member.statistics.has_news() {
-            self.hurry(now);
+        if member.statistics.has_worsened() {
+            self.report_soon(now);
         }
-        self.owe(packet.ssrc);
+        self.report_on(packet.ssrc);
     }
 
     pub fn next_deadline(&self) -> Time {
@@ -162,21 +182,21 @@ impl Roster {
     }
 
     /// Our report if one is due, and those who have timed out.
-    pub fn advance(&mut self, now: Time) -> Option<(Vec<u8>, Vec<Change>)> {
+    pub fn advance(&mut self, now: Time) -> Vec<Effect> {
         if now < self.pacing.due() {
-            return None;
+            return Vec::new();
         }
         let timeout = self.pacing.interval(self.size()) * MISSED_INTERVALS;
         let gone = self.remove_where(|member| now - member.last_heard > timeout);
         let datagram = self.report(false).emit();
         self.pacing.note_size(datagram.len());
         self.pacing.sent(now, self.size());
-        Some((datagram, gone))
+        [Effect::send(Port::Report, datagram)].into_iter().chain(gone).collect()
     }
 
     /// The report that says that we are leaving.
-    pub fn bye(&mut self) -> Vec<u8> {
-        self.report(true).emit()
+    pub fn bye(&mut self) -> Vec<Effect> {
+        vec![Effect::send(Port::Report, self.report(true).emit())]
     }
 
     /// RFC 3550 §6.2.1: a source that has reported only once does not count.
@@ -186,7 +206,7 @@ impl Roster {
 
     /// In a full roster, a newcomer displaces the earliest member that has reported only once; or
     /// else, as good as at random, one that has gone quiet.
-    fn make_way(&mut self, now: Time, newcomer: Ssrc) -> Option<Ssrc> {
+    fn displaced_by(&mut self, now: Time, newcomer: Ssrc) -> Option<Ssrc> {
         while let Some(earliest) = self.arrivals.pop_front() {
             if self.get(earliest).is_some_and(|member| !member.is_confirmed) {
                 return Some(earliest);
@@ -196,26 +216,31 @@ impl Roster {
         (now - member.last_heard > STALE).then_some(neighbour)
     }
 
-    fn admit(&mut self, now: Time, report: &Report, name: &str) -> Vec<Change> {
-        let mut changes = Vec::from_iter(self.remove(report.sender));
+    fn admit(&mut self, now: Time, report: &Report, name: &str) -> Vec<Effect> {
+        let mut effects = Vec::from_iter(self.remove(report.sender));
         if self.members.len() >= CAPACITY {
-            let Some(displaced) = self.make_way(now, report.sender) else { return changes };
-            changes.extend(self.remove(displaced));
+            let Some(displaced) = self.displaced_by(now, report.sender) else { return effects };
+            effects.extend(self.remove(displaced));
         }
         if self.arrivals.len() >= CAPACITY {
             self.arrivals.pop_front();
         }
         self.arrivals.push_back(report.sender);
-        self.owe(report.sender);
+        self.report_on(report.sender);
         let user = report.user.clone();
         let name = name.to_owned();
         let clients = self.clients_of.entry(user.clone()).or_default();
         *clients += 1;
-        changes.extend((*clients == 1).then(|| Change {
-            user: user.clone(),
-            name: name.clone(),
-            present: true,
-        }));
+        // Events tell of users, so a second client of one is not announced.
+        if *clients == 1 {
+            if user == self.me.user {
+                let clash =
+                    "has your ID too, so you cannot call each other; give each radio its own";
+                effects.push(Event::warning(format!("{name} {clash}")).into());
+            }
+            effects
+                .push(Event::Peer { user: user.clone(), name: name.clone(), present: true }.into());
+        }
         let member = Member {
             user,
             name,
@@ -228,19 +253,19 @@ impl Roster {
             statistics: Statistics::default(),
         };
         self.members.insert(report.sender, member);
-        changes
+        effects
     }
 
-    fn owe(&mut self, ssrc: Ssrc) {
-        if self.owed.len() < Report::MAX_RECEPTIONS && !self.owed.contains(&ssrc) {
-            self.owed.push(ssrc);
+    fn report_on(&mut self, ssrc: Ssrc) {
+        if self.to_report_on.len() < Report::MAX_RECEPTIONS && !self.to_report_on.contains(&ssrc) {
+            self.to_report_on.push(ssrc);
         }
     }
 
     fn report(&mut self, bye: bool) -> Report {
         let block = |ssrc| Some(self.members.get_mut(&ssrc)?.statistics.report(ssrc));
         Report {
-            receptions: self.owed.drain(..).filter_map(block).collect(),
+            receptions: self.to_report_on.drain(..).filter_map(block).collect(),
             sender: self.me.ssrc,
             user: self.me.user.clone(),
             name: Some(self.name.clone()),
@@ -253,20 +278,20 @@ impl Roster {
         }
     }
 
-    fn remove_where(&mut self, is_gone: impl Fn(&Member) -> bool) -> Vec<Change> {
+    fn remove_where(&mut self, is_gone: impl Fn(&Member) -> bool) -> Vec<Effect> {
         let gone: Vec<_> =
             self.members().filter(|(_, member)| is_gone(member)).map(|(ssrc, _)| ssrc).collect();
         gone.into_iter().filter_map(|ssrc| self.remove(ssrc)).collect()
     }
 
-    fn remove(&mut self, ssrc: Ssrc) -> Option<Change> {
+    fn remove(&mut self, ssrc: Ssrc) -> Option<Effect> {
         let Member { user, name, is_confirmed, .. } = self.members.remove(&ssrc)?;
         self.confirmed -= usize::from(is_confirmed);
         let clients = self.clients_of.get_mut(&user)?;
         *clients -= 1;
         (*clients == 0).then(|| {
             self.clients_of.remove(&user);
-            Change { user, name, present: false }
+            Event::Peer { user, name, present: false }.into()
         })
     }
 }

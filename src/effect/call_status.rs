@@ -55,7 +55,7 @@ impl std::fmt::Display for Ending {
 }
 
 impl Ending {
-    pub(super) fn of(refusal: Refusal) -> Self {
+    pub(crate) fn of(refusal: Refusal) -> Self {
         match refusal {
             Refusal::Declined => Self::Declined,
             Refusal::Busy => Self::Busy,

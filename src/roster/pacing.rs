@@ -18,8 +18,8 @@ const BETWEEN_HELLOS: Duration = ms(600);
 /// together than that.
 const SPREAD_EACH: Duration = ms(20);
 const MAX_SPREAD: Duration = ms(400);
-/// In a larger group nobody hurries, since all would do so at once.
-const MAX_HURRYING: usize = 256;
+/// In a larger group nobody reports early, since all would do so at once.
+const MAX_REPORTING_EARLY: usize = 256;
 
 #[derive(Debug)]
 pub struct Pacing {
@@ -28,7 +28,7 @@ pub struct Pacing {
     hellos_left: u8,
     last: Time,
     due: Time,
-    hurried: bool,
+    is_early: bool,
 }
 
 impl Pacing {
@@ -39,7 +39,7 @@ impl Pacing {
             hellos_left: HELLOS,
             last: now,
             due: now,
-            hurried: true,
+            is_early: true,
         }
     }
 
@@ -65,16 +65,16 @@ impl Pacing {
     pub fn greet(&mut self, now: Time) {
         self.hellos_left = HELLOS;
         self.due = now;
-        self.hurried = true;
+        self.is_early = true;
     }
 
     pub fn send_now(&mut self, now: Time) {
         self.due = now;
     }
 
-    pub fn hurry(&mut self, now: Time, members: usize) {
-        if !self.hurried && members <= MAX_HURRYING {
-            self.hurried = true;
+    pub fn report_soon(&mut self, now: Time, members: usize) {
+        if !self.is_early && members <= MAX_REPORTING_EARLY {
+            self.is_early = true;
             let spread = MAX_SPREAD.min(SPREAD_EACH * (members as u32 + 1));
             self.due =
                 self.due.min(now.max(self.last + spread) + spread.mul_f64(self.random.f64()));
@@ -84,7 +84,7 @@ impl Pacing {
     pub fn sent(&mut self, now: Time, members: usize) {
         self.hellos_left = self.hellos_left.saturating_sub(1);
         let regular = self.interval(members).mul_f64(0.5 + self.random.f64());
-        self.hurried = false;
+        self.is_early = false;
         self.last = now;
         self.due = now + if self.is_greeting() { BETWEEN_HELLOS } else { regular };
     }

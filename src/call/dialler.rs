@@ -1,0 +1,42 @@
+//! Finds whom the user means to call.
+
+use std::net::SocketAddrV4;
+use std::time::Duration;
+
+use crate::roster::Roster;
+use crate::time::{Time, ms};
+use crate::wire::UserId;
+
+/// Just after joining, the roster takes this long to fill.
+const PATIENCE: Duration = ms(1000);
+
+/// A call that waits for its callee to appear in the roster.
+#[derive(Debug)]
+pub struct Dialler {
+    whom: String,
+    pub deadline: Time,
+}
+
+impl Dialler {
+    pub fn new(now: Time, whom: &str) -> Self {
+        Self { whom: whom.to_owned(), deadline: now + PATIENCE }
+    }
+
+    /// The callee and its address, or why there is none. Unset while it may yet appear.
+    pub fn find(
+        &self,
+        now: Time,
+        roster: &Roster,
+    ) -> Option<Result<(UserId, SocketAddrV4), String>> {
+        let whom = &self.whom;
+        Some(match &roster.callees(whom)[..] {
+            [] if now < self.deadline => return None,
+            [] => Err(format!("nobody called {whom:?} can be called on this channel")),
+            [callee] => Ok(callee.clone()),
+            several => {
+                let ids: Vec<_> = several.iter().map(|(user, _)| user.as_str()).collect();
+                Err(format!("{whom:?} could be any of {}; call one by its ID", ids.join(", ")))
+            }
+        })
+    }
+}

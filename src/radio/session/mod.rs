@@ -1,0 +1,325 @@
+//! One channel or call: a floor participant, and the voice that it lets in and out.
+//!
+//! A session knows nothing of other sessions, or of addresses. It reads the roster only for names.
+
+mod listener;
+mod press;
+mod queue_view;
+mod reasons;
+#[cfg(test)]
+mod tests;
+
+use std::time::Duration;
+
+use tracing::debug;
+
+use self::listener::Listener;
+use self::press::Presses;
+use self::queue_view::QueueView;
+use super::snapshot::{Holder, Transition};
+use super::switchboard::Audible;
+use crate::effect::{Direction, Effect, Event, Line, Outcome};
+use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
+use crate::roster::Roster;
+use crate::time::{Time, earliest};
+use crate::voice::{self, Cue, Sender};
+use crate::wire::{FloorMessage, MediaPacket, Party, Position, Priority, Ssrc, UserId};
+
+#[derive(Debug)]
+pub struct Session {
+    line: Line,
+    floor: Participant,
+    last_change: Option<Transition>,
+    presses: Presses,
+    queue: QueueView,
+    sender: Sender,
+    /// When our own voice began to go out.
+    sending: Option<Time>,
+    listener: Listener,
+}
+
+impl Session {
+    pub fn new(
+        line: Line,
+        floor: Participant,
+        voice: voice::Settings,
+        random: &mut fastrand::Rng,
+    ) -> Self {
+        Self {
+            line,
+            listener: Listener::new(voice.codec),
+            sender: Sender::new(floor.party().ssrc, voice, random),
+            floor,
+            last_change: None,
+            presses: Presses::default(),
+            queue: QueueView::default(),
+            sending: None,
+        }
+    }
+
+    /// Goes on with a fresh floor participant, on another channel or as another source.
+    pub fn restart(&mut self, me: Party, settings: floor::Settings) {
+        self.sender.restart(me.ssrc);
+        self.floor = Participant::new(me, settings);
+    }
+
+    /// Gives floor control an input from the user or from call control.
+    pub fn handle(&mut self, now: Time, input: &Input, roster: &Roster) -> Vec<Effect> {
+        let decided = self.floor.handle(now, input);
+        self.carry_out(now, decided, None, roster)
+    }
+
+    /// TS 24.380 §7.2.3.2.2 gives the caller the floor, but its PTT is up, so it lets go.
+    pub fn originate(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
+        let mut decided = self.floor.handle(now, &Input::CallOriginated(CallKind::Private));
+        decided.retain(|effect| *effect != floor::Effect::Offered);
+        decided.extend(self.floor.handle(now, &Input::Cancel));
+        self.carry_out(now, decided, None, roster)
+    }
+
+    /// `count` numbers the presses of all sessions.
+    pub fn press(&mut self, now: Time, count: &mut u32, roster: &Roster) -> Vec<Effect> {
+        self.presses.begin(now, count);
+        self.handle(now, &Input::Press, roster)
+    }
+
+    pub fn set_rank(&mut self, now: Time, rank: Rank, roster: &Roster) -> Vec<Effect> {
+        let changes_burst = self.sending.is_some() && self.floor.rank().call_type != rank.call_type;
+        let decided = self.floor.handle(now, &Input::Rank(rank));
+        let mut effects = Vec::from_iter(changes_burst.then(|| self.sending_event()));
+        effects.extend(self.carry_out(now, decided, None, roster));
+        effects
+    }
+
+    pub fn hear_message(
+        &mut self,
+        now: Time,
+        message: FloorMessage,
+        roster: &Roster,
+    ) -> Vec<Effect> {
+        let mut effects = vec![self.note_message(Direction::Received, message.clone())];
+        effects.extend(self.handle(now, &Input::Message(message), roster));
+        effects
+    }
+
+    pub fn hear_media(&mut self, now: Time, packet: MediaPacket, roster: &Roster) -> Vec<Effect> {
+        let decided = self.floor.handle(now, &Input::Media(packet.ssrc));
+        self.carry_out(now, decided, Some(packet), roster)
+    }
+
+    pub fn advance(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
+        let decided = self.floor.advance(now);
+        self.carry_out(now, decided, None, roster)
+    }
+
+    /// Sends the speech that is ready, and plays what is due of those who are `audible`.
+    pub fn move_speech(&mut self, now: Time, audible: Audible, roster: &Roster) -> Vec<Effect> {
+        let mut effects = Vec::new();
+        self.sender.advance(now);
+        while self.sending.is_some()
+            && let Some(packet) = self.sender.take_packet()
+        {
+            effects.push(Effect::send(self.line.media_port(), packet.emit()));
+            effects.extend(Event::sync(Direction::Sent, &packet).map(Effect::from));
+            effects.push(Effect::Frame { ssrc: packet.ssrc, payload: packet.payload });
+            effects.extend(self.handle(now, &Input::MediaSent, roster));
+        }
+        if self.sender.is_drained(now) {
+            effects.extend(self.handle(now, &Input::Drained, roster));
+        }
+        let user_of = |ssrc| user_of(ssrc, &self.floor, roster);
+        let is_free = matches!(self.floor.state(), StateName::Silence | StateName::StartStop);
+        effects.extend(self.listener.set_audible(now, audible, self.floor.talker(), &user_of));
+        effects.extend(self.listener.advance(now, is_free, &user_of));
+        effects
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        earliest([
+            self.floor.next_deadline(),
+            self.sender.next_deadline(),
+            self.listener.next_deadline(),
+        ])
+    }
+
+    pub fn floor(&self) -> &Participant {
+        &self.floor
+    }
+
+    pub fn limit(&mut self, user: UserId, highest: Priority) {
+        self.floor.limit(user, highest);
+    }
+
+    pub fn sender(&self) -> &Sender {
+        &self.sender
+    }
+
+    /// For the microphone's sound and settings. Only floor control lets any of it out.
+    pub fn sender_mut(&mut self) -> &mut Sender {
+        &mut self.sender
+    }
+
+    pub fn listener(&self) -> &Listener {
+        &self.listener
+    }
+
+    pub fn set_speaker(&mut self, runs_dry: Time, block: Duration) {
+        self.listener.set_speaker(runs_dry, block);
+    }
+
+    pub fn sending_since(&self) -> Option<Time> {
+        self.sending
+    }
+
+    pub fn last_change(&self) -> Option<Transition> {
+        self.last_change
+    }
+
+    pub fn position_of(&self, waiter: Ssrc) -> Option<Position> {
+        self.queue.position(waiter)
+    }
+
+    pub fn forget_waiter(&mut self, waiter: Ssrc) {
+        self.queue.remove(waiter);
+    }
+
+    pub fn holder(&self, roster: &Roster) -> Option<Holder> {
+        let talker = self.floor.holder()?;
+        let announced = roster.get(talker.ssrc).and_then(|member| member.priority);
+        Some(Holder {
+            ssrc: talker.ssrc,
+            name: roster.name_of(talker.ssrc, talker.user.as_ref()),
+            call_type: talker.rank().call_type,
+            priority: announced.or(talker.priority),
+            since: self.listener.since(),
+        })
+    }
+
+    /// Turns what floor control `decided` into effects. `media` is the packet that it decided on.
+    fn carry_out(
+        &mut self,
+        now: Time,
+        decided: Vec<floor::Effect>,
+        mut media: Option<MediaPacket>,
+        roster: &Roster,
+    ) -> Vec<Effect> {
+        let mut effects = Vec::new();
+        for decision in decided {
+            effects.extend(self.interpret(now, decision, &mut media, roster));
+        }
+        if let Some(packet) = media {
+            debug!(sender = %packet.ssrc, "ignored voice: its sender does not have the floor");
+            if !self.floor.settings().strict {
+                self.listener.keep_early(now, packet);
+            }
+        }
+        effects.extend(self.gate_speech(now));
+        effects
+    }
+
+    fn interpret(
+        &mut self,
+        now: Time,
+        decision: floor::Effect,
+        media: &mut Option<MediaPacket>,
+        roster: &Roster,
+    ) -> Vec<Effect> {
+        use floor::Effect as Floor;
+        let (event, outcome, cue) = match decision {
+            Floor::Send(message) => {
+                let datagram = Effect::send(self.line.floor_port(), message.emit());
+                return vec![datagram, self.note_message(Direction::Sent, message)];
+            }
+            Floor::Play => {
+                return media.take().map_or(Vec::new(), |packet| self.listener.play(now, packet));
+            }
+            Floor::Talker(talker) => {
+                talker.iter().for_each(|talker| self.queue.remove(talker.ssrc));
+                return self
+                    .listener
+                    .follow(now, talker, &|ssrc| user_of(ssrc, &self.floor, roster));
+            }
+            // A channel outlasts T230, and the radio ends a private call that has reached it.
+            Floor::Inactive => return Vec::new(),
+            Floor::Changed { from, to, basis } => {
+                if matches!(to, StateName::Silence | StateName::StartStop) {
+                    self.queue.clear();
+                }
+                self.last_change = Some(Transition { from, to, basis });
+                (Event::State { from, to, basis: basis.to_string() }, None, None)
+            }
+            Floor::Queued(position) if self.presses.is_undecided() => {
+                (Event::Queued { position }, Some(Outcome::Queued), Some(Cue::Queued))
+            }
+            Floor::Queued(position) => (Event::Queued { position }, None, None),
+            Floor::Offered => (Event::Offered, None, Some(Cue::YourTurn)),
+            Floor::Denied(cause) => {
+                let reason =
+                    reasons::why_denied(cause, self.holder(roster).as_ref(), self.floor.rank());
+                (Event::Denied { cause, reason }, Some(Outcome::Denied), Some(Cue::Denied))
+            }
+            Floor::Preempted(by) => {
+                let name = roster.name_of(by.party.ssrc, Some(&by.party.user));
+                let reason = reasons::why_cut_off(&name, by.rank(), self.floor.rank());
+                let event = Event::Preempted { rank: by.rank(), by: by.party, reason };
+                (event, Some(Outcome::Preempted), Some(Cue::Preempted))
+            }
+            Floor::TimeNearlyUp => (Event::TimeNearlyUp, None, Some(Cue::TimeNearlyUp)),
+            Floor::TimeUp => (Event::TimeUp, None, Some(Cue::Preempted)),
+            Floor::Ruled { request, against, verdict } => (
+                Event::Ruling { request: request.rank(), from: request.party, against, verdict },
+                None,
+                None,
+            ),
+            Floor::Recovered(rule) => (Event::Recovery { rule }, None, None),
+        };
+        let press = outcome.and_then(|outcome| self.presses.reach(now, outcome, self.floor.rank()));
+        [Some(event.into()), press, cue.map(Effect::from)].into_iter().flatten().collect()
+    }
+
+    /// Brings the sender, and the press being followed, into line with floor control.
+    fn gate_speech(&mut self, now: Time) -> Vec<Effect> {
+        let speech = self.floor.speech();
+        match speech {
+            Speech::Discard => self.sender.close(),
+            Speech::Hold | Speech::Send => self.sender.open(now, self.floor.is_pressed()),
+        }
+        let mut effects = Vec::new();
+        let is_sending = speech == Speech::Send;
+        if is_sending != self.sending.is_some() {
+            self.sending = is_sending.then_some(now);
+            effects.push(self.sending_event());
+            if is_sending {
+                effects.extend(self.presses.reach(now, Outcome::Granted, self.floor.rank()));
+                effects.push(Cue::GoAhead.into());
+            }
+        }
+        let has_claim = matches!(
+            self.floor.state(),
+            StateName::PendingRequest | StateName::Queued | StateName::HasPermission
+        );
+        if !has_claim && !self.floor.is_pressed() && self.presses.is_open() {
+            effects.extend(self.presses.reach(now, Outcome::Abandoned, self.floor.rank()));
+        }
+        effects
+    }
+
+    fn sending_event(&self) -> Effect {
+        let call_type = self.floor.rank().call_type;
+        Event::Sending {
+            active: self.sending.is_some(),
+            call_type,
+            private: self.line == Line::Private,
+        }
+        .into()
+    }
+
+    fn note_message(&mut self, direction: Direction, message: FloorMessage) -> Effect {
+        self.queue.overhear(&message);
+        Event::Floor { direction, call_type: message.indicator.call_type(), message }.into()
+    }
+}
+
+fn user_of(ssrc: Ssrc, floor: &Participant, roster: &Roster) -> Option<UserId> {
+    floor.describe(ssrc).user.or_else(|| Some(roster.get(ssrc)?.user.clone()))
+}

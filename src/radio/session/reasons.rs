@@ -1,0 +1,50 @@
+//! Why the floor went to someone else, in words.
+
+use crate::floor::Rank;
+use crate::radio::snapshot::Holder;
+use crate::wire::{CallType, Cause, Priority};
+
+impl Holder {
+    /// Why a request of rank `ours` does not displace it.
+    pub(crate) fn contrast(&self, ours: Rank) -> String {
+        contrast(&self.name, self.call_type, self.priority, ours)
+    }
+}
+
+fn contrast(name: &str, call_type: CallType, priority: Option<Priority>, ours: Rank) -> String {
+    match priority {
+        _ if call_type == CallType::Emergency => format!("{name} has an emergency"),
+        _ if call_type.urgency() > ours.call_type.urgency() => {
+            format!("{name} is calling in imminent peril")
+        }
+        Some(theirs) if theirs > ours.priority => {
+            format!("{name} has priority {theirs}, yours is {}", ours.priority)
+        }
+        Some(theirs)
+            if theirs == ours.priority && call_type.urgency() == ours.call_type.urgency() =>
+        {
+            format!("{name} was first, and you both have priority {theirs}")
+        }
+        _ => format!("{name} has the floor"),
+    }
+}
+
+pub fn why_denied(cause: Cause, holder: Option<&Holder>, ours: Rank) -> String {
+    let name = holder.map_or("Someone", |holder| &holder.name);
+    let obstacle =
+        holder.map_or("Someone else has the floor".into(), |holder| holder.contrast(ours));
+    match cause {
+        Cause::RECEIVE_ONLY => format!("{name} is broadcasting, and listeners cannot ask"),
+        Cause::QUEUE_FULL => format!("The queue is full. {obstacle}"),
+        Cause::FLOOR_TAKEN => obstacle,
+        Cause(other) => format!("{name} refused with cause {other}"),
+    }
+}
+
+pub fn why_cut_off(name: &str, theirs: Rank, ours: Rank) -> String {
+    if theirs.preempts(ours) {
+        contrast(name, theirs.call_type, Some(theirs.priority), ours)
+    } else {
+        format!("{name} was talking at the same time, and won the tie")
+    }
+}

@@ -1,0 +1,62 @@
+use super::*;
+use crate::effect::Port;
+use crate::testing::{roster, user, voice_packet};
+use crate::time::ms;
+use crate::voice::Source;
+use crate::wire::{Body, CallType, Indicator};
+
+const BOB: Ssrc = Ssrc(2);
+
+fn session(line: Line) -> Session {
+    let floor =
+        Participant::new(Party { ssrc: Ssrc(1), user: user("alice") }, floor::Settings::default());
+    let voice = voice::Settings { source: Source::Silence, ..voice::Settings::default() };
+    Session::new(line, floor, voice, &mut fastrand::Rng::with_seed(1))
+}
+
+fn run_for(session: &mut Session, milliseconds: u64, audible: Audible) -> Vec<Effect> {
+    let step =
+        |now| [session.advance(now, &roster()), session.move_speech(now, audible, &roster())];
+    (0..milliseconds).map(|at| Time::ZERO + ms(at)).flat_map(step).flatten().collect()
+}
+
+#[test]
+fn voice_leaves_on_its_own_line_and_only_once_the_floor_is_won() {
+    for line in [Line::Channel, Line::Private] {
+        let mut session = session(line);
+        session.press(Time::ZERO, &mut 0, &roster());
+        let port = |effect| if let Effect::Send(sent) = effect { Some(sent.port) } else { None };
+        let ports: Vec<Port> =
+            run_for(&mut session, 130, Audible::Everyone).into_iter().filter_map(port).collect();
+        // Two more requests and the Taken, and then the speech since the press.
+        assert_eq!(ports, [&[line.floor_port(); 3][..], &[line.media_port(); 6]].concat());
+    }
+}
+
+#[test]
+fn only_those_who_are_audible_are_played() {
+    let is_played = |audible, call_type| {
+        let mut session = session(Line::Channel);
+        session.move_speech(Time::ZERO, audible, &roster());
+        let mut taken = FloorMessage::new(BOB, user("bob"), Body::Taken);
+        taken.indicator = Indicator::new(call_type, true);
+        session.hear_message(Time::ZERO, taken, &roster());
+        session.hear_media(Time::ZERO, voice_packet(BOB, 0), &roster());
+        run_for(&mut session, 50, audible).iter().any(|effect| matches!(effect, Effect::Play(_)))
+    };
+    let played = [Audible::Everyone, Audible::Emergencies, Audible::Nobody].map(|audible| {
+        [CallType::Normal, CallType::Emergency].map(|kind| is_played(audible, kind))
+    });
+    assert_eq!(played, [[true, true], [false, true], [false, false]]);
+}
+
+#[test]
+fn r3_media_that_overtakes_a_grant_is_played_and_reported() {
+    let mut session = session(Line::Channel);
+    session.hear_media(Time::ZERO, voice_packet(Ssrc(3), 0), &roster());
+    session.hear_media(Time::ZERO + ms(90), voice_packet(BOB, 0), &roster());
+    let taken = FloorMessage::new(BOB, user("bob"), Body::Taken);
+    let effects = session.hear_message(Time::ZERO + ms(100), taken, &roster());
+    assert!(effects.contains(&Event::Recovery { rule: floor::Rule::R3 }.into()));
+    assert_eq!(session.listener().packets_played(), 2);
+}

@@ -1,0 +1,56 @@
+//! What a radio calls the others, and whom a name means. Every name is safe to print.
+
+use std::cmp::Reverse;
+use std::net::SocketAddrV4;
+
+use super::{Member, Roster};
+use crate::wire::{Ssrc, UserId, printable};
+
+impl Roster {
+    /// More than any screen lists.
+    pub const LISTED: usize = 100;
+
+    pub fn own_name(&self) -> String {
+        printable(&self.name)
+    }
+
+    /// `user` is whom floor control takes the source for, in case it has sent no report.
+    pub fn name_of(&self, ssrc: Ssrc, user: Option<&UserId>) -> String {
+        match (self.get(ssrc), user) {
+            _ if ssrc == self.me.ssrc => self.own_name(),
+            (Some(member), _) => self.label(ssrc, member),
+            (None, Some(user)) => printable(user.short()),
+            (None, None) => format!("Radio {ssrc}"),
+        }
+    }
+
+    pub fn name_of_user(&self, user: &UserId) -> String {
+        let member = self.members().find(|(_, member)| member.user == *user);
+        member.map_or_else(|| printable(user.short()), |(ssrc, member)| self.label(ssrc, member))
+    }
+
+    /// The other users whose ID, or else whose name, is `whom`, and where each takes calls.
+    pub fn callees(&self, whom: &str) -> Vec<(UserId, SocketAddrV4)> {
+        let mut members: Vec<_> =
+            self.members.values().filter(|member| member.user != self.me.user).collect();
+        if members.iter().any(|member| member.user.as_str() == whom) {
+            members.retain(|member| member.user.as_str() == whom);
+        } else {
+            let is_meant = |name: &str| name.to_lowercase() == whom.to_lowercase();
+            members.retain(|member| is_meant(&member.name) || is_meant(member.user.short()));
+        }
+        // Of a user's clients, the one heard last.
+        members.sort_by_key(|member| (&member.user, Reverse(member.last_heard)));
+        members.dedup_by_key(|member| &member.user);
+        let callee = |member: &Member| Some((member.user.clone(), member.call_address?));
+        members.into_iter().filter_map(callee).collect()
+    }
+
+    /// A member's name, or its ID where another has the same name.
+    fn label(&self, ssrc: Ssrc, member: &Member) -> String {
+        let mut others = self.members().take(Self::LISTED).filter(|&(other, _)| other != ssrc);
+        let is_shared =
+            member.name == self.name || others.any(|(_, other)| other.name == member.name);
+        if is_shared { printable(member.user.short()) } else { member.name.clone() }
+    }
+}
