@@ -9,3 +9,4 @@ mod window;
 
 pub use key::{Key, Passphrase};
 pub use keyring::{Content, Keyring, Opened, Scope};
+pub use window::Window;

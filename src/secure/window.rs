@@ -9,6 +9,9 @@ pub struct Window {
 }
 
 impl Window {
+    /// Anything further behind than this counts as seen.
+    pub const SIZE: u64 = 128;
+
     /// Everything before `first` counts as seen.
     pub fn starting_at(first: u64) -> Self {
         Self { next: first, seen: u128::MAX }

@@ -28,6 +28,7 @@ const NAMED: &[(&str, &str)] = &built_in!(
     "private-call",
     "alert",
     "keyed",
+    "peers",
     "stampede",
     "loss-5",
     "loss-20",

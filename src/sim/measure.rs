@@ -1,13 +1,31 @@
 //! Gathers a run's summary from the events of all its radios.
 
+use std::collections::HashMap;
+
 use super::{Emergency, Fate, Percentiles, Summary};
 use crate::Time;
-use crate::radio::{Event, Outcome};
+use crate::radio::{Datagram, Event, Outcome, Port};
+use crate::secure::Window;
 use crate::time::millis;
-use crate::wire::CallType;
+use crate::wire::{CallType, MediaPacket, SeqNo, Ssrc};
 
 /// Whether two users can reach each other, in at least one direction.
 pub type Reach<'a> = &'a dyn Fn(usize, usize) -> bool;
+
+/// What tells one packet of voice from another, whichever path it takes and however often.
+#[derive(Debug, Clone, Copy)]
+pub struct VoicePacket {
+    stream: (Ssrc, bool),
+    sequence: SeqNo,
+}
+
+impl VoicePacket {
+    pub fn of(datagram: &Datagram) -> Option<Self> {
+        let (ssrc, sequence) =
+            MediaPacket::identify(&datagram.bytes).filter(|_| datagram.port.is_media())?;
+        Some(Self { stream: (ssrc, datagram.port == Port::PrivateMedia), sequence })
+    }
+}
 
 #[derive(Debug)]
 struct Waiting {
@@ -19,7 +37,9 @@ struct Waiting {
 #[derive(Debug, Default)]
 pub struct Measure {
     pub summary: Summary,
-    pub media_received: u64,
+    media_received: u64,
+    /// For each user and stream: the latest packet's number, unwrapped, and all that have come.
+    streams: HashMap<(usize, (Ssrc, bool)), (i64, Window)>,
     pub media_played: u64,
     pub idle_bytes: u64,
     senders: Vec<(usize, CallType)>,
@@ -31,6 +51,19 @@ pub struct Measure {
 }
 
 impl Measure {
+    pub fn note_delivery(&mut self, user: usize, voice: Option<VoicePacket>) {
+        self.summary.delivered += 1;
+        let Some(VoicePacket { stream, sequence }) = voice else { return };
+        let unheard = || (1 << 32, Window::starting_at(0));
+        let (latest, seen) = self.streams.entry((user, stream)).or_insert_with(unheard);
+        // Each private call numbers its packets afresh.
+        if sequence.extend(*latest).abs_diff(*latest) > Window::SIZE {
+            *seen = Window::starting_at(0);
+        }
+        *latest = sequence.extend(*latest);
+        self.media_received += u64::from(seen.admit(*latest as u64));
+    }
+
     pub fn note_emergency_press(&mut self, now: Time, user: usize, name: &str, reach: Reach) {
         if self.waiting.iter().all(|waiting| waiting.user != user) {
             let against_lesser_talker =

@@ -34,6 +34,7 @@ mod simulation;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod wifi;
 
 pub(crate) use built_in::{find, tour};
 pub use expect::Check;

@@ -1,28 +1,126 @@
-//! The virtual network: its addresses, and who is in reach of whom.
+//! The virtual network: its addresses, who is in reach of whom, and when a datagram arrives.
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
+use super::Scenario;
+use super::wifi::{AccessPoint, Cast};
+use crate::Time;
+use crate::impairment::{Conditions, ImpairedLink};
+use crate::radio::{Contact, Datagram, Origin, Port};
 use crate::wire::CALL_PORT;
 
-/// In the block that RFC 2544 sets aside for tests.
-pub fn address(user: usize) -> SocketAddrV4 {
-    SocketAddrV4::new(Ipv4Addr::new(198, 18, (user >> 8) as u8, user as u8), CALL_PORT)
+/// The start of the block that RFC 2544 sets aside for tests.
+const FIRST_ADDRESS: Ipv4Addr = Ipv4Addr::new(198, 18, 0, 0);
+const MEDIA_PORT: u16 = 5004;
+/// Where a radio sends from, apart from the signals of a private call.
+const OUTLET_PORT: u16 = 50_000;
+
+fn address(user: usize) -> Ipv4Addr {
+    Ipv4Addr::from_bits(FIRST_ADDRESS.to_bits() + user as u32)
 }
 
-/// Who can reach whom.
+pub fn contact(user: usize) -> Contact {
+    Contact::new(address(user), CALL_PORT, 40_000, 40_002)
+}
+
+/// How another radio lists `user` as a peer.
+pub fn peer(user: usize) -> SocketAddrV4 {
+    SocketAddrV4::new(address(user), MEDIA_PORT)
+}
+
+/// One arrival of a datagram.
+#[derive(Debug, Clone, Copy)]
+pub struct Arrival {
+    pub at: Time,
+    pub to: usize,
+}
+
 #[derive(Debug)]
-pub struct Topology {
-    /// Users with the same number are on the same side of a partition.
-    pub sides: Vec<usize>,
-    pub deaf_to: Vec<Vec<usize>>,
+struct Host {
+    link: ImpairedLink,
+    /// Hosts with the same number are on the same side of a partition.
+    side: usize,
+    deaf_to: Vec<usize>,
+    /// Only a client that lists peers opens the channel's ports for unicast.
+    has_peers: bool,
 }
 
-impl Topology {
-    pub fn carries(&self, from: usize, to: usize) -> bool {
-        self.sides[from] == self.sides[to] && !self.deaf_to[to].contains(&from)
+#[derive(Debug)]
+pub struct Network {
+    hosts: Vec<Host>,
+    conditions: Conditions,
+    access_point: Option<AccessPoint>,
+}
+
+impl Network {
+    pub fn new(scenario: &Scenario, random: &mut fastrand::Rng) -> Self {
+        let hosts = scenario.roles.iter().map(|role| Host {
+            link: ImpairedLink::new(random.u64(..)),
+            side: 0,
+            deaf_to: role.deaf_to.clone(),
+            has_peers: !role.peers.is_empty(),
+        });
+        let hosts: Vec<_> = hosts.collect();
+        let access_point = scenario.wifi.map(|wifi| AccessPoint::new(wifi, hosts.len(), random));
+        Self { hosts, conditions: scenario.link, access_point }
     }
 
+    pub fn set_conditions(&mut self, conditions: Conditions) {
+        self.conditions = conditions;
+    }
+
+    pub fn partition(&mut self, sides: &[usize]) {
+        for (host, &side) in self.hosts.iter_mut().zip(sides) {
+            host.side = side;
+        }
+    }
+
+    /// Whether two users can reach each other, in at least one direction.
     pub fn reach(&self) -> impl Fn(usize, usize) -> bool {
         |one, other| self.carries(one, other) || self.carries(other, one)
+    }
+
+    /// How `datagram` will look to those who get it, and when each does.
+    pub fn send(&mut self, now: Time, from: usize, datagram: &Datagram) -> (Origin, Vec<Arrival>) {
+        let Datagram { port, to, .. } = *datagram;
+        let cast = Cast::of(to);
+        let source = if port == Port::Call && to.is_some() { CALL_PORT } else { OUTLET_PORT };
+        let origin = Origin {
+            port,
+            address: SocketAddrV4::new(address(from), source),
+            is_unicast: cast == Cast::Unicast,
+        };
+        let recipients = match to.filter(|_| origin.is_unicast) {
+            Some(to) => {
+                let index = to.ip().to_bits().wrapping_sub(FIRST_ADDRESS.to_bits()) as usize;
+                let needs_peers = matches!(port, Port::Media | Port::Report | Port::Floor);
+                let is_open =
+                    self.hosts.get(index).is_some_and(|host| host.has_peers || !needs_peers);
+                index..index + usize::from(is_open)
+            }
+            None => 0..self.hosts.len(),
+        };
+        let sent = self.access_point.as_mut().map_or(Some(now), |point| point.up(now, from, cast));
+        let mut arrivals = Vec::new();
+        for to in recipients {
+            let Some(sent) = sent.filter(|_| to != from && self.carries(from, to)) else {
+                continue;
+            };
+            let heard =
+                self.access_point.as_mut().map_or(Some(sent), |point| point.down(sent, to, cast));
+            if let Some(heard) = heard {
+                arrivals.extend(
+                    self.hosts[to]
+                        .link
+                        .arrivals(heard, &self.conditions)
+                        .map(|at| Arrival { at, to }),
+                );
+            }
+        }
+        (origin, arrivals)
+    }
+
+    fn carries(&self, from: usize, to: usize) -> bool {
+        self.hosts[from].side == self.hosts[to].side && !self.hosts[to].deaf_to.contains(&from)
     }
 }

@@ -3,19 +3,18 @@
 use std::rc::Rc;
 
 use super::expect::LastOutcomes;
-use super::measure::Measure;
-use super::network::{Topology, address};
+use super::measure::{Measure, VoicePacket};
+use super::network::{self, Arrival, Network};
 use super::random_talker::RandomTalker;
 use super::scenario::{Action, Role, StepKind};
 use super::{Happening, Scenario, Summary};
 use crate::Time;
 use crate::agenda::Agenda;
-use crate::impairment::{Conditions, ImpairedLink};
 use crate::radio::{
-    Command, Contact, Datagram, Effect, Key, Origin, Passphrase, Port, Radio, Snapshot, Source,
+    Command, Datagram, Effect, Key, Origin, Passphrase, Port, Radio, Snapshot, Source,
 };
 use crate::voice::Codec;
-use crate::wire::{CALL_PORT, CallType, IP_AND_UDP_HEADERS};
+use crate::wire::{CallType, IP_AND_UDP_HEADERS};
 
 type Observer<'a> = &'a mut dyn FnMut(Time, Happening);
 
@@ -24,24 +23,25 @@ enum Job {
     Step(usize),
     Do(usize, Action),
     Wake(usize),
-    Deliver { to: usize, datagram: Rc<InFlight>, is_copy: bool },
+    Deliver(usize, Rc<InFlight>),
 }
 
 #[derive(Debug)]
 struct InFlight {
     origin: Origin,
+    voice: Option<VoicePacket>,
     bytes: Vec<u8>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Node {
     radio: Option<Radio>,
     talker: Option<RandomTalker>,
-    link: ImpairedLink,
     outcomes: LastOutcomes,
     /// The earliest wake-up in the agenda.
     wake: Option<Time>,
-    is_scripted: bool,
+    /// The viewer works it, and the scenario no longer does.
+    is_taken_over: bool,
 }
 
 /// A run of a [`Scenario`].
@@ -52,8 +52,7 @@ pub struct Simulation {
     random: fastrand::Rng,
     agenda: Agenda<Job>,
     nodes: Vec<Node>,
-    topology: Topology,
-    conditions: Conditions,
+    network: Network,
     measure: Measure,
 }
 
@@ -67,12 +66,9 @@ impl Simulation {
         for (user, role) in scenario.roles.iter_mut().enumerate() {
             role.radio.voice.codec = Codec::Soundless;
             role.radio.voice.source = Source::Silence;
-            role.radio.channel.contact = Some(Contact {
-                address: *address(user).ip(),
-                call: CALL_PORT,
-                media: 40_000,
-                floor: 40_002,
-            });
+            role.radio.channel.contact = Some(network::contact(user));
+            let others = role.peers.iter().filter(|&&peer| peer != user);
+            role.radio.channel.peers = others.map(|&peer| network::peer(peer)).collect();
             // Deriving a key is slow, so it is done once for each passphrase.
             role.radio.channel.key = role.passphrase.as_ref().map(|passphrase| {
                 match keys.iter().find(|(known, _)| known == passphrase) {
@@ -85,29 +81,15 @@ impl Simulation {
         for (index, step) in scenario.steps.iter().enumerate() {
             agenda.add(step.at, Job::Step(index));
         }
-        let node = |_| {
-            let link = ImpairedLink::new(random.u64(..));
-            Node {
-                radio: None,
-                talker: None,
-                link,
-                outcomes: LastOutcomes::default(),
-                wake: None,
-                is_scripted: true,
-            }
-        };
-        let nodes: Vec<_> = scenario.roles.iter().map(node).collect();
-        let deaf_to = scenario.roles.iter().map(|role| role.deaf_to.clone()).collect();
-        let topology = Topology { sides: vec![0; nodes.len()], deaf_to };
-        let conditions = scenario.link;
+        let network = Network::new(&scenario, &mut random);
+        let nodes = scenario.roles.iter().map(|_| Node::default()).collect();
         Self {
             scenario,
             now: Time::ZERO,
             random,
             agenda,
             nodes,
-            topology,
-            conditions,
+            network,
             measure: Measure::default(),
         }
     }
@@ -144,7 +126,7 @@ impl Simulation {
     /// Takes a user over: the scenario no longer commands it, and this is the next thing it does.
     pub fn command(&mut self, user: usize, command: Command) {
         if let Some(node) = self.nodes.get_mut(user) {
-            node.is_scripted = false;
+            node.is_taken_over = true;
             node.talker = None;
             self.agenda.add(self.now, Job::Do(user, Action::Command(command)));
         }
@@ -158,9 +140,7 @@ impl Simulation {
                 Job::Step(index) => self.step(index, &mut observe),
                 Job::Do(user, action) => self.perform(user, &action, &mut observe),
                 Job::Wake(user) => self.wake(user, &mut observe),
-                Job::Deliver { to, datagram, is_copy } => {
-                    self.deliver(to, &datagram, is_copy, &mut observe);
-                }
+                Job::Deliver(user, datagram) => self.deliver(user, &datagram, &mut observe),
             }
         }
         self.now = self.now.max(until);
@@ -171,7 +151,7 @@ impl Simulation {
         self.run_until(Time::ZERO + self.scenario.duration, &mut observe);
         self.measure.media_played +=
             self.nodes.iter().flat_map(|node| &node.radio).map(Radio::packets_played).sum::<u64>();
-        let mut summary = self.measure.finish(self.now, self.nodes.len(), &self.topology.reach());
+        let mut summary = self.measure.finish(self.now, self.nodes.len(), &self.network.reach());
         for check in self.scenario.limits.check(&summary) {
             observe(self.now, Happening::Check(&check));
             summary.checks.push(check);
@@ -183,14 +163,14 @@ impl Simulation {
         let step = self.scenario.steps[index].clone();
         match step.kind {
             StepKind::Say(caption) => observe(self.now, Happening::Caption(&caption)),
-            StepKind::Link(conditions) => self.conditions = conditions,
+            StepKind::Link(conditions) => self.network.set_conditions(conditions),
             StepKind::Partition(sides) => {
                 observe(self.now, Happening::Partition(&sides));
-                self.topology.sides = sides;
-                self.measure.review(self.now, &self.topology.reach());
+                self.network.partition(&sides);
+                self.measure.review(self.now, &self.network.reach());
             }
             StepKind::Do(mut users, action) => {
-                users.retain(|&user| self.nodes[user].is_scripted);
+                users.retain(|&user| !self.nodes[user].is_taken_over);
                 for user in users {
                     self.perform(user, &action, observe);
                 }
@@ -220,7 +200,7 @@ impl Simulation {
                 observe(now, Happening::Command(user, command));
                 if *command == Command::Press && radio.rank().call_type == CallType::Emergency {
                     let name = &self.scenario.roles[user].radio.name;
-                    self.measure.note_emergency_press(now, user, name, &self.topology.reach());
+                    self.measure.note_emergency_press(now, user, name, &self.network.reach());
                 }
                 self.drive(user, observe, |radio| radio.command(now, command));
             }
@@ -255,7 +235,7 @@ impl Simulation {
         self.nodes[user].talker = None;
         if let Some(radio) = self.nodes[user].radio.take() {
             self.measure.media_played += radio.packets_played();
-            self.measure.forget(self.now, user, &self.topology.reach());
+            self.measure.forget(self.now, user, &self.network.reach());
         }
     }
 
@@ -273,18 +253,11 @@ impl Simulation {
         self.drive(user, observe, |radio| radio.advance(now));
     }
 
-    fn deliver(
-        &mut self,
-        user: usize,
-        InFlight { origin, bytes }: &InFlight,
-        is_copy: bool,
-        observe: Observer,
-    ) {
+    fn deliver(&mut self, user: usize, datagram: &InFlight, observe: Observer) {
         let now = self.now;
         if self.nodes[user].radio.is_some() {
-            self.measure.summary.delivered += 1;
-            self.measure.media_received += u64::from(origin.port.is_media() && !is_copy);
-            self.drive(user, observe, |radio| radio.receive(now, *origin, bytes));
+            self.measure.note_delivery(user, datagram.voice);
+            self.drive(user, observe, |radio| radio.receive(now, datagram.origin, &datagram.bytes));
         }
     }
 
@@ -302,14 +275,14 @@ impl Simulation {
         for effect in effects {
             observe(now, Happening::Effect(user, &effect));
             match effect {
-                Effect::Send(datagram) => self.broadcast(user, datagram),
+                Effect::Send(datagram) => self.send(user, datagram),
                 Effect::Event(event) => {
                     let node = &mut self.nodes[user];
                     node.outcomes.note(&event);
                     if let Some(talker) = &mut node.talker {
                         talker.note(now, &event);
                     }
-                    self.measure.note(now, user, &event, &self.topology.reach());
+                    self.measure.note(now, user, &event, &self.network.reach());
                 }
                 _ => {}
             }
@@ -323,24 +296,15 @@ impl Simulation {
         }
     }
 
-    fn broadcast(&mut self, from: usize, datagram: Datagram) {
+    fn send(&mut self, from: usize, datagram: Datagram) {
         if datagram.port == Port::Report {
             self.measure.idle_bytes += (datagram.bytes.len() + IP_AND_UDP_HEADERS) as u64;
         }
-        let recipient = datagram.to.map(|to| *to.ip());
-        let origin =
-            Origin { port: datagram.port, address: address(from), is_unicast: recipient.is_some() };
-        let datagram = Rc::new(InFlight { origin, bytes: datagram.bytes });
-        for (to, node) in self.nodes.iter_mut().enumerate() {
-            if to != from
-                && recipient.is_none_or(|only| only == *address(to).ip())
-                && self.topology.carries(from, to)
-            {
-                for (copy, at) in node.link.arrivals(self.now, &self.conditions).enumerate() {
-                    let datagram = Rc::clone(&datagram);
-                    self.agenda.add(at, Job::Deliver { to, datagram, is_copy: copy > 0 });
-                }
-            }
+        let (origin, arrivals) = self.network.send(self.now, from, &datagram);
+        let voice = VoicePacket::of(&datagram);
+        let datagram = Rc::new(InFlight { origin, voice, bytes: datagram.bytes });
+        for Arrival { at, to } in arrivals {
+            self.agenda.add(at, Job::Deliver(to, Rc::clone(&datagram)));
         }
     }
 }

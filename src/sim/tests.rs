@@ -170,6 +170,7 @@ fn the_shipped_scenarios_hold() {
         "private-call.toml",
         "alert.toml",
         "keyed.toml",
+        "peers.toml",
         "stampede.toml",
     ] {
         holds(&shipped(name));

@@ -54,6 +54,12 @@ impl MediaPacket {
         })
     }
 
+    /// The source and the number in an RTP header, which SRTP leaves in the clear.
+    pub fn identify(datagram: &[u8]) -> Option<(Ssrc, SeqNo)> {
+        let [_, _, high, low, _, _, _, _, ssrc @ ..]: [u8; 12] = *datagram.first_chunk()?;
+        Some((Ssrc(u32::from_be_bytes(ssrc)), SeqNo(u16::from_be_bytes([high, low]))))
+    }
+
     pub fn emit(&self) -> Vec<u8> {
         RtpPacketBuilder::<&[u8], &[u8]>::new()
             .payload_type(PAYLOAD_TYPE)

@@ -234,7 +234,9 @@ impl Session {
                 return media.take().map_or(Vec::new(), |packet| self.listener.play(now, packet));
             }
             Floor::Talker(talker) => {
-                talker.iter().for_each(|talker| self.queue.remove(talker.ssrc));
+                if let Some(talker) = &talker {
+                    self.queue.remove(talker.ssrc);
+                }
                 return self
                     .listener
                     .follow(now, talker, &|ssrc| user_of(ssrc, &self.floor, roster));

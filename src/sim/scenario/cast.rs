@@ -43,9 +43,11 @@ impl<'a> Cast<'a> {
         }
         for (index, (user, roles)) in file.user.iter().zip(made).enumerate() {
             let deaf_to = cast.find(&format!("user[{index}].deaf_to"), &user.deaf_to.0)?;
+            let peers = cast.find(&format!("user[{index}].peers"), &user.peers.0)?;
             let members = cast.caps(&format!("user[{index}].members"), &user.members)?;
             for role in &mut cast.roles[roles] {
                 role.deaf_to.clone_from(&deaf_to);
+                role.peers.clone_from(&peers);
                 role.radio.channel.floor.members.clone_from(&members);
             }
         }
@@ -151,6 +153,7 @@ fn role(file: &file::File, user: &file::User, id: UserId) -> Role {
         family: user.family(),
         joins: Time::ZERO + user.joins.0,
         deaf_to: Vec::new(),
+        peers: Vec::new(),
         random_talk: user.random,
         passphrase: user.passphrase.clone().or(file.passphrase.clone()),
     }

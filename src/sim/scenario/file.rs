@@ -10,6 +10,7 @@ use crate::radio::Passphrase;
 use crate::sim::expect::Expectation;
 use crate::sim::limits::Limits;
 use crate::sim::random_talker::RandomTalk;
+use crate::sim::wifi::Wifi;
 use crate::toml_file::{Count, FloorTable, OneOrMore, Places, Span, Text};
 use crate::wire::{CallType, Priority, printable};
 
@@ -27,6 +28,7 @@ pub struct File {
     pub duration: Option<Moment>,
     pub floor: FloorTable,
     pub link: Conditions,
+    pub wifi: Option<Wifi>,
     pub passphrase: Option<Passphrase>,
     pub user: Vec<User>,
     pub step: Vec<Step>,
@@ -52,6 +54,8 @@ pub struct User {
     pub joins: Moment,
     #[serde(default)]
     pub deaf_to: OneOrMore<String>,
+    #[serde(default)]
+    pub peers: OneOrMore<String>,
     pub random: Option<RandomTalk>,
 }
 

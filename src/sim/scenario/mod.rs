@@ -12,6 +12,7 @@ pub(crate) use script::{Action, Role, Step, StepKind};
 
 use self::cast::Cast;
 use super::limits::Limits;
+use super::wifi::Wifi;
 use crate::impairment::Conditions;
 use crate::time::{Time, ms};
 use crate::toml_file::{DocumentError, TomlFile};
@@ -31,6 +32,7 @@ pub struct Scenario {
     pub duration: Duration,
     pub(crate) fingerprint: String,
     pub(crate) link: Conditions,
+    pub(super) wifi: Option<Wifi>,
     pub(crate) roles: Vec<Role>,
     /// In order of time.
     pub(crate) steps: Vec<Step>,
@@ -111,6 +113,7 @@ impl Scenario {
             duration,
             fingerprint: fingerprint::of(document.parse()?),
             link: file.link,
+            wifi: file.wifi,
             roles,
             steps,
             limits: file.expect,

@@ -16,6 +16,8 @@ pub struct Role {
     pub family: String,
     pub joins: Time,
     pub deaf_to: Vec<usize>,
+    /// Those whom it lists, as with `--peer`.
+    pub peers: Vec<usize>,
     pub random_talk: Option<RandomTalk>,
     pub passphrase: Option<radio::Passphrase>,
 }
