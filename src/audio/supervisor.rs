@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail, ensure};
 use cpal::traits::StreamTrait;
 use tokio::sync::mpsc;
+use tracing::info;
 
 use super::Endpoint;
 use super::devices::{self, Direction};
@@ -115,6 +116,7 @@ pub fn supervise<S: OpenStream>(wanted: Endpoint, settings: S::Settings) -> Devi
         };
         while !supervisor.sender.is_closed() {
             if let Err(error) = supervisor.run() {
+                info!(direction = ?S::DIRECTION, error = ?format!("{error:#}"), "the device failed");
                 if !std::mem::replace(&mut supervisor.has_complained, true) {
                     supervisor.tell(DeviceEvent::Lost(format!("{error:#}")));
                 }
@@ -146,6 +148,7 @@ impl<S: OpenStream> Supervisor<S> {
         });
         let (stream, mut open) = S::open(&device, &self.settings, &health)?;
         stream.play()?;
+        info!(direction = ?S::DIRECTION, host = host.id().name(), id = ?devices::id(&device), "the device is open");
         // One that was lost may well open again and stay dead, so it must first show some life.
         ensure!(!self.has_complained || shows_life(&health), "{device} has stopped");
         self.has_complained = false;
@@ -171,6 +174,7 @@ impl<S: OpenStream> Supervisor<S> {
                 }
             }
         }
+        info!(direction = ?S::DIRECTION, "the device is no longer the one wanted");
         Ok(())
     }
 

@@ -4,14 +4,16 @@ use std::collections::HashSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
+use tracing::Level;
+use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
 
 use super::Usage;
 use super::options::Options;
 use crate::audio::{Endpoint, wav};
-use crate::client::{self, Tap};
+use crate::client::{self, Tap, WavOutput};
 use crate::config::Config;
-use crate::field::{self, Capture, Lines, Recorder, VoiceFile};
+use crate::field::{self, Capture, EventLog, Recorder};
 use crate::impairment::Conditions;
 use crate::net::Interface;
 use crate::radio::Source;
@@ -30,6 +32,9 @@ pub struct ClientOptions {
     /// Save each burst in this folder, as an Ogg Opus file
     #[arg(long, value_name = "FOLDER", help_heading = FIELD)]
     record: Option<PathBuf>,
+    /// Write diagnostics to this new file: each ignored datagram, and what devices and sockets do
+    #[arg(long, value_name = "FILE", help_heading = FIELD)]
+    trace: Option<PathBuf>,
     /// Lose this share of what arrives, such as 10%
     #[arg(long, value_name = "SHARE", help_heading = FIELD)]
     loss: Option<Percent>,
@@ -42,6 +47,8 @@ pub struct ClientOptions {
 }
 
 const FIELD: &str = "Field testing";
+/// Lines beyond this many are left out of the trace, so that a slow disk never delays the radio.
+const TRACE_BACKLOG: usize = 8192;
 
 impl ClientOptions {
     /// Whatever is wrong with the options is refused before anything is written or sent.
@@ -71,14 +78,26 @@ impl ClientOptions {
         Ok((settings, taps))
     }
 
+    /// Starts the diagnostics, if they are wanted. They are written until the guard is dropped.
+    pub fn trace(&self) -> Result<Option<WorkerGuard>> {
+        let Some(path) = &self.trace else { return Ok(None) };
+        let (writer, guard) = NonBlockingBuilder::default()
+            .buffered_lines_limit(TRACE_BACKLOG)
+            .finish(create(path)?.1);
+        let subscriber = tracing_subscriber::fmt().with_writer(writer).with_max_level(Level::TRACE);
+        subscriber.try_init().map_err(|error| anyhow!(error))?;
+        Ok(Some(guard))
+    }
+
     fn taps(&self, config: &Config, settings: &client::Settings) -> Result<Vec<Box<dyn Tap>>> {
         let voice = if let Endpoint::Wav(path) = &settings.output { Some(path) } else { None };
-        let paths = [self.log.as_ref(), self.pcap.as_ref(), voice];
+        let paths = [self.log.as_ref(), self.pcap.as_ref(), voice, self.trace.as_ref()];
         // All are opened before any is written to, so a refusal leaves nothing that blocks a retry.
-        let [log, pcap, voice] = paths.map(|path| path.map(|path| create(path)).transpose());
+        let [log, pcap, voice, trace] = paths.map(|path| path.map(|path| create(path)).transpose());
         let log = log?;
         let pcap = pcap?;
         let voice = voice?;
+        trace?;
         let mut seen = HashSet::new();
         for path in paths.into_iter().flatten() {
             let is_new = seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()));
@@ -92,13 +111,13 @@ impl ClientOptions {
         }
         if let Some((name, file)) = log {
             let injected = settings.impairment.map(|conditions| conditions.to_string());
-            taps.push(Box::new(Lines::log(name, file, config, injected.as_deref())));
+            taps.push(Box::new(EventLog::new(name, file, config, injected.as_deref())));
         }
         if let Some((name, file)) = pcap {
             taps.push(Box::new(Capture::new(name, file)?));
         }
         if let Some((name, file)) = voice {
-            taps.push(Box::new(VoiceFile::new(name, file)?));
+            taps.push(Box::new(WavOutput::new(name, file)?));
         }
         Ok(taps)
     }

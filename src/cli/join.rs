@@ -7,8 +7,7 @@ use anyhow::{Result, ensure};
 use super::Usage;
 use super::client_options::ClientOptions;
 use crate::audio::QuietStderr;
-use crate::client::{Client, Clock};
-use crate::field::Lines;
+use crate::client::{Client, Clock, JsonLines};
 use crate::ui;
 
 #[derive(clap::Args)]
@@ -28,11 +27,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Usage("the screen needs a terminal; use --headless in a script".into())
     );
     let (settings, mut taps) = arguments.client.prepare(&config)?;
+    let _trace = arguments.client.trace()?;
     let _quiet = QuietStderr::begin();
     if !arguments.headless {
         return ui::run(settings, config.ui(), taps);
     }
-    taps.push(Box::new(Lines::new("standard output", io::stdout())));
+    taps.push(Box::new(JsonLines::new("standard output", io::stdout())));
     let client = Client::start(settings, Clock::start(), taps);
     let remote = client.remote();
     std::thread::spawn(move || remote.follow(io::stdin().lock()));

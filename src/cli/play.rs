@@ -11,7 +11,7 @@ use super::client_options::ClientOptions;
 use super::{Usage, simulate};
 use crate::Time;
 use crate::audio::{Endpoint, QuietStderr};
-use crate::client::{self, Client, Clock, Forward, Record, Remote, Request, Stamped};
+use crate::client::{self, Client, Clock, Forward, Record, Remote, Request, RigRequest, Stamped};
 use crate::field::rendezvous::Rendezvous;
 use crate::radio::{Event, Snapshot};
 use crate::sim::{self, Check, Instruction, LiveRole};
@@ -49,6 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         config.audio.input = Endpoint::Tone;
     }
     let (mut settings, mut taps) = arguments.client.prepare(&config)?;
+    let _trace = arguments.client.trace()?;
     apply_role(&mut settings, &role);
 
     let (sender, records) = mpsc::sync_channel(256);
@@ -113,7 +114,7 @@ impl LiveRun {
                 }
             }
             if let Some(note) = rendezvous.advance(now) {
-                self.remote.send(Request::Note(Some(note)));
+                self.remote.rig(RigRequest::Note(Some(note)));
             }
             if let Some(Event::Note { party, name, text }) =
                 self.wait(rendezvous.next_deadline())?
@@ -125,12 +126,12 @@ impl LiveRun {
     }
 
     fn play(&mut self, title: &str, role: &mut LiveRole, start: Time) -> Result<Vec<Check>> {
-        let mark = |running| Request::Report(Event::Scenario { title: title.into(), running });
-        self.remote.send(mark(true));
-        self.remote.send(Request::Note(None));
+        let mark = |running| Event::Scenario { title: title.into(), running };
+        self.remote.report(mark(true));
+        self.remote.rig(RigRequest::Note(None));
         for (member, &highest) in &role.radio().channel.floor.members {
             if let Some(party) = self.party(member.as_str()) {
-                self.remote.send(Request::Limit(party.user.clone(), highest));
+                self.remote.rig(RigRequest::Limit(party.user.clone(), highest));
             }
         }
         let mut checks = Vec::new();
@@ -146,7 +147,7 @@ impl LiveRun {
                 role.note(elapsed(), &event);
             }
         }
-        self.remote.send(mark(false));
+        self.remote.report(mark(false));
         Ok(checks)
     }
 
@@ -164,27 +165,24 @@ impl LiveRun {
         let say = |text: &dyn std::fmt::Display| {
             writeln!(io::stdout(), "{:7.1}  {text}", at.elapsed().as_secs_f64())
         };
-        self.remote.send(match instruction {
-            Instruction::Command(command) => Request::Radio(command),
-            Instruction::Power(true) => Request::Resume,
-            Instruction::Power(false) => Request::Pause { farewell: false },
-            Instruction::Leave => Request::Pause { farewell: true },
-            Instruction::Link(conditions) => Request::Impair(conditions),
+        match instruction {
+            Instruction::Command(command) => self.remote.send(Request::Radio(command)),
+            Instruction::Power(true) => self.remote.rig(RigRequest::Resume),
+            Instruction::Power(false) => self.remote.rig(RigRequest::Pause { says_goodbye: false }),
+            Instruction::Leave => self.remote.rig(RigRequest::Pause { says_goodbye: true }),
+            Instruction::Link(conditions) => self.remote.rig(RigRequest::Impair(conditions)),
             Instruction::Deaf(roles) => {
                 let parties = roles.iter().filter_map(|role| self.party(role));
-                Request::Deafen(parties.map(|party| party.ssrc).collect())
+                self.remote.rig(RigRequest::Deafen(parties.map(|party| party.ssrc).collect()));
             }
-            Instruction::Say(caption) => return say(&format_args!("# {caption}")),
+            Instruction::Say(caption) => say(&format_args!("# {caption}"))?,
             Instruction::Check(check) => {
                 say(&check)?;
                 checks.push(check.clone());
-                Request::Report(Event::Check {
-                    line: check.line,
-                    expected: check.expected,
-                    failure: check.failure,
-                })
+                let Check { line, expected, failure } = check;
+                self.remote.report(Event::Check { line, expected, failure });
             }
-        });
+        }
         Ok(())
     }
 

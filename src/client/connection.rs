@@ -6,6 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result};
 use tokio::sync::watch;
+use tracing::info;
 
 use crate::Time;
 use crate::net::{self, Interface, Packet, Sockets};
@@ -176,6 +177,7 @@ impl Connection {
         // The old sockets go first, since the new may need their ports.
         self.open = None;
         self.complaint = None;
+        info!(?chosen, channel = self.channel.id(), "opening the sockets");
         let interface = chosen?;
         let net::Channel { group, port, .. } = &self.channel;
         let sockets = Sockets::open(&self.channel, &interface, &self.settings);

@@ -5,18 +5,21 @@ use std::time::Duration;
 
 use anyhow::Result;
 use tokio::sync::mpsc;
+use tokio::task::JoinHandle;
 use tokio::time::{sleep_until, timeout};
 
 use super::connection::{Connection, Interruption};
-use super::impairment::Impairment;
+use super::request::Mail;
+use super::rig::{Rig, RigRequest};
 use super::sound::{Sound, SoundEvent};
 use super::spool::Taps;
-use super::{Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals};
+use super::{
+    Channel, Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals,
+};
 use crate::Time;
 use crate::audio::{Direction, Endpoint};
-use crate::impairment::Conditions;
 use crate::net::Packet;
-use crate::radio::{self, Command, Effect, Event, Origin, Radio, Source};
+use crate::radio::{self, Command, Effect, Event, Key, Origin, Radio, Source};
 use crate::time::{earliest, ms};
 
 /// How long the start waits for the sound devices, so that the first press is heard.
@@ -30,7 +33,7 @@ pub async fn run(
     clock: Clock,
     taps: Vec<Box<dyn Tap>>,
     remote: Remote,
-    mut requests: mpsc::Receiver<Request>,
+    mut mailbox: mpsc::Receiver<Mail>,
 ) -> Result<()> {
     let mut termination = pin!(signals::termination()?);
     let mut driver = Driver::start(settings, clock, Taps::start(taps, &remote)).await?;
@@ -43,17 +46,24 @@ pub async fn run(
         let deadline = clock.instant(driver.next_deadline());
         let input = tokio::select! {
             () = &mut termination => break,
-            request = requests.recv() => match request {
-                None | Some(Request::Quit) => break,
-                Some(request) => Input::Request(request),
+            // What is asked after a change of channel is meant for the new one, so it waits.
+            mail = mailbox.recv(), if driver.next_channel.is_none() => match mail {
+                None | Some(Mail::Request(Request::Quit)) => break,
+                Some(mail) => Input::Mail(mail),
             },
+            Some(key) = async { Some((&mut driver.next_channel.as_mut()?.1).await) } => Input::Key(key?),
             (origin, packet) = driver.connection.receive() => Input::Packet(origin, packet),
             news = driver.sound.next() => Input::Sound(news),
             () = sleep_until(deadline.into()) => Input::Time,
         };
         let is_stale = driver.check_connection();
         match input {
-            Input::Request(request) => driver.obey(request),
+            Input::Mail(mail) => driver.read(mail),
+            Input::Key(key) => {
+                if let Some((channel, _)) = driver.next_channel.take() {
+                    driver.change_channel(channel, Some(key));
+                }
+            }
             Input::Packet(origin, packet) if !is_stale => driver.arrive(origin, packet),
             Input::Sound(news) => driver.hear(news),
             Input::Packet(..) | Input::Time => {}
@@ -65,7 +75,8 @@ pub async fn run(
 }
 
 enum Input {
-    Request(Request),
+    Mail(Mail),
+    Key(Key),
     Packet(Origin, Packet),
     Sound(SoundEvent),
     Time,
@@ -76,8 +87,9 @@ struct Driver {
     clock: Clock,
     radio: Radio,
     connection: Connection,
-    impairment: Impairment,
-    is_paused: bool,
+    /// A keyed channel that is joined once its key has been derived.
+    next_channel: Option<(Channel, JoinHandle<Key>)>,
+    rig: Rig,
     sound: Sound,
     taps: Taps,
     status_sent: Time,
@@ -86,7 +98,7 @@ struct Driver {
 
 impl Driver {
     async fn start(mut settings: Settings, clock: Clock, mut taps: Taps) -> Result<Self> {
-        settings.radio.channel.key = settings.key();
+        let key = settings.derive_key(&settings.channel);
         let mut sound =
             Sound::open(settings.input.clone(), settings.output.clone(), settings.conditioning);
         let mut early = Vec::new();
@@ -96,6 +108,9 @@ impl Driver {
             }
         };
         let _ = timeout(DEVICE_WAIT, settle).await;
+        if let Some(key) = key {
+            settings.radio.channel.key = Some(key.await?);
+        }
         let connection = Connection::open(
             clock.now(),
             settings.network.clone(),
@@ -108,8 +123,8 @@ impl Driver {
             taps.event(Event::warning(warning));
         }
         let mut driver = Self {
-            impairment: Impairment::new(settings.impairment),
-            is_paused: false,
+            next_channel: None,
+            rig: Rig::new(settings.impairment),
             settings,
             clock,
             radio,
@@ -128,13 +143,13 @@ impl Driver {
 
     fn next_deadline(&self) -> Time {
         let regular = self.radio.next_deadline().min(self.connection.next_deadline());
-        earliest([self.status_due, self.impairment.next_deadline()])
+        earliest([self.status_due, self.rig.next_deadline()])
             .map_or(regular, |other| other.min(regular))
     }
 
     fn advance(&mut self) {
         let now = self.clock.now();
-        while let Some((origin, packet)) = self.impairment.take_due(now) {
+        while let Some((origin, packet)) = self.rig.take_due(now) {
             self.receive(origin, &packet);
         }
         if self.radio.next_deadline() <= now {
@@ -156,7 +171,7 @@ impl Driver {
         self.refresh_status(STATUS_OTHERWISE);
         for effect in input(&mut self.radio, now) {
             match effect {
-                Effect::Send(_) if self.is_paused => {}
+                Effect::Send(_) if self.rig.is_paused => {}
                 Effect::Send(datagram) => {
                     let capture = |from, to| {
                         self.taps.offer(Interest::Packets, || {
@@ -192,13 +207,26 @@ impl Driver {
         }
     }
 
+    fn read(&mut self, mail: Mail) {
+        match mail {
+            Mail::Request(request) => self.obey(request),
+            Mail::Rig(request) => self.obey_rig(request),
+            Mail::Event(event) => self.report(event),
+        }
+        self.refresh_status(STATUS_AFTER_EVENT);
+    }
+
     fn obey(&mut self, request: Request) {
         match request {
             Request::Radio(command) => self.step(|radio, now| radio.command(now, &command)),
             Request::Channel(name) => {
-                if let Err(error) = self.change_channel(&name) {
-                    self.report(Event::Error { message: format!("{error:#}") });
-                }
+                let channel = self.settings.channel_named(&name);
+                let Some(key) = self.settings.derive_key(&channel) else {
+                    return self.change_channel(channel, None);
+                };
+                // The old channel is still heard meanwhile, but a release would have to wait.
+                self.step(|radio, now| radio.command(now, &Command::Release));
+                self.next_channel = Some((channel, key));
             }
             Request::Device(direction, endpoint) => {
                 self.sound.switch(direction, endpoint.clone());
@@ -212,29 +240,30 @@ impl Driver {
                     }
                 }
             }
-            Request::Note(note) => self.radio.set_note(self.clock.now(), note),
-            Request::Limit(user, highest) => {
+            Request::Quit => {}
+        }
+    }
+
+    fn obey_rig(&mut self, request: RigRequest) {
+        match request {
+            RigRequest::Note(note) => self.radio.set_note(self.clock.now(), note),
+            RigRequest::Limit(user, highest) => {
                 self.radio.limit(&user, highest);
                 self.settings.radio.channel.floor.limit(user, highest);
             }
-            Request::Impair(conditions) => {
-                let asked = Some(conditions).filter(|asked| *asked != Conditions::default());
-                self.impairment.conditions = asked.or(self.settings.impairment);
+            RigRequest::Impair(conditions) => self.rig.impair(conditions),
+            RigRequest::Deafen(sources) => self.rig.deaf_to = sources,
+            RigRequest::Pause { says_goodbye } => {
+                self.leave(says_goodbye);
+                self.rig.is_paused = true;
             }
-            Request::Deafen(sources) => self.impairment.deaf_to = sources,
-            Request::Pause { farewell } => {
-                self.leave(farewell);
-                self.is_paused = true;
-            }
-            Request::Resume if self.is_paused => {
+            RigRequest::Resume if self.rig.is_paused => {
                 self.leave(false);
-                self.is_paused = false;
+                self.rig.is_paused = false;
                 self.rejoin();
             }
-            Request::Report(event) => self.report(event),
-            Request::Resume | Request::Quit => {}
+            RigRequest::Resume => {}
         }
-        self.refresh_status(STATUS_AFTER_EVENT);
     }
 
     fn hear(&mut self, news: SoundEvent) {
@@ -258,9 +287,7 @@ impl Driver {
     }
 
     fn arrive(&mut self, origin: Origin, packet: Packet) {
-        if !self.is_paused
-            && let Some(packet) = self.impairment.filter(self.clock.now(), origin, packet)
-        {
+        if let Some(packet) = self.rig.filter(self.clock.now(), origin, packet) {
             self.receive(origin, &packet);
         }
     }
@@ -285,25 +312,27 @@ impl Driver {
         true
     }
 
-    fn change_channel(&mut self, name: &str) -> Result<()> {
+    fn change_channel(&mut self, channel: Channel, key: Option<Key>) {
         self.leave(true);
-        self.settings.select_channel(name);
-        self.settings.radio.channel.key = self.settings.key();
+        self.settings.channel = channel;
+        self.settings.radio.channel.key = key;
         let switched = self.connection.switch(self.settings.channel.address.clone());
         self.rejoin();
-        switched
+        if let Err(error) = switched {
+            self.report(Event::Error { message: format!("{error:#}") });
+        }
     }
 
-    fn leave(&mut self, farewell: bool) {
+    fn leave(&mut self, says_goodbye: bool) {
         self.step(|radio, now| {
             let mut effects = radio.leave(now);
-            effects.retain(|effect| farewell || !matches!(effect, Effect::Send(_)));
+            effects.retain(|effect| says_goodbye || !matches!(effect, Effect::Send(_)));
             effects
         });
     }
 
     fn rejoin(&mut self) {
-        self.impairment.clear();
+        self.rig.clear();
         let channel = self.settings.radio_channel(self.connection.contact());
         self.step(|radio, now| radio.rejoin(now, channel));
     }
@@ -334,7 +363,7 @@ impl Driver {
             has_echo: self.connection.has_echo(),
             send_error: self.connection.send_error().map(Into::into),
             is_recording: self.taps.want(Interest::Frames),
-            injected: self.impairment.conditions.map(|conditions| conditions.to_string()),
+            injected: self.rig.conditions().map(|conditions| conditions.to_string()),
             input: self.sound.describe(Direction::Input),
             output: self.sound.describe(Direction::Output),
         };

@@ -6,12 +6,14 @@ mod clock;
 mod connection;
 pub mod control;
 mod driver;
-mod impairment;
+mod json_lines;
 mod request;
+mod rig;
 mod signals;
 mod sound;
 mod spool;
 mod tap;
+mod wav_output;
 
 use std::collections::BTreeMap;
 use std::net::SocketAddrV4;
@@ -19,9 +21,13 @@ use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, anyhow};
 pub use clock::Clock;
+pub use json_lines::JsonLines;
 pub use request::{Remote, Request};
+pub use rig::RigRequest;
 pub use signals::on_termination;
 pub use tap::{Forward, Interest, Record, Stamped, Status, Tap};
+use tokio::task;
+pub use wav_output::WavOutput;
 
 use crate::impairment::Conditions;
 use crate::secure::Passphrase;
@@ -55,14 +61,14 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Chooses the configured channel of this name, or else the one that the name maps to.
-    pub fn select_channel(&mut self, name: &str) {
+    /// The configured channel of this name, or else the one that the name maps to.
+    fn channel_named(&self, name: &str) -> Channel {
         let found = self.configured.iter().find(|channel| channel.address.is_named(name)).cloned();
-        self.channel = found.unwrap_or_else(|| Channel {
+        found.unwrap_or_else(|| Channel {
             address: net::Channel::named(name),
             members: BTreeMap::new(),
             passphrase: None,
-        });
+        })
     }
 
     /// The chosen channel as the radio takes it, with the key that was last derived.
@@ -84,10 +90,12 @@ impl Settings {
         channel
     }
 
-    /// Slow, by design.
-    fn key(&self) -> Option<radio::Key> {
-        let passphrase = self.channel.passphrase.as_ref().or(self.passphrase.as_ref())?;
-        Some(passphrase.key_for(&self.channel.address.id()))
+    /// Starts deriving the key of `channel`, if it has one. That is slow by design, so another
+    /// thread does it.
+    fn derive_key(&self, channel: &Channel) -> Option<task::JoinHandle<radio::Key>> {
+        let passphrase = channel.passphrase.clone().or_else(|| self.passphrase.clone())?;
+        let id = channel.address.id();
+        Some(task::spawn_blocking(move || passphrase.key_for(&id)))
     }
 }
 

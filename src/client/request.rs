@@ -5,34 +5,28 @@ use std::str::FromStr;
 
 use tokio::sync::mpsc;
 
+use super::rig::RigRequest;
 use crate::audio::{Direction, Endpoint};
-use crate::impairment::Conditions;
 use crate::radio::{Command, Event};
-use crate::wire::{Priority, Ssrc, UserId};
 
 /// A sender waits once this many are unanswered, so a script cannot outrun the client.
 const BACKLOG: usize = 256;
 
+/// Whatever reaches the client from another thread, in the order that it was sent.
+#[derive(Debug)]
+pub enum Mail {
+    Request(Request),
+    Rig(RigRequest),
+    /// For the taps.
+    Event(Event),
+}
+
+/// What a user or a script can ask.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Request {
     Radio(Command),
     Channel(String),
     Device(Direction, Endpoint),
-    /// Put this in our reports.
-    Note(Option<String>),
-    /// Lower the highest priority that this user gets.
-    Limit(UserId, Priority),
-    /// Put these faults on what arrives.
-    Impair(Conditions),
-    /// Hear nothing from these sources.
-    Deafen(Vec<Ssrc>),
-    /// Go off the air until resumed, as if crashed or after a farewell.
-    Pause {
-        farewell: bool,
-    },
-    Resume,
-    /// Pass this on to the taps.
-    Report(Event),
     Quit,
 }
 
@@ -65,17 +59,26 @@ impl FromStr for Request {
 
 /// The way to a client from another thread.
 #[derive(Debug, Clone)]
-pub struct Remote(pub(super) mpsc::Sender<Request>);
+pub struct Remote(pub(super) mpsc::Sender<Mail>);
 
 impl Remote {
-    pub(super) fn new() -> (Self, mpsc::Receiver<Request>) {
+    pub(super) fn new() -> (Self, mpsc::Receiver<Mail>) {
         let (sender, receiver) = mpsc::channel(BACKLOG);
         (Self(sender), receiver)
     }
 
     /// Does nothing once the client has quit.
     pub fn send(&self, request: Request) {
-        let _ = self.0.blocking_send(request);
+        let _ = self.0.blocking_send(Mail::Request(request));
+    }
+
+    pub fn rig(&self, request: RigRequest) {
+        let _ = self.0.blocking_send(Mail::Rig(request));
+    }
+
+    /// Passes `event` on to the client's taps.
+    pub fn report(&self, event: Event) {
+        let _ = self.0.blocking_send(Mail::Event(event));
     }
 
     /// Sends a request for each line of `input`, and quits at its end.
@@ -93,12 +96,12 @@ impl Remote {
             if line.len() as u64 == Request::MAX_LINE && !line.ends_with(b"\n") {
                 let _ = input.skip_until(b'\n');
                 let message = format!("a command is shorter than {} bytes", Request::MAX_LINE);
-                self.send(Request::Report(Event::Error { message }));
+                self.report(Event::Error { message });
             } else if !text.is_empty() {
-                self.send(
-                    text.parse()
-                        .unwrap_or_else(|message| Request::Report(Event::Error { message })),
-                );
+                match text.parse() {
+                    Ok(request) => self.send(request),
+                    Err(message) => self.report(Event::Error { message }),
+                }
             }
             line.clear();
         }

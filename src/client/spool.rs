@@ -6,7 +6,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError
 use std::time::Duration;
 use std::{io, thread};
 
-use super::{Clock, Interest, Record, Remote, Request, Stamped, Tap};
+use super::request::Mail;
+use super::{Clock, Interest, Record, Remote, Stamped, Tap};
 use crate::radio::Event;
 use crate::time::ms;
 
@@ -39,7 +40,7 @@ impl Spool {
                 let name = tap.name();
                 let message =
                     format!("cannot write {name}: {error}. It ends here, and talking goes on");
-                remote.send(Request::Report(Event::warning(message)));
+                remote.report(Event::warning(message));
             }
             drop((tap, alive));
         });
@@ -78,7 +79,7 @@ impl Taps {
             {
                 let message =
                     format!("{} cannot keep up, so records are being left out of it", spool.name);
-                let _ = self.remote.0.try_send(Request::Report(Event::warning(message)));
+                let _ = self.remote.0.try_send(Mail::Event(Event::warning(message)));
             }
         }
     }

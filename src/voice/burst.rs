@@ -8,6 +8,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use tracing::debug;
 
 use super::codec::{self, Codec, Decoder};
 use super::jitter::{Baseline, Jitter};
@@ -142,16 +143,14 @@ impl Burst {
     ) {
         let place = self.place(&packet);
         if self.packets.contains_key(&place.sequence) {
-            self.stats.discarded += 1;
-            return;
+            return self.discard(place, "it came twice");
         }
         self.baseline.note(arrival - place.at, length);
         let lateness = arrival - place.at - self.baseline.transit();
         jitter.note_packet(lateness, length);
         self.stats.jitter_ms = self.stats.jitter_ms.max((lateness / MS) as f64);
         if self.next.is_some_and(|next| place.sequence < next.sequence) {
-            self.stats.discarded += 1;
-            return;
+            return self.discard(place, "its turn has passed");
         }
         if place.sequence >= self.newest.sequence {
             self.newest = place;
@@ -199,6 +198,11 @@ impl Burst {
                 self.play_first(excess, speaker.block)
             }
         }
+    }
+
+    fn discard(&mut self, place: Place, why: &str) {
+        debug!(sender = %self.ssrc, place.sequence, "ignored voice: {why}");
+        self.stats.discarded += 1;
     }
 
     /// The time from a packet's timestamp to when it should be played.

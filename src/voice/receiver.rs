@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use tracing::debug;
+
 use super::burst::{Burst, BurstStats, GUARD, SpeakerClock};
 use super::codec::{self, Codec};
 use super::jitter::Jitter;
@@ -166,7 +168,9 @@ impl Receiver {
             |index: usize| is_current && self.bursts[last].ssrc != packet.ssrc && index != last;
         let index = match owner.filter(|&index| !returns(index)) {
             Some(index) => index,
-            None if !is_current && self.talker.is_some() => return,
+            None if !is_current && self.talker.is_some() => {
+                return debug!(sender = %packet.ssrc, "ignored voice: its burst is over");
+            }
             None => {
                 self.bursts.iter_mut().for_each(|burst| burst.ended = true);
                 if self.bursts.len() == MAX_BURSTS {

@@ -125,6 +125,40 @@ fn where_multicast_is_blocked_peers_talk_by_unicast_but_only_on_one_channel() {
 }
 
 #[test]
+fn a_peers_alert_arrives_though_another_client_has_the_port_of_call_control() {
+    let (_lan, [here, there]) = Lan::of();
+    for host in [&here, &there] {
+        drop_on_input(host, "ip daddr 224.0.0.0/4");
+    }
+    let _first = Client::start(&there, "carol", "--channel other");
+    let (mut alice, mut bob) = meet(&here, &there, "--strict --peer 10.77.0.1 --peer 10.77.0.2");
+    alice.say("alert on");
+    bob.expect(json!({"event": "alert", "user": "alice", "active": true}));
+    alice.expect(json!({"event": "alert-ack", "user": "bob"}));
+}
+
+#[test]
+fn a_keyed_peer_that_changes_channel_is_not_blamed_and_the_trace_says_why_it_is_ignored() {
+    let (_lan, [here, there]) = Lan::of();
+    for host in [&here, &there] {
+        host.write(
+            "keys.toml",
+            "channel = [{ passphrase = 'one' }, { name = 'b', passphrase = 'one' }]",
+        );
+    }
+    let options = "--config keys.toml --trace trace --peer 10.77.0.1 --peer 10.77.0.2";
+    let (alice, mut bob) = meet(&here, &there, options);
+    // The press waits for the new channel's key, which another thread derives.
+    bob.say("channel b; press");
+    bob.expect(json!({"event": "ready", "channel": "b"}));
+    bob.enters("has-permission");
+    assert!(eventually(|| here.read("trace").contains("its sender is not on this channel")));
+    for kind in ["warning", "dropped", "floor"] {
+        assert!(alice.all(&json!({"event": kind})).is_empty(), "{kind}");
+    }
+}
+
+#[test]
 fn packets_carry_the_ttl_and_dscp_that_are_set_and_a_firewall_gets_a_hint() {
     let (_lan, [here, there]) = Lan::of();
     drop_on_input(&there, "ip protocol udp ip ttl != 5");

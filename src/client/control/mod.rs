@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader};
 
+use super::request::Mail;
 use super::{Remote, Request};
 use crate::time::ms;
 
@@ -65,7 +66,7 @@ async fn answer(connection: impl AsyncRead + AsyncWrite + Unpin, remote: Remote)
     // Answered first, because after `quit` there is nobody left to answer.
     let answered = connection.write_all(format!("{reply}\n").as_bytes()).await;
     if let Ok(request) = request {
-        let _ = remote.0.send(request).await;
+        let _ = remote.0.send(Mail::Request(request)).await;
     }
     answered
 }

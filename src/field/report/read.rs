@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::digest::Digest;
 use super::log::Log;
 use super::stamp::Stamp;
-use crate::field::LOG_FORMAT;
+use crate::field::event_log::LOG_FORMAT;
 use crate::radio::Event;
 use crate::wire::printable;
 

@@ -1,7 +1,7 @@
 //! Reports of simulated field tests, whose truth is known.
 
 use super::*;
-use crate::field::Lines;
+use crate::client::JsonLines;
 use crate::radio::Effect;
 use crate::sim::{Happening, Scenario, Simulation};
 use crate::time::millis;
@@ -24,7 +24,7 @@ fn logs(scenario: &str, clocks: [fn(f64) -> f64; 3]) -> [Vec<u8>; 3] {
     let mut files: [Vec<u8>; 3] = Default::default();
     Simulation::new(&Scenario::parse("test", scenario).unwrap()).finish(|at, happening| {
         if let Happening::Effect(user, Effect::Event(event)) = happening {
-            Lines::new("", &mut files[user])
+            JsonLines::new("", &mut files[user])
                 .write_line(clocks[user](millis(at.elapsed())), event)
                 .unwrap();
         }

@@ -1,7 +1,7 @@
 //! 'O: has permission' (TS 24.380 §7.2.3.5): we talk, and arbitrate.
 
 use super::conflict::Conflict;
-use super::{PendingGranted, State, StateName, Stimulus, has_no_permission, silence};
+use super::{PendingGranted, State, StateName, Stimulus, discard, has_no_permission, silence};
 use crate::Time;
 use crate::floor::Basis::{self, Clause};
 use crate::floor::context::Context;
@@ -100,7 +100,7 @@ impl HasPermission {
                 self.priority = cx.claim().priority;
                 cx.send_taken();
             }
-            _ => {}
+            _ => discard(stimulus),
         }
         State::HasPermission(self)
     }

@@ -19,6 +19,7 @@ pub use pending_request::PendingRequest;
 pub use queued::Queued;
 use serde::{Deserialize, Serialize};
 pub use stimulus::Stimulus;
+use tracing::debug;
 
 use super::context::Context;
 
@@ -93,6 +94,13 @@ fn keep_track(cx: &mut Context, stimulus: Stimulus) {
     match stimulus {
         Stimulus::Taken(taken) if cx.arbitrators.knows(taken.sender) => cx.follow(taken.sender),
         Stimulus::Released(release) if cx.playing == Some(release.sender) => cx.playing = None,
-        _ => {}
+        _ => discard(stimulus),
+    }
+}
+
+/// No row of the state's table covers it.
+fn discard(stimulus: Stimulus) {
+    if let Some(message) = stimulus.message() {
+        debug!(sender = %message.sender, "ignored {}: the floor state has no use for it", message.body.name());
     }
 }

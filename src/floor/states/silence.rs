@@ -1,7 +1,8 @@
 //! 'O: silence' (TS 24.380 §7.2.3.3): nobody has the floor.
 
 use super::{
-    PendingGranted, PendingRequest, State, StateName, Stimulus, has_no_permission, start_stop,
+    PendingGranted, PendingRequest, State, StateName, Stimulus, discard, has_no_permission,
+    start_stop,
 };
 use crate::floor::Basis::{self, Clause};
 use crate::floor::context::Context;
@@ -32,6 +33,9 @@ pub fn handle(cx: &mut Context, stimulus: Stimulus) -> State {
             cx.emit(Effect::Inactive);
             start_stop::enter(cx, Clause("7.2.3.3.7"))
         }
-        _ => State::Silence,
+        _ => {
+            discard(stimulus);
+            State::Silence
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! 'Start-stop' (TS 24.380 §7.2.3.2): no call is set up.
 
 use super::{
-    HasPermission, PendingRequest, State, StateName, Stimulus, has_no_permission, silence,
+    HasPermission, PendingRequest, State, StateName, Stimulus, discard, has_no_permission, silence,
 };
 use crate::floor::Basis::{self, Clause};
 use crate::floor::CallKind;
@@ -37,7 +37,10 @@ pub fn handle(cx: &mut Context, stimulus: Stimulus) -> State {
             has_no_permission::enter_on(cx, Clause("7.2.3.2.7"), stimulus)
         }
         Stimulus::Media(_) => has_no_permission::enter_on(cx, Clause("7.2.3.2.8"), stimulus),
-        _ => State::StartStop,
+        _ => {
+            discard(stimulus);
+            State::StartStop
+        }
     }
 }
 

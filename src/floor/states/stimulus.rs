@@ -26,7 +26,20 @@ pub enum Stimulus<'a> {
     PositionInfo(&'a FloorMessage, &'a PositionInfo),
 }
 
-impl Stimulus<'_> {
+impl<'a> Stimulus<'a> {
+    pub fn message(self) -> Option<&'a FloorMessage> {
+        match self {
+            Self::Request(message, _)
+            | Self::Granted(message, _)
+            | Self::Taken(message)
+            | Self::Deny(message, _)
+            | Self::Released(message)
+            | Self::PositionRequest(message)
+            | Self::PositionInfo(message, _) => Some(message),
+            _ => None,
+        }
+    }
+
     /// The source that this shows to be talking.
     pub fn talker(self) -> Option<Ssrc> {
         match self {

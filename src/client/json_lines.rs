@@ -1,37 +1,20 @@
-//! Events as JSON Lines: headless output, and the log.
+//! Events as JSON Lines: the output of a headless client. A log is made of them too.
 
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
-use serde_json::json;
 
-use super::LOG_FORMAT;
-use crate::client::{Interest, Record, Tap};
+use super::{Interest, Record, Tap};
 use crate::wire::is_unprintable;
 
-pub struct Lines<W: Write> {
+pub struct JsonLines<W: Write> {
     name: String,
     writer: BufWriter<W>,
-    /// A log's first line, until it is written.
-    header: Option<serde_json::Value>,
 }
 
-impl<W: Write> Lines<W> {
+impl<W: Write> JsonLines<W> {
     pub fn new(name: impl Into<String>, writer: W) -> Self {
-        Self { name: name.into(), writer: BufWriter::new(writer), header: None }
-    }
-
-    /// Lines that begin with the format, the `settings` and any faults that are `injected`.
-    pub fn log(name: String, writer: W, settings: &impl Serialize, injected: Option<&str>) -> Self {
-        let version = env!("CARGO_PKG_VERSION");
-        let header = json!({
-            "event": "log",
-            "format": LOG_FORMAT,
-            "version": version,
-            "settings": settings,
-            "injected": injected,
-        });
-        Self { header: Some(header), ..Self::new(name, writer) }
+        Self { name: name.into(), writer: BufWriter::new(writer) }
     }
 
     pub fn write_line(&mut self, time_ms: f64, event: &impl Serialize) -> io::Result<()> {
@@ -55,7 +38,7 @@ impl<W: Write> Lines<W> {
     }
 }
 
-impl<W: Write + Send> Tap for Lines<W> {
+impl<W: Write + Send> Tap for JsonLines<W> {
     fn name(&self) -> String {
         self.name.clone()
     }
@@ -66,9 +49,6 @@ impl<W: Write + Send> Tap for Lines<W> {
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
         let Record::Event(event) = record else { return Ok(()) };
-        if let Some(header) = self.header.take() {
-            self.write_line(unix_ms, &header)?;
-        }
         self.write_line(unix_ms, event)
     }
 
@@ -84,7 +64,7 @@ mod tests {
 
     #[test]
     fn a_line_holds_nothing_that_a_terminal_would_obey() {
-        let mut lines = Lines::new("test", Vec::new());
+        let mut lines = JsonLines::new("test", Vec::new());
         lines.write_line(1.5, &Event::warning("\x1b[2J\u{9b}é\u{202e}")).unwrap();
         let expected =
             "{\"event\":\"warning\",\"message\":\"\\u001b[2J\\u009bé\\u202e\",\"time_ms\":1.5}\n";

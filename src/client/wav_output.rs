@@ -3,21 +3,21 @@
 use std::fs::File;
 use std::io;
 
+use super::{Interest, Record, Tap};
 use crate::audio::wav;
-use crate::client::{Interest, Record, Tap};
 
-pub struct VoiceFile {
+pub struct WavOutput {
     name: String,
     writer: wav::Writer,
 }
 
-impl VoiceFile {
+impl WavOutput {
     pub fn new(name: String, file: File) -> io::Result<Self> {
         Ok(Self { name, writer: wav::Writer::new(file)? })
     }
 }
 
-impl Tap for VoiceFile {
+impl Tap for WavOutput {
     fn name(&self) -> String {
         self.name.clone()
     }
