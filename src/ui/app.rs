@@ -1,50 +1,25 @@
-//! The state of the screen, and what input does to it. No IO and no clock.
-
-use std::time::Duration;
+//! The screen's parts, and which of them each input goes to. No IO and no clock.
 
 use crossterm::event::{
     Event as Input, KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind,
 };
-use ratatui::layout::Rect;
 
 use super::Settings;
 use super::bad_news::BadNews;
+use super::controls::{Controls, Reaction};
 use super::history::History;
 use super::keys::{self, Action};
+use super::notice::Notice;
 use super::overlay::{Overlay, Response};
-use super::panels::meter;
-use super::ptt::{Releases, Spacebar};
+use super::ptt::Releases;
+use super::redraw::Redraw;
 use super::repeats::RepeatFilter;
-use crate::Time;
+use super::talk_key::TalkKey;
+use super::view::LowerPanel;
 use crate::audio::Listing;
 use crate::client::{Record, Request, Status};
-use crate::floor::StateName;
-use crate::radio::{Command, Event, Snapshot};
-use crate::time::{earliest, ms};
-use crate::wire::{CallType, Priority, printable};
-
-const NOTICE_SHOWN: Duration = ms(10_000);
-/// Countdowns show tenths of a second. With none running, only ages change.
-const BUSY_FRAME: Duration = ms(100);
-const IDLE_FRAME: Duration = ms(1000);
-/// For this long a status may not yet show what was set, so the next step does not start from it.
-const STATUS_LAG: Duration = ms(500);
-const METER_LAG: Duration = ms(200);
-
-/// What the lower panel shows, where there is no room for everything.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum View {
-    Messages,
-    Timeline,
-    Machine,
-}
-
-#[derive(Debug)]
-pub struct Notice {
-    pub text: String,
-    pub is_trouble: bool,
-    until: Time,
-}
+use crate::radio::Event;
+use crate::time::{Time, earliest};
 
 #[derive(Debug)]
 pub struct App {
@@ -54,24 +29,15 @@ pub struct App {
     pub bad_news: Option<BadNews>,
     pub notice: Option<Notice>,
     pub overlay: Option<Overlay>,
-    pub view: View,
-    /// Turns scrolled past, from the newest.
-    pub scroll: usize,
-    pub spacebar: Spacebar,
-    /// Where the mouse can be held to talk, as last drawn.
-    pub talk_button: Rect,
+    pub lower: LowerPanel,
+    pub talk_key: TalkKey,
     /// For the client.
     pub requests: Vec<Request>,
     /// For whoever lists the sound devices, which is too slow to do between two keys.
     pub wants_devices: bool,
-    channels: Vec<String>,
+    controls: Controls,
     repeats: RepeatFilter,
-    is_mouse_down: bool,
-    /// What the client was last told of the key and the mouse together.
-    is_held: bool,
-    /// The priority or volume that was last asked for, and when.
-    last_set: Option<(Command, Time)>,
-    next_frame: Time,
+    redraw: Redraw,
 }
 
 impl App {
@@ -82,43 +48,30 @@ impl App {
             bad_news: None,
             notice: None,
             overlay: None,
-            view: View::Messages,
-            scroll: 0,
-            spacebar: Spacebar::new(settings.ptt, promises_releases),
-            talk_button: Rect::ZERO,
+            lower: LowerPanel::default(),
+            talk_key: TalkKey::new(settings.ptt, promises_releases),
             requests: Vec::new(),
             wants_devices: false,
-            channels: settings.channels,
+            controls: Controls::new(settings.channels),
             repeats: RepeatFilter::new(settings.ptt),
-            is_mouse_down: false,
-            is_held: false,
-            last_set: None,
-            next_frame: Time::ZERO,
+            redraw: Redraw::default(),
         }
     }
 
     pub fn learn(&mut self, now: Time, unix_ms: f64, record: Record) {
         match record {
-            Record::Status(status) => {
+            Record::Status(mut status) => {
                 self.history.note_talker(now, unix_ms, &status.radio);
-                if !self.channels.contains(&status.channel.name) {
-                    self.channels.push(status.channel.name.clone());
-                }
-                self.show(now, *status);
+                self.controls.note_channel(&status.channel.name);
+                self.redraw.note_status(now, self.status.as_ref(), &mut status);
+                self.status = Some(*status);
             }
             Record::Event(event) => {
-                // A status follows every event, and brings the redraw sooner if it differs.
-                self.next_frame = self.next_frame.min(now + BUSY_FRAME);
+                self.redraw.note_event(now);
                 BadNews::track(&mut self.bad_news, now, &event);
-                match event {
-                    Event::Floor { direction, message, .. } => {
-                        self.history.note_message(unix_ms, direction, message);
-                    }
-                    Event::Warning { message } | Event::Error { message } => {
-                        self.tell(now, &message, true);
-                    }
-                    Event::Notice { message } => self.tell(now, &message, false),
-                    _ => {}
+                self.notice = Notice::of(now, &event).or(self.notice.take());
+                if let Event::Floor { direction, message, .. } = event {
+                    self.history.note_message(unix_ms, direction, message);
                 }
             }
             _ => {}
@@ -128,22 +81,8 @@ impl App {
     pub fn learn_devices(&mut self, now: Time, microphones: Vec<Listing>, speakers: Vec<Listing>) {
         if self.overlay == Some(Overlay::FindingDevices) {
             self.overlay = Some(Overlay::devices(microphones, speakers));
-            self.next_frame = now;
+            self.redraw.at_once(now);
         }
-    }
-
-    /// Any change is drawn at once, except the microphone's level: a room is never quite still.
-    fn show(&mut self, now: Time, mut status: Status) {
-        let level = meter::rounded(status.radio.input_level);
-        let shown_level = self.radio().map_or(level, |radio| radio.input_level);
-        status.radio.input_level = shown_level;
-        if self.status.as_ref() != Some(&status) {
-            self.next_frame = now;
-        } else if level.total_cmp(&shown_level).is_ne() {
-            self.next_frame = self.next_frame.min(now + METER_LAG);
-        }
-        status.radio.input_level = level;
-        self.status = Some(status);
     }
 
     pub fn handle(&mut self, now: Time, input: &Input) {
@@ -151,52 +90,35 @@ impl App {
         match input {
             Input::Key(key) => self.handle_key(now, key),
             Input::Mouse(mouse) => self.handle_mouse(*mouse),
-            // The release would go to another window.
             Input::FocusLost => {
-                self.spacebar.let_go();
-                self.is_mouse_down = false;
-                if self.spacebar.settings.latch && !self.is_held {
-                    self.command(Command::Release);
-                }
+                self.requests.extend(self.talk_key.lose_focus().map(Request::Radio))
             }
             _ => {}
         }
-        self.sync_ptt();
+        self.requests.extend(self.talk_key.advance(now).map(Request::Radio));
         // Auto-repeat of the spacebar changes nothing that the next frame would not show.
-        if !self.spacebar.is_held() {
-            self.next_frame = now;
+        if !self.talk_key.spacebar.is_held() {
+            self.redraw.at_once(now);
         }
     }
 
     pub fn advance(&mut self, now: Time) {
-        self.spacebar.advance(now);
-        self.sync_ptt();
+        self.requests.extend(self.talk_key.advance(now).map(Request::Radio));
         if let Some(key) = self.repeats.advance(now) {
             self.tap(now, key);
-            self.next_frame = now;
+            self.redraw.at_once(now);
         }
         self.notice.take_if(|notice| notice.until <= now);
     }
 
     pub fn next_deadline(&self) -> Time {
-        earliest([self.spacebar.next_deadline(), self.repeats.next_deadline()])
-            .map_or(self.next_frame, |key| key.min(self.next_frame))
+        let keys = earliest([self.talk_key.spacebar.next_deadline(), self.repeats.next_deadline()]);
+        keys.map_or(self.redraw.due(), |key| key.min(self.redraw.due()))
     }
 
     /// Whether a frame is due, which the caller then draws.
     pub fn take_redraw(&mut self, now: Time) -> bool {
-        let is_due = self.next_frame <= now;
-        if is_due {
-            let is_idle = self.radio().is_none_or(|radio| {
-                matches!(radio.state, StateName::Silence | StateName::StartStop)
-            });
-            self.next_frame = now + if is_idle { IDLE_FRAME } else { BUSY_FRAME };
-        }
-        is_due
-    }
-
-    fn radio(&self) -> Option<&Snapshot> {
-        self.status.as_ref().map(|status| &status.radio)
+        self.redraw.take(now, self.status.as_ref())
     }
 
     fn handle_key(&mut self, now: Time, event: &KeyEvent) {
@@ -204,10 +126,10 @@ impl App {
         let is_down = event.kind != KeyEventKind::Release;
         let action = Action::of(key);
         let is_typing = is_down
-            && !self.spacebar.is_held()
+            && !self.talk_key.spacebar.is_held()
             && self.overlay.as_ref().and_then(Overlay::typed).is_some();
         if !is_down {
-            self.spacebar.releases = Releases::Seen;
+            self.talk_key.spacebar.releases = Releases::Seen;
         }
         if keys::is_interrupt(event) {
             self.requests.push(Request::Quit);
@@ -219,10 +141,8 @@ impl App {
             if is_new || !is_empty {
                 self.tap(now, event.code);
             }
-        } else if action == Some(Action::Talk)
-            && (!self.spacebar.settings.latch || self.spacebar.is_held())
-        {
-            self.spacebar.handle(now, event.kind);
+        } else if action == Some(Action::Talk) && self.talk_key.is_for_holding() {
+            self.talk_key.spacebar.handle(now, event.kind);
         } else if action.is_some_and(Action::repeats) {
             if is_down {
                 self.tap(now, key);
@@ -234,21 +154,13 @@ impl App {
 
     fn handle_mouse(&mut self, mouse: MouseEvent) {
         match mouse.kind {
-            MouseEventKind::Down(MouseButton::Left) => {
-                self.is_mouse_down = self.overlay.is_none()
-                    && self.talk_button.contains((mouse.column, mouse.row).into());
+            MouseEventKind::Down(MouseButton::Left) if self.overlay.is_none() => {
+                self.talk_key.set_mouse(Some((mouse.column, mouse.row).into()))
             }
-            MouseEventKind::Up(_) => self.is_mouse_down = false,
-            MouseEventKind::ScrollUp => self.scroll_by(-1),
-            MouseEventKind::ScrollDown => self.scroll_by(1),
+            MouseEventKind::Up(_) => self.talk_key.set_mouse(None),
+            MouseEventKind::ScrollUp => self.lower.scroll_by(-1, self.history.turns.len()),
+            MouseEventKind::ScrollDown => self.lower.scroll_by(1, self.history.turns.len()),
             _ => {}
-        }
-    }
-
-    fn sync_ptt(&mut self) {
-        let is_held = self.spacebar.is_held() || self.is_mouse_down;
-        if std::mem::replace(&mut self.is_held, is_held) != is_held {
-            self.command(if is_held { Command::Hold } else { Command::Release });
         }
     }
 
@@ -267,102 +179,23 @@ impl App {
     }
 
     fn act(&mut self, now: Time, action: Action) {
-        let Some(Status { radio, channel, .. }) = &self.status else {
-            self.requests.extend((action == Action::Quit).then_some(Request::Quit));
-            return;
-        };
-        let just_set = self.last_set.as_ref().filter(|&&(_, at)| now - at < STATUS_LAG);
-        let just_set = just_set.map(|(command, _)| command);
-        match action {
-            Action::Talk => self.command(Command::Toggle),
-            Action::Cancel => self.command(Command::Cancel),
-            Action::Replay => self.command(Command::Replay),
-            Action::Position => self.command(Command::Position),
-            Action::Answer => self.command(Command::Answer),
-            Action::HangUp
-                if radio.call.is_none() && radio.alerts.iter().any(|alert| alert.lost) =>
-            {
-                self.overlay = Some(Overlay::dismissal())
+        match (action, &self.status) {
+            (Action::Quit, _) => self.requests.push(Request::Quit),
+            (_, None) => {}
+            (Action::Latch, _) => {
+                self.requests.extend(self.talk_key.switch_latch().map(Request::Radio))
             }
-            Action::HangUp => self.command(Command::HangUp),
-            Action::Call if radio.peers.is_empty() => {
-                self.tell(now, "there is nobody to call", true)
-            }
-            Action::Call => self.overlay = Some(Overlay::callees(&radio.peers)),
-            Action::Priority(level) => {
-                self.set(now, Command::Priority(Priority::saturating(level)))
-            }
-            Action::StepPriority(step) => {
-                let from = if let Some(&Command::Priority(set)) = just_set {
-                    set
-                } else {
-                    radio.rank.priority
-                };
-                self.set(now, Command::Priority(keys::step_priority(from, step)));
-            }
-            Action::StepVolume(step) => {
-                let from =
-                    if let Some(&Command::Volume(set)) = just_set { set } else { radio.volume };
-                self.set(now, Command::Volume(from.saturating_add_signed(step).min(100)));
-            }
-            Action::Mute => self.command(Command::Mute(!radio.muted)),
-            Action::NextCallType => match keys::next_call_type(radio.rank.call_type) {
-                Some(next) => self.command(Command::CallType(next)),
-                None => self.tell(now, "press e to end your emergency first", true),
+            (Action::NextView, _) => self.lower.next_view(),
+            (Action::Scroll(rows), _) => self.lower.scroll_by(rows, self.history.turns.len()),
+            (_, Some(status)) => match self.controls.react(now, action, status) {
+                Some(Reaction::Command(command)) => self.requests.push(Request::Radio(command)),
+                Some(Reaction::Open(overlay)) => {
+                    self.wants_devices |= overlay == Overlay::FindingDevices;
+                    self.overlay = Some(overlay);
+                }
+                Some(Reaction::Refuse(why)) => self.notice = Some(Notice::trouble(now, why)),
+                None => {}
             },
-            Action::Emergency => {
-                let is_declared =
-                    radio.rank.call_type == CallType::Emergency || radio.acknowledged.is_some();
-                self.overlay = Some(Overlay::emergency(is_declared));
-            }
-            Action::Channel => {
-                self.overlay = Some(Overlay::channels(&self.channels, &channel.name))
-            }
-            Action::Devices => {
-                self.overlay = Some(Overlay::FindingDevices);
-                self.wants_devices = true;
-            }
-            Action::Help => self.overlay = Some(Overlay::Help),
-            Action::Latch => self.switch_latch(),
-            Action::NextView => self.view = self.view.next(),
-            Action::Scroll(rows) => self.scroll_by(rows),
-            Action::Quit => self.requests.push(Request::Quit),
-        }
-    }
-
-    fn switch_latch(&mut self) {
-        self.spacebar.settings.latch ^= true;
-        if !self.spacebar.settings.latch && !self.is_held {
-            self.command(Command::Release);
-        }
-    }
-
-    fn scroll_by(&mut self, rows: isize) {
-        self.view = View::Timeline;
-        self.scroll =
-            self.scroll.saturating_add_signed(rows).min(self.history.turns.len().saturating_sub(1));
-    }
-
-    fn tell(&mut self, now: Time, text: &str, is_trouble: bool) {
-        self.notice = Some(Notice { text: printable(text), is_trouble, until: now + NOTICE_SHOWN });
-    }
-
-    fn set(&mut self, now: Time, command: Command) {
-        self.last_set = Some((command.clone(), now));
-        self.command(command);
-    }
-
-    fn command(&mut self, command: Command) {
-        self.requests.push(Request::Radio(command));
-    }
-}
-
-impl View {
-    fn next(self) -> Self {
-        match self {
-            Self::Messages => Self::Timeline,
-            Self::Timeline => Self::Machine,
-            Self::Machine => Self::Messages,
         }
     }
 }

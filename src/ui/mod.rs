@@ -3,19 +3,24 @@
 
 mod app;
 mod bad_news;
+mod controls;
 pub mod demo;
 mod headline;
 mod history;
 mod keys;
+mod notice;
 mod overlay;
 mod panels;
 mod ptt;
+mod redraw;
 mod repeats;
 mod screen;
+mod talk_key;
 mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod view;
 
 use std::sync::mpsc::{self, SyncSender};
 

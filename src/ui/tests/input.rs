@@ -85,12 +85,12 @@ fn once_a_release_has_been_seen_a_hold_lasts_until_the_next() {
 #[test]
 fn a_terminal_that_promises_releases_and_sends_none_still_works() {
     let mut watched = Watched::after(0, "");
-    watched.app.spacebar.releases = Releases::Promised;
+    watched.app.talk_key.spacebar.releases = Releases::Promised;
     assert_eq!(
         requests(&mut watched, &[(0, ' ', Press)]),
         [(0, "hold".into()), (750, "release".into())]
     );
-    assert_eq!(watched.app.spacebar.releases, Releases::Absent);
+    assert_eq!(watched.app.talk_key.spacebar.releases, Releases::Absent);
 }
 
 #[test]

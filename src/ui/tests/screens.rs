@@ -5,8 +5,8 @@ use unicode_width::UnicodeWidthStr;
 use super::{Watched, buffer};
 use crate::client::Record;
 use crate::time::ms;
-use crate::ui::app::View;
 use crate::ui::overlay::Overlay;
+use crate::ui::view::View;
 use crate::ui::{screen, theme};
 
 const SMALL: (u16, u16) = (80, 24);
@@ -68,7 +68,7 @@ fn each_view_and_overlay_looks_as_it_should() {
     let mut watched = Watched::after(9000, BOB_CUTS_IN);
     assert_snapshot!("roomy", watched.screen((140, 40)));
     for (name, view) in [("timeline", View::Timeline), ("machine", View::Machine)] {
-        watched.app.view = view;
+        watched.app.lower.view = view;
         assert_snapshot!(name, watched.screen(SMALL));
     }
     let channels = Overlay::channels(&["main".into(), "stage".into()], "main");
@@ -92,7 +92,7 @@ fn any_size_can_be_drawn_and_any_usable_one_names_the_state() {
                     (View::Machine, None),
                 ] {
                     let is_usable = width >= 40 && height >= 6 && overlay.is_none();
-                    watched.app.view = view;
+                    watched.app.lower.view = view;
                     watched.app.overlay = overlay;
                     assert!(
                         watched.screen((width, height)).contains(word) || !is_usable,

@@ -1,0 +1,100 @@
+//! What a key's action asks of the client, given the client's latest status.
+
+use std::time::Duration;
+
+use super::keys::{self, Action};
+use super::overlay::Overlay;
+use crate::client::Status;
+use crate::radio::Command;
+use crate::time::{Time, ms};
+use crate::wire::{CallType, Priority};
+
+/// For this long a status may not yet show what was set, so the next step does not start from it.
+const STATUS_LAG: Duration = ms(500);
+
+pub enum Reaction {
+    Command(Command),
+    Open(Overlay),
+    Refuse(&'static str),
+}
+
+#[derive(Debug)]
+pub struct Controls {
+    /// The names of the channels that are configured, or have been joined.
+    channels: Vec<String>,
+    /// The priority or volume that was last asked for, and when.
+    last_set: Option<(Command, Time)>,
+}
+
+impl Controls {
+    pub fn new(channels: Vec<String>) -> Self {
+        Self { channels, last_set: None }
+    }
+
+    pub fn note_channel(&mut self, name: &String) {
+        if !self.channels.contains(name) {
+            self.channels.push(name.clone());
+        }
+    }
+
+    /// None for the actions that concern the screen alone.
+    pub fn react(
+        &mut self,
+        now: Time,
+        action: Action,
+        Status { radio, channel, .. }: &Status,
+    ) -> Option<Reaction> {
+        self.last_set.take_if(|(_, at)| now - *at >= STATUS_LAG);
+        let just_set = self.last_set.as_ref().map(|(command, _)| command);
+        let open = |overlay| Some(Reaction::Open(overlay));
+        let command = match action {
+            Action::Talk => Command::Toggle,
+            Action::Cancel => Command::Cancel,
+            Action::Replay => Command::Replay,
+            Action::Position => Command::Position,
+            Action::Answer => Command::Answer,
+            Action::HangUp
+                if radio.call.is_none() && radio.alerts.iter().any(|alert| alert.lost) =>
+            {
+                return open(Overlay::dismissal());
+            }
+            Action::HangUp => Command::HangUp,
+            Action::Call if radio.peers.is_empty() => {
+                return Some(Reaction::Refuse("there is nobody to call"));
+            }
+            Action::Call => return open(Overlay::callees(&radio.peers)),
+            Action::Priority(level) => Command::Priority(Priority::saturating(level)),
+            Action::StepPriority(step) => {
+                let from = if let Some(&Command::Priority(set)) = just_set {
+                    set
+                } else {
+                    radio.rank.priority
+                };
+                Command::Priority(keys::step_priority(from, step))
+            }
+            Action::StepVolume(step) => {
+                let from =
+                    if let Some(&Command::Volume(set)) = just_set { set } else { radio.volume };
+                Command::Volume(from.saturating_add_signed(step).min(100))
+            }
+            Action::Mute => Command::Mute(!radio.muted),
+            Action::NextCallType => match keys::next_call_type(radio.rank.call_type) {
+                Some(next) => Command::CallType(next),
+                None => return Some(Reaction::Refuse("press e to end your emergency first")),
+            },
+            Action::Emergency => {
+                let is_declared =
+                    radio.rank.call_type == CallType::Emergency || radio.acknowledged.is_some();
+                return open(Overlay::emergency(is_declared));
+            }
+            Action::Channel => return open(Overlay::channels(&self.channels, &channel.name)),
+            Action::Devices => return open(Overlay::FindingDevices),
+            Action::Help => return open(Overlay::Help),
+            Action::Latch | Action::NextView | Action::Scroll(_) | Action::Quit => return None,
+        };
+        if matches!(command, Command::Priority(_) | Command::Volume(_)) {
+            self.last_set = Some((command.clone(), now));
+        }
+        Some(Reaction::Command(command))
+    }
+}

@@ -1,0 +1,34 @@
+//! The line at the foot of the screen that tells of the latest warning, or of its end.
+
+use std::time::Duration;
+
+use crate::radio::Event;
+use crate::time::{Time, ms};
+use crate::wire::printable;
+
+const SHOWN_FOR: Duration = ms(10_000);
+
+#[derive(Debug)]
+pub struct Notice {
+    pub text: String,
+    pub is_trouble: bool,
+    pub until: Time,
+}
+
+impl Notice {
+    pub fn trouble(now: Time, text: &str) -> Self {
+        Self { text: printable(text), is_trouble: true, until: now + SHOWN_FOR }
+    }
+
+    pub fn of(now: Time, event: &Event) -> Option<Self> {
+        match event {
+            Event::Warning { message } | Event::Error { message } => {
+                Some(Self::trouble(now, message))
+            }
+            Event::Notice { message } => {
+                Some(Self { is_trouble: false, ..Self::trouble(now, message) })
+            }
+            _ => None,
+        }
+    }
+}
