@@ -69,6 +69,8 @@ need_system_test_packages() {
   need 'have nft' nftables
   need 'have ps' procps procps-ng procps-ng
   need 'have tmux' tmux
+  need 'have python3' python3 python3 python
+  need 'have faketime' faketime libfaketime libfaketime
   need 'have tshark' tshark wireshark-cli wireshark-cli
   need 'have pulseaudio' pulseaudio
   need 'have pactl' pulseaudio-utils pulseaudio-utils libpulse

@@ -7,17 +7,23 @@ use std::sync::LazyLock;
 use crate::audio;
 use crate::client::Request;
 use crate::config::Config;
+use crate::effect::Line;
 use crate::field::rendezvous::Rendezvous;
 use crate::field::report::{self, Log, Report};
-use crate::radio::{Command, Contact, Origin, Port, Radio, Settings};
+use crate::radio::{Command, Contact, Effect, Origin, Port, Radio, Settings, Subnet};
 use crate::secure::{Content, Key, Keyring, Opened, Passphrase, Scope};
 use crate::sim::Scenario;
 use crate::time::{Time, ms};
 use crate::toml_file::TomlFile;
-use crate::wire::{self, CallMessage, Envelope, FloorMessage, Handshake, MediaPacket, Ssrc};
+use crate::wire::{
+    self, Beacon, CallMessage, Envelope, FloorMessage, Handshake, LinkMessage, Mdns, MediaPacket,
+    Ssrc,
+};
 
 const PORTS: [Port; 6] =
     [Port::Media, Port::Report, Port::Floor, Port::Call, Port::PrivateMedia, Port::PrivateFloor];
+/// After the commands, so that older inputs keep their meaning.
+const DIRECT_PORTS: [Port; 3] = [Port::Direct, Port::Discovery, Port::Mdns];
 const COMMANDS: [&str; 12] = [
     "press",
     "release",
@@ -56,6 +62,19 @@ pub fn wire(bytes: &[u8]) {
     if let Some(handshake) = Handshake::parse(bytes) {
         assert_eq!(Handshake::parse(&handshake.emit(Ssrc(0))), Some(handshake));
     }
+    if let Some(Ok(message)) = LinkMessage::parse(bytes) {
+        assert_eq!(LinkMessage::parse(&message.emit()), Some(Ok(message)));
+    }
+    let announced = Mdns::parse(bytes).unwrap_or_default().beacons;
+    for beacon in announced.into_iter().chain(Beacon::parse(bytes)) {
+        assert_eq!(Beacon::parse(&beacon.emit()).as_ref(), Ok(&beacon));
+        assert!(
+            beacon.emit_mdns().is_some_and(
+                |again| Mdns::parse(&again).is_ok_and(|again| again.beacons == [beacon])
+            )
+        );
+    }
+    assert!(wire::stamp_of(bytes).is_none() || bytes.len() >= 16);
     for envelope in
         [true, false].into_iter().filter_map(|is_media| Envelope::parse(bytes, is_media))
     {
@@ -81,28 +100,46 @@ pub fn radio(mut bytes: &[u8]) {
     let Ok(mut settings) = "a".parse().map(Settings::new) else { return };
     let address = SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1);
     settings.channel.contact = Some(Contact::new(*address.ip(), 1, 2, 3));
+    settings.channel.subnet = Some(Subnet::new(SocketAddrV4::new(*address.ip(), 4), 8));
     settings.channel.floor.strict = bytes.len() % 2 == 1;
     settings.voice.source = crate::radio::Source::Silence;
     settings.voice.codec = crate::voice::Codec::Soundless;
     let mut radio = Radio::join(Time::ZERO, settings, 0).0;
     let mut now = Time::ZERO;
+    let (mut channel, mut cookie) = Default::default();
     while let [what, later, length, rest @ ..] = bytes {
         let datagram;
         (datagram, bytes) = rest.split_at(rest.len().min((*length).into()));
         now += ms(u64::from(*later).pow(2) / 8);
-        drop(radio.advance(now));
+        let mut effects = radio.advance(now);
         assert!(radio.next_deadline() > now, "{:?}", radio.snapshot(now));
-        let what = usize::from(*what) % (PORTS.len() + COMMANDS.len());
-        drop(match PORTS.get(what) {
-            Some(&port) => radio.receive(
-                now,
-                Origin { port, address, is_unicast: port.line() == crate::effect::Line::Private },
-                datagram,
-            ),
+        let what = usize::from(*what) % (PORTS.len() + COMMANDS.len() + DIRECT_PORTS.len());
+        let direct =
+            what.checked_sub(PORTS.len() + COMMANDS.len()).map(|index| &DIRECT_PORTS[index]);
+        effects.extend(match PORTS.get(what).or(direct) {
+            Some(&port) => {
+                // No fuzzer could guess the cookie, so it is quoted on its behalf.
+                let quoting = |message| LinkMessage { channel, echo: cookie, ..message }.emit();
+                let link = LinkMessage::parse(datagram).and_then(Result::ok).map(quoting);
+                let is_unicast = port.line() == Line::Private || port == Port::Direct;
+                radio.receive(
+                    now,
+                    Origin { port, address, is_unicast },
+                    link.as_deref().unwrap_or(datagram),
+                )
+            }
             None => {
                 radio.command(now, &COMMANDS[what - PORTS.len()].parse().unwrap_or(Command::Press))
             }
         });
+        for effect in effects {
+            if let Effect::Send(sent) = effect
+                && sent.to == Some(address)
+                && let Some(Ok(message)) = LinkMessage::parse(&sent.bytes)
+            {
+                (channel, cookie) = (message.channel, message.cookie);
+            }
+        }
     }
     drop(radio.snapshot(now));
 }

@@ -5,7 +5,7 @@
 //! the phase lasts and the other answers it, so silence always means that the peer is gone.
 
 use std::collections::VecDeque;
-use std::net::SocketAddrV4;
+use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
 use tracing::debug;
@@ -26,6 +26,8 @@ const TFP2: Duration = ms(30_000);
 const BETWEEN_RINGS: Duration = ms(2500);
 /// How long an ended call is remembered, so that a late repeat does not ring again.
 const TFP7: Duration = ms(3000);
+/// Linux forgets a flow that gets no answer after 30 s.
+const BETWEEN_KEEPALIVES: Duration = ms(10_000);
 const MAX_ENDED: usize = 8;
 
 /// The standard's states are P2, P5, P5 after ACCEPT, and P4.
@@ -51,6 +53,8 @@ pub struct Call {
     phase: Phase,
     heard: Time,
     repeat: Time,
+    /// When our firewall is next opened for the streams.
+    keepalive: Time,
 }
 
 impl Call {
@@ -66,6 +70,12 @@ impl Call {
         }
     }
 
+    /// Whether the other side is at `address`, and is `user` if that is known.
+    pub fn is_with(&self, address: Ipv4Addr, user: Option<&UserId>) -> bool {
+        self.streams.is_some_and(|streams| streams.address == address)
+            && user.is_none_or(|user| user == self.peer())
+    }
+
     /// We have answered, and the caller has yet to acknowledge that.
     pub fn is_answered(&self) -> bool {
         self.phase == Phase::Accepting
@@ -78,7 +88,19 @@ impl Call {
     fn connect(&mut self, now: Time) -> Vec<Effect> {
         self.phase = Phase::Connected;
         self.since = now;
-        vec![self.event(CallStatus::Connected, None), Cue::YourTurn.into()]
+        [self.keep_alive(now), vec![self.event(CallStatus::Connected, None), Cue::YourTurn.into()]]
+            .concat()
+    }
+
+    /// RFC 6263 §4.1. A firewall lets the other side's streams in only once ours have gone out.
+    fn keep_alive(&mut self, now: Time) -> Vec<Effect> {
+        let is_wanted = self.phase == Phase::Connected
+            && self.streams.is_some_and(|streams| streams.takes_keepalives);
+        if !is_wanted || now < self.keepalive {
+            return Vec::new();
+        }
+        self.keepalive = now + BETWEEN_KEEPALIVES;
+        [Port::PrivateMedia, Port::PrivateFloor].map(|port| Effect::send(port, Vec::new())).into()
     }
 }
 
@@ -236,6 +258,7 @@ impl Calls {
                     phase: Phase::Calling { is_heard: false },
                     heard: now,
                     repeat: now,
+                    keepalive: now,
                 });
                 call.event(CallStatus::Calling, None)
             }
@@ -268,7 +291,7 @@ impl Calls {
             }
         };
         call.repeat = now + pause;
-        Vec::from_iter(effect)
+        effect.into_iter().chain(call.keep_alive(now)).collect()
     }
 
     fn hear_setup(
@@ -310,6 +333,7 @@ impl Calls {
                     phase,
                     heard: now,
                     repeat: now,
+                    keepalive: now,
                 });
                 effects.extend(
                     (phase == Phase::Ringing).then(|| call.event(CallStatus::Ringing, None)),

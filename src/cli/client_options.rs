@@ -54,13 +54,20 @@ impl ClientOptions {
     /// Whatever is wrong with the options is refused before anything is written or sent.
     pub fn prepare(&self, config: &Config) -> Result<(client::Settings, Vec<Box<dyn Tap>>)> {
         let mut settings = config.client();
-        let interface = Interface::choose(Interface::all(), &settings.network, None);
-        let interface = interface.map_err(|error| Usage::of("--interface", error))?;
-        if settings.network.interface.is_none() && settings.network.peers.is_empty() {
-            settings.warnings.extend(
-                interface.shortcoming().map(|shortcoming| format!("on {interface}: {shortcoming}")),
-            );
-        }
+        let network = &settings.network;
+        let is_our_choice =
+            network.interface.is_none() && network.peers.is_empty() && network.names.is_empty();
+        let warning = match Interface::choose(Interface::all(), network, None) {
+            Ok(chosen) => chosen
+                .shortcoming()
+                .filter(|_| is_our_choice)
+                .map(|shortcoming| format!("on {chosen}: {shortcoming}")),
+            Err(error) if network.interface.as_deref().is_some_and(Interface::exists) => {
+                Some(format!("waiting for the network: {error}"))
+            }
+            Err(error) => return Err(Usage::of("--interface", error).into()),
+        };
+        settings.warnings.extend(warning);
         settings.radio.voice.source = match &settings.input {
             Endpoint::Tone => Source::Tone,
             Endpoint::Wav(path) => {

@@ -30,10 +30,10 @@ pub struct Options {
     /// Where to send and listen; lo keeps all traffic on this machine
     #[arg(long, value_name = "NAME|ADDRESS")]
     interface: Option<String>,
-    /// Also send everything to this machine by unicast, where multicast is blocked; repeatable
-    #[arg(long, value_name = "ADDRESS")]
+    /// Any member's address or host name, where only unicast gets through; repeatable
+    #[arg(long, value_name = "HOST")]
     peer: Vec<Peer>,
-    /// Follow the standard to the letter, without the recovery rules
+    /// Follow the standard to the letter, without the recovery rules, discovery or repair
     #[arg(long)]
     strict: bool,
     /// Tap the spacebar to start and stop talking, instead of holding it
@@ -64,7 +64,7 @@ impl Options {
         config.user.name = self.name.clone().or(config.user.name);
         config.user.priority = self.priority.unwrap_or(config.user.priority);
         config.network.interface = self.interface.clone().or(config.network.interface);
-        config.network.peers.extend(&self.peer);
+        config.network.peers.extend_from_slice(&self.peer);
         config.floor.strict |= self.strict;
         config.ptt.latch |= self.latch;
         config.audio.input = self.input.clone().unwrap_or(config.audio.input);

@@ -169,7 +169,7 @@ fn write_summary(
             format!("{alone} had the floor alone, {behind} met another emergency, {failed} failed"),
         ),
         ("  against a lesser talker", summary.emergency_ms.to_string()),
-        ("Idle traffic", format!("{:.2} bytes/s from each user", summary.idle_bytes_per_second)),
+        ("Reports", format!("{:.2} bytes/s from each user", summary.idle_bytes_per_second)),
     ];
     if follows_timeline {
         writeln!(out)?;

@@ -1,6 +1,6 @@
 //! The real clock.
 
-use std::time::{Instant, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use crate::Time;
 use crate::time::millis;
@@ -20,6 +20,24 @@ impl Clock {
 
     pub fn instant(self, time: Time) -> Instant {
         self.0 + time.elapsed()
+    }
+
+    /// Time that goes on while the machine sleeps. The time of day would not do, since it is
+    /// stepped whenever it is set.
+    #[cfg(unix)]
+    pub fn with_sleep() -> Duration {
+        #[cfg(target_os = "linux")]
+        let clock = rustix::time::ClockId::Boottime;
+        #[cfg(not(target_os = "linux"))]
+        let clock = rustix::time::ClockId::Monotonic;
+        rustix::time::clock_gettime(clock).try_into().unwrap_or_default()
+    }
+
+    /// Windows's monotonic clock goes on while the machine sleeps.
+    #[cfg(windows)]
+    pub fn with_sleep() -> Duration {
+        static START: std::sync::LazyLock<Instant> = std::sync::LazyLock::new(Instant::now);
+        START.elapsed()
     }
 
     /// The time of day, for records.

@@ -1,16 +1,19 @@
 //! The client's place on the network, kept through lost links, new addresses and sleep.
 
 use std::future::pending;
-use std::net::SocketAddrV4;
-use std::time::{Duration, SystemTime};
+use std::net::{Ipv4Addr, SocketAddrV4};
+use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use tokio::sync::watch;
 use tracing::info;
 
+use super::Clock;
+use super::peer_names::PeerName;
+use super::send_faults::SendFaults;
 use crate::Time;
-use crate::net::{self, Interface, Packet, Sockets};
-use crate::radio::{Contact, Datagram, Event, Origin};
+use crate::net::{self, Delivery, Interface, Packet, Sockets};
+use crate::radio::{Contact, Datagram, Event, Origin, Subnet};
 use crate::time::ms;
 
 const CHECK_EVERY: Duration = ms(500);
@@ -18,7 +21,6 @@ const CHECK_EVERY: Duration = ms(500);
 const ASLEEP: Duration = ms(3000);
 /// Everyone reports at least every 7.5 s, so by now a working group would have been heard.
 const GROUP_SILENT: Duration = ms(8000);
-const BETWEEN_COMPLAINTS: Duration = ms(30_000);
 
 /// Why the radio must start afresh.
 pub enum Interruption {
@@ -35,10 +37,12 @@ pub struct Connection {
     interfaces: watch::Receiver<Vec<Interface>>,
     open: Option<(Interface, Sockets)>,
     checked: Time,
-    /// The monotonic clock may stand still during sleep, so this is the time of day.
-    awake: SystemTime,
-    /// Why sending last failed on these sockets, and when the user was told.
-    complaint: Option<(String, Time)>,
+    /// The last turn of the loop, on a clock that counts sleep.
+    awake: Duration,
+    faults: SendFaults,
+    /// The peers that were given by address, and by name. The settings hold the addresses of both.
+    listed: Vec<Ipv4Addr>,
+    names: Vec<PeerName>,
 }
 
 impl Connection {
@@ -49,18 +53,22 @@ impl Connection {
                 std::thread::sleep(CHECK_EVERY);
             }
         });
-        let awake = SystemTime::now();
         let mut connection = Self {
+            listed: settings.peers.clone(),
+            names: settings.names.iter().map(|name| PeerName::watch(name)).collect(),
             settings,
             channel,
             interfaces,
             open: None,
             checked: now,
-            awake,
-            complaint: None,
+            awake: Clock::with_sleep(),
+            faults: SendFaults::default(),
         };
-        connection.reopen()?;
-        Ok(connection)
+        // An interface that has no address yet is waited for.
+        match connection.reopen() {
+            Err(error) if error.is::<net::NoInterface>() => Ok(connection),
+            opened => opened.map(|()| connection),
+        }
     }
 
     pub fn interface(&self) -> Option<&Interface> {
@@ -71,12 +79,28 @@ impl Connection {
         self.open.as_ref()?.1.contact()
     }
 
+    pub fn subnet(&self) -> Option<Subnet> {
+        let (_, sockets) =
+            self.open.as_ref().filter(|_| self.settings.delivery == Delivery::Auto)?;
+        Some(sockets.subnet())
+    }
+
+    /// One list serves a whole crew, so our own address is left out.
+    pub fn peers(&self) -> Vec<SocketAddrV4> {
+        let others = self
+            .settings
+            .peers
+            .iter()
+            .filter(|&&peer| self.interface().is_none_or(|here| here.address != peer));
+        others.map(|&peer| SocketAddrV4::new(peer, self.channel.port)).collect()
+    }
+
     pub fn has_echo(&self) -> bool {
         self.open.as_ref().is_some_and(|(_, sockets)| sockets.has_echo)
     }
 
     pub fn send_error(&self) -> Option<&str> {
-        self.complaint.as_ref().map(|(error, _)| error.as_str())
+        self.faults.current()
     }
 
     /// If that fails, it is tried again as the network changes.
@@ -92,33 +116,29 @@ impl Connection {
         }
     }
 
-    /// Gives a warning if it failed and none was given lately.
-    pub fn send(
-        &mut self,
-        now: Time,
-        datagram: &Datagram,
-        sent: impl FnOnce(SocketAddrV4, SocketAddrV4),
-    ) -> Option<Event> {
+    /// Gives the source and the destination, if it went.
+    pub fn send(&mut self, datagram: &Datagram) -> Option<(SocketAddrV4, SocketAddrV4)> {
         // The machine may have slept in the middle of a turn, and what this says is stale.
         if self.has_slept() {
             return None;
         }
-        let error = match self.open.as_ref()?.1.send(datagram) {
-            Ok(addresses) => {
-                let (from, to) = addresses?;
-                sent(from, to);
-                return None;
-            }
-            // With peers it is they who count: a tunnel may have no multicast at all.
-            Err(_) if datagram.to.is_none() && !self.settings.peers.is_empty() => return None,
-            Err(error) => error,
-        };
-        if self.complaint.as_ref().is_some_and(|&(_, at)| now - at < BETWEEN_COMPLAINTS) {
-            return None;
-        }
-        let message = format!("cannot send: {} ({error})", net::send_hint(&error));
-        self.complaint = Some((message.clone(), now));
-        Some(Event::warning(message))
+        let sent = self.open.as_ref()?.1.send(datagram).transpose()?;
+        let addresses = sent.as_ref().ok().copied();
+        self.faults.note(datagram, sent.map(drop));
+        addresses
+    }
+
+    /// What to tell the user of the datagrams that the radio's last step sent.
+    pub fn end_step(&mut self, now: Time) -> Option<Event> {
+        self.faults.end_step(now)
+    }
+
+    /// Takes the latest addresses of the named peers. Gives any warnings, and whether they changed.
+    pub fn follow_names(&mut self) -> (Vec<String>, bool) {
+        let found = self.names.iter().flat_map(PeerName::addresses);
+        let peers = self.listed.iter().copied().chain(found).collect();
+        let has_changed = std::mem::replace(&mut self.settings.peers, peers) != self.settings.peers;
+        (self.names.iter_mut().filter_map(PeerName::complaint).collect(), has_changed)
     }
 
     pub fn next_deadline(&self) -> Time {
@@ -127,9 +147,8 @@ impl Connection {
 
     /// To be called before anything else on each turn of the loop.
     pub fn check(&mut self, now: Time) -> Option<Interruption> {
-        let time_of_day = SystemTime::now();
         let has_slept = self.has_slept();
-        self.awake = time_of_day;
+        self.awake = Clock::with_sleep();
         if has_slept {
             // New sockets hold none of the datagrams that came meanwhile.
             let _ = self.reopen();
@@ -164,7 +183,7 @@ impl Connection {
     }
 
     fn has_slept(&self) -> bool {
-        self.awake.elapsed().is_ok_and(|gap| gap > ASLEEP)
+        Clock::with_sleep().saturating_sub(self.awake) > ASLEEP
     }
 
     fn choose(&self) -> Result<Interface, net::NoInterface> {
@@ -176,13 +195,10 @@ impl Connection {
         let chosen = self.choose();
         // The old sockets go first, since the new may need their ports.
         self.open = None;
-        self.complaint = None;
+        self.faults = SendFaults::default();
         info!(?chosen, channel = self.channel.id(), "opening the sockets");
         let interface = chosen?;
-        let net::Channel { group, port, .. } = &self.channel;
-        let sockets = Sockets::open(&self.channel, &interface, &self.settings);
-        let sockets =
-            sockets.with_context(|| format!("cannot join {group}:{port} on {interface}"))?;
+        let sockets = Sockets::open(&self.channel, &interface, &self.settings)?;
         self.open = Some((interface, sockets));
         Ok(())
     }

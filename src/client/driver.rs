@@ -18,7 +18,7 @@ use super::{
 };
 use crate::Time;
 use crate::audio::{Direction, Endpoint};
-use crate::net::Packet;
+use crate::net::{Delivery, Packet};
 use crate::radio::{self, Command, Effect, Event, Key, Origin, Radio, Source};
 use crate::time::{earliest, ms};
 
@@ -98,6 +98,9 @@ struct Driver {
 
 impl Driver {
     async fn start(mut settings: Settings, clock: Clock, mut taps: Taps) -> Result<Self> {
+        if settings.radio.channel.floor.strict {
+            settings.network.delivery = Delivery::Multicast;
+        }
         let key = settings.derive_key(&settings.channel);
         let mut sound =
             Sound::open(settings.input.clone(), settings.output.clone(), settings.conditioning);
@@ -116,7 +119,7 @@ impl Driver {
             settings.network.clone(),
             settings.channel.address.clone(),
         )?;
-        let channel = settings.radio_channel(connection.contact());
+        let channel = settings.radio_channel(&connection);
         let radio = radio::Settings { channel, ..settings.radio.clone() };
         let (radio, effects) = Radio::join(clock.now(), radio, fastrand::u64(..));
         for warning in &settings.warnings {
@@ -173,13 +176,10 @@ impl Driver {
             match effect {
                 Effect::Send(_) if self.rig.is_paused => {}
                 Effect::Send(datagram) => {
-                    let capture = |from, to| {
+                    if let Some((from, to)) = self.connection.send(&datagram) {
                         self.taps.offer(Interest::Packets, || {
-                            Record::Packet(Packet { from, to, bytes: datagram.bytes.clone() })
+                            Record::Packet(Packet { from, to, bytes: datagram.bytes })
                         });
-                    };
-                    if let Some(warning) = self.connection.send(now, &datagram, capture) {
-                        self.report(warning);
                     }
                 }
                 Effect::Event(event) => self.report(event),
@@ -204,6 +204,9 @@ impl Driver {
                     }
                 }
             }
+        }
+        if let Some(event) = self.connection.end_step(now) {
+            self.report(event);
         }
     }
 
@@ -299,6 +302,15 @@ impl Driver {
 
     /// Whether the radio had to start afresh.
     fn check_connection(&mut self) -> bool {
+        if self.connection.next_deadline() <= self.clock.now() {
+            let (warnings, have_peers_changed) = self.connection.follow_names();
+            for warning in warnings {
+                self.report(Event::warning(warning));
+            }
+            if have_peers_changed {
+                self.radio.set_peers(&self.connection.peers());
+            }
+        }
         let Some(interruption) = self.connection.check(self.clock.now()) else { return false };
         let has_slept = matches!(interruption, Interruption::Slept);
         self.report(match interruption {
@@ -333,7 +345,7 @@ impl Driver {
 
     fn rejoin(&mut self) {
         self.rig.clear();
-        let channel = self.settings.radio_channel(self.connection.contact());
+        let channel = self.settings.radio_channel(&self.connection);
         self.step(|radio, now| radio.rejoin(now, channel));
     }
 

@@ -7,8 +7,10 @@ mod connection;
 pub mod control;
 mod driver;
 mod json_lines;
+mod peer_names;
 mod request;
 mod rig;
+mod send_faults;
 mod signals;
 mod sound;
 mod spool;
@@ -16,7 +18,6 @@ mod tap;
 mod wav_output;
 
 use std::collections::BTreeMap;
-use std::net::SocketAddrV4;
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, anyhow};
@@ -29,6 +30,7 @@ pub use tap::{Forward, Interest, Record, Stamped, Status, Tap};
 use tokio::task;
 pub use wav_output::WavOutput;
 
+use self::connection::Connection;
 use crate::impairment::Conditions;
 use crate::secure::Passphrase;
 use crate::wire::{Priority, UserId};
@@ -72,18 +74,13 @@ impl Settings {
     }
 
     /// The chosen channel as the radio takes it, with the key that was last derived.
-    fn radio_channel(&self, contact: Option<radio::Contact>) -> radio::Channel {
+    fn radio_channel(&self, connection: &Connection) -> radio::Channel {
         let mut channel = self.radio.channel.clone();
         channel.name.clone_from(&self.channel.address.name);
         channel.id = self.channel.address.id();
-        channel.contact = contact;
-        let others = self
-            .network
-            .peers
-            .iter()
-            .filter(|&&peer| contact.is_none_or(|here| here.address != peer));
-        channel.peers =
-            others.map(|&peer| SocketAddrV4::new(peer, self.channel.address.port)).collect();
+        channel.contact = connection.contact();
+        channel.subnet = connection.subnet();
+        channel.peers = connection.peers();
         for (user, &highest) in &self.channel.members {
             channel.floor.limit(user.clone(), highest);
         }

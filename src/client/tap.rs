@@ -15,7 +15,7 @@ pub struct Status {
     pub interface: Option<net::Interface>,
     /// Our own multicast comes back to us.
     pub has_echo: bool,
-    /// Why sending last failed, if it has on this network.
+    /// Why sending fails, for as long as it does.
     pub send_error: Option<String>,
     pub is_recording: bool,
     /// The faults being injected, in words.

@@ -109,6 +109,7 @@ impl Ptt {
 #[serde(default, deny_unknown_fields)]
 pub struct Network {
     pub interface: Option<String>,
+    delivery: net::Delivery,
     pub peers: Vec<Peer>,
     ttl: Count<1, 255>,
     dscp: Count<0, 63>,
@@ -116,39 +117,63 @@ pub struct Network {
 
 impl Default for Network {
     fn default() -> Self {
-        let net::Settings { interface, ttl, dscp, .. } = net::Settings::default();
-        Self { interface, peers: Vec::new(), ttl: Count(ttl.into()), dscp: Count(dscp.into()) }
+        let net::Settings { interface, delivery, ttl, dscp, .. } = net::Settings::default();
+        Self {
+            interface,
+            delivery,
+            peers: Vec::new(),
+            ttl: Count(ttl.into()),
+            dscp: Count(dscp.into()),
+        }
     }
 }
 
 impl Network {
     pub fn settings(&self) -> net::Settings {
-        let mut peers: Vec<_> = Vec::new();
-        for peer in &self.peers {
-            peers.extend(Some(peer.0).filter(|address| !peers.contains(address)));
+        let (mut peers, mut names) = (Vec::new(), Vec::new());
+        for Peer(peer) in &self.peers {
+            match peer.parse() {
+                Ok(address) if peers.contains(&address) => {}
+                Ok(address) => peers.push(address),
+                Err(_) => names.push(peer.clone()),
+            }
         }
         net::Settings {
             interface: self.interface.clone(),
+            delivery: self.delivery,
             peers,
+            names,
             ttl: self.ttl.0 as u8,
             dscp: self.dscp.0 as u8,
         }
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+/// One machine's IPv4 address, or its host name.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Peer(Ipv4Addr);
+pub struct Peer(String);
 
 impl FromStr for Peer {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
+        let peer = text.trim();
         let is_one_machine =
-            |it: &Ipv4Addr| !(it.is_multicast() || it.is_broadcast() || it.is_unspecified());
-        let peer = text.trim().parse().ok().filter(is_one_machine).map(Self);
-        let fix = "write it as \"192.168.1.20\", with no port";
-        peer.ok_or_else(|| format!("{text:?} is not one machine's IPv4 address; {fix}"))
+            |it: Ipv4Addr| !(it.is_multicast() || it.is_broadcast() || it.is_unspecified());
+        // RFC 1123 §2.1: a name's last label has a letter, so a mistyped address is no name.
+        let labels = || peer.strip_suffix('.').unwrap_or(peer).split('.');
+        let is_label = |label: &str| {
+            !label.is_empty()
+                && label.chars().all(|it| it.is_ascii_alphanumeric() || "-_".contains(it))
+        };
+        let is_name = labels().all(is_label)
+            && labels().next_back().is_some_and(|last| last.contains(char::is_alphabetic));
+        let fix = "write it as \"192.168.1.20\" or \"bob.local\", with no port";
+        let is_valid = peer.parse().map_or(is_name, is_one_machine);
+        is_valid.then(|| Self(peer.into())).ok_or_else(|| {
+            format!("{text:?} is not one machine's IPv4 address or host name; {fix}")
+        })
     }
 }
 

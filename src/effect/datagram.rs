@@ -2,7 +2,7 @@
 
 use std::net::SocketAddrV4;
 
-use crate::wire::{CALL_PORT, Ssrc};
+use crate::wire::{Beacon, CALL_PORT, Ssrc, is_rtp};
 
 /// What a UDP port carries.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,6 +20,13 @@ pub enum Port {
     PrivateMedia,
     /// A private call's floor control.
     PrivateFloor,
+    /// All that two radios send each other by unicast for the channel. It is the port that a
+    /// radio's multicast leaves from.
+    Direct,
+    /// Beacons, by broadcast or to a listed peer.
+    Discovery,
+    /// Beacons as a DNS-SD service.
+    Mdns,
 }
 
 impl Port {
@@ -28,7 +35,7 @@ impl Port {
         match self {
             Self::Media | Self::Report | Self::Floor => base.checked_add(self as u16),
             Self::Call => Some(CALL_PORT),
-            Self::PrivateMedia | Self::PrivateFloor => None,
+            _ => None,
         }
     }
 
@@ -44,9 +51,18 @@ impl Port {
         matches!(self, Self::Media | Self::PrivateMedia)
     }
 
+    pub(crate) fn holds_voice(self, datagram: &[u8]) -> bool {
+        self.is_media() || self == Self::Direct && is_rtp(datagram)
+    }
+
     /// The source that a datagram claims, without reading the rest.
     pub(crate) fn sender_of(self, datagram: &[u8]) -> Option<Ssrc> {
-        let offset = (self != Self::Call).then_some(if self.is_media() { 8 } else { 4 })?;
+        let offset = match self {
+            Self::Call | Self::Mdns => return None,
+            _ if Beacon::is_one(datagram) => return None,
+            _ if self.holds_voice(datagram) => 8,
+            _ => 4,
+        };
         Some(Ssrc(u32::from_be_bytes(*datagram.get(offset..)?.first_chunk()?)))
     }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::call_status::{CallStatus, Ending};
+use super::path::Paths;
 use crate::floor::{Rank, Rule, StateName, Verdict};
 use crate::voice::BurstStats;
 use crate::wire::{CallType, Cause, FloorMessage, MediaPacket, Party, Position, Ssrc, UserId};
@@ -140,6 +141,19 @@ pub enum Event {
     /// Something that was amiss is well again.
     #[non_exhaustive]
     Notice { message: String },
+    /// The `paths` between us and this `user` are known, or have changed.
+    #[non_exhaustive]
+    Path {
+        user: UserId,
+        #[serde(flatten)]
+        paths: Paths,
+    },
+    /// Our last burst reached this `user`'s radio `whole`, or not.
+    #[non_exhaustive]
+    Receipt { user: UserId, whole: bool },
+    /// Another `channel`, `keyed` or not, is in use on this network.
+    #[non_exhaustive]
+    Nearby { channel: String, channel_id: String, keyed: bool },
 }
 
 impl Event {

@@ -6,12 +6,14 @@
 mod call_status;
 mod datagram;
 mod event;
+mod path;
 
 use std::net::SocketAddrV4;
 
 pub use call_status::{CallStatus, Ending};
 pub use datagram::{Datagram, Line, Origin, Port};
 pub use event::{Direction, Event, Outcome};
+pub use path::{Multicast, Path, Paths};
 
 use crate::voice::Cue;
 use crate::wire::Ssrc;

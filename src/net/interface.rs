@@ -5,6 +5,8 @@ use std::cell::LazyCell;
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, UdpSocket};
 
+use if_addrs::IfAddr;
+
 use super::{Channel, Settings};
 
 /// How names of tunnels and of bridges for containers and virtual machines begin, in lower case.
@@ -43,6 +45,7 @@ const VIRTUAL_WORDS: [&str; 4] = ["vpn", "virtual", "wireguard", "zerotier"];
 pub struct Interface {
     pub name: String,
     pub address: Ipv4Addr,
+    pub prefix: u8,
     /// Differs if the interface was removed and made again, which ends its memberships.
     index: Option<u32>,
     is_point_to_point: bool,
@@ -71,6 +74,7 @@ impl Interface {
         Self {
             name: "wlan0".into(),
             address: Ipv4Addr::new(192, 0, 2, 1),
+            prefix: 24,
             index: None,
             is_point_to_point: false,
         }
@@ -80,14 +84,15 @@ impl Interface {
     pub fn all() -> Vec<Self> {
         let found = if_addrs::get_if_addrs().unwrap_or_default().into_iter();
         let usable = found.filter(|found| found.is_oper_up() || found.is_loopback());
-        let described = usable.filter_map(|found| match found.ip() {
-            IpAddr::V4(address) => Some(Self {
+        let described = usable.filter_map(|found| match &found.addr {
+            IfAddr::V4(ours) => Some(Self {
+                address: ours.ip,
+                prefix: ours.prefixlen,
                 is_point_to_point: found.is_p2p(),
                 index: found.index,
                 name: found.name,
-                address,
             }),
-            IpAddr::V6(_) => None,
+            IfAddr::V6(_) => None,
         });
         described.collect()
     }
@@ -118,8 +123,24 @@ impl Interface {
         let is_remote = |peer: &&Ipv4Addr| available.iter().all(|ours| ours.address != **peer);
         let to_peer =
             settings.peers.iter().filter(is_remote).find_map(|&peer| source_towards(peer));
+        // A docked laptop is on its LAN twice. Under strict reverse-path filtering it hears only
+        // on the interface that it would answer on.
+        let is_overshadowed = |interface: &Self| {
+            let is_twin = |other: &&Self| {
+                other.address != interface.address && other.network() == interface.network()
+            };
+            let mut twins = available.iter().filter(is_twin).peekable();
+            let source =
+                twins.peek().and_then(|_| source_towards(interface.neighbour(&available)?));
+            twins.any(|twin| Some(twin.address) == source)
+        };
         let merit = |interface: &Self| {
-            (Some(interface.address) == to_peer, interface.kind(), Some(interface) == current)
+            (
+                Some(interface.address) == to_peer,
+                interface.kind(),
+                !is_overshadowed(interface),
+                Some(interface) == current,
+            )
         };
         // Windows may give a virtual machine's adapter as plain a name as "Ethernet 2". This runs
         // twice a second, so the system is asked only if there is a tie.
@@ -143,6 +164,26 @@ impl Interface {
             Kind::Virtual => Some("this looks like a VPN or a virtual network, not the LAN"),
             Kind::LinkLocal | Kind::Lan => None,
         }
+    }
+
+    /// Whether the system has an interface of this name, with an address or not.
+    pub fn exists(name: &str) -> bool {
+        #[cfg(target_os = "linux")]
+        if let Ok(socket) = UdpSocket::bind((Ipv4Addr::UNSPECIFIED, 0)) {
+            return rustix::net::netdevice::name_to_index(socket, name).is_ok();
+        }
+        if_addrs::get_if_addrs().is_ok_and(|all| all.iter().any(|found| found.name == name))
+    }
+
+    fn network(&self) -> (u32, u8) {
+        (self.address.to_bits() & !u32::MAX.unbounded_shr(self.prefix.into()), self.prefix)
+    }
+
+    /// An address on its network that is none of `ours`.
+    fn neighbour(&self, ours: &[Self]) -> Option<Ipv4Addr> {
+        let mut first =
+            (1..=ours.len() as u32 + 1).map(|host| Ipv4Addr::from_bits(self.network().0 | host));
+        first.find(|address| ours.iter().all(|interface| interface.address != *address))
     }
 
     fn kind(&self) -> Kind {
@@ -194,6 +235,7 @@ mod tests {
         let interface = |&(name, address): &(&str, &str)| Interface {
             name: name.into(),
             address: address.parse().unwrap(),
+            prefix: 24,
             index: None,
             is_point_to_point: name == "office",
         };
@@ -225,6 +267,24 @@ mod tests {
     fn the_default_route_decides_between_equals_only() {
         assert_eq!(choose(&LAPTOP, None).unwrap(), "eth0");
         assert_eq!(choose(&[("tun0", "192.168.2.20"), LAPTOP[5]], None).unwrap(), "wlan0");
+    }
+
+    #[test]
+    fn of_two_ways_to_one_lan_the_routed_one_wins_even_over_the_one_in_use() {
+        let at = |name: &str, host| Interface {
+            name: name.into(),
+            address: Ipv4Addr::new(192, 0, 2, host),
+            ..Interface::example()
+        };
+        let (wifi, cable) = (at("wlan0", 1), at("eth0", 11));
+        let by_cable = |_| Some(Ipv4Addr::new(192, 0, 2, 11));
+        let chosen = Interface::choose_by_routes(
+            vec![wifi.clone(), cable.clone()],
+            &Settings::default(),
+            Some(&wifi),
+            by_cable,
+        );
+        assert_eq!(chosen.unwrap(), cable);
     }
 
     #[test]

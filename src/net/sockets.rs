@@ -1,9 +1,10 @@
 //! The UDP sockets of one channel on one interface. They only move bytes: the router decides where
 //! each datagram goes, and which are listened to.
 
+use std::collections::HashMap;
 use std::future::poll_fn;
 use std::io::{self, ErrorKind};
-use std::net::{SocketAddr, SocketAddrV4};
+use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
@@ -11,15 +12,21 @@ use socket2::SockRef;
 use tokio::io::ReadBuf;
 use tracing::{debug, trace};
 
-use super::bound::{Bound, MAX_DATAGRAM};
-use super::{Channel, Interface, Settings};
-use crate::radio::{Contact, Datagram, Origin, Port};
+use super::bound::{Bound, MAX_DATAGRAM, SocketError};
+use super::{Channel, Delivery, Interface, Settings};
+use crate::radio::{Contact, Datagram, Origin, Port, Subnet};
+use crate::time::ms;
+use crate::wire::{DISCOVERY_PORT, MDNS, Mdns};
 
 /// Media is read first, because a talker's last packet must be seen before its Release.
 const READ_ORDER: [Port; 6] =
     [Port::Media, Port::PrivateMedia, Port::Floor, Port::PrivateFloor, Port::Report, Port::Call];
 /// After this many datagrams without a pause the sockets take turns, so a flood starves none.
 const LONGEST_RUN: usize = 32;
+/// A listed peer that has sent nothing for this long may be switched off.
+const PEER_SILENT: Duration = ms(10_000);
+const MAX_HEARD: usize = 1024;
+const MDNS_TTL: u8 = 255;
 
 /// A datagram as it was on the network.
 #[derive(Debug, Clone)]
@@ -32,8 +39,14 @@ pub struct Packet {
 #[derive(Debug)]
 pub struct Sockets {
     channel: Channel,
-    /// Whatever goes to the whole channel goes from here, which is how its echo is recognised.
+    /// Whatever goes to the whole channel goes from here, and so do link messages.
     outlet: Bound,
+    subnet: Subnet,
+    /// For listed peers that may be switched off. While the system asks for such a machine, all
+    /// that is sent to it counts against the socket's buffer, which would starve everyone else.
+    spare: Bound,
+    /// When each machine last sent unicast to the channel's own ports.
+    heard: HashMap<Ipv4Addr, Instant>,
     listeners: Vec<(Port, Bound)>,
     buffer: Vec<u8>,
     /// Datagrams read since the sockets were last all empty.
@@ -45,46 +58,31 @@ pub struct Sockets {
 }
 
 impl Sockets {
-    pub fn open(channel: &Channel, interface: &Interface, settings: &Settings) -> io::Result<Self> {
+    pub fn open(
+        channel: &Channel,
+        interface: &Interface,
+        settings: &Settings,
+    ) -> Result<Self, SocketError> {
         let here = interface.address;
-        let has_peers = settings.peers.iter().any(|&peer| peer != here);
+        let outlet = Bound::unicast(here, 0, settings)?.sending_to_groups(here, settings.ttl)?;
+        let subnet = Subnet::new(outlet.address, interface.prefix);
         let mut listeners = Vec::new();
         for port in READ_ORDER {
-            let Some(number) = port.on_channel(channel.port) else {
-                listeners.push((port, Bound::unicast(here, 0, settings)?));
-                continue;
-            };
-            match Bound::join(SocketAddrV4::new(channel.group, number), here) {
-                Ok(joined) => listeners.push((port, joined)),
-                Err(error) if !has_peers => return Err(error),
-                // A tunnel may have no multicast at all.
-                Err(error) => debug!(?port, %error, "cannot join the group"),
-            }
-            if port == Port::Call {
-                // Another client on this machine may have the standard port. Our reports name ours.
-                let bound = Bound::unicast(here, number, settings)
-                    .or_else(|_| Bound::unicast(here, 0, settings));
-                listeners.push((port, bound?));
-            } else if has_peers {
-                listeners.push((port, Bound::unicast(here, number, settings)?));
-            } else if cfg!(windows) {
-                // There the group's socket would get stray unicast too, unless this one takes it.
-                listeners.extend(Bound::unicast(here, number, settings).map(|bound| (port, bound)));
-            }
+            listeners.extend(
+                listen(port, channel, here, settings)?.into_iter().map(|bound| (port, bound)),
+            );
         }
-        let outlet = Bound::unicast(here, 0, settings)?;
-        let options = SockRef::from(&outlet.socket);
-        // Naming the interface makes multicast work without any route.
-        options.set_multicast_if_v4(&here)?;
-        options.set_multicast_ttl_v4(settings.ttl.into())?;
-        options.set_multicast_loop_v4(true)?;
-        let channel = channel.clone();
-        let buffer = vec![0; MAX_DATAGRAM];
+        if settings.delivery == Delivery::Auto {
+            listeners.extend(listen_for_beacons(subnet));
+        }
         Ok(Self {
-            channel,
+            channel: channel.clone(),
             outlet,
+            subnet,
+            spare: Bound::unicast(here, 0, settings)?,
+            heard: HashMap::new(),
             listeners,
-            buffer,
+            buffer: vec![0; MAX_DATAGRAM],
             run: 0,
             has_echo: false,
             group_heard: Instant::now(),
@@ -100,26 +98,30 @@ impl Sockets {
                 datagram.port.on_channel(self.channel.port)?,
             ))
         };
-        let Some(to) = datagram.to.or_else(group) else { return Ok(None) };
-        // The other side of a call answers to the port that it heard from.
-        let is_for_call =
-            matches!(datagram.port, Port::Call | Port::PrivateMedia | Port::PrivateFloor);
-        let from = datagram.to.filter(|_| is_for_call).and_then(|_| self.unicast(datagram.port));
-        let from = from.unwrap_or(&self.outlet);
+        let Some((from, to)) = self.source(datagram).zip(datagram.to.or_else(group)) else {
+            return Ok(None);
+        };
         let sent = SockRef::from(&from.socket).send_to(&datagram.bytes, &to.into());
         trace!(from = %from.address, %to, ?sent, "sent");
         match sent {
             Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(None),
-            sent => sent.map(|_| Some((from.address, to))),
+            sent => sent.map(|_| {
+                Some((SocketAddrV4::new(*self.outlet.address.ip(), from.address.port()), to))
+            }),
         }
     }
 
     pub async fn receive(&mut self) -> (Origin, Packet) {
         loop {
-            let (port, packet) = poll_fn(|context| self.poll_receive(context)).await;
-            let origin =
-                Origin { port, address: packet.from, is_unicast: !packet.to.ip().is_multicast() };
-            if !self.is_echo(origin) {
+            let (origin, packet) = poll_fn(|context| self.poll_receive(context)).await;
+            let is_for_channel = origin.port.on_channel(self.channel.port).is_some();
+            if origin.address == self.outlet.address {
+                self.has_echo |= is_for_channel;
+            } else if origin.port != Port::Mdns || Mdns::may_concern_us(&packet.bytes) {
+                trace!(from = %packet.from, to = %packet.to, octets = packet.bytes.len(), "received");
+                if is_for_channel {
+                    self.note_heard(origin);
+                }
                 return (origin, packet);
             }
         }
@@ -145,8 +147,12 @@ impl Sockets {
         }
     }
 
+    pub fn subnet(&self) -> Subnet {
+        self.subnet
+    }
+
     pub fn contact(&self) -> Option<Contact> {
-        let number = |port| Some(self.unicast(port)?.address.port());
+        let number = |port| Some(self.listener(port, false)?.address.port());
         Some(Contact {
             address: *self.outlet.address.ip(),
             call: number(Port::Call)?,
@@ -155,35 +161,52 @@ impl Sockets {
         })
     }
 
-    fn unicast(&self, wanted: Port) -> Option<&Bound> {
+    /// An answer leaves from the port that was asked, which is what a firewall expects.
+    fn source(&self, Datagram { port, to, .. }: &Datagram) -> Option<&Bound> {
+        let Some(to) = to else { return Some(&self.outlet) };
+        let is_on = || self.heard.get(to.ip()).is_some_and(|heard| heard.elapsed() < PEER_SILENT);
+        match port {
+            Port::Direct => Some(&self.outlet),
+            Port::Discovery if Some(*to.ip()) == self.subnet.broadcast() => Some(&self.outlet),
+            Port::Discovery if to.port() == DISCOVERY_PORT => Some(&self.spare),
+            Port::Media | Port::Report | Port::Floor => {
+                Some(if is_on() { &self.outlet } else { &self.spare })
+            }
+            _ => self.listener(*port, *port == Port::Mdns),
+        }
+    }
+
+    fn listener(&self, wanted: Port, is_group: bool) -> Option<&Bound> {
         let is_wanted =
-            |(port, bound): &&(Port, Bound)| *port == wanted && !bound.address.ip().is_multicast();
+            |(port, bound): &&(Port, Bound)| *port == wanted && bound.is_group == is_group;
         self.listeners.iter().find(is_wanted).map(|(_, bound)| bound)
     }
 
-    fn is_echo(&mut self, Origin { address: from, is_unicast, .. }: Origin) -> bool {
-        let is_echo = from == self.outlet.address;
-        self.has_echo |= is_echo;
-        if !is_echo
-            && !is_unicast
-            && (from.ip() != self.outlet.address.ip() || from.ip().is_loopback())
-        {
+    fn note_heard(&mut self, origin: Origin) {
+        let from = *origin.address.ip();
+        if origin.is_unicast {
+            if self.heard.len() >= MAX_HEARD {
+                self.heard.clear();
+            }
+            self.heard.insert(from, Instant::now());
+        } else if from != *self.outlet.address.ip() || from.is_loopback() {
             self.group_heard = Instant::now();
         }
-        is_echo
     }
 
-    fn poll_receive(&mut self, context: &mut Context) -> Poll<(Port, Packet)> {
+    fn poll_receive(&mut self, context: &mut Context) -> Poll<(Origin, Packet)> {
         self.run += 1;
-        let first = if self.run > LONGEST_RUN { self.run } else { 0 };
-        let count = self.listeners.len();
-        for (port, bound) in (first..first + count).map(|index| &self.listeners[index % count]) {
+        let listeners = self.listeners.iter().map(|(port, bound)| (*port, bound));
+        let all = listeners.chain([(Port::Direct, &self.outlet), (Port::Discovery, &self.spare)]);
+        let count = all.clone().count();
+        let first = if self.run > LONGEST_RUN { self.run % count } else { 0 };
+        for (port, bound) in all.cycle().skip(first).take(count) {
             let mut buffer = ReadBuf::new(&mut self.buffer);
             match bound.socket.poll_recv_from(context, &mut buffer) {
                 Poll::Ready(Ok(SocketAddr::V4(from))) => {
-                    trace!(%from, to = %bound.address, octets = buffer.filled().len(), "received");
+                    let origin = Origin { port, address: from, is_unicast: !bound.is_group };
                     return Poll::Ready((
-                        *port,
+                        origin,
                         Packet { from, to: bound.address, bytes: buffer.filled().to_vec() },
                     ));
                 }
@@ -198,6 +221,52 @@ impl Sockets {
         self.run = 0;
         Poll::Pending
     }
+}
+
+/// The sockets for what `port` carries: the group's, and any for unicast.
+fn listen(
+    port: Port,
+    channel: &Channel,
+    here: Ipv4Addr,
+    settings: &Settings,
+) -> Result<Vec<Bound>, SocketError> {
+    let Some(number) = port.on_channel(channel.port) else {
+        return Ok(vec![Bound::unicast(here, 0, settings)?]);
+    };
+    let is_auto = settings.delivery == Delivery::Auto;
+    let has_peers = !settings.names.is_empty() || settings.peers.iter().any(|&peer| peer != here);
+    let joined = match Bound::join(SocketAddrV4::new(channel.group, number), here) {
+        // A tunnel may have no multicast at all.
+        Err(error) if (is_auto || has_peers) && !error.is_in_use() => None,
+        joined => Some(joined?),
+    };
+    let unicast = |number| Bound::unicast(here, number, settings);
+    let unicast = match port {
+        // Another client on this machine may have the standard port. Our reports name ours.
+        Port::Call => Some(unicast(number).or_else(|_| unicast(0))?),
+        _ if has_peers && !is_auto => Some(unicast(number)?),
+        // Only a peer that keeps no link needs it. On Windows the group's socket would get stray
+        // unicast, unless this one takes it.
+        _ if has_peers || cfg!(windows) => unicast(number).ok(),
+        _ => None,
+    };
+    Ok(joined.into_iter().chain(unicast).collect())
+}
+
+/// Each way of finding others is tried, and talking goes on without any that cannot be had.
+fn listen_for_beacons(subnet: Subnet) -> impl Iterator<Item = (Port, Bound)> {
+    let here = *subnet.address.ip();
+    let at = |address, is_broadcast| {
+        Bound::shared(SocketAddrV4::new(address, DISCOVERY_PORT), is_broadcast).ok()
+    };
+    // Windows cannot bind to a broadcast address, and gives broadcast to the unicast socket.
+    let beacons = [at(here, false), subnet.broadcast().and_then(|address| at(address, true))];
+    let mdns = Bound::join(MDNS, here).and_then(|bound| bound.sending_to_groups(here, MDNS_TTL));
+    beacons
+        .into_iter()
+        .flatten()
+        .map(|bound| (Port::Discovery, bound))
+        .chain(mdns.map(|bound| (Port::Mdns, bound)))
 }
 
 /// The likeliest cure for an error in sending.

@@ -30,6 +30,7 @@ mod switchboard;
 mod tests;
 mod view;
 
+use std::net::SocketAddrV4;
 use std::time::Duration;
 
 pub use command::Command;
@@ -41,13 +42,16 @@ use self::switchboard::{Audible, Gesture, Ptt, Route, Switchboard};
 use crate::call::{Alerts, Calls};
 use crate::effect::Line;
 pub use crate::effect::{
-    CallStatus, Datagram, Direction, Effect, Ending, Event, Origin, Outcome, Port,
+    CallStatus, Datagram, Direction, Effect, Ending, Event, Multicast, Origin, Outcome, Path,
+    Paths, Port,
 };
 use crate::floor::{self, CallKind, Input, Participant, Rank, StateName};
 use crate::roster::Roster;
+pub use crate::router::Subnet;
 use crate::router::{self, Message, Router};
 pub use crate::secure::{Key, Passphrase};
 use crate::time::{Time, earliest, ms};
+use crate::voice::Arrival;
 pub use crate::voice::{BurstStats, Cue, FrameLength, Settings as VoiceSettings, Source};
 use crate::wire::{CallMessage, CallType, Party, Priority, Report, Ssrc, UserId};
 
@@ -122,6 +126,10 @@ impl Radio {
         self.channel_name = channel.name;
         self.router.join(channel.key, &channel.peers);
         self.roster.set_channel(&channel.id, channel.contact.map(|contact| contact.call));
+        if let Some(subnet) = channel.subnet.filter(|_| !channel.floor.strict) {
+            let cx = router::Context { now, roster: &self.roster, call: None };
+            self.router.go_direct(cx, subnet, &self.channel_name, self.random.fork());
+        }
         self.calls.set_streams(channel.contact.map(Contact::streams));
         let mut effects = self.alerts.join(now, self.roster.channel());
         effects.extend(self.restart(now, self.party().ssrc, channel.floor));
@@ -176,13 +184,7 @@ impl Radio {
     pub fn receive(&mut self, now: Time, origin: Origin, datagram: &[u8]) -> Vec<Effect> {
         let cx = router::Context { now, roster: &self.roster, call: self.calls.current() };
         let (messages, mut effects) = self.router.receive(cx, origin, datagram);
-        for message in messages {
-            if let Message::Media(Line::Private, _) | Message::Floor(Line::Private, _) = message {
-                let connected = self.calls.hear_traffic(now);
-                effects.extend(self.follow_call(now, connected));
-            }
-            effects.extend(self.deliver(now, origin, message, datagram.len()));
-        }
+        effects.extend(messages.into_iter().flat_map(|message| self.deliver(now, message)));
         self.finish(now, effects)
     }
 
@@ -233,6 +235,10 @@ impl Radio {
         self.roster.me()
     }
 
+    pub(crate) fn set_peers(&mut self, peers: &[SocketAddrV4]) {
+        self.router.set_peers(peers);
+    }
+
     /// Puts `note` in our reports, and sends one at once.
     pub(crate) fn set_note(&mut self, now: Time, note: Option<String>) {
         self.roster.set_note(now, note);
@@ -243,49 +249,51 @@ impl Radio {
         self.sessions_mut().for_each(|session| session.limit(user.clone(), highest));
     }
 
-    fn deliver(
-        &mut self,
-        now: Time,
-        origin: Origin,
-        message: Message,
-        octets: usize,
-    ) -> Vec<Effect> {
-        match message {
-            Message::Media(line, packet) => {
-                if line == Line::Channel {
-                    self.roster.hear_media(now, &packet);
+    fn deliver(&mut self, now: Time, message: Message) -> Vec<Effect> {
+        let mut effects = Vec::new();
+        if let Message::Voice(Line::Private, _) | Message::Floor(Line::Private, _) = message {
+            let connected = self.calls.hear_traffic(now);
+            effects = self.follow_call(now, connected);
+        }
+        effects.extend(match message {
+            Message::Voice(line, arrival) => {
+                if let (Line::Channel, Arrival::Live { packet, .. } | Arrival::Late(packet, _)) =
+                    (line, &arrival)
+                {
+                    self.roster.hear_media(now, packet);
                 }
-                self.on_line(now, line, |session, roster| session.hear_media(now, packet, roster))
+                self.on_line(now, line, |session, roster| session.hear_voice(now, arrival, roster))
             }
             Message::Floor(line, message) => self
                 .on_line(now, line, |session, roster| session.hear_message(now, message, roster)),
-            Message::Report(report) if report.sender == self.party().ssrc => {
+            Message::Report(_, report, _) if report.sender == self.party().ssrc => {
                 self.resolve_collision(now, &report)
             }
-            Message::Report(report) => self.hear_report(now, origin, &report, octets),
-            Message::Call(CallMessage::Alert { group, originator, kind }) => {
+            Message::Report(from, report, octets) => self.hear_report(now, from, &report, octets),
+            Message::Call(_, CallMessage::Alert { group, originator, kind }) => {
                 self.alerts.hear(now, &group, originator, kind)
             }
-            Message::Call(CallMessage::Private(key, signal)) => {
-                let effects = self.calls.hear(now, origin.address, key, signal, &self.roster);
+            Message::Call(from, CallMessage::Private(key, signal)) => {
+                let effects = self.calls.hear(now, from, key, signal, &self.roster);
                 self.follow_call(now, effects)
             }
-            Message::Proved => {
+            Message::NewlyHeard => {
                 self.roster.report_soon(now);
                 self.alerts.repeat_soon(now);
                 Vec::new()
             }
-        }
+        });
+        effects
     }
 
     fn hear_report(
         &mut self,
         now: Time,
-        origin: Origin,
+        from: SocketAddrV4,
         report: &Report,
         octets: usize,
     ) -> Vec<Effect> {
-        let effects = self.roster.hear_report(now, report, *origin.address.ip(), octets);
+        let effects = self.roster.hear_report(now, report, *from.ip(), octets);
         let mut effects = self.follow_roster(effects);
         // The callee may be the one who has just appeared.
         let dialled = self.calls.advance(now, &self.roster);
@@ -327,11 +335,13 @@ impl Radio {
         if self.private.as_ref().is_some_and(|call| call.floor().state() == StateName::StartStop) {
             effects.extend(self.hang_up(now, Ending::Idle));
         }
-        effects.extend(self.router.advance(router::Context {
+        let (messages, routed) = self.router.advance(router::Context {
             now,
             roster: &self.roster,
             call: self.calls.current(),
-        }));
+        });
+        effects.extend(routed);
+        effects.extend(messages.into_iter().flat_map(|message| self.deliver(now, message)));
         let calls = self.calls.advance(now, &self.roster);
         effects.extend(self.follow_call(now, calls));
         effects.extend(self.alerts.advance(now));

@@ -2,7 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
-use super::{Key, VoiceSettings};
+use super::{Key, Subnet, VoiceSettings};
 use crate::floor::{self, Rank};
 use crate::wire::{Streams, UserId};
 
@@ -48,9 +48,14 @@ pub struct Channel {
     pub key: Option<Key>,
     /// Without it there are no private calls.
     pub contact: Option<Contact>,
-    /// The machines that get a copy of everything by unicast, each with the channel's media port.
-    /// If there are any, unicast for the channel is taken from them alone.
+    /// Machines to reach by unicast, each with the channel's media port. If there are any, unicast
+    /// to the channel's own ports is taken from them alone.
     pub peers: Vec<SocketAddrV4>,
+    /// With it, and unless floor control is strict, the radio looks for others by broadcast and
+    /// mDNS, sends unicast to those who need it, and repairs lost voice. Its driver must then serve
+    /// [`Port::Direct`](super::Port::Direct), [`Port::Discovery`](super::Port::Discovery) and
+    /// [`Port::Mdns`](super::Port::Mdns).
+    pub subnet: Option<Subnet>,
     /// Floor control.
     pub floor: floor::Settings,
 }
@@ -76,6 +81,11 @@ impl Contact {
     }
 
     pub(super) fn streams(self) -> Streams {
-        Streams { address: self.address, media: self.media, floor: self.floor }
+        Streams {
+            address: self.address,
+            media: self.media,
+            floor: self.floor,
+            takes_keepalives: true,
+        }
     }
 }

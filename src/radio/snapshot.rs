@@ -1,7 +1,9 @@
 //! A radio as it is at one moment, for a screen to draw. Its names are safe to print.
 
+use std::net::Ipv4Addr;
+
 use crate::Time;
-use crate::effect::CallStatus;
+use crate::effect::{CallStatus, Paths};
 use crate::floor::{Basis, Countdown, Rank, StateName};
 use crate::wire::{CallType, Party, Position, Priority, Ssrc};
 
@@ -144,4 +146,10 @@ pub struct Peer {
     pub hears_us: bool,
     /// The share of our voice that it last reported lost.
     pub loss_percent: Option<u8>,
+    /// The machine that it runs on.
+    pub address: Ipv4Addr,
+    /// Unset if we have no link with it, as with release 0.1 or a strict radio.
+    pub paths: Option<Paths>,
+    /// Whether it got the whole of our last burst, once that is known.
+    pub got_burst: Option<bool>,
 }

@@ -29,7 +29,7 @@ impl Radio {
             position: floor.position(),
             sending: session.sending_since(),
             talk_limit: floor.talk_limit(),
-            peers: self.peers(holder.as_ref().map(|holder| holder.ssrc)),
+            peers: self.peers(now, holder.as_ref().map(|holder| holder.ssrc)),
             peer_count: self.roster.members().len(),
             holder,
             timers: floor.timers().collect(),
@@ -88,20 +88,26 @@ impl Radio {
         alerts
     }
 
-    fn peers(&self, holder: Option<Ssrc>) -> Vec<Peer> {
+    fn peers(&self, now: Time, holder: Option<Ssrc>) -> Vec<Peer> {
         let position = |ssrc| self.ptt_session().position_of(ssrc);
         let mut members: Vec<_> = self.roster.members().collect();
         members.sort_by_cached_key(|&(ssrc, member)| {
             (Some(ssrc) != holder, position(ssrc).map_or(u8::MAX, |place| place.0), &member.name)
         });
-        let listed = members.into_iter().take(Roster::LISTED).map(|(ssrc, member)| Peer {
-            party: Party { ssrc, user: member.user.clone() },
-            name: self.roster.name_of(ssrc, None),
-            priority: member.priority,
-            position: position(ssrc),
-            last_heard: member.last_heard,
-            hears_us: member.hears_us,
-            loss_percent: member.loss_percent,
+        let listed = members.into_iter().take(Roster::LISTED).map(|(ssrc, member)| {
+            let link = self.router.describe(now, ssrc);
+            Peer {
+                party: Party { ssrc, user: member.user.clone() },
+                name: self.roster.name_of(ssrc, None),
+                priority: member.priority,
+                position: position(ssrc),
+                last_heard: member.last_heard,
+                hears_us: member.hears_us || link.is_some(),
+                loss_percent: member.loss_percent,
+                address: member.address,
+                paths: link.map(|(paths, _)| paths),
+                got_burst: link.and_then(|(_, whole)| whole),
+            }
         });
         listed.collect()
     }

@@ -30,6 +30,7 @@ pub struct Member {
     /// Safe to print.
     pub name: String,
     pub priority: Option<Priority>,
+    pub address: Ipv4Addr,
     /// Where it takes private calls.
     pub call_address: Option<SocketAddrV4>,
     pub last_heard: Time,
@@ -100,6 +101,11 @@ impl Roster {
         self.members.get(&ssrc)
     }
 
+    /// The mean time between one member's reports.
+    pub fn report_interval(&self) -> Duration {
+        self.pacing.interval(self.size())
+    }
+
     /// The worst loss of our media that any member reports.
     pub fn worst_loss_percent(&self) -> u8 {
         self.members.values().filter_map(|member| member.loss_percent).max().unwrap_or(0)
@@ -150,6 +156,7 @@ impl Roster {
         member.name = name;
         member.priority = report.priority;
         member.last_heard = now;
+        member.address = from;
         member.call_address = report.call_port.map(|port| SocketAddrV4::new(from, port));
         if let Some(ours) = report.receptions.iter().find(|block| block.ssrc == self.me.ssrc) {
             let percent = (u32::from(ours.fraction_lost) * 100).div_ceil(256) as u8;
@@ -186,7 +193,7 @@ impl Roster {
         if now < self.pacing.due() {
             return Vec::new();
         }
-        let timeout = self.pacing.interval(self.size()) * MISSED_INTERVALS;
+        let timeout = self.report_interval() * MISSED_INTERVALS;
         let gone = self.remove_where(|member| now - member.last_heard > timeout);
         let datagram = self.report(false).emit();
         self.pacing.note_size(datagram.len());
@@ -245,6 +252,7 @@ impl Roster {
             user,
             name,
             priority: None,
+            address: Ipv4Addr::UNSPECIFIED,
             call_address: None,
             last_heard: now,
             hears_us: false,

@@ -1,14 +1,15 @@
-//! The listed peers: machines that get a copy of everything by unicast, on the channel's own ports.
+//! The listed peers, as release 0.1 knows them: machines that get a copy of everything by unicast,
+//! on the channel's own ports. Between radios that keep links, those do that work.
 
-use std::net::SocketAddrV4;
+use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
+use super::context::Context;
 use super::refusals::Refusal;
 use crate::effect::{Origin, Port};
-use crate::roster::Roster;
 use crate::time::{Time, ms};
 
-/// A client whose unicast came this lately is not listened to by multicast as well.
+/// A client whose unicast came this lately wants ours, and is not listened to by multicast as well.
 const UNICAST_TRUSTED: Duration = ms(10_000);
 
 #[derive(Debug)]
@@ -22,25 +23,38 @@ struct Peer {
     was_understood: bool,
 }
 
+impl Peer {
+    fn sender(&self, now: Time) -> Option<SocketAddrV4> {
+        self.sender.filter(|&(_, heard)| now - heard <= UNICAST_TRUSTED).map(|(sender, _)| sender)
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Peers(Vec<Peer>);
 
 impl Peers {
-    pub fn new(addresses: &[SocketAddrV4]) -> Self {
-        Self(
-            addresses
-                .iter()
-                .map(|&address| Peer { address, sender: None, was_understood: false })
-                .collect(),
-        )
+    pub fn set(&mut self, addresses: &[SocketAddrV4]) {
+        self.0.retain(|peer| addresses.contains(&peer.address));
+        for &address in addresses {
+            if self.0.iter().all(|peer| peer.address != address) {
+                self.0.push(Peer { address, sender: None, was_understood: false });
+            }
+        }
     }
 
-    /// Where the copies of a datagram for the whole channel go.
-    pub fn addresses(&self, port: Port, roster: &Roster) -> Vec<SocketAddrV4> {
+    pub fn listed(&self) -> impl Iterator<Item = Ipv4Addr> {
+        self.0.iter().map(|peer| *peer.address.ip())
+    }
+
+    /// Where the copies of a datagram for the whole channel go. If `needs_consent`, a peer that
+    /// sends us none gets only reports.
+    pub fn addresses(&self, cx: Context, port: Port, needs_consent: bool) -> Vec<SocketAddrV4> {
+        let is_served =
+            |peer: &&Peer| !needs_consent || port == Port::Report || peer.sender(cx.now).is_some();
         let mut addresses = Vec::new();
-        for Peer { address, .. } in &self.0 {
+        for Peer { address, .. } in self.0.iter().filter(is_served) {
             // Only one client on a machine has the standard port of call control. Each reports its own.
-            let members = roster.members().take_while(|_| port == Port::Call);
+            let members = cx.roster.members().take_while(|_| port == Port::Call);
             let reported = members.filter_map(|(_, member)| member.call_address);
             let before = addresses.len();
             addresses.extend(reported.filter(|reported| reported.ip() == address.ip()));
@@ -57,25 +71,32 @@ impl Peers {
     /// Takes each client's traffic by one path, since floor messages have no sequence numbers.
     pub fn admit(&mut self, now: Time, origin: Origin) -> Result<(), Refusal> {
         // With no list, the driver decides whom it takes unicast from.
-        let is_open_to_all =
-            self.0.is_empty() || !matches!(origin.port, Port::Media | Port::Report | Port::Floor);
-        match (self.at(origin), origin.is_unicast) {
-            (_, true) if is_open_to_all => {}
-            (None, true) => return Err(Refusal::Unlisted),
-            (Some(peer), true) => peer.sender = Some((origin.address, now)),
-            (Some(Peer { sender: Some((sender, heard)), .. }), false)
-                if *sender == origin.address && now - *heard <= UNICAST_TRUSTED =>
+        let needs_listing = !self.0.is_empty() && is_for_whole_channel(origin.port);
+        match self.at(origin) {
+            None if origin.is_unicast && needs_listing => Err(Refusal::Unlisted),
+            Some(peer)
+                if !origin.is_unicast
+                    && peer.sender(now) == Some(origin.address)
+                    && origin.port != Port::Discovery =>
             {
-                return Err(Refusal::OtherPath);
+                Err(Refusal::OtherPath)
             }
-            (_, false) => {}
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     pub fn note_understood(&mut self, origin: Origin) {
         if let Some(peer) = self.at(origin) {
             peer.was_understood = true;
+        }
+    }
+
+    /// A client that keeps no link with us sent this.
+    pub fn note_sender(&mut self, now: Time, origin: Origin) {
+        if let Some(peer) =
+            self.at(origin).filter(|_| origin.is_unicast && is_for_whole_channel(origin.port))
+        {
+            peer.sender = Some((origin.address, now));
         }
     }
 
@@ -87,4 +108,8 @@ impl Peers {
     fn at(&mut self, origin: Origin) -> Option<&mut Peer> {
         self.0.iter_mut().find(|peer| peer.address.ip() == origin.address.ip())
     }
+}
+
+fn is_for_whole_channel(port: Port) -> bool {
+    matches!(port, Port::Media | Port::Report | Port::Floor)
 }

@@ -28,8 +28,16 @@ pub enum Refusal {
     NotInCall,
     #[error("its sender has yet to prove that it is no recording")]
     Unproven,
-    #[error("it is call control of a kind that we do not take part in")]
+    #[error("it is of a kind that we take no part in")]
     Unsupported,
+    #[error("it is from neither our own network nor a listed peer")]
+    OffLink,
+    #[error("its sender has not proved its address")]
+    NoLink,
+    #[error("we have as many links as we keep")]
+    TooManyLinks,
+    #[error("it only keeps a firewall open")]
+    Keepalive,
 }
 
 #[derive(Debug, Default)]
@@ -80,7 +88,7 @@ impl Refusals {
 fn why_undecryptable(origin: Origin, is_keyed: bool) -> String {
     let cause = match is_keyed {
         // Sealed unicast does not say which channel it is for.
-        _ if origin.is_unicast => {
+        _ if origin.is_unicast && origin.port.on_channel(0).is_some() => {
             format!("{} is on another channel, or its passphrase is not yours", origin.address.ip())
         }
         true => "someone here has a different passphrase, or none".into(),

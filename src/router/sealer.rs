@@ -1,8 +1,9 @@
 //! The last step of every datagram out and the first of every one in, where a channel is keyed.
 
 use std::borrow::Cow;
+use std::net::SocketAddrV4;
 
-use super::Context;
+use super::context::Context;
 use super::refusals::Refusal;
 use crate::Time;
 use crate::effect::{Line, Port};
@@ -36,9 +37,14 @@ impl Sealer {
         self.0.is_some()
     }
 
+    /// What a beacon for `address` must carry, on a keyed channel.
+    pub fn proof_of(&self, address: SocketAddrV4) -> Option<u64> {
+        self.0.as_ref().map(|keyring| keyring.proof_of(address))
+    }
+
     pub fn seal(&mut self, cx: Context, port: Port, plain: &[u8]) -> Option<Vec<u8>> {
         let Some(keyring) = &mut self.0 else { return Some(plain.to_vec()) };
-        keyring.seal(content(port), scope(cx, port)?, cx.roster.me().ssrc, plain)
+        keyring.seal(content(port, plain), scope(cx, port)?, cx.roster.me().ssrc, plain)
     }
 
     pub fn open<'a>(
@@ -49,12 +55,12 @@ impl Sealer {
     ) -> Result<Unsealed<'a>, Refusal> {
         let scope = scope(cx, port).ok_or(Refusal::NotInCall)?;
         let Some(keyring) = &mut self.0 else {
-            return match Envelope::parse(datagram, port.is_media()) {
+            return match Envelope::parse(datagram, port.holds_voice(datagram)) {
                 Some(_) => Err(ParseError::Undecryptable.into()),
                 None => Ok(Unsealed::Plain(datagram.into())),
             };
         };
-        match keyring.open(content(port), scope, datagram)? {
+        match keyring.open(content(port, datagram), scope, datagram)? {
             Opened::Plain(plain) => Ok(Unsealed::Plain(plain.into())),
             Opened::Proved => Ok(Unsealed::Proved),
             Opened::Handshake => Ok(Unsealed::Handshake),
@@ -80,9 +86,9 @@ fn scope(cx: Context, port: Port) -> Option<Scope> {
     }
 }
 
-fn content(port: Port) -> Content {
+fn content(port: Port, datagram: &[u8]) -> Content {
     match port {
-        Port::Media | Port::PrivateMedia => Content::Rtp,
+        _ if port.holds_voice(datagram) => Content::Rtp,
         Port::Call => Content::CallControl,
         _ => Content::Rtcp,
     }

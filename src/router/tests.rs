@@ -1,7 +1,10 @@
 use super::*;
+use crate::roster::Roster;
+use crate::secure::Passphrase;
+use crate::testing::voice_packet;
 use crate::testing::{roster, user};
 use crate::time::ms;
-use crate::wire::Party;
+use crate::wire::{Asks, Flags, Nack, Party, SeqNo};
 
 fn at(address: &str) -> SocketAddrV4 {
     address.parse().unwrap()
@@ -58,4 +61,151 @@ fn a_peer_that_moves_to_a_keyed_channel_is_not_blamed_for_its_passphrase() {
     let mut router = listing_bob();
     router.receive(cx, origin, &bobs_report().emit());
     assert_eq!(router.receive(cx, origin, &sealed), (vec![], vec![]));
+}
+
+/// Alice's router at 10.0.0.1, with discovery and links.
+struct Alice {
+    router: Router,
+    roster: Roster,
+    now: Time,
+}
+
+impl Alice {
+    fn new(key: Option<Key>) -> Self {
+        let mut alice = Self { router: Router::default(), roster: roster(), now: Time::ZERO };
+        alice.router.join(key, &[at("10.9.9.9:5004")]);
+        let cx = Context { now: alice.now, roster: &alice.roster, call: None };
+        alice.router.go_direct(
+            cx,
+            Subnet::new(at("10.0.0.1:7"), 24),
+            "main",
+            fastrand::Rng::with_seed(1),
+        );
+        alice
+    }
+
+    /// What goes to `to` in a step that begins with `input`.
+    fn step(
+        &mut self,
+        to: SocketAddrV4,
+        input: impl FnOnce(&mut Router, Context) -> Vec<Effect>,
+    ) -> Vec<Vec<u8>> {
+        let cx = Context { now: self.now, roster: &self.roster, call: None };
+        let effects = [input(&mut self.router, cx), self.router.advance(cx).1].concat();
+        let sent = |effect| match effect {
+            Effect::Send(sent) if sent.to == Some(to) => Some(sent.bytes),
+            _ => None,
+        };
+        self.router.send(cx, effects).into_iter().filter_map(sent).collect()
+    }
+
+    fn hear(&mut self, from: SocketAddrV4, datagram: &[u8]) -> Vec<Vec<u8>> {
+        self.step(from, |router, cx| {
+            router.receive(cx, Origin::unicast(Port::Direct, from), datagram).1
+        })
+    }
+
+    /// Talks for this many packets, and gives how many of them went to `to`.
+    fn talk(&mut self, numbers: std::ops::Range<u16>, to: SocketAddrV4) -> usize {
+        let speak = |number| {
+            self.now += ms(20);
+            self.step(to, |_, _| {
+                vec![Effect::send(Port::Media, voice_packet(Ssrc(1), number).emit())]
+            })
+        };
+        numbers.flat_map(speak).filter(|sent| wire::is_rtp(sent)).count()
+    }
+
+    /// Bob's message that asks for unicast, and the one that also quotes her cookie.
+    fn meet(&mut self, bob: SocketAddrV4) -> [LinkMessage; 2] {
+        let hello = bobs_hello();
+        let answers = self.hear(bob, &hello.emit());
+        assert!(answers.len() == 1 && answers[0].len() <= hello.emit().len());
+        let echo = LinkMessage::parse(&answers[0]).unwrap().unwrap().cookie;
+        [hello.clone(), LinkMessage { echo, ..hello }]
+    }
+}
+
+fn bobs_hello() -> LinkMessage {
+    LinkMessage {
+        sender: Ssrc(2),
+        // The SHA-256 of the empty id begins so.
+        channel: [0xe3, 0xb0, 0xc4, 0x42],
+        cookie: *b"bobs-own",
+        echo: [0; 8],
+        clock: 0,
+        flags: Flags::WANTS_ANSWER.with(Flags::WANTS_UNICAST, true).with(Flags::HAS_PROOF, true),
+        offers: [None; 2],
+        receipts: [None; 2],
+        members: Vec::new(),
+        nack: None,
+    }
+}
+
+#[test]
+fn voice_goes_only_to_an_address_that_quotes_our_cookie_and_ends_with_its_silence() {
+    let (mut alice, bob) = (Alice::new(None), at("10.0.0.2:7"));
+    let [_, proof] = alice.meet(bob);
+    assert_eq!(alice.talk(0..50, bob), 0);
+    alice.hear(at("10.0.0.3:7"), &proof.emit());
+    assert_eq!(alice.talk(50..100, at("10.0.0.3:7")), 0);
+    alice.hear(bob, &proof.emit());
+    assert_eq!(alice.talk(100..1000, bob), 399);
+    assert_eq!(alice.talk(1000..1050, at("10.9.9.9:5004")), 0);
+}
+
+#[test]
+fn a_nack_gets_no_voice_from_before_the_link_and_only_so_much() {
+    let (mut alice, bob) = (Alice::new(None), at("10.0.0.2:7"));
+    alice.talk(0..50, bob);
+    let [hello, proof] = alice.meet(bob);
+    alice.now += ms(1);
+    alice.hear(bob, &proof.emit());
+    alice.talk(50..200, bob);
+    let mut repairs = |message: &LinkMessage, numbers: std::ops::Range<u16>| {
+        let nack = Some(Nack {
+            talker: Ssrc(1),
+            is_private: false,
+            missing: numbers.map(SeqNo).collect(),
+        });
+        alice
+            .hear(bob, &LinkMessage { nack, ..message.clone() }.emit())
+            .iter()
+            .filter(|sent| wire::is_rtp(sent))
+            .count()
+    };
+    assert_eq!(
+        [repairs(&hello, 50..60), repairs(&proof, 40..60), repairs(&proof, 50..200)],
+        [0, 10, 64]
+    );
+    assert_eq!((0..100).map(|_| repairs(&proof, 50..200)).sum::<usize>(), 400 - 74);
+}
+
+#[test]
+fn an_open_channel_answers_its_own_network_and_its_list_alone() {
+    let is_answered = |from| !Alice::new(None).hear(at(from), &bobs_hello().emit()).is_empty();
+    assert_eq!(
+        ["10.0.0.2:7", "10.9.9.9:7", "10.0.1.2:7", "10.0.0.255:7"].map(is_answered),
+        [true, true, false, false]
+    );
+}
+
+#[test]
+fn on_a_keyed_channel_nothing_goes_to_one_without_the_key() {
+    let (mut alice, bob) =
+        (Alice::new(Passphrase::new("secret").map(|it| it.key_for(""))), at("10.0.0.2:7"));
+    let elsewhere = alice.router.sealer.proof_of(at("10.0.0.3:7"));
+    let genuine = alice.router.sealer.proof_of(bob);
+    assert!(alice.hear(bob, &bobs_hello().emit()).is_empty());
+    let mut is_answered = |proof| {
+        let beacon = Beacon {
+            address: bob,
+            channel: String::new(),
+            name: String::new(),
+            proof,
+            asks: Asks::Recipient,
+        };
+        !alice.hear(bob, &beacon.emit()).is_empty()
+    };
+    assert_eq!([None, elsewhere, genuine].map(&mut is_answered), [false, false, true]);
 }

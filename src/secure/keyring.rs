@@ -7,6 +7,7 @@
 //! we drew when we started, and then only from that packet on. This needs no clock and no disk.
 
 use std::collections::BTreeMap;
+use std::net::SocketAddrV4;
 use std::time::Duration;
 
 use super::Key;
@@ -86,6 +87,12 @@ impl Keyring {
     pub fn distrust_all(&mut self) {
         self.proven = BTreeMap::new();
         self.challenge = random();
+    }
+
+    /// What shows that a beacon for `address` was made with the key.
+    pub fn proof_of(&self, address: SocketAddrV4) -> u64 {
+        let master = self.key.master(&SessionId::default(), format!("beacon {address}").as_bytes());
+        u64::from_be_bytes(std::array::from_fn(|at| master[at]))
     }
 
     pub fn has(&self, key: &Key) -> bool {
@@ -209,8 +216,8 @@ fn list<T: PartialEq>(listed: &mut Vec<T>, item: T) {
     }
 }
 
-/// The one choice that a radio does not take from its seed, since a seed may be used twice.
-fn random<const N: usize>() -> [u8; N] {
+/// For secrets, which a radio does not take from its seed: that may be guessed, or used twice.
+pub fn random<const N: usize>() -> [u8; N] {
     let mut octets = [0; N];
     getrandom::fill(&mut octets).expect("the system has a source of randomness");
     octets

@@ -8,5 +8,5 @@ mod tests;
 mod window;
 
 pub use key::{Key, Passphrase};
-pub use keyring::{Content, Keyring, Opened, Scope};
+pub use keyring::{Content, Keyring, Opened, Scope, random};
 pub use window::Window;

@@ -64,9 +64,9 @@ fn a_packet_is_taken_once_even_out_of_order() {
     let mut talker = keyring();
     let mut listener = keyring();
     introduce(&mut talker, &mut listener, 0);
-    let packets: Vec<_> = (1..=200).map(|sequence| seal(&mut talker, sequence)).collect();
+    let packets: Vec<_> = (1..=600).map(|sequence| seal(&mut talker, sequence)).collect();
     let taken =
-        [150, 100, 100, 150, 199, 5].map(|index| open(&mut listener, &packets[index]).is_ok());
+        [150, 100, 100, 150, 599, 5].map(|index| open(&mut listener, &packets[index]).is_ok());
     assert_eq!(taken, [true, true, false, false, true, false]);
 }
 

@@ -32,7 +32,9 @@ const NAMED: &[(&str, &str)] = &built_in!(
     "stampede",
     "loss-5",
     "loss-20",
-    "batches"
+    "batches",
+    "home-wifi",
+    "crowded-wifi"
 );
 
 /// What `talkburst demo` plays.

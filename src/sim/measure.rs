@@ -21,8 +21,8 @@ pub struct VoicePacket {
 
 impl VoicePacket {
     pub fn of(datagram: &Datagram) -> Option<Self> {
-        let (ssrc, sequence) =
-            MediaPacket::identify(&datagram.bytes).filter(|_| datagram.port.is_media())?;
+        let (ssrc, sequence) = MediaPacket::identify(&datagram.bytes)
+            .filter(|_| datagram.port.holds_voice(&datagram.bytes))?;
         Some(Self { stream: (ssrc, datagram.port == Port::PrivateMedia), sequence })
     }
 }

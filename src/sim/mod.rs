@@ -35,6 +35,8 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod wifi;
+#[cfg(test)]
+mod wifi_tests;
 
 pub(crate) use built_in::{find, tour};
 pub use expect::Check;

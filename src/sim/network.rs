@@ -6,8 +6,8 @@ use super::Scenario;
 use super::wifi::{AccessPoint, Cast};
 use crate::Time;
 use crate::impairment::{Conditions, ImpairedLink};
-use crate::radio::{Contact, Datagram, Origin, Port};
-use crate::wire::CALL_PORT;
+use crate::radio::{Contact, Datagram, Origin, Port, Subnet};
+use crate::wire::{CALL_PORT, MDNS};
 
 /// The start of the block that RFC 2544 sets aside for tests.
 const FIRST_ADDRESS: Ipv4Addr = Ipv4Addr::new(198, 18, 0, 0);
@@ -21,6 +21,10 @@ fn address(user: usize) -> Ipv4Addr {
 
 pub fn contact(user: usize) -> Contact {
     Contact::new(address(user), CALL_PORT, 40_000, 40_002)
+}
+
+pub fn subnet(user: usize) -> Subnet {
+    Subnet::new(SocketAddrV4::new(address(user), OUTLET_PORT), 16)
 }
 
 /// How another radio lists `user` as a peer.
@@ -43,6 +47,18 @@ struct Host {
     deaf_to: Vec<usize>,
     /// Only a client that lists peers opens the channel's ports for unicast.
     has_peers: bool,
+    /// Only one that looks for others opens the ports of discovery.
+    discovers: bool,
+}
+
+impl Host {
+    fn listens(&self, origin: Origin) -> bool {
+        match origin.port {
+            Port::Media | Port::Report | Port::Floor => !origin.is_unicast || self.has_peers,
+            Port::Discovery | Port::Mdns => self.discovers,
+            _ => true,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -59,6 +75,7 @@ impl Network {
             side: 0,
             deaf_to: role.deaf_to.clone(),
             has_peers: !role.peers.is_empty(),
+            discovers: role.radio.channel.subnet.is_some(),
         });
         let hosts: Vec<_> = hosts.collect();
         let access_point = scenario.wifi.map(|wifi| AccessPoint::new(wifi, hosts.len(), random));
@@ -84,7 +101,11 @@ impl Network {
     pub fn send(&mut self, now: Time, from: usize, datagram: &Datagram) -> (Origin, Vec<Arrival>) {
         let Datagram { port, to, .. } = *datagram;
         let cast = Cast::of(to);
-        let source = if port == Port::Call && to.is_some() { CALL_PORT } else { OUTLET_PORT };
+        let source = match (port, to) {
+            (Port::Call, Some(_)) => CALL_PORT,
+            (Port::Mdns, _) => MDNS.port(),
+            _ => OUTLET_PORT,
+        };
         let origin = Origin {
             port,
             address: SocketAddrV4::new(address(from), source),
@@ -93,17 +114,16 @@ impl Network {
         let recipients = match to.filter(|_| origin.is_unicast) {
             Some(to) => {
                 let index = to.ip().to_bits().wrapping_sub(FIRST_ADDRESS.to_bits()) as usize;
-                let needs_peers = matches!(port, Port::Media | Port::Report | Port::Floor);
-                let is_open =
-                    self.hosts.get(index).is_some_and(|host| host.has_peers || !needs_peers);
-                index..index + usize::from(is_open)
+                index..self.hosts.len().min(index + 1)
             }
             None => 0..self.hosts.len(),
         };
         let sent = self.access_point.as_mut().map_or(Some(now), |point| point.up(now, from, cast));
         let mut arrivals = Vec::new();
         for to in recipients {
-            let Some(sent) = sent.filter(|_| to != from && self.carries(from, to)) else {
+            let Some(sent) = sent
+                .filter(|_| to != from && self.carries(from, to) && self.hosts[to].listens(origin))
+            else {
                 continue;
             };
             let heard =

@@ -33,6 +33,7 @@ const ACTIONS: &[&str] = &[
     "crash",
     "join",
 ];
+const NETWORKS: &[&str] = &["", "delivery = 'multicast'", "wifi = 'home'", "wifi = 'guest'"];
 const TROUBLES: &[&str] = &[
     r#"link = { loss = "30%", jitter = "30ms" }"#,
     r#"link = { loss = "20%", loss_run = 5, reorder = "20%", duplicate = "10%" }"#,
@@ -46,9 +47,10 @@ fn turmoil() -> impl Strategy<Value = String> {
     let action = (1..=USERS, select(ACTIONS))
         .prop_map(|(user, action)| format!(r#"user = "U{user}", do = "{action}""#));
     let step = (0..150_u32, prop_oneof![8 => action, 1 => select(TROUBLES).prop_map(String::from)]);
-    (any::<u32>(), vec(step, 1..60)).prop_map(|(seed, steps)| {
-        let mut text =
-            format!("seed = {seed}\nuser = [{{ name = \"U\", count = {USERS} }}]\nstep = [\n");
+    (any::<u32>(), select(NETWORKS), vec(step, 1..60)).prop_map(|(seed, network, steps)| {
+        let mut text = format!(
+            "seed = {seed}\n{network}\nuser = [{{ name = \"U\", count = {USERS} }}]\nstep = [\n"
+        );
         for (after, step) in steps {
             writeln!(text, "{{ after = \"{after}ms\", {step} }},").unwrap();
         }

@@ -10,6 +10,7 @@ use super::scenario::{Action, Role, StepKind};
 use super::{Happening, Scenario, Summary};
 use crate::Time;
 use crate::agenda::Agenda;
+use crate::net::Delivery;
 use crate::radio::{
     Command, Datagram, Effect, Key, Origin, Passphrase, Port, Radio, Snapshot, Source,
 };
@@ -67,6 +68,8 @@ impl Simulation {
             role.radio.voice.codec = Codec::Soundless;
             role.radio.voice.source = Source::Silence;
             role.radio.channel.contact = Some(network::contact(user));
+            let is_direct = scenario.delivery == Delivery::Auto && !role.radio.channel.floor.strict;
+            role.radio.channel.subnet = is_direct.then(|| network::subnet(user));
             let others = role.peers.iter().filter(|&&peer| peer != user);
             role.radio.channel.peers = others.map(|&peer| network::peer(peer)).collect();
             // Deriving a key is slow, so it is done once for each passphrase.

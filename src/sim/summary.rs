@@ -32,7 +32,7 @@ pub struct Summary {
     pub emergencies: Vec<Emergency>,
     /// Datagrams delivered, to all radios together.
     pub delivered: u64,
-    /// The RTCP that a radio sends, with IP and UDP headers.
+    /// The reports that a radio sends, with IP and UDP headers.
     pub idle_bytes_per_second: f64,
     /// The scenario's expectations.
     pub checks: Vec<Check>,

@@ -6,7 +6,7 @@ use crate::testing::sine;
 use crate::time::{Time, ms};
 use crate::voice::{RATE, loudness};
 
-const TRIO: &str =
+pub const TRIO: &str =
     r#"user = [{ name = "Alice" }, { name = "Bob", priority = 5 }, { name = "Carol" }]"#;
 
 pub fn trio(steps: &str) -> Scenario {
@@ -22,7 +22,12 @@ pub fn holds(scenario: &Scenario) -> Summary {
         .filter(|check| check.failure.is_some())
         .map(Check::to_string)
         .collect();
-    assert!(!summary.checks.is_empty() && failures.is_empty(), "{}: {failures:#?}", scenario.title);
+    assert!(
+        !summary.checks.is_empty() && failures.is_empty(),
+        "{}, seed {}: {failures:#?}",
+        scenario.title,
+        scenario.seed
+    );
     summary
 }
 
@@ -125,16 +130,18 @@ fn a_newcomer_sees_everyone_within_two_seconds_and_a_crash_is_noticed() {
 }
 
 #[test]
-fn listeners_report_their_loss_and_the_talker_spends_more_on_fec() {
-    let run = |loss: &str| {
+fn the_talker_spends_more_on_fec_where_listeners_lose_what_is_not_repaired() {
+    let run = |delivery: &str, loss: &str| {
         let steps = format!(
             r#"{{ at = "2s", link = {{ loss = "{loss}" }}, user = "Alice", do = "press" }}"#
         );
-        let mut simulation = Simulation::new(&trio(&steps));
+        let text = format!("delivery = '{delivery}'\n{TRIO}\nstep = [{steps}]");
+        let mut simulation = Simulation::new(&Scenario::parse("test", &text).unwrap());
         simulation.run_until(Time::ZERO + ms(5000), |_, _| {});
         simulation.radio(0).unwrap().fec_percent()
     };
-    assert!(run("0%") <= 10 && run("25%") >= 20);
+    assert!(run("multicast", "0%") <= 10 && run("multicast", "25%") >= 20);
+    assert!(run("auto", "25%") <= 10);
 }
 
 #[test]

@@ -11,6 +11,7 @@ use crate::floor::{StateName, Timer};
 use crate::radio::{Call, CallStatus, Holder, Replay, Snapshot};
 use crate::wire::{CallType, Position};
 
+const NAMED_RECEIVERS: usize = 3;
 const ALONE: &str = "But nobody else is heard on this channel";
 
 #[derive(Debug, Clone, PartialEq)]
@@ -74,9 +75,23 @@ impl Headline {
             StateName::HasNoPermission => {
                 let may_ask = call_type != Some(CallType::Broadcast);
                 let hint = may_ask.then(|| format!("{verb} SPACE to ask for the floor"));
+                let hint = missed_by(radio).or(hint);
                 Self::new("LISTENING", theme::LISTENING, [talker, hint])
             }
             StateName::Silence | StateName::StartStop => Self::free(radio, verb),
+        }
+    }
+
+    /// Nothing that we say gets out, whatever floor control believes.
+    pub fn not_sent(self, radio: &Snapshot, fault: Option<&str>) -> Self {
+        let Some(fault) = fault.filter(|_| radio.sending.is_some()) else { return self };
+        Self {
+            time_left: self.time_left,
+            ..Self::new(
+                "NOT SENT",
+                theme::REFUSED,
+                [Some("Nobody hears you".into()), Some(fault.into())],
+            )
         }
     }
 
@@ -134,14 +149,22 @@ impl Headline {
             Self::new("REPLAY", theme::LISTENING, [Some(which), None])
         } else if let Some(name) = private(radio) {
             let hint = format!("{verb} SPACE to talk to {name}");
-            Self::new("PRIVATE", Style::new(), [Some(hint), Some("x hangs up".into())])
+            Self::new(
+                "PRIVATE",
+                Style::new(),
+                [Some(hint), missed_by(radio).or(Some("x hangs up".into()))],
+            )
         } else if let Some(alert) = radio.alerts.first() {
             let who = format!("{} has an emergency", clip(&alert.name, NAME_WIDTH));
             let hint = format!("The floor is free. {verb} SPACE to talk");
             Self::new("ALERT", theme::ALARM, [Some(who), Some(hint)])
         } else {
             let alone = (radio.peer_count == 0).then(|| ALONE.into());
-            Self::new("FREE", Style::new(), [Some(format!("{verb} SPACE to talk")), alone])
+            Self::new(
+                "FREE",
+                Style::new(),
+                [Some(format!("{verb} SPACE to talk")), alone.or_else(|| receipts(radio))],
+            )
         }
     }
 }
@@ -178,6 +201,26 @@ fn audience(radio: &Snapshot) -> Option<String> {
         0 => Some(ALONE.into()),
         _ if waiting.is_empty() => None,
         _ => Some(format!("Waiting: {}", waiting.join(", "))),
+    }
+}
+
+/// Who got our last burst, as far as their radios have said.
+fn receipts(radio: &Snapshot) -> Option<String> {
+    missed_by(radio)
+        .or_else(|| Some(format!("Your last burst reached {}", receivers(radio, true)?)))
+}
+
+fn missed_by(radio: &Snapshot) -> Option<String> {
+    Some(format!("Not all of your last burst reached {}", receivers(radio, false)?))
+}
+
+fn receivers(radio: &Snapshot, whole: bool) -> Option<String> {
+    let peers = radio.peers.iter().filter(|peer| peer.got_burst == Some(whole));
+    let names: Vec<_> = peers.map(|peer| clip(&peer.name, NAME_WIDTH)).collect();
+    match names.len() {
+        0 => None,
+        1..=NAMED_RECEIVERS => Some(names.join(", ")),
+        count => Some(format!("{} and {} more", names[0], count - 1)),
     }
 }
 

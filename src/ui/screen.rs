@@ -36,7 +36,12 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
         Layout::vertical([Length(1), Length(flags.len() as u16), Fill(1), Length(1), Length(1)])
             .areas(frame.area());
     let verb = if app.talk_key.spacebar.settings.latch { "Tap" } else { "Hold" };
-    let headline = Headline::of(&status.radio, app.bad_news.as_ref(), verb, now);
+    let fault = status
+        .interface
+        .as_ref()
+        .map_or(Some("There is no network"), |_| status.send_error.as_deref());
+    let headline = Headline::of(&status.radio, app.bad_news.as_ref(), verb, now)
+        .not_sent(&status.radio, fault);
     bars::header(frame, top, status);
     flags::draw(frame, flagged, flags);
     bars::notice(frame, notice, app, status);

@@ -10,10 +10,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use tracing::debug;
 
+use super::arrival::Late;
 use super::codec::{self, Codec, Decoder};
 use super::jitter::{Baseline, Jitter};
 use super::stretch::Stretcher;
-use super::{MS, Ticks};
+use super::{MS, Ticks, ticks};
 use crate::wire::{MediaPacket, Ssrc};
 
 /// A missing packet is given up this long before the speaker would run dry.
@@ -26,8 +27,11 @@ const CONCEAL_LIMIT: Ticks = 120 * MS;
 /// A timestamp this far from the clock, or a packet this far out of turn, is another stream.
 const TIME_JUMP: Ticks = 2000 * MS;
 const SEQUENCE_JUMP: i64 = 1000;
-/// Enough for 2.5 s of 10 ms frames.
-const CAPACITY: usize = 256;
+/// Enough for 5 s of 10 ms frames: the longest outage that is repaired, and what follows it.
+const CAPACITY: usize = 512;
+/// A burst that comes this late waits a moment, since an earlier talker's may be on its way too.
+const LONG_MISSED: Ticks = 500 * MS;
+const WAIT_FOR_OTHERS: Ticks = 200 * MS;
 
 /// What became of the packets of one burst.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -45,6 +49,9 @@ pub struct BurstStats {
     pub concealed_ms: f64,
     /// The most that a packet was later than the quickest, in milliseconds.
     pub jitter_ms: f64,
+    /// Of those played, how many had been lost and were sent again.
+    #[serde(default)]
+    pub repaired: u32,
 }
 
 /// The speaker's clock.
@@ -71,10 +78,19 @@ struct Place {
 }
 
 #[derive(Debug)]
+#[expect(clippy::struct_excessive_bools, reason = "independent facts")]
 pub struct Burst {
     pub ssrc: Ssrc,
     /// The floor has passed on, so an empty buffer is the end and not a loss.
     pub ended: bool,
+    /// Its talker has gone on in an emergency, so later packets are another burst.
+    pub is_closed: bool,
+    pub is_emergency: bool,
+    /// When its last packet came, while its talker has yet to say that it is complete.
+    pub awaited_since: Option<Ticks>,
+    /// When its first packet was spoken, and when that came.
+    pub spoken: Ticks,
+    pub arrived: Ticks,
     pub stats: BurstStats,
     /// What was just played, for replay and recording. An empty frame stands for a lost one.
     pub played: Option<Vec<u8>>,
@@ -89,16 +105,24 @@ pub struct Burst {
     /// Sound made up since the buffer ran empty.
     starved: Ticks,
     frame: Ticks,
+    /// How late the last packet was, if it filled a gap or waited behind one.
+    catching_up: Option<Ticks>,
     baseline: Baseline,
     decoder: Decoder,
     stretcher: Stretcher,
 }
 
 impl Burst {
-    pub fn new(arrival: Ticks, first: &MediaPacket, codec: Codec) -> Self {
+    pub fn new(arrival: Ticks, spoken: Ticks, first: &MediaPacket, codec: Codec) -> Self {
         Self {
             ssrc: first.ssrc,
             ended: false,
+            is_closed: false,
+            is_emergency: false,
+            awaited_since: None,
+            spoken,
+            arrived: arrival,
+            catching_up: None,
             stats: BurstStats::default(),
             played: None,
             packets: BTreeMap::new(),
@@ -118,20 +142,25 @@ impl Burst {
         self.packets.len()
     }
 
+    pub fn has_begun(&self) -> bool {
+        self.next.is_some()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.packets.is_empty()
     }
 
     /// Whether `packet` belongs here, and not to the talker's next burst.
-    pub fn owns(&self, now: Ticks, packet: &MediaPacket) -> bool {
+    pub fn owns(&self, spoken: Ticks, packet: &MediaPacket) -> bool {
         let place = self.place(packet);
         let ahead = place.sequence - self.newest.sequence;
         let pause = place.at - self.newest.at - ahead * self.frame;
-        let begins_another = ahead > 0 && (packet.marker || self.ended && pause > 2 * self.frame);
+        let begins_another =
+            ahead > 0 && (packet.marker || self.is_closed || self.ended && pause > 2 * self.frame);
         packet.ssrc == self.ssrc
             && !begins_another
             && ahead.abs() < SEQUENCE_JUMP
-            && (now - place.at - self.baseline.transit()).abs() < TIME_JUMP
+            && (spoken - place.at - self.baseline.transit()).abs() < TIME_JUMP
     }
 
     pub fn insert(
@@ -139,16 +168,17 @@ impl Burst {
         arrival: Ticks,
         packet: MediaPacket,
         length: Ticks,
+        late: Option<Late>,
         jitter: &mut Jitter,
     ) {
         let place = self.place(&packet);
         if self.packets.contains_key(&place.sequence) {
             return self.discard(place, "it came twice");
         }
-        self.baseline.note(arrival - place.at, length);
-        let lateness = arrival - place.at - self.baseline.transit();
-        jitter.note_packet(lateness, length);
-        self.stats.jitter_ms = self.stats.jitter_ms.max((lateness / MS) as f64);
+        match late {
+            Some(late) => self.time_late(arrival, place.at, late, length, jitter),
+            None => self.time_live(arrival - place.at, length, jitter),
+        }
         if self.next.is_some_and(|next| place.sequence < next.sequence) {
             return self.discard(place, "its turn has passed");
         }
@@ -156,6 +186,7 @@ impl Burst {
             self.newest = place;
             self.frame = length;
         }
+        self.stats.repaired += u32::from(late.is_some_and(|late| late.is_repaired));
         self.lacks_start_since.take_if(|_| packet.marker);
         self.packets.insert(place.sequence, Buffered { at: place.at, payload: packet.payload });
         if self.packets.len() > CAPACITY {
@@ -173,7 +204,10 @@ impl Burst {
         // Speech that the talker held back is sent all at once, so it is easily reordered.
         let straggler =
             self.lacks_start_since.map(|since| since + jitter.depth(self.frame) + self.frame);
-        let start = (first.at + self.delay(jitter)).max(straggler.unwrap_or(0));
+        let others =
+            (self.next.is_none() && self.arrived - self.spoken > LONG_MISSED && !self.is_emergency)
+                .then_some(self.arrived + WAIT_FOR_OTHERS);
+        let start = (first.at + self.delay(jitter)).max(straggler.max(others).unwrap_or(0));
         Some(match self.next {
             Some(next) if self.flowing && sequence == next.sequence => early,
             _ if self.flowing => last_moment,
@@ -198,6 +232,36 @@ impl Burst {
                 self.play_first(excess, speaker.block)
             }
         }
+    }
+
+    fn time_live(&mut self, transit: Ticks, length: Ticks, jitter: &mut Jitter) {
+        self.catching_up = None;
+        self.baseline.note(transit, length);
+        let lateness = transit - self.baseline.transit();
+        jitter.note_packet(lateness, length);
+        self.stats.jitter_ms = self.stats.jitter_ms.max((lateness / MS) as f64);
+    }
+
+    /// A gap holds back many packets, each less late than the one before. It counts once, and not
+    /// as jitter.
+    fn time_late(
+        &mut self,
+        arrival: Ticks,
+        at: Ticks,
+        late: Late,
+        length: Ticks,
+        jitter: &mut Jitter,
+    ) {
+        if !self.baseline.is_known() {
+            self.baseline.note(ticks(late.spoken.elapsed()) - at, length);
+        }
+        let lateness = arrival - at - self.baseline.transit();
+        let is_new_gap = self.catching_up.replace(lateness).is_none_or(|before| lateness > before);
+        // Held speech that was merely reordered is not late at all.
+        if is_new_gap && lateness > 0 {
+            jitter.note_repair(lateness, late.is_fade);
+        }
+        jitter.note_packet(0, length);
     }
 
     fn discard(&mut self, place: Place, why: &str) {

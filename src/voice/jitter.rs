@@ -15,11 +15,23 @@ const MEMORY: usize = 16;
 /// The quickest transit is forgotten after this many windows, which follows the talker's clock.
 const BASELINE: usize = 4;
 const MAX_LATENESS: Ticks = 500 * MS;
+/// A repair that took longer than this waited for a fade to end. One that took longer than the
+/// second was an outage, which no depth would cover.
+const FADE: Ticks = 60 * MS;
+const OUTAGE: Ticks = 1000 * MS;
+/// The depth on a link that fades: the most that keeps mouth to ear within 3GPP's 300 ms.
+const FADING_DEPTH: Ticks = 240 * MS;
+/// A lost packet is missed when the next one comes, and is asked for. This allows for asking twice.
+const ROUND_TRIPS: Ticks = 9 * MS;
+/// With this many gaps in two windows, some repairs will be lost in their turn.
+const MANY_REPAIRS: u32 = 5;
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Window {
     lateness: Ticks,
     losses: u32,
+    repairs: u32,
+    is_fading: bool,
 }
 
 /// Outlives the bursts, so that the next one starts at the right depth.
@@ -45,6 +57,16 @@ impl Jitter {
         self.current.losses += 1;
     }
 
+    /// A gap was filled, with a packet this late. `is_fade` says that no other cause is likely.
+    pub fn note_repair(&mut self, lateness: Ticks, is_fade: bool) {
+        if lateness < OUTAGE {
+            self.current.repairs += 1;
+            let lately =
+                self.current.repairs + self.past.front().map_or(0, |window| window.repairs);
+            self.current.is_fading |= is_fade || lateness >= FADE || lately >= MANY_REPAIRS;
+        }
+    }
+
     /// How late packets come, in the third worst window: one hiccup can spoil two.
     pub fn lateness(&self) -> Ticks {
         let mut worst = [0; 3];
@@ -56,10 +78,17 @@ impl Jitter {
     }
 
     /// How long to hold a packet that came as quickly as any. From the second loss on that is a
-    /// frame more, because a lost packet's FEC is in the next.
+    /// frame more, because a lost packet's FEC is in the next. Where gaps are repaired, it is at
+    /// least what a repair takes.
     pub fn depth(&self, frame: Ticks) -> Ticks {
-        let is_lossy = self.windows().map(|window| window.losses).sum::<u32>() >= 2;
-        self.lateness() + if is_lossy { frame } else { 0 }
+        let total = |count: fn(&Window) -> u32| self.windows().map(count).sum::<u32>();
+        let for_fec = if total(|window| window.losses) >= 2 { frame } else { 0 };
+        let for_repair = match total(|window| window.repairs) {
+            0 => 0,
+            _ if self.windows().any(|window| window.is_fading) => FADING_DEPTH,
+            _ => frame + ROUND_TRIPS,
+        };
+        (self.lateness() + for_fec).max(for_repair)
     }
 
     fn windows(&self) -> impl Iterator<Item = &Window> {
@@ -86,6 +115,10 @@ impl Baseline {
             }
         }
         self.filled += length;
+    }
+
+    pub fn is_known(&self) -> bool {
+        !self.quickest.is_empty()
     }
 
     pub fn transit(&self) -> Ticks {

@@ -2,6 +2,7 @@
 //!
 //! Sound is mono `f32` at 48 kHz throughout. Nothing here does IO or reads a clock.
 
+mod arrival;
 mod burst;
 mod codec;
 mod cue;
@@ -18,6 +19,7 @@ mod tests;
 
 use std::time::Duration;
 
+pub use arrival::{Arrival, Late};
 pub use burst::BurstStats;
 pub use codec::{Codec, length};
 pub use cue::Cue;

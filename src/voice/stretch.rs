@@ -18,6 +18,9 @@ const END_OF_PHRASE: Ticks = 200 * MS;
 /// How long a pause is waited for, and then how often a period is cut or repeated.
 const PATIENCE: Ticks = 3000 * MS;
 const BETWEEN_PERIODS: Ticks = 200 * MS;
+/// With more delay than this, as after an outage, pauses go altogether and speech is hurried.
+const FAR_BEHIND: Ticks = 300 * MS;
+const BETWEEN_PERIODS_BEHIND: Ticks = 40 * MS;
 const SHORTEST_PERIOD: usize = 5 * MS as usize / 2;
 
 #[derive(Debug)]
@@ -48,10 +51,20 @@ impl Stretcher {
         }
         self.waited += length;
         let most = wanted.min(length / 2) as usize;
-        let pause = if (0..SLIGHT).contains(&excess) { END_OF_PHRASE } else { PAUSE };
-        let lag = if self.quiet_for >= pause {
+        let is_much_longer = excess < -SLIGHT;
+        let pause =
+            if is_much_longer || (0..SLIGHT).contains(&excess) { END_OF_PHRASE } else { PAUSE };
+        let lag = if excess > FAR_BEHIND && self.quiet_for >= END_OF_PHRASE {
+            return Vec::new();
+        } else if is_much_longer && self.quiet_for >= pause {
+            // All at once, so that the next phrase is whole.
+            return [frame, vec![0.0; wanted as usize]].concat();
+        } else if self.quiet_for >= pause {
             self.waited = 0;
             most
+        } else if excess > FAR_BEHIND && self.waited >= BETWEEN_PERIODS_BEHIND {
+            self.waited = 0;
+            period(&frame)
         } else if self.waited >= PATIENCE {
             self.waited -= BETWEEN_PERIODS;
             period(&frame)

@@ -61,7 +61,7 @@ fn hear(receiver: &mut Receiver, mut arrivals: Vec<(f64, MediaPacket)>) -> Heard
     let mut heard = Heard::default();
     let mut dry = None::<f64>;
     let mut now = time(first);
-    receiver.follow(now, Some(arrivals[0].1.ssrc));
+    receiver.follow(now, Some(arrivals[0].1.ssrc), false);
     let mut arrivals = arrivals.into_iter().peekable();
     loop {
         let due = receiver.next_deadline().map(|due| due.max(now));
@@ -69,9 +69,9 @@ fn hear(receiver: &mut Receiver, mut arrivals: Vec<(f64, MediaPacket)>) -> Heard
             arrivals.next_if(|(at, _)| due.is_none_or(|due| time(*at) <= due))
         {
             now = time(at);
-            receiver.play(now, packet);
+            receiver.play(now, packet, false);
             if arrivals.peek().is_none() {
-                receiver.follow(now, None);
+                receiver.follow(now, None, false);
             }
             continue;
         }

@@ -1,7 +1,7 @@
 //! What talkburst adds to SRTP on a keyed channel. `docs/security.md` gives the layout.
 
 use super::Ssrc;
-use super::rtcp_packet::{APP, RtcpPacket};
+use super::rtcp_packet::{app, app_body};
 
 /// How every MKI begins. It lets a client with no key tell ciphertext from noise.
 const MARK: [u8; 4] = *b"TBK1";
@@ -87,18 +87,6 @@ pub fn wrap_call(sender: Ssrc, message: &[u8]) -> Vec<u8> {
 pub fn unwrap_call(packet: &[u8]) -> Option<&[u8]> {
     let (length, message) = app_body(packet, CALL_CONTROL)?.split_first_chunk()?;
     message.get(..u16::from_be_bytes(*length).into())
-}
-
-fn app(ssrc: Ssrc, parts: &[&[u8]]) -> Vec<u8> {
-    RtcpPacket { kind: APP, count: 0, ssrc, body: &parts.concat() }.emit()
-}
-
-fn app_body(mut datagram: &[u8], name: [u8; 4]) -> Option<&[u8]> {
-    RtcpPacket::take(&mut datagram)
-        .ok()
-        .filter(|packet| packet.kind == APP)?
-        .body
-        .strip_prefix(&name)
 }
 
 fn take_last<const N: usize>(datagram: &mut &[u8]) -> Option<[u8; N]> {

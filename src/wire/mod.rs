@@ -8,11 +8,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod beacon;
 mod call;
 mod error;
 mod floor;
 mod identity;
 mod keyed;
+mod link;
 mod rank;
 mod rtcp;
 mod rtcp_packet;
@@ -21,13 +23,16 @@ mod sdp;
 mod srtp;
 mod text;
 
+pub(crate) use beacon::{Asks, Beacon, DISCOVERY_PORT, MDNS, Mdns};
 pub(crate) use call::{AlertKind, CALL_PORT, CallKey, CallMessage, Refusal, Signal};
 pub use error::{ParseError, ValueError};
 pub use floor::{Body, Cause, FloorMessage, Grant, Position, PositionInfo, QueueEntry};
 pub use identity::{Party, Ssrc, UserId};
 pub(crate) use keyed::{Challenge, Envelope, Handshake, SessionId, unwrap_call, wrap_call};
+pub(crate) use link::{Cookie, Flags, LinkMessage, Nack, Offer, Receipt, stamp, stamp_of};
 pub use rank::{CallType, Indicator, Priority};
 pub(crate) use rtcp::{Reception, Report};
+pub(crate) use rtcp_packet::is_rtp;
 pub(crate) use rtp::{CLOCK_RATE, MediaPacket, SeqNo};
 pub(crate) use sdp::Streams;
 pub(crate) use srtp::{Master, SessionKeys, rtp_index};

@@ -51,3 +51,22 @@ impl<'a> RtcpPacket<'a> {
         packet
     }
 }
+
+/// An APP packet of subtype 0, whose name is the first of `parts`.
+pub fn app(ssrc: Ssrc, parts: &[&[u8]]) -> Vec<u8> {
+    RtcpPacket { kind: APP, count: 0, ssrc, body: &parts.concat() }.emit()
+}
+
+/// What follows the name, if `datagram` begins with the APP packet of that name.
+pub fn app_body(mut datagram: &[u8], name: [u8; 4]) -> Option<&[u8]> {
+    RtcpPacket::take(&mut datagram)
+        .ok()
+        .filter(|packet| packet.kind == APP)?
+        .body
+        .strip_prefix(&name)
+}
+
+/// RFC 5761 §4: where RTP and RTCP share a port, the second octet tells them apart.
+pub fn is_rtp(datagram: &[u8]) -> bool {
+    matches!(*datagram, [first, second, ..] if first & VERSION_BITS == VERSION_2 && !(192..=223).contains(&second))
+}

@@ -19,9 +19,14 @@ impl SeqNo {
         Self(self.0.wrapping_add(1))
     }
 
+    /// Negative if it is behind.
+    pub fn ahead_of(self, other: Self) -> i16 {
+        self.0.wrapping_sub(other.0) as i16
+    }
+
     /// The packet count nearest to `near` that ends in this number.
     pub fn extend(self, near: i64) -> i64 {
-        near + i64::from(self.0.wrapping_sub(near as u16) as i16)
+        near + i64::from(self.ahead_of(Self(near as u16)))
     }
 }
 

@@ -11,9 +11,12 @@ pub struct Streams {
     pub media: u16,
     /// Its UDP port for floor control.
     pub floor: u16,
+    /// It ignores an empty datagram on those ports, so one can be sent to open a firewall.
+    pub takes_keepalives: bool,
 }
 
 const OPUS: &str = "a=rtpmap:96 opus/48000/2";
+const KEEPALIVE: &str = "a=x-empty-keepalive";
 
 impl Streams {
     pub(crate) fn parse(sdp: &str) -> Option<Self> {
@@ -26,13 +29,15 @@ impl Streams {
             address: word_after("c=IN IP4 ")?.parse().ok()?,
             media: port("m=audio ")?,
             floor: port("m=application ")?,
+            takes_keepalives: sdp.lines().any(|line| line == KEEPALIVE),
         })
     }
 
     pub(crate) fn emit(self) -> String {
-        let Self { address, media, floor } = self;
+        let Self { address, media, floor, takes_keepalives } = self;
+        let keepalive = if takes_keepalives { [KEEPALIVE, "\r\n"].concat() } else { String::new() };
         format!(
-            "v=0\r\no=- 0 0 IN IP4 {address}\r\ns=-\r\nc=IN IP4 {address}\r\nt=0 0\r\n\
+            "v=0\r\no=- 0 0 IN IP4 {address}\r\ns=-\r\nc=IN IP4 {address}\r\nt=0 0\r\n{keepalive}\
              m=audio {media} RTP/AVP 96\r\ni=speech\r\n{OPUS}\r\n\
              m=application {floor} udp MCPTT\r\na=fmtp:MCPTT mc_queueing\r\n"
         )
@@ -45,8 +50,12 @@ mod tests {
 
     #[test]
     fn only_an_offer_of_opus_is_usable() {
-        let streams =
-            Streams { address: Ipv4Addr::new(192, 0, 2, 7), media: 40_000, floor: 40_002 };
+        let streams = Streams {
+            address: Ipv4Addr::new(192, 0, 2, 7),
+            media: 40_000,
+            floor: 40_002,
+            takes_keepalives: true,
+        };
         assert_eq!(Streams::parse(&streams.emit()), Some(streams));
         assert_eq!(Streams::parse(&streams.emit().replace("opus/48000/2", "AMR-WB/16000")), None);
     }

@@ -92,7 +92,7 @@ fn the_log_the_capture_and_the_recordings_survive_a_kill() {
         sleep_ms(2000);
         if !is_last {
             talker.say("release");
-            assert!(listener.expect(json!({"event": "burst"}))["lost"].as_u64().unwrap() > 3);
+            assert!(listener.expect(json!({"event": "burst"}))["repaired"].as_u64().unwrap() > 3);
         }
     }
     drop(listener);

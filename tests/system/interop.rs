@@ -39,7 +39,7 @@ fn tshark_decodes_all_seven_floor_messages_and_the_reports_without_complaint() {
         host.sh(&format!("tshark -r all.pcapng -d udp.port==5005,rtcp -T fields {fields}"));
     let rows: Vec<Vec<_>> = decoded.lines().map(|line| line.split('\t').collect()).collect();
     let subtypes: BTreeSet<_> = rows.iter().map(|row| row[0]).collect();
-    assert_eq!(subtypes, ["", "0", "1", "2", "3", "4", "8", "9"].into());
+    assert_eq!(subtypes, ["0", "1", "2", "3", "4", "8", "9", "13"].into(), "13 ends each report");
     assert!(
         rows.iter().all(|row| row[1..3].concat().starts_with("sip:") && row[3].is_empty()),
         "{decoded}"

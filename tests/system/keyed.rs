@@ -51,7 +51,8 @@ fn no_secret_or_id_is_in_the_clear_and_a_recording_means_nothing_to_a_restarted_
     assert!(checked.contains("is keyed") && !(checked + &host.read("a.log")).contains(SECRET));
 
     let bob = Client::start(&host, "sip:bob@x", "--config keyed.toml --pcap b.pcap");
-    for port in [5005, 5006, 5004, 8809] {
+    let ports = [5005, 5006, 5004, 8809];
+    for port in ports {
         let recorded = datagrams(&host, "a.pcap").into_iter().filter(|(to, _)| *to == port);
         for (index, (_, payload)) in recorded.enumerate() {
             std::fs::write(host.path(&format!("{port}-{index}")), payload).unwrap();
@@ -59,10 +60,8 @@ fn no_secret_or_id_is_in_the_clear_and_a_recording_means_nothing_to_a_restarted_
         host.sh(&format!("gst-launch-1.0 multifilesrc location={port}-%d ! udpsink host=239.255.24.38 port={port} multicast-iface=lo"));
     }
     sleep_ms(300);
-    assert!(
-        datagrams(&host, "b.pcap").len() > datagrams(&host, "a.pcap").len(),
-        "the recording did not arrive"
-    );
+    let count = |file| datagrams(&host, file).iter().filter(|(to, _)| ports.contains(to)).count();
+    assert!(count("b.pcap") > count("a.pcap"), "the recording did not arrive");
     for kind in ["peer", "floor", "talker", "alert"] {
         assert!(bob.all(&json!({"event": kind})).is_empty(), "{kind}");
     }

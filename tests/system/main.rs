@@ -12,5 +12,7 @@ mod headless;
 mod interop;
 mod keyed;
 mod network;
+mod network_faults;
 mod screen;
 mod support;
+mod wifi;

@@ -2,28 +2,6 @@
 
 use crate::support::*;
 
-fn drop_on_input(host: &Host, rule: &str) {
-    host.sh(&format!("nft 'add table inet t; add chain inet t i {{ type filter hook input priority 0; }}; add rule inet t i {rule} drop'"));
-}
-
-fn meet(here: &Host, there: &Host, options: &str) -> (Client, Client) {
-    let mut alice = Client::start(here, "alice", options);
-    let bob = Client::start(there, "bob", options);
-    alice.expect(json!({"event": "peer", "user": "bob", "present": true}));
-    (alice, bob)
-}
-
-#[track_caller]
-fn is_heard(talker: &mut Client, listener: &mut Client) -> serde_json::Value {
-    talker.talk();
-    listener.expect(
-        json!({"event": "talker", "user": talker.all(&json!({"event": "ready"}))[0]["user"]}),
-    );
-    sleep_ms(500);
-    talker.say("release");
-    listener.expect(json!({"event": "burst"}))
-}
-
 #[test]
 fn the_lan_is_chosen_over_a_container_bridge_and_a_vpn_with_the_default_route() {
     let (_lan, [here, there]) = Lan::of();
@@ -34,10 +12,12 @@ fn the_lan_is_chosen_over_a_container_bridge_and_a_vpn_with_the_default_route() 
 }
 
 #[test]
-fn under_loss_speech_gets_through_and_the_loss_is_measured() {
+fn without_repair_speech_gets_through_and_the_loss_is_measured() {
     let (_lan, [here, there]) = Lan::of();
-    let (mut alice, mut bob) = meet(&here, &there, "");
-    drop_on_input(&there, "udp dport 5004 numgen inc mod 5 == 3");
+    here.write("plain.toml", "network.delivery = 'multicast'");
+    let mut alice = Client::start(&here, "alice", "--config plain.toml");
+    let mut bob = Client::start(&there, "bob", "");
+    there.drop_on_input("udp dport 5004 numgen inc mod 5 == 3");
     let burst = is_heard(&mut alice, &mut bob);
     let [played, lost] = ["played", "lost"].map(|key| burst[key].as_f64().unwrap());
     assert!((0.15..0.25).contains(&(lost / (played + lost))), "{burst}");
@@ -113,7 +93,7 @@ fn a_switch_that_forgets_the_group_is_told_again() {
 fn where_multicast_is_blocked_peers_talk_by_unicast_but_only_on_one_channel() {
     let (_lan, [here, there]) = Lan::of();
     for host in [&here, &there] {
-        drop_on_input(host, "ip daddr 224.0.0.0/4");
+        host.drop_on_input("ip daddr 224.0.0.0/4");
     }
     let (mut alice, mut bob) = meet(&here, &there, "--peer 10.77.0.1 --peer 10.77.0.2");
     bob.expect(json!({"event": "peer", "user": "alice"}));
@@ -128,7 +108,7 @@ fn where_multicast_is_blocked_peers_talk_by_unicast_but_only_on_one_channel() {
 fn a_peers_alert_arrives_though_another_client_has_the_port_of_call_control() {
     let (_lan, [here, there]) = Lan::of();
     for host in [&here, &there] {
-        drop_on_input(host, "ip daddr 224.0.0.0/4");
+        host.drop_on_input("ip daddr 224.0.0.0/4");
     }
     let _first = Client::start(&there, "carol", "--channel other");
     let (mut alice, mut bob) = meet(&here, &there, "--strict --peer 10.77.0.1 --peer 10.77.0.2");
@@ -161,8 +141,8 @@ fn a_keyed_peer_that_changes_channel_is_not_blamed_and_the_trace_says_why_it_is_
 #[test]
 fn packets_carry_the_ttl_and_dscp_that_are_set_and_a_firewall_gets_a_hint() {
     let (_lan, [here, there]) = Lan::of();
-    drop_on_input(&there, "ip protocol udp ip ttl != 5");
-    drop_on_input(&there, "ip protocol udp ip dscp != 34");
+    there.drop_on_input("ip protocol udp ip ttl != 5");
+    there.drop_on_input("ip protocol udp ip dscp != 34");
     here.write("marks.toml", "[network]\nttl = 5\ndscp = 34\n");
     let mut alice = Client::start(&here, "alice", "--config marks.toml");
     let mut bob = Client::start(&there, "bob", "");
@@ -180,7 +160,7 @@ fn doctor_tells_which_direction_is_blocked() {
     let _bob = Client::start(&there, "bob", "");
     let (status, findings, _) = doctor();
     assert!(status == 0 && findings.contains("ok    Interface   eth0 (10.77.0.1)"), "{findings}");
-    drop_on_input(&there, "ip saddr 10.77.0.1");
+    there.drop_on_input("ip saddr 10.77.0.1");
     // Bob no longer answers the greeting, so only a regular report of his can be heard.
     assert!(eventually(|| doctor().1.contains("FAIL  They hear   no sign that bob can hear us")));
 }

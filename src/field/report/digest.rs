@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::hearing::Hearing;
 use super::log::{
-    CHARTED_MESSAGES, Log, Note, Preemption, Press, Reception, SeenMessage, Turn, identify,
+    CHARTED_MESSAGES, Log, Note, Preemption, Press, Reach, Reception, SeenMessage, Turn, identify,
 };
 use super::stamp::Stamp;
 use crate::floor::{Rank, StateName};
@@ -117,6 +117,10 @@ impl Digest {
                 let what =
                     reason.map_or(status.to_string(), |reason| format!("{status}: {reason}"));
                 log.calls.push(Note { at, user, what });
+            }
+            Event::Path { user, paths } => log.paths.push(Reach { at, member: user, paths }),
+            Event::Receipt { user, whole: false } => {
+                log.missed.push(Note { at, user, what: "did not get all of it".into() })
             }
             Event::Scenario { running, .. } => log.is_unfinished = running,
             Event::Warning { message } => log.troubles.push((at, message)),

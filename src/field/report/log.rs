@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::stamp::Stamp;
 use crate::floor::Rank;
-use crate::radio::{BurstStats, Direction, Outcome};
+use crate::radio::{BurstStats, Direction, Outcome, Paths};
 use crate::wire::{CallType, FloorMessage, Ssrc, UserId};
 
 /// The sequence chart shows no more.
@@ -48,7 +48,15 @@ pub struct Reception {
     pub stats: BurstStats,
 }
 
-/// What happened to the alert of `user`, or to the call with `user`.
+/// How a member was reached, from `at` on.
+#[derive(Debug, Clone)]
+pub struct Reach {
+    pub at: Stamp,
+    pub member: UserId,
+    pub paths: Paths,
+}
+
+/// What happened to the alert of `user`, or between us and `user`.
 #[derive(Debug, Clone)]
 pub struct Note {
     pub at: Stamp,
@@ -78,6 +86,9 @@ pub struct Log {
     pub receptions: Vec<Reception>,
     pub alerts: Vec<Note>,
     pub calls: Vec<Note>,
+    pub paths: Vec<Reach>,
+    /// The members that missed some of a burst of ours.
+    pub missed: Vec<Note>,
     pub keyed: bool,
     /// Failed expectations and warnings.
     pub troubles: Vec<(Stamp, String)>,
@@ -103,7 +114,14 @@ impl Log {
             .chain(self.presses.iter_mut().map(|press| &mut press.at))
             .chain(self.preemptions.iter_mut().map(|cut| &mut cut.at))
             .chain(self.receptions.iter_mut().map(|reception| &mut reception.at))
-            .chain(self.alerts.iter_mut().chain(&mut self.calls).map(|note| &mut note.at))
+            .chain(
+                self.alerts
+                    .iter_mut()
+                    .chain(&mut self.calls)
+                    .chain(&mut self.missed)
+                    .map(|note| &mut note.at),
+            )
+            .chain(self.paths.iter_mut().map(|reach| &mut reach.at))
             .chain(self.troubles.iter_mut().map(|(at, _)| at))
             .chain(self.messages.iter_mut().map(|message| &mut message.at))
             .chain(self.marks.values_mut().map(|(at, _)| at));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::align::Alignment;
-use super::log::{Log, Note, Preemption, Reception, Turn};
+use super::log::{Log, Note, Preemption, Reach, Reception, Turn};
 use super::merge::{ACCESS_YARDSTICK_MS, DoubleTalk, Report, Witnesses};
 use super::stamp::time_of_day;
 use crate::sim::Percentiles;
@@ -31,8 +31,27 @@ pub fn tables(report: &Report) -> Vec<Table> {
         ),
         table(
             "Loss between each pair",
-            &["from", "to", "packets played", "lost", "loss", "concealed", "worst jitter"],
+            &[
+                "from",
+                "to",
+                "packets played",
+                "repaired",
+                "lost",
+                "loss",
+                "concealed",
+                "worst jitter",
+            ],
             loss(report),
+        ),
+        table(
+            "How each member was reached",
+            &["at", "member", "since", "in by", "out by", "its multicast", "changes"],
+            paths(report),
+        ),
+        table(
+            "Bursts that did not arrive whole",
+            &["time", "talker", "listener", "what"],
+            notes(report, |log| &log.missed),
         ),
         table("Double talk", &["time", "length", "who"], double_talk(report)),
         table(
@@ -46,7 +65,7 @@ pub fn tables(report: &Report) -> Vec<Table> {
             preemptions(report),
         ),
         table("Emergency alerts", &["time", "whose", "what", "seen by"], alerts(report)),
-        table("Private calls", &["time", "at", "with", "what"], calls(report)),
+        table("Private calls", &["time", "at", "with", "what"], notes(report, |log| &log.calls)),
         table("Who talked when", &["time", "length", "who", "call type"], turns(report)),
     ]
 }
@@ -119,6 +138,7 @@ fn loss(report: &Report) -> Rows {
             report.name(talker),
             report.owner(&report.logs[index]),
             played.to_string(),
+            sum(|burst| burst.stats.repaired.into()).to_string(),
             lost.to_string(),
             format!("{:.1} %", 100.0 * lost / (played + lost).max(1.0)),
             seconds(sum(|burst| burst.stats.concealed_ms)),
@@ -129,6 +149,29 @@ fn loss(report: &Report) -> Rows {
         ]
     };
     pairs.into_iter().map(row).collect()
+}
+
+/// The last paths of each pair. The log has the earlier ones.
+fn paths(report: &Report) -> Rows {
+    let mut pairs = BTreeMap::<_, Vec<_>>::new();
+    for (index, log) in report.logs.iter().enumerate() {
+        for reach in &log.paths {
+            pairs.entry((index, &reach.member)).or_default().push(reach);
+        }
+    }
+    let row = |((index, member), all): ((usize, _), Vec<&Reach>)| {
+        let (Reach { at, paths, .. }, earlier) = all.split_last()?;
+        Some(vec![
+            report.owner(&report.logs[index]),
+            report.name(member),
+            time_of_day(*at),
+            paths.inbound.to_string(),
+            paths.outbound.to_string(),
+            paths.multicast.to_string(),
+            earlier.len().to_string(),
+        ])
+    };
+    pairs.into_iter().filter_map(row).collect()
 }
 
 fn double_talk(report: &Report) -> Rows {
@@ -187,11 +230,11 @@ fn alerts(report: &Report) -> Rows {
     groups.map(row).collect()
 }
 
-fn calls(report: &Report) -> Rows {
+fn notes(report: &Report, list: fn(&Log) -> &[Note]) -> Rows {
     let row = |(log, Note { at, user, what }): (&Log, &Note)| {
         vec![time_of_day(*at), report.owner(log), report.name(user), what.clone()]
     };
-    report.gather(|log| &log.calls, |note| note.at).into_iter().map(row).collect()
+    report.gather(list, |note| note.at).into_iter().map(row).collect()
 }
 
 fn turns(report: &Report) -> Rows {

@@ -8,7 +8,7 @@ use crate::Time;
 use crate::effect::{Direction, Effect, Event};
 use crate::floor::{Rule, Talker};
 use crate::radio::switchboard::Audible;
-use crate::voice::{Codec, Cue, Playback, Receiver};
+use crate::voice::{Codec, Cue, Late, Playback, Receiver};
 use crate::wire::{CallType, MediaPacket, Ssrc, UserId};
 
 /// Finds the user of a source.
@@ -20,8 +20,8 @@ pub struct Listener {
     audible: Audible,
     /// The talker being played, and since when.
     hearing: Option<(Talker, Time)>,
-    /// The burst being played out is an emergency.
-    is_emergency: bool,
+    /// The last source whose voice floor control would not have played.
+    refused: Option<Ssrc>,
 }
 
 impl Listener {
@@ -30,7 +30,7 @@ impl Listener {
             receiver: Receiver::new(codec),
             audible: Audible::Everyone,
             hearing: None,
-            is_emergency: false,
+            refused: None,
         }
     }
 
@@ -44,7 +44,7 @@ impl Listener {
     }
 
     pub fn is_emergency(&self) -> bool {
-        self.is_emergency
+        self.receiver.is_playing_emergency()
     }
 
     /// A voice that may no longer be heard ends at once, with what is buffered of it.
@@ -58,8 +58,11 @@ impl Listener {
         if std::mem::replace(&mut self.audible, audible) == audible {
             return Vec::new();
         }
-        let cut =
-            if audible.admits(self.is_emergency) { Vec::new() } else { self.receiver.cut_short() };
+        let cut = if audible.admits(self.is_emergency()) {
+            Vec::new()
+        } else {
+            self.receiver.cut_short()
+        };
         let mut effects: Vec<_> =
             cut.into_iter().map(|playback| effect_of(playback, user_of)).collect();
         effects.extend(self.follow(now, talker, user_of));
@@ -69,7 +72,11 @@ impl Listener {
     /// Floor control has a new talker, or none, or knows more of it.
     pub fn follow(&mut self, now: Time, talker: Option<Talker>, user_of: UserOf) -> Vec<Effect> {
         let talker = talker.filter(|talker| self.audible.admits(is_emergency(talker)));
-        let had_early_media = self.receiver.follow(now, talker.as_ref().map(|talker| talker.ssrc));
+        let had_early_media = self.receiver.follow(
+            now,
+            talker.as_ref().map(|talker| talker.ssrc),
+            talker.as_ref().is_some_and(is_emergency),
+        );
         let before = self.hearing.take();
         let Some(talker) = talker else { return Vec::new() };
         let before = before.filter(|(earlier, _)| earlier.ssrc == talker.ssrc);
@@ -77,8 +84,8 @@ impl Listener {
         let known = before.as_ref().map(|(earlier, _)| (&earlier.user, earlier.rank().call_type));
         let mut effects =
             Vec::from_iter(had_early_media.then(|| Event::Recovery { rule: Rule::R3 }.into()));
-        self.is_emergency = is_emergency(&talker);
-        if self.is_emergency && known.is_none_or(|(_, earlier)| earlier != call_type) {
+        self.refused.take_if(|refused| *refused == talker.ssrc);
+        if is_emergency(&talker) && known.is_none_or(|(_, earlier)| earlier != call_type) {
             effects.push(Cue::Emergency.into());
         }
         if known != Some((&talker.user, call_type)) {
@@ -90,20 +97,46 @@ impl Listener {
         effects
     }
 
+    /// Someone's voice is on the air, and floor control either wants it played or not.
+    pub fn note_voice(&mut self, talker: Ssrc, has_floor: bool) {
+        if has_floor {
+            self.refused.take_if(|refused| *refused == talker);
+        } else {
+            debug!(%talker, "ignored voice: its sender does not have the floor");
+            self.refused = Some(talker);
+        }
+    }
+
     /// Takes a packet that floor control wants played.
-    pub fn play(&mut self, now: Time, packet: MediaPacket) -> Vec<Effect> {
+    pub fn play(&mut self, now: Time, packet: MediaPacket, is_repairable: bool) -> Option<Effect> {
         if self.audible != Audible::Everyone && self.hearing.is_none() {
             debug!(sender = %packet.ssrc, "ignored voice: another session has the speaker");
-            return Vec::new();
+            return None;
         }
         let sync = Event::sync(Direction::Received, &packet);
-        self.receiver.play(now, packet);
-        Vec::from_iter(sync.map(Effect::from))
+        self.receiver.play(now, packet, is_repairable);
+        sync.map(Effect::from)
+    }
+
+    /// Takes a packet that we missed. Floor control may have moved on since it was spoken.
+    pub fn play_late(&mut self, now: Time, packet: MediaPacket, late: Late) {
+        let is_heard = self.hearing.as_ref().is_some_and(|(talker, _)| talker.ssrc == packet.ssrc);
+        if !is_heard && !self.audible.admits(late.is_emergency) {
+            debug!(sender = %packet.ssrc, "ignored late voice: another session has the speaker");
+        } else if self.refused == Some(packet.ssrc) {
+            self.receiver.keep_early(now, packet, Some(late));
+        } else {
+            self.receiver.play_late(now, packet, late);
+        }
     }
 
     /// Takes a packet that floor control does not want played yet (recovery rule R3).
     pub fn keep_early(&mut self, now: Time, packet: MediaPacket) {
-        self.receiver.keep_early(now, packet);
+        self.receiver.keep_early(now, packet, None);
+    }
+
+    pub fn complete(&mut self, talker: Ssrc) {
+        self.receiver.complete(talker);
     }
 
     pub fn set_speaker(&mut self, runs_dry: Time, block: Duration) {
@@ -123,8 +156,6 @@ impl Listener {
         let mut effects = Vec::new();
         while let Some(playback) = self.receiver.poll(now) {
             if matches!(playback, Playback::Finished(..)) {
-                self.is_emergency =
-                    self.hearing.as_ref().is_some_and(|(talker, _)| is_emergency(talker));
                 effects.extend(is_floor_free.then(|| Cue::EndOfBurst.into()));
             }
             effects.push(effect_of(playback, user_of));

@@ -11,8 +11,6 @@ mod tests;
 
 use std::time::Duration;
 
-use tracing::debug;
-
 use self::listener::Listener;
 use self::press::Presses;
 use self::queue_view::QueueView;
@@ -22,8 +20,8 @@ use crate::effect::{Direction, Effect, Event, Line, Outcome};
 use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
 use crate::roster::Roster;
 use crate::time::{Time, earliest};
-use crate::voice::{self, Cue, Sender};
-use crate::wire::{FloorMessage, MediaPacket, Party, Position, Priority, Ssrc, UserId};
+use crate::voice::{self, Arrival, Cue, Sender};
+use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId};
 
 #[derive(Debug)]
 pub struct Session {
@@ -66,7 +64,7 @@ impl Session {
     /// Gives floor control an input from the user or from call control.
     pub fn handle(&mut self, now: Time, input: &Input, roster: &Roster) -> Vec<Effect> {
         let decided = self.floor.handle(now, input);
-        self.carry_out(now, decided, None, roster)
+        self.carry_out(now, decided, roster)
     }
 
     /// TS 24.380 §7.2.3.2.2 gives the caller the floor, but its PTT is up, so it lets go.
@@ -74,7 +72,7 @@ impl Session {
         let mut decided = self.floor.handle(now, &Input::CallOriginated(CallKind::Private));
         decided.retain(|effect| *effect != floor::Effect::Offered);
         decided.extend(self.floor.handle(now, &Input::Cancel));
-        self.carry_out(now, decided, None, roster)
+        self.carry_out(now, decided, roster)
     }
 
     /// `count` numbers the presses of all sessions.
@@ -87,7 +85,7 @@ impl Session {
         let changes_burst = self.sending.is_some() && self.floor.rank().call_type != rank.call_type;
         let decided = self.floor.handle(now, &Input::Rank(rank));
         let mut effects = Vec::from_iter(changes_burst.then(|| self.sending_event()));
-        effects.extend(self.carry_out(now, decided, None, roster));
+        effects.extend(self.carry_out(now, decided, roster));
         effects
     }
 
@@ -102,14 +100,38 @@ impl Session {
         effects
     }
 
-    pub fn hear_media(&mut self, now: Time, packet: MediaPacket, roster: &Roster) -> Vec<Effect> {
-        let decided = self.floor.handle(now, &Input::Media(packet.ssrc));
-        self.carry_out(now, decided, Some(packet), roster)
+    pub fn hear_voice(&mut self, now: Time, arrival: Arrival, roster: &Roster) -> Vec<Effect> {
+        let (talker, live) = match arrival {
+            Arrival::Live { packet, is_repairable } => (packet.ssrc, Some((packet, is_repairable))),
+            Arrival::Held(talker) => (talker, None),
+            Arrival::Late(packet, late) => {
+                self.listener.play_late(now, packet, late);
+                return Vec::new();
+            }
+            Arrival::Complete(talker) => {
+                self.listener.complete(talker);
+                return Vec::new();
+            }
+        };
+        let decided = self.floor.handle(now, &Input::Media(talker));
+        let has_floor = decided.contains(&floor::Effect::Play);
+        let mut effects = self.carry_out(now, decided, roster);
+        self.listener.note_voice(talker, has_floor);
+        match live {
+            Some((packet, is_repairable)) if has_floor => {
+                effects.extend(self.listener.play(now, packet, is_repairable))
+            }
+            Some((packet, _)) if !self.floor.settings().strict => {
+                self.listener.keep_early(now, packet)
+            }
+            _ => {}
+        }
+        effects
     }
 
     pub fn advance(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
         let decided = self.floor.advance(now);
-        self.carry_out(now, decided, None, roster)
+        self.carry_out(now, decided, roster)
     }
 
     /// Sends the speech that is ready, and plays what is due of those who are `audible`.
@@ -195,43 +217,27 @@ impl Session {
         })
     }
 
-    /// Turns what floor control `decided` into effects. `media` is the packet that it decided on.
+    /// Turns what floor control `decided` into effects.
     fn carry_out(
         &mut self,
         now: Time,
         decided: Vec<floor::Effect>,
-        mut media: Option<MediaPacket>,
         roster: &Roster,
     ) -> Vec<Effect> {
-        let mut effects = Vec::new();
-        for decision in decided {
-            effects.extend(self.interpret(now, decision, &mut media, roster));
-        }
-        if let Some(packet) = media {
-            debug!(sender = %packet.ssrc, "ignored voice: its sender does not have the floor");
-            if !self.floor.settings().strict {
-                self.listener.keep_early(now, packet);
-            }
-        }
+        let mut effects: Vec<_> = decided
+            .into_iter()
+            .flat_map(|decision| self.interpret(now, decision, roster))
+            .collect();
         effects.extend(self.gate_speech(now));
         effects
     }
 
-    fn interpret(
-        &mut self,
-        now: Time,
-        decision: floor::Effect,
-        media: &mut Option<MediaPacket>,
-        roster: &Roster,
-    ) -> Vec<Effect> {
+    fn interpret(&mut self, now: Time, decision: floor::Effect, roster: &Roster) -> Vec<Effect> {
         use floor::Effect as Floor;
         let (event, outcome, cue) = match decision {
             Floor::Send(message) => {
                 let datagram = Effect::send(self.line.floor_port(), message.emit());
                 return vec![datagram, self.note_message(Direction::Sent, message)];
-            }
-            Floor::Play => {
-                return media.take().map_or(Vec::new(), |packet| self.listener.play(now, packet));
             }
             Floor::Talker(talker) => {
                 if let Some(talker) = &talker {
@@ -242,7 +248,8 @@ impl Session {
                     .follow(now, talker, &|ssrc| user_of(ssrc, &self.floor, roster));
             }
             // A channel outlasts T230, and the radio ends a private call that has reached it.
-            Floor::Inactive => return Vec::new(),
+            // `hear_voice` plays the packet.
+            Floor::Inactive | Floor::Play => return Vec::new(),
             Floor::Changed { from, to, basis } => {
                 if matches!(to, StateName::Silence | StateName::StartStop) {
                     self.queue.clear();

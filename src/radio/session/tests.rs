@@ -14,6 +14,10 @@ fn session(line: Line) -> Session {
     Session::new(line, floor, voice, &mut fastrand::Rng::with_seed(1))
 }
 
+fn first_packet(talker: Ssrc) -> Arrival {
+    Arrival::Live { packet: voice_packet(talker, 0), is_repairable: false }
+}
+
 fn run_for(session: &mut Session, milliseconds: u64, audible: Audible) -> Vec<Effect> {
     let step =
         |now| [session.advance(now, &roster()), session.move_speech(now, audible, &roster())];
@@ -41,7 +45,7 @@ fn only_those_who_are_audible_are_played() {
         let mut taken = FloorMessage::new(BOB, user("bob"), Body::Taken);
         taken.indicator = Indicator::new(call_type, true);
         session.hear_message(Time::ZERO, taken, &roster());
-        session.hear_media(Time::ZERO, voice_packet(BOB, 0), &roster());
+        session.hear_voice(Time::ZERO, first_packet(BOB), &roster());
         run_for(&mut session, 50, audible).iter().any(|effect| matches!(effect, Effect::Play(_)))
     };
     let played = [Audible::Everyone, Audible::Emergencies, Audible::Nobody].map(|audible| {
@@ -53,8 +57,8 @@ fn only_those_who_are_audible_are_played() {
 #[test]
 fn r3_media_that_overtakes_a_grant_is_played_and_reported() {
     let mut session = session(Line::Channel);
-    session.hear_media(Time::ZERO, voice_packet(Ssrc(3), 0), &roster());
-    session.hear_media(Time::ZERO + ms(90), voice_packet(BOB, 0), &roster());
+    session.hear_voice(Time::ZERO, first_packet(Ssrc(3)), &roster());
+    session.hear_voice(Time::ZERO + ms(90), first_packet(BOB), &roster());
     let taken = FloorMessage::new(BOB, user("bob"), Body::Taken);
     let effects = session.hear_message(Time::ZERO + ms(100), taken, &roster());
     assert!(effects.contains(&Event::Recovery { rule: floor::Rule::R3 }.into()));

@@ -6,6 +6,7 @@ use serde::Deserialize;
 
 use super::script::Action;
 use crate::impairment::Conditions;
+use crate::net::Delivery;
 use crate::radio::Passphrase;
 use crate::sim::expect::Expectation;
 use crate::sim::limits::Limits;
@@ -28,6 +29,7 @@ pub struct File {
     pub duration: Option<Moment>,
     pub floor: FloorTable,
     pub link: Conditions,
+    pub delivery: Delivery,
     pub wifi: Option<Wifi>,
     pub passphrase: Option<Passphrase>,
     pub user: Vec<User>,

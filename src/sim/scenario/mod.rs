@@ -14,6 +14,7 @@ use self::cast::Cast;
 use super::limits::Limits;
 use super::wifi::Wifi;
 use crate::impairment::Conditions;
+use crate::net::Delivery;
 use crate::time::{Time, ms};
 use crate::toml_file::{DocumentError, TomlFile};
 use crate::wire::printable;
@@ -32,6 +33,7 @@ pub struct Scenario {
     pub duration: Duration,
     pub(crate) fingerprint: String,
     pub(crate) link: Conditions,
+    pub(super) delivery: Delivery,
     pub(super) wifi: Option<Wifi>,
     pub(crate) roles: Vec<Role>,
     /// In order of time.
@@ -113,6 +115,7 @@ impl Scenario {
             duration,
             fingerprint: fingerprint::of(document.parse()?),
             link: file.link,
+            delivery: file.delivery,
             wifi: file.wifi,
             roles,
             steps,

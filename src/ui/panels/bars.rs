@@ -52,10 +52,11 @@ pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
 pub fn notice(frame: &mut Frame, area: Rect, app: &App, status: &Status) {
     let injected = status.injected.as_ref().map(|faults| format!("injecting {faults}"));
     let standing = match (&status.input, &status.output) {
+        _ if status.interface.is_none() => "waiting for the network",
+        _ if let Some(error) = &status.send_error => error,
         _ if status.radio.rank.call_type == CallType::Emergency => {
             "your calls are EMERGENCY calls; e ends that"
         }
-        _ if status.interface.is_none() => "waiting for the network",
         _ if status.radio.undecryptable => "traffic that I cannot decrypt: check the passphrase",
         (Err(_), Err(_)) => "no microphone and no speaker: only floor control works",
         (Err(_), _) => "no microphone: others cannot hear you",

@@ -9,7 +9,7 @@ use ratatui::text::{Line, Span};
 
 use super::framed;
 use crate::Time;
-use crate::radio::{Peer, Snapshot};
+use crate::radio::{Path, Peer, Snapshot};
 use crate::time::ms;
 use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE, fit};
 use crate::wire::{Position, Priority};
@@ -18,7 +18,7 @@ use crate::wire::{Position, Priority};
 const OVERDUE: Duration = ms(10_000);
 const BAD_LOSS_PERCENT: u8 = 10;
 /// The columns other than the name.
-const FIXED_WIDTH: usize = 15;
+const FIXED_WIDTH: usize = 17;
 const ALONE: [&str; 5] = [
     "",
     "Nobody else is heard.",
@@ -59,7 +59,7 @@ pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot, now: Time) {
         );
         rows.sort_by_key(|row| row.order);
 
-        let heading = Line::styled(format!("{:names$}   p seen  loss", ""), FAINT);
+        let heading = Line::styled(format!("{:names$}   p age loss via", ""), FAINT);
         let mut lines: Vec<_> =
             [heading].into_iter().chain(rows.into_iter().map(|row| row.line)).collect();
         if radio.peer_count == 0 {
@@ -106,8 +106,8 @@ impl Row {
     }
 }
 
-/// When it was last heard, and how much of our voice it loses.
-fn reception(peer: &Peer, now: Time) -> [Span<'static>; 2] {
+/// When it was last heard, how much of our voice it loses, and how it is reached.
+fn reception(peer: &Peer, now: Time) -> [Span<'static>; 3] {
     let age = now - peer.last_heard;
     let seen = match age.as_secs() {
         0 => "now".into(),
@@ -121,8 +121,15 @@ fn reception(peer: &Peer, now: Time) -> [Span<'static>; 2] {
         None if peer.hears_us => ("ok".into(), GOOD),
         None => ("?".into(), FAINT),
     };
+    let via = match peer.paths.map(|paths| (paths.inbound, paths.outbound)) {
+        Some((Path::Multicast, Path::Multicast)) => "mc",
+        Some((Path::Unicast, Path::Unicast)) => "uni",
+        Some(_) => "mix",
+        None => "-",
+    };
     [
-        Span::styled(format!("{seen:>5}"), if age < OVERDUE { FAINT } else { TROUBLE }),
-        Span::styled(format!("{loss:>6}"), style),
+        Span::styled(format!("{seen:>4}"), if age < OVERDUE { FAINT } else { TROUBLE }),
+        Span::styled(format!("{loss:>5}"), style),
+        Span::styled(format!("{via:>4}"), FAINT),
     ]
 }

@@ -151,3 +151,25 @@ fn the_microphones_level_waits_for_a_redraw_but_other_changes_do_not() {
     app.learn(now, 0.0, Record::Status(Box::new(status)));
     assert_eq!(app.next_deadline(), now);
 }
+
+#[test]
+fn a_talker_whose_datagrams_are_refused_is_not_told_that_it_is_on_the_air() {
+    let mut watched = Watched::after(1000, r#"{ user = "Alice", do = "press" }"#);
+    watched.app.status.as_mut().unwrap().send_error = Some("cannot send: a firewall".into());
+    let screen = watched.screen((80, 24));
+    assert!(
+        screen.contains("Nobody hears you")
+            && screen.contains("! cannot send")
+            && !screen.contains("on the air"),
+        "{screen}"
+    );
+}
+
+#[test]
+fn the_talker_sees_who_got_the_whole_burst() {
+    let talks = r#"{ at = "1s", user = "Alice", talk = "1s" }"#;
+    let screen = |steps: &str| Watched::after(7000, steps).screen((80, 24));
+    assert!(screen(talks).contains("Your last burst reached Bob, Carol"));
+    let cut_off = format!(r#"{talks}, {{ at = "1500ms", partition = [["Carol"]] }}"#);
+    assert!(screen(&cut_off).contains("Not all of your last burst reached Carol"));
+}

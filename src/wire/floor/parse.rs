@@ -19,6 +19,11 @@ macro_rules! all {
 }
 
 impl FloorMessage {
+    pub(crate) fn is_one(mut datagram: &[u8]) -> bool {
+        RtcpPacket::take(&mut datagram)
+            .is_ok_and(|packet| packet.kind == APP && packet.body.starts_with(&NAME))
+    }
+
     /// The messages in one datagram. Unknown subtypes and fields are skipped.
     ///
     /// # Errors

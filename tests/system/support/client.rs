@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
 
-use super::{Host, Process, TALKBURST, eventually};
+use super::{Host, Process, TALKBURST, eventually, sleep_ms};
 
 pub struct Client {
     pub process: Process,
@@ -104,4 +104,22 @@ impl Client {
 
 fn matches(event: &Value, wanted: &Value) -> bool {
     wanted.as_object().unwrap().iter().all(|(key, value)| event.get(key) == Some(value))
+}
+
+pub fn meet(here: &Host, there: &Host, options: &str) -> (Client, Client) {
+    let mut alice = Client::start(here, "alice", options);
+    let bob = Client::start(there, "bob", options);
+    alice.expect(json!({"event": "peer", "user": "bob", "present": true}));
+    (alice, bob)
+}
+
+#[track_caller]
+pub fn is_heard(talker: &mut Client, listener: &mut Client) -> Value {
+    talker.talk();
+    listener.expect(
+        json!({"event": "talker", "user": talker.all(&json!({"event": "ready"}))[0]["user"]}),
+    );
+    sleep_ms(500);
+    talker.say("release");
+    listener.expect(json!({"event": "burst"}))
 }

@@ -33,6 +33,19 @@ impl Host {
         Self { holder, home: tempfile::tempdir().unwrap() }
     }
 
+    /// Another, whose interfaces this one may create.
+    pub fn neighbour(&self) -> Self {
+        Self::hold(self.command("unshare").arg("-n"))
+    }
+
+    pub fn id(&self) -> u32 {
+        self.holder.0.id()
+    }
+
+    pub fn drop_on_input(&self, rule: &str) {
+        self.sh(&format!("nft 'add table inet t; add chain inet t i {{ type filter hook input priority 0; }}; add rule inet t i {rule} drop'"));
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.home.path().join(name)
     }
@@ -95,7 +108,7 @@ impl Lan {
         let lan = Self { switch: Host::alone() };
         lan.switch.sh("ip link add br0 type bridge mcast_snooping 0; ip link set br0 up");
         let hosts = std::array::from_fn(|index| {
-            let host = Host::hold(lan.switch.command("unshare").arg("-n"));
+            let host = lan.switch.neighbour();
             lan.plug(&host, index + 1);
             host
         });
@@ -104,7 +117,7 @@ impl Lan {
 
     /// Gives `host` an `eth0` with the address 10.77.0.`number`, on the bridge's port v`number`.
     pub fn plug(&self, host: &Host, number: usize) {
-        let id = host.holder.0.id();
+        let id = host.id();
         self.switch.sh(&format!("ip link add v{number} type veth peer name eth0 netns {id}; ip link set v{number} master br0 up"));
         host.sh(&format!("ip addr add 10.77.0.{number}/24 dev eth0; ip link set eth0 up"));
         assert!(eventually(|| host.sh("ip link show eth0").contains("state UP")));

@@ -4,15 +4,17 @@ mod process;
 mod pulse;
 pub mod sound;
 mod tmux;
+mod wifi;
 
 use std::time::{Duration, Instant};
 
-pub use client::Client;
+pub use client::{Client, is_heard, meet};
 pub use lan::{Host, Lan};
 pub use process::{Process, run};
 pub use pulse::Pulse;
 pub use serde_json::json;
 pub use tmux::Tmux;
+pub use wifi::Wifi;
 
 pub const TALKBURST: &str = env!("CARGO_BIN_EXE_talkburst");
 /// Generous, since the tests judge what happens and never how fast.

@@ -1,0 +1,83 @@
+//! Whether what we say gets out of this machine. A fault stands for as long as it lasts.
+
+use std::io;
+use std::time::Duration;
+
+use crate::net;
+use crate::radio::{Datagram, Event, Port};
+use crate::time::{Time, ms};
+
+/// Longer than the pause between two reports, each of which renews a fault that lasts.
+const STANDS_FOR: Duration = ms(10_000);
+
+#[derive(Debug)]
+struct Fault {
+    port: Port,
+    message: String,
+    seen: Time,
+}
+
+#[derive(Debug, Default)]
+pub struct SendFaults {
+    /// One for each port, since a firewall may block voice and pass the rest.
+    standing: Vec<Fault>,
+    /// What became of this step's datagrams for everyone, and whether any unicast copy went.
+    step: Vec<(Port, io::Result<()>)>,
+    has_copy_gone: bool,
+}
+
+impl SendFaults {
+    pub fn current(&self) -> Option<&str> {
+        self.standing.first().map(|fault| fault.message.as_str())
+    }
+
+    pub fn note(&mut self, datagram: &Datagram, outcome: io::Result<()>) {
+        match datagram.port {
+            Port::Discovery | Port::Mdns => {}
+            port if datagram.to.is_none() || port == Port::PrivateMedia => {
+                self.step.push((port, outcome))
+            }
+            _ => self.has_copy_gone |= outcome.is_ok(),
+        }
+    }
+
+    /// What to tell the user of the step's datagrams. Multicast may fail while unicast works, as on
+    /// a tunnel, and that is no fault.
+    pub fn end_step(&mut self, now: Time) -> Option<Event> {
+        let was_failing = !self.standing.is_empty();
+        let has_copy_gone = std::mem::take(&mut self.has_copy_gone);
+        for (port, outcome) in self.step.drain(..) {
+            self.standing.retain(|fault| fault.port != port && now - fault.seen < STANDS_FOR);
+            if let Some(error) = outcome.err().filter(|_| !has_copy_gone) {
+                let message = format!("cannot send: {} ({error})", net::send_hint(&error));
+                self.standing.push(Fault { port, message, seen: now });
+            }
+        }
+        match self.current() {
+            Some(message) if !was_failing => Some(Event::warning(message)),
+            None if was_failing => {
+                Some(Event::Notice { message: "sending no longer fails".into() })
+            }
+            _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocked_voice_is_told_once_and_stands_though_floor_control_gets_out() {
+        let mut faults = SendFaults::default();
+        let mut send = |port, goes: bool| {
+            let outcome = if goes { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) };
+            faults.note(&Datagram { port, to: None, bytes: Vec::new() }, outcome);
+            (faults.end_step(Time::ZERO).is_some(), faults.current().is_some())
+        };
+        let told =
+            [(Port::Media, false), (Port::Floor, true), (Port::Media, false), (Port::Media, true)]
+                .map(|(port, goes)| send(port, goes));
+        assert_eq!(told, [(true, true), (false, true), (false, true), (true, false)]);
+    }
+}

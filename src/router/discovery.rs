@@ -1,0 +1,165 @@
+//! Finding the other radios where multicast does not get through, and the other channels in use.
+//!
+//! Beacons go by broadcast, by mDNS, and by unicast to the listed peers. One radio's beacon serves
+//! for its whole channel, since whoever links to it is introduced to the rest. So a radio that has
+//! just heard its channel announced keeps quiet, as in RFC 6206.
+
+use std::collections::BTreeMap;
+use std::net::{Ipv4Addr, SocketAddrV4};
+use std::time::Duration;
+
+use super::subnet::Subnet;
+use crate::effect::{Effect, Event, Port};
+use crate::time::{Time, ms};
+use crate::wire::{Asks, Beacon, DISCOVERY_PORT, MDNS, Mdns, printable};
+
+/// A newcomer asks for beacons this often, until someone is heard.
+const QUERIES: u8 = 3;
+const BETWEEN_QUERIES: Duration = ms(700);
+/// Between a channel's beacons, and as much again at random.
+const PERIOD: Duration = ms(4000);
+/// RFC 6762 §6: an answer waits 20 to 120 ms, and follows the last by a second.
+const ANSWER_AFTER: Duration = ms(20);
+const ANSWER_SPREAD: Duration = ms(100);
+const BETWEEN_ANSWERS: Duration = ms(1000);
+/// Between the beacons to a listed peer that does not answer, once the queries are over.
+const BETWEEN_CALLS: Duration = ms(2000);
+/// However many ask by unicast, we answer or pass on no more often than this.
+const BETWEEN_REPLIES: Duration = ms(20);
+const NEARBY_KEPT: Duration = ms(30_000);
+const MAX_NEARBY: usize = 64;
+
+#[derive(Debug)]
+pub struct Discovery {
+    subnet: Subnet,
+    ours: Beacon,
+    random: fastrand::Rng,
+    queries_left: u8,
+    due: Time,
+    sent: Time,
+    peers_due: Time,
+    next_reply: Time,
+    /// When each other channel was last heard of, by its id.
+    nearby: BTreeMap<String, Time>,
+}
+
+impl Discovery {
+    pub fn new(
+        now: Time,
+        subnet: Subnet,
+        channel: &str,
+        name: &str,
+        proof: Option<u64>,
+        random: fastrand::Rng,
+    ) -> Self {
+        let [channel, name] =
+            [channel, name].map(|text| text[..text.floor_char_boundary(Beacon::MAX_TEXT)].into());
+        Self {
+            subnet,
+            ours: Beacon { address: subnet.address, channel, name, proof, asks: Asks::Nobody },
+            random,
+            queries_left: QUERIES,
+            due: now,
+            sent: Time::ZERO,
+            peers_due: now,
+            next_reply: now,
+            nearby: BTreeMap::new(),
+        }
+    }
+
+    pub fn is_our_channel(&self, beacon: &Beacon) -> bool {
+        beacon.channel == self.ours.channel
+    }
+
+    pub fn hear_query(&mut self, now: Time) {
+        let wait = ANSWER_AFTER + ANSWER_SPREAD.mul_f64(self.random.f64());
+        self.due = self.due.min((now + wait).max(self.sent + BETWEEN_ANSWERS));
+    }
+
+    /// Takes the beacon of another radio, which came `from` there unless it was passed on.
+    pub fn hear(&mut self, now: Time, from: SocketAddrV4, beacon: &Beacon) -> Vec<Effect> {
+        let is_ours = self.is_our_channel(beacon);
+        let mut effects =
+            Vec::from_iter(if is_ours { None } else { self.note_nearby(now, beacon) });
+        match beacon.asks {
+            Asks::Everyone => self.hear_query(now),
+            Asks::Nobody if is_ours && self.queries_left == 0 => self.rest(now),
+            Asks::Recipient if from.ip() == beacon.address.ip() && self.next_reply <= now => {
+                self.next_reply = now + BETWEEN_REPLIES;
+                // Of the clients on this machine only one gets unicast, so it tells the others.
+                effects.extend(if is_ours {
+                    vec![Effect::send_to(Port::Discovery, from, self.ours.emit())]
+                } else {
+                    self.announce(&Beacon { asks: Asks::Nobody, ..beacon.clone() })
+                });
+            }
+            _ => {}
+        }
+        effects
+    }
+
+    pub fn next_deadline(&self, has_peers: bool) -> Time {
+        if has_peers { self.due.min(self.peers_due) } else { self.due }
+    }
+
+    /// `unmet` are the listed peers that we have no link with.
+    pub fn advance(
+        &mut self,
+        now: Time,
+        is_alone: bool,
+        unmet: impl Iterator<Item = Ipv4Addr>,
+    ) -> Vec<Effect> {
+        let mut effects = Vec::new();
+        if self.peers_due <= now {
+            self.peers_due =
+                now + if self.queries_left > 0 { BETWEEN_QUERIES } else { BETWEEN_CALLS };
+            let beacon = Beacon { asks: Asks::Recipient, ..self.ours.clone() }.emit();
+            let call = |peer| {
+                Effect::send_to(
+                    Port::Discovery,
+                    SocketAddrV4::new(peer, DISCOVERY_PORT),
+                    beacon.clone(),
+                )
+            };
+            effects.extend(unmet.map(call));
+        }
+        if self.due > now {
+            return effects;
+        }
+        self.rest(now);
+        if self.queries_left == 0 {
+            self.sent = now;
+            effects.extend(self.announce(&self.ours));
+        } else if is_alone || self.queries_left == QUERIES {
+            self.queries_left -= 1;
+            self.due = now + BETWEEN_QUERIES;
+            effects.extend(self.announce(&Beacon { asks: Asks::Everyone, ..self.ours.clone() }));
+        } else {
+            self.queries_left = 0;
+        }
+        effects
+    }
+
+    fn rest(&mut self, now: Time) {
+        self.due = now + PERIOD.mul_f64(1.0 + self.random.f64());
+    }
+
+    /// mDNS has queries of its own, which a gateway between networks understands.
+    fn announce(&self, beacon: &Beacon) -> Vec<Effect> {
+        let to = self.subnet.broadcast().map(|address| SocketAddrV4::new(address, DISCOVERY_PORT));
+        let broadcast = to.map(|to| Effect::send_to(Port::Discovery, to, beacon.emit()));
+        let response = Beacon { asks: Asks::Nobody, ..beacon.clone() }.emit_mdns();
+        let query = Mdns::query().filter(|_| beacon.asks == Asks::Everyone);
+        let mdns =
+            response.into_iter().chain(query).map(|bytes| Effect::send_to(Port::Mdns, MDNS, bytes));
+        broadcast.into_iter().chain(mdns).collect()
+    }
+
+    fn note_nearby(&mut self, now: Time, beacon: &Beacon) -> Option<Effect> {
+        self.nearby.retain(|_, heard| now - *heard < NEARBY_KEPT);
+        let has_room = self.nearby.len() < MAX_NEARBY || self.nearby.contains_key(&beacon.channel);
+        let is_new = has_room && self.nearby.insert(beacon.channel.clone(), now).is_none();
+        let (channel, channel_id) = (printable(&beacon.name), printable(&beacon.channel));
+        is_new.then(|| Event::Nearby { channel, channel_id, keyed: beacon.proof.is_some() }.into())
+    }
+}
