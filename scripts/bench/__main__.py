@@ -4,11 +4,14 @@ import sys
 from collections.abc import Callable
 
 import cost
+import crew
 import soak
 import voice
 
 BENCHMARKS: dict[str, Callable[..., None]] = {
     "voice": voice.compare,
+    "wifi": voice.wifi,
+    "crew": crew.run,
     "microphone": voice.microphone,
     "access": cost.access,
     "idle": cost.idle,

@@ -4,17 +4,34 @@ import json
 import os
 import shlex
 import subprocess
+import sys
 import tempfile
 import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 TALKBURST = os.environ["TALKBURST"]
 Process = subprocess.Popen[str]
 Event = dict[str, Any]
+
+
+class Place(NamedTuple):
+    """Where a program runs: what goes before its command, and its interface there."""
+
+    prefix: str = ""
+    interface: str = "lo"
+
+
+class Wifi(NamedTuple):
+    point: Process
+    laptops: list[Place]
+
+    def airtime(self) -> float:
+        print("airtime", file=self.point.stdin, flush=True)
+        return float(next(self.point.stdout or iter(())))
 
 
 class Rig(ExitStack):
@@ -43,6 +60,16 @@ class Rig(ExitStack):
     def run(self, command: str) -> str:
         return subprocess.check_output(command, shell=True, cwd=self.home, env=self.environment, text=True)
 
+    def start_wifi(self, profile: str, laptops: int, seed: int) -> "Wifi":
+        holders = [self.start("unshare -n sh -c 'ip link set lo up; echo; exec cat'", subprocess.PIPE) for _ in range(laptops)]
+        for holder in holders:
+            next(holder.stdout or iter(()))
+        pids = [holder.pid for holder in holders]
+        script = Path(__file__).resolve().with_name("access_point.py")
+        point = self.start(f"{sys.executable} -B {script} {profile} {seed} {' '.join(map(str, pids))}", subprocess.PIPE)
+        next(point.stdout or iter(()))
+        return Wifi(point, [Place(f"nsenter -t {pid} -n", "wlan0") for pid in pids])
+
     def start_sound(self) -> None:
         """What is played into `mouth` reaches the microphone, and `ear` is the speaker."""
         modules = [
@@ -57,9 +84,9 @@ class Rig(ExitStack):
 
 
 class Client:
-    def __init__(self, rig: Rig, user: str, options: str, config: str = "") -> None:
+    def __init__(self, rig: Rig, user: str, options: str, config: str = "", place: Place = Place()) -> None:
         (rig.home / f"{user}.toml").write_text(config)
-        command = f"{TALKBURST} --headless --interface lo --config {user}.toml --user {user} {options}"
+        command = f"{place.prefix} {TALKBURST} --headless --interface {place.interface} --config {user}.toml --user {user} {options}"
         self.process = rig.start(command, subprocess.PIPE)
         self.events: list[Event] = []
         threading.Thread(target=self._read, daemon=True).start()

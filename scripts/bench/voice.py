@@ -10,35 +10,42 @@ from functools import partial
 
 import numpy as np
 from pesq import pesq
-from rig import Client, Process, Rig, cpu_seconds, mebibytes, stolen_seconds
+from rig import Client, Place, Process, Rig, cpu_seconds, mebibytes, stolen_seconds
 from scipy.io import wavfile
 from scipy.signal import correlate, lfilter, resample_poly
 
 RATE = 16_000
 SPEECH = wavfile.read("/usr/share/codec2/raw/speech_orig_16k.wav")[1][: int(7.8 * RATE)] / 65_536
 COLUMNS = "delay ms|PESQ|level dB|talker CPU %|listener CPU %|talker MiB|listener MiB|stolen %"
-System = Callable[[Rig], tuple[Process, Process]]
+Places = list[Place]
+System = Callable[[Rig, Places], tuple[Process, Process]]
+# A percentage of UDP that is lost, or the profile of an access point.
+Network = int | str
 
 
-def talkburst(config: str, rig: Rig) -> tuple[Process, Process]:
-    talker, listener = Client(rig, "talker", "--output none", config), Client(rig, "listener", "--input none", config)
+def talkburst(config: str, rig: Rig, places: Places) -> tuple[Process, Process]:
+    talker = Client(rig, "talker", "--output none", config, places[0])
+    listener = Client(rig, "listener", "--input none", config, places[1])
+    time.sleep(2)
     talker.say("press")
     return talker.process, listener.process
 
 
-def gstreamer(jitter_ms: int, rig: Rig) -> tuple[Process, Process]:
-    place = "port=5004 multicast-iface=lo"
+def gstreamer(jitter_ms: int, rig: Rig, places: Places) -> tuple[Process, Process]:
+    """Behind an access point it is told the listener's address, and sends unicast."""
+    to = "10.77.0.2" if places[1].prefix else "239.255.24.38"
+    place = f"port=5004 multicast-iface={places[1].interface}"
     listener = rig.start(
-        f"gst-launch-1.0 udpsrc address=239.255.24.38 {place} "
+        f"{places[1].prefix} gst-launch-1.0 udpsrc address={to} {place} "
         "! application/x-rtp,media=audio,encoding-name=OPUS,clock-rate=48000,payload=96 "
         f"! rtpjitterbuffer do-lost=true latency={jitter_ms} ! rtpopusdepay "
         "! opusdec plc=true use-inband-fec=true ! pulsesink sync=false buffer-time=40000"
     )
     time.sleep(0.5)
     talker = rig.start(
-        "gst-launch-1.0 pulsesrc ! audio/x-raw,rate=48000,channels=1 "
+        f"{places[0].prefix} gst-launch-1.0 pulsesrc ! audio/x-raw,rate=48000,channels=1 "
         "! opusenc audio-type=voice bitrate=32000 inband-fec=true packet-loss-percentage=10 "
-        f"! rtpopuspay ! udpsink host=239.255.24.38 {place} sync=false"
+        f"! rtpopuspay ! udpsink host={to} {place} sync=false"
     )
     return talker, listener
 
@@ -72,17 +79,18 @@ def lag(early: np.ndarray, late: np.ndarray) -> int:
     return int(correlate(envelope(late), envelope(early), "valid", "fft").argmax())
 
 
-def measure(system: System, spoken: np.ndarray, loss_percent: int, seed: int) -> list[float]:
+def measure(system: System, spoken: np.ndarray, network: Network, seed: int) -> list[float]:
     with Rig() as rig:
         wavfile.write(rig.home / "spoken.wav", 3 * RATE, resample_poly(spoken, 3, 1).astype("f4"))
         rig.start_sound()
         mouth, ear = Recording(rig, "mouth"), Recording(rig, "ear")
-        pids = [process.pid for process in system(rig)]
+        places = rig.start_wifi(network, 2, seed).laptops if isinstance(network, str) else [Place()] * 2
+        pids = [process.pid for process in system(rig, places)]
         time.sleep(0.5)
-        if lost := set(random.Random(seed).sample(range(400), 4 * loss_percent)):
+        if isinstance(network, int) and (lost := set(random.Random(seed).sample(range(400), 4 * network))):
             rig.run(
                 "nft 'add table inet t; add chain inet t i { type filter hook input priority 0; }; "
-                f"add rule inet t i udp dport 5004 numgen inc mod 400 {lost} drop'"
+                f"add rule inet t i meta l4proto udp numgen inc mod 400 {lost} drop'"
             )
             rig.callback(rig.run, "nft delete table inet t")
         time.sleep(1)
@@ -100,7 +108,7 @@ def measure(system: System, spoken: np.ndarray, loss_percent: int, seed: int) ->
     return [1000 * delay / RATE, pesq(RATE, SPEECH, heard, "wb"), 20 * np.log10(heard.std()), *costs]
 
 
-def table(rows: dict[str, tuple[System, np.ndarray, int]], runs: int) -> None:
+def table(rows: dict[str, tuple[System, np.ndarray, Network]], runs: int) -> None:
     """The rows take turns, so that a busy spell does not fall on one of them."""
     results: dict[str, list[list[float]]] = {name: [] for name in rows}
     for run in range(runs):
@@ -118,8 +126,18 @@ def compare(runs: int = 3) -> None:
         "GStreamer": (partial(gstreamer, 20), SPEECH, 0),
         "talkburst at 10 % loss": (partial(talkburst, ""), SPEECH, 10),
         "GStreamer at 10 % loss": (partial(gstreamer, 40), SPEECH, 10),
+        "talkburst at 30 % loss": (partial(talkburst, ""), SPEECH, 30),
     }
     table(rows, runs)
+
+
+def wifi(runs: int = 5) -> None:
+    rows: dict[str, tuple[System, np.ndarray, Network]] = {}
+    for profile in ("home", "crowded"):
+        rows[f"{profile}, talkburst"] = (partial(talkburst, ""), SPEECH, profile)
+        rows[f"{profile}, multicast alone"] = (partial(talkburst, 'network.delivery = "multicast"'), SPEECH, profile)
+        rows[f"{profile}, GStreamer by unicast"] = (partial(gstreamer, 20), SPEECH, profile)
+    table(rows | {f"{profile}, talkburst": (partial(talkburst, ""), SPEECH, profile) for profile in ("guest", "campus")}, runs)
 
 
 def microphone(runs: int = 1) -> None:
