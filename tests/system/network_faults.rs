@@ -79,7 +79,7 @@ fn other_sound_with_our_payload_type_is_neither_played_nor_given_the_floor() {
     let host = Host::alone();
     let (mut alice, mut bob) = meet(&host, &host, "");
     let _aes67 = host.spawn(
-        "timeout 30 gst-launch-1.0 audiotestsrc is-live=true volume=0.01 ! audio/x-raw,format=S24BE,rate=48000,channels=1 \
+        "gst-launch-1.0 audiotestsrc num-buffers=1400 is-live=true volume=0.01 ! audio/x-raw,format=S24BE,rate=48000,channels=1 \
          ! rtpL24pay pt=96 max-ptime=1000000 ! udpsink host=239.255.24.38 port=5004 multicast-iface=lo",
     );
     bob.expect(json!({"event": "dropped", "count": 512}));
@@ -107,7 +107,7 @@ fn a_named_interface_is_waited_for_until_it_has_an_address() {
 #[test]
 fn a_port_that_another_program_holds_is_named_with_the_cure() {
     let host = Host::alone();
-    let _holder = host.spawn("timeout 30 gst-launch-1.0 udpsrc port=5006 reuse=false ! fakesink");
+    let _holder = host.spawn("gst-launch-1.0 udpsrc port=5006 reuse=false ! fakesink");
     assert!(eventually(|| host.sh("ss -uln").contains(":5006")));
     let (status, _, error) = host.talkburst("--headless --interface lo --input none --output none");
     assert!(
