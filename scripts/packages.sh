@@ -74,6 +74,9 @@ need_system_test_packages() {
   need 'have tshark' tshark wireshark-cli wireshark-cli
   need 'have pulseaudio' pulseaudio
   need 'have pactl' pulseaudio-utils pulseaudio-utils libpulse
+  need 'have pipewire-pulse' pipewire-pulse pipewire-pulseaudio
+  need 'have wireplumber' wireplumber
+  need 'have dbus-daemon' dbus-daemon dbus-daemon dbus
   need 'have espeak-ng' espeak-ng
   need 'have sox' sox
   need 'have ffprobe' ffmpeg ffmpeg-free

@@ -3,15 +3,17 @@
 use std::sync::mpsc;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{BufferSize, SampleFormat, StreamConfig, SupportedBufferSize};
 
 use super::Endpoint;
-use crate::voice::RATE;
+use super::host::{Job, Kind, with_host};
 
 /// Callbacks a second. Shorter buffers gave dropouts.
 const BLOCKS_A_SECOND: u32 = 100;
+/// How the inputs that carry a machine's own sound are named, in lower case.
+const MONITORS: [&str; 3] = ["monitor of ", "stereo mix", "what u hear"];
 const LIST_WAIT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,67 +38,88 @@ pub struct Listing {
     pub is_default: bool,
 }
 
-/// Empty, if the sound system does not answer in time.
+/// Empty, if the sound system does not answer in time. Monitors come last.
 pub fn list(direction: Direction) -> Vec<Listing> {
     let (sender, listed) = mpsc::channel();
-    std::thread::spawn(move || sender.send(enumerate(direction)));
+    std::thread::spawn(move || sender.send(with_host(List(direction)).unwrap_or_default()));
     listed.recv_timeout(LIST_WAIT).unwrap_or_default()
 }
 
-fn enumerate(direction: Direction) -> Vec<Listing> {
-    let host = cpal::default_host();
-    let default = default(&host, direction).map(|device| id(&device));
-    let usable = all(&host, direction).into_iter().filter(|device| id(device) != "alsa:null");
-    let listed = usable.map(|device| Listing {
-        is_default: default == Some(id(&device)),
-        id: id(&device),
-        name: device.to_string(),
-    });
-    listed.collect()
+struct List(Direction);
+
+impl Job for List {
+    type Output = Vec<Listing>;
+
+    fn run(self, host: &impl HostTrait, _: Kind) -> Vec<Listing> {
+        let default = default(host, self.0).map(|device| id(&device));
+        let mut usable = all(host, self.0);
+        usable.retain(|device| id(device) != "alsa:null");
+        usable.sort_by_cached_key(is_monitor);
+        let listing = |device| Listing {
+            is_default: default == Some(id(device)),
+            id: id(device),
+            name: name(device),
+        };
+        usable.iter().map(listing).collect()
+    }
 }
 
-pub fn id(device: &cpal::Device) -> String {
+pub fn id(device: &impl DeviceTrait) -> String {
     device.id().map(|id| id.to_string()).unwrap_or_default()
 }
 
-pub fn find(host: &cpal::Host, direction: Direction, wanted: &Endpoint) -> Result<cpal::Device> {
-    let Endpoint::Device(name) = wanted else {
-        return default(host, direction).context("the system has none");
+/// Never format a device itself: once it has gone, that panics on Windows and macOS.
+pub fn name(device: &impl DeviceTrait) -> String {
+    device.description().map_or("the device".into(), |description| description.name().into())
+}
+
+/// A monitor is found only by its exact id, or PTT would send whatever this machine plays.
+pub fn find<H: HostTrait>(host: &H, direction: Direction, wanted: &Endpoint) -> Result<H::Device> {
+    let is_unfit = |device: &H::Device| direction == Direction::Input && is_monitor(device);
+    let Endpoint::Device(wanted) = wanted else {
+        let device = default(host, direction).context("the system has none")?;
+        ensure!(
+            !is_unfit(&device),
+            "the default is {}, which is this machine's own sound",
+            name(&device)
+        );
+        return Ok(device);
     };
-    let devices = all(host, direction);
-    let part = name.to_lowercase();
-    let by_id = |device: &&cpal::Device| {
-        device.id().is_ok_and(|id| id.id() == name || id.to_string() == *name)
+    let mut devices = all(host, direction);
+    let by_id = |device: &H::Device| {
+        device.id().is_ok_and(|id| id.id() == wanted || id.to_string() == *wanted)
     };
-    let by_name = |device: &&cpal::Device| device.to_string().to_lowercase().contains(&part);
-    let found = devices.iter().find(by_id).or_else(|| devices.iter().find(by_name));
-    found
-        .cloned()
-        .with_context(|| format!("none is called {name:?}; `talkburst devices` lists them"))
+    let by_name = |device: &H::Device| {
+        name(device).to_lowercase().contains(&wanted.to_lowercase()) && !is_unfit(device)
+    };
+    let index = devices.iter().position(by_id).or_else(|| devices.iter().position(by_name));
+    let index = index
+        .with_context(|| format!("none is called {wanted:?}; `talkburst devices` lists them"))?;
+    // ALSA's plug layer converts from the formats that cpal lacks, such as packed 24 bits.
+    let plugged = id(&devices[index]).replacen("alsa:", "alsa:plug", 1);
+    let twin = || devices.iter().position(|device| id(device) == plugged);
+    let twin = preferred_config(&devices[index], direction).err().and_then(|_| twin());
+    Ok(devices.swap_remove(twin.unwrap_or(index)))
 }
 
 /// Builds a stream in the device's own format, with a short buffer if it allows one.
 pub fn build<T>(
-    device: &cpal::Device,
+    device: &impl DeviceTrait,
     direction: Direction,
     mut stream: impl FnMut(StreamConfig, SampleFormat) -> Result<T>,
 ) -> Result<T> {
-    let preferred = match direction {
-        Direction::Input => device.default_input_config(),
-        Direction::Output => device.default_output_config(),
-    };
-    let preferred = match preferred {
+    let preferred = match preferred_config(device, direction) {
         Ok(preferred) => preferred,
-        // A sound server converts from formats that cpal cannot name, such as µ-law.
         Err(error) if error.kind() == cpal::ErrorKind::UnsupportedConfig => {
-            cpal::SupportedStreamConfig::new(
-                2,
-                RATE,
-                SupportedBufferSize::Unknown,
-                SampleFormat::F32,
+            bail!(
+                "{} has no sample format that we can use; give it `type plug` in ~/.asoundrc",
+                name(device)
             )
         }
-        Err(_) => anyhow::bail!("{device} is absent or busy"),
+        Err(error) if error.kind() == cpal::ErrorKind::PermissionDenied => {
+            bail!("this terminal lacks permission to use {}", name(device))
+        }
+        Err(_) => bail!("{} is absent or busy", name(device)),
     };
     let block = preferred.sample_rate() / BLOCKS_A_SECOND;
     let block = match *preferred.buffer_size() {
@@ -106,40 +129,56 @@ pub fn build<T>(
     let mut with = |buffer_size| {
         stream(StreamConfig { buffer_size, ..preferred.config() }, preferred.sample_format())
     };
-    with(BufferSize::Fixed(block)).or_else(|_| with(BufferSize::Default))
+    with(BufferSize::Fixed(block)).or_else(|first| with(BufferSize::Default).or(Err(first)))
 }
 
 /// Calls `$function` with the Rust type of the samples of `$format`.
 macro_rules! for_sample_format {
     ($format:expr, $function:ident $arguments:tt) => {
         match $format {
-            cpal::SampleFormat::I8 => $function::<i8> $arguments,
-            cpal::SampleFormat::U8 => $function::<u8> $arguments,
-            cpal::SampleFormat::I16 => $function::<i16> $arguments,
-            cpal::SampleFormat::U16 => $function::<u16> $arguments,
-            cpal::SampleFormat::I24 => $function::<cpal::I24> $arguments,
-            cpal::SampleFormat::U24 => $function::<cpal::U24> $arguments,
-            cpal::SampleFormat::I32 => $function::<i32> $arguments,
-            cpal::SampleFormat::U32 => $function::<u32> $arguments,
-            cpal::SampleFormat::F32 => $function::<f32> $arguments,
-            cpal::SampleFormat::F64 => $function::<f64> $arguments,
+            cpal::SampleFormat::I8 => $function::<i8, _> $arguments,
+            cpal::SampleFormat::U8 => $function::<u8, _> $arguments,
+            cpal::SampleFormat::I16 => $function::<i16, _> $arguments,
+            cpal::SampleFormat::U16 => $function::<u16, _> $arguments,
+            cpal::SampleFormat::I24 => $function::<cpal::I24, _> $arguments,
+            cpal::SampleFormat::U24 => $function::<cpal::U24, _> $arguments,
+            cpal::SampleFormat::I32 => $function::<i32, _> $arguments,
+            cpal::SampleFormat::U32 => $function::<u32, _> $arguments,
+            cpal::SampleFormat::F32 => $function::<f32, _> $arguments,
+            cpal::SampleFormat::F64 => $function::<f64, _> $arguments,
             other => Err(anyhow::anyhow!("its sample format, {other}, is not supported")),
         }
     };
 }
 pub(super) use for_sample_format;
 
-fn default(host: &cpal::Host, direction: Direction) -> Option<cpal::Device> {
+fn is_monitor(device: &impl DeviceTrait) -> bool {
+    let name = name(device).to_lowercase();
+    id(device).split('.').skip(1).any(|part| part == "monitor")
+        || MONITORS.iter().any(|start| name.starts_with(start))
+}
+
+fn preferred_config(
+    device: &impl DeviceTrait,
+    direction: Direction,
+) -> Result<cpal::SupportedStreamConfig, cpal::Error> {
+    match direction {
+        Direction::Input => device.default_input_config(),
+        Direction::Output => device.default_output_config(),
+    }
+}
+
+fn default<H: HostTrait>(host: &H, direction: Direction) -> Option<H::Device> {
     match direction {
         Direction::Input => host.default_input_device(),
         Direction::Output => host.default_output_device(),
     }
 }
 
-fn all(host: &cpal::Host, direction: Direction) -> Vec<cpal::Device> {
+fn all<H: HostTrait>(host: &H, direction: Direction) -> Vec<H::Device> {
     let devices = match direction {
-        Direction::Input => host.input_devices(),
-        Direction::Output => host.output_devices(),
+        Direction::Input => host.input_devices().map(Iterator::collect),
+        Direction::Output => host.output_devices().map(Iterator::collect),
     };
-    devices.map(Iterator::collect).unwrap_or_default()
+    devices.unwrap_or_default()
 }

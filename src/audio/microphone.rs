@@ -11,87 +11,85 @@ use ringbuf::{HeapCons, HeapProd, HeapRb};
 use super::Endpoint;
 use super::conditioner::{BLOCK, Conditioner, Conditioning};
 use super::devices::{self, Direction, for_sample_format};
+use super::health::StreamHealth;
 use super::resampler::Resampler;
-use super::supervisor::{Device, OpenStream, StreamHealth, supervise};
+use super::supervisor::{Device, Role, supervise};
 use crate::voice::RATE;
 
-/// A live microphone always hisses. Exact zeros for three seconds mean that something withholds it.
-const DEAD_BLOCKS: u32 = 300;
+/// A live microphone always hisses. A muted one gives zeros, or the last bit of sixteen as dither.
+const DITHER: f32 = 1.5 / 32_768.0;
 
+/// One block.
 #[derive(Debug)]
-pub enum Captured {
-    Sound(Vec<f32>),
-    /// The device has given nothing but exact zeros since it was opened.
-    OnlyZeros,
+pub struct Captured {
+    pub samples: Vec<f32>,
+    /// The device gave no sound at all.
+    pub is_blank: bool,
 }
 
 pub fn open_microphone(wanted: Endpoint, conditioning: Conditioning) -> Device<Captured> {
-    supervise::<Microphone>(wanted, conditioning)
+    supervise(wanted, Microphone { conditioner: Conditioner::new(conditioning), capture: None })
 }
 
 struct Microphone {
+    /// Kept through a rest, so that the gain need not be found again.
+    conditioner: Conditioner,
+    capture: Option<Capture>,
+}
+
+/// The receiving end of one stream.
+struct Capture {
     /// Interleaved, at the device's rate.
     ring: HeapCons<f32>,
     mixer: LoudestChannel,
     resampler: Resampler,
     resampled: Vec<f32>,
-    conditioner: Conditioner,
-    /// Blocks of zeros since opening, until there is anything else.
-    zeros: Option<u32>,
 }
 
-impl OpenStream for Microphone {
+impl Role for Microphone {
     type Item = Captured;
-    type Settings = Conditioning;
     const DIRECTION: Direction = Direction::Input;
 
-    fn open(
-        device: &cpal::Device,
-        settings: &Conditioning,
+    fn open<D: DeviceTrait>(
+        &mut self,
+        device: &D,
         health: &Arc<StreamHealth>,
-    ) -> Result<(cpal::Stream, Self)> {
+    ) -> Result<D::Stream> {
         devices::build(device, Self::DIRECTION, |config, format| {
             let channels = usize::from(config.channels).max(1);
             let (producer, ring) =
                 HeapRb::new(config.sample_rate.max(1) as usize * channels).split();
-            let microphone = Self {
+            self.capture = Some(Capture {
                 ring,
                 mixer: LoudestChannel::of(channels),
                 resampler: Resampler::new(config.sample_rate, RATE)?,
                 resampled: Vec::new(),
-                conditioner: Conditioner::new(*settings),
-                zeros: Some(0),
-            };
-            Ok((for_sample_format!(format, stream(device, config, producer, health))?, microphone))
+            });
+            for_sample_format!(format, stream(device, config, producer, health))
         })
     }
 
     fn next(&mut self) -> Option<Captured> {
-        if self.zeros.take_if(|blocks| *blocks >= DEAD_BLOCKS).is_some() {
-            return Some(Captured::OnlyZeros);
-        }
-        let channels = self.mixer.energies.len();
-        let mut interleaved = vec![0.0; self.ring.occupied_len() / channels * channels];
-        self.ring.pop_slice(&mut interleaved);
-        self.resampler.process(&self.mixer.mono(&interleaved), &mut self.resampled);
-        if self.resampled.len() < BLOCK {
+        let Capture { ring, mixer, resampler, resampled } = self.capture.as_mut()?;
+        let channels = mixer.energies.len();
+        let mut interleaved = vec![0.0; ring.occupied_len() / channels * channels];
+        ring.pop_slice(&mut interleaved);
+        resampler.process(&mixer.mono(&interleaved), resampled);
+        if resampled.len() < BLOCK {
             return None;
         }
-        let block: Vec<_> = self.resampled.drain(..BLOCK).collect();
-        self.zeros = self
-            .zeros
-            .filter(|_| block.iter().all(|&sample| sample == 0.0))
-            .map(|blocks| blocks + 1);
-        Some(Captured::Sound(self.conditioner.process(block)))
+        let block: Vec<_> = resampled.drain(..BLOCK).collect();
+        let is_blank = block.iter().all(|sample| sample.abs() < DITHER);
+        Some(Captured { samples: self.conditioner.process(block), is_blank })
     }
 }
 
-fn stream<T>(
-    device: &cpal::Device,
+fn stream<T, D: DeviceTrait>(
+    device: &D,
     config: StreamConfig,
     mut ring: HeapProd<f32>,
     health: &Arc<StreamHealth>,
-) -> Result<cpal::Stream>
+) -> Result<D::Stream>
 where
     T: SizedSample,
     f32: FromSample<T>,
@@ -101,23 +99,14 @@ where
     let callback = move |samples: &[T], _: &cpal::InputCallbackInfo| {
         // All or nothing, so that the channels stay in step.
         if ring.vacant_len() >= samples.len() {
-            ring.push_iter(samples.iter().map(|&sample| to_float(sample)));
+            ring.push_iter(samples.iter().map(|&sample| f32::from_sample_(sample)));
         }
-        shared.note_callback();
+        shared.note_callback(samples.len(), config);
         if ring.occupied_len() >= enough {
             shared.wake();
         }
     };
     Ok(device.build_input_stream(config, callback, health.error_callback(), None)?)
-}
-
-fn to_float<T: SizedSample>(sample: T) -> f32
-where
-    f32: FromSample<T>,
-{
-    let value = f32::from_sample_(sample);
-    // PulseAudio leaves the top byte of a 24-bit sample zero, so a negative one reads as 1 to 2.
-    if T::FORMAT == cpal::SampleFormat::I24 && value >= 1.0 { value - 2.0 } else { value }
 }
 
 /// Takes mono from the channel with the most signal. A mean would halve a microphone that is

@@ -1,11 +1,15 @@
 //! Sound devices and WAV files, to and from mono at 48 kHz.
 //!
 //! A device's callback only moves samples through a ring and touches atomics. A thread for each
-//! device opens it, watches it, and opens it again when it comes back.
+//! device opens it, watches it, lets it go at rest, and opens it again when it comes back.
 
 mod conditioner;
 mod devices;
+mod health;
+mod host;
 mod microphone;
+#[cfg(target_os = "linux")]
+mod pulse;
 mod resampler;
 mod speaker;
 mod stderr;

@@ -13,13 +13,14 @@ use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::Endpoint;
 use super::devices::{self, Direction, for_sample_format};
+use super::health::StreamHealth;
 use super::resampler::Resampler;
-use super::supervisor::{Device, OpenStream, StreamHealth, supervise};
+use super::supervisor::{Device, Role, supervise};
 use crate::voice::{Cue, RATE};
 
 /// Gives a new [`Speaker`] each time that the device is opened.
 pub fn open_speaker(wanted: Endpoint) -> Device<Speaker> {
-    supervise::<Handover>(wanted, ())
+    supervise(wanted, Handover(None))
 }
 
 /// The feeding end of an open speaker. Cues have a ring of their own, so they never wait for voice.
@@ -69,16 +70,15 @@ impl Speaker {
 
 struct Handover(Option<Speaker>);
 
-impl OpenStream for Handover {
+impl Role for Handover {
     type Item = Speaker;
-    type Settings = ();
     const DIRECTION: Direction = Direction::Output;
 
-    fn open(
-        device: &cpal::Device,
-        (): &(),
+    fn open<D: DeviceTrait>(
+        &mut self,
+        device: &D,
         health: &Arc<StreamHealth>,
-    ) -> Result<(cpal::Stream, Self)> {
+    ) -> Result<D::Stream> {
         devices::build(device, Self::DIRECTION, |config, format| {
             let rate = config.sample_rate;
             let resampler = Resampler::new(RATE, rate)?;
@@ -96,11 +96,8 @@ impl OpenStream for Handover {
                 last_block: rate / 100,
                 progress: Arc::clone(&progress),
             };
-            let speaker = Speaker { voice, cues, rate, resampler, given: 0, progress };
-            Ok((
-                for_sample_format!(format, stream(device, config, drain, health))?,
-                Self(Some(speaker)),
-            ))
+            self.0 = Some(Speaker { voice, cues, rate, resampler, given: 0, progress });
+            for_sample_format!(format, stream(device, config, drain, health))
         })
     }
 
@@ -139,12 +136,12 @@ impl Drain {
     }
 }
 
-fn stream<T>(
-    device: &cpal::Device,
+fn stream<T, D: DeviceTrait>(
+    device: &D,
     config: StreamConfig,
     mut drain: Drain,
     health: &Arc<StreamHealth>,
-) -> Result<cpal::Stream>
+) -> Result<D::Stream>
 where
     T: SizedSample + FromSample<f32>,
 {
@@ -152,7 +149,7 @@ where
     let channels = usize::from(config.channels).max(1);
     let callback = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
         drain.fill(output, channels);
-        shared.note_callback();
+        shared.note_callback(output.len(), config);
     };
     Ok(device.build_output_stream(config, callback, health.error_callback(), None)?)
 }

@@ -6,20 +6,24 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail, ensure};
-use cpal::traits::StreamTrait;
+use anyhow::{Result, ensure};
+use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use tokio::sync::mpsc;
 use tracing::info;
 
 use super::Endpoint;
 use super::devices::{self, Direction};
+use super::health::StreamHealth;
+use super::host::{Job, Kind, with_host};
 use crate::time::ms;
 
 /// How often an open device is checked, and an absent one is tried.
 const CHECK_EVERY: Duration = ms(1000);
-/// A sound server may take this long to wake a device. After that, no callbacks mean that it is
-/// gone.
-const STALLED: Duration = ms(3000);
+/// A sound server may take this long to wake a device. After that, no callbacks mean that it is gone.
+const STALLED_CHECKS: u32 = 3;
+/// A stream that passes less than this share of its sound, at each of so many checks, is broken up.
+const WHOLE: f32 = 0.85;
+const BROKEN_CHECKS: u32 = 2;
 /// Two seconds of the microphone's blocks.
 const BACKLOG: usize = 200;
 
@@ -30,13 +34,18 @@ pub enum DeviceEvent<T> {
     Opened(String),
     /// It does not, for this reason. Said once, until it has worked again.
     Lost(String),
+    /// It works, but not as it should.
+    Impaired(String),
+    /// It was let go, or is about to be opened afresh.
+    Closed,
     Item(T),
 }
 
-/// A device that is kept open until this is dropped.
+/// A device that is looked after until this is dropped.
 #[derive(Debug)]
 pub struct Device<T> {
     events: mpsc::Receiver<DeviceEvent<T>>,
+    is_resting: Arc<AtomicBool>,
     thread: Thread,
 }
 
@@ -48,6 +57,13 @@ impl<T> Device<T> {
     pub fn try_event(&mut self) -> Option<DeviceEvent<T>> {
         self.events.try_recv().ok()
     }
+
+    /// Lets it go, or opens it again. One that is lost is looked for all the same.
+    pub fn set_resting(&self, is_resting: bool) {
+        if self.is_resting.swap(is_resting, Relaxed) != is_resting {
+            self.thread.unpark();
+        }
+    }
 }
 
 impl<T> Drop for Device<T> {
@@ -57,149 +73,165 @@ impl<T> Drop for Device<T> {
     }
 }
 
-/// What a stream's callbacks share with its supervisor.
-#[derive(Debug)]
-pub struct StreamHealth {
-    supervisor: Thread,
-    called: AtomicBool,
-    failed: AtomicBool,
-}
-
-impl StreamHealth {
-    pub fn note_callback(&self) {
-        self.called.store(true, Relaxed);
-    }
-
-    /// Takes no lock: it sets a flag and at most makes one system call.
-    pub fn wake(&self) {
-        self.supervisor.unpark();
-    }
-
-    /// ALSA calls this in a busy loop once a device is gone, so it only raises a flag.
-    pub fn error_callback(self: &Arc<Self>) -> impl FnMut(cpal::Error) + Send + use<> {
-        let health = Arc::clone(self);
-        move |error| {
-            use cpal::ErrorKind::{DeviceChanged, RealtimeDenied, Xrun};
-            if !matches!(error.kind(), Xrun | DeviceChanged | RealtimeDenied) {
-                health.failed.store(true, Relaxed);
-                health.wake();
-            }
-        }
-    }
-}
-
-/// An open stream, and whatever work it has for the supervisor's thread.
-pub trait OpenStream: Sized + 'static {
+/// What a device is used as. It outlives each stream.
+pub trait Role: Send + 'static {
     type Item: Send;
-    type Settings: Send;
     const DIRECTION: Direction;
 
-    fn open(
-        device: &cpal::Device,
-        settings: &Self::Settings,
-        health: &Arc<StreamHealth>,
-    ) -> Result<(cpal::Stream, Self)>;
+    fn open<D: DeviceTrait>(&mut self, device: &D, health: &Arc<StreamHealth>)
+    -> Result<D::Stream>;
 
     /// Called whenever the thread is woken, until it gives nothing.
     fn next(&mut self) -> Option<Self::Item>;
 }
 
-pub fn supervise<S: OpenStream>(wanted: Endpoint, settings: S::Settings) -> Device<S::Item> {
+pub fn supervise<R: Role>(wanted: Endpoint, role: R) -> Device<R::Item> {
     let (sender, events) = mpsc::channel(BACKLOG);
-    let thread = thread::spawn(move || {
-        let mut supervisor = Supervisor::<S> {
-            wanted,
-            settings,
-            sender,
-            has_complained: false,
-            had_real_device: false,
-        };
-        while !supervisor.sender.is_closed() {
-            if let Err(error) = supervisor.run() {
-                info!(direction = ?S::DIRECTION, error = ?format!("{error:#}"), "the device failed");
-                if !std::mem::replace(&mut supervisor.has_complained, true) {
-                    supervisor.tell(DeviceEvent::Lost(format!("{error:#}")));
+    let is_resting = Arc::new(AtomicBool::new(false));
+    let supervisor = Supervisor {
+        wanted,
+        role,
+        sender,
+        is_resting: Arc::clone(&is_resting),
+        is_lost: false,
+        complaint: None,
+    };
+    let thread = thread::spawn(|| supervisor.keep_open());
+    Device { events, is_resting, thread: thread.thread().clone() }
+}
+
+struct Supervisor<R: Role> {
+    wanted: Endpoint,
+    role: R,
+    sender: mpsc::Sender<DeviceEvent<R::Item>>,
+    is_resting: Arc<AtomicBool>,
+    is_lost: bool,
+    /// The last impairment that was told of.
+    complaint: Option<String>,
+}
+
+impl<R: Role> Supervisor<R> {
+    fn keep_open(mut self) {
+        while !self.sender.is_closed() {
+            match with_host(&mut self).unwrap_or_else(|error| Err(error.into())) {
+                Ok(()) => {
+                    self.tell(DeviceEvent::Closed);
+                    while self.is_resting.load(Relaxed) && !self.sender.is_closed() {
+                        thread::park();
+                    }
                 }
-                thread::sleep(CHECK_EVERY);
+                Err(error) => {
+                    info!(direction = ?R::DIRECTION, error = ?format!("{error:#}"), "the device failed");
+                    if !std::mem::replace(&mut self.is_lost, true) {
+                        self.tell(DeviceEvent::Lost(format!("{error:#}")));
+                    }
+                    thread::sleep(CHECK_EVERY);
+                }
             }
         }
-    });
-    Device { events, thread: thread.thread().clone() }
-}
+    }
 
-struct Supervisor<S: OpenStream> {
-    wanted: Endpoint,
-    settings: S::Settings,
-    sender: mpsc::Sender<DeviceEvent<S::Item>>,
-    has_complained: bool,
-    had_real_device: bool,
-}
-
-impl<S: OpenStream> Supervisor<S> {
-    /// Runs one stream. Returns `Ok` when another device has become the one wanted, or none is.
-    fn run(&mut self) -> Result<()> {
-        // A host does not outlive its sound server, so each attempt makes a new one.
-        let host = cpal::default_host();
-        let device = self.find(&host)?;
-        let health = Arc::new(StreamHealth {
-            supervisor: thread::current(),
-            called: false.into(),
-            failed: false.into(),
-        });
-        let (stream, mut open) = S::open(&device, &self.settings, &health)?;
-        stream.play()?;
-        info!(direction = ?S::DIRECTION, host = host.id().name(), id = ?devices::id(&device), "the device is open");
-        // One that was lost may well open again and stay dead, so it must first show some life.
-        ensure!(!self.has_complained || shows_life(&health), "{device} has stopped");
-        self.has_complained = false;
-        self.tell(DeviceEvent::Opened(device.to_string()));
-        let mut checked = Instant::now();
-        let mut alive = Instant::now();
-        while !self.sender.is_closed() {
-            while let Some(item) = open.next() {
+    /// Returns `Ok` when the stream is no longer wanted, or another should take its place.
+    fn watch(
+        &mut self,
+        name: &str,
+        health: &StreamHealth,
+        is_replaced: impl Fn(&Endpoint) -> bool,
+    ) -> Result<()> {
+        let opened = Instant::now();
+        let (mut checked, mut passed) = (opened, Duration::ZERO);
+        let (mut stalled, mut broken) = (0, 0);
+        loop {
+            while let Some(item) = self.role.next() {
                 self.tell(DeviceEvent::Item(item));
             }
+            if self.sender.is_closed() || self.is_resting.load(Relaxed) {
+                return Ok(());
+            }
             thread::park_timeout(CHECK_EVERY);
-            ensure!(!health.failed.load(Relaxed), "{device} has gone");
-            if health.called.swap(false, Relaxed) {
-                alive = Instant::now();
+            if health.has_failed() {
+                // A new default device or sample rate also ends a stream, on Windows and macOS. So
+                // it is a failure only if it cannot be opened again, or ends again at once.
+                ensure!(
+                    opened.elapsed() > CHECK_EVERY || is_replaced(&self.wanted),
+                    "{name} has gone"
+                );
+                return Ok(());
             }
-            ensure!(alive.elapsed() < STALLED, "{device} has stopped");
-            // A sound server moves a stream without a word when its device goes. ALSA does not,
-            // and asking it would open every device.
-            if checked.elapsed() >= CHECK_EVERY && host.id().name() != "ALSA" {
-                checked = Instant::now();
-                if devices::id(&self.find(&host)?) != devices::id(&device) {
-                    break;
-                }
+            let elapsed = checked.elapsed();
+            if elapsed < CHECK_EVERY {
+                continue;
+            }
+            let before = std::mem::replace(&mut passed, health.passed());
+            let share = passed.saturating_sub(before).div_duration_f32(elapsed);
+            checked += elapsed;
+            stalled = if share > 0.0 { 0 } else { stalled + 1 };
+            broken = if share > 0.0 && share < WHOLE { broken + 1 } else { 0 };
+            ensure!(stalled < STALLED_CHECKS, "{name} has stopped");
+            if broken == BROKEN_CHECKS {
+                self.complain(format!("the sound of {name} is broken up"));
+            }
+            if is_replaced(&self.wanted) {
+                return Ok(());
             }
         }
-        info!(direction = ?S::DIRECTION, "the device is no longer the one wanted");
-        Ok(())
     }
 
-    fn find(&mut self, host: &cpal::Host) -> Result<cpal::Device> {
-        let device = devices::find(host, S::DIRECTION, &self.wanted)?;
-        // When the last microphone goes, PulseAudio makes the speaker's monitor the default,
-        // and the channel would hear whatever this machine plays.
-        let is_monitor = devices::id(&device).rsplit('.').next() == Some("monitor");
-        if is_monitor && self.had_real_device {
-            bail!("only {device} is left");
+    fn complain(&mut self, complaint: String) {
+        if self.complaint.replace(complaint.clone()).as_ref() != Some(&complaint) {
+            self.tell(DeviceEvent::Impaired(complaint));
         }
-        self.had_real_device |= !is_monitor;
-        Ok(device)
     }
 
-    fn tell(&self, event: DeviceEvent<S::Item>) {
+    fn tell(&self, event: DeviceEvent<R::Item>) {
         // It fails only once the device is no longer wanted, which the loops see.
         let _ = self.sender.blocking_send(event);
     }
 }
 
+/// Runs one stream.
+impl<R: Role> Job for &mut Supervisor<R> {
+    type Output = Result<()>;
+
+    fn run(self, host: &impl HostTrait, kind: Kind) -> Result<()> {
+        if let Kind::Alsa(Some(refusal)) = &kind {
+            self.complain(format!(
+                "the {} is opened through ALSA, because {refusal}",
+                R::DIRECTION.noun()
+            ));
+        }
+        let device = devices::find(host, R::DIRECTION, &self.wanted)?;
+        let (id, name) = (devices::id(&device), devices::name(&device));
+        let health = StreamHealth::new();
+        let stream = self.role.open(&device, &health)?;
+        stream.play()?;
+        info!(direction = ?R::DIRECTION, id, "the device is open");
+        // One that was lost may well open again and stay dead, so it must first show some life.
+        ensure!(!self.is_lost || shows_life(&health), "{name} has stopped");
+        self.is_lost = false;
+        self.tell(DeviceEvent::Opened(name.clone()));
+        let is_replaced = |wanted: &Endpoint| {
+            matches!(kind, Kind::Managed)
+                && !devices::find(host, R::DIRECTION, wanted)
+                    .is_ok_and(|now| devices::id(&now) == id)
+        };
+        self.watch(&name, &health, is_replaced)?;
+        info!(direction = ?R::DIRECTION, id, "the device is closed");
+        Ok(())
+    }
+}
+
+/// A speaker is asked for a first bufferful even if it never plays, so it takes more than that.
 fn shows_life(health: &StreamHealth) -> bool {
     let start = Instant::now();
-    while !health.called.load(Relaxed) && start.elapsed() < STALLED {
+    let mut first = Duration::ZERO;
+    while start.elapsed() < CHECK_EVERY * STALLED_CHECKS && !health.has_failed() {
         thread::sleep(ms(10));
+        if first.is_zero() {
+            first = health.passed();
+        } else if health.passed() > first {
+            return true;
+        }
     }
-    health.called.load(Relaxed)
+    false
 }

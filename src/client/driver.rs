@@ -17,7 +17,7 @@ use super::{
     Channel, Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals,
 };
 use crate::Time;
-use crate::audio::{Direction, Endpoint};
+use crate::audio::{Captured, Direction, Endpoint};
 use crate::net::{Delivery, Packet};
 use crate::radio::{self, Command, Effect, Event, Key, Origin, Radio, Source};
 use crate::time::{earliest, ms};
@@ -102,8 +102,7 @@ impl Driver {
             settings.network.delivery = Delivery::Multicast;
         }
         let key = settings.derive_key(&settings.channel);
-        let mut sound =
-            Sound::open(settings.input.clone(), settings.output.clone(), settings.conditioning);
+        let mut sound = Sound::open(clock.now(), &settings);
         let mut early = Vec::new();
         let settle = async {
             while !sound.is_settled() {
@@ -146,7 +145,7 @@ impl Driver {
 
     fn next_deadline(&self) -> Time {
         let regular = self.radio.next_deadline().min(self.connection.next_deadline());
-        earliest([self.status_due, self.rig.next_deadline()])
+        earliest([self.status_due, self.rig.next_deadline(), self.sound.next_deadline()])
             .map_or(regular, |other| other.min(regular))
     }
 
@@ -158,6 +157,10 @@ impl Driver {
         if self.radio.next_deadline() <= now {
             self.step(Radio::advance);
         }
+        self.sound.provide(now, self.radio.needs());
+        if let Some(warning) = self.sound.advance(now) {
+            self.report(warning);
+        }
         if self.status_due.take_if(|due| *due <= now).is_some() {
             self.send_status(now);
         }
@@ -166,9 +169,7 @@ impl Driver {
     /// Gives the radio one input, and carries out what it asks.
     fn step(&mut self, input: impl FnOnce(&mut Radio, Time) -> Vec<Effect>) {
         let now = self.clock.now();
-        if let Some((left, block)) =
-            self.sound.speaker.as_ref().map(crate::audio::Speaker::runs_dry)
-        {
+        if let Some((left, block)) = self.sound.runs_dry() {
             self.radio.set_speaker(now + left, block);
         }
         self.refresh_status(STATUS_OTHERWISE);
@@ -182,11 +183,15 @@ impl Driver {
                         });
                     }
                 }
-                Effect::Event(event) => self.report(event),
-                Effect::Play(voice) => {
-                    if let Some(speaker) = &mut self.sound.speaker {
-                        speaker.play(&voice);
+                Effect::Event(event) => {
+                    // A request is the first sign of a talker, 120 ms before its voice.
+                    if matches!(event, Event::Floor { .. }) {
+                        self.sound.wake_speaker(now);
                     }
+                    self.report(event);
+                }
+                Effect::Play(voice) => {
+                    self.sound.play(&voice);
                     if matches!(self.settings.output, Endpoint::Wav(_)) {
                         self.taps.offer(Interest::Voice, || Record::Voice(voice));
                     }
@@ -198,11 +203,7 @@ impl Driver {
                         payload,
                     });
                 }
-                Effect::Cue { cue, gain } => {
-                    if let Some(speaker) = &mut self.sound.speaker {
-                        speaker.cue(cue, gain);
-                    }
-                }
+                Effect::Cue { cue, gain } => self.sound.cue(now, cue, gain),
             }
         }
         if let Some(event) = self.connection.end_step(now) {
@@ -232,7 +233,7 @@ impl Driver {
                 self.next_channel = Some((channel, key));
             }
             Request::Device(direction, endpoint) => {
-                self.sound.switch(direction, endpoint.clone());
+                self.sound.switch(self.clock.now(), direction, endpoint.clone());
                 match (direction, endpoint) {
                     (Direction::Output, endpoint) => self.settings.output = endpoint,
                     (Direction::Input, Endpoint::Tone) => {
@@ -242,6 +243,7 @@ impl Driver {
                         self.radio.set_source(self.clock.now(), Source::Silence)
                     }
                 }
+                self.follow_microphone();
             }
             Request::Quit => {}
         }
@@ -271,22 +273,40 @@ impl Driver {
 
     fn hear(&mut self, news: SoundEvent) {
         match news {
-            SoundEvent::Sound(samples) => self.step(|radio, now| radio.capture(now, &samples)),
-            SoundEvent::Warning(event) => self.report(event),
-            SoundEvent::Changed(direction, event) => {
+            SoundEvent::Captured(Captured { samples, is_blank }) => {
+                let was_asleep = self.sound.is_microphone_asleep();
+                if !is_blank && let Some(notice) = self.sound.note_sound(self.clock.now()) {
+                    self.report(notice);
+                }
+                if was_asleep && !is_blank {
+                    self.follow_microphone();
+                }
+                self.step(|radio, now| radio.capture(now, &samples));
+            }
+            SoundEvent::Changed(event) => {
                 self.refresh_status(STATUS_AFTER_EVENT);
                 if let Some(event) = event {
                     self.report(event);
                 }
-                if direction == Direction::Input && self.sound.has_microphone() {
-                    self.radio.set_source(self.clock.now(), Source::Microphone);
-                } else if direction == Direction::Input {
-                    // Whoever was talking can no longer be heard, so the floor is freed.
-                    self.radio.set_source(self.clock.now(), Source::Silence);
-                    self.step(|radio, now| radio.command(now, &Command::Release));
-                }
+                self.follow_microphone();
             }
         }
+    }
+
+    /// Tells the radio what has become of the microphone.
+    fn follow_microphone(&mut self) {
+        let now = self.clock.now();
+        match (self.radio.source() == &Source::Microphone, self.sound.has_microphone()) {
+            (false, true) => self.radio.set_source(now, Source::Microphone),
+            // Whoever was talking can no longer be heard, so the floor is freed.
+            (true, false) => {
+                self.radio.set_source(now, Source::Silence);
+                self.step(|radio, now| radio.command(now, &Command::Release));
+            }
+            _ => {}
+        }
+        let is_asleep = self.sound.is_microphone_asleep();
+        self.step(|radio, now| radio.set_microphone_asleep(now, is_asleep));
     }
 
     fn arrive(&mut self, origin: Origin, packet: Packet) {
@@ -378,6 +398,7 @@ impl Driver {
             injected: self.rig.conditions().map(|conditions| conditions.to_string()),
             input: self.sound.describe(Direction::Input),
             output: self.sound.describe(Direction::Output),
+            microphone: self.sound.microphone(),
         };
         self.taps.offer(Interest::Status, || Record::Status(Box::new(status)));
     }

@@ -19,6 +19,7 @@ mod wav_output;
 
 use std::collections::BTreeMap;
 use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 pub use clock::Clock;
@@ -26,6 +27,7 @@ pub use json_lines::JsonLines;
 pub use request::{Remote, Request};
 pub use rig::RigRequest;
 pub use signals::on_termination;
+pub use sound::Microphone;
 pub use tap::{Forward, Interest, Record, Stamped, Status, Tap};
 use tokio::task;
 pub use wav_output::WavOutput;
@@ -56,6 +58,8 @@ pub struct Settings {
     pub input: audio::Endpoint,
     pub output: audio::Endpoint,
     pub conditioning: audio::Conditioning,
+    /// How long a device may go unused before it is let go. If unset, it is held.
+    pub standby: Option<Duration>,
     /// Faults to put on what arrives.
     pub impairment: Option<Conditions>,
     /// What the user should be told once the client runs.

@@ -3,6 +3,7 @@
 use std::io;
 use std::sync::mpsc::SyncSender;
 
+use super::Microphone;
 use crate::net;
 use crate::radio::{Event, Snapshot};
 use crate::wire::Ssrc;
@@ -23,6 +24,7 @@ pub struct Status {
     /// What is in use, or else why nothing is.
     pub input: Result<String, String>,
     pub output: Result<String, String>,
+    pub microphone: Microphone,
 }
 
 #[derive(Debug, Clone)]

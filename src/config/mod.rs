@@ -131,6 +131,7 @@ impl Config {
             input: self.audio.input.clone(),
             output: self.audio.output.clone(),
             conditioning: self.audio.conditioning(),
+            standby: self.audio.standby.0,
             impairment: None,
             warnings: self.floor.warning().into_iter().collect(),
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +30,7 @@ pub struct Audio {
     pub output: Endpoint,
     pub frame: Frame,
     pub tail: Span<0, 500>,
+    pub standby: Standby,
     gain_control: bool,
     noise_suppression: bool,
     limiter: bool,
@@ -43,6 +45,7 @@ impl Default for Audio {
             output: Endpoint::Default,
             frame: Frame(voice.frame),
             tail: Span(voice.tail),
+            standby: Standby(Some(Duration::from_secs(30))),
             gain_control,
             noise_suppression,
             limiter,
@@ -77,6 +80,30 @@ impl TryFrom<Span<0>> for Frame {
 impl From<Frame> for String {
     fn from(frame: Frame) -> Self {
         spell(frame.0.duration())
+    }
+}
+
+/// A length of time, or `"off"`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "toml::Value", into = "String")]
+pub struct Standby(pub Option<Duration>);
+
+impl TryFrom<toml::Value> for Standby {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        if value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case("off")) {
+            return Ok(Self(None));
+        }
+        let span = Span::<500>::deserialize(value)
+            .map_err(|error| format!("{}; or \"off\"", error.message()))?;
+        Ok(Self(Some(span.0)))
+    }
+}
+
+impl From<Standby> for String {
+    fn from(standby: Standby) -> Self {
+        standby.0.map_or("off".into(), spell)
     }
 }
 

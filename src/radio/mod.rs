@@ -36,6 +36,7 @@ use std::time::Duration;
 pub use command::Command;
 pub use settings::{Channel, Contact, Settings};
 pub use snapshot::{Alert, Call, Holder, Peer, Replay, Snapshot, Transition};
+pub(crate) use view::Needs;
 
 use self::session::Session;
 use self::switchboard::{Audible, Gesture, Ptt, Route, Switchboard};
@@ -191,7 +192,8 @@ impl Radio {
     /// Takes the next sound from the microphone: mono, at 48 kHz. Any other [`Source`] ignores it.
     #[must_use]
     pub fn capture(&mut self, now: Time, samples: &[f32]) -> Vec<Effect> {
-        self.ptt_session_mut().sender_mut().capture(now, samples);
+        let silence = self.switchboard.hears_speaker(now).then(|| vec![0.0; samples.len()]);
+        self.ptt_session_mut().sender_mut().capture(now, silence.as_deref().unwrap_or(samples));
         self.finish(now, Vec::new())
     }
 
@@ -233,6 +235,12 @@ impl Radio {
     /// Who we are.
     pub fn party(&self) -> &Party {
         self.roster.me()
+    }
+
+    /// While the microphone has yet to wake from a rest, the go-ahead pip waits.
+    pub(crate) fn set_microphone_asleep(&mut self, now: Time, is_asleep: bool) -> Vec<Effect> {
+        self.switchboard.set_microphone_asleep(is_asleep);
+        self.finish(now, Vec::new())
     }
 
     pub(crate) fn set_peers(&mut self, peers: &[SocketAddrV4]) {

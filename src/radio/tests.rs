@@ -106,3 +106,74 @@ fn a_second_radio_with_our_id_is_warned_of() {
     let is_warning = |effect: &_| matches!(effect, Effect::Event(Event::Warning { .. }));
     assert!(hear(&mut radio, Time::ZERO, 2, "alice").iter().any(is_warning));
 }
+
+/// Alice's radio, with a real speaker, as Bob's loud burst ends and she presses. Gives for each
+/// 10 ms from then whether she sent sound, played any, and heard the pip.
+fn press_as_bob_ends(buffered_frames: usize) -> Vec<[bool; 3]> {
+    let mut radio = alice();
+    let tone = crate::testing::sine(400.0, 48_000, 0.02);
+    let mut bob = crate::voice::Sender::new(
+        Ssrc(2),
+        VoiceSettings::default(),
+        &mut fastrand::Rng::with_seed(1),
+    );
+    hear(&mut radio, Time::ZERO, 2, "bob");
+    let start = Time::ZERO + ms(5000);
+    bob.open(start, true);
+    let mut runs_dry = start;
+    let mut effects = Vec::new();
+    radio.set_speaker(runs_dry, Duration::ZERO);
+    for _ in 0..buffered_frames {
+        bob.capture(start, &tone);
+        effects.extend(radio.receive(
+            start,
+            origin(Port::Media),
+            &bob.take_packet().unwrap().emit(),
+        ));
+    }
+    effects.extend(radio.receive(
+        start,
+        origin(Port::Floor),
+        &FloorMessage::new(Ssrc(2), user("bob"), Body::Release).emit(),
+    ));
+    effects.extend(radio.command(start, &Command::Press));
+    let step = |count: u64| {
+        let now = start + ms(10 * count);
+        effects.extend(if count == 100 {
+            radio.command(now, &Command::Release)
+        } else {
+            radio.advance(now)
+        });
+        // The room is silent, apart from her own speaker.
+        effects.extend(
+            radio.capture(now, if now < runs_dry + ms(50) { &tone[..480] } else { &[0.0; 480] }),
+        );
+        let mut seen = [radio.snapshot(now).input_level > 0.0, false, false];
+        for effect in effects.drain(..) {
+            if let Effect::Play(voice) = &effect {
+                runs_dry = runs_dry.max(now) + ms(voice.len() as u64 / 48);
+                seen[1] = true;
+            }
+            seen[2] |= matches!(effect, Effect::Cue { cue: Cue::GoAhead, .. });
+        }
+        seen
+    };
+    (0..200).map(step).collect()
+}
+
+#[test]
+fn the_last_talkers_tail_is_not_sent_back_and_the_pip_waits_for_it() {
+    let steps = press_as_bob_ends(10);
+    let [sent, played, pip] = [0, 1, 2].map(|column| steps.iter().rposition(|step| step[column]));
+    assert!(
+        sent.is_none() && played > Some(12) && pip > played && pip < Some(45),
+        "{sent:?} {played:?} {pip:?}"
+    );
+}
+
+#[test]
+fn a_backlog_waits_for_the_end_of_our_burst() {
+    let steps = press_as_bob_ends(45);
+    assert!(steps[..110].iter().all(|step| !step[0]) && steps[45..110].iter().all(|step| !step[1]));
+    assert!(steps[45..70].iter().any(|step| step[2]) && steps[110..].iter().any(|step| step[1]));
+}

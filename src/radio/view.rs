@@ -2,12 +2,20 @@
 
 use std::cmp::Reverse;
 
-use super::Radio;
+use super::session::Session;
 use super::snapshot::{Alert, Call, Peer, Replay, Snapshot};
+use super::{Radio, Source};
 use crate::Time;
 use crate::floor::Rank;
 use crate::roster::Roster;
 use crate::wire::{Party, Ssrc};
+
+/// Which sound devices a radio has a use for.
+#[derive(Debug, Clone, Copy)]
+pub struct Needs {
+    pub microphone: bool,
+    pub speaker: bool,
+}
 
 impl Radio {
     /// The radio as it is at `now`.
@@ -61,6 +69,20 @@ impl Radio {
     pub(crate) fn name_of(&self, ssrc: Ssrc) -> String {
         let user = self.sessions().find_map(|session| session.floor().describe(ssrc).user);
         self.roster.name_of(ssrc, user.as_ref())
+    }
+
+    pub(crate) fn needs(&self) -> Needs {
+        let talker = self.ptt_session();
+        let is_busy =
+            |session: &Session| !session.is_floor_free() || session.listener().is_playing();
+        Needs {
+            microphone: talker.floor().is_pressed() || talker.sending_since().is_some(),
+            speaker: self.sessions().any(is_busy) || self.switchboard.replaying().is_some(),
+        }
+    }
+
+    pub(crate) fn source(&self) -> &Source {
+        &self.voice.source
     }
 
     pub(crate) fn rank(&self) -> Rank {

@@ -7,6 +7,7 @@ use ratatui::style::Style;
 use super::bad_news::BadNews;
 use super::theme::{self, NAME_WIDTH, call_type_name, clip, minutes_and_seconds};
 use crate::Time;
+use crate::client::Microphone;
 use crate::floor::{StateName, Timer};
 use crate::radio::{Call, CallStatus, Holder, Replay, Snapshot};
 use crate::wire::{CallType, Position};
@@ -82,16 +83,22 @@ impl Headline {
         }
     }
 
-    /// Nothing that we say gets out, whatever floor control believes.
-    pub fn not_sent(self, radio: &Snapshot, fault: Option<&str>) -> Self {
-        let Some(fault) = fault.filter(|_| radio.sending.is_some()) else { return self };
+    /// Says so if nothing that we say gets out, whatever floor control believes.
+    pub fn unheard(self, radio: &Snapshot, fault: Option<&str>, microphone: Microphone) -> Self {
+        let (word, style, why) = match (fault, microphone) {
+            _ if radio.sending.is_none() => return self,
+            (Some(fault), _) => ("NOT SENT", theme::REFUSED, fault),
+            (_, Microphone::Dead) => {
+                ("NO SOUND", theme::REFUSED, "The microphone gives pure silence")
+            }
+            (_, Microphone::Waking) => {
+                ("WAIT", theme::WAITING, "The microphone is waking: speak after the pip")
+            }
+            _ => return self,
+        };
         Self {
             time_left: self.time_left,
-            ..Self::new(
-                "NOT SENT",
-                theme::REFUSED,
-                [Some("Nobody hears you".into()), Some(fault.into())],
-            )
+            ..Self::new(word, style, [Some("Nobody hears you".into()), Some(why.into())])
         }
     }
 

@@ -40,8 +40,11 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
         .interface
         .as_ref()
         .map_or(Some("There is no network"), |_| status.send_error.as_deref());
-    let headline = Headline::of(&status.radio, app.bad_news.as_ref(), verb, now)
-        .not_sent(&status.radio, fault);
+    let headline = Headline::of(&status.radio, app.bad_news.as_ref(), verb, now).unheard(
+        &status.radio,
+        fault,
+        status.microphone,
+    );
     bars::header(frame, top, status);
     flags::draw(frame, flagged, flags);
     bars::notice(frame, notice, app, status);

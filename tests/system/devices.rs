@@ -1,4 +1,4 @@
-//! Real sound, through cpal and a private PulseAudio.
+//! Real sound, through a private PulseAudio or PipeWire.
 
 use crate::support::*;
 
@@ -76,6 +76,90 @@ fn an_unplugged_microphone_is_not_replaced_by_the_speakers_monitor() {
     client.enters("silence");
     host.sh("pactl load-module module-remap-source source_name=mic master=mouth.monitor; pactl set-default-source mic");
     client.is_told("notice", "the microphone is now");
+}
+
+#[test]
+fn a_monitor_is_used_only_by_its_exact_id() {
+    let host = Host::alone();
+    let _pulse = Pulse::start(&host, Pulse::PLAIN);
+    host.sh("pactl load-module module-null-sink sink_name=headset sink_properties=device.description=Jabra; pactl set-default-source ear.monitor");
+    let opened = |input: &str| {
+        let findings =
+            host.talkburst(&format!("doctor --interface lo --output none --input {input}")).1;
+        findings.lines().find(|line| line.contains("Microphone")).unwrap().to_owned()
+    };
+    assert!(opened("default").contains("this machine's own sound"));
+    assert!(opened("jabra").contains("none is called"));
+    assert!(opened("headset.monitor").contains("Monitor of Jabra gives"));
+    host.sh("pactl load-module module-remap-source master=mouth.monitor source_properties=device.description=Jabra");
+    assert!(!opened("jabra").contains("Monitor"));
+}
+
+#[test]
+fn a_change_of_the_default_microphone_is_no_failure_and_keeps_the_floor() {
+    let host = Host::alone();
+    let _pulse = Pulse::start(&host, Pulse::PLAIN);
+    let mut client = Client::start(&host, "alice", "--input default");
+    client.talk();
+    host.sh("pactl load-module module-remap-source source_name=usb master=mouth.monitor source_properties=device.description=USB; pactl set-default-source usb");
+    client.is_told("notice", "the microphone is now USB");
+    assert!(client.all(&json!({"event": "sending", "active": false})).is_empty());
+}
+
+#[test]
+fn devices_with_a_fixed_latency_carry_all_their_sound() {
+    let host = Host::alone();
+    let pulse = Pulse::start(&host, Pulse::PLAIN);
+    // A pipe passes 43 ms at a time, whatever is asked of it.
+    let format = "format=s16le rate=48000 channels=1";
+    host.sh(&format!(
+        "pactl load-module module-pipe-source source_name=in file=$PWD/in.fifo {format}
+         pactl load-module module-pipe-sink sink_name=out file=$PWD/out.fifo use_system_clock_for_timing=yes {format}
+         sox -n -r 48000 tone.wav synth 2 sine 700 gain -10"
+    ));
+    let _feed = host.spawn("parec -d mouth.monitor --latency-msec=43 --format=s16le --rate=48000 --channels=1 >in.fifo");
+    let _drain = host.spawn("cat out.fifo >out.raw");
+    let mut talker = Client::start(&host, "talker", "--input in");
+    let mut listener = Client::start(&host, "listener", "--output out");
+    talker.talk();
+    pulse.speak("tone.wav");
+    talker.say("release");
+    listener.expect(json!({"event": "burst"}));
+    let heard = sound::seconds_of_tone(&sound::read_raw(&host.path("out.raw")), 700.0, 0.22);
+    assert!(heard > 1.6, "{heard}");
+}
+
+#[test]
+fn pipewire_is_used_without_a_cookie_and_its_mixer_knows_our_name() {
+    let host = Host::alone();
+    let server = Pulse::pipewire(&host);
+    let mut talker = Client::start(&host, "talker", "--input default");
+    let mut listener = Client::start(&host, "listener", "--output default");
+    assert_eq!(["source-outputs", "sink-inputs"].map(|kind| server.streams(kind)), [1, 1]);
+    let said = sound::speech(&host);
+    let heard = server.listen(|| {
+        talker.talk();
+        server.speak("speech.wav");
+        talker.say("release");
+        listener.expect(json!({"event": "burst"}));
+    });
+    let likeness = sound::likeness(&said, &heard);
+    assert!(likeness > 0.85, "{likeness}");
+}
+
+#[test]
+fn whoever_talks_into_a_microphone_that_was_muted_later_is_told_until_it_is_live() {
+    let host = Host::alone();
+    let pulse = Pulse::start(&host, Pulse::PLAIN);
+    let _hiss = pulse.hiss();
+    let tmux = Tmux::start(&host, "--output none");
+    tmux.shows("mic open");
+    tmux.keys("l Space");
+    tmux.shows("TALKING");
+    host.sh("pactl set-source-mute mic 1");
+    tmux.shows("NO SOUND");
+    host.sh("pactl set-source-mute mic 0");
+    tmux.shows("TALKING");
 }
 
 #[test]

@@ -14,5 +14,6 @@ mod keyed;
 mod network;
 mod network_faults;
 mod screen;
+mod standby;
 mod support;
 mod wifi;

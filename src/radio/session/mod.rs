@@ -19,9 +19,12 @@ use super::switchboard::Audible;
 use crate::effect::{Direction, Effect, Event, Line, Outcome};
 use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
 use crate::roster::Roster;
-use crate::time::{Time, earliest};
+use crate::time::{Time, earliest, ms};
 use crate::voice::{self, Arrival, Cue, Sender};
 use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId};
+
+/// More than the jitter buffer holds on a link that fades.
+const PLAY_OUT: Duration = ms(300);
 
 #[derive(Debug)]
 pub struct Session {
@@ -150,9 +153,10 @@ impl Session {
             effects.extend(self.handle(now, &Input::Drained, roster));
         }
         let user_of = |ssrc| user_of(ssrc, &self.floor, roster);
-        let is_free = matches!(self.floor.state(), StateName::Silence | StateName::StartStop);
+        let is_free = self.is_floor_free();
+        let until = self.listens_until().map_or(now, |until| until.min(now));
         effects.extend(self.listener.set_audible(now, audible, self.floor.talker(), &user_of));
-        effects.extend(self.listener.advance(now, is_free, &user_of));
+        effects.extend(self.listener.advance(until, is_free, &user_of));
         effects
     }
 
@@ -160,12 +164,18 @@ impl Session {
         earliest([
             self.floor.next_deadline(),
             self.sender.next_deadline(),
-            self.listener.next_deadline(),
+            self.listener
+                .next_deadline()
+                .filter(|&due| self.listens_until().is_none_or(|until| due <= until)),
         ])
     }
 
     pub fn floor(&self) -> &Participant {
         &self.floor
+    }
+
+    pub fn is_floor_free(&self) -> bool {
+        matches!(self.floor.state(), StateName::Silence | StateName::StartStop)
     }
 
     pub fn limit(&mut self, user: UserId, highest: Priority) {
@@ -215,6 +225,12 @@ impl Session {
             priority: announced.or(talker.priority),
             since: self.listener.since(),
         })
+    }
+
+    /// Once we talk, the last talker's words get a moment to end. Any more of them wait for the end
+    /// of our burst, or our microphone would send them back.
+    fn listens_until(&self) -> Option<Time> {
+        self.sending.filter(|_| self.listener.is_playing()).map(|since| since + PLAY_OUT)
     }
 
     /// Turns what floor control `decided` into effects.

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Modifier;
 use ratatui::text::{Line, Span};
 
-use crate::client::Status;
+use crate::client::{Microphone, Status};
 use crate::floor::StateName;
 use crate::radio::Snapshot;
 use crate::ui::app::App;
@@ -31,6 +31,9 @@ pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
     ]);
     if status.is_recording {
         left.extend([" ".into(), Span::styled(" ● REC ", theme::ALARM.patch(STRONG))]);
+    }
+    if !matches!(status.microphone, Microphone::Absent | Microphone::Resting) {
+        left.extend([" · ".into(), Span::styled("mic open", GOOD)]);
     }
     let details = [
         radio.strict.then(|| "strict".into()),
@@ -60,6 +63,9 @@ pub fn notice(frame: &mut Frame, area: Rect, app: &App, status: &Status) {
         _ if status.radio.undecryptable => "traffic that I cannot decrypt: check the passphrase",
         (Err(_), Err(_)) => "no microphone and no speaker: only floor control works",
         (Err(_), _) => "no microphone: others cannot hear you",
+        _ if status.microphone == Microphone::Dead => {
+            "the microphone gives pure silence: is it muted?"
+        }
         (_, Err(_)) => "no speaker: you cannot hear others",
         _ if status.radio.muted => "muted: you hear only emergencies; m unmutes",
         _ => injected.as_deref().unwrap_or(""),

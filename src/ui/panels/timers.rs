@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::{framed, meter};
 use crate::Time;
-use crate::client::Status;
+use crate::client::{Microphone, Status};
 use crate::floor::{Countdown, Timer};
 use crate::ui::theme::{self, FAINT, KEY, TROUBLE, fit};
 
@@ -20,6 +20,9 @@ pub fn draw(frame: &mut Frame, area: Rect, status: &Status, now: Time) {
         ];
         let mut lines: Vec<_> = meters
             .map(|(label, device, level): (String, _, _)| match device {
+                Ok(_) if label == "mic" && status.microphone == Microphone::Resting => {
+                    vec![fit(&label, 10).into(), Span::styled("off until PTT", FAINT)].into()
+                }
                 Ok(_) => meter::line(&fit(&label, 10), level, width),
                 Err(_) => vec![fit(&label, 10).into(), Span::styled("no device", TROUBLE)].into(),
             })

@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::app::App;
 use super::{Settings, screen};
-use crate::client::{Record, Status};
+use crate::client::{Microphone, Record, Status};
 use crate::net::{Channel, Interface};
 use crate::radio::Effect;
 use crate::sim::{Happening, Scenario, Simulation};
@@ -70,6 +70,7 @@ impl Watched {
                 injected: None,
                 input: Ok("mic".into()),
                 output: Ok("ear".into()),
+                microphone: Microphone::Absent,
             };
             app.learn(now, millis(now.elapsed()), Record::Status(Box::new(status)));
         }

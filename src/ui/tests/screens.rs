@@ -3,6 +3,7 @@ use ratatui::style::{Color, Modifier};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Watched, buffer};
+use crate::client::Microphone;
 use crate::client::Record;
 use crate::time::ms;
 use crate::ui::overlay::Overlay;
@@ -19,6 +20,25 @@ const BOB_CUTS_IN: &str =
     r#"{ at = "2s", user = "Alice", do = "press" }, { at = "4s", user = "Bob", do = "press" }"#;
 const EMERGENCY: &str = r#"{ at = "2s", user = "Alice", do = "press" },
     { at = "4s", user = "Carol", do = ["call-type emergency", "press"] }"#;
+
+#[test]
+fn the_screen_says_when_the_microphone_is_open_waking_or_dead() {
+    let mut watched = Watched::after(1500, r#"{ at = "1s", user = "Alice", do = "press" }"#);
+    for (microphone, words) in [
+        (Microphone::Resting, "off until PTT"),
+        (Microphone::Open, "mic open"),
+        (Microphone::Waking, "speak after the pip"),
+        (Microphone::Dead, "pure silence"),
+    ] {
+        watched.app.status.as_mut().unwrap().microphone = microphone;
+        let screen = watched.screen((80, 24));
+        assert!(
+            screen.contains(words)
+                && screen.contains("mic open") == (microphone != Microphone::Resting),
+            "{screen}"
+        );
+    }
+}
 
 #[test]
 fn each_state_looks_as_it_should() {

@@ -1,10 +1,10 @@
-//! A private PulseAudio daemon with a virtual microphone, `mic`, and a virtual speaker, `ear`.
+//! A private sound server with a virtual microphone, `mic`, and a virtual speaker, `ear`.
 
 use super::{Host, Process, eventually, sleep_ms, sound};
 
 pub struct Pulse<'a> {
     host: &'a Host,
-    _daemon: Process,
+    _daemons: Vec<Process>,
 }
 
 impl<'a> Pulse<'a> {
@@ -26,7 +26,54 @@ impl<'a> Pulse<'a> {
         let daemon = host.spawn(&format!("pulseaudio {options} {modules}"));
         assert!(eventually(|| host.sh("pactl info 2>&1 || true").contains("Server Name")));
         host.sh("pactl set-default-sink ear; pactl set-default-source mic");
-        Self { host, _daemon: daemon }
+        Self { host, _daemons: vec![daemon] }
+    }
+
+    /// The same devices on PipeWire, as a desktop has it: with no cookie on disk.
+    pub fn pipewire(host: &'a Host) -> Self {
+        let sink = |name| {
+            format!(
+                "{{ factory = adapter args = {{ factory.name = support.null-audio-sink node.name = {name} media.class = Audio/Sink audio.position = [ MONO ] }} }}"
+            )
+        };
+        host.sh("mkdir -p .config/pipewire/pipewire.conf.d; ln -s pulse/native pulse.socket");
+        host.write(
+            ".config/pipewire/pipewire.conf.d/null.conf",
+            &format!("context.objects = [ {} {} ]", sink("ear"), sink("mouth")),
+        );
+        let bus = format!("unix:path={}", host.path("bus").display());
+        let mut daemons = Vec::new();
+        for (program, socket) in [
+            (&*format!("dbus-daemon --session --nofork --address={bus}"), "bus"),
+            ("pipewire", "pipewire-0"),
+            ("wireplumber", "bus"),
+            ("pipewire-pulse", "pulse/native"),
+        ] {
+            daemons.push(host.spawn(&format!("env DBUS_SESSION_BUS_ADDRESS={bus} {program}")));
+            assert!(eventually(|| host.path(socket).exists()), "{program}");
+        }
+        let holds = |script: &str| {
+            eventually(|| host.sh(&format!("{script} && echo yes || true")).ends_with("yes\n"))
+        };
+        assert!(holds("pactl set-default-sink ear && pactl get-default-sink | grep -x ear"));
+        host.sh("pactl load-module module-remap-source source_name=mic master=mouth.monitor");
+        assert!(holds("pactl set-default-source mic && pactl get-default-source | grep -x mic"));
+        host.sh("rm -f .config/pulse/cookie");
+        Self { host, _daemons: daemons }
+    }
+
+    /// How many streams of talkburst's there are, for `source-outputs` or for `sink-inputs`.
+    pub fn streams(&self, kind: &str) -> usize {
+        self.host
+            .sh(&format!("pactl list {kind}"))
+            .matches("application.name = \"talkburst\"")
+            .count()
+    }
+
+    /// Gives the microphone the faint noise of a real one, until the result is dropped.
+    pub fn hiss(&self) -> Process {
+        self.host.sh("sox -n -r 48000 -b 16 hiss.wav synth 60 pinknoise gain -60");
+        self.host.spawn("paplay -d mouth --latency-msec=100 hiss.wav")
     }
 
     /// Plays a WAV file into the microphone, to its end.

@@ -4,13 +4,16 @@
 //! except that an emergency on the channel breaks through. The switchboard knows nothing of floor
 //! states or packets.
 
+mod gate;
+
 use std::time::Duration;
 
 use tracing::debug;
 
+use self::gate::Gate;
 use crate::effect::{Effect, Event, Line};
-use crate::time::{Time, ms};
-use crate::voice::{Codec, Cue, Replay, loudness};
+use crate::time::{Time, earliest, ms};
+use crate::voice::{Codec, Cue, RATE, Replay, loudness};
 use crate::wire::Ssrc;
 
 /// How long a user may take to notice having been cut off, or that a private call is over.
@@ -75,6 +78,7 @@ pub struct Switchboard {
     /// The loudness of the latest sound, and when that was played.
     meter: (f32, Time),
     replay: Replay,
+    gate: Gate,
 }
 
 impl Switchboard {
@@ -157,7 +161,24 @@ impl Switchboard {
     ) -> Vec<Effect> {
         effects.retain_mut(|effect| {
             match effect {
-                Effect::Play(voice) => self.amplify(now, voice, is_emergency),
+                Effect::Play(voice) => {
+                    self.amplify(now, voice, is_emergency);
+                    // An emergency that breaks into a private call must not silence the user there.
+                    if line == self.line() {
+                        self.gate.note_voice(
+                            now,
+                            Duration::from_secs(voice.len() as u64) / RATE,
+                            loudness(voice),
+                        );
+                    }
+                }
+                Effect::Cue { cue: Cue::GoAhead, .. } => {
+                    self.gate.set_owes_go_ahead(true);
+                    return false;
+                }
+                Effect::Event(Event::Sending { active: false, .. }) if line == self.line() => {
+                    self.gate.set_owes_go_ahead(false)
+                }
                 Effect::Frame { ssrc, payload } if *ssrc != me => {
                     self.replay.keep(*ssrc, payload.clone())
                 }
@@ -205,14 +226,24 @@ impl Switchboard {
 
     pub fn set_speaker(&mut self, runs_dry: Time) {
         self.replay.set_speaker(runs_dry);
+        self.gate.set_speaker(runs_dry);
+    }
+
+    pub fn set_microphone_asleep(&mut self, is_asleep: bool) {
+        self.gate.set_asleep(is_asleep);
+    }
+
+    /// Whether the microphone may be hearing the last talker from our own speaker.
+    pub fn hears_speaker(&self, now: Time) -> bool {
+        self.gate.hears_speaker(now)
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        self.replay.next_deadline()
+        earliest([self.replay.next_deadline(), self.gate.next_deadline()])
     }
 
     pub fn advance(&mut self, now: Time) -> Vec<Effect> {
-        let mut effects = Vec::new();
+        let mut effects = Vec::from_iter(self.gate.take_go_ahead(now).then(|| Cue::GoAhead.into()));
         while let Some(mut voice) = self.replay.poll(now) {
             self.amplify(now, &mut voice, false);
             effects.push(Effect::Play(voice));
