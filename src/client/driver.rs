@@ -21,6 +21,7 @@ use crate::audio::{Captured, Direction, Endpoint};
 use crate::net::{Delivery, Packet};
 use crate::radio::{self, Command, Effect, Event, Key, Origin, Radio, Source};
 use crate::time::{earliest, ms};
+use crate::voice::TimerSlack;
 
 /// How long the start waits for the sound devices, so that the first press is heard.
 const DEVICE_WAIT: Duration = ms(2000);
@@ -42,8 +43,10 @@ pub async fn run(
             .taps
             .event(Event::warning(format!("`talkburst ctl` cannot reach this client: {error}")));
     });
+    let mut slack = TimerSlack::default();
     loop {
-        let deadline = clock.instant(driver.next_deadline());
+        let asleep_from = clock.now();
+        let deadline = driver.next_deadline();
         let input = tokio::select! {
             () = &mut termination => break,
             // What is asked after a change of channel is meant for the new one, so it waits.
@@ -54,7 +57,7 @@ pub async fn run(
             Some(key) = async { Some((&mut driver.next_channel.as_mut()?.1).await) } => Input::Key(key?),
             (origin, packet) = driver.connection.receive() => Input::Packet(origin, packet),
             news = driver.sound.next() => Input::Sound(news),
-            () = sleep_until(deadline.into()) => Input::Time,
+            () = sleep_until(clock.instant(deadline).into()) => Input::Time,
         };
         let is_stale = driver.check_connection();
         match input {
@@ -66,7 +69,10 @@ pub async fn run(
             }
             Input::Packet(origin, packet) if !is_stale => driver.arrive(origin, packet),
             Input::Sound(news) => driver.hear(news),
-            Input::Packet(..) | Input::Time => {}
+            Input::Time => {
+                driver.radio.set_timer_slack(slack.note(clock.now() - deadline.max(asleep_from)))
+            }
+            Input::Packet(..) => {}
         }
         driver.advance();
     }

@@ -243,6 +243,11 @@ impl Radio {
         self.finish(now, Vec::new())
     }
 
+    /// Says that deadlines are met up to this late, so that voice is made ready sooner.
+    pub(crate) fn set_timer_slack(&mut self, slack: Duration) {
+        self.sessions_mut().for_each(|session| session.set_timer_slack(slack));
+    }
+
     pub(crate) fn set_peers(&mut self, peers: &[SocketAddrV4]) {
         self.router.set_peers(peers);
     }

@@ -17,8 +17,6 @@ use super::stretch::Stretcher;
 use super::{MS, Ticks, ticks};
 use crate::wire::{MediaPacket, Ssrc};
 
-/// A missing packet is given up this long before the speaker would run dry.
-pub const GUARD: Ticks = 3 * MS;
 /// Sound is decoded at most this far ahead of the speaker.
 pub const AHEAD: Ticks = 25 * MS;
 /// An empty buffer is concealed this much at a time, and for no longer than the limit.
@@ -197,7 +195,7 @@ impl Burst {
     /// When [`pull`](Self::pull) has something to do, unless a packet comes first.
     pub fn due(&self, speaker: SpeakerClock, jitter: &Jitter) -> Option<Ticks> {
         let early = speaker.dry - AHEAD;
-        let last_moment = speaker.dry - GUARD;
+        let last_moment = speaker.dry - jitter.guard();
         let Some((&sequence, first)) = self.packets.first_key_value() else {
             return (self.flowing && !self.ended).then_some(last_moment);
         };
@@ -271,7 +269,7 @@ impl Burst {
 
     /// The time from a packet's timestamp to when it should be played.
     fn delay(&self, jitter: &Jitter) -> Ticks {
-        self.baseline.transit() + jitter.depth(self.frame) + GUARD
+        self.baseline.transit() + jitter.depth(self.frame) + jitter.guard()
     }
 
     fn place(&self, packet: &MediaPacket) -> Place {
@@ -295,7 +293,8 @@ impl Burst {
 
     fn fill_gap(&mut self, lost: Place, speaker: SpeakerClock, jitter: &mut Jitter) -> Vec<f32> {
         // Packets have come later than this one is so far, and the delay has yet to grow to that.
-        if speaker.dry - GUARD < lost.at + self.baseline.transit() + jitter.lateness() + MS {
+        if speaker.dry - jitter.guard() < lost.at + self.baseline.transit() + jitter.lateness() + MS
+        {
             return self.starve();
         }
         jitter.note_loss();
@@ -304,7 +303,7 @@ impl Burst {
         self.next = Some(Place { sequence: lost.sequence + 1, at: lost.at + self.frame });
         // Sound made up while the buffer was empty stands for this frame, unless the delay had
         // to grow anyway.
-        let excess = speaker.dry - lost.at - self.delay(jitter) + GUARD;
+        let excess = speaker.dry - lost.at - self.delay(jitter) + jitter.guard();
         let covered =
             (self.starved.min(excess).max(0) / CONCEAL_STEP * CONCEAL_STEP).min(self.frame);
         self.starved -= covered;

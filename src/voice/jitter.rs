@@ -8,6 +8,8 @@ use std::collections::VecDeque;
 
 use super::{MS, Ticks};
 
+/// A missing packet is given up this long before the speaker would run dry.
+const GUARD: Ticks = 3 * MS;
 /// Statistics are kept by windows of this much speech: longer than any access point's batch.
 const WINDOW: Ticks = 500 * MS;
 /// A bad spell is remembered for this many windows of speech, however long the pauses between.
@@ -40,6 +42,8 @@ pub struct Jitter {
     current: Window,
     filled: Ticks,
     past: VecDeque<Window>,
+    /// How late our own timers are.
+    slack: Ticks,
 }
 
 impl Jitter {
@@ -51,6 +55,15 @@ impl Jitter {
             self.past.push_front(std::mem::take(&mut self.current));
             self.past.truncate(MEMORY);
         }
+    }
+
+    pub fn set_slack(&mut self, slack: Ticks) {
+        self.slack = slack;
+    }
+
+    /// How long before the speaker would run dry we must decide what it plays next.
+    pub fn guard(&self) -> Ticks {
+        GUARD + self.slack
     }
 
     pub fn note_loss(&mut self) {

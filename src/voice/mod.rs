@@ -12,6 +12,7 @@ mod receiver;
 mod replay;
 mod sender;
 mod settings;
+mod slack;
 mod source;
 mod stretch;
 #[cfg(test)]
@@ -27,6 +28,7 @@ pub use receiver::{Playback, Receiver};
 pub use replay::Replay;
 pub use sender::Sender;
 pub use settings::{FrameLength, Settings};
+pub use slack::TimerSlack;
 pub use source::Source;
 
 use crate::Time;

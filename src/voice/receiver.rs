@@ -6,7 +6,7 @@ use std::time::Duration;
 use tracing::debug;
 
 use super::arrival::Late;
-use super::burst::{Burst, BurstStats, GUARD, SpeakerClock};
+use super::burst::{Burst, BurstStats, SpeakerClock};
 use super::codec::{self, Codec};
 use super::jitter::Jitter;
 use super::{MS, Ticks, moment, ticks};
@@ -139,6 +139,10 @@ impl Receiver {
         self.speaker = SpeakerClock { dry: ticks(runs_dry.elapsed()), block: ticks(block) };
     }
 
+    pub fn set_timer_slack(&mut self, slack: Duration) {
+        self.jitter.set_slack(ticks(slack));
+    }
+
     /// Whether anything is left to play.
     pub fn is_playing(&self) -> bool {
         self.bursts.iter().any(|burst| !burst.is_empty())
@@ -206,7 +210,8 @@ impl Receiver {
         if !(burst.ended && burst.is_empty()) {
             return burst.due(self.speaker, &self.jitter);
         }
-        let played_out = self.silent_from + if self.bursts.len() > 1 { -GUARD } else { LINGER };
+        let played_out =
+            self.silent_from + if self.bursts.len() > 1 { -self.jitter.guard() } else { LINGER };
         let patience = |next: &Burst| next.arrived + if next.is_emergency { 0 } else { NEXT_WAITS };
         let awaited = burst.awaited_since.map(|since| {
             self.bursts.range(index + 1..).map(patience).fold(since + AWAITED_FOR, Ticks::min)

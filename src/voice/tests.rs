@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::testing::{pitch, sine};
+use crate::time::ms;
 use crate::wire::{MediaPacket, SeqNo, Ssrc};
 
 const BOB: Ssrc = Ssrc(1);
@@ -53,7 +54,16 @@ struct Heard {
     gaps: f64,
 }
 
-fn hear(receiver: &mut Receiver, mut arrivals: Vec<(f64, MediaPacket)>) -> Heard {
+fn hear(receiver: &mut Receiver, arrivals: Vec<(f64, MediaPacket)>) -> Heard {
+    hear_with_timers(receiver, arrivals, |_, due| due)
+}
+
+/// `fires` gives when a timer that is set for some time really fires.
+fn hear_with_timers(
+    receiver: &mut Receiver,
+    mut arrivals: Vec<(f64, MediaPacket)>,
+    mut fires: impl FnMut(&mut Receiver, Time) -> Time,
+) -> Heard {
     arrivals.sort_by(|a, b| a.0.total_cmp(&b.0));
     let time = |at: f64| Time::ZERO + Duration::from_secs_f64(at / 1000.0);
     let first = arrivals[0].0;
@@ -64,7 +74,8 @@ fn hear(receiver: &mut Receiver, mut arrivals: Vec<(f64, MediaPacket)>) -> Heard
     receiver.follow(now, Some(arrivals[0].1.ssrc), false);
     let mut arrivals = arrivals.into_iter().peekable();
     loop {
-        let due = receiver.next_deadline().map(|due| due.max(now));
+        let due =
+            receiver.next_deadline().map(|due| if due > now { fires(receiver, due) } else { now });
         if let Some((at, packet)) =
             arrivals.next_if(|(at, _)| due.is_none_or(|due| time(*at) <= due))
         {
@@ -127,6 +138,42 @@ fn on_a_lossy_link_the_buffer_waits_for_the_fec() {
     assert!(heard.stats.lost == 20 && heard.stats.recovered >= 18, "{:?}", heard.stats);
     assert!(heard.gaps == 0.0 && heard.last_delay < 30.0, "{}", heard.last_delay);
     assert!(heard.sound[48_000..].chunks_exact(480).all(|block| loudness(block) > 0.1));
+}
+
+#[test]
+fn timers_that_are_15_ms_late_leave_no_gaps_once_they_are_allowed_for() {
+    let always_late: fn(Time) -> Time = |due| due + ms(15);
+    let on_a_tick = |due: Time| {
+        Time::ZERO
+            + Duration::from_micros((due.elapsed().as_micros() as u64).next_multiple_of(15_625))
+    };
+    for timer in [always_late, on_a_tick] {
+        let hear = |is_allowed_for: bool| {
+            let mut arrivals = tone(6.0);
+            arrivals.retain(|(at, _)| !(500..540).contains(&(*at as u32 % 700)));
+            let mut slack = TimerSlack::default();
+            hear_with_timers(&mut Receiver::new(Codec::Opus), arrivals, |receiver, due| {
+                if is_allowed_for {
+                    receiver.set_timer_slack(slack.note(timer(due) - due));
+                }
+                timer(due)
+            })
+        };
+        let (plain, allowed) = (hear(false), hear(true));
+        assert!(plain.gaps > 20.0 && allowed.gaps == 0.0, "{} {}", plain.gaps, allowed.gaps);
+        assert!(
+            allowed.stats.played == 284 && allowed.last_delay < 60.0,
+            "{:?} {}",
+            allowed.stats,
+            allowed.last_delay
+        );
+    }
+}
+
+#[test]
+fn one_late_timer_adds_no_delay() {
+    let mut slack = TimerSlack::default();
+    assert_eq!([1, 1, 40, 1].map(|late| slack.note(ms(late))), [Duration::ZERO; 4]);
 }
 
 #[test]

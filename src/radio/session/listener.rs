@@ -143,6 +143,10 @@ impl Listener {
         self.receiver.set_speaker(runs_dry, block);
     }
 
+    pub fn set_timer_slack(&mut self, slack: Duration) {
+        self.receiver.set_timer_slack(slack);
+    }
+
     pub fn packets_played(&self) -> u64 {
         self.receiver.packets_played()
     }

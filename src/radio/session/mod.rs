@@ -199,6 +199,10 @@ impl Session {
         self.listener.set_speaker(runs_dry, block);
     }
 
+    pub fn set_timer_slack(&mut self, slack: Duration) {
+        self.listener.set_timer_slack(slack);
+    }
+
     pub fn sending_since(&self) -> Option<Time> {
         self.sending
     }
