@@ -6,6 +6,7 @@ mod arrival;
 mod burst;
 mod codec;
 mod cue;
+mod howl;
 mod jitter;
 mod notch;
 mod receiver;

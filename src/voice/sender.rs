@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::codec::Encoder;
+use super::howl::HowlGuard;
 use super::notch::Notch;
 use super::{Cue, Settings, Source, loudness, ticks};
 use crate::Time;
@@ -32,6 +33,7 @@ pub struct Sender {
     epoch: u32,
     expected_loss: u8,
     notch: Option<(Notch, Time)>,
+    howl: HowlGuard,
     level: f32,
     burst: Option<Outgoing>,
 }
@@ -60,6 +62,7 @@ impl Sender {
             epoch: random.u32(..),
             expected_loss: 0,
             notch: None,
+            howl: HowlGuard::default(),
             level: 0.0,
             burst: None,
         }
@@ -102,17 +105,19 @@ impl Sender {
         if self.settings.source != Source::Microphone {
             return;
         }
+        self.notch.take_if(|(_, until)| *until <= now);
+        let mut samples =
+            self.notch.as_mut().map_or_else(|| samples.to_vec(), |(notch, _)| notch.apply(samples));
         if let Some(burst) = &mut self.burst {
             burst.frame_due = now + STALLED;
+            self.howl.apply(now, &mut samples);
         }
-        self.notch.take_if(|(_, until)| *until <= now);
-        match &mut self.notch {
-            Some((notch, _)) => {
-                let filtered = notch.apply(samples);
-                self.append(&filtered);
-            }
-            None => self.append(samples),
-        }
+        self.append(&samples);
+    }
+
+    /// Whether we have begun to hold a howl down, since this was last asked.
+    pub fn take_howl(&mut self) -> bool {
+        self.howl.take_news()
     }
 
     /// Reads any other source up to `now`, and stands in for a microphone that has stalled.

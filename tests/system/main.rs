@@ -13,6 +13,7 @@ mod interop;
 mod keyed;
 mod network;
 mod network_faults;
+mod room;
 mod screen;
 mod standby;
 mod support;

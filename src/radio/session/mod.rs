@@ -25,6 +25,7 @@ use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId};
 
 /// More than the jitter buffer holds on a link that fades.
 const PLAY_OUT: Duration = ms(300);
+const HOWL: &str = "a howl: your microphone hears a listener's speaker, so you are sent quieter";
 
 #[derive(Debug)]
 pub struct Session {
@@ -139,7 +140,8 @@ impl Session {
 
     /// Sends the speech that is ready, and plays what is due of those who are `audible`.
     pub fn move_speech(&mut self, now: Time, audible: Audible, roster: &Roster) -> Vec<Effect> {
-        let mut effects = Vec::new();
+        let mut effects =
+            Vec::from_iter(self.sender.take_howl().then(|| Event::warning(HOWL).into()));
         self.sender.advance(now);
         while self.sending.is_some()
             && let Some(packet) = self.sender.take_packet()
