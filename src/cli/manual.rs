@@ -29,7 +29,7 @@ pub fn page(command: Command) -> Result<()> {
     man.render_options_section(out)?;
     let mut roff = Roff::new();
     roff.control("SH", ["KEYS"]);
-    for (key, action) in KEYS {
+    for (key, action, _) in KEYS {
         roff.control("TP", []).text([bold(key)]).text([roman(action)]);
     }
     roff.control("SH", ["COMMANDS"]);

@@ -1,25 +1,27 @@
 //! The screen's parts, and which of them each input goes to. No IO and no clock.
 
-use crossterm::event::{
-    Event as Input, KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind,
-};
+use std::time::Duration;
+
+use crossterm::event::{Event as Input, MouseButton, MouseEvent, MouseEventKind};
 
 use super::Settings;
 use super::bad_news::BadNews;
 use super::controls::{Controls, Reaction};
 use super::history::History;
-use super::keys::{self, Action};
+use super::keyboard::{Focus, Keyboard, Stroke};
+use super::keys::{Action, Key};
 use super::notice::Notice;
 use super::overlay::{Overlay, Response};
-use super::ptt::Releases;
 use super::redraw::Redraw;
-use super::repeats::RepeatFilter;
 use super::talk_key::TalkKey;
 use super::view::LowerPanel;
 use crate::audio::Listing;
 use crate::client::{Record, Request, Status};
-use crate::radio::Event;
-use crate::time::{Time, earliest};
+use crate::radio::{Command, Event};
+use crate::time::{Time, earliest, ms};
+
+/// The longest tail of a burst, and the repeats of its Release.
+const TO_RELEASE: Duration = ms(700);
 
 #[derive(Debug)]
 pub struct App {
@@ -35,8 +37,10 @@ pub struct App {
     pub requests: Vec<Request>,
     /// For whoever lists the sound devices, which is too slow to do between two keys.
     pub wants_devices: bool,
+    pub wants_clearing: bool,
+    suspend_at: Option<Time>,
     controls: Controls,
-    repeats: RepeatFilter,
+    keyboard: Keyboard,
     redraw: Redraw,
 }
 
@@ -53,7 +57,9 @@ impl App {
             requests: Vec::new(),
             wants_devices: false,
             controls: Controls::new(settings.channels),
-            repeats: RepeatFilter::new(settings.ptt),
+            wants_clearing: false,
+            suspend_at: None,
+            keyboard: Keyboard::new(settings.ptt),
             redraw: Redraw::default(),
         }
     }
@@ -88,7 +94,11 @@ impl App {
     pub fn handle(&mut self, now: Time, input: &Input) {
         self.advance(now);
         match input {
-            Input::Key(key) => self.handle_key(now, key),
+            _ if self.suspend_at.is_some() => {}
+            Input::Key(key) => {
+                let strokes = self.keyboard.handle(now, key, self.focus(), &mut self.talk_key);
+                self.follow(now, strokes);
+            }
             Input::Mouse(mouse) => self.handle_mouse(*mouse),
             Input::FocusLost => {
                 self.requests.extend(self.talk_key.lose_focus().map(Request::Radio))
@@ -104,15 +114,17 @@ impl App {
 
     pub fn advance(&mut self, now: Time) {
         self.requests.extend(self.talk_key.advance(now).map(Request::Radio));
-        if let Some(key) = self.repeats.advance(now) {
-            self.tap(now, key);
-            self.redraw.at_once(now);
-        }
+        let strokes = self.keyboard.advance(now, self.focus());
+        self.follow(now, strokes);
         self.notice.take_if(|notice| notice.until <= now);
     }
 
     pub fn next_deadline(&self) -> Time {
-        let keys = earliest([self.talk_key.spacebar.next_deadline(), self.repeats.next_deadline()]);
+        let keys = earliest([
+            self.talk_key.spacebar.next_deadline(),
+            self.keyboard.next_deadline(),
+            self.suspend_at,
+        ]);
         keys.map_or(self.redraw.due(), |key| key.min(self.redraw.due()))
     }
 
@@ -121,34 +133,45 @@ impl App {
         self.redraw.take(now, self.status.as_ref())
     }
 
-    fn handle_key(&mut self, now: Time, event: &KeyEvent) {
-        let key = keys::folded(event.code);
-        let is_down = event.kind != KeyEventKind::Release;
-        let action = Action::of(key);
-        let is_typing = is_down
-            && !self.talk_key.spacebar.is_held()
-            && self.overlay.as_ref().and_then(Overlay::typed).is_some();
-        if !is_down {
-            self.talk_key.spacebar.releases = Releases::Seen;
+    /// Whether the terminal should send letters as text. It then reports no releases.
+    pub fn wants_text(&self) -> bool {
+        matches!(self.focus(), Focus::TextBox { .. }) && !self.talk_key.spacebar.is_held()
+    }
+
+    /// Whether the caller is now to suspend the program.
+    pub fn take_suspend(&mut self, now: Time) -> bool {
+        let is_due = self.suspend_at.take_if(|due| *due <= now).is_some();
+        if is_due {
+            self.redraw.at_once(now);
         }
-        if keys::is_interrupt(event) {
-            self.requests.push(Request::Quit);
-        } else if is_typing && matches!(key, KeyCode::Char(_) | KeyCode::Backspace) {
-            // The key that opened the box may still be repeating.
-            let is_new = self.repeats.handle(now, key, event.kind).any(|tapped| tapped == key);
-            let is_empty = self.overlay.as_ref().and_then(Overlay::typed) == Some("");
-            self.repeats.forget_doubt();
-            if is_new || !is_empty {
-                self.tap(now, event.code);
+        is_due
+    }
+
+    fn focus(&self) -> Focus {
+        match &self.overlay {
+            Some(overlay) if let Some(typed) = overlay.typed() => {
+                Focus::TextBox { is_empty: typed.is_empty() }
             }
-        } else if action == Some(Action::Talk) && self.talk_key.is_for_holding() {
-            self.talk_key.spacebar.handle(now, event.kind);
-        } else if action.is_some_and(Action::repeats) {
-            if is_down {
-                self.tap(now, key);
+            Some(_) => Focus::Dialog,
+            None => Focus::Screen,
+        }
+    }
+
+    fn follow(&mut self, now: Time, strokes: Vec<Stroke>) {
+        for stroke in strokes {
+            match stroke {
+                Stroke::Tap(key) => self.tap(now, key),
+                Stroke::Text(letter) => {
+                    self.overlay.iter_mut().for_each(|overlay| overlay.add(letter))
+                }
+                Stroke::Stray => {
+                    self.notice = Some(Notice::trouble(
+                        now,
+                        "that looks like typing, so it is ignored; ? lists the keys",
+                    ))
+                }
             }
-        } else if !matches!(key, KeyCode::Modifier(_)) {
-            self.repeats.handle(now, key, event.kind).for_each(|tapped| self.tap(now, tapped));
+            self.redraw.at_once(now);
         }
     }
 
@@ -164,23 +187,48 @@ impl App {
         }
     }
 
-    fn tap(&mut self, now: Time, key: KeyCode) {
+    fn tap(&mut self, now: Time, key: Key) {
         let action = Action::of(key);
-        match &mut self.overlay {
-            // PTT works whatever is open, except while typing.
-            Some(overlay) if action != Some(Action::Talk) || overlay.typed().is_some() => {
-                if let Response::Closes(request) = overlay.handle(key) {
-                    self.overlay = None;
-                    self.requests.extend(request);
-                }
+        let works_anywhere = match action {
+            Some(Action::Talk) => !matches!(self.focus(), Focus::TextBox { .. }),
+            Some(Action::Quit | Action::Emergency | Action::Suspend | Action::Redraw) => true,
+            _ => false,
+        };
+        let Some(overlay) = self.overlay.as_mut().filter(|_| !works_anywhere) else {
+            return action.into_iter().for_each(|action| self.act(now, action));
+        };
+        match overlay.handle(key) {
+            Response::Stays => {}
+            Response::Closes(request) => {
+                self.overlay = None;
+                self.requests.extend(request);
             }
-            _ => action.into_iter().for_each(|action| self.act(now, action)),
+            Response::Chooses(action) => {
+                self.overlay = None;
+                self.act(now, action);
+            }
         }
     }
 
     fn act(&mut self, now: Time, action: Action) {
         match (action, &self.status) {
-            (Action::Quit, _) => self.requests.push(Request::Quit),
+            (Action::Quit, None) => self.requests.push(Request::Quit),
+            (Action::Redraw, _) => self.wants_clearing = true,
+            (Action::Suspend, status) => {
+                let is_talking = status.as_ref().is_some_and(|status| {
+                    status.radio.pressed
+                        || status.radio.sending.is_some()
+                        || status.radio.position.is_some()
+                });
+                let wait = if is_talking || self.talk_key.spacebar.is_held() {
+                    TO_RELEASE
+                } else {
+                    Duration::ZERO
+                };
+                self.suspend_at = Some(now + wait);
+                self.talk_key.lose_focus();
+                self.requests.extend([Command::Release, Command::Cancel].map(Request::Radio));
+            }
             (_, None) => {}
             (Action::Latch, _) => {
                 self.requests.extend(self.talk_key.switch_latch().map(Request::Radio))
@@ -189,6 +237,7 @@ impl App {
             (Action::Scroll(rows), _) => self.lower.scroll_by(rows, self.history.turns.len()),
             (_, Some(status)) => match self.controls.react(now, action, status) {
                 Some(Reaction::Command(command)) => self.requests.push(Request::Radio(command)),
+                Some(Reaction::Quit) => self.requests.push(Request::Quit),
                 Some(Reaction::Open(overlay)) => {
                     self.wants_devices |= overlay == Overlay::FindingDevices;
                     self.overlay = Some(overlay);

@@ -16,6 +16,7 @@ pub enum Reaction {
     Command(Command),
     Open(Overlay),
     Refuse(&'static str),
+    Quit,
 }
 
 #[derive(Debug)]
@@ -46,6 +47,8 @@ impl Controls {
     ) -> Option<Reaction> {
         self.last_set.take_if(|(_, at)| now - *at >= STATUS_LAG);
         let just_set = self.last_set.as_ref().map(|(command, _)| command);
+        let is_in_emergency =
+            radio.rank.call_type == CallType::Emergency || radio.acknowledged.is_some();
         let open = |overlay| Some(Reaction::Open(overlay));
         let command = match action {
             Action::Talk => Command::Toggle,
@@ -80,17 +83,20 @@ impl Controls {
             Action::Mute => Command::Mute(!radio.muted),
             Action::NextCallType => match keys::next_call_type(radio.rank.call_type) {
                 Some(next) => Command::CallType(next),
-                None => return Some(Reaction::Refuse("press e to end your emergency first")),
+                None => return Some(Reaction::Refuse("press Ctrl-E to end your emergency first")),
             },
-            Action::Emergency => {
-                let is_declared =
-                    radio.rank.call_type == CallType::Emergency || radio.acknowledged.is_some();
-                return open(Overlay::emergency(is_declared));
-            }
+            Action::Emergency => return open(Overlay::emergency(is_in_emergency)),
+            Action::Quit if is_in_emergency => return open(Overlay::quitting()),
+            Action::Quit => return Some(Reaction::Quit),
+            Action::Hint(hint) => return Some(Reaction::Refuse(hint)),
             Action::Channel => return open(Overlay::channels(&self.channels, &channel.name)),
             Action::Devices => return open(Overlay::FindingDevices),
-            Action::Help => return open(Overlay::Help),
-            Action::Latch | Action::NextView | Action::Scroll(_) | Action::Quit => return None,
+            Action::Help => return open(Overlay::Help { selected: None }),
+            Action::Latch
+            | Action::NextView
+            | Action::Scroll(_)
+            | Action::Suspend
+            | Action::Redraw => return None,
         };
         if matches!(command, Command::Priority(_) | Command::Volume(_)) {
             self.last_set = Some((command.clone(), now));

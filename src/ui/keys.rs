@@ -1,8 +1,18 @@
-//! What each key does.
+//! What each key does. Whatever cannot be undone takes a key that no prose holds.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
+use super::layouts::latin;
 use crate::wire::{CallType, Priority};
+
+/// A key, whatever the layout.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Key {
+    Plain(KeyCode),
+    Control(char),
+    /// With some other modifier. It is meant for the desktop or the terminal.
+    Foreign,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Action {
@@ -26,33 +36,79 @@ pub enum Action {
     Scroll(isize),
     Help,
     Quit,
+    Suspend,
+    Redraw,
+    /// Says which key does what this one might be taken to do.
+    Hint(&'static str),
 }
 
-pub const HELP: [(&str, &str); 16] = [
-    ("SPACE", "hold to talk; or hold the mouse on the big panel"),
-    ("l", "latch: tap SPACE to start, and again to stop"),
-    ("ESC", "leave the queue, or pass up your turn"),
-    ("+ - 0…7", "priority: a higher one cuts off a lower one"),
-    ("t", "call type: normal, system, broadcast, imminent peril"),
-    ("e", "declare or end an emergency: alerts all, cuts off all"),
-    ("u a x", "private call: place, answer, hang up or decline"),
-    ("p", "ask for your place in the queue"),
-    ("r", "replay the last burst; again for the one before"),
-    ("← → m", "volume, and mute (an emergency still sounds)"),
-    ("c", "change channel"),
-    ("d", "choose the microphone and speaker"),
-    ("TAB", "floor messages, timeline or state machine"),
-    ("↑ ↓", "scroll the timeline"),
-    ("?", "this help"),
-    ("q", "quit"),
+pub const SPACE: Key = Key::Plain(KeyCode::Char(' '));
+
+/// Each key, what it does, and the action if it can be chosen from the help.
+pub const HELP: [(&str, &str, Option<Action>); 18] = [
+    ("SPACE", "hold to talk; or hold the mouse on the big panel", None),
+    ("^E F2", "declare or end an emergency: alerts all, cuts off all", Some(Action::Emergency)),
+    ("l", "latch: tap SPACE to start, and again to stop", Some(Action::Latch)),
+    ("ESC", "leave the queue, or pass up your turn", Some(Action::Cancel)),
+    ("p", "ask for your place in the queue", Some(Action::Position)),
+    ("+ - 0…7", "priority: a higher one cuts off a lower one", None),
+    ("t", "call type: normal, system, broadcast, imminent peril", Some(Action::NextCallType)),
+    ("u", "place a private call", Some(Action::Call)),
+    ("a", "answer it", Some(Action::Answer)),
+    ("x", "hang up, or decline", Some(Action::HangUp)),
+    ("r", "replay the last burst; again for the one before", Some(Action::Replay)),
+    ("← →", "volume", None),
+    ("m", "mute (an emergency still sounds)", Some(Action::Mute)),
+    ("c", "change channel", Some(Action::Channel)),
+    ("d", "choose the microphone and speaker", Some(Action::Devices)),
+    ("TAB ↑ ↓", "floor messages, timeline or state machine; scroll", Some(Action::NextView)),
+    ("? F1", "this help", None),
+    ("^C F10", "quit; ^ is Ctrl", Some(Action::Quit)),
 ];
 
+impl Key {
+    pub fn of(event: &KeyEvent) -> Self {
+        match (event.code, event.modifiers - KeyModifiers::SHIFT) {
+            (KeyCode::Char(letter), KeyModifiers::NONE) => {
+                Self::Plain(KeyCode::Char(latin(letter)))
+            }
+            (KeyCode::Char(letter), KeyModifiers::CONTROL) => Self::Control(latin(letter)),
+            (code, KeyModifiers::NONE) => Self::Plain(code),
+            _ => Self::Foreign,
+        }
+    }
+
+    /// What it would add to a word.
+    pub fn letter(self) -> Option<char> {
+        match self {
+            Self::Plain(code) => code.as_char().filter(|&letter| letter != ' '),
+            _ => None,
+        }
+    }
+}
+
+impl From<char> for Key {
+    fn from(letter: char) -> Self {
+        Self::Plain(KeyCode::Char(letter))
+    }
+}
+
 impl Action {
-    pub fn of(key: KeyCode) -> Option<Self> {
-        Some(match key {
+    pub fn of(key: Key) -> Option<Self> {
+        let code = match key {
+            Key::Plain(code) => code,
+            Key::Control('e') => return Some(Self::Emergency),
+            // In raw mode these are keys like any other.
+            Key::Control('c') => return Some(Self::Quit),
+            Key::Control('z') => return Some(Self::Suspend),
+            Key::Control('l') => return Some(Self::Redraw),
+            Key::Control(_) | Key::Foreign => return None,
+        };
+        Some(match code {
             KeyCode::Char(' ') => Self::Talk,
             KeyCode::Esc => Self::Cancel,
-            KeyCode::Char('e') => Self::Emergency,
+            KeyCode::F(2) => Self::Emergency,
+            KeyCode::Char('e') => Self::Hint("Ctrl-E or F2 declares or ends an emergency"),
             KeyCode::Char('t') => Self::NextCallType,
             KeyCode::Char(digit @ '0'..='7') => Self::Priority(digit as u8 - b'0'),
             KeyCode::Char('+' | '=') => Self::StepPriority(1),
@@ -74,7 +130,8 @@ impl Action {
             KeyCode::PageUp => Self::Scroll(-10),
             KeyCode::PageDown => Self::Scroll(10),
             KeyCode::Char('?' | 'h') | KeyCode::F(1) => Self::Help,
-            KeyCode::Char('q') => Self::Quit,
+            KeyCode::F(10) => Self::Quit,
+            KeyCode::Char('q') => Self::Hint("Ctrl-C or F10 quits"),
             _ => return None,
         })
     }
@@ -85,14 +142,13 @@ impl Action {
     }
 }
 
-/// Caps Lock changes nothing.
-pub fn folded(key: KeyCode) -> KeyCode {
-    key.as_char().map_or(key, |letter| KeyCode::Char(letter.to_ascii_lowercase()))
-}
-
-/// In raw mode, Ctrl-C is a key like any other.
-pub fn is_interrupt(key: &KeyEvent) -> bool {
-    key.modifiers.contains(KeyModifiers::CONTROL) && folded(key.code) == KeyCode::Char('c')
+/// The letter that a text box takes from `event`. On Windows `AltGr` is Ctrl with Alt.
+pub fn typed(event: &KeyEvent) -> Option<char> {
+    let modifiers = event.modifiers - KeyModifiers::SHIFT;
+    event
+        .code
+        .as_char()
+        .filter(|_| modifiers.is_empty() || modifiers == KeyModifiers::CONTROL | KeyModifiers::ALT)
 }
 
 pub fn step_priority(current: Priority, step: i8) -> Priority {

@@ -7,12 +7,15 @@ mod controls;
 pub mod demo;
 mod headline;
 mod history;
+mod keyboard;
 mod keys;
+mod layouts;
 mod notice;
 mod overlay;
 mod panels;
 mod ptt;
 mod redraw;
+mod releases;
 mod repeats;
 mod screen;
 mod talk_key;
@@ -20,6 +23,7 @@ mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod typing;
 mod view;
 
 use std::sync::mpsc::{self, SyncSender};
@@ -77,6 +81,13 @@ pub fn run(
     let mut terminal = Terminal::open(sender.clone())?;
     let mut app = App::new(settings, terminal.promises_releases, jiff::tz::TimeZone::system());
     'running: loop {
+        terminal.take_text(app.wants_text())?;
+        if app.take_suspend(clock.now()) {
+            terminal.suspend()?;
+        }
+        if std::mem::take(&mut app.wants_clearing) {
+            terminal.clear()?;
+        }
         if app.take_redraw(clock.now()) {
             terminal.draw(|frame| screen::draw(frame, &mut app, clock.now()))?;
         }

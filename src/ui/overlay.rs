@@ -2,6 +2,7 @@
 
 use crossterm::event::KeyCode;
 
+use super::keys::{Action, HELP, Key};
 use crate::audio::{Direction, Endpoint, Listing};
 use crate::client::Request;
 use crate::radio::{Command, Peer};
@@ -11,12 +12,16 @@ const MAX_TYPED: usize = 40;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Overlay {
-    Help,
+    /// It is also a menu, for keyboards that lack the letters.
+    Help {
+        selected: Option<usize>,
+    },
     /// It takes a different key from the one that opened it, so no held key can confirm.
     Confirm {
         question: &'static str,
         detail: &'static str,
         request: Request,
+        is_yes_selected: bool,
     },
     /// Until the sound system has listed its devices.
     FindingDevices,
@@ -36,6 +41,7 @@ pub struct Picker {
 pub enum Response {
     Stays,
     Closes(Option<Request>),
+    Chooses(Action),
 }
 
 impl Overlay {
@@ -45,13 +51,21 @@ impl Overlay {
         } else {
             ("Declare an emergency?", "Everyone is alerted, and your calls cut off all others.")
         };
-        Self::Confirm { question, detail, request: Request::Radio(Command::Alert(!is_declared)) }
+        Self::confirm(question, detail, Request::Radio(Command::Alert(!is_declared)))
+    }
+
+    pub fn quitting() -> Self {
+        Self::confirm(
+            "Quit during your emergency?",
+            "The others will see that your radio has vanished.",
+            Request::Quit,
+        )
     }
 
     pub fn dismissal() -> Self {
         let question = "Dismiss the alert?";
         let detail = "Its sender has vanished, and may still need help.";
-        Self::Confirm { question, detail, request: Request::Radio(Command::Dismiss) }
+        Self::confirm(question, detail, Request::Radio(Command::Dismiss))
     }
 
     pub fn callees(peers: &[Peer]) -> Self {
@@ -100,14 +114,47 @@ impl Overlay {
         }
     }
 
-    pub fn handle(&mut self, key: KeyCode) -> Response {
-        match self {
-            Self::Confirm { request, .. } if key == KeyCode::Char('y') => {
-                Response::Closes(Some(request.clone()))
-            }
-            Self::Help | Self::FindingDevices | Self::Confirm { .. } => Response::Closes(None),
-            Self::Picker(picker) => picker.handle(key),
+    /// Adds to what has been typed.
+    pub fn add(&mut self, letter: char) {
+        if let Self::Picker(Picker { typed: Some(typed), .. }) = self
+            && typed.chars().count() < MAX_TYPED
+        {
+            typed.push(letter);
         }
+    }
+
+    pub fn handle(&mut self, key: Key) -> Response {
+        let Key::Plain(key) = key else { return Response::Stays };
+        match (self, key) {
+            (Self::Picker(picker), _) => return picker.handle(key),
+            (Self::Confirm { request, .. }, KeyCode::Char('y'))
+            | (Self::Confirm { request, is_yes_selected: true, .. }, KeyCode::Enter) => {
+                return Response::Closes(Some(request.clone()));
+            }
+            (Self::Confirm { is_yes_selected, .. }, KeyCode::Up | KeyCode::Down) => {
+                *is_yes_selected = key == KeyCode::Down
+            }
+            (Self::Help { selected }, KeyCode::Up | KeyCode::Down) => {
+                let mut rows = (0..HELP.len()).filter(|&row| HELP[row].2.is_some());
+                let next = if key == KeyCode::Down {
+                    rows.find(|&row| Some(row) > *selected)
+                } else {
+                    rows.rfind(|&row| selected.is_none_or(|from| row < from))
+                };
+                *selected = next.or(*selected);
+            }
+            (Self::Help { selected: Some(row) }, KeyCode::Enter)
+                if let Some(action) = HELP[*row].2 =>
+            {
+                return Response::Chooses(action);
+            }
+            _ => return Response::Closes(None),
+        }
+        Response::Stays
+    }
+
+    fn confirm(question: &'static str, detail: &'static str, request: Request) -> Self {
+        Self::Confirm { question, detail, request, is_yes_selected: false }
     }
 }
 
@@ -126,9 +173,6 @@ impl Picker {
             (KeyCode::Up, _) => self.selected = self.selected.saturating_sub(1),
             (KeyCode::Down, _) if self.selected + 1 < self.choices.len() => self.selected += 1,
             (KeyCode::Backspace, Some(name)) => drop(name.pop()),
-            (KeyCode::Char(letter), Some(name)) if name.chars().count() < MAX_TYPED => {
-                name.push(letter);
-            }
             _ => {}
         }
         Response::Stays

@@ -5,9 +5,10 @@
 
 use std::time::Duration;
 
-use crossterm::event::{KeyCode, KeyEventKind};
+use crossterm::event::KeyEventKind;
 
 use super::PttSettings;
+use super::keys::Key;
 use crate::Time;
 use crate::time::ms;
 
@@ -25,7 +26,7 @@ enum Phase {
 #[derive(Debug)]
 pub struct RepeatFilter {
     settings: PttSettings,
-    last: Option<(KeyCode, Time, Phase)>,
+    last: Option<(Key, Time, Phase)>,
 }
 
 impl RepeatFilter {
@@ -37,9 +38,9 @@ impl RepeatFilter {
     pub fn handle(
         &mut self,
         now: Time,
-        key: KeyCode,
+        key: Key,
         kind: KeyEventKind,
-    ) -> impl Iterator<Item = KeyCode> + use<> {
+    ) -> impl Iterator<Item = Key> + use<> {
         let phase = match (kind, self.last) {
             (KeyEventKind::Release, _) => None,
             (KeyEventKind::Repeat, _) => Some(Phase::Repeating),
@@ -55,7 +56,7 @@ impl RepeatFilter {
     }
 
     /// The press that was held back, once it has proved to be a tap.
-    pub fn advance(&mut self, now: Time) -> Option<KeyCode> {
+    pub fn advance(&mut self, now: Time) -> Option<Key> {
         self.next_deadline().filter(|&deadline| deadline <= now)?;
         let (key, _, phase) = self.last.as_mut()?;
         *phase = Phase::Tapped;

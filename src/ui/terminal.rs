@@ -19,12 +19,16 @@ use crate::time::ms;
 const QUERY_WAIT: Duration = ms(150);
 /// Clicks and the wheel. crossterm's own command also reports every movement of the pointer.
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
+/// Without all of these flags kitty reports a repeat as a press. Others ignore them.
+const EVERY_KEY: event::PushKeyboardEnhancementFlags =
+    event::PushKeyboardEnhancementFlags(KeyboardEnhancementFlags::all());
 
 static IS_OPEN: AtomicBool = AtomicBool::new(false);
 
 pub struct Terminal {
     inner: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
     has_colour: bool,
+    takes_text: bool,
     pub promises_releases: bool,
 }
 
@@ -44,24 +48,10 @@ impl Terminal {
                 io::stdout(),
             )))?,
             has_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+            takes_text: false,
             promises_releases: cfg!(windows),
         };
-        terminal::enable_raw_mode()?;
-        IS_OPEN.store(true, Relaxed);
-        execute!(io::stdout(), EnterAlternateScreen, event::EnableFocusChange)?;
-        if cfg!(windows) {
-            execute!(io::stdout(), event::EnableMouseCapture)?;
-        } else {
-            // Without all of these flags kitty reports a repeat as a press. Others ignore them.
-            // A pasted space is bracketed, so that it cannot key the microphone.
-            let flags = event::PushKeyboardEnhancementFlags(KeyboardEnhancementFlags::all());
-            execute!(
-                io::stdout(),
-                crossterm::style::Print(MOUSE_ON),
-                event::EnableBracketedPaste,
-                flags
-            )?;
-        }
+        take_over()?;
         let (answer, answered) = mpsc::channel();
         std::thread::spawn(move || {
             let _ = answer.send(terminal::supports_keyboard_enhancement().unwrap_or(false));
@@ -73,8 +63,36 @@ impl Terminal {
             let _ = events.send(None.into());
         });
         opened.promises_releases |= answered.recv_timeout(QUERY_WAIT).unwrap_or(false);
-        execute!(io::stdout(), terminal::Clear(terminal::ClearType::All))?;
+        opened.clear()?;
         Ok(opened)
+    }
+
+    /// While a terminal reports every key, crossterm loses the letters made with `AltGr` or a dead key.
+    pub fn take_text(&mut self, takes_text: bool) -> io::Result<()> {
+        match (std::mem::replace(&mut self.takes_text, takes_text), takes_text) {
+            _ if cfg!(windows) => Ok(()),
+            (false, true) => execute!(io::stdout(), event::PopKeyboardEnhancementFlags),
+            (true, false) => execute!(io::stdout(), EVERY_KEY),
+            _ => Ok(()),
+        }
+    }
+
+    /// Gives the terminal back and stops, as Ctrl-Z does, until the shell continues us.
+    pub fn suspend(&mut self) -> io::Result<()> {
+        #[cfg(unix)]
+        {
+            self.take_text(false)?;
+            restore();
+            rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?;
+            take_over()?;
+        }
+        self.clear()
+    }
+
+    /// Has the next frame drawn whole.
+    pub fn clear(&mut self) -> io::Result<()> {
+        self.inner.swap_buffers();
+        execute!(io::stdout(), terminal::Clear(terminal::ClearType::All))
     }
 
     pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
@@ -94,6 +112,23 @@ impl Terminal {
 impl Drop for Terminal {
     fn drop(&mut self) {
         restore();
+    }
+}
+
+fn take_over() -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    IS_OPEN.store(true, Relaxed);
+    execute!(io::stdout(), EnterAlternateScreen, event::EnableFocusChange)?;
+    if cfg!(windows) {
+        execute!(io::stdout(), event::EnableMouseCapture)
+    } else {
+        // A pasted space is bracketed, so that it cannot key the microphone.
+        execute!(
+            io::stdout(),
+            crossterm::style::Print(MOUSE_ON),
+            event::EnableBracketedPaste,
+            EVERY_KEY
+        )
     }
 }
 

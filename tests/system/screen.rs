@@ -64,14 +64,14 @@ fn keys_queue_leave_the_queue_preempt_and_declare_an_emergency() {
     tmux.hold_space_until("TALKING");
     bob.expect(json!({"event": "preempted", "priority": 3}));
     tmux.shows("FREE");
-    tmux.keys("e y");
+    tmux.keys("C-e y");
     tmux.hold_space_until("TALKING");
     bob.expect(json!({"event": "talker", "call_type": "emergency"}));
 }
 
 #[test]
 fn quitting_and_signals_restore_the_terminal_and_give_up_the_floor() {
-    for way in ["q", "C-c", "TERM", "INT"] {
+    for way in ["F10", "C-c", "TERM", "INT"] {
         let host = Host::alone();
         let (tmux, mut bob) = with_bob(&host);
         tmux.keys("l Space");
@@ -88,6 +88,25 @@ fn quitting_and_signals_restore_the_terminal_and_give_up_the_floor() {
         );
         bob.expect(json!({"event": "state", "to": "silence", "basis": "7.2.3.4.3"}));
     }
+}
+
+#[test]
+fn ctrl_z_gives_up_the_floor_and_the_terminal_until_the_shell_continues() {
+    let host = Host::alone();
+    let tmux = Tmux::start(&host, "--version");
+    tmux.run(&["new-window", "sh", "-i"]);
+    tmux.bytes(&format!("{TALKBURST} {ALICE}\n"));
+    let mut bob = Client::start(&host, "bob", "");
+    tmux.shows("On this channel: 2");
+    tmux.keys("l Space");
+    bob.enters("has-no-permission");
+    tmux.keys("C-z");
+    bob.expect(json!({"event": "state", "to": "silence", "basis": "7.2.3.4.3"}));
+    tmux.shows("Stopped");
+    tmux.bytes("fg\n");
+    tmux.shows("Tap SPACE to talk");
+    tmux.keys("C-c");
+    bob.expect(json!({"event": "peer", "present": false}));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::player::Player;
 use crate::Time;
 use crate::radio::Command;
 use crate::ui::PttSettings;
-use crate::ui::keys::{folded, is_interrupt, next_call_type, step_priority};
+use crate::ui::keys::{Key, next_call_type, step_priority};
 use crate::ui::repeats::RepeatFilter;
 use crate::wire::CallType;
 
@@ -31,8 +31,10 @@ pub const HELP: [(&str, &str); 12] = [
     ("q", "quit"),
 ];
 
+#[expect(clippy::struct_excessive_bools, reason = "independent facts")]
 pub struct Controls {
     pub has_quit: bool,
+    pub wants_suspend: bool,
     pub shows_help: bool,
     /// Where each radio was last drawn.
     pub cards: Vec<Rect>,
@@ -44,6 +46,7 @@ impl Controls {
     pub fn new(settings: PttSettings) -> Self {
         Self {
             has_quit: false,
+            wants_suspend: false,
             shows_help: false,
             cards: Vec::new(),
             repeats: RepeatFilter::new(settings),
@@ -59,10 +62,9 @@ impl Controls {
 
     pub fn handle(&mut self, now: Time, event: &Event, player: &mut Player) {
         match event {
-            Event::Key(key) if is_interrupt(key) => self.has_quit = true,
             Event::Key(key) if !matches!(key.code, KeyCode::Modifier(_)) => {
                 self.repeats
-                    .handle(now, folded(key.code), key.kind)
+                    .handle(now, Key::of(key), key.kind)
                     .for_each(|key| self.tap(key, player));
             }
             Event::Mouse(mouse) if mouse.kind == MouseEventKind::Down(MouseButton::Left) => {
@@ -86,7 +88,10 @@ impl Controls {
         }
     }
 
-    fn tap(&mut self, key: KeyCode, player: &mut Player) {
+    fn tap(&mut self, key: Key, player: &mut Player) {
+        self.has_quit |= key == Key::Control('c');
+        self.wants_suspend |= key == Key::Control('z');
+        let Key::Plain(key) = key else { return };
         if std::mem::take(&mut self.shows_help) {
             return;
         }
@@ -115,7 +120,7 @@ impl Controls {
                 player.command(Command::CallType(next))
             }
             KeyCode::Char('?' | 'h') => self.shows_help = true,
-            KeyCode::Char('q') => self.has_quit = true,
+            KeyCode::Char('q') | KeyCode::F(10) => self.has_quit = true,
             _ => {}
         }
     }

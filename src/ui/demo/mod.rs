@@ -50,6 +50,10 @@ pub fn run(chapters: Vec<Scenario>, output: Endpoint) -> Result<()> {
             Ok(None) | Err(RecvTimeoutError::Disconnected) => break,
             Err(RecvTimeoutError::Timeout) => {}
         }
+        if std::mem::take(&mut controls.wants_suspend) {
+            terminal.suspend()?;
+            last = clock.now();
+        }
         listener.play(player.sounds.drain(..));
         if next_frame <= now {
             next_frame = now + FRAME;

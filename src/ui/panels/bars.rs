@@ -58,7 +58,7 @@ pub fn notice(frame: &mut Frame, area: Rect, app: &App, status: &Status) {
         _ if status.interface.is_none() => "waiting for the network",
         _ if let Some(error) = &status.send_error => error,
         _ if status.radio.rank.call_type == CallType::Emergency => {
-            "your calls are EMERGENCY calls; e ends that"
+            "your calls are EMERGENCY calls; Ctrl-E ends that"
         }
         _ if status.radio.undecryptable => "traffic that I cannot decrypt: check the passphrase",
         (Err(_), Err(_)) => "no microphone and no speaker: only floor control works",
@@ -86,7 +86,7 @@ pub fn keys(frame: &mut Frame, area: Rect, radio: &Snapshot, verb: &str) {
     let talk = [(space.as_str(), "talk")].into_iter();
     let leave = (radio.state == StateName::Queued).then_some(("ESC", "leave queue"));
     let others = [
-        ("e", "emergency"),
+        ("^E", "emergency"),
         ("+/-", "priority"),
         ("TAB", "view"),
         ("u", "private call"),
@@ -98,7 +98,7 @@ pub fn keys(frame: &mut Frame, area: Rect, radio: &Snapshot, verb: &str) {
         ("d", "devices"),
         ("l", "latch"),
     ];
-    hints(frame, area, talk.chain(leave).chain(others), &[("?", "help"), ("q", "quit")]);
+    hints(frame, area, talk.chain(leave).chain(others), &[("?", "help"), ("^C", "quit")]);
 }
 
 /// As many of `hints` as fit before the `last` ones.

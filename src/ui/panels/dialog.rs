@@ -2,7 +2,7 @@
 
 use ratatui::Frame;
 use ratatui::layout::Constraint::Length;
-use ratatui::style::Modifier;
+use ratatui::style::{Modifier, Style};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear};
 
@@ -13,6 +13,7 @@ use crate::ui::theme::{FAINT, KEY, STRONG, fit};
 use crate::wire::printable;
 
 const WIDTH: u16 = 68;
+const SELECTED: Style = KEY.add_modifier(Modifier::REVERSED);
 const INTRODUCTION: [&str; 3] = [
     "One person talks at a time: that is having the floor. Ask while",
     "someone has it and you are queued, unless you outrank them.",
@@ -21,22 +22,22 @@ const INTRODUCTION: [&str; 3] = [
 
 pub fn draw(frame: &mut Frame, overlay: &Overlay) {
     match overlay {
-        Overlay::Help => help(frame, &INTRODUCTION, &HELP),
-        Overlay::Confirm { question, detail, .. } => {
-            let answer = vec![
-                Span::styled("y", KEY),
-                " yes    ".into(),
-                Span::styled("any other key", KEY),
-                " no".into(),
+        Overlay::Help { selected } => {
+            let keys = HELP.map(|(key, action, _)| (key, action));
+            let mut lines = help_lines(&INTRODUCTION, &keys);
+            if let Some(line) = selected.and_then(|row| lines.get_mut(INTRODUCTION.len() + row)) {
+                line.style = SELECTED;
+            }
+            boxed(frame, "Help", " ↑↓ choose · ENTER do it · ESC close ", lines);
+        }
+        Overlay::Confirm { question, detail, is_yes_selected, .. } => {
+            let lines = vec![
+                Line::from(*detail),
+                Line::default(),
+                choice("No", !is_yes_selected),
+                choice("Yes", *is_yes_selected),
             ];
-            let lines = [
-                "".into(),
-                Line::from(*detail).centered(),
-                "".into(),
-                Line::from(answer).centered(),
-                "".into(),
-            ];
-            boxed(frame, question, "", lines.into());
+            boxed(frame, question, " y, or ↓ ENTER: yes · any other key: no ", lines);
         }
         Overlay::FindingDevices => {
             boxed(frame, "Sound devices", " any key closes ", vec!["Looking for them…".into()])
@@ -54,15 +55,22 @@ pub fn draw(frame: &mut Frame, overlay: &Overlay) {
 }
 
 pub fn help(frame: &mut Frame, introduction: &[&'static str], keys: &[(&str, &'static str)]) {
+    boxed(frame, "Help", " any key closes ", help_lines(introduction, keys));
+}
+
+fn help_lines(introduction: &[&'static str], keys: &[(&str, &'static str)]) -> Vec<Line<'static>> {
     let keys = keys
         .iter()
         .map(|&(key, action)| Line::from(vec![Span::styled(fit(key, 9), KEY), action.into()]));
-    boxed(
-        frame,
-        "Help",
-        " any key closes ",
-        introduction.iter().copied().map(Line::from).chain(keys).collect(),
-    );
+    introduction.iter().copied().map(Line::from).chain(keys).collect()
+}
+
+fn choice(label: &str, is_selected: bool) -> Line<'static> {
+    if is_selected {
+        Line::styled(format!("▶ {label}"), SELECTED)
+    } else {
+        Line::from(format!("  {label}"))
+    }
 }
 
 fn choices(picker: &Picker, rows: usize) -> Vec<Line<'static>> {
@@ -74,13 +82,7 @@ fn choices(picker: &Picker, rows: usize) -> Vec<Line<'static>> {
         .skip((picker.selected + 1).saturating_sub(rows))
         .take(rows);
     let mut lines: Vec<_> = shown
-        .map(|(index, (label, _))| {
-            if index == picker.selected && !is_typing {
-                Line::styled(format!("▶ {label}"), KEY.add_modifier(Modifier::REVERSED))
-            } else {
-                Line::from(format!("  {label}"))
-            }
-        })
+        .map(|(index, (label, _))| choice(label, index == picker.selected && !is_typing))
         .collect();
     if let Some(typed) = &picker.typed {
         let prompt = Span::styled("or type any name: ", FAINT);

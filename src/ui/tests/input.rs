@@ -10,12 +10,21 @@ use crate::ui::ptt::Releases;
 const KEYBOARDS: [(u64, u64); 6] =
     [(250, 25), (250, 180), (400, 90), (660, 40), (700, 25), (700, 180)];
 
+const CTRL_E: char = '\x05';
+const CTRL_C: char = '\x03';
+const CTRL_RUSSIAN_E: char = '\u{e000}';
+const F1: char = '\u{e001}';
+
 type Stroke = (u64, char, KeyEventKind);
 
 /// A key that is held from `start` for two seconds, in a terminal that reports only presses.
 fn held(key: char, start: u64, (first, interval): (u64, u64)) -> Vec<Stroke> {
     let repeats = (start + first..start + 2000).step_by(interval as usize);
     [start].into_iter().chain(repeats).map(|at| (at, key, Press)).collect()
+}
+
+fn typed(text: &str, between: u64) -> Vec<Stroke> {
+    text.chars().zip(0..).map(|(key, index)| (between * index, key, Press)).collect()
 }
 
 /// The requests that the strokes cause, and when.
@@ -25,10 +34,17 @@ fn requests(watched: &mut Watched, strokes: &[Stroke]) -> Vec<(u64, String)> {
         let now = Time::ZERO + ms(elapsed);
         watched.app.advance(now);
         for &(_, key, kind) in strokes.iter().filter(|stroke| stroke.0 == elapsed) {
-            let code = if key == '\n' { KeyCode::Enter } else { KeyCode::Char(key) };
-            watched
-                .app
-                .handle(now, &Event::Key(KeyEvent::new_with_kind(code, KeyModifiers::NONE, kind)));
+            let (code, modifiers) = match key {
+                '\n' => (KeyCode::Enter, KeyModifiers::NONE),
+                '↓' => (KeyCode::Down, KeyModifiers::NONE),
+                F1 => (KeyCode::F(1), KeyModifiers::NONE),
+                CTRL_RUSSIAN_E => (KeyCode::Char('у'), KeyModifiers::CONTROL),
+                // As crossterm reads Ctrl-\.
+                '\x1c' => (KeyCode::Char('4'), KeyModifiers::CONTROL),
+                ..' ' => (KeyCode::Char((key as u8 + 96).into()), KeyModifiers::CONTROL),
+                _ => (KeyCode::Char(key), KeyModifiers::NONE),
+            };
+            watched.app.handle(now, &Event::Key(KeyEvent::new_with_kind(code, modifiers, kind)));
         }
         made.extend(watched.app.requests.drain(..).map(|request| match request {
             Request::Radio(command) => (elapsed, command.to_string()),
@@ -96,36 +112,101 @@ fn a_terminal_that_promises_releases_and_sends_none_still_works() {
 #[test]
 fn no_held_key_toggles_twice() {
     for keyboard in KEYBOARDS {
-        check(&held('m', 0, keyboard), &[(0, "mute on")]);
-        check(&held('t', 0, keyboard), &[(0, "call-type system")]);
+        check(&held('m', 0, keyboard), &[(400, "mute on")]);
+        check(&held('t', 0, keyboard), &[(400, "call-type system")]);
         check(&[held('l', 0, keyboard), held(' ', 3000, keyboard)].concat(), &[(3000, "toggle")]);
     }
     check(
         &[(0, 'm', Press), (600, 'm', Repeat), (640, 'm', Repeat), (650, 'm', Release)],
-        &[(0, "mute on")],
+        &[(400, "mute on")],
     );
 }
 
 #[test]
 fn two_taps_count_as_two_however_they_are_spaced() {
-    for (gap, noticed) in [(150, 150), (400, 620), (900, 900)] {
-        check(&[(0, 'r', Press), (gap, 'r', Press)], &[(0, "replay"), (noticed, "replay")]);
+    for (gap, first, second) in [(150, 150, 550), (400, 400, 1020), (900, 400, 1300)] {
+        check(&[(0, 'r', Press), (gap, 'r', Press)], &[(first, "replay"), (second, "replay")]);
     }
 }
 
 #[test]
 fn an_emergency_takes_two_different_keys() {
-    check(&held('e', 0, (250, 25)), &[]);
-    check(&[(0, 'e', Press), (100, 'x', Press), (200, 'y', Press)], &[]);
-    check(&[(0, 'e', Press), (100, 'y', Press)], &[(100, "alert on")]);
+    check(&held(CTRL_E, 0, (250, 25)), &[]);
+    check(&typed("\x05xy", 100), &[]);
+    check(&typed("\x05\n", 100), &[]);
+    check(&typed("\x05y", 100), &[(100, "alert on")]);
+}
+
+#[test]
+fn prose_changes_nothing_and_at_no_speed_declares_an_emergency_or_quits() {
+    let prose =
+        ["key", "hey, at 7", "the quay, yes?\n", "call me\n", "let's mute 3 lines", "йцукен ну да"];
+    for (text, between) in
+        prose.into_iter().flat_map(|text| [30, 120, 390, 600].map(|between| (text, between)))
+    {
+        let mut made = requests(&mut Watched::after(0, ""), &typed(text, between));
+        made.retain(|(_, request)| !["hold", "release"].contains(&request.as_str()));
+        let is_grave = |(_, request): &(_, String)| request.contains("alert") || request == "Quit";
+        assert!(
+            !made.iter().any(is_grave) && (made.is_empty() || between > 400),
+            "{text} {between}: {made:?}"
+        );
+    }
+}
+
+#[test]
+fn keys_work_on_a_russian_layout_and_from_the_help_on_any() {
+    check(&typed("ь", 0), &[(400, "mute on")]);
+    check(&[(0, CTRL_RUSSIAN_E, Press), (100, 'н', Press)], &[(100, "alert on")]);
+    check(&typed(&format!("{F1}↓\n↓\n"), 100), &[(400, "alert on")]);
+}
+
+#[test]
+fn modifiers_count() {
+    let mut watched = Watched::after(0, "");
+    assert_eq!(requests(&mut watched, &typed("\x0c\x1c\x14", 1000)), []);
+    assert!(!watched.app.talk_key.spacebar.settings.latch && watched.app.wants_clearing);
+}
+
+#[test]
+fn ctrl_z_lets_go_of_ptt_before_it_suspends() {
+    let mut watched = Watched::after(1500, r#"{ at = "1s", user = "Alice", do = "press" }"#);
+    assert_eq!(requests(&mut watched, &typed("\x1a", 0))[0], (0, "release".into()));
+    assert_eq!([699, 700].map(|at| watched.app.take_suspend(Time::ZERO + ms(at))), [false, true]);
+}
+
+#[test]
+fn quitting_during_ones_own_emergency_asks_first() {
+    check(&[(0, CTRL_C, Press)], &[(0, "Quit")]);
+    let in_emergency = || Watched::after(1500, r#"{ at = "1s", user = "Alice", do = "alert on" }"#);
+    assert_eq!(requests(&mut in_emergency(), &held(CTRL_C, 0, (250, 25))), []);
+    assert_eq!(requests(&mut in_emergency(), &typed("\x03y", 100)), [(100, "Quit".into())]);
+}
+
+#[test]
+fn a_terminal_that_sends_each_release_with_its_press_goes_by_auto_repeat() {
+    let paired = |strokes: Vec<Stroke>| {
+        strokes
+            .into_iter()
+            .flat_map(|(at, key, kind)| [(at, key, kind), (at + 1, key, Release)])
+            .collect::<Vec<_>>()
+    };
+    for keyboard in KEYBOARDS {
+        let strokes = held(' ', 0, keyboard);
+        check(
+            &paired(strokes.clone()),
+            &[(0, "hold"), (strokes.last().unwrap().0 + 220, "release")],
+        );
+        check(&paired(held('m', 0, keyboard)), &[(400, "mute on")]);
+    }
 }
 
 #[test]
 fn typing_a_channels_name_sends_no_voice() {
-    let typed = "Hall 2\n".chars().zip(0..).map(|(key, index)| (3000 + 100 * index, key, Press));
+    let typed = "Łódź 2\n".chars().zip(0..).map(|(key, index)| (3000 + 100 * index, key, Press));
     check(
         &held('c', 0, (400, 40)).into_iter().chain(typed).collect::<Vec<_>>(),
-        &[(3600, "Channel(\"Hall 2\")")],
+        &[(3600, "Channel(\"Łódź 2\")")],
     );
 }
 
@@ -149,5 +230,5 @@ fn quick_steps_all_count_though_the_status_lags() {
         watched.app.handle(watched.now, &Event::Key(KeyCode::Char('+').into()));
         watched.app.learn(watched.now, 0.0, stale.clone());
     }
-    assert_eq!(requests(&mut watched, &[]), [(0, "priority 4".into()), (0, "priority 5".into())]);
+    assert_eq!(requests(&mut watched, &[]), [(0, "priority 4".into()), (400, "priority 5".into())]);
 }

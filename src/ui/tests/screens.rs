@@ -92,9 +92,11 @@ fn each_view_and_overlay_looks_as_it_should() {
         assert_snapshot!(name, watched.screen(SMALL));
     }
     let channels = Overlay::channels(&["main".into(), "stage".into()], "main");
-    for (name, overlay) in
-        [("help", Overlay::Help), ("confirm", Overlay::emergency(false)), ("channels", channels)]
-    {
+    for (name, overlay) in [
+        ("help", Overlay::Help { selected: None }),
+        ("confirm", Overlay::emergency(false)),
+        ("channels", channels),
+    ] {
         watched.app.overlay = Some(overlay);
         assert_snapshot!(name, watched.screen(SMALL));
     }
@@ -107,7 +109,7 @@ fn any_size_can_be_drawn_and_any_usable_one_names_the_state() {
         for width in [0, 1, 2, 9, 30, 59, 60, 79, 120, 400] {
             for height in [0, 1, 2, 5, 6, 15, 16, 23, 38, 120] {
                 for (view, overlay) in [
-                    (View::Timeline, Some(Overlay::Help)),
+                    (View::Timeline, Some(Overlay::Help { selected: None })),
                     (View::Messages, None),
                     (View::Machine, None),
                 ] {

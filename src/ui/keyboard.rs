@@ -1,0 +1,144 @@
+//! From what the terminal reports of keys to what the user meant. No IO and no clock.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyEventKind};
+
+use super::keys::{self, Action, Key, SPACE};
+use super::ptt::{PttSettings, Releases};
+use super::releases::FalseReleases;
+use super::repeats::RepeatFilter;
+use super::talk_key::TalkKey;
+use super::typing::TypingGuard;
+use crate::time::{Time, earliest};
+
+/// What has the keys.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Focus {
+    Screen,
+    Dialog,
+    TextBox { is_empty: bool },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stroke {
+    Tap(Key),
+    /// For a text box, as it was typed.
+    Text(char),
+    /// Letters have begun to come as if meant for another window.
+    Stray,
+}
+
+#[derive(Debug)]
+pub struct Keyboard {
+    false_releases: FalseReleases,
+    repeats: RepeatFilter,
+    typing: TypingGuard,
+}
+
+impl Keyboard {
+    pub fn new(settings: PttSettings) -> Self {
+        Self {
+            false_releases: FalseReleases::default(),
+            repeats: RepeatFilter::new(settings),
+            typing: TypingGuard::default(),
+        }
+    }
+
+    /// A spacebar that is held to talk goes to `talk_key`, and makes no stroke.
+    pub fn handle(
+        &mut self,
+        now: Time,
+        event: &KeyEvent,
+        focus: Focus,
+        talk_key: &mut TalkKey,
+    ) -> Vec<Stroke> {
+        let is_down = event.kind != KeyEventKind::Release;
+        if self.false_releases.is_one(now, event) {
+            talk_key.spacebar.releases = Releases::Absent;
+            return Vec::new();
+        } else if !is_down {
+            talk_key.spacebar.releases = Releases::Seen;
+        }
+        let is_held = talk_key.spacebar.is_held();
+        // A modifier that goes down in mid-burst must not hide the spacebar's repeats or release.
+        let key = if is_held && event.code == KeyCode::Char(' ') { SPACE } else { Key::of(event) };
+        match focus {
+            _ if matches!(event.code, KeyCode::Modifier(_)) => Vec::new(),
+            Focus::TextBox { is_empty }
+                if is_down
+                    && !is_held
+                    && let Some(stroke) = text(event) =>
+            {
+                // The key that opened the box may still be repeating.
+                let is_new = self.repeats.handle(now, key, event.kind).any(|tapped| tapped == key);
+                self.repeats.forget_doubt();
+                Vec::from_iter((is_new || !is_empty).then_some(stroke))
+            }
+            _ if key == SPACE && talk_key.is_for_holding() => {
+                let earlier = self.typing.settle();
+                // The latch comes first, and this press is its first tap.
+                if is_down
+                    && earlier
+                        .is_some_and(|letter| Action::of(letter.into()) == Some(Action::Latch))
+                {
+                    let taps = self.repeats.handle(now, key, event.kind);
+                    return earlier
+                        .map(Key::from)
+                        .into_iter()
+                        .chain(taps)
+                        .map(Stroke::Tap)
+                        .collect();
+                }
+                talk_key.spacebar.handle(now, event.kind);
+                Vec::from_iter(earlier.map(|letter| Stroke::Tap(letter.into())))
+            }
+            _ if Action::of(key).is_some_and(Action::repeats) => {
+                if is_down {
+                    self.weigh(now, key, focus)
+                } else {
+                    Vec::new()
+                }
+            }
+            _ => self
+                .repeats
+                .handle(now, key, event.kind)
+                .flat_map(|tapped| self.weigh(now, tapped, focus))
+                .collect(),
+        }
+    }
+
+    pub fn advance(&mut self, now: Time, focus: Focus) -> Vec<Stroke> {
+        let mut strokes =
+            Vec::from_iter(self.typing.advance(now).map(|letter| Stroke::Tap(letter.into())));
+        strokes.extend(
+            self.repeats.advance(now).map_or(Vec::new(), |key| self.weigh(now, key, focus)),
+        );
+        strokes
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        earliest([self.repeats.next_deadline(), self.typing.next_deadline()])
+    }
+
+    /// What comes of a tap, given that it may be part of a word.
+    fn weigh(&mut self, now: Time, key: Key, focus: Focus) -> Vec<Stroke> {
+        let Some(letter) = key.letter().filter(|_| focus == Focus::Screen) else {
+            return self
+                .typing
+                .settle()
+                .map(Key::from)
+                .into_iter()
+                .chain([key])
+                .map(Stroke::Tap)
+                .collect();
+        };
+        let was_typing = self.typing.is_typing(now);
+        let command = self.typing.handle(now, letter, Action::of(key).is_some());
+        let stray = (self.typing.is_typing(now) && !was_typing).then_some(Stroke::Stray);
+        command.map(|letter| Stroke::Tap(letter.into())).into_iter().chain(stray).collect()
+    }
+}
+
+fn text(event: &KeyEvent) -> Option<Stroke> {
+    let erase = (event.code == KeyCode::Backspace).then_some(Stroke::Tap(Key::Plain(event.code)));
+    keys::typed(event).map(Stroke::Text).or(erase)
+}
