@@ -158,7 +158,7 @@ pub fn documents(bytes: &[u8]) {
 /// # Panics
 /// If a sample comes out that is no number.
 pub fn wav(bytes: &[u8]) {
-    if let Ok(clip) = audio::wav::decode(bytes) {
+    if let Ok(clip) = audio::clip::decode(bytes.to_vec()) {
         assert!(clip.iter().all(|sample| sample.is_finite()));
     }
 }

@@ -1,8 +1,9 @@
-//! Sound devices and WAV files, to and from mono at 48 kHz.
+//! Sound devices and files, to and from mono at 48 kHz.
 //!
 //! A device's callback only moves samples through a ring and touches atomics. A thread for each
 //! device opens it, watches it, lets it go at rest, and opens it again when it comes back.
 
+pub mod clip;
 mod conditioner;
 mod devices;
 mod health;
@@ -27,6 +28,9 @@ pub use speaker::{Speaker, open_speaker};
 pub use stderr::QuietStderr;
 pub use supervisor::{Device, DeviceEvent};
 
+/// A name that ends so is meant as a file, even if there is none.
+const ENDINGS: [&str; 7] = ["wav", "aiff", "flac", "mp3", "m4a", "ogg", "opus"];
+
 /// Where speech comes from, or where the voices go.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "String", into = "String")]
@@ -35,7 +39,8 @@ pub enum Endpoint {
     Default,
     /// By its id, or a part of its name.
     Device(String),
-    Wav(PathBuf),
+    /// For input, any sound file. For output, a WAV file.
+    File(PathBuf),
     /// For input only.
     Tone,
     None,
@@ -60,10 +65,11 @@ impl From<String> for Endpoint {
             "default" | "" => Self::Default,
             "tone" => Self::Tone,
             "none" => Self::None,
-            _ if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("wav"))
-                || path.is_file() =>
+            _ if ENDINGS.iter().any(|&known| {
+                path.extension().is_some_and(|it| it.eq_ignore_ascii_case(known))
+            }) || path.is_file() =>
             {
-                Self::Wav(path.into())
+                Self::File(path.into())
             }
             _ => Self::Device(text),
         }
@@ -75,7 +81,7 @@ impl fmt::Display for Endpoint {
         match self {
             Self::Default => f.write_str("default"),
             Self::Device(name) => f.write_str(name),
-            Self::Wav(path) => path.display().fmt(f),
+            Self::File(path) => path.display().fmt(f),
             Self::Tone => f.write_str("tone"),
             Self::None => f.write_str("none"),
         }

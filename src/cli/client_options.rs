@@ -10,7 +10,7 @@ use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
 
 use super::Usage;
 use super::options::Options;
-use crate::audio::{Endpoint, wav};
+use crate::audio::{Endpoint, clip};
 use crate::client::{self, Tap, WavOutput};
 use crate::config::Config;
 use crate::field::{self, Capture, EventLog, Recorder};
@@ -70,8 +70,8 @@ impl ClientOptions {
         settings.warnings.extend(warning);
         settings.radio.voice.source = match &settings.input {
             Endpoint::Tone => Source::Tone,
-            Endpoint::Wav(path) => {
-                Source::Clip(wav::read(path).map_err(|error| Usage::of(path.display(), error))?)
+            Endpoint::File(path) => {
+                Source::Clip(clip::read(path).map_err(|error| Usage::of(path.display(), error))?)
             }
             _ => Source::Silence,
         };
@@ -97,8 +97,18 @@ impl ClientOptions {
     }
 
     fn taps(&self, config: &Config, settings: &client::Settings) -> Result<Vec<Box<dyn Tap>>> {
-        let voice = if let Endpoint::Wav(path) = &settings.output { Some(path) } else { None };
+        let voice = if let Endpoint::File(path) = &settings.output { Some(path) } else { None };
         let paths = [self.log.as_ref(), self.pcap.as_ref(), voice, self.trace.as_ref()];
+        if let Some(path) = voice.filter(|path| {
+            path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("wav"))
+                && !path.exists()
+        }) {
+            return Err(Usage::of(
+                path.display(),
+                anyhow!("the output is written as WAV; for Opus, use --record"),
+            )
+            .into());
+        }
         // All are opened before any is written to, so a refusal leaves nothing that blocks a retry.
         let [log, pcap, voice, trace] = paths.map(|path| path.map(|path| create(path)).transpose());
         let log = log?;

@@ -198,7 +198,7 @@ impl Driver {
                 }
                 Effect::Play(voice) => {
                     self.sound.play(&voice);
-                    if matches!(self.settings.output, Endpoint::Wav(_)) {
+                    if matches!(self.settings.output, Endpoint::File(_)) {
                         self.taps.offer(Interest::Voice, || Record::Voice(voice));
                     }
                 }

@@ -23,7 +23,7 @@ use std::time::Duration;
 
 pub use arrival::{Arrival, Late};
 pub use burst::BurstStats;
-pub use codec::{Codec, length};
+pub use codec::{Codec, Decoder, length};
 pub use cue::Cue;
 pub use receiver::{Playback, Receiver};
 pub use replay::Replay;

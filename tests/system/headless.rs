@@ -61,6 +61,55 @@ fn a_wav_file_goes_in_and_comes_out_once_for_each_press() {
 }
 
 #[test]
+fn the_sound_files_that_people_have_are_played_and_the_others_are_named() {
+    let host = Host::alone();
+    let make = |file: &str, options: &str| {
+        host.sh(&format!(
+            "ffmpeg -v error -f lavfi -i sine=700:d=0.6 -af volume=2.5 {options} {file}"
+        ))
+    };
+    let files = [
+        ("a.flac", ""),
+        ("a.mp3", ""),
+        ("a.m4a", ""),
+        ("a.ogg", ""),
+        ("a.opus", ""),
+        ("a.aiff", ""),
+        ("mu.wav", "-c:a pcm_mulaw"),
+        ("double.wav", "-c:a pcm_f64le"),
+        ("odd.wav", "-bitexact"),
+    ];
+    for (file, options) in files {
+        make(file, options);
+    }
+    let mut odd = std::fs::read(host.path("odd.wav")).unwrap();
+    odd.splice(36..36, *b"note\x03\0\0\0abc\0");
+    std::fs::write(host.path("odd.wav"), odd).unwrap();
+    for (file, _) in files {
+        let mut listener = Client::start(&host, "listener", &format!("--output {file}.out.wav"));
+        let mut talker = Client::start(&host, "talker", &format!("--input {file}"));
+        talker.talk();
+        sleep_ms(600);
+        talker.say("release");
+        listener.expect(json!({"event": "burst"}));
+        listener.quit();
+        let heard = sound::seconds_of_tone(
+            &sound::read(&host.path(&format!("{file}.out.wav"))),
+            700.0,
+            0.25,
+        );
+        assert!(heard > 0.5, "{file}: {heard}");
+    }
+    for (file, options, format) in
+        [("a.wma", "", "WMA"), ("a.webm", "", "WebM"), ("mp3.wav", "-c:a mp3", "MP3 in a WAV file")]
+    {
+        make(file, options);
+        let (status, _, error) = host.talkburst(&format!("--headless --input {file}"));
+        assert!(status == 2 && error.contains(&format!("it is {format}")), "{error}");
+    }
+}
+
+#[test]
 fn a_wav_file_that_was_written_to_a_pipe_is_played_whole() {
     let host = Host::alone();
     host.sh("ffmpeg -v error -f lavfi -i sine=700:d=0.6 -af volume=2.5 -f wav - > in.wav");
