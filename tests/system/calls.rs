@@ -55,7 +55,7 @@ fn calls_and_alerts_are_worked_from_the_screen() {
     tmux.shows("bob is calling you in private");
     tmux.keys("a");
     tmux.shows("PRIVATE CALL with bob");
-    tmux.keys("x e y");
+    tmux.keys("x C-e y");
     bob.expect(json!({"event": "alert", "user": "alice", "active": true}));
     tmux.shows("YOUR ALERT reached 1 of 1: bob");
 }
