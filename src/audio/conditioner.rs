@@ -31,7 +31,9 @@ impl Conditioner {
     pub fn new(Conditioning { gain_control, noise_suppression, limiter }: Conditioning) -> Self {
         let adaptive = AdaptiveDigital {
             initial_gain_db: 0.0,
-            max_gain_db: 30.0,
+            max_gain_db: 40.0,
+            // A burst is short, so a quiet voice must be brought up within its first words.
+            max_gain_change_db_per_second: 60.0,
             ..AdaptiveDigital::default()
         };
         let gain = GainController2 {
