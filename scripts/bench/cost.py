@@ -38,10 +38,10 @@ def report(what: str, milliseconds: np.ndarray) -> None:
 
 
 def idle(seconds: int = 20) -> None:
-    """A headless client and two screens, side by side, with a microphone that hisses."""
+    """A headless client and two screens, side by side, with a microphone that hisses: before standby, and after."""
     with Rig() as rig:
         rig.start_sound()
-        rig.run(f"sox -n -r 48000 hiss.wav synth {seconds + 5} pinknoise gain -30")
+        rig.run(f"sox -n -r 48000 hiss.wav synth {seconds + 40} pinknoise gain -30")
         rig.start("paplay -d mouth --latency-msec=200 hiss.wav")
         pids = {"headless": Client(rig, "headless", "").process.pid}
         rig.start("tmux -S tmux.socket -f /dev/null -D")
@@ -50,12 +50,12 @@ def idle(seconds: int = 20) -> None:
             session = f"tmux -S tmux.socket new-session -dP -F '#{{pane_pid}}' -x {width} -y {height}"
             pids[f"{width}×{height}"] = int(rig.run(f"{session} {TALKBURST} --interface lo"))
         rig.callback(rig.run, "tmux -S tmux.socket kill-server")
-        time.sleep(2)
-        before = {name: (cpu_seconds(pid), cpu_seconds(pid, pid)) for name, pid in pids.items()}
-        time.sleep(seconds)
-        for name, pid in pids.items():
-            whole, main = np.subtract((cpu_seconds(pid), cpu_seconds(pid, pid)), before[name]) * 100 / seconds
-            print(f"{name}: {whole:.2f} % of a core, {main:.2f} in the thread that draws")
+        for state, wait in (("devices open", 2), ("at rest", max(0, 30 - seconds))):
+            time.sleep(wait)
+            before = {name: cpu_seconds(pid) for name, pid in pids.items()}
+            time.sleep(seconds)
+            for name, pid in pids.items():
+                print(f"{name}, {state}: {(cpu_seconds(pid) - before[name]) * 100 / seconds:.2f} % of a core")
 
 
 def simulate(rig: Rig, scenario: str) -> tuple[dict[str, float], float, float]:

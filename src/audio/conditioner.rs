@@ -8,7 +8,7 @@ use sonora::{AudioProcessing, Config, StreamConfig};
 use crate::voice::RATE;
 
 /// sonora works on 10 ms at a time.
-pub const BLOCK: usize = RATE as usize / 100;
+const BLOCK: usize = RATE as usize / 100;
 
 /// `docs/performance.md` has the measurements behind the defaults.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,12 +60,13 @@ impl Conditioner {
         Self((gain_control || noise_suppression || limiter).then(build))
     }
 
-    pub fn process(&mut self, block: Vec<f32>) -> Vec<f32> {
-        let Some(processing) = &mut self.0 else { return block };
-        let mut conditioned = vec![0.0; block.len()];
-        match processing.process_capture_f32(&[&block], &mut [&mut conditioned]) {
-            Ok(()) => conditioned,
-            Err(_) => block,
+    pub fn process(&mut self, samples: &mut [f32]) {
+        let Some(processing) = &mut self.0 else { return };
+        for block in samples.as_chunks_mut::<BLOCK>().0 {
+            let mut conditioned = [0.0; BLOCK];
+            if processing.process_capture_f32(&[block], &mut [&mut conditioned]).is_ok() {
+                *block = conditioned;
+            }
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A microphone of any format, as blocks of 10 ms of mono at 48 kHz.
+//! A microphone of any format, as frames of mono at 48 kHz.
 
 use std::sync::Arc;
 
@@ -9,17 +9,17 @@ use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::Endpoint;
-use super::conditioner::{BLOCK, Conditioner, Conditioning};
+use super::conditioner::{Conditioner, Conditioning};
 use super::devices::{self, Direction, for_sample_format};
 use super::health::StreamHealth;
 use super::resampler::Resampler;
 use super::supervisor::{Device, Role, supervise};
-use crate::voice::RATE;
+use crate::voice::{FrameLength, RATE};
 
 /// A live microphone always hisses. A muted one gives zeros, or the last bit of sixteen as dither.
 const DITHER: f32 = 1.5 / 32_768.0;
 
-/// One block.
+/// One frame.
 #[derive(Debug)]
 pub struct Captured {
     pub samples: Vec<f32>,
@@ -27,11 +27,22 @@ pub struct Captured {
     pub is_blank: bool,
 }
 
-pub fn open_microphone(wanted: Endpoint, conditioning: Conditioning) -> Device<Captured> {
-    supervise(wanted, Microphone { conditioner: Conditioner::new(conditioning), capture: None })
+/// Sound is passed on a whole `frame` at a time, since no packet could leave sooner.
+pub fn open_microphone(
+    wanted: Endpoint,
+    conditioning: Conditioning,
+    frame: FrameLength,
+) -> Device<Captured> {
+    let frame = (frame.duration() * RATE).as_secs() as usize;
+    supervise(
+        wanted,
+        Microphone { frame, conditioner: Conditioner::new(conditioning), capture: None },
+    )
 }
 
 struct Microphone {
+    /// In samples.
+    frame: usize,
     /// Kept through a rest, so that the gain need not be found again.
     conditioner: Conditioner,
     capture: Option<Capture>,
@@ -41,6 +52,8 @@ struct Microphone {
 struct Capture {
     /// Interleaved, at the device's rate.
     ring: HeapCons<f32>,
+    /// How much of that is taken at a time, and is worth waking for.
+    piece: usize,
     mixer: LoudestChannel,
     resampler: Resampler,
     resampled: Vec<f32>,
@@ -59,28 +72,38 @@ impl Role for Microphone {
             let channels = usize::from(config.channels).max(1);
             let (producer, ring) =
                 HeapRb::new(config.sample_rate.max(1) as usize * channels).split();
+            // A resampler's output does not keep step with the frames, so it is fed more often.
+            let piece = channels
+                * if config.sample_rate == RATE {
+                    self.frame
+                } else {
+                    config.sample_rate as usize / 200
+                };
             self.capture = Some(Capture {
                 ring,
+                piece,
                 mixer: LoudestChannel::of(channels),
                 resampler: Resampler::new(config.sample_rate, RATE)?,
                 resampled: Vec::new(),
             });
-            for_sample_format!(format, stream(device, config, producer, health))
+            for_sample_format!(format, stream(device, config, producer, piece, health))
         })
     }
 
     fn next(&mut self) -> Option<Captured> {
-        let Capture { ring, mixer, resampler, resampled } = self.capture.as_mut()?;
-        let channels = mixer.energies.len();
-        let mut interleaved = vec![0.0; ring.occupied_len() / channels * channels];
-        ring.pop_slice(&mut interleaved);
-        resampler.process(&mixer.mono(&interleaved), resampled);
-        if resampled.len() < BLOCK {
-            return None;
+        let Capture { ring, piece, mixer, resampler, resampled } = self.capture.as_mut()?;
+        while resampled.len() < self.frame {
+            if ring.occupied_len() < *piece {
+                return None;
+            }
+            let mut interleaved = vec![0.0; *piece];
+            ring.pop_slice(&mut interleaved);
+            resampler.process(&mixer.mono(&interleaved), resampled);
         }
-        let block: Vec<_> = resampled.drain(..BLOCK).collect();
-        let is_blank = block.iter().all(|sample| sample.abs() < DITHER);
-        Some(Captured { samples: self.conditioner.process(block), is_blank })
+        let mut samples: Vec<_> = resampled.drain(..self.frame).collect();
+        let is_blank = samples.iter().all(|sample| sample.abs() < DITHER);
+        self.conditioner.process(&mut samples);
+        Some(Captured { samples, is_blank })
     }
 }
 
@@ -88,6 +111,7 @@ fn stream<T, D: DeviceTrait>(
     device: &D,
     config: StreamConfig,
     mut ring: HeapProd<f32>,
+    piece: usize,
     health: &Arc<StreamHealth>,
 ) -> Result<D::Stream>
 where
@@ -95,14 +119,13 @@ where
     f32: FromSample<T>,
 {
     let shared = Arc::clone(health);
-    let enough = config.sample_rate as usize * usize::from(config.channels) / 200;
     let callback = move |samples: &[T], _: &cpal::InputCallbackInfo| {
         // All or nothing, so that the channels stay in step.
         if ring.vacant_len() >= samples.len() {
             ring.push_iter(samples.iter().map(|&sample| f32::from_sample_(sample)));
         }
         shared.note_callback(samples.len(), config);
-        if ring.occupied_len() >= enough {
+        if ring.occupied_len() >= piece {
             shared.wake();
         }
     };

@@ -24,7 +24,7 @@ const STALLED_CHECKS: u32 = 3;
 /// A stream that passes less than this share of its sound, at each of so many checks, is broken up.
 const WHOLE: f32 = 0.85;
 const BROKEN_CHECKS: u32 = 2;
-/// Two seconds of the microphone's blocks.
+/// At least two seconds of the microphone's frames.
 const BACKLOG: usize = 200;
 
 /// What a device's thread has to tell.

@@ -11,8 +11,8 @@ const LOSSY_PERCENT: u8 = 3;
 const LOSSY_BITRATE: i32 = 40_000;
 /// The loss that FEC is set for. A report takes a moment to arrive, so the least is not zero.
 const FEC_PERCENT: std::ops::RangeInclusive<u8> = 10..=30;
-/// Higher costs a fifth more CPU, and measures no better.
-const COMPLEXITY: i32 = 7;
+/// Higher costs more CPU and measures no better; lower measures worse.
+const COMPLEXITY: i32 = 6;
 const MAX_PACKET: usize = 1275;
 
 /// How speech becomes a payload.

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::Finding::{self, Doubt, Fault, Fine};
 use super::LISTEN;
 use crate::audio::{self, Captured, Conditioning, Device, DeviceEvent, Endpoint};
-use crate::radio::Cue;
+use crate::radio::{Cue, FrameLength};
 use crate::time::ms;
 use crate::voice::loudness;
 
@@ -18,7 +18,7 @@ pub fn microphone(wanted: &Endpoint) -> Finding {
         return Fine(format!("not used: the input is {wanted}"));
     }
     let raw = Conditioning { gain_control: false, noise_suppression: false, limiter: false };
-    let mut device = audio::open_microphone(wanted.clone(), raw);
+    let mut device = audio::open_microphone(wanted.clone(), raw, FrameLength::Ms20);
     let mut loudest = 0_f32;
     let measure = |Captured { samples, is_blank }| {
         loudest = loudest.max(if is_blank { 0.0 } else { loudness(&samples) })

@@ -11,7 +11,7 @@ pub use self::liveness::Microphone;
 use self::slot::Slot;
 use super::Settings;
 use crate::audio::{self, Captured, Conditioning, Direction, Endpoint, Speaker};
-use crate::radio::{Cue, Event, Needs};
+use crate::radio::{Cue, Event, FrameLength, Needs};
 use crate::time::{Time, earliest, ms};
 
 /// A speaker that is not open yet seems to have this much still to play, so the voice waits for it.
@@ -26,6 +26,7 @@ pub enum SoundEvent {
 
 pub struct Sound {
     conditioning: Conditioning,
+    frame: FrameLength,
     standby: Option<Duration>,
     input: Slot<Captured>,
     liveness: Liveness,
@@ -38,10 +39,12 @@ pub struct Sound {
 impl Sound {
     pub fn open(now: Time, settings: &Settings) -> Self {
         let Settings { conditioning, standby, .. } = *settings;
+        let frame = settings.radio.voice.frame;
         Self {
             conditioning,
+            frame,
             standby,
-            input: input(now, settings.input.clone(), standby, conditioning),
+            input: input(now, settings.input.clone(), standby, conditioning, frame),
             liveness: Liveness::new(now),
             output: output(now, settings.output.clone(), standby),
             speaker: None,
@@ -52,7 +55,7 @@ impl Sound {
     pub fn switch(&mut self, now: Time, direction: Direction, endpoint: Endpoint) {
         match direction {
             Direction::Input => {
-                self.input = input(now, endpoint, self.standby, self.conditioning);
+                self.input = input(now, endpoint, self.standby, self.conditioning, self.frame);
                 self.liveness = Liveness::new(now);
             }
             Direction::Output => {
@@ -170,9 +173,10 @@ fn input(
     endpoint: Endpoint,
     standby: Option<Duration>,
     conditioning: Conditioning,
+    frame: FrameLength,
 ) -> Slot<Captured> {
     Slot::new(now, Direction::Input, endpoint, standby, |wanted| {
-        audio::open_microphone(wanted, conditioning)
+        audio::open_microphone(wanted, conditioning, frame)
     })
 }
 
