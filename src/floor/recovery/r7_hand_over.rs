@@ -28,6 +28,8 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
         queue.remove(request.party.ssrc);
         queue.push_front(cx, grantee);
         return Break(if is_ours {
+            // The grantee may have begun to talk already, and a request is what stops a talker.
+            cx.send_request();
             HasPermission::enter(cx, Basis::Rule(Rule::R7), queue, None)
         } else {
             PendingGranted::enter(cx, Basis::Rule(Rule::R7), request, queue)

@@ -194,6 +194,7 @@ fn r7_so_does_our_own() {
         &[
             "R7",
             "rule on alice",
+            "Request p0 emergency",
             "has-permission by R7",
             "R4",
             "Taken emergency",
