@@ -112,7 +112,7 @@ pub fn radio(mut bytes: &[u8]) {
         (datagram, bytes) = rest.split_at(rest.len().min((*length).into()));
         now += ms(u64::from(*later).pow(2) / 8);
         let mut effects = radio.advance(now);
-        assert!(radio.next_deadline() > now, "{:?}", radio.snapshot(now));
+        assert!(radio.next_deadline() > now, "{now:?}: {radio:?}");
         let what = usize::from(*what) % (PORTS.len() + COMMANDS.len() + DIRECT_PORTS.len());
         let direct =
             what.checked_sub(PORTS.len() + COMMANDS.len()).map(|index| &DIRECT_PORTS[index]);
@@ -153,7 +153,7 @@ pub fn documents(bytes: &[u8]) {
     }
 }
 
-/// A WAV file as the input.
+/// A sound file as the input.
 ///
 /// # Panics
 /// If a sample comes out that is no number.

@@ -4,12 +4,15 @@ use std::time::Duration;
 
 use tracing::debug;
 
-use crate::Time;
 use crate::effect::{Direction, Effect, Event};
 use crate::floor::{Rule, Talker};
 use crate::radio::switchboard::Audible;
+use crate::time::{Time, ms};
 use crate::voice::{Codec, Cue, Late, Playback, Receiver};
 use crate::wire::{CallType, MediaPacket, Ssrc, UserId};
+
+/// More than the jitter buffer holds on a link that fades.
+const PLAY_OUT: Duration = ms(300);
 
 /// Finds the user of a source.
 pub type UserOf<'a> = &'a dyn Fn(Ssrc) -> Option<UserId>;
@@ -22,6 +25,7 @@ pub struct Listener {
     hearing: Option<(Talker, Time)>,
     /// The last source whose voice floor control would not have played.
     refused: Option<Ssrc>,
+    talking_since: Option<Time>,
 }
 
 impl Listener {
@@ -31,6 +35,7 @@ impl Listener {
             audible: Audible::Everyone,
             hearing: None,
             refused: None,
+            talking_since: None,
         }
     }
 
@@ -147,24 +152,37 @@ impl Listener {
         self.receiver.set_timer_slack(slack);
     }
 
+    /// Our own voice has been going out since then, or is not.
+    pub fn set_talking(&mut self, since: Option<Time>) {
+        self.talking_since = since;
+    }
+
     pub fn packets_played(&self) -> u64 {
         self.receiver.packets_played()
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        self.receiver.next_deadline()
+        self.receiver.next_deadline().filter(|&due| self.listens_until(due) == due)
     }
 
     /// The sound that is due. A burst that leaves the floor free ends with a cue.
     pub fn advance(&mut self, now: Time, is_floor_free: bool, user_of: UserOf) -> Vec<Effect> {
         let mut effects = Vec::new();
-        while let Some(playback) = self.receiver.poll(now) {
+        while let Some(playback) = self.receiver.poll(self.listens_until(now)) {
             if matches!(playback, Playback::Finished(..)) {
                 effects.extend(is_floor_free.then(|| Cue::EndOfBurst.into()));
             }
             effects.push(effect_of(playback, user_of));
         }
         effects
+    }
+
+    /// Once we talk, the last talker's words get a moment to end. Any more of them wait for the end
+    /// of our burst, or our microphone would send them back.
+    fn listens_until(&self, time: Time) -> Time {
+        self.talking_since
+            .filter(|_| self.receiver.is_playing())
+            .map_or(time, |since| time.min(since + PLAY_OUT))
     }
 }
 

@@ -19,12 +19,10 @@ use super::switchboard::Audible;
 use crate::effect::{Direction, Effect, Event, Line, Outcome};
 use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
 use crate::roster::Roster;
-use crate::time::{Time, earliest, ms};
+use crate::time::{Time, earliest};
 use crate::voice::{self, Arrival, Cue, Sender};
 use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId};
 
-/// More than the jitter buffer holds on a link that fades.
-const PLAY_OUT: Duration = ms(300);
 const HOWL: &str = "a howl: your microphone hears a listener's speaker, so you are sent quieter";
 
 #[derive(Debug)]
@@ -156,9 +154,8 @@ impl Session {
         }
         let user_of = |ssrc| user_of(ssrc, &self.floor, roster);
         let is_free = self.is_floor_free();
-        let until = self.listens_until().map_or(now, |until| until.min(now));
         effects.extend(self.listener.set_audible(now, audible, self.floor.talker(), &user_of));
-        effects.extend(self.listener.advance(until, is_free, &user_of));
+        effects.extend(self.listener.advance(now, is_free, &user_of));
         effects
     }
 
@@ -166,9 +163,7 @@ impl Session {
         earliest([
             self.floor.next_deadline(),
             self.sender.next_deadline(),
-            self.listener
-                .next_deadline()
-                .filter(|&due| self.listens_until().is_none_or(|until| due <= until)),
+            self.listener.next_deadline(),
         ])
     }
 
@@ -231,12 +226,6 @@ impl Session {
             priority: announced.or(talker.priority),
             since: self.listener.since(),
         })
-    }
-
-    /// Once we talk, the last talker's words get a moment to end. Any more of them wait for the end
-    /// of our burst, or our microphone would send them back.
-    fn listens_until(&self) -> Option<Time> {
-        self.sending.filter(|_| self.listener.is_playing()).map(|since| since + PLAY_OUT)
     }
 
     /// Turns what floor control `decided` into effects.
@@ -319,6 +308,7 @@ impl Session {
         let is_sending = speech == Speech::Send;
         if is_sending != self.sending.is_some() {
             self.sending = is_sending.then_some(now);
+            self.listener.set_talking(self.sending);
             effects.push(self.sending_event());
             if is_sending {
                 effects.extend(self.presses.reach(now, Outcome::Granted, self.floor.rank()));
