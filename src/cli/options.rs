@@ -39,7 +39,7 @@ pub struct Options {
     /// Tap the spacebar to start and stop talking, instead of holding it
     #[arg(long)]
     latch: bool,
-    /// default, a device, a WAV file, tone or none
+    /// default, a device, a sound file, tone or none
     #[arg(long, value_name = "X")]
     input: Option<Endpoint>,
     /// default, a device, a WAV file or none

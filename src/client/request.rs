@@ -40,7 +40,7 @@ impl FromStr for Request {
 
     fn from_str(line: &str) -> Result<Self, String> {
         let device = |direction, name: &str| match Endpoint::from(name.to_owned()) {
-            Endpoint::File(_) => Err("a WAV file can only be chosen at the start".to_owned()),
+            Endpoint::File(_) => Err("a file can only be chosen at the start".to_owned()),
             Endpoint::Tone if direction == Direction::Output => Err("tone is an input".to_owned()),
             endpoint => Ok(Self::Device(direction, endpoint)),
         };

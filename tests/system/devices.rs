@@ -153,7 +153,7 @@ fn whoever_talks_into_a_microphone_that_was_muted_later_is_told_until_it_is_live
     let pulse = Pulse::start(&host, Pulse::PLAIN);
     let _hiss = pulse.hiss();
     let tmux = Tmux::start(&host, "--output none");
-    tmux.shows("mic open");
+    tmux.shows("mic on");
     tmux.keys("l Space");
     tmux.shows("TALKING");
     host.sh("pactl set-source-mute mic 1");

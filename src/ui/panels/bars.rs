@@ -33,7 +33,7 @@ pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
         left.extend([" ".into(), Span::styled(" ● REC ", theme::ALARM.patch(STRONG))]);
     }
     if !matches!(status.microphone, Microphone::Absent | Microphone::Resting) {
-        left.extend([" · ".into(), Span::styled("mic open", GOOD)]);
+        left.extend([" · ".into(), Span::styled("mic on", GOOD)]);
     }
     let details = [
         radio.strict.then(|| "strict".into()),
@@ -86,7 +86,7 @@ pub fn keys(frame: &mut Frame, area: Rect, radio: &Snapshot, verb: &str) {
     let talk = [(space.as_str(), "talk")].into_iter();
     let leave = (radio.state == StateName::Queued).then_some(("ESC", "leave queue"));
     let others = [
-        ("^E", "emergency"),
+        ("^E/F2", "emergency"),
         ("+/-", "priority"),
         ("TAB", "view"),
         ("u", "private call"),

@@ -26,7 +26,7 @@ fn the_screen_says_when_the_microphone_is_open_waking_or_dead() {
     let mut watched = Watched::after(1500, r#"{ at = "1s", user = "Alice", do = "press" }"#);
     for (microphone, words) in [
         (Microphone::Resting, "off until PTT"),
-        (Microphone::Open, "mic open"),
+        (Microphone::Open, "mic on"),
         (Microphone::Waking, "speak after the pip"),
         (Microphone::Dead, "pure silence"),
     ] {
@@ -34,7 +34,7 @@ fn the_screen_says_when_the_microphone_is_open_waking_or_dead() {
         let screen = watched.screen((80, 24));
         assert!(
             screen.contains(words)
-                && screen.contains("mic open") == (microphone != Microphone::Resting),
+                && screen.contains("mic on") == (microphone != Microphone::Resting),
             "{screen}"
         );
     }
