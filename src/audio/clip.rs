@@ -5,7 +5,8 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use hound::{SampleFormat, WavReader, WavSpec};
 use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::formats::probe::Hint;
@@ -45,41 +46,66 @@ pub fn read(path: &Path) -> Result<Arc<[f32]>> {
 }
 
 pub fn decode(mut bytes: Vec<u8>) -> Result<Arc<[f32]>> {
-    let refusal = match format_of(&bytes) {
-        Some(format) => format!("it is {format}, which cannot be read; convert it to {READABLE}"),
-        None => format!("not a WAV file or other sound that can be read; use {READABLE}"),
-    };
     // Many programs write a wrong length for the whole, and all ones means that it is unknown.
-    if let Some(length) =
-        bytes.strip_prefix(b"RIFF").is_some().then(|| bytes.get_mut(4..8)).flatten()
+    if let [b'R', b'I', b'F', b'F', rest @ ..] = &mut bytes[..]
+        && let Some(length) = rest.first_chunk_mut()
     {
-        length.fill(0xff);
+        *length = [0xff; 4];
     }
+    let bytes = Arc::<[u8]>::from(bytes);
+    if let Some(pieces) = any_format(Arc::clone(&bytes)) {
+        join(pieces)
+    } else if let Some(pieces) = plain_wav(&bytes) {
+        join(pieces)
+    } else if let Some(format) = format_of(&bytes) {
+        bail!("it is {format}, which cannot be read; convert it to {READABLE}")
+    } else {
+        bail!("not a WAV file or other sound that can be read; use {READABLE}")
+    }
+}
+
+fn any_format(bytes: Arc<[u8]>) -> Option<impl Iterator<Item = Decoded>> {
     let source =
         MediaSourceStream::new(Box::new(Cursor::new(bytes)), MediaSourceStreamOptions::default());
-    let probed = symphonia::default::get_probe().probe(
-        &Hint::new(),
-        source,
-        FormatOptions::default(),
-        MetadataOptions::default(),
-    );
-    let mut reader = probed.map_err(|error| anyhow!("{refusal} ({error})"))?;
-    let track = reader.default_track(TrackType::Audio).context("it holds no sound")?;
-    let (id, parameters) = (track.id, track.codec_params.as_ref().and_then(|codec| codec.audio()));
-    let mut decoder = parameters.and_then(Decoder::of).context(refusal)?;
-    let mut converter = None;
+    let mut reader = symphonia::default::get_probe()
+        .probe(&Hint::new(), source, FormatOptions::default(), MetadataOptions::default())
+        .ok()?;
+    let track = reader.default_track(TrackType::Audio)?;
+    let (id, mut decoder) = (track.id, Decoder::of(track.codec_params.as_ref()?.audio()?)?);
+    let packets = std::iter::from_fn(move || reader.next_packet().ok()?);
+    Some(
+        packets
+            .filter(move |packet| packet.track_id == id)
+            .filter_map(move |packet| decoder.decode(&packet)),
+    )
+}
+
+/// symphonia refuses a WAV file with damaged tags or very many channels, and hound does not.
+fn plain_wav(bytes: &[u8]) -> Option<impl Iterator<Item = Decoded>> {
+    let reader = WavReader::new(bytes).ok()?;
+    let WavSpec { channels, sample_rate: rate, bits_per_sample, sample_format } = reader.spec();
+    let full_scale = 2_f32.powi(i32::from(bits_per_sample) - 1);
+    let samples: Box<dyn Iterator<Item = hound::Result<f32>>> = match sample_format {
+        SampleFormat::Float => Box::new(reader.into_samples()),
+        SampleFormat::Int => Box::new(
+            reader.into_samples::<i32>().map(move |sample| Ok(sample? as f32 / full_scale)),
+        ),
+    };
+    let (mut samples, channels) = (samples.map_while(Result::ok).fuse(), usize::from(channels));
+    Some(std::iter::from_fn(move || {
+        let interleaved: Vec<_> = samples.by_ref().take(channels * 1024).collect();
+        (!interleaved.is_empty()).then_some(Decoded { rate, channels, interleaved })
+    }))
+}
+
+fn join(pieces: impl Iterator<Item = Decoded>) -> Result<Arc<[f32]>> {
+    let mut pieces = pieces.peekable();
+    let first = pieces.peek().context("it holds no sound")?;
+    let (mut mixer, mut resampler) =
+        (LoudestChannel::of(first.channels), Resampler::new(first.rate, RATE)?);
     let mut clip = Vec::new();
-    while let Ok(Some(packet)) = reader.next_packet() {
-        let Some(Decoded { rate, channels, interleaved }) =
-            (packet.track_id == id).then(|| decoder.decode(&packet)).flatten()
-        else {
-            continue;
-        };
-        let (mixer, resampler) = match &mut converter {
-            Some(converter) => converter,
-            None => converter.insert((LoudestChannel::of(channels), Resampler::new(rate, RATE)?)),
-        };
-        resampler.process(&mixer.mono(&interleaved), &mut clip);
+    for piece in pieces {
+        resampler.process(&mixer.mono(&piece.interleaved), &mut clip);
         ensure!(
             clip.len() <= MAX_SECONDS * RATE as usize,
             "it is longer than {MAX_SECONDS} s; cut it shorter"
@@ -138,6 +164,22 @@ impl Decoder {
                     interleaved,
                 })
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wav_file_is_read_whatever_chunks_come_before_its_sound() {
+        let plain = include_bytes!("../../tests/corpus/wav/16-bit");
+        for chunk in [&b"note\x03\0\0\0abc\0"[..], b"LIST\x0e\0\0\0INFOISFT\x09\0\0\0ab"] {
+            assert_eq!(
+                decode([&plain[..36], chunk, &plain[36..]].concat()).unwrap(),
+                decode(plain.to_vec()).unwrap()
+            );
         }
     }
 }
