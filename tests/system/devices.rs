@@ -136,15 +136,15 @@ fn pipewire_is_used_without_a_cookie_and_its_mixer_knows_our_name() {
     let mut talker = Client::start(&host, "talker", "--input default");
     let mut listener = Client::start(&host, "listener", "--output default");
     assert_eq!(["source-outputs", "sink-inputs"].map(|kind| server.streams(kind)), [1, 1]);
-    let said = sound::speech(&host);
+    host.sh("sox -n -r 48000 tone.wav synth 2 sine 700 gain -10");
     let heard = server.listen(|| {
         talker.talk();
-        server.speak("speech.wav");
+        server.speak("tone.wav");
         talker.say("release");
         listener.expect(json!({"event": "burst"}));
     });
-    let likeness = sound::likeness(&said, &heard);
-    assert!(likeness > 0.85, "{likeness}");
+    let heard = sound::seconds_of_tone(&heard, 700.0, 0.22);
+    assert!(heard > 1.4, "{heard}");
 }
 
 #[test]

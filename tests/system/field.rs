@@ -83,16 +83,21 @@ fn partitions_crashes_and_late_joiners_play_live_too() {
 #[test]
 fn the_log_the_capture_and_the_recordings_survive_a_kill() {
     let host = Host::alone();
+    // Or a second path and repair would make up for the loss.
+    host.write("plain.toml", "network.delivery = 'multicast'");
     let mut talker = Client::start(&host, "talker", "--name ../Zoë");
-    let mut listener =
-        Client::start(&host, "listener", "--log a.log --pcap a.pcap --record bursts --loss 20%");
+    let mut listener = Client::start(
+        &host,
+        "listener",
+        "--config plain.toml --log a.log --pcap a.pcap --record bursts --loss 20%",
+    );
     listener.expect(json!({"event": "peer"}));
     for is_last in [false, true] {
         talker.talk();
         sleep_ms(2000);
         if !is_last {
             talker.say("release");
-            assert!(listener.expect(json!({"event": "burst"}))["repaired"].as_u64().unwrap() > 3);
+            assert!(listener.expect(json!({"event": "burst"}))["lost"].as_u64().unwrap() > 3);
         }
     }
     drop(listener);
