@@ -4,41 +4,46 @@ use crate::support::*;
 
 #[test]
 fn speech_goes_from_one_hosts_microphone_to_anothers_speaker() {
-    let (_lan, [here, there]) = Lan::of();
-    let mouth = Pulse::start(&here, Pulse::PLAIN);
-    let ear = Pulse::start(&there, Pulse::PLAIN);
-    assert_eq!(here.sh("ip route show default"), "");
-    let said = sound::speech(&here);
-    let mut talker = Client::with(&here, "");
-    let mut listener = Client::with(&there, "");
-    let unpressed = ear.listen(|| mouth.speak("speech.wav"));
-    assert!(sound::loudness(&unpressed) < 1e-6, "voice left the machine without PTT");
-    let heard = ear.listen(|| {
-        talker.talk();
-        mouth.speak("speech.wav");
-        talker.say("release");
-        listener.expect(json!({"event": "burst"}));
+    despite_stalls(|| {
+        let (_lan, [here, there]) = Lan::of();
+        let mouth = Pulse::start(&here, Pulse::PLAIN);
+        let ear = Pulse::start(&there, Pulse::PLAIN);
+        assert_eq!(here.sh("ip route show default"), "");
+        let said = sound::speech(&here);
+        let mut talker = Client::with(&here, "");
+        let mut listener = Client::with(&there, "");
+        let unpressed = ear.listen(|| mouth.speak("speech.wav"));
+        assert!(sound::loudness(&unpressed) < 1e-6, "voice left the machine without PTT");
+        let heard = ear.listen(|| {
+            talker.talk();
+            mouth.speak("speech.wav");
+            talker.say("release");
+            listener.expect(json!({"event": "burst"}));
+        });
+        let likeness = sound::likeness(&said, &heard);
+        assert!(likeness > 0.85, "{likeness}");
     });
-    let likeness = sound::likeness(&said, &heard);
-    assert!(likeness > 0.85, "{likeness}");
 }
 
 #[test]
 fn devices_of_any_rate_and_format_work_even_with_signal_on_one_channel() {
-    for format in [
-        "rate=8000 channels=2 format=u8",
-        "rate=44100 channels=2 format=s24le",
-        "rate=96000 channels=2 format=s32le",
-    ] {
-        let host = Host::alone();
-        let pulse = Pulse::start(&host, format);
-        host.sh("sox -n -r 48000 -c 2 right.wav synth 1.5 sine 700 gain -10 remix 0 1");
-        let mut talker = Client::start(&host, "talker", "--input mic");
-        let _listener = Client::start(&host, "listener", "--output pulseaudio:ear");
-        talker.talk();
-        let heard = sound::seconds_of_tone(&pulse.listen(|| pulse.speak("right.wav")), 700.0, 0.22);
-        assert!(heard > 1.1, "{heard} s with {format}");
-    }
+    despite_stalls(|| {
+        for format in [
+            "rate=8000 channels=2 format=u8",
+            "rate=44100 channels=2 format=s24le",
+            "rate=96000 channels=2 format=s32le",
+        ] {
+            let host = Host::alone();
+            let pulse = Pulse::start(&host, format);
+            host.sh("sox -n -r 48000 -c 2 right.wav synth 1.5 sine 700 gain -10 remix 0 1");
+            let mut talker = Client::start(&host, "talker", "--input mic");
+            let _listener = Client::start(&host, "listener", "--output pulseaudio:ear");
+            talker.talk();
+            let heard =
+                sound::seconds_of_tone(&pulse.listen(|| pulse.speak("right.wav")), 700.0, 0.22);
+            assert!(heard > 1.1, "{heard} s with {format}");
+        }
+    });
 }
 
 #[test]
@@ -108,43 +113,47 @@ fn a_change_of_the_default_microphone_is_no_failure_and_keeps_the_floor() {
 
 #[test]
 fn devices_with_a_fixed_latency_carry_all_their_sound() {
-    let host = Host::alone();
-    let pulse = Pulse::start(&host, Pulse::PLAIN);
-    // A pipe passes 43 ms at a time, whatever is asked of it.
-    let format = "format=s16le rate=48000 channels=1";
-    host.sh(&format!(
+    despite_stalls(|| {
+        let host = Host::alone();
+        let pulse = Pulse::start(&host, Pulse::PLAIN);
+        // A pipe passes 43 ms at a time, whatever is asked of it.
+        let format = "format=s16le rate=48000 channels=1";
+        host.sh(&format!(
         "pactl load-module module-pipe-source source_name=in file=$PWD/in.fifo {format}
          pactl load-module module-pipe-sink sink_name=out file=$PWD/out.fifo use_system_clock_for_timing=yes {format}
          sox -n -r 48000 tone.wav synth 2 sine 700 gain -10"
     ));
-    let _feed = host.spawn("parec -d mouth.monitor --latency-msec=43 --format=s16le --rate=48000 --channels=1 >in.fifo");
-    let _drain = host.spawn("cat out.fifo >out.raw");
-    let mut talker = Client::start(&host, "talker", "--input in");
-    let mut listener = Client::start(&host, "listener", "--output out");
-    talker.talk();
-    pulse.speak("tone.wav");
-    talker.say("release");
-    listener.expect(json!({"event": "burst"}));
-    let heard = sound::seconds_of_tone(&sound::read_raw(&host.path("out.raw")), 700.0, 0.22);
-    assert!(heard > 1.6, "{heard}");
+        let _feed = host.spawn("parec -d mouth.monitor --latency-msec=43 --format=s16le --rate=48000 --channels=1 >in.fifo");
+        let _drain = host.spawn("cat out.fifo >out.raw");
+        let mut talker = Client::start(&host, "talker", "--input in");
+        let mut listener = Client::start(&host, "listener", "--output out");
+        talker.talk();
+        pulse.speak("tone.wav");
+        talker.say("release");
+        listener.expect(json!({"event": "burst"}));
+        let heard = sound::seconds_of_tone(&sound::read_raw(&host.path("out.raw")), 700.0, 0.22);
+        assert!(heard > 1.6, "{heard}");
+    });
 }
 
 #[test]
 fn pipewire_is_used_without_a_cookie_and_its_mixer_knows_our_name() {
-    let host = Host::alone();
-    let server = Pulse::pipewire(&host);
-    let mut talker = Client::start(&host, "talker", "--input default");
-    let mut listener = Client::start(&host, "listener", "--output default");
-    assert_eq!(["source-outputs", "sink-inputs"].map(|kind| server.streams(kind)), [1, 1]);
-    host.sh("sox -n -r 48000 tone.wav synth 2 sine 700 gain -10");
-    let heard = server.listen(|| {
-        talker.talk();
-        server.speak("tone.wav");
-        talker.say("release");
-        listener.expect(json!({"event": "burst"}));
+    despite_stalls(|| {
+        let host = Host::alone();
+        let server = Pulse::pipewire(&host);
+        let mut talker = Client::start(&host, "talker", "--input default");
+        let mut listener = Client::start(&host, "listener", "--output default");
+        assert_eq!(["source-outputs", "sink-inputs"].map(|kind| server.streams(kind)), [1, 1]);
+        host.sh("sox -n -r 48000 tone.wav synth 2 sine 700 gain -10");
+        let heard = server.listen(|| {
+            talker.talk();
+            server.speak("tone.wav");
+            talker.say("release");
+            listener.expect(json!({"event": "burst"}));
+        });
+        let heard = sound::seconds_of_tone(&heard, 700.0, 0.22);
+        assert!(heard > 1.4, "{heard}");
     });
-    let heard = sound::seconds_of_tone(&heard, 700.0, 0.22);
-    assert!(heard > 1.4, "{heard}");
 }
 
 #[test]
@@ -171,19 +180,21 @@ fn a_microphone_of_exact_zeros_gets_a_warning_about_permission() {
 
 #[test]
 fn the_go_ahead_tone_sounds_here_and_is_not_sent_even_through_the_room() {
-    let host = Host::alone();
-    let pulse = Pulse::start(&host, Pulse::PLAIN);
-    // This microphone hears the speaker at full strength.
-    let mut talker = Client::start(&host, "talker", "--input ear.monitor --output ear");
-    let mut listener = Client::start(&host, "listener", "--output heard.wav");
-    let here = pulse.listen(|| {
-        talker.talk();
-        sleep_ms(600);
-        talker.say("release");
-        listener.expect(json!({"event": "burst"}));
+    despite_stalls(|| {
+        let host = Host::alone();
+        let pulse = Pulse::start(&host, Pulse::PLAIN);
+        // This microphone hears the speaker at full strength.
+        let mut talker = Client::start(&host, "talker", "--input ear.monitor --output ear");
+        let mut listener = Client::start(&host, "listener", "--output heard.wav");
+        let here = pulse.listen(|| {
+            talker.talk();
+            sleep_ms(600);
+            talker.say("release");
+            listener.expect(json!({"event": "burst"}));
+        });
+        listener.quit();
+        assert!(sound::seconds_of_tone(&here, 2400.0, 0.1) >= 0.02);
+        let loudest = sound::read(&host.path("heard.wav")).into_iter().fold(0.0, f32::max);
+        assert!(loudest < 0.02, "{loudest}");
     });
-    listener.quit();
-    assert!(sound::seconds_of_tone(&here, 2400.0, 0.1) >= 0.02);
-    let loudest = sound::read(&host.path("heard.wav")).into_iter().fold(0.0, f32::max);
-    assert!(loudest < 0.02, "{loudest}");
 }

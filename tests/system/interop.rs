@@ -48,42 +48,46 @@ fn tshark_decodes_all_seven_floor_messages_and_the_reports_without_complaint() {
 
 #[test]
 fn gstreamer_plays_our_rtp() {
-    let host = Host::alone();
-    let said = sound::speech(&host);
-    let mut player = host.spawn(&format!(
+    despite_stalls(|| {
+        let host = Host::alone();
+        let said = sound::speech(&host);
+        let mut player = host.spawn(&format!(
         "gst-launch-1.0 -e udpsrc address={GROUP} port=5004 multicast-iface=lo \
          ! application/x-rtp,media=audio,encoding-name=OPUS,clock-rate=48000,payload=96 ! rtpjitterbuffer \
          ! rtpopusdepay ! opusdec ! audioconvert ! audio/x-raw,format=S16LE,rate=48000,channels=1 \
          ! filesink location=heard.raw >gst.log"
     ));
-    assert!(eventually(|| host.read("gst.log").contains("New clock")));
-    let mut talker = Client::start(&host, "talker", "--input speech.wav");
-    talker.talk();
-    sleep_ms(said.len() as u64 / 48 + 500);
-    player.signal("INT");
-    player.exit_code();
-    let likeness = sound::likeness(&said, &sound::read_raw(&host.path("heard.raw")));
-    assert!(likeness > 0.9, "{likeness}");
+        assert!(eventually(|| host.read("gst.log").contains("New clock")));
+        let mut talker = Client::start(&host, "talker", "--input speech.wav");
+        talker.talk();
+        sleep_ms(said.len() as u64 / 48 + 500);
+        player.signal("INT");
+        player.exit_code();
+        let likeness = sound::likeness(&said, &sound::read_raw(&host.path("heard.raw")));
+        assert!(likeness > 0.9, "{likeness}");
+    });
 }
 
 #[test]
 fn we_play_gstreamers_rtp_at_any_frame_size_across_the_wraps() {
-    for frame in [10, 20, 60] {
-        let host = Host::alone();
-        host.write("short.toml", "[floor]\nt203 = \"1s\"\nt233 = \"200ms\"\n");
-        let mut listener =
-            Client::start(&host, "listener", "--config short.toml --output heard.wav");
-        host.sh(&format!(
+    despite_stalls(|| {
+        for frame in [10, 20, 60] {
+            let host = Host::alone();
+            host.write("short.toml", "[floor]\nt203 = \"1s\"\nt233 = \"200ms\"\n");
+            let mut listener =
+                Client::start(&host, "listener", "--config short.toml --output heard.wav");
+            host.sh(&format!(
             "gst-launch-1.0 audiotestsrc freq=600 volume=0.4 samplesperbuffer=960 num-buffers=90 \
              ! audio/x-raw,rate=48000,channels=1 ! opusenc frame-size={frame} \
              ! rtpopuspay pt=96 seqnum-offset=65525 timestamp-offset=4294930000 \
              ! udpsink host={GROUP} port=5004 multicast-iface=lo"
         ));
-        listener.expect(json!({"event": "talker", "user": null}));
-        let burst = listener.expect(json!({"event": "burst", "lost": 0, "discarded": 0}));
-        assert!(burst["played"].as_u64().unwrap() >= 1800 / frame, "{burst}");
-        listener.quit();
-        let heard = sound::seconds_of_tone(&sound::read(&host.path("heard.wav")), 600.0, 0.3);
-        assert!(heard > 1.6, "{heard} s at {frame} ms");
-    }
+            listener.expect(json!({"event": "talker", "user": null}));
+            let burst = listener.expect(json!({"event": "burst", "lost": 0, "discarded": 0}));
+            assert!(burst["played"].as_u64().unwrap() >= 1800 / frame, "{burst}");
+            listener.quit();
+            let heard = sound::seconds_of_tone(&sound::read(&host.path("heard.wav")), 600.0, 0.3);
+            assert!(heard > 1.6, "{heard} s at {frame} ms");
+        }
+    });
 }

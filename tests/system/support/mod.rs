@@ -3,6 +3,7 @@ mod lan;
 mod process;
 mod pulse;
 pub mod sound;
+mod stalls;
 mod tmux;
 mod wifi;
 
@@ -13,6 +14,7 @@ pub use lan::{Host, Lan};
 pub use process::{Process, run};
 pub use pulse::Pulse;
 pub use serde_json::json;
+pub use stalls::despite_stalls;
 pub use tmux::Tmux;
 pub use wifi::Wifi;
 
