@@ -18,7 +18,7 @@ use super::{
 };
 use crate::Time;
 use crate::audio::{Captured, Direction, Endpoint};
-use crate::net::{Delivery, Packet};
+use crate::net::Packet;
 use crate::radio::{self, Command, Effect, Event, Key, Origin, Radio, Source};
 use crate::time::{earliest, ms};
 use crate::voice::TimerSlack;
@@ -104,9 +104,7 @@ struct Driver {
 
 impl Driver {
     async fn start(mut settings: Settings, clock: Clock, mut taps: Taps) -> Result<Self> {
-        if settings.radio.channel.floor.strict {
-            settings.network.delivery = Delivery::Multicast;
-        }
+        settings.network.delivery = settings.delivery();
         let key = settings.derive_key(&settings.channel);
         let mut sound = Sound::open(clock.now(), &settings);
         let mut early = Vec::new();

@@ -67,6 +67,15 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Strict floor control implies multicast.
+    pub fn delivery(&self) -> net::Delivery {
+        if self.radio.channel.floor.strict {
+            net::Delivery::Multicast
+        } else {
+            self.network.delivery
+        }
+    }
+
     /// The configured channel of this name, or else the one that the name maps to.
     fn channel_named(&self, name: &str) -> Channel {
         let found = self.configured.iter().find(|channel| channel.address.is_named(name)).cloned();

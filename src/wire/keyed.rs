@@ -73,6 +73,7 @@ impl Handshake {
         let wants = self.wants.as_flattened();
         let answers = self.answers.as_flattened();
         app(
+            0,
             sender,
             &[&HANDSHAKE, &self.challenge, &self.next_media.to_be_bytes(), &count, wants, answers],
         )
@@ -81,7 +82,7 @@ impl Handshake {
 
 /// Call control has no protection of its own, so it travels inside RTCP.
 pub fn wrap_call(sender: Ssrc, message: &[u8]) -> Vec<u8> {
-    app(sender, &[&CALL_CONTROL, &(message.len() as u16).to_be_bytes(), message])
+    app(0, sender, &[&CALL_CONTROL, &(message.len() as u16).to_be_bytes(), message])
 }
 
 pub fn unwrap_call(packet: &[u8]) -> Option<&[u8]> {

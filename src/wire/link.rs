@@ -4,7 +4,7 @@
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
-use super::rtcp_packet::{APP, RtcpPacket, app_body};
+use super::rtcp_packet::{APP, RtcpPacket, app, app_body};
 use super::{ParseError, SeqNo, Ssrc};
 
 const LINK: [u8; 4] = *b"TBLK";
@@ -132,6 +132,7 @@ impl LinkMessage {
         }
         let Self { channel, cookie, echo, clock, flags, .. } = self;
         let mut datagram = app(
+            SUBTYPE,
             self.sender,
             &[&LINK, channel, cookie, echo, &clock.to_be_bytes(), &[flags.0], &items],
         );
@@ -226,7 +227,7 @@ impl Nack {
 /// The packet that ends a report from a radio that takes link messages. Its clock, set beside that
 /// of those messages, shows how late multicast comes.
 pub fn stamp(sender: Ssrc, clock: u32) -> Vec<u8> {
-    app(sender, &[&STAMP, &clock.to_be_bytes()])
+    app(SUBTYPE, sender, &[&STAMP, &clock.to_be_bytes()])
 }
 
 pub fn stamp_of(mut report: &[u8]) -> Option<u32> {
@@ -234,10 +235,6 @@ pub fn stamp_of(mut report: &[u8]) -> Option<u32> {
     let body = packets
         .find_map(|packet| packet.body.strip_prefix(&STAMP).filter(|_| packet.kind == APP))?;
     Some(u32::from_be_bytes(*body.first_chunk()?))
-}
-
-fn app(ssrc: Ssrc, parts: &[&[u8]]) -> Vec<u8> {
-    RtcpPacket { kind: APP, count: SUBTYPE, ssrc, body: &parts.concat() }.emit()
 }
 
 fn pair(first: u16, second: u16) -> [u8; 4] {

@@ -52,9 +52,9 @@ impl<'a> RtcpPacket<'a> {
     }
 }
 
-/// An APP packet of subtype 0, whose name is the first of `parts`.
-pub fn app(ssrc: Ssrc, parts: &[&[u8]]) -> Vec<u8> {
-    RtcpPacket { kind: APP, count: 0, ssrc, body: &parts.concat() }.emit()
+/// An APP packet whose name is the first of `parts`.
+pub fn app(subtype: u8, ssrc: Ssrc, parts: &[&[u8]]) -> Vec<u8> {
+    RtcpPacket { kind: APP, count: subtype, ssrc, body: &parts.concat() }.emit()
 }
 
 /// What follows the name, if `datagram` begins with the APP packet of that name.

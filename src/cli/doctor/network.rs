@@ -27,7 +27,7 @@ pub fn check(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
     let Some(status @ Status { interface: Some(chosen), .. }) = &heard.status else {
         return vec![failure_to_join(outcome)];
     };
-    let is_auto = settings.network.delivery == Delivery::Auto && !status.radio.strict;
+    let is_auto = settings.delivery() == Delivery::Auto;
     let discovery =
         if is_auto { format!(", {} and {DISCOVERY_PORT}", MDNS.port()) } else { String::new() };
     let ports = format!(
