@@ -36,7 +36,7 @@ pub async fn run(
     remote: Remote,
     mut mailbox: mpsc::Receiver<Mail>,
 ) -> Result<()> {
-    let mut termination = pin!(signals::termination()?);
+    let mut termination = pin!(signals::termination(settings.is_service)?);
     let mut driver = Driver::start(settings, clock, Taps::start(taps, &remote)).await?;
     let _control = control::serve(remote).inspect_err(|error| {
         driver

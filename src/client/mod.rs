@@ -62,6 +62,8 @@ pub struct Settings {
     pub standby: Option<Duration>,
     /// Faults to put on what arrives.
     pub impairment: Option<Conditions>,
+    /// It goes on when its terminal hangs up.
+    pub is_service: bool,
     /// What the user should be told once the client runs.
     pub warnings: Vec<String>,
 }

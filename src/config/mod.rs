@@ -133,6 +133,7 @@ impl Config {
             conditioning: self.audio.conditioning(),
             standby: self.audio.standby.0,
             impairment: None,
+            is_service: false,
             warnings: self.floor.warning().into_iter().collect(),
         }
     }

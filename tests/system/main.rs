@@ -15,6 +15,7 @@ mod network;
 mod network_faults;
 mod room;
 mod screen;
+mod service;
 mod standby;
 mod support;
 mod wifi;

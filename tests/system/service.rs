@@ -1,0 +1,49 @@
+//! A client with nobody at it.
+
+use crate::support::*;
+
+fn start(host: &Host, command: &str) -> (Process, Client) {
+    let mut bob = Client::start(host, "bob", "");
+    let process = host.spawn(&format!("{command} --user wall --output none >events"));
+    bob.expect(json!({"event": "peer", "user": "wall", "present": true}));
+    (process, bob)
+}
+
+#[track_caller]
+fn outlives_a_hang_up(host: &Host, process: &Process, bob: &mut Client) {
+    process.signal("HUP");
+    bob.talk();
+    assert!(eventually(|| host.read("events").contains(r#""event":"sync""#)));
+    bob.say("release");
+    assert!(eventually(|| host.read("events").contains(r#""event":"burst""#)));
+}
+
+#[test]
+fn the_example_units_command_outlives_its_input_and_a_hang_up() {
+    let unit = include_str!("../../assets/talkburst.service");
+    let options = unit.lines().find_map(|line| line.strip_prefix("ExecStart=talkburst")).unwrap();
+    for way in ["TERM", "INT", "quit"] {
+        let host = Host::alone();
+        let (mut wall, mut bob) = start(&host, &format!("{TALKBURST}{options}"));
+        outlives_a_hang_up(&host, &wall, &mut bob);
+        if way == "quit" {
+            assert_eq!(host.talkburst(&format!("ctl --pid {} quit", wall.0.id())).0, 0);
+        } else {
+            wall.signal(way);
+        }
+        assert_eq!(wall.exit_code(), Some(0));
+    }
+}
+
+#[test]
+fn a_hang_up_ends_a_headless_client_unless_it_runs_under_nohup() {
+    let host = Host::alone();
+    host.sh("mkfifo commands");
+    let headless = format!("{TALKBURST} --headless --input none <>commands");
+    let (wall, mut bob) = start(&host, &format!("nohup {headless}"));
+    outlives_a_hang_up(&host, &wall, &mut bob);
+    drop((wall, bob));
+    let (mut wall, _bob) = start(&host, &format!("env --default-signal=HUP {headless}"));
+    wall.signal("HUP");
+    assert_eq!(wall.exit_code(), Some(0));
+}
