@@ -124,7 +124,7 @@ pub fn radio(mut bytes: &[u8]) {
                 let is_unicast = port.line() == Line::Private || port == Port::Direct;
                 radio.receive(
                     now,
-                    Origin { port, address, is_unicast },
+                    Origin { is_unicast, ..Origin::multicast(port, address) },
                     link.as_deref().unwrap_or(datagram),
                 )
             }

@@ -58,6 +58,10 @@ impl Alerts {
         self.own.as_ref().map(BTreeSet::iter)
     }
 
+    pub fn is_raised(&self) -> bool {
+        self.own.is_some()
+    }
+
     pub fn others(&self) -> impl Iterator<Item = (&UserId, &Alert)> {
         self.others.iter()
     }
@@ -210,15 +214,19 @@ impl Alerts {
 }
 
 fn raised(user: UserId) -> Effect {
-    Event::Alert { user, active: true, lost: false }.into()
+    alert(user, true, false)
 }
 
 fn lost(user: UserId) -> [Effect; 2] {
-    [Cue::Emergency.into(), Event::Alert { user, active: true, lost: true }.into()]
+    [Cue::Emergency.into(), alert(user, true, true)]
 }
 
 fn ended(user: UserId) -> Effect {
-    Event::Alert { user, active: false, lost: false }.into()
+    alert(user, false, false)
+}
+
+fn alert(user: UserId, active: bool, lost: bool) -> Effect {
+    Event::Alert { user, active, lost, channel: String::new() }.into()
 }
 
 #[cfg(test)]

@@ -332,7 +332,7 @@ impl Driver {
                 self.report(Event::warning(warning));
             }
             if have_peers_changed {
-                self.radio.set_peers(&self.connection.peers());
+                self.radio.set_peers(Default::default(), &self.connection.peers());
             }
         }
         let Some(interruption) = self.connection.check(self.clock.now()) else { return false };

@@ -72,7 +72,7 @@ mod tests {
         let mut faults = SendFaults::default();
         let mut send = |port, goes: bool| {
             let outcome = if goes { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) };
-            faults.note(&Datagram { port, to: None, bytes: Vec::new() }, outcome);
+            faults.note(&Datagram::new(port, None, Vec::new()), outcome);
             (faults.end_step(Time::ZERO).is_some(), faults.current().is_some())
         };
         let told =

@@ -84,6 +84,16 @@ impl Line {
     }
 }
 
+/// Which of the channels that a radio hears. A radio that hears one has only the default.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Slot(u32);
+
+impl Slot {
+    pub fn next(self) -> Self {
+        Self(self.0.wrapping_add(1))
+    }
+}
+
 /// A UDP datagram to send.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -94,6 +104,13 @@ pub struct Datagram {
     pub to: Option<SocketAddrV4>,
     /// The payload.
     pub bytes: Vec<u8>,
+    pub(crate) slot: Slot,
+}
+
+impl Datagram {
+    pub(crate) fn new(port: Port, to: Option<SocketAddrV4>, bytes: Vec<u8>) -> Self {
+        Self { port, to, bytes, slot: Slot::default() }
+    }
 }
 
 /// Where a datagram came from.
@@ -106,16 +123,17 @@ pub struct Origin {
     pub address: SocketAddrV4,
     /// It came to our own address, and not to the channel's group.
     pub is_unicast: bool,
+    pub(crate) slot: Slot,
 }
 
 impl Origin {
     /// A datagram that `address` sent to the channel's group.
     pub fn multicast(port: Port, address: SocketAddrV4) -> Self {
-        Self { port, address, is_unicast: false }
+        Self { port, address, is_unicast: false, slot: Slot::default() }
     }
 
     /// A datagram that `address` sent to us alone.
     pub fn unicast(port: Port, address: SocketAddrV4) -> Self {
-        Self { port, address, is_unicast: true }
+        Self { is_unicast: true, ..Self::multicast(port, address) }
     }
 }

@@ -29,9 +29,15 @@ pub enum Event {
     /// `resumed` working the channel after a private call.
     #[non_exhaustive]
     State { from: StateName, to: StateName, basis: String },
-    /// The voice being played changed, or more was learnt of it.
+    /// The voice on this `channel` changed, or more was learnt of it.
     #[non_exhaustive]
-    Talker { ssrc: Ssrc, user: Option<UserId>, call_type: CallType },
+    Talker {
+        ssrc: Ssrc,
+        user: Option<UserId>,
+        call_type: CallType,
+        #[serde(default)]
+        channel: String,
+    },
     /// Our own voice began or ceased to go out, or changed its call type; in a `private` call or
     /// not.
     #[non_exhaustive]
@@ -90,13 +96,15 @@ pub enum Event {
     /// A recovery `rule` did something that the standard would not.
     #[non_exhaustive]
     Recovery { rule: Rule },
-    /// The last of a burst was played.
+    /// A burst on this `channel` came to its end.
     #[non_exhaustive]
     Burst {
         ssrc: Ssrc,
         user: Option<UserId>,
         #[serde(flatten)]
         stats: BurstStats,
+        #[serde(default)]
+        channel: String,
     },
     /// A packet that logs align their clocks by: each burst's first, and every 256th.
     #[non_exhaustive]
@@ -115,19 +123,31 @@ pub enum Event {
     /// What was `expected` at this `line` of a scenario was judged; `failure` is what was found.
     #[non_exhaustive]
     Check { line: Option<usize>, expected: String, failure: Option<String> },
-    /// A `user` raised or cancelled an emergency alert; or it stands, but the user's radio is
-    /// `lost`.
+    /// A `user` raised or cancelled an emergency alert on this `channel`; or it stands, but the
+    /// user's radio is `lost`.
     #[non_exhaustive]
-    Alert { user: UserId, active: bool, lost: bool },
+    Alert {
+        user: UserId,
+        active: bool,
+        lost: bool,
+        #[serde(default)]
+        channel: String,
+    },
     /// This `user`'s radio acknowledged our alert.
     #[non_exhaustive]
     AlertAck { user: UserId },
     /// The private call with `user` has a new `status`; if that is its end, for this `reason`.
     #[non_exhaustive]
     Call { user: UserId, name: String, status: CallStatus, reason: Option<Ending> },
-    /// Someone joined or left the channel.
+    /// Someone joined or left this `channel`.
     #[non_exhaustive]
-    Peer { user: UserId, name: String, present: bool },
+    Peer {
+        user: UserId,
+        name: String,
+        present: bool,
+        #[serde(default)]
+        channel: String,
+    },
     /// The `count` of damaged or foreign datagrams has doubled; the last was dropped for this
     /// `reason`.
     #[non_exhaustive]
@@ -159,6 +179,42 @@ pub enum Event {
 impl Event {
     pub(crate) fn warning(message: impl Into<String>) -> Self {
         Self::Warning { message: message.into() }
+    }
+
+    /// Where it names its channel. The parts of a radio leave that empty, and it is filled in on
+    /// the way out.
+    pub(crate) fn channel_mut(&mut self) -> Option<&mut String> {
+        match self {
+            Self::Talker { channel, .. }
+            | Self::Burst { channel, .. }
+            | Self::Alert { channel, .. }
+            | Self::Peer { channel, .. } => Some(channel),
+            _ => None,
+        }
+    }
+
+    /// Whether it tells of our own part in floor control, and so means whatever PTT goes to.
+    pub(crate) fn is_of_floor(&self) -> bool {
+        matches!(
+            self,
+            Self::State { .. }
+                | Self::Sending { .. }
+                | Self::Queued { .. }
+                | Self::Offered
+                | Self::Denied { .. }
+                | Self::Preempted { .. }
+                | Self::TimeNearlyUp
+                | Self::TimeUp
+                | Self::Press { .. }
+                | Self::Floor { .. }
+                | Self::Ruling { .. }
+                | Self::Recovery { .. }
+                | Self::Sync { .. }
+        )
+    }
+
+    pub(crate) fn peer(user: UserId, name: String, present: bool) -> Self {
+        Self::Peer { user, name, present, channel: String::new() }
     }
 
     /// The event for `packet`, if it is one that logs align their clocks by.

@@ -11,7 +11,7 @@ mod path;
 use std::net::SocketAddrV4;
 
 pub use call_status::{CallStatus, Ending};
-pub use datagram::{Datagram, Line, Origin, Port};
+pub use datagram::{Datagram, Line, Origin, Port, Slot};
 pub use event::{Direction, Event, Outcome};
 pub use path::{Multicast, Path, Paths};
 
@@ -49,11 +49,11 @@ pub enum Effect {
 impl Effect {
     /// To everyone on the channel; or, on a private port, to the other side of the call.
     pub(crate) fn send(port: Port, bytes: Vec<u8>) -> Self {
-        Self::Send(Datagram { port, to: None, bytes })
+        Self::Send(Datagram::new(port, None, bytes))
     }
 
     pub(crate) fn send_to(port: Port, to: SocketAddrV4, bytes: Vec<u8>) -> Self {
-        Self::Send(Datagram { port, to: Some(to), bytes })
+        Self::Send(Datagram::new(port, Some(to), bytes))
     }
 }
 

@@ -204,7 +204,8 @@ impl Sockets {
             let mut buffer = ReadBuf::new(&mut self.buffer);
             match bound.socket.poll_recv_from(context, &mut buffer) {
                 Poll::Ready(Ok(SocketAddr::V4(from))) => {
-                    let origin = Origin { port, address: from, is_unicast: !bound.is_group };
+                    let origin =
+                        Origin { is_unicast: !bound.is_group, ..Origin::multicast(port, from) };
                     return Poll::Ready((
                         origin,
                         Packet { from, to: bound.address, bytes: buffer.filled().to_vec() },

@@ -31,7 +31,7 @@ pub enum Command {
     Replay,
     /// `alert on|off`: raise or cancel an emergency alert, and make our calls match.
     Alert(bool),
-    /// `dismiss`: forget the alerts whose senders have vanished.
+    /// `dismiss`: forget the alerts whose senders have vanished, and what was missed.
     Dismiss,
     /// `call USER`: call the member with this ID or name in private.
     Call(String),

@@ -3,9 +3,9 @@
 //! Commands, datagrams, microphone sound and the time go into a [`Radio`]. [`Effect`]s and the
 //! next deadline come out. The real client and the simulator drive the same code.
 //!
-//! Inside are parts that own their state: a session for the channel and one for a private call, a
-//! switchboard, a router, the roster and call control. A step is one pass: in through the router,
-//! to the part concerned, and out. No part calls another, and each answers with effects.
+//! Inside are parts that own their state: a talkgroup for each channel, a session for a private
+//! call, call control, a switchboard and the history. A step is one pass: in through a router, to
+//! the part concerned, and out. No part calls another, and each answers with effects.
 //!
 //! ```
 //! use talkburst::Time;
@@ -22,10 +22,13 @@
 //! ```
 
 mod command;
+pub(crate) mod history;
+mod microphone_test;
 mod session;
 mod settings;
 mod snapshot;
 mod switchboard;
+mod talkgroup;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -35,50 +38,53 @@ use std::time::Duration;
 
 pub use command::Command;
 pub use settings::{Channel, Contact, Settings};
+pub(crate) use snapshot::Listened;
 pub use snapshot::{Alert, Call, Holder, Peer, Replay, Snapshot, Transition};
+pub(crate) use switchboard::Missed;
 pub(crate) use view::Needs;
 
+use self::history::{History, Scene};
+use self::microphone_test::MicrophoneTest;
 use self::session::Session;
-use self::switchboard::{Audible, Gesture, Ptt, Route, Switchboard};
-use crate::call::{Alerts, Calls};
-use crate::effect::Line;
+use self::switchboard::{Circuit, Gesture, Ptt, Route, Switchboard};
+use self::talkgroup::{Talkgroup, tells_of_our_loss};
+use crate::call::Calls;
 pub use crate::effect::{
     CallStatus, Datagram, Direction, Effect, Ending, Event, Multicast, Origin, Outcome, Path,
     Paths, Port,
 };
-use crate::floor::{self, CallKind, Input, Participant, Rank, StateName};
+use crate::effect::{Line, Slot};
+use crate::floor::{CallKind, Input, Participant, Rank, StateName};
 use crate::roster::Roster;
+use crate::router::Message;
 pub use crate::router::Subnet;
-use crate::router::{self, Message, Router};
 pub use crate::secure::{Key, Passphrase};
-use crate::time::{Time, earliest, ms};
-use crate::voice::Arrival;
+use crate::time::{Time, earliest};
 pub use crate::voice::{BurstStats, Cue, FrameLength, Settings as VoiceSettings, Source};
-use crate::wire::{CallMessage, CallType, Party, Priority, Report, Ssrc, UserId};
+use crate::wire::{CallMessage, CallType, Party, Priority, Ssrc, UserId};
 
-/// However often another client claims our SSRC, we take a new one no more often than this.
-const BETWEEN_SSRC_CHANGES: Duration = ms(5000);
+/// The index of the talkgroup that PTT goes to.
+const JOINED: usize = 0;
 
-/// A push-to-talk radio on one channel.
+/// A push-to-talk radio.
 #[derive(Debug)]
 pub struct Radio {
-    router: Router,
-    roster: Roster,
-    alerts: Alerts,
+    /// The joined one, and then those that are only listened to.
+    talkgroups: Vec<Talkgroup>,
     calls: Calls,
-    switchboard: Switchboard,
-    channel: Session,
     /// While a private call is connected.
     private: Option<Session>,
+    switchboard: Switchboard,
+    history: History,
+    test: Option<MicrophoneTest>,
 
-    channel_name: String,
+    name: String,
     /// What the user chose, before any cap.
     rank: Rank,
     voice: VoiceSettings,
     presses: u32,
     /// The packets that the sessions of past private calls played.
     played_in_calls: u64,
-    ssrc_changed_at: Option<Time>,
     random: fastrand::Rng,
 }
 
@@ -88,22 +94,21 @@ impl Radio {
     pub fn join(now: Time, settings: Settings, seed: u64) -> (Self, Vec<Effect>) {
         let Settings { user, name, rank, voice, channel } = settings;
         let mut random = fastrand::Rng::with_seed(seed);
-        let me = Party { ssrc: Ssrc(random.u32(..)), user: user.clone() };
-        let floor = Participant::new(me.clone(), channel.floor.clone());
+        let mut joined =
+            Talkgroup::new(now, Slot::default(), (user.clone(), &name), voice.clone(), &mut random);
+        joined.set_joined(now, true);
         let mut radio = Self {
-            channel: Session::new(Line::Channel, floor, voice.clone(), &mut random),
-            private: None,
-            router: Router::default(),
-            roster: Roster::new(now, me, &name, random.fork()),
-            alerts: Alerts::new(user.clone()),
+            talkgroups: vec![joined],
             calls: Calls::new(user),
+            private: None,
             switchboard: Switchboard::new(),
-            channel_name: String::new(),
+            history: History::default(),
+            test: None,
+            name,
             rank,
             voice,
             presses: 0,
             played_in_calls: 0,
-            ssrc_changed_at: None,
             random,
         };
         let effects = radio.rejoin(now, channel);
@@ -113,7 +118,7 @@ impl Radio {
     /// Gives up the floor or the place in the queue, and says goodbye.
     #[must_use]
     pub fn leave(&mut self, now: Time) -> Vec<Effect> {
-        let effects = self.say_goodbye(now);
+        let effects = self.say_goodbye(now, JOINED);
         self.finish(now, effects)
     }
 
@@ -122,52 +127,36 @@ impl Radio {
     #[must_use]
     pub fn rejoin(&mut self, now: Time, channel: Channel) -> Vec<Effect> {
         // A call is released under the key that it was made with.
-        let hung_up = self.hang_up(now, Ending::HungUp);
-        let hung_up = self.finish(now, hung_up);
-        self.channel_name = channel.name;
-        self.router.join(channel.key, &channel.peers);
-        self.roster.set_channel(&channel.id, channel.contact.map(|contact| contact.call));
-        if let Some(subnet) = channel.subnet.filter(|_| !channel.floor.strict) {
-            let cx = router::Context { now, roster: &self.roster, call: None };
-            self.router.go_direct(cx, subnet, &self.channel_name, self.random.fork());
-        }
+        let mut effects = self.hang_up(now, Ending::HungUp);
         self.calls.set_streams(channel.contact.map(Contact::streams));
-        let mut effects = self.alerts.join(now, self.roster.channel());
-        effects.extend(self.restart(now, self.party().ssrc, channel.floor));
-        effects.extend(self.expire_timers(now));
-        [hung_up, self.finish(now, effects)].concat()
+        effects.extend(self.tune(now, JOINED, channel));
+        self.finish(now, effects)
     }
 
     /// Does what the user asks.
     #[must_use]
     pub fn command(&mut self, now: Time, command: &Command) -> Vec<Effect> {
-        let line = self.switchboard.line();
         let effects = match *command {
             Command::Press => self.work_ptt(now, Gesture::Press),
             Command::Hold => self.work_ptt(now, Gesture::Hold),
             Command::Toggle => self.work_ptt(now, Gesture::Toggle),
             Command::Release => self.work_ptt(now, Gesture::Release),
-            Command::Cancel => self.tell(now, line, &Input::Cancel),
-            Command::Position => self.tell(now, line, &Input::AskPosition),
+            Command::Cancel => self.tell_ptt_session(now, &Input::Cancel),
+            Command::Position => self.tell_ptt_session(now, &Input::AskPosition),
             Command::Priority(priority) => self.set_rank(now, Rank { priority, ..self.rank }),
             Command::CallType(call_type) => self.set_rank(now, Rank { call_type, ..self.rank }),
             Command::Alert(is_raised) => self.set_alert(now, is_raised),
-            Command::Dismiss => self.alerts.dismiss(),
+            Command::Dismiss => {
+                self.history.forget_missed();
+                self.on_each_channel(now, |group| group.alerts.dismiss())
+            }
             Command::Call(ref whom) => {
-                self.calls.dial(now, self.random.u16(..), whom, &self.roster)
+                let id = self.random.u16(..);
+                self.on_calls(now, |calls, roster| calls.dial(now, id, whom, roster))
             }
-            Command::Answer => {
-                let effects = self.calls.answer(now);
-                self.follow_call(now, effects)
-            }
+            Command::Answer => self.on_calls(now, |calls, _| calls.answer(now)),
             Command::HangUp => self.hang_up(now, Ending::HungUp),
-            Command::Replay => {
-                let is_live = |session: &Session| {
-                    session.floor().is_pressed() || session.listener().is_playing()
-                };
-                let is_anyone_talking = self.sessions().any(is_live);
-                self.switchboard.replay_previous(self.voice.codec, is_anyone_talking)
-            }
+            Command::Replay => return self.replay(now, self.history.previous_burst()),
             Command::Volume(percent) => {
                 self.switchboard.set_volume(percent);
                 Vec::new()
@@ -183,9 +172,9 @@ impl Radio {
     /// Takes a datagram. One that is damaged or not ours is counted and dropped.
     #[must_use]
     pub fn receive(&mut self, now: Time, origin: Origin, datagram: &[u8]) -> Vec<Effect> {
-        let cx = router::Context { now, roster: &self.roster, call: self.calls.current() };
-        let (messages, mut effects) = self.router.receive(cx, origin, datagram);
-        effects.extend(messages.into_iter().flat_map(|message| self.deliver(now, message)));
+        let Some(index) = self.index_of(origin.slot) else { return Vec::new() };
+        let routed = self.talkgroups[index].receive(now, self.calls.current(), origin, datagram);
+        let effects = self.deliver_all(now, index, routed);
         self.finish(now, effects)
     }
 
@@ -193,7 +182,11 @@ impl Radio {
     #[must_use]
     pub fn capture(&mut self, now: Time, samples: &[f32]) -> Vec<Effect> {
         let silence = self.switchboard.hears_speaker(now).then(|| vec![0.0; samples.len()]);
-        self.ptt_session_mut().sender_mut().capture(now, silence.as_deref().unwrap_or(samples));
+        let samples = silence.as_deref().unwrap_or(samples);
+        match &mut self.test {
+            Some(test) => test.capture(now, samples),
+            None => self.ptt_session_mut().sender_mut().capture(now, samples),
+        }
         self.finish(now, Vec::new())
     }
 
@@ -207,22 +200,27 @@ impl Radio {
     /// When [`advance`](Self::advance) is next due.
     pub fn next_deadline(&self) -> Time {
         let others = [
-            self.channel.next_deadline(),
             self.private.as_ref().and_then(Session::next_deadline),
+            self.test.as_ref().and_then(|test| test.sender().next_deadline()),
             self.switchboard.next_deadline(),
+            self.history.next_deadline(),
             self.calls.next_deadline(),
-            self.alerts.next_deadline(),
-            self.router.next_deadline(),
         ];
-        let report = self.roster.next_deadline();
-        earliest(others).map_or(report, |other| other.min(report))
+        let listened = self.listened().iter().map(Talkgroup::next_deadline);
+        listened.chain(earliest(others)).fold(self.joined().next_deadline(), Time::min)
     }
 
     /// Says when a real speaker will have played all that it has been given, and how much it
     /// takes at a time. Without this the radio goes by its own clock.
     pub fn set_speaker(&mut self, runs_dry: Time, block: Duration) {
         self.switchboard.set_speaker(runs_dry);
-        self.sessions_mut().for_each(|session| session.set_speaker(runs_dry, block));
+        self.history.set_speaker(runs_dry);
+        for (circuit, session) in sessions_mut(&mut self.talkgroups, &mut self.private) {
+            // A voice that has lost the speaker goes on by the radio's clock, into the history.
+            if self.switchboard.has_speaker(circuit) || session.listener().claim().is_none() {
+                session.set_speaker(runs_dry, block);
+            }
+        }
     }
 
     /// Changes where speech comes from.
@@ -234,7 +232,92 @@ impl Radio {
 
     /// Who we are.
     pub fn party(&self) -> &Party {
-        self.roster.me()
+        self.joined().roster.me()
+    }
+
+    /// Also hears `channel`; or, if `slot` is in use, starts afresh there.
+    pub(crate) fn listen(&mut self, now: Time, slot: Slot, channel: Channel) -> Vec<Effect> {
+        let index = self.index_of(slot).unwrap_or_else(|| {
+            let me = (self.party().user.clone(), self.name.as_str());
+            self.talkgroups.push(Talkgroup::new(
+                now,
+                slot,
+                me,
+                self.voice.clone(),
+                &mut self.random,
+            ));
+            self.talkgroups.len() - 1
+        });
+        let effects = self.tune(now, index, channel);
+        self.finish(now, effects)
+    }
+
+    /// Says goodbye on a channel that is listened to. If that is `for_good`, forgets it.
+    pub(crate) fn unlisten(&mut self, now: Time, slot: Slot, for_good: bool) -> Vec<Effect> {
+        let Some(index) = self.index_of(slot).filter(|&index| index != JOINED) else {
+            return Vec::new();
+        };
+        let mut effects = self.say_goodbye(now, index);
+        if for_good {
+            effects.extend(self.on_channel(now, index, |it| it.session.cut_short(&it.roster)));
+            self.talkgroups.remove(index);
+        }
+        self.finish(now, effects)
+    }
+
+    /// Has PTT go to a channel that is listened to. The one that it leaves is still heard.
+    pub(crate) fn move_ptt(&mut self, now: Time, slot: Slot) -> Vec<Effect> {
+        let Some(index) = self.index_of(slot).filter(|&index| index != JOINED) else {
+            return Vec::new();
+        };
+        let mut effects = self.hang_up(now, Ending::HungUp);
+        if self.joined().session.is_taking_part() {
+            effects.extend(self.tell_joined(now, &Input::CallReleased));
+            effects.extend(self.tell_joined(now, &Input::CallJoined(CallKind::Group)));
+        }
+        let from = self.joined().session.floor().state();
+        let has_alert = self.joined().alerts.is_raised();
+        self.talkgroups[JOINED].set_joined(now, false);
+        self.talkgroups.swap(JOINED, index);
+        self.talkgroups[JOINED].set_joined(now, true);
+        self.switchboard.set_joined(slot);
+        self.calls.set_streams(self.joined().contact().map(Contact::streams));
+        effects.extend([self.joined().ready(), self.resumed(from)]);
+        // Whoever hears us from now on must know of our emergency.
+        if has_alert {
+            effects.extend(self.on_channel(now, JOINED, |group| group.alerts.set(now, true)));
+        }
+        self.finish(now, effects)
+    }
+
+    /// Plays the history's entry of this number. The joined channel's live voice comes first.
+    pub(crate) fn replay(&mut self, now: Time, number: Option<u64>) -> Vec<Effect> {
+        self.history.stop_replay();
+        self.assign_speaker(number.is_some());
+        let refusal = match number {
+            None => Some("nothing earlier to replay"),
+            Some(number) if self.switchboard.has_speaker(Circuit::Replay) && !self.is_talking() => {
+                self.history.replay(number, self.voice.codec);
+                None
+            }
+            Some(_) => Some("cannot replay while someone is talking"),
+        };
+        self.finish(now, Vec::from_iter(refusal.map(|why| Event::warning(why).into())))
+    }
+
+    /// Records the microphone for a few seconds and plays that back, sending nothing.
+    pub(crate) fn test_microphone(&mut self, now: Time) -> Vec<Effect> {
+        if self.ptt_session().is_talking() {
+            return vec![Event::warning("let go of PTT to test the microphone").into()];
+        }
+        self.history.stop_replay();
+        self.test = Some(MicrophoneTest::begin(now, self.voice.clone(), &mut self.random));
+        self.finish(now, Vec::new())
+    }
+
+    pub(crate) fn set_name(&mut self, now: Time, name: String) {
+        self.talkgroups.iter_mut().for_each(|group| group.roster.set_name(now, &name));
+        self.name = name;
     }
 
     /// While the microphone has yet to wake from a rest, the go-ahead pip waits.
@@ -248,13 +331,15 @@ impl Radio {
         self.sessions_mut().for_each(|session| session.set_timer_slack(slack));
     }
 
-    pub(crate) fn set_peers(&mut self, peers: &[SocketAddrV4]) {
-        self.router.set_peers(peers);
+    pub(crate) fn set_peers(&mut self, slot: Slot, peers: &[SocketAddrV4]) {
+        if let Some(index) = self.index_of(slot) {
+            self.talkgroups[index].router.set_peers(peers);
+        }
     }
 
     /// Puts `note` in our reports, and sends one at once.
     pub(crate) fn set_note(&mut self, now: Time, note: Option<String>) {
-        self.roster.set_note(now, note);
+        self.talkgroups[JOINED].roster.set_note(now, note);
     }
 
     /// Lowers the highest priority that `user` gets, until the next [`rejoin`](Self::rejoin).
@@ -262,104 +347,82 @@ impl Radio {
         self.sessions_mut().for_each(|session| session.limit(user.clone(), highest));
     }
 
-    fn deliver(&mut self, now: Time, message: Message) -> Vec<Effect> {
-        let mut effects = Vec::new();
-        if let Message::Voice(Line::Private, _) | Message::Floor(Line::Private, _) = message {
-            let connected = self.calls.hear_traffic(now);
-            effects = self.follow_call(now, connected);
-        }
-        effects.extend(match message {
-            Message::Voice(line, arrival) => {
-                if let (Line::Channel, Arrival::Live { packet, .. } | Arrival::Late(packet, _)) =
-                    (line, &arrival)
-                {
-                    self.roster.hear_media(now, packet);
-                }
-                self.on_line(now, line, |session, roster| session.hear_voice(now, arrival, roster))
-            }
-            Message::Floor(line, message) => self
-                .on_line(now, line, |session, roster| session.hear_message(now, message, roster)),
-            Message::Report(_, report, _) if report.sender == self.party().ssrc => {
-                self.resolve_collision(now, &report)
-            }
-            Message::Report(from, report, octets) => self.hear_report(now, from, &report, octets),
-            Message::Call(_, CallMessage::Alert { group, originator, kind }) => {
-                self.alerts.hear(now, &group, originator, kind)
-            }
-            Message::Call(from, CallMessage::Private(key, signal)) => {
-                let effects = self.calls.hear(now, from, key, signal, &self.roster);
-                self.follow_call(now, effects)
-            }
-            Message::NewlyHeard => {
-                self.roster.report_soon(now);
-                self.alerts.repeat_soon(now);
-                Vec::new()
-            }
-        });
-        effects
+    fn tune(&mut self, now: Time, index: usize, channel: Channel) -> Vec<Effect> {
+        let effects = self.talkgroups[index].tune(now, channel, self.rank, &mut self.random);
+        [self.carry(now, index, Line::Channel, effects), self.expire_timers(now)].concat()
     }
 
-    fn hear_report(
+    fn say_goodbye(&mut self, now: Time, index: usize) -> Vec<Effect> {
+        let hung_up = if index == JOINED { self.hang_up(now, Ending::HungUp) } else { Vec::new() };
+        [hung_up, self.on_channel(now, index, |group| group.say_goodbye(now))].concat()
+    }
+
+    /// Takes all that a talkgroup's router has made of a datagram, or of a deadline.
+    fn deliver_all(
         &mut self,
         now: Time,
-        from: SocketAddrV4,
-        report: &Report,
-        octets: usize,
+        index: usize,
+        (messages, effects): (Vec<Message>, Vec<Effect>),
     ) -> Vec<Effect> {
-        let effects = self.roster.hear_report(now, report, *from.ip(), octets);
-        let mut effects = self.follow_roster(effects);
-        // The callee may be the one who has just appeared.
-        let dialled = self.calls.advance(now, &self.roster);
-        effects.extend(self.follow_call(now, dialled));
-        if report.hello {
-            self.alerts.greet(now, &report.user);
-        }
-        if report.bye {
-            self.channel.forget_waiter(report.sender);
-        }
-        if report.bye || report.receptions.iter().any(|block| block.ssrc == self.party().ssrc) {
-            let loss = self.roster.worst_loss_percent();
-            self.sessions_mut().for_each(|session| session.sender_mut().expect_loss(loss));
-        }
+        let mut effects = self.carry(now, index, Line::Channel, effects);
+        effects.extend(messages.into_iter().flat_map(|message| self.deliver(now, index, message)));
         effects
     }
 
-    /// RFC 3550 §8.2: another user has our SSRC, so we take a new one.
-    fn resolve_collision(&mut self, now: Time, theirs: &Report) -> Vec<Effect> {
-        let is_too_soon = self.ssrc_changed_at.is_some_and(|at| now - at < BETWEEN_SSRC_CHANGES);
-        if theirs.user == self.party().user || theirs.bye || is_too_soon {
-            return Vec::new();
+    fn deliver(&mut self, now: Time, index: usize, message: Message) -> Vec<Effect> {
+        match message {
+            Message::Report(_, report, _) if self.talkgroups[index].collides(now, &report) => {
+                let goodbye = self.say_goodbye(now, index);
+                let (ssrc, rank) = (Ssrc(self.random.u32(..)), self.rank);
+                [goodbye, self.on_channel(now, index, |it| it.change_ssrc(now, ssrc, rank))]
+                    .concat()
+            }
+            _ if index != JOINED => self.on_channel(now, index, |group| group.hear(now, message)),
+            Message::Voice(Line::Private, arrival) => {
+                self.hear_in_call(now, |session, roster| session.hear_voice(now, arrival, roster))
+            }
+            Message::Floor(Line::Private, message) => {
+                self.hear_in_call(now, |session, roster| session.hear_message(now, message, roster))
+            }
+            Message::Call(from, CallMessage::Private(key, signal)) => {
+                self.on_calls(now, |calls, roster| calls.hear(now, from, key, signal, roster))
+            }
+            Message::Report(_, ref report, _) => {
+                let tells_of_loss = tells_of_our_loss(report, self.party().ssrc);
+                let heard = self.on_channel(now, JOINED, |group| group.hear(now, message));
+                if let Some(private) = self.private.as_mut().filter(|_| tells_of_loss) {
+                    let loss = self.talkgroups[JOINED].roster.worst_loss_percent();
+                    private.sender_mut().expect_loss(loss);
+                }
+                // The callee may be the one who has just appeared.
+                [heard, self.on_calls(now, |calls, roster| calls.advance(now, roster))].concat()
+            }
+            _ => self.on_channel(now, JOINED, |group| group.hear(now, message)),
         }
-        self.ssrc_changed_at = Some(now);
-        let mut effects = self.say_goodbye(now);
-        let message = "another client has our SSRC, so we took a new one".into();
-        effects.push(Event::Notice { message }.into());
-        let ssrc = Ssrc(self.random.u32(..));
-        effects.extend(self.restart(now, ssrc, self.channel.floor().settings().clone()));
-        effects
+    }
+
+    fn hear_in_call(
+        &mut self,
+        now: Time,
+        hear: impl FnOnce(&mut Session, &Roster) -> Vec<Effect>,
+    ) -> Vec<Effect> {
+        [self.on_calls(now, |calls, _| calls.hear_traffic(now)), self.on_private(now, hear)]
+            .concat()
     }
 
     fn expire_timers(&mut self, now: Time) -> Vec<Effect> {
-        let mut effects = Vec::new();
-        for line in [Line::Channel, Line::Private] {
-            effects.extend(self.on_line(now, line, |session, roster| session.advance(now, roster)));
-        }
+        let mut effects = self.on_each_channel(now, |it| it.session.advance(now, &it.roster));
+        effects.extend(self.on_private(now, |session, roster| session.advance(now, roster)));
         // TS 24.380 §7.2.3.3.7: T230 has expired, so call control releases the call.
         if self.private.as_ref().is_some_and(|call| call.floor().state() == StateName::StartStop) {
             effects.extend(self.hang_up(now, Ending::Idle));
         }
-        let (messages, routed) = self.router.advance(router::Context {
-            now,
-            roster: &self.roster,
-            call: self.calls.current(),
-        });
-        effects.extend(routed);
-        effects.extend(messages.into_iter().flat_map(|message| self.deliver(now, message)));
-        let calls = self.calls.advance(now, &self.roster);
-        effects.extend(self.follow_call(now, calls));
-        effects.extend(self.alerts.advance(now));
-        let roster = self.roster.advance(now);
-        effects.extend(self.follow_roster(roster));
+        for index in 0..self.talkgroups.len() {
+            let routed = self.talkgroups[index].advance_router(now, self.calls.current());
+            effects.extend(self.deliver_all(now, index, routed));
+        }
+        effects.extend(self.on_calls(now, |calls, roster| calls.advance(now, roster)));
+        effects.extend(self.on_each_channel(now, |group| group.advance_membership(now)));
         effects
     }
 
@@ -371,14 +434,19 @@ impl Radio {
     }
 
     fn tell_ptt(&mut self, now: Time, ptt: Option<Ptt>) -> Vec<Effect> {
-        let mut presses = self.presses;
-        let effects = self.on_line(now, self.switchboard.line(), |session, roster| match ptt {
-            Some(Ptt::Down) => session.press(now, &mut presses, roster),
-            Some(Ptt::Up) => session.handle(now, &Input::Release, roster),
+        match ptt {
+            Some(Ptt::Down) => {
+                self.history.stop_replay();
+                self.test = None;
+                let mut presses = self.presses;
+                let effects =
+                    self.on_ptt_session(now, |it, roster| it.press(now, &mut presses, roster));
+                self.presses = presses;
+                effects
+            }
+            Some(Ptt::Up) => self.tell_ptt_session(now, &Input::Release),
             None => Vec::new(),
-        });
-        self.presses = presses;
-        effects
+        }
     }
 
     fn set_rank(&mut self, now: Time, rank: Rank) -> Vec<Effect> {
@@ -386,25 +454,20 @@ impl Radio {
         // An emergency is for everyone to hear, and at once.
         let is_declared = rank.call_type == CallType::Emergency && before != rank.call_type;
         let mut effects = if is_declared { self.hang_up(now, Ending::HungUp) } else { Vec::new() };
-        for line in [Line::Channel, Line::Private] {
-            effects.extend(
-                self.on_line(now, line, |session, roster| session.set_rank(now, rank, roster)),
-            );
-        }
-        let allowed = self.channel.floor().rank().priority;
-        self.roster.set_priority(now, allowed);
-        if allowed < rank.priority {
-            effects.push(
-                Event::warning(format!("this channel caps your priority at {allowed}")).into(),
-            );
-        }
+        effects.extend(self.on_each_channel(now, |group| group.set_rank(now, rank)));
+        effects.extend(self.on_private(now, |session, roster| session.set_rank(now, rank, roster)));
         effects
     }
 
-    /// TS 24.379 §12.2: the calls of a user in an emergency are emergency calls.
+    /// TS 24.379 §12.2: the calls of a user in an emergency are emergency calls. The alert is raised
+    /// where PTT goes, and ended wherever it has been raised.
     fn set_alert(&mut self, now: Time, is_raised: bool) -> Vec<Effect> {
         let mut effects = if is_raised { self.hang_up(now, Ending::HungUp) } else { Vec::new() };
-        effects.extend(self.alerts.set(now, is_raised));
+        let joined = self.joined().slot;
+        effects.extend(self.on_each_channel(now, |group| {
+            let is_concerned = group.slot == joined || group.alerts.is_raised();
+            if is_concerned { group.alerts.set(now, is_raised) } else { Vec::new() }
+        }));
         if is_raised || self.rank.call_type == CallType::Emergency {
             let call_type = if is_raised { CallType::Emergency } else { CallType::Normal };
             effects.extend(self.set_rank(now, Rank { call_type, ..self.rank }));
@@ -413,43 +476,31 @@ impl Radio {
     }
 
     fn hang_up(&mut self, now: Time, why: Ending) -> Vec<Effect> {
-        let effects = self.calls.hang_up(now, why);
-        self.follow_call(now, effects)
+        self.on_calls(now, |calls, _| calls.hang_up(now, why))
     }
 
-    /// Marks the alert of anyone whom the roster's `effects` show to have left.
-    fn follow_roster(&mut self, mut effects: Vec<Effect>) -> Vec<Effect> {
-        let mark = |effect: &Effect| match effect {
-            Effect::Event(Event::Peer { user, name, present: false }) => {
-                self.alerts.lose(user, name)
-            }
-            _ => Vec::new(),
-        };
-        let lost: Vec<_> = effects.iter().flat_map(mark).collect();
-        effects.extend(lost);
-        effects
-    }
-
-    /// Opens or closes the private session, to match what call control did to give `effects`.
-    fn follow_call(&mut self, now: Time, mut effects: Vec<Effect>) -> Vec<Effect> {
+    /// Has call control do `work`, and then opens or closes the private session to match.
+    fn on_calls(
+        &mut self,
+        now: Time,
+        work: impl FnOnce(&mut Calls, &Roster) -> Vec<Effect>,
+    ) -> Vec<Effect> {
+        let effects = work(&mut self.calls, &self.talkgroups[JOINED].roster);
+        let mut effects = self.carry(now, JOINED, Line::Channel, effects);
         let route = match self.calls.current() {
             Some(call) if call.status() == CallStatus::Connected => Route::Private,
             Some(call) if call.is_answered() => Route::Answered,
             _ => Route::Channel,
         };
         let is_pressed = self.ptt_session().floor().is_pressed();
-        let left = self.switchboard.line();
-        let is_moving = (route == Route::Private) != (left == Line::Private);
+        let is_moving = (route == Route::Private) != self.private.is_some();
         // Whatever PTT leaves gives up its floor first, while the user is still told of it.
         let mut moved =
-            if is_moving { self.tell(now, left, &Input::CallReleased) } else { Vec::new() };
+            if is_moving { self.tell_ptt_session(now, &Input::CallReleased) } else { Vec::new() };
         let waiting = self.switchboard.set_route(now, route, is_pressed);
         if is_moving {
-            moved.extend(if left == Line::Channel {
-                self.open_private(now)
-            } else {
-                self.close_private(now)
-            });
+            let is_opening = route == Route::Private;
+            moved.extend(if is_opening { self.open_private(now) } else { self.close_private(now) });
         }
         // Scripts read the floor's events before the call's.
         let is_call = |effect: &_| matches!(effect, Effect::Event(Event::Call { .. }));
@@ -457,7 +508,7 @@ impl Radio {
         effects.splice(at..at, moved);
         effects.extend(self.tell_ptt(now, waiting));
         // The microphone would send the ring, or the tone of a missed call, to the channel.
-        if self.channel.sending_since().is_some() {
+        if self.joined().session.sending_since().is_some() {
             effects.retain(|effect| !matches!(effect, Effect::Cue { .. }));
         }
         effects
@@ -465,119 +516,188 @@ impl Radio {
 
     /// The channel is still followed, so that an emergency there breaks through.
     fn open_private(&mut self, now: Time) -> Vec<Effect> {
-        let mut effects = self.tell(now, Line::Channel, &Input::CallJoined(CallKind::Group));
-        let floor = Participant::new(self.party().clone(), self.channel.floor().settings().clone());
+        let mut effects = self.tell_joined(now, &Input::CallJoined(CallKind::Group));
+        let settings = self.joined().session.floor().settings().clone();
+        let floor = Participant::new(self.party().clone(), settings);
         self.private =
             Some(Session::new(Line::Private, floor, self.voice.clone(), &mut self.random));
-        effects.extend(self.tell(now, Line::Private, &Input::Rank(self.rank)));
+        effects.extend(self.tell_ptt_session(now, &Input::Rank(self.rank)));
         effects.extend(if self.calls.current().is_some_and(|call| call.is_ours) {
-            self.on_line(now, Line::Private, |session, roster| session.originate(now, roster))
+            self.on_private(now, |session, roster| session.originate(now, roster))
         } else {
-            self.tell(now, Line::Private, &Input::CallJoined(CallKind::Private))
+            self.tell_ptt_session(now, &Input::CallJoined(CallKind::Private))
         });
         effects
     }
 
-    /// The channel's floor has not changed, but from now on it is the one that `state` tells of.
     fn close_private(&mut self, now: Time) -> Vec<Effect> {
-        let mut effects = self.on_line(now, Line::Private, |session, roster| {
-            session.move_speech(now, Audible::Nobody, roster)
-        });
+        let mut effects = self.on_private(now, Session::cut_short);
         self.played_in_calls +=
             self.private.take().map_or(0, |call| call.listener().packets_played());
-        let to = self.channel.floor().state();
-        effects
-            .push(Event::State { from: StateName::StartStop, to, basis: "resumed".into() }.into());
-        effects
-    }
-
-    fn say_goodbye(&mut self, now: Time) -> Vec<Effect> {
-        [
-            self.hang_up(now, Ending::HungUp),
-            self.tell(now, Line::Channel, &Input::CallReleased),
-            self.roster.bye(),
-        ]
-        .concat()
-    }
-
-    fn restart(&mut self, now: Time, ssrc: Ssrc, floor: floor::Settings) -> Vec<Effect> {
-        // It is we who left, so nobody's alert has lost its sender.
-        let mut effects = self.roster.restart(now, ssrc);
-        self.channel.restart(self.party().clone(), floor);
-        effects.extend(self.set_rank(now, self.rank));
-        effects.extend(self.tell(now, Line::Channel, &Input::CallJoined(CallKind::Group)));
-        effects.push(Effect::Event(Event::Ready {
-            ssrc,
-            user: self.party().user.clone(),
-            name: self.roster.own_name(),
-            channel: self.channel_name.clone(),
-            channel_id: self.roster.channel().into(),
-            keyed: self.router.is_keyed(),
+        effects.push(self.resumed(StateName::StartStop));
+        // The user was not told of these talkers during the call.
+        effects.extend(self.on_each_channel(now, |group| {
+            let is_new = !group.session.listener().is_emergency();
+            Vec::from_iter(group.session.announce_talker(&group.roster).filter(|_| is_new))
         }));
         effects
     }
 
-    /// Ends every step: speech moves in both directions, and the router takes what is to be sent.
+    /// The joined channel's floor has not changed, but from now on `state` tells of it.
+    fn resumed(&self, from: StateName) -> Effect {
+        let to = self.joined().session.floor().state();
+        Event::State { from, to, basis: "resumed".into() }.into()
+    }
+
+    /// Ends every step: one voice gets the speaker, and speech moves in both directions.
     fn finish(&mut self, now: Time, mut effects: Vec<Effect>) -> Vec<Effect> {
-        // The channel comes first, since its emergency takes the speaker from a call.
-        for line in [Line::Channel, Line::Private] {
-            let audible = self.switchboard.audible(line, self.channel.listener().is_playing());
-            effects.extend(
-                self.on_line(now, line, |session, roster| {
-                    session.move_speech(now, audible, roster)
-                }),
-            );
+        if let Some(recording) = self.test.as_mut().and_then(|test| test.advance(now)) {
+            self.test = None;
+            let number = self.history.note_test(now, &self.talkgroups[JOINED].roster, recording);
+            self.history.replay(number, self.voice.codec);
         }
+        self.assign_speaker(self.history.replaying().is_some());
+        if !self.switchboard.has_speaker(Circuit::Replay) {
+            self.history.stop_replay();
+        }
+        effects.extend(self.on_each_channel(now, |it| it.session.move_speech(now, &it.roster)));
+        effects.extend(self.on_private(now, |session, roster| session.move_speech(now, roster)));
+        effects.extend(self.switchboard.pass(
+            now,
+            Circuit::Replay,
+            false,
+            self.history.advance(now),
+        ));
         effects.extend(self.switchboard.advance(now));
         if let Some(cue) = self.switchboard.choose_cue(&mut effects) {
             self.ptt_session_mut().sender_mut().expect_echo(now, cue);
         }
-        self.router.send(
-            router::Context { now, roster: &self.roster, call: self.calls.current() },
-            effects,
-        )
+        effects
     }
 
-    fn tell(&mut self, now: Time, line: Line, input: &Input) -> Vec<Effect> {
-        self.on_line(now, line, |session, roster| session.handle(now, input, roster))
+    fn assign_speaker(&mut self, wants_replay: bool) {
+        let is_talking = self.is_talking();
+        let live = sessions_mut(&mut self.talkgroups, &mut self.private)
+            .filter_map(|(circuit, session)| Some((circuit, session.listener().claim()?)));
+        let replay = wants_replay.then_some((Circuit::Replay, CallType::Normal));
+        self.switchboard.assign_speaker(live.chain(replay), is_talking);
     }
 
-    /// Has the session on `line`, if there is one, do `work`, and passes its effects through the
-    /// switchboard.
-    fn on_line(
+    fn tell_joined(&mut self, now: Time, input: &Input) -> Vec<Effect> {
+        self.on_channel(now, JOINED, |group| group.tell(now, input))
+    }
+
+    fn tell_ptt_session(&mut self, now: Time, input: &Input) -> Vec<Effect> {
+        self.on_ptt_session(now, |session, roster| session.handle(now, input, roster))
+    }
+
+    fn on_ptt_session(
         &mut self,
         now: Time,
-        line: Line,
         work: impl FnOnce(&mut Session, &Roster) -> Vec<Effect>,
     ) -> Vec<Effect> {
-        let session = match (line, &mut self.private) {
-            (Line::Channel, _) => &mut self.channel,
-            (Line::Private, Some(private)) => private,
-            (Line::Private, None) => return Vec::new(),
-        };
-        let effects = work(session, &self.roster);
-        self.switchboard.pass(
-            now,
-            line,
-            self.roster.me().ssrc,
-            session.listener().is_emergency(),
-            effects,
-        )
+        if self.private.is_some() {
+            self.on_private(now, work)
+        } else {
+            self.on_channel(now, JOINED, |group| work(&mut group.session, &group.roster))
+        }
+    }
+
+    fn on_private(
+        &mut self,
+        now: Time,
+        work: impl FnOnce(&mut Session, &Roster) -> Vec<Effect>,
+    ) -> Vec<Effect> {
+        let Some(private) = &mut self.private else { return Vec::new() };
+        let effects = work(private, &self.talkgroups[JOINED].roster);
+        self.carry(now, JOINED, Line::Private, effects)
+    }
+
+    fn on_channel(
+        &mut self,
+        now: Time,
+        index: usize,
+        work: impl FnOnce(&mut Talkgroup) -> Vec<Effect>,
+    ) -> Vec<Effect> {
+        let effects = work(&mut self.talkgroups[index]);
+        self.carry(now, index, Line::Channel, effects)
+    }
+
+    fn on_each_channel(
+        &mut self,
+        now: Time,
+        mut work: impl FnMut(&mut Talkgroup) -> Vec<Effect>,
+    ) -> Vec<Effect> {
+        (0..self.talkgroups.len())
+            .flat_map(|index| self.on_channel(now, index, &mut work))
+            .collect()
+    }
+
+    /// The way out for every part's effects: past the history, through the switchboard, and
+    /// through the router of the talkgroup at `index`.
+    fn carry(
+        &mut self,
+        now: Time,
+        index: usize,
+        line: Line,
+        mut effects: Vec<Effect>,
+    ) -> Vec<Effect> {
+        let group = &mut self.talkgroups[index];
+        if !effects.is_empty() {
+            let (circuit, channel, session) = match (line, &self.private) {
+                (Line::Private, Some(private)) => (Circuit::Private, None, private),
+                _ => (Circuit::Channel(group.slot), Some(group.name()), &group.session),
+            };
+            let is_emergency = session.listener().is_emergency();
+            let missed = self.switchboard.misses(circuit, is_emergency);
+            let scene = Scene { now, circuit, channel, session, roster: &group.roster, missed };
+            group.sign(&mut effects);
+            for effect in &effects {
+                self.history.note(scene, effect);
+            }
+            effects = self.switchboard.pass(now, circuit, is_emergency, effects);
+        }
+        group.send(now, self.calls.current(), effects)
+    }
+
+    fn index_of(&self, slot: Slot) -> Option<usize> {
+        self.talkgroups.iter().position(|group| group.slot == slot)
+    }
+
+    fn joined(&self) -> &Talkgroup {
+        &self.talkgroups[JOINED]
+    }
+
+    fn listened(&self) -> &[Talkgroup] {
+        &self.talkgroups[JOINED + 1..]
+    }
+
+    /// The microphone is in use.
+    fn is_talking(&self) -> bool {
+        self.ptt_session().is_talking() || self.test.is_some()
     }
 
     fn ptt_session(&self) -> &Session {
-        self.private.as_ref().unwrap_or(&self.channel)
+        self.private.as_ref().unwrap_or(&self.joined().session)
     }
 
     fn ptt_session_mut(&mut self) -> &mut Session {
-        self.private.as_mut().unwrap_or(&mut self.channel)
+        self.private.as_mut().unwrap_or(&mut self.talkgroups[JOINED].session)
     }
 
     fn sessions(&self) -> impl Iterator<Item = &Session> {
-        [&self.channel].into_iter().chain(&self.private)
+        self.talkgroups.iter().map(|group| &group.session).chain(&self.private)
     }
 
     fn sessions_mut(&mut self) -> impl Iterator<Item = &mut Session> {
-        [&mut self.channel].into_iter().chain(&mut self.private)
+        sessions_mut(&mut self.talkgroups, &mut self.private).map(|(_, session)| session)
     }
+}
+
+fn sessions_mut<'a>(
+    talkgroups: &'a mut [Talkgroup],
+    private: &'a mut Option<Session>,
+) -> impl Iterator<Item = (Circuit, &'a mut Session)> {
+    let channels = talkgroups.iter_mut().map(|it| (Circuit::Channel(it.slot), &mut it.session));
+    channels.chain(private.iter_mut().map(|session| (Circuit::Private, session)))
 }

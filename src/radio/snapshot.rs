@@ -2,10 +2,12 @@
 
 use std::net::Ipv4Addr;
 
+use super::history::Entries;
 use crate::Time;
 use crate::effect::{CallStatus, Paths};
 use crate::floor::{Basis, Countdown, Rank, StateName};
-use crate::wire::{CallType, Party, Position, Priority, Ssrc};
+use crate::router::Nearby;
+use crate::wire::{CallType, Party, Position, Priority, Ssrc, UserId};
 
 /// The state of a [`Radio`](super::Radio).
 #[derive(Debug, Clone, PartialEq)]
@@ -64,6 +66,24 @@ pub struct Snapshot {
     pub undecryptable: bool,
     /// Datagrams that were damaged or not ours.
     pub dropped: u64,
+    /// What the user chose, before any cap.
+    pub(crate) asked_priority: Priority,
+    pub(crate) history: Entries,
+    pub(crate) listened: Vec<Listened>,
+    /// The channel last heard, if that is one of those.
+    pub(crate) reply_to: Option<String>,
+    pub(crate) nearby: Vec<Nearby>,
+    /// When the test of the microphone will end.
+    pub(crate) testing_until: Option<Time>,
+}
+
+/// A channel that is heard, while PTT goes to another.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Listened {
+    pub name: String,
+    pub talker: Option<Holder>,
+    pub has_speaker: bool,
+    pub undecryptable: bool,
 }
 
 /// An earlier burst.
@@ -74,6 +94,8 @@ pub struct Replay {
     pub name: String,
     /// 1 is the last one heard.
     pub bursts_ago: usize,
+    /// Its number in the history.
+    pub(crate) entry: u64,
 }
 
 /// A private call.
@@ -98,6 +120,8 @@ pub struct Alert {
     pub since: Time,
     /// Its sender has vanished without cancelling it.
     pub lost: bool,
+    /// Unset for the channel that PTT goes to.
+    pub(crate) channel: Option<String>,
 }
 
 /// A change of floor state.
@@ -126,6 +150,7 @@ pub struct Holder {
     pub priority: Option<Priority>,
     /// When it began to talk. Unset while the floor is on its way to it.
     pub since: Option<Time>,
+    pub(crate) user: Option<UserId>,
 }
 
 /// Someone on the channel.

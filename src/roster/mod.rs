@@ -93,6 +93,16 @@ impl Roster {
         self.call_port = call_port;
     }
 
+    pub fn set_call_port(&mut self, now: Time, call_port: Option<u16>) {
+        self.call_port = call_port;
+        self.report_soon(now);
+    }
+
+    pub fn set_name(&mut self, now: Time, name: &str) {
+        self.name = truncated(name, Report::MAX_TEXT);
+        self.report_soon(now);
+    }
+
     pub fn members(&self) -> impl ExactSizeIterator<Item = (Ssrc, &Member)> {
         self.members.iter().map(|(&ssrc, member)| (ssrc, member))
     }
@@ -245,8 +255,7 @@ impl Roster {
                     "has your ID too, so you cannot call each other; give each radio its own";
                 effects.push(Event::warning(format!("{name} {clash}")).into());
             }
-            effects
-                .push(Event::Peer { user: user.clone(), name: name.clone(), present: true }.into());
+            effects.push(Event::peer(user.clone(), name.clone(), true).into());
         }
         let member = Member {
             user,
@@ -299,7 +308,7 @@ impl Roster {
         *clients -= 1;
         (*clients == 0).then(|| {
             self.clients_of.remove(&user);
-            Event::Peer { user, name, present: false }.into()
+            Event::peer(user, name, false).into()
         })
     }
 }

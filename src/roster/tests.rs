@@ -17,8 +17,7 @@ fn hear(roster: &mut Roster, now: Time, report: &Report) -> Vec<Effect> {
 #[test]
 fn a_user_joins_with_its_first_client_and_leaves_with_its_last() {
     let mut roster = roster();
-    let peer =
-        |present| vec![Event::Peer { user: user("bob"), name: "bob".into(), present }.into()];
+    let peer = |present| vec![Event::peer(user("bob"), "bob".into(), present).into()];
     let told = [(2, false), (3, false), (2, true), (3, true)]
         .map(|(ssrc, bye)| hear(&mut roster, Time::ZERO, &Report { bye, ..report(ssrc, "bob") }));
     assert_eq!(told, [peer(true), vec![], vec![], peer(false)]);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::net::SocketAddrV4;
 
 use super::context::{Context, Routed};
-use super::discovery::Discovery;
+use super::discovery::{Discovery, Nearby};
 use super::links::Links;
 use super::peers::Peers;
 use super::refusals::Refusal;
@@ -46,6 +46,10 @@ impl Direct {
     /// On an open channel nothing shows who a newcomer is, so it must at least be near or listed.
     pub fn is_welcome(&self, address: SocketAddrV4, peers: &Peers) -> bool {
         self.subnet.is_other_host(address) && (self.is_keyed || self.is_near(address, peers))
+    }
+
+    pub fn nearby(&self, now: Time) -> Vec<Nearby> {
+        self.discovery.nearby(now)
     }
 
     pub fn owe_handshake(&mut self, address: SocketAddrV4) {

@@ -29,6 +29,14 @@ const BETWEEN_REPLIES: Duration = ms(20);
 const NEARBY_KEPT: Duration = ms(30_000);
 const MAX_NEARBY: usize = 64;
 
+/// Another channel in use on this network. Its text is safe to print.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Nearby {
+    pub name: String,
+    pub id: String,
+    pub is_keyed: bool,
+}
+
 #[derive(Debug)]
 pub struct Discovery {
     subnet: Subnet,
@@ -39,8 +47,8 @@ pub struct Discovery {
     sent: Time,
     peers_due: Time,
     next_reply: Time,
-    /// When each other channel was last heard of, by its id.
-    nearby: BTreeMap<String, Time>,
+    /// Each other channel and when it was last heard of, by its id.
+    nearby: BTreeMap<String, (Nearby, Time)>,
 }
 
 impl Discovery {
@@ -69,6 +77,11 @@ impl Discovery {
 
     pub fn is_our_channel(&self, beacon: &Beacon) -> bool {
         beacon.channel == self.ours.channel
+    }
+
+    pub fn nearby(&self, now: Time) -> Vec<Nearby> {
+        let fresh = self.nearby.values().filter(|(_, heard)| now - *heard < NEARBY_KEPT);
+        fresh.map(|(channel, _)| channel.clone()).collect()
     }
 
     pub fn hear_query(&mut self, now: Time) {
@@ -156,10 +169,13 @@ impl Discovery {
     }
 
     fn note_nearby(&mut self, now: Time, beacon: &Beacon) -> Option<Effect> {
-        self.nearby.retain(|_, heard| now - *heard < NEARBY_KEPT);
+        self.nearby.retain(|_, (_, heard)| now - *heard < NEARBY_KEPT);
         let has_room = self.nearby.len() < MAX_NEARBY || self.nearby.contains_key(&beacon.channel);
-        let is_new = has_room && self.nearby.insert(beacon.channel.clone(), now).is_none();
-        let (channel, channel_id) = (printable(&beacon.name), printable(&beacon.channel));
-        is_new.then(|| Event::Nearby { channel, channel_id, keyed: beacon.proof.is_some() }.into())
+        let (name, id) = (printable(&beacon.name), printable(&beacon.channel));
+        let keyed = beacon.proof.is_some();
+        let channel = Nearby { name: name.clone(), id: id.clone(), is_keyed: keyed };
+        let is_new =
+            has_room && self.nearby.insert(beacon.channel.clone(), (channel, now)).is_none();
+        is_new.then(|| Event::Nearby { channel: name, channel_id: id, keyed }.into())
     }
 }

@@ -23,6 +23,7 @@ mod tests;
 use std::net::SocketAddrV4;
 
 pub use context::{Context, Message};
+pub use discovery::Nearby;
 pub use subnet::Subnet;
 
 use self::context::Routed;
@@ -127,6 +128,11 @@ impl Router {
         self.sealer.is_keyed()
     }
 
+    /// The other channels that are in use on this network.
+    pub fn nearby(&self, now: Time) -> Vec<Nearby> {
+        self.direct.as_ref().map_or(Vec::new(), |direct| direct.nearby(now))
+    }
+
     pub fn refusals(&self) -> &Refusals {
         &self.refusals
     }
@@ -155,7 +161,7 @@ impl Router {
     fn route(
         &mut self,
         cx: Context,
-        Datagram { port, to, mut bytes }: Datagram,
+        Datagram { port, to, mut bytes, .. }: Datagram,
         routed: &mut Vec<Effect>,
     ) {
         let to = match port.line() {
@@ -166,7 +172,7 @@ impl Router {
         };
         // Beacons are for everyone, and a keepalive has nothing to hide.
         if matches!(port, Port::Discovery | Port::Mdns) || bytes.is_empty() {
-            return routed.push(Effect::Send(Datagram { port, to, bytes }));
+            return routed.push(Effect::Send(Datagram::new(port, to, bytes)));
         }
         let me = cx.roster.me().ssrc;
         let is_handshake = port == Port::Report && wire::Handshake::parse(&bytes).is_some();
@@ -203,7 +209,7 @@ impl Router {
             };
             routed.extend(copy.map(|copy| Effect::send_to(via, to, copy)));
         }
-        routed.insert(first, Effect::Send(Datagram { port, to, bytes: sealed }));
+        routed.insert(first, Effect::Send(Datagram::new(port, to, sealed)));
     }
 
     fn admit(&mut self, cx: Context, origin: Origin, datagram: &[u8]) -> Result<Routed, Refusal> {

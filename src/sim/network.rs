@@ -107,9 +107,8 @@ impl Network {
             _ => OUTLET_PORT,
         };
         let origin = Origin {
-            port,
-            address: SocketAddrV4::new(address(from), source),
             is_unicast: cast == Cast::Unicast,
+            ..Origin::multicast(port, SocketAddrV4::new(address(from), source))
         };
         let recipients = match to.filter(|_| origin.is_unicast) {
             Some(to) => {

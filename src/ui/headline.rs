@@ -147,7 +147,7 @@ impl Headline {
     }
 
     fn free(radio: &Snapshot, verb: &str) -> Self {
-        if let Some(Replay { name, bursts_ago }) = &radio.replaying {
+        if let Some(Replay { name, bursts_ago, .. }) = &radio.replaying {
             let name = clip(name, NAME_WIDTH);
             let which = match bursts_ago {
                 1 => format!("{name} · the last burst"),

@@ -26,7 +26,7 @@ pub use burst::BurstStats;
 pub use codec::{Codec, Decoder, length};
 pub use cue::Cue;
 pub use receiver::{Playback, Receiver};
-pub use replay::Replay;
+pub use replay::{Recording, Replay};
 pub use sender::Sender;
 pub use settings::{FrameLength, Settings};
 pub use slack::TimerSlack;
@@ -46,7 +46,7 @@ fn ticks(span: Duration) -> Ticks {
 }
 
 /// Rounds up, so that a deadline is never reached a tick early.
-fn span(ticks: Ticks) -> Duration {
+pub fn span(ticks: Ticks) -> Duration {
     let ticks = ticks.max(0) as u64;
     let rate = u64::from(RATE);
     Duration::from_secs(ticks / rate)

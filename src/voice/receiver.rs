@@ -148,6 +148,11 @@ impl Receiver {
         self.bursts.iter().any(|burst| !burst.is_empty())
     }
 
+    /// Whether any of that is an emergency's.
+    pub fn has_emergency(&self) -> bool {
+        self.bursts.iter().any(|burst| burst.is_emergency && !burst.is_empty())
+    }
+
     /// Ends every burst now, whatever is left of it.
     pub fn cut_short(&mut self) -> Vec<Playback> {
         self.bursts.drain(..).map(|burst| Playback::Finished(burst.ssrc, burst.stats)).collect()

@@ -255,26 +255,6 @@ fn an_outage_is_concealed_briefly_and_adds_no_delay() {
 }
 
 #[test]
-fn replay_steps_back_through_a_bounded_store() {
-    let mut replay = Replay::default();
-    let keep = |replay: &mut Replay, seconds| {
-        for (_, packet) in silence(seconds, 0.0) {
-            replay.keep(BOB, packet.payload);
-        }
-        replay.end_burst();
-    };
-    (0..15).for_each(|_| keep(&mut replay, 1));
-    assert_eq!((0..20).take_while(|_| replay.step_back(Codec::Soundless)).count(), 10);
-    keep(&mut replay, 600);
-    assert!(replay.step_back(Codec::Soundless));
-    let mut seconds = 0.0;
-    while let Some(sound) = replay.next_deadline().and_then(|due| replay.poll(due)) {
-        seconds += sound.len() as f64 / 48_000.0;
-    }
-    assert!((300.0..330.0).contains(&seconds), "{seconds}");
-}
-
-#[test]
 fn the_notch_takes_out_the_talkers_cues_and_spares_the_voice() {
     let through =
         |sound: &[f32]| loudness(&notch::Notch::at(Cue::TALKER_HZ).apply(sound)) / loudness(sound);

@@ -19,6 +19,7 @@ const PROMPT_MS: f64 = 500.0;
 pub struct Digest {
     log: Log,
     channel: Option<Arc<str>>,
+    channel_name: String,
     speaking: Option<Turn>,
     hearing: Hearing,
     /// The latest request of each source, and when that was.
@@ -34,11 +35,16 @@ impl Digest {
         self.log
     }
 
-    pub fn take(&mut self, at: Stamp, event: Event) {
+    pub fn take(&mut self, at: Stamp, mut event: Event) {
         let log = &mut self.log;
         log.span = Some((log.span.map_or(at, |(start, _)| start), at));
+        // A report is of the channel that PTT went to. Release 0.1 heard no other, and named none.
+        if event.channel_mut().is_some_and(|name| !name.is_empty() && *name != self.channel_name) {
+            return;
+        }
         match event {
-            Event::Ready { ssrc, user, name, channel_id, keyed, .. } => {
+            Event::Ready { ssrc, user, name, channel, channel_id, keyed } => {
+                self.channel_name = channel;
                 log.keyed = keyed;
                 log.names.insert(user.clone(), name);
                 log.me = Some((user, ssrc));
@@ -58,14 +64,14 @@ impl Digest {
                     channel,
                 });
             }
-            Event::Talker { ssrc, user, call_type } => {
+            Event::Talker { ssrc, user, call_type, .. } => {
                 self.hearing.begin(at, ssrc, user, call_type)
             }
             Event::State {
                 to: StateName::Silence | StateName::StartStop | StateName::HasPermission,
                 ..
             } => self.hearing.stop(at),
-            Event::Burst { ssrc, user, stats } => {
+            Event::Burst { ssrc, user, stats, .. } => {
                 self.hearing.play_out(at, ssrc);
                 log.receptions.push(Reception { at, talker: identify(ssrc, user), stats });
             }
@@ -104,7 +110,7 @@ impl Digest {
                     (at, format!("FAILED{place}: expected {expected}; found {found}"))
                 }));
             }
-            Event::Alert { user, active, lost } => {
+            Event::Alert { user, active, lost, .. } => {
                 let what = match (active, lost) {
                     (_, true) => "sender vanished",
                     (true, _) => "raised",

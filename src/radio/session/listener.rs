@@ -6,7 +6,6 @@ use tracing::debug;
 
 use crate::effect::{Direction, Effect, Event};
 use crate::floor::{Rule, Talker};
-use crate::radio::switchboard::Audible;
 use crate::time::{Time, ms};
 use crate::voice::{Codec, Cue, Late, Playback, Receiver};
 use crate::wire::{CallType, MediaPacket, Ssrc, UserId};
@@ -20,9 +19,10 @@ pub type UserOf<'a> = &'a dyn Fn(Ssrc) -> Option<UserId>;
 #[derive(Debug)]
 pub struct Listener {
     receiver: Receiver,
-    audible: Audible,
     /// The talker being played, and since when.
     hearing: Option<(Talker, Time)>,
+    /// Of the last talker, until its burst has been played out.
+    call_type: CallType,
     /// The last source whose voice floor control would not have played.
     refused: Option<Ssrc>,
     talking_since: Option<Time>,
@@ -32,8 +32,8 @@ impl Listener {
     pub fn new(codec: Codec) -> Self {
         Self {
             receiver: Receiver::new(codec),
-            audible: Audible::Everyone,
             hearing: None,
+            call_type: CallType::Normal,
             refused: None,
             talking_since: None,
         }
@@ -44,39 +44,31 @@ impl Listener {
         self.hearing.as_ref().map(|&(_, since)| since)
     }
 
-    pub fn is_playing(&self) -> bool {
-        self.hearing.is_some() || self.receiver.is_playing()
+    /// How urgent the voice is that it has for the speaker, if it has any.
+    pub fn claim(&self) -> Option<CallType> {
+        if self.receiver.has_emergency() {
+            return Some(CallType::Emergency);
+        }
+        (self.hearing.is_some() || self.receiver.is_playing()).then_some(self.call_type)
     }
 
+    /// Whether the last sound was an emergency's.
     pub fn is_emergency(&self) -> bool {
         self.receiver.is_playing_emergency()
     }
 
-    /// A voice that may no longer be heard ends at once, with what is buffered of it.
-    pub fn set_audible(
-        &mut self,
-        now: Time,
-        audible: Audible,
-        talker: Option<Talker>,
-        user_of: UserOf,
-    ) -> Vec<Effect> {
-        if std::mem::replace(&mut self.audible, audible) == audible {
-            return Vec::new();
-        }
-        let cut = if audible.admits(self.is_emergency()) {
-            Vec::new()
-        } else {
-            self.receiver.cut_short()
-        };
-        let mut effects: Vec<_> =
-            cut.into_iter().map(|playback| effect_of(playback, user_of)).collect();
-        effects.extend(self.follow(now, talker, user_of));
-        effects
+    /// Tells of the talker again.
+    pub fn announce(&self, user_of: UserOf) -> Option<Effect> {
+        self.hearing.as_ref().map(|(talker, _)| announcement(talker, user_of))
+    }
+
+    /// Ends every burst at once, with what is buffered of it.
+    pub fn cut_short(&mut self, user_of: UserOf) -> Vec<Effect> {
+        self.receiver.cut_short().into_iter().map(|playback| effect_of(playback, user_of)).collect()
     }
 
     /// Floor control has a new talker, or none, or knows more of it.
     pub fn follow(&mut self, now: Time, talker: Option<Talker>, user_of: UserOf) -> Vec<Effect> {
-        let talker = talker.filter(|talker| self.audible.admits(is_emergency(talker)));
         let had_early_media = self.receiver.follow(
             now,
             talker.as_ref().map(|talker| talker.ssrc),
@@ -94,10 +86,9 @@ impl Listener {
             effects.push(Cue::Emergency.into());
         }
         if known != Some((&talker.user, call_type)) {
-            effects.push(
-                Event::Talker { ssrc: talker.ssrc, user: user_of(talker.ssrc), call_type }.into(),
-            );
+            effects.push(announcement(&talker, user_of));
         }
+        self.call_type = call_type;
         self.hearing = Some((talker, before.map_or(now, |(_, since)| since)));
         effects
     }
@@ -114,10 +105,6 @@ impl Listener {
 
     /// Takes a packet that floor control wants played.
     pub fn play(&mut self, now: Time, packet: MediaPacket, is_repairable: bool) -> Option<Effect> {
-        if self.audible != Audible::Everyone && self.hearing.is_none() {
-            debug!(sender = %packet.ssrc, "ignored voice: another session has the speaker");
-            return None;
-        }
         let sync = Event::sync(Direction::Received, &packet);
         self.receiver.play(now, packet, is_repairable);
         sync.map(Effect::from)
@@ -125,10 +112,7 @@ impl Listener {
 
     /// Takes a packet that we missed. Floor control may have moved on since it was spoken.
     pub fn play_late(&mut self, now: Time, packet: MediaPacket, late: Late) {
-        let is_heard = self.hearing.as_ref().is_some_and(|(talker, _)| talker.ssrc == packet.ssrc);
-        if !is_heard && !self.audible.admits(late.is_emergency) {
-            debug!(sender = %packet.ssrc, "ignored late voice: another session has the speaker");
-        } else if self.refused == Some(packet.ssrc) {
+        if self.refused == Some(packet.ssrc) {
             self.receiver.keep_early(now, packet, Some(late));
         } else {
             self.receiver.play_late(now, packet, late);
@@ -170,6 +154,7 @@ impl Listener {
         let mut effects = Vec::new();
         while let Some(playback) = self.receiver.poll(self.listens_until(now)) {
             if matches!(playback, Playback::Finished(..)) {
+                self.call_type = self.hearing.as_ref().map_or(CallType::Normal, |_| self.call_type);
                 effects.extend(is_floor_free.then(|| Cue::EndOfBurst.into()));
             }
             effects.push(effect_of(playback, user_of));
@@ -190,10 +175,18 @@ fn is_emergency(talker: &Talker) -> bool {
     talker.rank().call_type == CallType::Emergency
 }
 
+fn announcement(talker: &Talker, user_of: UserOf) -> Effect {
+    let Talker { ssrc, .. } = *talker;
+    let call_type = talker.rank().call_type;
+    Event::Talker { ssrc, user: user_of(ssrc), call_type, channel: String::new() }.into()
+}
+
 fn effect_of(playback: Playback, user_of: UserOf) -> Effect {
     match playback {
         Playback::Sound(voice) => Effect::Play(voice),
         Playback::Frame(ssrc, payload) => Effect::Frame { ssrc, payload },
-        Playback::Finished(ssrc, stats) => Event::Burst { ssrc, user: user_of(ssrc), stats }.into(),
+        Playback::Finished(ssrc, stats) => {
+            Event::Burst { ssrc, user: user_of(ssrc), stats, channel: String::new() }.into()
+        }
     }
 }

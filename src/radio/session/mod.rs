@@ -15,7 +15,6 @@ use self::listener::Listener;
 use self::press::Presses;
 use self::queue_view::QueueView;
 use super::snapshot::{Holder, Transition};
-use super::switchboard::Audible;
 use crate::effect::{Direction, Effect, Event, Line, Outcome};
 use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
 use crate::roster::Roster;
@@ -136,8 +135,8 @@ impl Session {
         self.carry_out(now, decided, roster)
     }
 
-    /// Sends the speech that is ready, and plays what is due of those who are `audible`.
-    pub fn move_speech(&mut self, now: Time, audible: Audible, roster: &Roster) -> Vec<Effect> {
+    /// Sends the speech that is ready, and gives the sound that is due.
+    pub fn move_speech(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
         let mut effects =
             Vec::from_iter(self.sender.take_howl().then(|| Event::warning(HOWL).into()));
         self.sender.advance(now);
@@ -154,9 +153,28 @@ impl Session {
         }
         let user_of = |ssrc| user_of(ssrc, &self.floor, roster);
         let is_free = self.is_floor_free();
-        effects.extend(self.listener.set_audible(now, audible, self.floor.talker(), &user_of));
         effects.extend(self.listener.advance(now, is_free, &user_of));
         effects
+    }
+
+    /// Ends the voice that it is playing at once.
+    pub fn cut_short(&mut self, roster: &Roster) -> Vec<Effect> {
+        self.listener.cut_short(&|ssrc| user_of(ssrc, &self.floor, roster))
+    }
+
+    pub fn announce_talker(&self, roster: &Roster) -> Option<Effect> {
+        self.listener.announce(&|ssrc| user_of(ssrc, &self.floor, roster))
+    }
+
+    /// PTT is down, or our voice is going out.
+    pub fn is_talking(&self) -> bool {
+        self.floor.is_pressed() || self.sending.is_some()
+    }
+
+    /// We have the floor, have asked for it, or are handing it on.
+    pub fn is_taking_part(&self) -> bool {
+        self.floor.is_pressed()
+            || !self.is_floor_free() && self.floor.state() != StateName::HasNoPermission
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
@@ -222,6 +240,7 @@ impl Session {
         Some(Holder {
             ssrc: talker.ssrc,
             name: roster.name_of(talker.ssrc, talker.user.as_ref()),
+            user: user_of(talker.ssrc, &self.floor, roster),
             call_type: talker.rank().call_type,
             priority: announced.or(talker.priority),
             since: self.listener.since(),

@@ -3,7 +3,7 @@ use crate::effect::Port;
 use crate::testing::{roster, user, voice_packet};
 use crate::time::ms;
 use crate::voice::Source;
-use crate::wire::{Body, CallType, Indicator};
+use crate::wire::Body;
 
 const BOB: Ssrc = Ssrc(2);
 
@@ -18,9 +18,8 @@ fn first_packet(talker: Ssrc) -> Arrival {
     Arrival::Live { packet: voice_packet(talker, 0), is_repairable: false }
 }
 
-fn run_for(session: &mut Session, milliseconds: u64, audible: Audible) -> Vec<Effect> {
-    let step =
-        |now| [session.advance(now, &roster()), session.move_speech(now, audible, &roster())];
+fn run_for(session: &mut Session, milliseconds: u64) -> Vec<Effect> {
+    let step = |now| [session.advance(now, &roster()), session.move_speech(now, &roster())];
     (0..milliseconds).map(|at| Time::ZERO + ms(at)).flat_map(step).flatten().collect()
 }
 
@@ -30,28 +29,10 @@ fn voice_leaves_on_its_own_line_and_only_once_the_floor_is_won() {
         let mut session = session(line);
         session.press(Time::ZERO, &mut 0, &roster());
         let port = |effect| if let Effect::Send(sent) = effect { Some(sent.port) } else { None };
-        let ports: Vec<Port> =
-            run_for(&mut session, 130, Audible::Everyone).into_iter().filter_map(port).collect();
+        let ports: Vec<Port> = run_for(&mut session, 130).into_iter().filter_map(port).collect();
         // Two more requests and the Taken, and then the speech since the press.
         assert_eq!(ports, [&[line.floor_port(); 3][..], &[line.media_port(); 6]].concat());
     }
-}
-
-#[test]
-fn only_those_who_are_audible_are_played() {
-    let is_played = |audible, call_type| {
-        let mut session = session(Line::Channel);
-        session.move_speech(Time::ZERO, audible, &roster());
-        let mut taken = FloorMessage::new(BOB, user("bob"), Body::Taken);
-        taken.indicator = Indicator::new(call_type, true);
-        session.hear_message(Time::ZERO, taken, &roster());
-        session.hear_voice(Time::ZERO, first_packet(BOB), &roster());
-        run_for(&mut session, 50, audible).iter().any(|effect| matches!(effect, Effect::Play(_)))
-    };
-    let played = [Audible::Everyone, Audible::Emergencies, Audible::Nobody].map(|audible| {
-        [CallType::Normal, CallType::Emergency].map(|kind| is_played(audible, kind))
-    });
-    assert_eq!(played, [[true, true], [false, true], [false, false]]);
 }
 
 #[test]

@@ -1,20 +1,22 @@
 //! Who has the microphone and the speaker.
 //!
-//! PTT goes to the channel, or to a private call while one is connected. The speaker follows PTT,
-//! except that an emergency on the channel breaks through. The switchboard knows nothing of floor
-//! states or packets.
+//! PTT goes to the joined channel, or to a private call while one is connected. One voice at a
+//! time has the speaker: the most urgent, and then the one that PTT would answer. The switchboard
+//! knows nothing of floor states or packets.
 
 mod gate;
+#[cfg(test)]
+mod tests;
 
 use std::time::Duration;
 
 use tracing::debug;
 
 use self::gate::Gate;
-use crate::effect::{Effect, Event, Line};
-use crate::time::{Time, earliest, ms};
-use crate::voice::{Codec, Cue, RATE, Replay, loudness};
-use crate::wire::Ssrc;
+use crate::effect::{Effect, Event, Slot};
+use crate::time::{Time, ms};
+use crate::voice::{Cue, loudness, span};
+use crate::wire::{CallType, Ssrc};
 
 /// How long a user may take to notice having been cut off, or that a private call is over.
 const REACTION: Duration = ms(1000);
@@ -22,19 +24,23 @@ const REACTION: Duration = ms(1000);
 const METER_HOLD: Duration = ms(100);
 /// An emergency is played at least this loud, whatever the volume, and when muted.
 const EMERGENCY_VOLUME: u8 = 50;
+/// More bursts than can be under way at once.
+const MAX_TOLD: usize = 32;
 
-/// Whose voice a session may play.
+/// A source of voice for the speaker.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Audible {
-    Everyone,
-    Emergencies,
-    Nobody,
+pub enum Circuit {
+    Channel(Slot),
+    Private,
+    Replay,
 }
 
-impl Audible {
-    pub fn admits(self, is_emergency: bool) -> bool {
-        self == Self::Everyone || self == Self::Emergencies && is_emergency
-    }
+/// Why the user did not hear a voice.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Missed {
+    Muted,
+    /// Another voice had the speaker, or the user was talking.
+    Busy,
 }
 
 /// How far a private call has come, as far as that bears on PTT.
@@ -65,7 +71,12 @@ pub enum Ptt {
 
 #[derive(Debug, Default)]
 pub struct Switchboard {
+    joined: Slot,
     route: Route,
+    /// Who has the speaker, or had it last.
+    speaker: Option<Circuit>,
+    /// The bursts that the user has been told of, and that have not ended.
+    told: Vec<(Circuit, Ssrc)>,
     /// PTT went down for a call that is answered but not yet connected.
     has_early_press: bool,
     /// When a burst was last ended for the user. A toggle just after that was meant to end it.
@@ -77,7 +88,6 @@ pub struct Switchboard {
     is_muted: bool,
     /// The loudness of the latest sound, and when that was played.
     meter: (f32, Time),
-    replay: Replay,
     gate: Gate,
 }
 
@@ -87,11 +97,15 @@ impl Switchboard {
     }
 
     /// Where PTT goes.
-    pub fn line(&self) -> Line {
-        if self.route == Route::Private { Line::Private } else { Line::Channel }
+    pub fn ptt(&self) -> Circuit {
+        if self.route == Route::Private { Circuit::Private } else { Circuit::Channel(self.joined) }
     }
 
-    /// Follows call control. `is_pressed` is of the line that PTT went to until now. Gives the
+    pub fn set_joined(&mut self, slot: Slot) {
+        self.joined = slot;
+    }
+
+    /// Follows call control. `is_pressed` is of the session that PTT went to until now. Gives the
     /// press that waited for the call to connect.
     pub fn set_route(&mut self, now: Time, route: Route, is_pressed: bool) -> Option<Ptt> {
         match (std::mem::replace(&mut self.route, route), route) {
@@ -136,61 +150,71 @@ impl Switchboard {
         }
         self.interrupted = None;
         self.call_ended = None;
-        self.replay.stop();
         self.has_early_press = self.route == Route::Answered && !is_pressed;
         (!self.has_early_press).then_some(Ptt::Down)
     }
 
-    pub fn audible(&self, line: Line, is_channel_playing: bool) -> Audible {
-        match line {
-            Line::Channel if self.route == Route::Private => Audible::Emergencies,
-            Line::Private if is_channel_playing => Audible::Nobody,
-            _ => Audible::Everyone,
+    /// Gives the speaker to one of those who `claim` it. While the user is talking, a channel that
+    /// is only listened to must wait, or the microphone would carry its words to another.
+    pub fn assign_speaker(
+        &mut self,
+        claims: impl Iterator<Item = (Circuit, CallType)>,
+        is_talking: bool,
+    ) {
+        let admits = |&(circuit, call_type): &(Circuit, CallType)| match circuit {
+            _ if call_type == CallType::Emergency => true,
+            Circuit::Channel(slot) => {
+                self.route != Route::Private && (slot == self.joined || !is_talking)
+            }
+            Circuit::Private | Circuit::Replay => true,
+        };
+        let precedence = |&(circuit, call_type): &(Circuit, CallType)| {
+            let nearness = match circuit {
+                Circuit::Channel(slot) if slot == self.joined => 3,
+                Circuit::Private => 2,
+                Circuit::Replay => 1,
+                Circuit::Channel(_) => 0,
+            };
+            (call_type.urgency(), nearness, self.speaker == Some(circuit))
+        };
+        let best = claims.filter(admits).max_by_key(precedence);
+        // Whoever had it last keeps it for the tone that ends its burst.
+        let last = self.speaker.map(|circuit| (circuit, CallType::Normal)).filter(admits);
+        self.speaker = best.or(last).map(|(circuit, _)| circuit);
+    }
+
+    pub fn has_speaker(&self, circuit: Circuit) -> bool {
+        self.speaker == Some(circuit)
+    }
+
+    /// Why the user does not hear what `circuit` plays now.
+    pub fn misses(&self, circuit: Circuit, is_emergency: bool) -> Option<Missed> {
+        if self.has_speaker(circuit) {
+            (self.gain(is_emergency) == 0.0).then_some(Missed::Muted)
+        } else {
+            Some(Missed::Busy)
         }
     }
 
-    /// Takes the effects of the session on `line`. Its voice goes to the speaker, and its floor
+    /// Takes the effects of a `circuit`. Its voice sounds only if it has the speaker, and its floor
     /// events reach the user only if PTT goes to it.
     pub fn pass(
         &mut self,
         now: Time,
-        line: Line,
-        me: Ssrc,
+        circuit: Circuit,
         is_emergency: bool,
         mut effects: Vec<Effect>,
     ) -> Vec<Effect> {
-        effects.retain_mut(|effect| {
-            match effect {
-                Effect::Play(voice) => {
-                    self.amplify(now, voice, is_emergency);
-                    // An emergency that breaks into a private call must not silence the user there.
-                    if line == self.line() {
-                        self.gate.note_voice(
-                            now,
-                            Duration::from_secs(voice.len() as u64) / RATE,
-                            loudness(voice),
-                        );
-                    }
-                }
-                Effect::Cue { cue: Cue::GoAhead, .. } => {
-                    self.gate.set_owes_go_ahead(true);
-                    return false;
-                }
-                Effect::Event(Event::Sending { active: false, .. }) if line == self.line() => {
-                    self.gate.set_owes_go_ahead(false)
-                }
-                Effect::Frame { ssrc, payload } if *ssrc != me => {
-                    self.replay.keep(*ssrc, payload.clone())
-                }
-                Effect::Event(Event::Burst { .. }) => self.replay.end_burst(),
-                Effect::Event(Event::Preempted { .. } | Event::TimeUp) => {
-                    self.interrupted = Some(now)
-                }
-                Effect::Event(Event::Talker { .. }) => {}
-                Effect::Event(_) => return line == self.line(),
-                _ => {}
+        effects.retain_mut(|effect| match effect {
+            Effect::Play(voice) => self.play(now, circuit, is_emergency, voice),
+            Effect::Cue { cue: Cue::GoAhead, .. } => {
+                self.gate.set_owes_go_ahead(true);
+                false
             }
-            true
+            Effect::Cue { cue: Cue::EndOfBurst, .. } => self.has_speaker(circuit),
+            Effect::Frame { ssrc, .. } => self.tells_of_voice(circuit, *ssrc),
+            Effect::Event(event) => self.tells(now, circuit, event),
+            _ => true,
         });
         effects
     }
@@ -207,25 +231,7 @@ impl Switchboard {
         Some(cue)
     }
 
-    /// Replays the last burst, or the one before that being replayed. A live voice comes first.
-    pub fn replay_previous(&mut self, codec: Codec, is_anyone_talking: bool) -> Vec<Effect> {
-        let refusal = if is_anyone_talking {
-            "cannot replay while someone is talking"
-        } else if self.replay.step_back(codec) {
-            return Vec::new();
-        } else {
-            "nothing earlier to replay"
-        };
-        vec![Event::warning(refusal).into()]
-    }
-
-    /// Whose burst is being replayed, and how many bursts ago that was.
-    pub fn replaying(&self) -> Option<(Ssrc, usize)> {
-        self.replay.playing()
-    }
-
     pub fn set_speaker(&mut self, runs_dry: Time) {
-        self.replay.set_speaker(runs_dry);
         self.gate.set_speaker(runs_dry);
     }
 
@@ -239,16 +245,11 @@ impl Switchboard {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest([self.replay.next_deadline(), self.gate.next_deadline()])
+        self.gate.next_deadline()
     }
 
     pub fn advance(&mut self, now: Time) -> Vec<Effect> {
-        let mut effects = Vec::from_iter(self.gate.take_go_ahead(now).then(|| Cue::GoAhead.into()));
-        while let Some(mut voice) = self.replay.poll(now) {
-            self.amplify(now, &mut voice, false);
-            effects.push(Effect::Play(voice));
-        }
-        effects
+        Vec::from_iter(self.gate.take_go_ahead(now).then(|| Cue::GoAhead.into()))
     }
 
     pub fn set_volume(&mut self, percent: u8) {
@@ -272,64 +273,70 @@ impl Switchboard {
         if now - played < METER_HOLD { level } else { 0.0 }
     }
 
-    fn amplify(&mut self, now: Time, voice: &mut [f32], is_emergency: bool) {
+    /// Sets the volume of `voice`. False if it is not to sound.
+    fn play(&mut self, now: Time, circuit: Circuit, is_emergency: bool, voice: &mut [f32]) -> bool {
+        if !self.has_speaker(circuit) {
+            return false;
+        }
         self.meter = (loudness(voice), now);
-        let gain = self.gain(is_emergency);
+        // The user asked for a replay, so it is not muted.
+        let gain =
+            if circuit == Circuit::Replay { gain_of(self.volume) } else { self.gain(is_emergency) };
         if gain < 1.0 {
-            for sample in voice {
+            for sample in &mut *voice {
                 *sample *= gain;
             }
         }
+        // An emergency that breaks in from elsewhere must not silence the user.
+        if circuit == self.ptt() || !is_emergency {
+            self.gate.note_voice(now, span(voice.len() as i64), loudness(voice));
+        }
+        true
     }
 
-    /// Squared, so that equal steps sound about equal.
+    /// During a private call, scripts and recordings get only what is played.
+    fn is_shut_out(&self, circuit: Circuit) -> bool {
+        self.route == Route::Private && circuit != Circuit::Private
+    }
+
+    fn tells_of_voice(&mut self, circuit: Circuit, talker: Ssrc) -> bool {
+        let tells = !self.is_shut_out(circuit) || self.has_speaker(circuit);
+        if tells && !self.told.contains(&(circuit, talker)) {
+            self.told.insert(0, (circuit, talker));
+            self.told.truncate(MAX_TOLD);
+        }
+        tells
+    }
+
+    fn tells(&mut self, now: Time, circuit: Circuit, event: &Event) -> bool {
+        match *event {
+            Event::Talker { call_type, .. } => {
+                return !self.is_shut_out(circuit) || call_type == CallType::Emergency;
+            }
+            Event::Burst { ssrc, .. } => {
+                let was_told =
+                    self.told.extract_if(.., |told| *told == (circuit, ssrc)).count() > 0;
+                return was_told || !self.is_shut_out(circuit);
+            }
+            Event::Alert { .. }
+            | Event::Peer { .. }
+            | Event::Warning { .. }
+            | Event::Notice { .. } => return true,
+            _ if event.is_of_floor() && circuit != self.ptt() => return false,
+            Event::Sending { active: false, .. } => self.gate.set_owes_go_ahead(false),
+            Event::Preempted { .. } | Event::TimeUp => self.interrupted = Some(now),
+            _ => {}
+        }
+        !matches!(circuit, Circuit::Channel(slot) if slot != self.joined)
+    }
+
     fn gain(&self, is_emergency: bool) -> f32 {
         let chosen = if self.is_muted { 0 } else { self.volume };
-        let volume = if is_emergency { self.volume.max(EMERGENCY_VOLUME) } else { chosen };
-        (f32::from(volume) / 100.0).powi(2)
+        gain_of(if is_emergency { self.volume.max(EMERGENCY_VOLUME) } else { chosen })
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn after_a_call() -> Switchboard {
-        let mut switchboard = Switchboard::new();
-        switchboard.set_route(Time::ZERO, Route::Private, false);
-        switchboard.set_route(Time::ZERO, Route::Channel, false);
-        switchboard
-    }
-
-    #[test]
-    fn just_after_a_call_a_key_opens_the_channel_only_for_an_emergency() {
-        let opens = |after, is_emergency| {
-            [Gesture::Hold, Gesture::Toggle, Gesture::Press].map(|gesture| {
-                after_a_call()
-                    .work_ptt(Time::ZERO + ms(after), gesture, false, is_emergency)
-                    .is_some()
-            })
-        };
-        assert_eq!(opens(999, false), [false, false, true]);
-        assert_eq!([opens(1000, false), opens(0, true)], [[true; 3]; 2]);
-    }
-
-    #[test]
-    fn a_press_after_answering_waits_for_the_call_and_lapses_with_it() {
-        for (route, waited) in [(Route::Private, Some(Ptt::Down)), (Route::Channel, None)] {
-            let mut switchboard = Switchboard::new();
-            switchboard.set_route(Time::ZERO, Route::Answered, false);
-            assert_eq!(switchboard.work_ptt(Time::ZERO, Gesture::Press, false, false), None);
-            assert_eq!(switchboard.set_route(Time::ZERO, route, false), waited);
-        }
-    }
-
-    #[test]
-    fn the_last_cue_that_can_be_heard_is_the_one_that_sounds() {
-        let mut switchboard = Switchboard::new();
-        let cues = || vec![Cue::Emergency.into(), Cue::Queued.into()];
-        assert_eq!(switchboard.choose_cue(&mut cues()), Some(Cue::Queued));
-        switchboard.set_muted(true);
-        assert_eq!(switchboard.choose_cue(&mut cues()), Some(Cue::Emergency));
-    }
+/// Squared, so that equal steps sound about equal.
+fn gain_of(percent: u8) -> f32 {
+    (f32::from(percent) / 100.0).powi(2)
 }

@@ -1,10 +1,16 @@
 //! One radio against what no well-behaved peer would send, and no sensible caller would set.
 
+mod channels;
+mod crew;
+mod history;
+
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::*;
+use crate::floor;
 use crate::testing::user;
-use crate::wire::{AlertKind, Body, FloorMessage};
+use crate::time::ms;
+use crate::wire::{AlertKind, Body, FloorMessage, Report};
 
 fn alice() -> Radio {
     Radio::join(Time::ZERO, Settings::new(user("alice")), 1).0
