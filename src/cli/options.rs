@@ -7,6 +7,7 @@ use clap::builder::NonEmptyStringValueParser;
 
 use super::Usage;
 use crate::audio::Endpoint;
+use crate::client::MAX_HEARD;
 use crate::config::{Config, Peer};
 use crate::wire::{Priority, UserId};
 
@@ -27,6 +28,9 @@ pub struct Options {
     /// A configured channel, or any name: those who type the same name meet
     #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
     channel: Option<String>,
+    /// Also hear this channel, while PTT stays on yours; repeatable
+    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    listen: Vec<String>,
     /// Where to send and listen; lo keeps all traffic on this machine
     #[arg(long, value_name = "NAME|ADDRESS")]
     interface: Option<String>,
@@ -72,6 +76,12 @@ impl Options {
         if let Some(name) = &self.channel {
             config.select_channel(name);
         }
+        for name in &self.listen {
+            config.listen_to(name);
+        }
+        let too_many =
+            format!("at most {MAX_HEARD} channels can be heard at once; listen to fewer");
+        ensure!(config.channels_heard() <= MAX_HEARD, Usage(too_many));
         Ok(config)
     }
 }

@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let clock = Clock::start();
     let _quiet = QuietStderr::begin();
     taps.push(Box::new(Forward::new("the scenario", sender)));
-    let client = Client::start(settings, clock, taps);
+    let client = Client::start(settings.unattended(), clock, taps);
     let mut run =
         LiveRun { clock, records, remote: client.remote(), radio: None, others: BTreeMap::new() };
     let rendezvous = Rendezvous::new(scenario.fingerprint.clone(), scenario.users(), &name);
@@ -88,7 +88,8 @@ fn apply_role(settings: &mut client::Settings, role: &LiveRole) {
     floor.strict = floor.strict || local.strict;
     // They name roles, whose IDs are known only once all have met.
     floor.members.clear();
-    settings.channel.passphrase = role.passphrase().cloned().or(settings.channel.passphrase.take());
+    let channel = &mut settings.channels[0];
+    channel.passphrase = role.passphrase().cloned().or(channel.passphrase.take());
     settings.radio.rank = role.radio().rank;
 }
 

@@ -1,7 +1,8 @@
 //! The client's place on the network, kept through lost links, new addresses and sleep.
 
-use std::future::pending;
+use std::future::poll_fn;
 use std::net::{Ipv4Addr, SocketAddrV4};
+use std::task::Poll;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -12,6 +13,7 @@ use super::Clock;
 use super::peer_names::PeerName;
 use super::send_faults::SendFaults;
 use crate::Time;
+use crate::effect::Slot;
 use crate::net::{self, Delivery, Interface, Packet, Sockets};
 use crate::radio::{Contact, Datagram, Event, Origin, Subnet};
 use crate::time::ms;
@@ -32,10 +34,12 @@ pub enum Interruption {
 
 pub struct Connection {
     settings: net::Settings,
-    channel: net::Channel,
+    channels: Vec<(Slot, net::Channel)>,
     /// Kept up to date by a thread, since listing them is slow on some systems.
     interfaces: watch::Receiver<Vec<Interface>>,
-    open: Option<(Interface, Sockets)>,
+    interface: Option<Interface>,
+    /// Those of every channel, while there is an interface.
+    sockets: Vec<(Slot, Sockets)>,
     checked: Time,
     /// The last turn of the loop, on a clock that counts sleep.
     awake: Duration,
@@ -46,7 +50,11 @@ pub struct Connection {
 }
 
 impl Connection {
-    pub fn open(now: Time, settings: net::Settings, channel: net::Channel) -> Result<Self> {
+    pub fn open(
+        now: Time,
+        settings: net::Settings,
+        channels: Vec<(Slot, net::Channel)>,
+    ) -> Result<Self> {
         let (publish, interfaces) = watch::channel(Interface::all());
         std::thread::spawn(move || {
             while publish.send(Interface::all()).is_ok() {
@@ -57,9 +65,10 @@ impl Connection {
             listed: settings.peers.clone(),
             names: settings.names.iter().map(|name| PeerName::watch(name)).collect(),
             settings,
-            channel,
+            channels,
             interfaces,
-            open: None,
+            interface: None,
+            sockets: Vec::new(),
             checked: now,
             awake: Clock::with_sleep(),
             faults: SendFaults::default(),
@@ -72,48 +81,74 @@ impl Connection {
     }
 
     pub fn interface(&self) -> Option<&Interface> {
-        self.open.as_ref().map(|(interface, _)| interface)
+        self.interface.as_ref()
     }
 
-    pub fn contact(&self) -> Option<Contact> {
-        self.open.as_ref()?.1.contact()
+    pub fn contact(&self, slot: Slot) -> Option<Contact> {
+        self.sockets(slot)?.contact()
     }
 
-    pub fn subnet(&self) -> Option<Subnet> {
-        let (_, sockets) =
-            self.open.as_ref().filter(|_| self.settings.delivery == Delivery::Auto)?;
-        Some(sockets.subnet())
+    pub fn subnet(&self, slot: Slot) -> Option<Subnet> {
+        self.sockets(slot).filter(|_| self.settings.delivery == Delivery::Auto).map(Sockets::subnet)
     }
 
     /// One list serves a whole crew, so our own address is left out.
-    pub fn peers(&self) -> Vec<SocketAddrV4> {
+    pub fn peers(&self, channel: &net::Channel) -> Vec<SocketAddrV4> {
         let others = self
             .settings
             .peers
             .iter()
             .filter(|&&peer| self.interface().is_none_or(|here| here.address != peer));
-        others.map(|&peer| SocketAddrV4::new(peer, self.channel.port)).collect()
+        others.map(|&peer| SocketAddrV4::new(peer, channel.port)).collect()
     }
 
-    pub fn has_echo(&self) -> bool {
-        self.open.as_ref().is_some_and(|(_, sockets)| sockets.has_echo)
+    pub fn has_echo(&self, slot: Slot) -> bool {
+        self.sockets(slot).is_some_and(|sockets| sockets.has_echo)
     }
 
     pub fn send_error(&self) -> Option<&str> {
         self.faults.current()
     }
 
-    /// If that fails, it is tried again as the network changes.
-    pub fn switch(&mut self, channel: net::Channel) -> Result<()> {
-        self.channel = channel;
-        self.reopen()
+    /// Opens the sockets of `channel`, in place of any that `slot` has. With no network, that waits.
+    pub fn add(&mut self, slot: Slot, channel: net::Channel) -> Result<()> {
+        self.remove(slot);
+        info!(channel = channel.id(), "opening the sockets");
+        if let Some(interface) = &self.interface {
+            self.sockets.push((slot, Sockets::open(&channel, interface, &self.settings)?));
+        }
+        self.channels.push((slot, channel));
+        Ok(())
+    }
+
+    /// As [`add`](Self::add), but if that fails it is tried again until it works.
+    pub fn switch(&mut self, slot: Slot, channel: net::Channel) -> Result<()> {
+        self.faults = SendFaults::default();
+        self.add(slot, channel.clone()).inspect_err(|_| {
+            self.channels.push((slot, channel));
+            (self.interface, self.sockets) = (None, Vec::new());
+        })
+    }
+
+    pub fn remove(&mut self, slot: Slot) {
+        self.channels.retain(|(other, _)| *other != slot);
+        self.sockets.retain(|(other, _)| *other != slot);
     }
 
     pub async fn receive(&mut self) -> (Origin, Packet) {
-        match &mut self.open {
-            Some((_, sockets)) => sockets.receive().await,
-            None => pending().await,
-        }
+        poll_fn(|context| {
+            for index in 0..self.sockets.len() {
+                let (slot, sockets) = &mut self.sockets[index];
+                if let Poll::Ready((origin, packet)) = sockets.poll_receive(context) {
+                    let origin = Origin { slot: *slot, ..origin };
+                    // The channels take turns, so that a flood on one starves no other.
+                    self.sockets.rotate_left(index + 1);
+                    return Poll::Ready((origin, packet));
+                }
+            }
+            Poll::Pending
+        })
+        .await
     }
 
     /// Gives the source and the destination, if it went.
@@ -122,7 +157,7 @@ impl Connection {
         if self.has_slept() {
             return None;
         }
-        let sent = self.open.as_ref()?.1.send(datagram).transpose()?;
+        let sent = self.sockets(datagram.slot)?.send(datagram).transpose()?;
         let addresses = sent.as_ref().ok().copied();
         self.faults.note(datagram, sent.map(drop));
         addresses
@@ -160,10 +195,10 @@ impl Connection {
         self.checked = now;
         let before = self.interface().cloned();
         let wanted = self.choose().ok();
-        if let Some((_, sockets)) = &mut self.open
-            && before == wanted
-        {
-            sockets.rejoin_if_silent(GROUP_SILENT);
+        if before.is_some() && before == wanted {
+            for (_, sockets) in &mut self.sockets {
+                sockets.rejoin_if_silent(GROUP_SILENT);
+            }
             return None;
         }
         let event = match (self.reopen(), self.interface()) {
@@ -182,6 +217,10 @@ impl Connection {
         Some(Interruption::Moved(event))
     }
 
+    fn sockets(&self, slot: Slot) -> Option<&Sockets> {
+        self.sockets.iter().find(|(other, _)| *other == slot).map(|(_, sockets)| sockets)
+    }
+
     fn has_slept(&self) -> bool {
         Clock::with_sleep().saturating_sub(self.awake) > ASLEEP
     }
@@ -194,12 +233,15 @@ impl Connection {
     fn reopen(&mut self) -> Result<()> {
         let chosen = self.choose();
         // The old sockets go first, since the new may need their ports.
-        self.open = None;
+        (self.interface, self.sockets) = (None, Vec::new());
         self.faults = SendFaults::default();
-        info!(?chosen, channel = self.channel.id(), "opening the sockets");
+        info!(?chosen, channels = ?self.channels, "opening the sockets");
         let interface = chosen?;
-        let sockets = Sockets::open(&self.channel, &interface, &self.settings)?;
-        self.open = Some((interface, sockets));
+        let open = |(slot, channel): &(Slot, _)| {
+            Sockets::open(channel, &interface, &self.settings).map(|sockets| (*slot, sockets))
+        };
+        self.sockets = self.channels.iter().map(open).collect::<Result<_, _>>()?;
+        self.interface = Some(interface);
         Ok(())
     }
 }

@@ -2,6 +2,7 @@
 //! and the clock. It has a thread to itself, and whatever might block (a terminal, a pipe, a
 //! disk, a sound server) is on another.
 
+mod channels;
 mod clock;
 mod connection;
 pub mod control;
@@ -17,11 +18,11 @@ mod spool;
 mod tap;
 mod wav_output;
 
-use std::collections::BTreeMap;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
+pub use channels::{Channel, ChannelStatus, Choice, MAX_HEARD, Purpose};
 pub use clock::Clock;
 pub use json_lines::JsonLines;
 pub use request::{Remote, Request};
@@ -29,29 +30,17 @@ pub use rig::RigRequest;
 pub use signals::on_termination;
 pub use sound::Microphone;
 pub use tap::{Forward, Interest, Record, Stamped, Status, Tap};
-use tokio::task;
 pub use wav_output::WavOutput;
 
-use self::connection::Connection;
 use crate::impairment::Conditions;
 use crate::secure::Passphrase;
-use crate::wire::{Priority, UserId};
 use crate::{audio, net, radio};
-
-/// A channel, and the rules that hold on it alone.
-#[derive(Debug, Clone)]
-pub struct Channel {
-    pub address: net::Channel,
-    pub members: BTreeMap<UserId, Priority>,
-    pub passphrase: Option<Passphrase>,
-}
 
 #[derive(Debug, Clone)]
 pub struct Settings {
     pub radio: radio::Settings,
-    /// The one to join.
-    pub channel: Channel,
-    pub configured: Vec<Channel>,
+    /// Never empty. The first is joined.
+    pub channels: Vec<Channel>,
     /// For the channels that have none of their own.
     pub passphrase: Option<Passphrase>,
     pub network: net::Settings,
@@ -78,36 +67,10 @@ impl Settings {
         }
     }
 
-    /// The configured channel of this name, or else the one that the name maps to.
-    fn channel_named(&self, name: &str) -> Channel {
-        let found = self.configured.iter().find(|channel| channel.address.is_named(name)).cloned();
-        found.unwrap_or_else(|| Channel {
-            address: net::Channel::named(name),
-            members: BTreeMap::new(),
-            passphrase: None,
-        })
-    }
-
-    /// The chosen channel as the radio takes it, with the key that was last derived.
-    fn radio_channel(&self, connection: &Connection) -> radio::Channel {
-        let mut channel = self.radio.channel.clone();
-        channel.name.clone_from(&self.channel.address.name);
-        channel.id = self.channel.address.id();
-        channel.contact = connection.contact();
-        channel.subnet = connection.subnet();
-        channel.peers = connection.peers();
-        for (user, &highest) in &self.channel.members {
-            channel.floor.limit(user.clone(), highest);
-        }
-        channel
-    }
-
-    /// Starts deriving the key of `channel`, if it has one. That is slow by design, so another
-    /// thread does it.
-    fn derive_key(&self, channel: &Channel) -> Option<task::JoinHandle<radio::Key>> {
-        let passphrase = channel.passphrase.clone().or_else(|| self.passphrase.clone())?;
-        let id = channel.address.id();
-        Some(task::spawn_blocking(move || passphrase.key_for(&id)))
+    /// For a run that is about one channel, with no finger on any key.
+    pub fn unattended(mut self) -> Self {
+        self.channels.truncate(1);
+        self
     }
 }
 

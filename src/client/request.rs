@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use tokio::sync::mpsc;
 
+use super::channels::{Choice, Purpose};
 use super::rig::RigRequest;
 use crate::audio::{Direction, Endpoint};
 use crate::radio::{Command, Event};
@@ -25,7 +26,15 @@ pub enum Mail {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Request {
     Radio(Command),
-    Channel(String),
+    /// Talk on this channel, or also hear it.
+    Tune(Choice, Purpose),
+    Unlisten(String),
+    /// Talk on the channel that was last heard.
+    Reply,
+    /// Play the history's entry of this number.
+    Hear(u64),
+    TestMicrophone,
+    Name(String),
     Device(Direction, Endpoint),
     Quit,
 }
@@ -33,6 +42,7 @@ pub enum Request {
 impl Request {
     /// The longest line of text that is read as a request.
     pub const MAX_LINE: u64 = 4096;
+    const USAGE: &str = "channel NAME, listen NAME, unlisten NAME, reply, input X, output X, quit";
 }
 
 impl FromStr for Request {
@@ -46,13 +56,16 @@ impl FromStr for Request {
         };
         match Command::split(line) {
             ("quit", "") => Ok(Self::Quit),
-            ("channel", "") => Err("which channel? Try channel main".into()),
-            ("channel", name) => Ok(Self::Channel(name.into())),
+            (word @ ("channel" | "listen" | "unlisten"), "") => {
+                Err(format!("which channel? Try {word} main"))
+            }
+            ("channel", name) => Ok(Self::Tune(Choice::Named(name.into()), Purpose::Talk)),
+            ("listen", name) => Ok(Self::Tune(Choice::Named(name.into()), Purpose::Listen)),
+            ("unlisten", name) => Ok(Self::Unlisten(name.into())),
+            ("reply", "") => Ok(Self::Reply),
             ("input", name) => device(Direction::Input, name),
             ("output", name) => device(Direction::Output, name),
-            _ => Command::parse_among(line, "channel NAME, input X, output X, quit")
-                .map(Self::Radio)
-                .map_err(|error| error.0),
+            _ => Command::parse_among(line, Self::USAGE).map(Self::Radio).map_err(|error| error.0),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::mpsc::SyncSender;
 
-use super::Microphone;
+use super::{ChannelStatus, Microphone};
 use crate::net;
 use crate::radio::{Event, Snapshot};
 use crate::wire::Ssrc;
@@ -11,7 +11,10 @@ use crate::wire::Ssrc;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Status {
     pub radio: Snapshot,
+    /// The one that PTT goes to.
     pub channel: net::Channel,
+    /// All that are configured, or have been used.
+    pub channels: Vec<ChannelStatus>,
     /// Unset while there is no network.
     pub interface: Option<net::Interface>,
     /// Our own multicast comes back to us.

@@ -62,7 +62,7 @@ impl Config {
         }
         for (index, channel) in config.channel.iter().enumerate() {
             let key = format!("channel[{index}].name");
-            if (CALL_PORT - 2..=CALL_PORT).contains(&channel.address().port) {
+            if channel.address().takes_call_port() {
                 let clash = format!("it and the next two must leave {CALL_PORT} to call control");
                 return Err(document.error(&format!("channel[{index}].port"), clash));
             }
@@ -105,10 +105,27 @@ impl Config {
 
     /// Puts the channel of this name first, adding it if it is not configured.
     pub fn select_channel(&mut self, name: &str) {
-        let index = self.channel.iter().position(|channel| channel.address().is_named(name));
-        let channel =
-            index.map_or_else(|| Channel::named(name), |index| self.channel.remove(index));
-        self.channel.insert(0, channel);
+        let index = self.find_channel(name);
+        self.channel[..=index].rotate_right(1);
+    }
+
+    pub fn listen_to(&mut self, name: &str) {
+        let index = self.find_channel(name);
+        self.channel[index].listen = true;
+    }
+
+    /// How many channels would be heard, the joined one included.
+    pub fn channels_heard(&self) -> usize {
+        1 + self.channel.iter().skip(1).filter(|channel| channel.listen).count()
+    }
+
+    /// One that is not configured is added.
+    fn find_channel(&mut self, name: &str) -> usize {
+        let found = self.channel.iter().position(|channel| channel.address().is_named(name));
+        found.unwrap_or_else(|| {
+            self.channel.push(Channel::named(name));
+            self.channel.len() - 1
+        })
     }
 
     pub fn client(&self) -> client::Settings {
@@ -121,12 +138,10 @@ impl Config {
         radio.voice.source = radio::Source::Silence;
         radio.voice.frame = self.audio.frame.0;
         radio.voice.tail = self.audio.tail.0;
-        let configured: Vec<_> = self.channel.iter().map(Channel::settings).collect();
         client::Settings {
             radio,
-            channel: configured.first().cloned().unwrap_or_else(|| Channel::default().settings()),
+            channels: self.channel.iter().map(Channel::settings).collect(),
             passphrase: self.passphrase.clone(),
-            configured,
             network: self.network.settings(),
             input: self.audio.input.clone(),
             output: self.audio.output.clone(),
@@ -139,8 +154,7 @@ impl Config {
     }
 
     pub fn ui(&self) -> ui::Settings {
-        let channels = self.channel.iter().map(|channel| channel.name.clone()).collect();
-        ui::Settings { ptt: self.ptt.settings(), channels }
+        ui::Settings { ptt: self.ptt.settings() }
     }
 }
 

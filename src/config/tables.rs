@@ -220,6 +220,7 @@ pub struct Channel {
     group: Option<Group>,
     /// The two above it are used too.
     port: Count<1024, 65_533>,
+    pub listen: bool,
     members: BTreeMap<UserId, Priority>,
     /// Never written out, so it reaches no log and no `config check`.
     #[serde(skip_serializing)]
@@ -235,6 +236,7 @@ impl Default for Channel {
             name,
             group: None,
             port,
+            listen: false,
             members: BTreeMap::new(),
             passphrase: None,
             passphrase_file: None,
@@ -267,6 +269,7 @@ impl Channel {
             address: self.address(),
             members: self.members.clone(),
             passphrase: self.passphrase.clone(),
+            is_listened: self.listen,
         }
     }
 }

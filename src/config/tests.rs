@@ -48,7 +48,7 @@ fn what_check_prints_reads_back_the_same() {
 fn a_file_means_the_same_however_it_was_saved() {
     let clean = parse(CLEAN.as_bytes()).unwrap();
     assert_eq!(clean.floor.settings().t203.as_millis(), 5000);
-    assert_eq!(clean.client().channel.members.keys().next().unwrap().as_str(), "sip:Bob-2@x");
+    assert_eq!(clean.client().channels[0].members.keys().next().unwrap().as_str(), "sip:Bob-2@x");
     let marked = format!("\u{feff}{CLEAN}");
     let variants = [
         marked.clone().into_bytes(),

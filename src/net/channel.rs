@@ -1,6 +1,8 @@
 //! Where a channel is on the network.
 
-use std::net::Ipv4Addr;
+use std::net::{Ipv4Addr, SocketAddrV4};
+
+use crate::wire::CALL_PORT;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Channel {
@@ -30,6 +32,18 @@ impl Channel {
         Self { name: name.trim().to_owned(), group, port: Self::DEFAULT_PORT }
     }
 
+    /// The channel with this [`id`](Self::id), if a config could name it too.
+    pub fn with_id(name: &str, id: &str) -> Option<Self> {
+        let address: SocketAddrV4 = id.parse().ok()?;
+        let channel = Self { name: name.trim().into(), group: *address.ip(), port: address.port() };
+        let is_valid = channel.group.is_multicast() && (1024..=65_533).contains(&channel.port);
+        (is_valid && !channel.takes_call_port() && !channel.name.is_empty()).then_some(channel)
+    }
+
+    pub fn takes_call_port(&self) -> bool {
+        (CALL_PORT - 2..=CALL_PORT).contains(&self.port)
+    }
+
     /// What tells it from every other channel, whatever each user calls it.
     pub fn id(&self) -> String {
         format!("{}:{}", self.group, self.port)
@@ -43,6 +57,13 @@ impl Channel {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_id_from_the_network_cannot_aim_us_at_one_machine_or_a_system_port() {
+        let ids = ["239.1.2.3:6000", "10.0.0.1:6000", "239.1.2.3:53", "239.1.2.3:8808", "main"];
+        let is_taken = ids.map(|id| Channel::with_id("x", id).is_some());
+        assert_eq!(is_taken, [true, false, false, false, false]);
+    }
 
     #[test]
     fn a_name_always_maps_to_the_same_group() {

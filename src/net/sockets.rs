@@ -2,10 +2,9 @@
 //! each datagram goes, and which are listened to.
 
 use std::collections::HashMap;
-use std::future::poll_fn;
 use std::io::{self, ErrorKind};
 use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 use std::time::{Duration, Instant};
 
 use socket2::SockRef;
@@ -111,9 +110,9 @@ impl Sockets {
         }
     }
 
-    pub async fn receive(&mut self) -> (Origin, Packet) {
+    pub fn poll_receive(&mut self, context: &mut Context) -> Poll<(Origin, Packet)> {
         loop {
-            let (origin, packet) = poll_fn(|context| self.poll_receive(context)).await;
+            let (origin, packet) = ready!(self.poll_any(context));
             let is_for_channel = origin.port.on_channel(self.channel.port).is_some();
             if origin.address == self.outlet.address {
                 self.has_echo |= is_for_channel;
@@ -122,7 +121,7 @@ impl Sockets {
                 if is_for_channel {
                     self.note_heard(origin);
                 }
-                return (origin, packet);
+                return Poll::Ready((origin, packet));
             }
         }
     }
@@ -194,7 +193,7 @@ impl Sockets {
         }
     }
 
-    fn poll_receive(&mut self, context: &mut Context) -> Poll<(Origin, Packet)> {
+    fn poll_any(&mut self, context: &mut Context) -> Poll<(Origin, Packet)> {
         self.run += 1;
         let listeners = self.listeners.iter().map(|(port, bound)| (*port, bound));
         let all = listeners.chain([(Port::Direct, &self.outlet), (Port::Discovery, &self.spare)]);

@@ -56,7 +56,7 @@ impl App {
             talk_key: TalkKey::new(settings.ptt, promises_releases),
             requests: Vec::new(),
             wants_devices: false,
-            controls: Controls::new(settings.channels),
+            controls: Controls::default(),
             wants_clearing: false,
             suspend_at: None,
             keyboard: Keyboard::new(settings.ptt),
@@ -68,7 +68,6 @@ impl App {
         match record {
             Record::Status(mut status) => {
                 self.history.note_talker(now, unix_ms, &status.radio);
-                self.controls.note_channel(&status.channel.name);
                 self.redraw.note_status(now, self.status.as_ref(), &mut status);
                 self.status = Some(*status);
             }

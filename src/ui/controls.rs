@@ -19,31 +19,19 @@ pub enum Reaction {
     Quit,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Controls {
-    /// The names of the channels that are configured, or have been joined.
-    channels: Vec<String>,
     /// The priority or volume that was last asked for, and when.
     last_set: Option<(Command, Time)>,
 }
 
 impl Controls {
-    pub fn new(channels: Vec<String>) -> Self {
-        Self { channels, last_set: None }
-    }
-
-    pub fn note_channel(&mut self, name: &String) {
-        if !self.channels.contains(name) {
-            self.channels.push(name.clone());
-        }
-    }
-
     /// None for the actions that concern the screen alone.
     pub fn react(
         &mut self,
         now: Time,
         action: Action,
-        Status { radio, channel, .. }: &Status,
+        Status { radio, channel, channels, .. }: &Status,
     ) -> Option<Reaction> {
         self.last_set.take_if(|(_, at)| now - *at >= STATUS_LAG);
         let just_set = self.last_set.as_ref().map(|(command, _)| command);
@@ -89,7 +77,12 @@ impl Controls {
             Action::Quit if is_in_emergency => return open(Overlay::quitting()),
             Action::Quit => return Some(Reaction::Quit),
             Action::Hint(hint) => return Some(Reaction::Refuse(hint)),
-            Action::Channel => return open(Overlay::channels(&self.channels, &channel.name)),
+            Action::Channel => {
+                return open(Overlay::channels(
+                    &channels.iter().map(|it| it.address.name.clone()).collect::<Vec<_>>(),
+                    &channel.name,
+                ));
+            }
             Action::Devices => return open(Overlay::FindingDevices),
             Action::Help => return open(Overlay::Help { selected: None }),
             Action::Latch

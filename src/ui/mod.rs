@@ -40,11 +40,9 @@ use crate::client::{self, Client, Clock, Forward, Request, Stamped, Tap};
 /// More than arrives while one frame is drawn.
 const BACKLOG: usize = 256;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Settings {
     pub ptt: PttSettings,
-    /// The names of the configured channels.
-    pub channels: Vec<String>,
 }
 
 enum Update {

@@ -4,7 +4,7 @@ use crossterm::event::KeyCode;
 
 use super::keys::{Action, HELP, Key};
 use crate::audio::{Direction, Endpoint, Listing};
-use crate::client::Request;
+use crate::client::{Choice, Purpose, Request};
 use crate::radio::{Command, Peer};
 use crate::wire::printable;
 
@@ -81,8 +81,12 @@ impl Overlay {
     }
 
     pub fn channels(names: &[String], current: &str) -> Self {
-        let choices =
-            names.iter().map(|name| (printable(name), Request::Channel(name.clone()))).collect();
+        let choices = names
+            .iter()
+            .map(|name| {
+                (printable(name), Request::Tune(Choice::Named(name.clone()), Purpose::Talk))
+            })
+            .collect();
         let selected = names.iter().position(|name| name == current).unwrap_or(0);
         Self::Picker(Picker { title: "Channel", choices, selected, typed: Some(String::new()) })
     }
@@ -163,7 +167,10 @@ impl Picker {
         match (key, &mut self.typed) {
             (KeyCode::Esc, _) => return Response::Closes(None),
             (KeyCode::Enter, Some(name)) if !name.trim().is_empty() => {
-                return Response::Closes(Some(Request::Channel(name.clone())));
+                return Response::Closes(Some(Request::Tune(
+                    Choice::Named(name.clone()),
+                    Purpose::Talk,
+                )));
             }
             (KeyCode::Enter, _) => {
                 return Response::Closes(

@@ -25,7 +25,7 @@ enum Finding {
 use Finding::{Doubt, Fault, Fine};
 
 pub fn run(options: &Options) -> Result<()> {
-    let settings = options.config()?.client();
+    let settings = options.config()?.client().unattended();
     let mut out = io::stdout();
     writeln!(
         out,

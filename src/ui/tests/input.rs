@@ -206,7 +206,7 @@ fn typing_a_channels_name_sends_no_voice() {
     let typed = "Łódź 2\n".chars().zip(0..).map(|(key, index)| (3000 + 100 * index, key, Press));
     check(
         &held('c', 0, (400, 40)).into_iter().chain(typed).collect::<Vec<_>>(),
-        &[(3600, "Channel(\"Łódź 2\")")],
+        &[(3600, "Tune(Named(\"Łódź 2\"), Talk)")],
     );
 }
 

@@ -63,6 +63,7 @@ impl Watched {
             let status = Status {
                 radio,
                 channel,
+                channels: Vec::new(),
                 interface: Some(Interface::example()),
                 has_echo: true,
                 send_error: None,

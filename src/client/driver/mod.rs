@@ -1,21 +1,22 @@
 //! The loop that feeds the radio and carries out its effects.
 
+mod tuning;
+
 use std::pin::pin;
 use std::time::Duration;
 
 use anyhow::Result;
 use tokio::sync::mpsc;
-use tokio::task::JoinHandle;
 use tokio::time::{sleep_until, timeout};
 
+use self::tuning::{NextChannel, derive_key, radio_channel};
+use super::channels::{Channels, Choice, Purpose};
 use super::connection::{Connection, Interruption};
 use super::request::Mail;
 use super::rig::{Rig, RigRequest};
 use super::sound::{Sound, SoundEvent};
 use super::spool::Taps;
-use super::{
-    Channel, Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals,
-};
+use super::{Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals};
 use crate::Time;
 use crate::audio::{Captured, Direction, Endpoint};
 use crate::net::Packet;
@@ -54,7 +55,7 @@ pub async fn run(
                 None | Some(Mail::Request(Request::Quit)) => break,
                 Some(mail) => Input::Mail(mail),
             },
-            Some(key) = async { Some((&mut driver.next_channel.as_mut()?.1).await) } => Input::Key(key?),
+            Some(key) = async { Some((&mut driver.next_channel.as_mut()?.key).await) } => Input::Key(key?),
             (origin, packet) = driver.connection.receive() => Input::Packet(origin, packet),
             news = driver.sound.next() => Input::Sound(news),
             () = sleep_until(clock.instant(deadline).into()) => Input::Time,
@@ -63,8 +64,8 @@ pub async fn run(
         match input {
             Input::Mail(mail) => driver.read(mail),
             Input::Key(key) => {
-                if let Some((channel, _)) = driver.next_channel.take() {
-                    driver.change_channel(channel, Some(key));
+                if let Some(NextChannel { index, purpose, .. }) = driver.next_channel.take() {
+                    driver.tune(index, purpose, Some(key));
                 }
             }
             Input::Packet(origin, packet) if !is_stale => driver.arrive(origin, packet),
@@ -76,6 +77,7 @@ pub async fn run(
         }
         driver.advance();
     }
+    driver.send_status(clock.now());
     driver.leave(true);
     Ok(())
 }
@@ -93,8 +95,8 @@ struct Driver {
     clock: Clock,
     radio: Radio,
     connection: Connection,
-    /// A keyed channel that is joined once its key has been derived.
-    next_channel: Option<(Channel, JoinHandle<Key>)>,
+    channels: Channels,
+    next_channel: Option<NextChannel>,
     rig: Rig,
     sound: Sound,
     taps: Taps,
@@ -105,8 +107,15 @@ struct Driver {
 impl Driver {
     async fn start(mut settings: Settings, clock: Clock, mut taps: Taps) -> Result<Self> {
         settings.network.delivery = settings.delivery();
-        let key = settings.derive_key(&settings.channel);
+        let mut channels = Channels::new(settings.channels.clone(), settings.passphrase.clone());
         let mut sound = Sound::open(clock.now(), &settings);
+        for index in channels.wanted() {
+            let key = match derive_key(&channels, index) {
+                Some(key) => Some(key.await?),
+                None => None,
+            };
+            channels.tune(index, key);
+        }
         let mut early = Vec::new();
         let settle = async {
             while !sound.is_settled() {
@@ -114,21 +123,17 @@ impl Driver {
             }
         };
         let _ = timeout(DEVICE_WAIT, settle).await;
-        if let Some(key) = key {
-            settings.radio.channel.key = Some(key.await?);
-        }
-        let connection = Connection::open(
-            clock.now(),
-            settings.network.clone(),
-            settings.channel.address.clone(),
-        )?;
-        let channel = settings.radio_channel(&connection);
+        let address = |(index, slot)| (slot, channels.get(index).channel.address.clone());
+        let addresses = channels.tuned().map(address).collect();
+        let connection = Connection::open(clock.now(), settings.network.clone(), addresses)?;
+        let channel = radio_channel(&settings, &connection, channels.get(channels.joined()));
         let radio = radio::Settings { channel, ..settings.radio.clone() };
         let (radio, effects) = Radio::join(clock.now(), radio, fastrand::u64(..));
         for warning in &settings.warnings {
             taps.event(Event::warning(warning));
         }
         let mut driver = Self {
+            channels,
             next_channel: None,
             rig: Rig::new(settings.impairment),
             settings,
@@ -141,6 +146,7 @@ impl Driver {
             status_due: None,
         };
         driver.step(|_, _| effects);
+        driver.rejoin_listened();
         for news in early {
             driver.hear(news);
         }
@@ -227,15 +233,15 @@ impl Driver {
     fn obey(&mut self, request: Request) {
         match request {
             Request::Radio(command) => self.step(|radio, now| radio.command(now, &command)),
-            Request::Channel(name) => {
-                let channel = self.settings.channel_named(&name);
-                let Some(key) = self.settings.derive_key(&channel) else {
-                    return self.change_channel(channel, None);
-                };
-                // The old channel is still heard meanwhile, but a release would have to wait.
-                self.step(|radio, now| radio.command(now, &Command::Release));
-                self.next_channel = Some((channel, key));
-            }
+            Request::Tune(choice, purpose) => self.choose(choice, purpose),
+            Request::Unlisten(name) => self.unlisten(&name),
+            Request::Reply => match self.radio.reply_to() {
+                Some(name) => self.choose(Choice::Named(name.into()), Purpose::Talk),
+                None => self.refuse("PTT already goes to the channel that was last heard"),
+            },
+            Request::Hear(number) => self.step(|radio, now| radio.replay(now, Some(number))),
+            Request::TestMicrophone => self.step(Radio::test_microphone),
+            Request::Name(name) => self.radio.set_name(self.clock.now(), name),
             Request::Device(direction, endpoint) => {
                 self.sound.switch(self.clock.now(), direction, endpoint.clone());
                 match (direction, endpoint) {
@@ -332,7 +338,10 @@ impl Driver {
                 self.report(Event::warning(warning));
             }
             if have_peers_changed {
-                self.radio.set_peers(Default::default(), &self.connection.peers());
+                for (index, slot) in self.channels.tuned() {
+                    let peers = self.connection.peers(&self.channels.get(index).channel.address);
+                    self.radio.set_peers(slot, &peers);
+                }
             }
         }
         let Some(interruption) = self.connection.check(self.clock.now()) else { return false };
@@ -348,29 +357,8 @@ impl Driver {
         true
     }
 
-    fn change_channel(&mut self, channel: Channel, key: Option<Key>) {
-        self.leave(true);
-        self.settings.channel = channel;
-        self.settings.radio.channel.key = key;
-        let switched = self.connection.switch(self.settings.channel.address.clone());
-        self.rejoin();
-        if let Err(error) = switched {
-            self.report(Event::Error { message: format!("{error:#}") });
-        }
-    }
-
-    fn leave(&mut self, says_goodbye: bool) {
-        self.step(|radio, now| {
-            let mut effects = radio.leave(now);
-            effects.retain(|effect| says_goodbye || !matches!(effect, Effect::Send(_)));
-            effects
-        });
-    }
-
-    fn rejoin(&mut self) {
-        self.rig.clear();
-        let channel = self.settings.radio_channel(&self.connection);
-        self.step(|radio, now| radio.rejoin(now, channel));
+    fn refuse(&mut self, why: &str) {
+        self.report(Event::Error { message: why.into() });
     }
 
     fn report(&mut self, event: Event) {
@@ -394,9 +382,13 @@ impl Driver {
         }
         let status = Status {
             radio,
-            channel: self.settings.channel.address.clone(),
+            channel: self.channels.get(self.channels.joined()).channel.address.clone(),
+            channels: self.channels.status(),
             interface: self.connection.interface().cloned(),
-            has_echo: self.connection.has_echo(),
+            has_echo: self
+                .channels
+                .slot(self.channels.joined())
+                .is_some_and(|slot| self.connection.has_echo(slot)),
             send_error: self.connection.send_error().map(Into::into),
             is_recording: self.taps.want(Interest::Frames),
             injected: self.rig.conditions().map(|conditions| conditions.to_string()),
