@@ -18,24 +18,32 @@ impl<W: Write> JsonLines<W> {
     }
 
     pub fn write_line(&mut self, time_ms: f64, event: &impl Serialize) -> io::Result<()> {
-        #[derive(Serialize)]
-        struct Line<'a, E> {
-            #[serde(flatten)]
-            event: &'a E,
-            time_ms: f64,
-        }
-        let json = serde_json::to_string(&Line { event, time_ms })?;
-        // JSON lets through some characters that a terminal would obey.
-        for piece in json.split_inclusive(is_unprintable) {
-            match piece.char_indices().last().filter(|&(_, last)| is_unprintable(last)) {
-                Some((at, last)) => {
-                    write!(self.writer, "{}\\u{:04x}", &piece[..at], u32::from(last))?;
-                }
-                None => self.writer.write_all(piece.as_bytes())?,
-            }
-        }
-        writeln!(self.writer)
+        write_json_line(&mut self.writer, time_ms, event)
     }
+}
+
+pub fn write_json_line(
+    writer: &mut impl Write,
+    time_ms: f64,
+    event: &impl Serialize,
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Line<'a, E> {
+        #[serde(flatten)]
+        event: &'a E,
+        time_ms: f64,
+    }
+    let json = serde_json::to_string(&Line { event, time_ms })?;
+    // JSON lets through some characters that a terminal would obey.
+    for piece in json.split_inclusive(is_unprintable) {
+        match piece.char_indices().last().filter(|&(_, last)| is_unprintable(last)) {
+            Some((at, last)) => {
+                write!(writer, "{}\\u{:04x}", &piece[..at], u32::from(last))?;
+            }
+            None => writer.write_all(piece.as_bytes())?,
+        }
+    }
+    writeln!(writer)
 }
 
 impl<W: Write + Send> Tap for JsonLines<W> {

@@ -3,10 +3,11 @@
 use std::io::{BufRead, Read};
 use std::str::FromStr;
 
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, oneshot};
 
 use super::channels::{Choice, Purpose};
 use super::rig::RigRequest;
+use super::tap::Status;
 use crate::audio::{Direction, Endpoint};
 use crate::radio::{Command, Event};
 
@@ -18,6 +19,7 @@ const BACKLOG: usize = 256;
 pub enum Mail {
     Request(Request),
     Rig(RigRequest),
+    Status(oneshot::Sender<Status>),
     /// For the taps.
     Event(Event),
 }

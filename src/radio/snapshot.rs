@@ -77,6 +77,14 @@ pub struct Snapshot {
     pub(crate) testing_until: Option<Time>,
 }
 
+impl Snapshot {
+    /// The talker who has the speaker, if that is on a channel that is only listened to.
+    pub(crate) fn heard_elsewhere(&self) -> Option<(&Listened, &Holder)> {
+        let heard = self.listened.iter().find(|listened| listened.has_speaker)?;
+        Some((heard, heard.talker.as_ref()?))
+    }
+}
+
 /// A channel that is heard, while PTT goes to another.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Listened {

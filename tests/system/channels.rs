@@ -70,3 +70,29 @@ fn listened_channels_are_found_without_multicast_and_again_at_a_new_address() {
     alice.expect(json!({"event": "peer", "user": "carol", "present": true}));
     assert_eq!(is_heard(&mut carol, &mut alice)["channel"], "stage");
 }
+
+#[test]
+fn ctl_finds_a_client_by_name_and_gives_its_status() {
+    let (_lan, hosts) = Lan::of();
+    let [_alice, mut bob, mut carol, _dave] = crew(&hosts, "");
+    let status = |host: &Host, options: &str| {
+        let (code, json, error) = host.talkburst(&format!("ctl {options} status"));
+        assert_eq!((code, json.lines().count()), (0, 1), "{error}");
+        let status: serde_json::Value = serde_json::from_str(&json).unwrap();
+        json!(["user", "channel", "state", "talker", "talker_channel"].map(|key| &status[key]))
+    };
+    assert_eq!(status(&hosts[0], ""), json!(["alice", "main", "silence", null, null]));
+    carol.talk();
+    let heard = json!(["alice", "main", "silence", "carol", "stage"]);
+    assert!(eventually(|| status(&hosts[0], "") == heard));
+    assert_eq!(hosts[1].talkburst("ctl --name BOB press").0, 0);
+    bob.enters("has-permission");
+    assert_eq!(
+        status(&hosts[1], "--name bob"),
+        json!(["bob", "main", "has-permission", "bob", "main"])
+    );
+    for options in ["", "--name zed"] {
+        let (code, _, error) = hosts[1].talkburst(&format!("ctl {options} status"));
+        assert!(code == 2 && error.contains("carol (carol) on stage, pid "), "{error}");
+    }
+}

@@ -3,17 +3,24 @@
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod platform;
+mod summary;
 
 use std::io::{self, BufRead, Read, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader};
+use tokio::sync::oneshot;
 
+use self::summary::Summary;
+use super::json_lines::write_json_line;
 use super::request::Mail;
-use super::{Remote, Request};
+use super::{Clock, Remote, Request};
 use crate::time::ms;
 
+/// Asks for a line of JSON. Any other line is a command.
+pub const STATUS: &str = "status";
+const MAX_ANSWER: u64 = 1 << 20;
 const ACCEPTED: &str = "ok";
 const PATIENCE: Duration = ms(2000);
 
@@ -45,11 +52,22 @@ pub fn clients() -> io::Result<Vec<u32>> {
 
 /// Passes `command` to the client with process id `id`.
 pub fn send(id: u32, command: &str) -> io::Result<()> {
+    ask(id, command, |answer| answer == ACCEPTED).map(drop)
+}
+
+/// What that client is doing, as a line of JSON.
+pub fn status(id: u32) -> io::Result<String> {
+    ask(id, STATUS, |answer| answer.starts_with('{'))
+}
+
+/// An answer that is not `as_wanted` is the client's refusal.
+fn ask(id: u32, line: &str, as_wanted: fn(&str) -> bool) -> io::Result<String> {
     let mut connection = platform::connect(&address(id)?)?;
-    connection.write_all(format!("{command}\n").as_bytes())?;
+    connection.write_all(format!("{line}\n").as_bytes())?;
     let mut answer = String::new();
-    io::BufReader::new(connection.take(Request::MAX_LINE)).read_line(&mut answer)?;
-    if answer.trim() == ACCEPTED { Ok(()) } else { Err(io::Error::other(answer.trim().to_owned())) }
+    io::BufReader::new(connection.take(MAX_ANSWER)).read_line(&mut answer)?;
+    let answer = answer.trim().to_owned();
+    if as_wanted(&answer) { Ok(answer) } else { Err(io::Error::other(answer)) }
 }
 
 fn address(id: u32) -> io::Result<PathBuf> {
@@ -61,6 +79,14 @@ async fn answer(connection: impl AsyncRead + AsyncWrite + Unpin, remote: Remote)
     let mut line = String::new();
     tokio::time::timeout(PATIENCE, (&mut connection).take(Request::MAX_LINE).read_line(&mut line))
         .await??;
+    if line.trim() == STATUS {
+        let (asker, answered) = oneshot::channel();
+        let _ = remote.0.send(Mail::Status(asker)).await;
+        let status = answered.await.map_err(io::Error::other)?;
+        let mut reply = Vec::new();
+        write_json_line(&mut reply, Clock::unix_ms(), &Summary::of(&status))?;
+        return connection.write_all(&reply).await;
+    }
     let request = line.parse::<Request>();
     let reply = request.as_ref().map_or_else(String::as_str, |_| ACCEPTED);
     // Answered first, because after `quit` there is nobody left to answer.

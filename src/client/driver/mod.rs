@@ -225,6 +225,7 @@ impl Driver {
         match mail {
             Mail::Request(request) => self.obey(request),
             Mail::Rig(request) => self.obey_rig(request),
+            Mail::Status(asker) => return drop(asker.send(self.status())),
             Mail::Event(event) => self.report(event),
         }
         self.refresh_status(STATUS_AFTER_EVENT);
@@ -375,13 +376,17 @@ impl Driver {
     }
 
     fn send_status(&mut self, now: Time) {
-        let radio = self.radio.snapshot(now);
+        let status = self.status();
         self.status_sent = now;
-        if radio.output_level > 0.0 {
+        if status.radio.output_level > 0.0 {
             self.refresh_status(STATUS_OTHERWISE);
         }
-        let status = Status {
-            radio,
+        self.taps.offer(Interest::Status, || Record::Status(Box::new(status)));
+    }
+
+    fn status(&self) -> Status {
+        Status {
+            radio: self.radio.snapshot(self.clock.now()),
             channel: self.channels.get(self.channels.joined()).channel.address.clone(),
             channels: self.channels.status(),
             interface: self.connection.interface().cloned(),
@@ -395,7 +400,6 @@ impl Driver {
             input: self.sound.describe(Direction::Input),
             output: self.sound.describe(Direction::Output),
             microphone: self.sound.microphone(),
-        };
-        self.taps.offer(Interest::Status, || Record::Status(Box::new(status)));
+        }
     }
 }
