@@ -19,6 +19,7 @@ mod call;
 pub mod cli;
 mod client;
 mod config;
+mod desktop;
 mod effect;
 mod field;
 pub mod floor;

@@ -1,0 +1,35 @@
+//! X11, and the services on the session's D-Bus.
+
+mod notification;
+mod portal;
+mod x11;
+
+use anyhow::{Result, ensure};
+use tokio::sync::watch;
+
+use super::{GlobalKey, KeyNews, Notification};
+
+/// Under Wayland, X11 would show us the key only while one of its own windows has the focus.
+pub fn watch(
+    key: GlobalKey,
+    wanted: watch::Receiver<()>,
+    tell: &mut dyn FnMut(KeyNews),
+) -> Result<()> {
+    let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+    let is_wayland = variable("WAYLAND_DISPLAY").is_some()
+        || variable("XDG_SESSION_TYPE").is_some_and(|kind| kind == "wayland");
+    if is_wayland || variable("DISPLAY").is_none() {
+        run(portal::watch(key, wanted, tell))
+    } else {
+        x11::watch(key, &wanted, tell)
+    }
+}
+
+pub fn notify(notification: &Notification) -> Result<()> {
+    ensure!(std::env::var_os("SSH_CONNECTION").is_none(), "the user is at another desktop");
+    run(notification::show(notification))
+}
+
+fn run(work: impl Future<Output = Result<()>>) -> Result<()> {
+    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(work)
+}
