@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 
 use super::Usage;
 use super::client_options::ClientOptions;
@@ -24,22 +24,33 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let config = arguments.client.options.config()?;
-    let has_screen = !arguments.headless && !arguments.service;
-    ensure!(
-        !has_screen || io::stdout().is_terminal(),
-        Usage("the screen needs a terminal; use --headless in a script".into())
-    );
-    let (mut settings, mut taps) = arguments.client.prepare(&config)?;
-    settings.is_service = arguments.service;
-    let _trace = arguments.client.trace()?;
-    let _quiet = QuietStderr::begin();
-    if has_screen {
-        return ui::run(settings, config.ui(), taps);
+    if arguments.headless || arguments.service {
+        headless(&arguments.client, arguments.service)
+    } else {
+        with_screen(&arguments.client)
     }
+}
+
+fn with_screen(client: &ClientOptions) -> Result<()> {
+    if !io::stdout().is_terminal() {
+        client.options.config()?;
+        bail!(Usage("the screen needs a terminal; use --headless in a script".into()));
+    }
+    let (config, mut memory) = client.options.recall()?;
+    let (settings, taps) = client.prepare(&config)?;
+    let _trace = client.trace()?;
+    let _quiet = QuietStderr::begin();
+    ui::run(settings, config.ui(), taps, |status, ptt| memory.note(status, ptt))
+}
+
+fn headless(client: &ClientOptions, is_service: bool) -> Result<()> {
+    let (mut settings, mut taps) = client.prepare(&client.options.config()?)?;
+    settings.is_service = is_service;
+    let _trace = client.trace()?;
+    let _quiet = QuietStderr::begin();
     taps.push(Box::new(JsonLines::new("standard output", io::stdout())));
     let client = Client::start(settings, Clock::start(), taps);
-    if !arguments.service {
+    if !is_service {
         let remote = client.remote();
         std::thread::spawn(move || remote.follow(io::stdin().lock()));
     }

@@ -8,7 +8,7 @@ use clap::builder::NonEmptyStringValueParser;
 use super::Usage;
 use crate::audio::Endpoint;
 use crate::client::MAX_HEARD;
-use crate::config::{Config, Peer};
+use crate::config::{Config, Memory, Peer, PttKey};
 use crate::wire::{Priority, UserId};
 
 #[derive(clap::Args)]
@@ -40,6 +40,9 @@ pub struct Options {
     /// Follow the standard to the letter, without the recovery rules, discovery or repair
     #[arg(long)]
     strict: bool,
+    /// A PTT key that works whichever window has the focus, such as F9; or none
+    #[arg(long)]
+    key: Option<PttKey>,
     /// Tap the spacebar to start and stop talking, instead of holding it
     #[arg(long)]
     latch: bool,
@@ -58,7 +61,16 @@ impl Options {
 
     /// The config file with these options laid over it.
     pub fn config(&self) -> Result<Config> {
-        let mut config = Config::load(self.config.as_deref())?;
+        self.lay_over(Config::load(self.config.as_deref())?)
+    }
+
+    /// The same, with what is remembered of the last run between the two.
+    pub fn recall(&self) -> Result<(Config, Memory)> {
+        let (config, memory) = Config::recall(self.config.as_deref())?;
+        Ok((self.lay_over(config)?, memory))
+    }
+
+    fn lay_over(&self, mut config: Config) -> Result<Config> {
         ensure!(self.output != Some(Endpoint::Tone), Usage("--output: tone is an input".into()));
         if self.user.is_some() {
             // The file's name belongs to the file's ID.
@@ -70,14 +82,15 @@ impl Options {
         config.network.interface = self.interface.clone().or(config.network.interface);
         config.network.peers.extend_from_slice(&self.peer);
         config.floor.strict |= self.strict;
+        config.ptt.key = self.key.unwrap_or(config.ptt.key);
         config.ptt.latch |= self.latch;
         config.audio.input = self.input.clone().unwrap_or(config.audio.input);
         config.audio.output = self.output.clone().unwrap_or(config.audio.output);
         if let Some(name) = &self.channel {
             config.select_channel(name);
         }
-        for name in &self.listen {
-            config.listen_to(name);
+        if !self.listen.is_empty() {
+            config.listen_to(&self.listen);
         }
         let too_many =
             format!("at most {MAX_HEARD} channels can be heard at once; listen to fewer");

@@ -16,6 +16,8 @@ pub struct Channel {
     pub address: net::Channel,
     pub members: BTreeMap<UserId, Priority>,
     pub passphrase: Option<Passphrase>,
+    /// It had a passphrase in the last run, so it is not joined in the clear unless the user says so.
+    pub was_keyed: bool,
     /// It is heard even while PTT goes to another.
     pub is_listened: bool,
 }
@@ -39,14 +41,24 @@ pub enum Purpose {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ChannelStatus {
     pub address: net::Channel,
-    pub is_keyed: bool,
+    pub lock: Lock,
     pub is_listened: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Lock {
+    Open,
+    Keyed,
+    /// Until the user types it, the channel has a key that nobody else has.
+    AwaitsPassphrase,
 }
 
 #[derive(Debug)]
 pub struct Known {
     pub channel: Channel,
     typed: Option<Passphrase>,
+    /// For a passphrase that has yet to be typed again.
+    stand_in: Option<Passphrase>,
     /// While it is heard.
     pub tuning: Option<Tuning>,
 }
@@ -119,7 +131,7 @@ impl Channels {
             Choice::At(address) => self.learn(address),
             Choice::Keyed(address, typed) => {
                 let index = self.learn(address);
-                self.known[index].typed = typed;
+                (self.known[index].typed, self.known[index].stand_in) = (typed, None);
                 index
             }
         }
@@ -133,8 +145,7 @@ impl Channels {
     }
 
     pub fn passphrase(&self, index: usize) -> Option<&Passphrase> {
-        let known = &self.known[index];
-        known.typed.as_ref().or(known.channel.passphrase.as_ref()).or(self.passphrase.as_ref())
+        self.given_passphrase(index).or(self.known[index].stand_in.as_ref())
     }
 
     /// It is heard, under the key of its present passphrase.
@@ -174,10 +185,19 @@ impl Channels {
     pub fn status(&self) -> Vec<ChannelStatus> {
         let status = |(index, known): (_, &Known)| ChannelStatus {
             address: known.channel.address.clone(),
-            is_keyed: self.passphrase(index).is_some(),
+            lock: match (self.given_passphrase(index), &known.stand_in) {
+                (Some(_), _) => Lock::Keyed,
+                (None, Some(_)) => Lock::AwaitsPassphrase,
+                (None, None) => Lock::Open,
+            },
             is_listened: known.channel.is_listened,
         };
         self.known.iter().enumerate().map(status).collect()
+    }
+
+    fn given_passphrase(&self, index: usize) -> Option<&Passphrase> {
+        let known = &self.known[index];
+        known.typed.as_ref().or(known.channel.passphrase.as_ref()).or(self.passphrase.as_ref())
     }
 
     /// A name that is taken gets the address added, so that a name always means one channel.
@@ -191,6 +211,7 @@ impl Channels {
                 address,
                 members,
                 passphrase,
+                was_keyed: false,
                 is_listened: false,
             }));
             self.known.len() - 1
@@ -200,7 +221,8 @@ impl Channels {
 
 impl Known {
     fn new(channel: Channel) -> Self {
-        Self { channel, typed: None, tuning: None }
+        let stand_in = channel.was_keyed.then(Passphrase::unguessable);
+        Self { channel, typed: None, stand_in, tuning: None }
     }
 
     fn is_at(&self, address: &net::Channel) -> bool {

@@ -7,6 +7,7 @@ mod clock;
 mod connection;
 pub mod control;
 mod driver;
+mod global_key;
 mod json_lines;
 mod peer_names;
 mod request;
@@ -22,8 +23,9 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-pub use channels::{Channel, ChannelStatus, Choice, MAX_HEARD, Purpose};
+pub use channels::{Channel, ChannelStatus, Choice, Lock, MAX_HEARD, Purpose};
 pub use clock::Clock;
+pub use global_key::KeyStatus;
 pub use json_lines::JsonLines;
 pub use request::{Remote, Request};
 pub use rig::RigRequest;
@@ -32,6 +34,7 @@ pub use sound::Microphone;
 pub use tap::{Forward, Interest, Record, Stamped, Status, Tap};
 pub use wav_output::WavOutput;
 
+use crate::desktop::GlobalKey;
 use crate::impairment::Conditions;
 use crate::secure::Passphrase;
 use crate::{audio, net, radio};
@@ -44,11 +47,14 @@ pub struct Settings {
     /// For the channels that have none of their own.
     pub passphrase: Option<Passphrase>,
     pub network: net::Settings,
+    /// In percent, if it is not to be the usual.
+    pub volume: Option<u8>,
     pub input: audio::Endpoint,
     pub output: audio::Endpoint,
     pub conditioning: audio::Conditioning,
     /// How long a device may go unused before it is let go. If unset, it is held.
     pub standby: Option<Duration>,
+    pub key: Option<GlobalKey>,
     /// Faults to put on what arrives.
     pub impairment: Option<Conditions>,
     /// It goes on when its terminal hangs up.
@@ -70,6 +76,7 @@ impl Settings {
     /// For a run that is about one channel, with no finger on any key.
     pub fn unattended(mut self) -> Self {
         self.channels.truncate(1);
+        self.key = None;
         self
     }
 }

@@ -9,6 +9,7 @@ use super::channels::{Choice, Purpose};
 use super::rig::RigRequest;
 use super::tap::Status;
 use crate::audio::{Direction, Endpoint};
+use crate::desktop::{GlobalKey, KeyNews};
 use crate::radio::{Command, Event};
 
 /// A sender waits once this many are unanswered, so a script cannot outrun the client.
@@ -19,6 +20,8 @@ const BACKLOG: usize = 256;
 pub enum Mail {
     Request(Request),
     Rig(RigRequest),
+    /// From the watcher of the global key, and which one that is.
+    Key(u32, KeyNews),
     Status(oneshot::Sender<Status>),
     /// For the taps.
     Event(Event),
@@ -37,6 +40,7 @@ pub enum Request {
     Hear(u64),
     TestMicrophone,
     Name(String),
+    Key(Option<GlobalKey>),
     Device(Direction, Endpoint),
     Quit,
 }

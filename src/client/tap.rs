@@ -3,7 +3,8 @@
 use std::io;
 use std::sync::mpsc::SyncSender;
 
-use super::{ChannelStatus, Microphone};
+use super::{ChannelStatus, KeyStatus, Microphone};
+use crate::audio::Endpoint;
 use crate::net;
 use crate::radio::{Event, Snapshot};
 use crate::wire::Ssrc;
@@ -27,7 +28,45 @@ pub struct Status {
     /// What is in use, or else why nothing is.
     pub input: Result<String, String>,
     pub output: Result<String, String>,
+    pub chosen_input: Endpoint,
+    pub chosen_output: Endpoint,
     pub microphone: Microphone,
+    pub key: Option<KeyStatus>,
+}
+
+impl Status {
+    /// The joined one, and then those that are listened to.
+    pub fn heard_channels(&self) -> impl Iterator<Item = &ChannelStatus> {
+        let is_joined = |known: &&ChannelStatus| known.address == self.channel;
+        let listened = self.channels.iter().filter(move |it| it.is_listened && !is_joined(it));
+        self.channels.iter().find(is_joined).into_iter().chain(listened)
+    }
+
+    /// Alice, alone on a network with nothing amiss.
+    #[cfg(test)]
+    pub fn example() -> Self {
+        use crate::Time;
+        use crate::radio::{Radio, Settings};
+        let (radio, _) = Radio::join(Time::ZERO, Settings::new(crate::testing::user("alice")), 1);
+        let channel = net::Channel::named("main");
+        let lock = super::Lock::Open;
+        Self {
+            radio: radio.snapshot(Time::ZERO),
+            channels: vec![ChannelStatus { address: channel.clone(), lock, is_listened: false }],
+            channel,
+            interface: Some(net::Interface::example()),
+            has_echo: true,
+            send_error: None,
+            is_recording: false,
+            injected: None,
+            input: Ok("mic".into()),
+            output: Ok("ear".into()),
+            chosen_input: Endpoint::Default,
+            chosen_output: Endpoint::Default,
+            microphone: Microphone::Absent,
+            key: None,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]

@@ -1,5 +1,6 @@
 //! The config file, and each layer's settings from it. `config.example.toml` explains the keys.
 
+mod memory;
 mod secret;
 mod tables;
 #[cfg(test)]
@@ -9,12 +10,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use self::tables::Peer;
+pub use self::memory::Memory;
 use self::tables::{Audio, Channel, Network, Ptt, User};
+pub use self::tables::{Peer, PttKey};
 use crate::secure::Passphrase;
 use crate::toml_file::{DocumentError, FloorTable, TomlFile};
 use crate::wire::{CALL_PORT, UserId};
-use crate::{audio, client, radio, ui};
+use crate::{audio, client, net, radio, ui};
 
 pub const EXAMPLE: &str = include_str!("../../config.example.toml");
 
@@ -31,6 +33,9 @@ pub struct Config {
     /// From the environment.
     #[serde(skip)]
     passphrase: Option<Passphrase>,
+    /// From the last run.
+    #[serde(skip)]
+    volume: Option<u8>,
 }
 
 /// Where the config is looked for when no file is named.
@@ -41,11 +46,22 @@ pub fn default_path() -> Option<PathBuf> {
 impl Config {
     /// A file that is named must exist; the default one need not.
     pub fn load(named: Option<&Path>) -> Result<Self, DocumentError> {
-        let path =
-            named.map(Path::to_owned).or_else(|| default_path().filter(|path| path.exists()));
-        let document =
-            path.map_or_else(|| Ok(TomlFile::new("", "")), |path| TomlFile::read(&path))?;
-        Ok(Self { passphrase: secret::from_environment()?, ..Self::parse(&document)? })
+        Ok(Self::read(locate(named).as_deref())?.0)
+    }
+
+    /// The same, with what is remembered of the last run laid over it.
+    pub fn recall(named: Option<&Path>) -> Result<(Self, Memory), DocumentError> {
+        let path = locate(named);
+        let (mut config, document) = Self::read(path.as_deref())?;
+        let open = |folder: PathBuf| Memory::open(&folder, path.as_deref());
+        let mut memory = memory::folder().map(open).unwrap_or_default();
+        memory.lay_over(&mut config, &document);
+        Ok((config, memory))
+    }
+
+    fn read(path: Option<&Path>) -> Result<(Self, TomlFile), DocumentError> {
+        let document = path.map_or_else(|| Ok(TomlFile::new("", "")), TomlFile::read)?;
+        Ok((Self { passphrase: secret::from_environment()?, ..Self::parse(&document)? }, document))
     }
 
     pub fn parse(document: &TomlFile) -> Result<Self, DocumentError> {
@@ -105,25 +121,29 @@ impl Config {
 
     /// Puts the channel of this name first, adding it if it is not configured.
     pub fn select_channel(&mut self, name: &str) {
-        let index = self.find_channel(name);
+        let index = self.find_channel(&net::Channel::named(name));
         self.channel[..=index].rotate_right(1);
     }
 
-    pub fn listen_to(&mut self, name: &str) {
-        let index = self.find_channel(name);
-        self.channel[index].listen = true;
+    /// Listens to these and to the configured ones, in place of those that are remembered.
+    pub fn listen_to(&mut self, names: &[String]) {
+        self.channel.iter_mut().for_each(|channel| channel.was_listened = None);
+        for name in names {
+            let index = self.find_channel(&net::Channel::named(name));
+            self.channel[index].listen = true;
+        }
     }
 
     /// How many channels would be heard, the joined one included.
     pub fn channels_heard(&self) -> usize {
-        1 + self.channel.iter().skip(1).filter(|channel| channel.listen).count()
+        1 + self.channel.iter().skip(1).filter(|channel| channel.is_listened()).count()
     }
 
     /// One that is not configured is added.
-    fn find_channel(&mut self, name: &str) -> usize {
-        let found = self.channel.iter().position(|channel| channel.address().is_named(name));
+    fn find_channel(&mut self, wanted: &net::Channel) -> usize {
+        let found = self.channel.iter().position(|it| it.address().is_named(&wanted.name));
         found.unwrap_or_else(|| {
-            self.channel.push(Channel::named(name));
+            self.channel.push(Channel::at(wanted));
             self.channel.len() - 1
         })
     }
@@ -143,10 +163,12 @@ impl Config {
             channels: self.channel.iter().map(Channel::settings).collect(),
             passphrase: self.passphrase.clone(),
             network: self.network.settings(),
+            volume: self.volume,
             input: self.audio.input.clone(),
             output: self.audio.output.clone(),
             conditioning: self.audio.conditioning(),
             standby: self.audio.standby.0,
+            key: self.ptt.key.0,
             impairment: None,
             is_service: false,
             warnings: self.floor.warning().into_iter().collect(),
@@ -156,6 +178,10 @@ impl Config {
     pub fn ui(&self) -> ui::Settings {
         ui::Settings { ptt: self.ptt.settings() }
     }
+}
+
+fn locate(named: Option<&Path>) -> Option<PathBuf> {
+    named.map(Path::to_owned).or_else(|| default_path().filter(|path| path.exists()))
 }
 
 fn login() -> String {

@@ -9,6 +9,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::audio::{Conditioning, Endpoint};
+use crate::desktop::GlobalKey;
 use crate::radio::{FrameLength, VoiceSettings};
 use crate::secure::Passphrase;
 use crate::toml_file::{Count, Span, spell};
@@ -110,6 +111,7 @@ impl From<Standby> for String {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Ptt {
+    pub key: PttKey,
     pub latch: bool,
     first_repeat_wait: Span<100, 3000>,
     repeat_wait: Span<30, 1000>,
@@ -118,7 +120,12 @@ pub struct Ptt {
 impl Default for Ptt {
     fn default() -> Self {
         let ui::PttSettings { latch, first_repeat_wait, repeat_wait } = ui::PttSettings::default();
-        Self { latch, first_repeat_wait: Span(first_repeat_wait), repeat_wait: Span(repeat_wait) }
+        Self {
+            key: PttKey(None),
+            latch,
+            first_repeat_wait: Span(first_repeat_wait),
+            repeat_wait: Span(repeat_wait),
+        }
     }
 }
 
@@ -129,6 +136,34 @@ impl Ptt {
             first_repeat_wait: self.first_repeat_wait.0,
             repeat_wait: self.repeat_wait.0,
         }
+    }
+}
+
+/// A key, or `"none"`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct PttKey(pub Option<GlobalKey>);
+
+impl FromStr for PttKey {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let is_none = text.trim().is_empty() || text.trim().eq_ignore_ascii_case("none");
+        (!is_none).then(|| text.parse()).transpose().map(Self)
+    }
+}
+
+impl TryFrom<String> for PttKey {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<PttKey> for String {
+    fn from(key: PttKey) -> Self {
+        key.0.map_or("none".into(), |key| key.to_string())
     }
 }
 
@@ -226,6 +261,11 @@ pub struct Channel {
     #[serde(skip_serializing)]
     pub passphrase: Option<Passphrase>,
     pub passphrase_file: Option<PathBuf>,
+    /// In the last run, which counts for more than `listen`.
+    #[serde(skip)]
+    pub was_listened: Option<bool>,
+    #[serde(skip)]
+    pub was_keyed: bool,
 }
 
 impl Default for Channel {
@@ -240,15 +280,16 @@ impl Default for Channel {
             members: BTreeMap::new(),
             passphrase: None,
             passphrase_file: None,
+            was_listened: None,
+            was_keyed: false,
         }
     }
 }
 
 impl Channel {
-    pub fn named(name: &str) -> Self {
-        let mut channel = Self { name: name.into(), ..Self::default() };
-        channel.resolve();
-        channel
+    pub fn at(net::Channel { name, group, port }: &net::Channel) -> Self {
+        let (group, port) = (Some(Group(*group)), Count((*port).into()));
+        Self { name: name.clone(), group, port, ..Self::default() }
     }
 
     pub fn resolve(&mut self) {
@@ -264,12 +305,17 @@ impl Channel {
         }
     }
 
+    pub fn is_listened(&self) -> bool {
+        self.was_listened.unwrap_or(self.listen)
+    }
+
     pub fn settings(&self) -> client::Channel {
         client::Channel {
             address: self.address(),
             members: self.members.clone(),
             passphrase: self.passphrase.clone(),
-            is_listened: self.listen,
+            was_keyed: self.was_keyed,
+            is_listened: self.is_listened(),
         }
     }
 }

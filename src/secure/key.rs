@@ -26,6 +26,10 @@ impl Passphrase {
         (!text.trim().is_empty()).then(|| Self(text.trim().nfc().collect()))
     }
 
+    pub(crate) fn unguessable() -> Self {
+        Self(u128::from_be_bytes(super::random()).to_string())
+    }
+
     /// The key of the channel with this id. By design it takes a few tenths of a second.
     #[expect(clippy::missing_panics_doc, reason = "no input can make it")]
     pub fn key_for(&self, channel: &str) -> Key {

@@ -123,6 +123,14 @@ impl TomlFile {
         self.error_at(at, key, message)
     }
 
+    /// Whether it gives a value for `key`, such as `user.name`.
+    pub fn states(&self, key: &str) -> bool {
+        let root = self.table().map(|table| DeValue::Table(table.into_inner()));
+        root.is_ok_and(|root| {
+            key.split('.').try_fold(&root, |value, part| Some(value.get(part)?.get_ref())).is_some()
+        })
+    }
+
     /// The line of each item of the top-level array `key`.
     pub fn lines_of(&self, key: &str) -> Vec<usize> {
         let table = self.table().ok();

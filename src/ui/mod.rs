@@ -35,7 +35,8 @@ pub use ptt::PttSettings;
 use self::app::App;
 use self::terminal::Terminal;
 use crate::audio::{self, Direction, Listing};
-use crate::client::{self, Client, Clock, Forward, Request, Stamped, Tap};
+use crate::client::{self, Client, Clock, Forward, Request, Stamped, Status, Tap};
+use crate::radio::Event;
 
 /// More than arrives while one frame is drawn.
 const BACKLOG: usize = 256;
@@ -64,11 +65,13 @@ impl From<Option<Stamped>> for Update {
     }
 }
 
-/// Runs a client, with its screen, until it quits.
+/// Runs a client, with its screen, until it quits. `remember` is shown the settings whenever they
+/// may have changed, and may answer with a warning.
 pub fn run(
     client: client::Settings,
     settings: Settings,
     mut taps: Vec<Box<dyn Tap>>,
+    mut remember: impl FnMut(&Status, PttSettings) -> Option<String>,
 ) -> Result<()> {
     let (sender, updates) = mpsc::sync_channel(BACKLOG);
     let clock = Clock::start();
@@ -78,7 +81,8 @@ pub fn run(
     let remote = client.remote();
     let mut terminal = Terminal::open(sender.clone())?;
     let mut app = App::new(settings, terminal.promises_releases, jiff::tz::TimeZone::system());
-    'running: loop {
+    let mut is_running = true;
+    while is_running {
         terminal.take_text(app.wants_text())?;
         if app.take_suspend(clock.now()) {
             terminal.suspend()?;
@@ -99,10 +103,15 @@ pub fn run(
                 Update::Record(Stamped { unix_ms, record }) => {
                     app.learn(clock.now(), unix_ms, record)
                 }
-                Update::Ended => break 'running,
+                Update::Ended => is_running = false,
             }
         }
         app.advance(clock.now());
+        if let Some(status) = &app.status
+            && let Some(warning) = remember(status, app.talk_key.spacebar.settings)
+        {
+            remote.report(Event::warning(warning));
+        }
         app.requests.drain(..).for_each(|request| remote.send(request));
         if std::mem::take(&mut app.wants_devices) {
             list_devices(sender.clone());

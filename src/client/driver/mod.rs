@@ -12,6 +12,7 @@ use tokio::time::{sleep_until, timeout};
 use self::tuning::{NextChannel, derive_key, radio_channel};
 use super::channels::{Channels, Choice, Purpose};
 use super::connection::{Connection, Interruption};
+use super::global_key::GlobalPtt;
 use super::request::Mail;
 use super::rig::{Rig, RigRequest};
 use super::sound::{Sound, SoundEvent};
@@ -38,7 +39,7 @@ pub async fn run(
     mut mailbox: mpsc::Receiver<Mail>,
 ) -> Result<()> {
     let mut termination = pin!(signals::termination(settings.is_service)?);
-    let mut driver = Driver::start(settings, clock, Taps::start(taps, &remote)).await?;
+    let mut driver = Driver::start(settings, clock, taps, &remote).await?;
     let _control = control::serve(remote).inspect_err(|error| {
         driver
             .taps
@@ -97,6 +98,7 @@ struct Driver {
     connection: Connection,
     channels: Channels,
     next_channel: Option<NextChannel>,
+    key: GlobalPtt,
     rig: Rig,
     sound: Sound,
     taps: Taps,
@@ -105,7 +107,13 @@ struct Driver {
 }
 
 impl Driver {
-    async fn start(mut settings: Settings, clock: Clock, mut taps: Taps) -> Result<Self> {
+    async fn start(
+        mut settings: Settings,
+        clock: Clock,
+        taps: Vec<Box<dyn Tap>>,
+        remote: &Remote,
+    ) -> Result<Self> {
+        let mut taps = Taps::start(taps, remote);
         settings.network.delivery = settings.delivery();
         let mut channels = Channels::new(settings.channels.clone(), settings.passphrase.clone());
         let mut sound = Sound::open(clock.now(), &settings);
@@ -135,6 +143,7 @@ impl Driver {
         let mut driver = Self {
             channels,
             next_channel: None,
+            key: GlobalPtt::new(remote.clone()),
             rig: Rig::new(settings.impairment),
             settings,
             clock,
@@ -147,6 +156,10 @@ impl Driver {
         };
         driver.step(|_, _| effects);
         driver.rejoin_listened();
+        if let Some(percent) = driver.settings.volume {
+            driver.command(&Command::Volume(percent));
+        }
+        driver.key.set(driver.settings.key);
         for news in early {
             driver.hear(news);
         }
@@ -221,10 +234,23 @@ impl Driver {
         }
     }
 
+    fn command(&mut self, command: &Command) {
+        self.step(|radio, now| radio.command(now, command));
+    }
+
     fn read(&mut self, mail: Mail) {
         match mail {
             Mail::Request(request) => self.obey(request),
             Mail::Rig(request) => self.obey_rig(request),
+            Mail::Key(generation, news) => {
+                let (command, event) = self.key.hear(generation, news);
+                if let Some(command) = command {
+                    self.command(&command);
+                }
+                if let Some(event) = event {
+                    self.report(event);
+                }
+            }
             Mail::Status(asker) => return drop(asker.send(self.status())),
             Mail::Event(event) => self.report(event),
         }
@@ -233,7 +259,7 @@ impl Driver {
 
     fn obey(&mut self, request: Request) {
         match request {
-            Request::Radio(command) => self.step(|radio, now| radio.command(now, &command)),
+            Request::Radio(command) => self.command(&command),
             Request::Tune(choice, purpose) => self.choose(choice, purpose),
             Request::Unlisten(name) => self.unlisten(&name),
             Request::Reply => match self.radio.reply_to() {
@@ -242,17 +268,19 @@ impl Driver {
             },
             Request::Hear(number) => self.step(|radio, now| radio.replay(now, Some(number))),
             Request::TestMicrophone => self.step(Radio::test_microphone),
+            Request::Key(key) => {
+                self.key.set(key).into_iter().for_each(|release| self.command(&release))
+            }
             Request::Name(name) => self.radio.set_name(self.clock.now(), name),
             Request::Device(direction, endpoint) => {
                 self.sound.switch(self.clock.now(), direction, endpoint.clone());
-                match (direction, endpoint) {
-                    (Direction::Output, endpoint) => self.settings.output = endpoint,
-                    (Direction::Input, Endpoint::Tone) => {
-                        self.radio.set_source(self.clock.now(), Source::Tone)
-                    }
-                    (Direction::Input, _) => {
-                        self.radio.set_source(self.clock.now(), Source::Silence)
-                    }
+                if direction == Direction::Input {
+                    let source =
+                        if endpoint == Endpoint::Tone { Source::Tone } else { Source::Silence };
+                    self.radio.set_source(self.clock.now(), source);
+                    self.settings.input = endpoint;
+                } else {
+                    self.settings.output = endpoint;
                 }
                 self.follow_microphone();
             }
@@ -312,7 +340,7 @@ impl Driver {
             // Whoever was talking can no longer be heard, so the floor is freed.
             (true, false) => {
                 self.radio.set_source(now, Source::Silence);
-                self.step(|radio, now| radio.command(now, &Command::Release));
+                self.command(&Command::Release);
             }
             _ => {}
         }
@@ -399,7 +427,10 @@ impl Driver {
             injected: self.rig.conditions().map(|conditions| conditions.to_string()),
             input: self.sound.describe(Direction::Input),
             output: self.sound.describe(Direction::Output),
+            chosen_input: self.settings.input.clone(),
+            chosen_output: self.settings.output.clone(),
             microphone: self.sound.microphone(),
+            key: self.key.status().cloned(),
         }
     }
 }

@@ -26,7 +26,7 @@ impl Driver {
             self.tune(index, purpose, key);
         } else if let Some(key) = derive_key(&self.channels, index) {
             // The old channel is still heard meanwhile, but a release would have to wait.
-            self.step(|radio, now| radio.command(now, &Command::Release));
+            self.command(&Command::Release);
             self.next_channel = Some(NextChannel { index, purpose, key });
         } else {
             self.tune(index, purpose, None);

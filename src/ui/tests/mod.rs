@@ -10,8 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::app::App;
 use super::{Settings, screen};
-use crate::client::{Microphone, Record, Status};
-use crate::net::{Channel, Interface};
+use crate::client::{Record, Status};
 use crate::radio::Effect;
 use crate::sim::{Happening, Scenario, Simulation};
 use crate::time::{Time, millis, ms};
@@ -59,20 +58,7 @@ impl Watched {
                 }
             });
             let radio = simulation.snapshot(0).unwrap();
-            let channel = Channel::named("main");
-            let status = Status {
-                radio,
-                channel,
-                channels: Vec::new(),
-                interface: Some(Interface::example()),
-                has_echo: true,
-                send_error: None,
-                is_recording: false,
-                injected: None,
-                input: Ok("mic".into()),
-                output: Ok("ear".into()),
-                microphone: Microphone::Absent,
-            };
+            let status = Status { radio, ..Status::example() };
             app.learn(now, millis(now.elapsed()), Record::Status(Box::new(status)));
         }
         Self { app, now: simulation.now() }

@@ -1,0 +1,67 @@
+//! PTT by a key that works whichever window has the focus.
+
+use super::request::{Mail, Remote};
+use crate::desktop::{GlobalKey, KeyNews, KeyWatcher};
+use crate::radio::{Command, Event};
+use crate::wire::printable;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct KeyStatus {
+    pub key: GlobalKey,
+    /// What the desktop calls it, or else why it does not work. Unset until that is known.
+    pub label: Option<Result<String, String>>,
+    pub is_down: bool,
+}
+
+#[derive(Debug)]
+pub struct GlobalPtt {
+    remote: Remote,
+    watched: Option<(KeyStatus, KeyWatcher)>,
+    /// How many keys have been set. The thread of an earlier one may still have news on its way.
+    generation: u32,
+}
+
+impl GlobalPtt {
+    pub fn new(remote: Remote) -> Self {
+        Self { remote, watched: None, generation: 0 }
+    }
+
+    pub fn status(&self) -> Option<&KeyStatus> {
+        self.watched.as_ref().map(|(status, _)| status)
+    }
+
+    /// Gives the release of the old key, if that is down.
+    pub fn set(&mut self, key: Option<GlobalKey>) -> Option<Command> {
+        let was_down = self.status().is_some_and(|status| status.is_down);
+        self.generation += 1;
+        let (remote, generation) = (self.remote.clone(), self.generation);
+        let tell = move |news| drop(remote.0.blocking_send(Mail::Key(generation, news)));
+        self.watched = key.map(|key| {
+            (KeyStatus { key, label: None, is_down: false }, KeyWatcher::start(key, tell))
+        });
+        was_down.then_some(Command::Release)
+    }
+
+    /// What the radio is to do, and what the user is to be told.
+    pub fn hear(&mut self, generation: u32, news: KeyNews) -> (Option<Command>, Option<Event>) {
+        let Some((status, _)) = self.watched.as_mut().filter(|_| generation == self.generation)
+        else {
+            return (None, None);
+        };
+        let was_down = std::mem::replace(&mut status.is_down, news == KeyNews::Down);
+        let release = was_down.then_some(Command::Release);
+        match news {
+            KeyNews::Down => (Some(Command::Hold), None),
+            KeyNews::Up => (release, None),
+            KeyNews::Ready { label } => {
+                let message = format!("hold {} to talk from any window", printable(&label));
+                status.label = Some(Ok(printable(&label)));
+                (None, Some(Event::Notice { message }))
+            }
+            KeyNews::Failed(why) => {
+                status.label = Some(Err(printable(&why)));
+                (release, Some(Event::warning(why)))
+            }
+        }
+    }
+}

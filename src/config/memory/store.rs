@@ -1,0 +1,100 @@
+//! A state file that no other client has, and the thread that writes it.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::{self, JoinHandle};
+
+/// So many clients of one user can each have a file at once.
+const FILES: usize = 16;
+
+#[derive(Debug)]
+pub struct Store {
+    path: PathBuf,
+    /// Unset only while it is dropped.
+    writer: Option<(Sender<String>, JoinHandle<()>)>,
+    failures: Receiver<io::Error>,
+    /// The system lets it go when the process ends, however that happens.
+    _lock: File,
+}
+
+impl Store {
+    /// Takes the first file that is free, and lists those that other clients have.
+    pub fn claim(folder: &Path) -> io::Result<(Self, Vec<PathBuf>)> {
+        fs::create_dir_all(folder)?;
+        let (mut claimed, mut in_use) = (None, Vec::new());
+        for number in 1..=FILES {
+            let suffix = if number == 1 { String::new() } else { format!("-{number}") };
+            let path = folder.join(format!("state{suffix}.toml"));
+            if claimed.is_some() && !path.exists() {
+                continue;
+            }
+            let lock = File::options()
+                .create(true)
+                .append(true)
+                .read(true)
+                .open(path.with_extension("lock"))?;
+            match lock.try_lock() {
+                Ok(()) => claimed = claimed.or(Some((path, lock))),
+                Err(TryLockError::WouldBlock) => in_use.push(path),
+                Err(TryLockError::Error(error)) => return Err(error),
+            }
+        }
+        let crowded = || io::Error::other(format!("{FILES} other clients are running"));
+        let (path, lock) = claimed.ok_or_else(crowded)?;
+        Ok((Self::start(path, lock), in_use))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn save(&self, text: String) {
+        if let Some((texts, _)) = &self.writer {
+            let _ = texts.send(text);
+        }
+    }
+
+    pub fn take_failure(&self) -> Option<String> {
+        let error = self.failures.try_recv().ok()?;
+        Some(format!("settings cannot be kept in {}: {error}", self.path.display()))
+    }
+
+    fn start(path: PathBuf, lock: File) -> Self {
+        let (texts, waiting) = mpsc::channel::<String>();
+        let (failed, failures) = mpsc::channel();
+        let target = path.clone();
+        let thread = thread::spawn(move || {
+            let mut failed = Some(failed);
+            while let Ok(text) = waiting.recv() {
+                let newest = waiting.try_iter().last().unwrap_or(text);
+                if let Err(error) = replace(&target, &newest)
+                    && let Some(first_time) = failed.take()
+                {
+                    let _ = first_time.send(error);
+                }
+            }
+        });
+        Self { path, writer: Some((texts, thread)), failures, _lock: lock }
+    }
+}
+
+impl Drop for Store {
+    fn drop(&mut self) {
+        if let Some((texts, thread)) = self.writer.take() {
+            drop(texts);
+            let _ = thread.join();
+        }
+    }
+}
+
+/// Whenever the power fails, the file is wholly the old one or wholly the new.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let draft = path.with_extension("new");
+    let mut file = File::create(&draft)?;
+    file.write_all(text.as_bytes())?;
+    file.sync_all()?;
+    drop(file);
+    fs::rename(draft, path)
+}
