@@ -77,6 +77,13 @@ need_system_test_packages() {
   need 'have pipewire-pulse' pipewire-pulse pipewire-pulseaudio
   need 'have wireplumber' wireplumber
   need 'have dbus-daemon' dbus-daemon dbus-daemon dbus
+  need 'have dbus-send' dbus-bin dbus-tools dbus
+  need '/usr/bin/python3 -c "import dbusmock"' python3-dbusmock python3-dbusmock python-dbusmock
+  need '/usr/bin/python3 -c "import gi"' python3-gi python3-gobject-base python-gobject
+  need 'ls /usr/lib*/xdg-desktop-portal' xdg-desktop-portal
+  need 'have Xvfb' xvfb xorg-x11-server-Xvfb xorg-server-xvfb
+  need 'have xdotool' xdotool
+  need 'have xev' x11-utils xev xorg-xev
   need 'have espeak-ng' espeak-ng
   need 'have sox' sox
   need 'have ffprobe' ffmpeg ffmpeg-free

@@ -7,7 +7,7 @@ use crate::voice::{Recording, Sender, Settings};
 use crate::wire::Ssrc;
 
 /// A sentence, and the second that a microphone may take to wake.
-const LENGTH: Duration = ms(4000);
+pub const LENGTH: Duration = ms(4000);
 
 #[derive(Debug)]
 pub struct MicrophoneTest {

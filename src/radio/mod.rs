@@ -37,6 +37,7 @@ use std::net::SocketAddrV4;
 use std::time::Duration;
 
 pub use command::Command;
+pub(crate) use microphone_test::LENGTH as MICROPHONE_TEST;
 pub use settings::{Channel, Contact, Settings};
 pub(crate) use snapshot::Listened;
 pub use snapshot::{Alert, Call, Holder, Peer, Replay, Snapshot, Transition};

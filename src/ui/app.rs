@@ -3,20 +3,25 @@
 use std::time::Duration;
 
 use crossterm::event::{Event as Input, MouseButton, MouseEvent, MouseEventKind};
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
-use super::Settings;
 use super::bad_news::BadNews;
 use super::controls::{Controls, Reaction};
-use super::history::History;
+use super::headline::Headline;
+use super::history::{History, WindowFocus};
 use super::keyboard::{Focus, Keyboard, Stroke};
-use super::keys::{Action, Key};
+use super::keys::{self, Action, Key};
+use super::message_log::MessageLog;
 use super::notice::Notice;
-use super::overlay::{Overlay, Response};
+use super::overlay::{Overlay, Picker, Prompt, Response};
 use super::redraw::Redraw;
 use super::talk_key::TalkKey;
-use super::view::LowerPanel;
+use super::view::View;
+use super::{Settings, attention};
 use crate::audio::Listing;
-use crate::client::{Record, Request, Status};
+use crate::client::{KeyStatus, Lock, Purpose, Record, Request, Status};
+use crate::desktop::Notification;
 use crate::radio::{Command, Event};
 use crate::time::{Time, earliest, ms};
 
@@ -28,13 +33,16 @@ pub struct App {
     /// Unset until the client has started.
     pub status: Option<Status>,
     pub history: History,
+    pub messages: MessageLog,
     pub bad_news: Option<BadNews>,
     pub notice: Option<Notice>,
     pub overlay: Option<Overlay>,
-    pub lower: LowerPanel,
+    pub view: View,
     pub talk_key: TalkKey,
     /// For the client.
     pub requests: Vec<Request>,
+    /// For the desktop.
+    pub notifications: Vec<Notification>,
     /// For whoever lists the sound devices, which is too slow to do between two keys.
     pub wants_devices: bool,
     pub wants_clearing: bool,
@@ -42,50 +50,55 @@ pub struct App {
     controls: Controls,
     keyboard: Keyboard,
     redraw: Redraw,
+    zone: TimeZone,
 }
 
 impl App {
-    pub fn new(settings: Settings, promises_releases: bool, zone: jiff::tz::TimeZone) -> Self {
+    pub fn new(settings: Settings, promises_releases: bool, zone: TimeZone) -> Self {
         Self {
             status: None,
-            history: History::new(zone),
+            history: History::default(),
+            messages: MessageLog::default(),
             bad_news: None,
             notice: None,
             overlay: None,
-            lower: LowerPanel::default(),
+            view: View::default(),
             talk_key: TalkKey::new(settings.ptt, promises_releases),
             requests: Vec::new(),
+            notifications: Vec::new(),
             wants_devices: false,
             controls: Controls::default(),
             wants_clearing: false,
             suspend_at: None,
             keyboard: Keyboard::new(settings.ptt),
             redraw: Redraw::default(),
+            zone,
         }
     }
 
     pub fn learn(&mut self, now: Time, unix_ms: f64, record: Record) {
+        let timestamp = Timestamp::from_millisecond(unix_ms as i64).unwrap_or_default();
+        let time_of_day = self.zone.to_datetime(timestamp).time();
         match record {
-            Record::Status(mut status) => {
-                self.history.note_talker(now, unix_ms, &status.radio);
-                self.redraw.note_status(now, self.status.as_ref(), &mut status);
-                self.status = Some(*status);
+            Record::Status(status) => {
+                self.history.update(time_of_day, &status.radio.history);
+                self.learn_status(now, *status);
             }
             Record::Event(event) => {
                 self.redraw.note_event(now);
                 BadNews::track(&mut self.bad_news, now, &event);
                 self.notice = Notice::of(now, &event).or(self.notice.take());
                 if let Event::Floor { direction, message, .. } = event {
-                    self.history.note_message(unix_ms, direction, message);
+                    self.messages.note(time_of_day, direction, message);
                 }
             }
             _ => {}
         }
     }
 
-    pub fn learn_devices(&mut self, now: Time, microphones: Vec<Listing>, speakers: Vec<Listing>) {
+    pub fn learn_devices(&mut self, now: Time, microphones: &[Listing], speakers: &[Listing]) {
         if self.overlay == Some(Overlay::FindingDevices) {
-            self.overlay = Some(Overlay::devices(microphones, speakers));
+            self.overlay = Some(Overlay::Picker(Picker::devices(microphones, speakers)));
             self.redraw.at_once(now);
         }
     }
@@ -94,15 +107,21 @@ impl App {
         self.advance(now);
         match input {
             _ if self.suspend_at.is_some() => {}
+            Input::Key(key) if self.global_key().is_some_and(|it| keys::is_global(key, it.key)) => {
+            }
             Input::Key(key) => {
                 let strokes = self.keyboard.handle(now, key, self.focus(), &mut self.talk_key);
                 self.follow(now, strokes);
             }
             Input::Mouse(mouse) => self.handle_mouse(*mouse),
+            Input::Paste(text) => self.follow(now, text.chars().map(Stroke::Text).collect()),
+            Input::FocusGained => self.history.set_focus(now, true),
             Input::FocusLost => {
-                self.requests.extend(self.talk_key.lose_focus().map(Request::Radio))
+                self.history.set_focus(now, false);
+                let release = self.talk_key.lose_focus().filter(|_| !self.is_global_key_down());
+                self.requests.extend(release.map(Request::Radio));
             }
-            _ => {}
+            Input::Resize(..) => {}
         }
         self.requests.extend(self.talk_key.advance(now).map(Request::Radio));
         // Auto-repeat of the spacebar changes nothing that the next frame would not show.
@@ -116,6 +135,25 @@ impl App {
         let strokes = self.keyboard.advance(now, self.focus());
         self.follow(now, strokes);
         self.notice.take_if(|notice| notice.until <= now);
+        let is_ptt_down = self.talk_key.is_held() || self.is_global_key_down();
+        self.bad_news.iter_mut().for_each(|news| news.follow_key(now, is_ptt_down));
+    }
+
+    pub fn headline(&self, now: Time) -> Option<Headline> {
+        let status = self.status.as_ref()?;
+        let global = self.global_key().and_then(|key| key.label.as_ref()?.as_ref().ok());
+        let gesture = match (self.talk_key.spacebar.settings.latch, global) {
+            (false, None) => "Hold SPACE".into(),
+            (true, None) => "Tap SPACE".into(),
+            (false, Some(key)) => format!("Hold SPACE or {key}"),
+            (true, Some(key)) => format!("Tap SPACE or hold {key}"),
+        };
+        let headline = Headline::of(&status.radio, self.bad_news.as_ref(), &gesture, now);
+        Some(headline.unless_unheard(status))
+    }
+
+    pub fn title(&self, now: Time) -> Option<String> {
+        Some(attention::title(&self.headline(now)?, self.status.as_ref()?, self.history.marked()))
     }
 
     pub fn next_deadline(&self) -> Time {
@@ -144,6 +182,28 @@ impl App {
             self.redraw.at_once(now);
         }
         is_due
+    }
+
+    fn learn_status(&mut self, now: Time, mut status: Status) {
+        if !matches!(self.history.focus, WindowFocus::Since(_)) {
+            self.notifications.extend(attention::notifications(self.status.as_ref(), &status));
+        }
+        if self.status.is_none()
+            && status.heard_channels().next().is_some_and(|it| it.lock == Lock::AwaitsPassphrase)
+        {
+            let prompt = Prompt::passphrase(status.channel.clone(), Purpose::Talk);
+            self.overlay = Some(Overlay::Prompt(prompt));
+        }
+        self.redraw.note_status(now, self.status.as_ref(), &mut status);
+        self.status = Some(status);
+    }
+
+    fn global_key(&self) -> Option<&KeyStatus> {
+        self.status.as_ref()?.key.as_ref()
+    }
+
+    fn is_global_key_down(&self) -> bool {
+        self.global_key().is_some_and(|key| key.is_down)
     }
 
     fn focus(&self) -> Focus {
@@ -180,8 +240,8 @@ impl App {
                 self.talk_key.set_mouse(Some((mouse.column, mouse.row).into()))
             }
             MouseEventKind::Up(_) => self.talk_key.set_mouse(None),
-            MouseEventKind::ScrollUp => self.lower.scroll_by(-1, self.history.turns.len()),
-            MouseEventKind::ScrollDown => self.lower.scroll_by(1, self.history.turns.len()),
+            MouseEventKind::ScrollUp => self.scroll(-1),
+            MouseEventKind::ScrollDown => self.scroll(1),
             _ => {}
         }
     }
@@ -193,11 +253,13 @@ impl App {
             Some(Action::Quit | Action::Emergency | Action::Suspend | Action::Redraw) => true,
             _ => false,
         };
-        let Some(overlay) = self.overlay.as_mut().filter(|_| !works_anywhere) else {
+        let overlay = self.overlay.as_mut().filter(|_| !works_anywhere);
+        let Some((overlay, status)) = overlay.zip(self.status.as_ref()) else {
             return action.into_iter().for_each(|action| self.act(now, action));
         };
-        match overlay.handle(key) {
-            Response::Stays => {}
+        match overlay.handle(key, status) {
+            Response::Stays(request) => self.requests.extend(request),
+            Response::Opens(next) => *overlay = *next,
             Response::Closes(request) => {
                 self.overlay = None;
                 self.requests.extend(request);
@@ -209,7 +271,21 @@ impl App {
         }
     }
 
+    fn scroll(&mut self, rows: isize) {
+        self.view = View::History;
+        self.history.choose_by(rows);
+    }
+
+    fn hear(&mut self, now: Time) {
+        let Some(entry) = self.history.take_wanted() else { return };
+        self.requests.push(Request::Hear(entry.number));
+        if !entry.has_sound {
+            self.notice = Some(Notice::trouble(now, "no sound is kept of that"));
+        }
+    }
+
     fn act(&mut self, now: Time, action: Action) {
+        self.history.chosen.take_if(|_| action == Action::Cancel);
         match (action, &self.status) {
             (Action::Quit, None) => self.requests.push(Request::Quit),
             (Action::Redraw, _) => self.wants_clearing = true,
@@ -232,11 +308,16 @@ impl App {
             (Action::Latch, _) => {
                 self.requests.extend(self.talk_key.switch_latch().map(Request::Radio))
             }
-            (Action::NextView, _) => self.lower.next_view(),
-            (Action::Scroll(rows), _) => self.lower.scroll_by(rows, self.history.turns.len()),
+            (Action::NextView, _) => self.view = self.view.next(),
+            (Action::Hear, _) => self.hear(now),
+            (Action::Scroll(rows), _) => self.scroll(rows),
             (_, Some(status)) => match self.controls.react(now, action, status) {
-                Some(Reaction::Command(command)) => self.requests.push(Request::Radio(command)),
-                Some(Reaction::Quit) => self.requests.push(Request::Quit),
+                Some(Reaction::Ask(request)) => {
+                    if request == Request::Radio(Command::Dismiss) {
+                        self.history.forget_marks();
+                    }
+                    self.requests.push(request);
+                }
                 Some(Reaction::Open(overlay)) => {
                     self.wants_devices |= overlay == Overlay::FindingDevices;
                     self.overlay = Some(overlay);

@@ -9,6 +9,7 @@ use crate::radio::{Ending, Event};
 use crate::time::ms;
 
 const SHOWN_FOR: Duration = ms(4000);
+const AFTER_RELEASE: Duration = ms(3000);
 
 /// A refusal or a cut-off. The state moves on at once, but the user needs time to read why.
 #[derive(Debug, Clone)]
@@ -16,6 +17,8 @@ pub struct BadNews {
     pub word: &'static str,
     pub reason: String,
     pub until: Time,
+    /// PTT is still down, and does nothing until it has been let go.
+    pub awaits_release: bool,
 }
 
 impl BadNews {
@@ -34,7 +37,16 @@ impl BadNews {
             }
             _ => return,
         };
-        *current = Some(Self { word, reason, until: now + SHOWN_FOR });
+        let awaits_release = *event == Event::TimeUp;
+        *current = Some(Self { word, reason, until: now + SHOWN_FOR, awaits_release });
+    }
+
+    /// It stays for as long as the user goes on holding PTT in vain.
+    pub fn follow_key(&mut self, now: Time, is_down: bool) {
+        if self.awaits_release {
+            self.until = now + if is_down { SHOWN_FOR } else { AFTER_RELEASE };
+            self.awaits_release = is_down;
+        }
     }
 }
 

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::keys::{self, Action};
-use super::overlay::Overlay;
-use crate::client::Status;
+use super::overlay::{ChannelList, Overlay, Picker};
+use crate::client::{Request, Status};
 use crate::radio::Command;
 use crate::time::{Time, ms};
 use crate::wire::{CallType, Priority};
@@ -13,10 +13,9 @@ use crate::wire::{CallType, Priority};
 const STATUS_LAG: Duration = ms(500);
 
 pub enum Reaction {
-    Command(Command),
+    Ask(Request),
     Open(Overlay),
     Refuse(&'static str),
-    Quit,
 }
 
 #[derive(Debug, Default)]
@@ -27,12 +26,8 @@ pub struct Controls {
 
 impl Controls {
     /// None for the actions that concern the screen alone.
-    pub fn react(
-        &mut self,
-        now: Time,
-        action: Action,
-        Status { radio, channel, channels, .. }: &Status,
-    ) -> Option<Reaction> {
+    pub fn react(&mut self, now: Time, action: Action, status: &Status) -> Option<Reaction> {
+        let radio = &status.radio;
         self.last_set.take_if(|(_, at)| now - *at >= STATUS_LAG);
         let just_set = self.last_set.as_ref().map(|(command, _)| command);
         let is_in_emergency =
@@ -43,17 +38,21 @@ impl Controls {
             Action::Cancel => Command::Cancel,
             Action::Replay => Command::Replay,
             Action::Position => Command::Position,
+            Action::Answer if radio.call.is_none() && !radio.listened.is_empty() => {
+                return Some(Reaction::Ask(Request::Reply));
+            }
             Action::Answer => Command::Answer,
             Action::HangUp
                 if radio.call.is_none() && radio.alerts.iter().any(|alert| alert.lost) =>
             {
                 return open(Overlay::dismissal());
             }
+            Action::HangUp if radio.call.is_none() => Command::Dismiss,
             Action::HangUp => Command::HangUp,
             Action::Call if radio.peers.is_empty() => {
                 return Some(Reaction::Refuse("there is nobody to call"));
             }
-            Action::Call => return open(Overlay::callees(&radio.peers)),
+            Action::Call => return open(Overlay::Picker(Picker::callees(&radio.peers))),
             Action::Priority(level) => Command::Priority(Priority::saturating(level)),
             Action::StepPriority(step) => {
                 let from = if let Some(&Command::Priority(set)) = just_set {
@@ -75,17 +74,14 @@ impl Controls {
             },
             Action::Emergency => return open(Overlay::emergency(is_in_emergency)),
             Action::Quit if is_in_emergency => return open(Overlay::quitting()),
-            Action::Quit => return Some(Reaction::Quit),
+            Action::Quit => return Some(Reaction::Ask(Request::Quit)),
             Action::Hint(hint) => return Some(Reaction::Refuse(hint)),
-            Action::Channel => {
-                return open(Overlay::channels(
-                    &channels.iter().map(|it| it.address.name.clone()).collect::<Vec<_>>(),
-                    &channel.name,
-                ));
-            }
+            Action::Channel => return open(Overlay::Channels(ChannelList::new(status))),
+            Action::Settings => return open(Overlay::Picker(Picker::settings(status))),
             Action::Devices => return open(Overlay::FindingDevices),
             Action::Help => return open(Overlay::Help { selected: None }),
             Action::Latch
+            | Action::Hear
             | Action::NextView
             | Action::Scroll(_)
             | Action::Suspend
@@ -94,6 +90,6 @@ impl Controls {
         if matches!(command, Command::Priority(_) | Command::Volume(_)) {
             self.last_set = Some((command.clone(), now));
         }
-        Some(Reaction::Command(command))
+        Some(Reaction::Ask(Request::Radio(command)))
     }
 }

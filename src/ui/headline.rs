@@ -5,11 +5,12 @@ use std::time::Duration;
 use ratatui::style::Style;
 
 use super::bad_news::BadNews;
-use super::theme::{self, NAME_WIDTH, call_type_name, clip, minutes_and_seconds};
+use super::theme::{self, NAME_WIDTH, call_type_name, clip, minutes_and_seconds, on_channel};
 use crate::Time;
-use crate::client::Microphone;
+use crate::client::{Microphone, Status};
 use crate::floor::{StateName, Timer};
-use crate::radio::{Call, CallStatus, Holder, Replay, Snapshot};
+use crate::radio::history::Kind;
+use crate::radio::{Call, CallStatus, Holder, MICROPHONE_TEST, Replay, Snapshot};
 use crate::wire::{CallType, Position};
 
 const NAMED_RECEIVERS: usize = 3;
@@ -29,20 +30,37 @@ pub struct Headline {
     /// The most important first.
     pub lines: Vec<String>,
     pub time_left: Option<TimeLeft>,
-    /// Someone else's emergency, which takes over the screen.
-    pub is_alarm: bool,
+    pub lead: Lead,
+}
+
+/// What is written large.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Lead {
+    Word,
+    Talker(String),
+    /// The word, for someone else's emergency, which takes over the screen.
+    Alarm,
 }
 
 impl Headline {
-    /// `verb` is how the user works the spacebar: "Hold" or "Tap".
-    pub fn of(radio: &Snapshot, bad_news: Option<&BadNews>, verb: &str, now: Time) -> Self {
+    /// `gesture` is how the user works PTT, such as "Hold SPACE".
+    pub fn of(radio: &Snapshot, bad_news: Option<&BadNews>, gesture: &str, now: Time) -> Self {
         let bad_news = bad_news.filter(|bad_news| now < bad_news.until);
-        let talker = radio.holder.as_ref().map(|holder| talking(holder, now));
+        let talker = radio.holder.as_ref().map(|holder| talking(holder, None, now));
+        let elsewhere = radio.heard_elsewhere().map(|(on, holder)| (on.name.as_str(), holder));
         let call_type = radio.holder.as_ref().map(|holder| holder.call_type);
         let ringing = radio.call.as_ref().filter(|call| call.status != CallStatus::Connected);
         match radio.state {
             _ if call_type == Some(CallType::Emergency) && !radio.offered => {
                 Self::alarm(radio, bad_news, talker)
+            }
+            _ if let Some((channel, holder)) = elsewhere
+                && holder.call_type == CallType::Emergency
+                && !radio.pressed
+                && !radio.offered =>
+            {
+                let lines = [Some(talking(holder, Some(channel), now)), answer_hint(radio)];
+                Self { lead: Lead::Alarm, ..Self::new("EMERGENCY", theme::ALARM, lines) }
             }
             _ if let Some(call) = ringing
                 && radio.sending.is_none() =>
@@ -50,7 +68,7 @@ impl Headline {
                 Self::ringing(call)
             }
             _ if radio.offered => {
-                let hint = format!("{verb} SPACE to talk, or ESC to pass");
+                let hint = format!("{gesture} to talk, or ESC to pass");
                 Self {
                     time_left: offer(radio, now),
                     ..Self::new("YOUR TURN", theme::INVITED, [Some(hint), None])
@@ -68,25 +86,37 @@ impl Headline {
                 Self::new(&word, theme::WAITING, [talker, why])
             }
             _ if let Some(bad_news) = bad_news => {
-                Self::new(bad_news.word, theme::REFUSED, [Some(bad_news.reason.clone()), talker])
+                let hint = bad_news.awaits_release.then(|| "Let go first, then press again".into());
+                let lines = [Some(bad_news.reason.clone()), hint.or(talker)];
+                Self::new(bad_news.word, theme::REFUSED, lines)
+            }
+            _ if let Some(until) = radio.testing_until => Self::testing(until - now),
+            _ if let Some((channel, holder)) = elsewhere => {
+                let lines = [Some(talking(holder, Some(channel), now)), answer_hint(radio)];
+                let lead = Lead::Talker(holder.name.clone());
+                Self { lead, ..Self::new("LISTENING", theme::LISTENING, lines) }
             }
             StateName::PendingGranted => {
                 Self::new("HANDING OVER", theme::LISTENING, [talker, None])
             }
             StateName::HasNoPermission => {
                 let may_ask = call_type != Some(CallType::Broadcast);
-                let hint = may_ask.then(|| format!("{verb} SPACE to ask for the floor"));
+                let hint = may_ask.then(|| format!("{gesture} to ask for the floor"));
                 let hint = missed_by(radio).or(hint);
-                Self::new("LISTENING", theme::LISTENING, [talker, hint])
+                let lead =
+                    radio.holder.as_ref().map_or(Lead::Word, |it| Lead::Talker(it.name.clone()));
+                Self { lead, ..Self::new("LISTENING", theme::LISTENING, [talker, hint]) }
             }
-            StateName::Silence | StateName::StartStop => Self::free(radio, verb),
+            StateName::Silence | StateName::StartStop => Self::free(radio, gesture),
         }
     }
 
     /// Says so if nothing that we say gets out, whatever floor control believes.
-    pub fn unheard(self, radio: &Snapshot, fault: Option<&str>, microphone: Microphone) -> Self {
-        let (word, style, why) = match (fault, microphone) {
-            _ if radio.sending.is_none() => return self,
+    pub fn unless_unheard(self, status: &Status) -> Self {
+        let no_network = status.interface.is_none().then_some("There is no network");
+        let fault = no_network.or(status.send_error.as_deref());
+        let (word, style, why) = match (fault, status.microphone) {
+            _ if status.radio.sending.is_none() => return self,
             (Some(fault), _) => ("NOT SENT", theme::REFUSED, fault),
             (_, Microphone::Dead) => {
                 ("NO SOUND", theme::REFUSED, "The microphone gives pure silence")
@@ -108,7 +138,7 @@ impl Headline {
             style,
             lines: lines.into_iter().flatten().collect(),
             time_left: None,
-            is_alarm: false,
+            lead: Lead::Word,
         }
     }
 
@@ -118,7 +148,7 @@ impl Headline {
             Some(Position(place)) => Some(format!("You are #{place} in the queue")),
             None => bad_news.map(|bad_news| format!("{}: {}", bad_news.word, bad_news.reason)),
         };
-        Self { is_alarm: true, ..Self::new("EMERGENCY", theme::ALARM, [talker, standing]) }
+        Self { lead: Lead::Alarm, ..Self::new("EMERGENCY", theme::ALARM, [talker, standing]) }
     }
 
     fn ringing(call: &Call) -> Self {
@@ -146,31 +176,48 @@ impl Headline {
         }
     }
 
-    fn free(radio: &Snapshot, verb: &str) -> Self {
-        if let Some(Replay { name, bursts_ago, .. }) = &radio.replaying {
-            let name = clip(name, NAME_WIDTH);
-            let which = match bursts_ago {
-                1 => format!("{name} · the last burst"),
-                _ => format!("{name} · {bursts_ago} bursts ago"),
-            };
-            Self::new("REPLAY", theme::LISTENING, [Some(which), None])
+    fn testing(left: Duration) -> Self {
+        let lines = ["Say a few words", "Nobody else hears this"].map(|line| Some(line.into()));
+        let share = left.div_duration_f32(MICROPHONE_TEST);
+        let time_left = Some(TimeLeft { label: "left", left, share });
+        Self { time_left, ..Self::new("MIC TEST", theme::INVITED, lines) }
+    }
+
+    fn replaying(radio: &Snapshot, Replay { name, bursts_ago, entry }: &Replay) -> Self {
+        let name = clip(name, NAME_WIDTH);
+        let which = match radio.history.iter().rfind(|it| it.number == *entry) {
+            Some(it) if it.kind == Kind::MicrophoneTest => "This is how others hear you".into(),
+            Some(it) if it.who.is_me => "Your own burst".into(),
+            _ if *bursts_ago == 1 => format!("{name} · the last burst"),
+            _ => format!("{name} · {bursts_ago} bursts ago"),
+        };
+        Self::new("REPLAY", theme::LISTENING, [Some(which), answer_hint(radio)])
+    }
+
+    fn free(radio: &Snapshot, gesture: &str) -> Self {
+        if let Some(replay) = &radio.replaying {
+            Self::replaying(radio, replay)
         } else if let Some(name) = private(radio) {
-            let hint = format!("{verb} SPACE to talk to {name}");
+            let hint = format!("{gesture} to talk to {name}");
             Self::new(
                 "PRIVATE",
                 Style::new(),
                 [Some(hint), missed_by(radio).or(Some("x hangs up".into()))],
             )
         } else if let Some(alert) = radio.alerts.first() {
-            let who = format!("{} has an emergency", clip(&alert.name, NAME_WIDTH));
-            let hint = format!("The floor is free. {verb} SPACE to talk");
-            Self::new("ALERT", theme::ALARM, [Some(who), Some(hint)])
+            let place = on_channel(alert.channel.as_deref());
+            let who = format!("{} has an emergency{place}", clip(&alert.name, NAME_WIDTH));
+            let hint = format!("The floor is free. {gesture} to talk");
+            Self::new("ALERT", theme::ALARM, [Some(who), answer_hint(radio).or(Some(hint))])
         } else {
             let alone = (radio.peer_count == 0).then(|| ALONE.into());
             Self::new(
                 "FREE",
                 Style::new(),
-                [Some(format!("{verb} SPACE to talk")), alone.or_else(|| receipts(radio))],
+                [
+                    Some(format!("{gesture} to talk")),
+                    answer_hint(radio).or(alone).or_else(|| receipts(radio)),
+                ],
             )
         }
     }
@@ -190,9 +237,14 @@ fn unless_normal(call_type: CallType) -> String {
     }
 }
 
-fn talking(holder: &Holder, now: Time) -> String {
+fn answer_hint(radio: &Snapshot) -> Option<String> {
+    let channel = radio.reply_to.as_deref().filter(|_| radio.call.is_none())?;
+    Some(format!("Press a to answer{}", on_channel(Some(channel))))
+}
+
+fn talking(holder: &Holder, channel: Option<&str>, now: Time) -> String {
     let name = clip(&holder.name, NAME_WIDTH);
-    let call_type = unless_normal(holder.call_type);
+    let call_type = on_channel(channel) + &unless_normal(holder.call_type);
     match holder.since {
         Some(since) => {
             format!("{name} is talking{call_type} · {}", minutes_and_seconds(now - since))

@@ -1,107 +1,108 @@
-//! What the screen remembers: recent floor messages, and who held the floor.
+//! The radio's history, with what only the screen knows: the time of day, whether the user was
+//! looking, and which entry is chosen.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use jiff::Timestamp;
 use jiff::civil::Time as TimeOfDay;
-use jiff::tz::TimeZone;
 
-use crate::Time;
-use crate::radio::{Direction, Snapshot};
-use crate::wire::{CallType, FloorMessage, Priority};
+use crate::radio::Missed;
+use crate::radio::history::{Entries, Entry, Kind};
+use crate::time::{Time, ms};
 
-const MESSAGES: usize = 200;
-const TURNS: usize = 1000;
+/// The window had the focus for long enough that the user has seen what came meanwhile.
+const A_LOOK: Duration = ms(3000);
 
-#[derive(Debug)]
-pub struct SeenMessage {
-    pub at: TimeOfDay,
-    pub direction: Direction,
-    pub message: FloorMessage,
-    /// Repeats in a row are shown once.
-    pub count: u32,
+/// Why the user may have missed an entry.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mark {
+    Muted,
+    /// Something else had the speaker, or a call was not answered.
+    Missed,
+    /// Another window had the focus.
+    Away,
 }
 
-/// One talker's time on the floor.
-#[derive(Debug)]
-pub struct Turn {
-    pub at: TimeOfDay,
-    pub name: String,
-    pub call_type: CallType,
-    pub priority: Option<Priority>,
-    began: Time,
-    pub length: Option<Duration>,
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum WindowFocus {
+    /// Many terminals never say, and none does before it changes.
+    #[default]
+    Unknown,
+    Since(Time),
+    Lost,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct History {
-    zone: TimeZone,
-    /// The newest first, as are the turns.
-    pub messages: VecDeque<SeenMessage>,
-    pub turns: VecDeque<Turn>,
-}
-
-impl Turn {
-    pub fn length_at(&self, now: Time) -> Duration {
-        self.length.unwrap_or(now - self.began)
-    }
+    pub entries: Entries,
+    pub focus: WindowFocus,
+    /// The number of the entry that Enter plays.
+    pub chosen: Option<u64>,
+    times: BTreeMap<u64, TimeOfDay>,
+    came_while_away: BTreeSet<u64>,
 }
 
 impl History {
-    pub fn new(zone: TimeZone) -> Self {
-        Self { zone, messages: VecDeque::new(), turns: VecDeque::new() }
-    }
-
-    pub fn note_message(&mut self, unix_ms: f64, direction: Direction, message: FloorMessage) {
-        match self.messages.front_mut() {
-            Some(last) if last.message == message => last.count = last.count.saturating_add(1),
-            _ => self.messages.push_front(SeenMessage {
-                at: self.time_of_day(unix_ms),
-                direction,
-                message,
-                count: 1,
-            }),
-        }
-        self.messages.truncate(MESSAGES);
-    }
-
-    pub fn note_talker(&mut self, now: Time, unix_ms: f64, radio: &Snapshot) {
-        let ours = radio
-            .sending
-            .map(|since| (since, "You", radio.rank.call_type, Some(radio.rank.priority)));
-        let theirs = radio
-            .holder
-            .as_ref()
-            .and_then(|it| Some((it.since?, it.name.as_str(), it.call_type, it.priority)));
-        let talker = ours.or(theirs);
-        let open = self.turns.pop_front_if(|turn| turn.length.is_none());
-        let (same, ended) = match open {
-            Some(turn) if talker.is_some_and(|(since, ..)| since == turn.began) => {
-                (Some(turn), None)
+    pub fn update(&mut self, now: TimeOfDay, entries: &Entries) {
+        let known = self.times.last_key_value().map(|(&number, _)| number);
+        for entry in entries.iter().rev().take_while(|entry| Some(entry.number) > known) {
+            self.times.insert(entry.number, now);
+            if self.focus == WindowFocus::Lost && !entry.who.is_me {
+                self.came_while_away.insert(entry.number);
             }
-            other => (None, other),
-        };
-        if let Some(turn) = ended {
-            self.turns.push_front(Turn { length: Some(now - turn.began), ..turn });
         }
-        if let Some((began, name, call_type, priority)) = talker {
-            let at = same.map_or_else(|| self.time_of_day(unix_ms), |turn| turn.at);
-            self.turns.push_front(Turn {
-                at,
-                name: name.into(),
-                call_type,
-                priority,
-                began,
-                length: None,
-            });
-        }
-        self.turns.truncate(TURNS);
+        let oldest = entries.front().map_or(0, |entry| entry.number);
+        self.times = self.times.split_off(&oldest);
+        self.came_while_away = self.came_while_away.split_off(&oldest);
+        self.chosen = self.chosen.map(|chosen| chosen.max(oldest));
+        self.entries = entries.clone();
     }
 
-    fn time_of_day(&self, unix_ms: f64) -> TimeOfDay {
-        self.zone
-            .to_datetime(Timestamp::from_millisecond(unix_ms as i64).unwrap_or_default())
-            .time()
+    pub fn set_focus(&mut self, now: Time, has_focus: bool) {
+        if matches!(self.focus, WindowFocus::Since(since) if !has_focus && now - since >= A_LOOK) {
+            self.forget_marks();
+        }
+        self.focus = if has_focus { WindowFocus::Since(now) } else { WindowFocus::Lost };
+    }
+
+    /// Those that the radio keeps go with its `dismiss`.
+    pub fn forget_marks(&mut self) {
+        self.came_while_away.clear();
+    }
+
+    pub fn time_of(&self, entry: &Entry) -> TimeOfDay {
+        self.times.get(&entry.number).copied().unwrap_or_default()
+    }
+
+    pub fn mark(&self, entry: &Entry) -> Option<Mark> {
+        match entry.missed {
+            Some(Missed::Muted) => Some(Mark::Muted),
+            Some(Missed::Busy) => Some(Mark::Missed),
+            None => self.came_while_away.contains(&entry.number).then_some(Mark::Away),
+        }
+    }
+
+    pub fn marked(&self) -> usize {
+        self.entries.iter().filter(|entry| self.mark(entry).is_some()).count()
+    }
+
+    /// Moves the choice, later if `rows` is positive. Past the newest entry nothing is chosen.
+    pub fn choose_by(&mut self, rows: isize) {
+        let (Some(oldest), Some(newest)) = (self.entries.front(), self.entries.back()) else {
+            return;
+        };
+        let chosen = self.chosen.unwrap_or(newest.number + 1).saturating_add_signed(rows as i64);
+        self.chosen = (chosen <= newest.number).then_some(chosen.max(oldest.number));
+    }
+
+    /// The entry to play: the chosen one, or else the oldest burst that is marked.
+    pub fn take_wanted(&mut self) -> Option<&Entry> {
+        let is_wanted = |entry: &&Entry| match self.chosen {
+            Some(chosen) => entry.number == chosen,
+            None => matches!(entry.kind, Kind::Burst(_)) && self.mark(entry).is_some(),
+        };
+        let wanted = self.entries.iter().find(is_wanted)?;
+        self.came_while_away.remove(&wanted.number);
+        Some(wanted)
     }
 }

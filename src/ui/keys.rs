@@ -3,6 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::layouts::latin;
+use crate::desktop::GlobalKey;
 use crate::wire::{CallType, Priority};
 
 /// A key, whatever the layout.
@@ -32,6 +33,8 @@ pub enum Action {
     HangUp,
     Channel,
     Devices,
+    Settings,
+    Hear,
     NextView,
     Scroll(isize),
     Help,
@@ -54,16 +57,16 @@ pub const HELP: [(&str, &str, Option<Action>); 18] = [
     ("+ - 0…7", "priority: a higher one cuts off a lower one", None),
     ("t", "call type: normal, system, broadcast, imminent peril", Some(Action::NextCallType)),
     ("u", "place a private call", Some(Action::Call)),
-    ("a", "answer it", Some(Action::Answer)),
-    ("x", "hang up, or decline", Some(Action::HangUp)),
+    ("a", "answer it; or answer on the channel just heard", Some(Action::Answer)),
+    ("x", "hang up, or decline; or clear the history's marks", Some(Action::HangUp)),
     ("r", "replay the last burst; again for the one before", Some(Action::Replay)),
+    ("↑↓ ENTER", "choose in the history, and hear it", None),
     ("← →", "volume", None),
     ("m", "mute (an emergency still sounds)", Some(Action::Mute)),
-    ("c", "change channel", Some(Action::Channel)),
-    ("d", "choose the microphone and speaker", Some(Action::Devices)),
-    ("TAB ↑ ↓", "floor messages, timeline or state machine; scroll", Some(Action::NextView)),
-    ("? F1", "this help", None),
-    ("^C F10", "quit; ^ is Ctrl", Some(Action::Quit)),
+    ("c", "channels: where to talk, and which to hear too", Some(Action::Channel)),
+    ("s", "your name, sound devices, PTT in any window", Some(Action::Settings)),
+    ("TAB", "history, floor messages or state machine", Some(Action::NextView)),
+    ("^C F10", "quit; ^ is Ctrl, and ? or F1 is this help", Some(Action::Quit)),
 ];
 
 impl Key {
@@ -124,6 +127,8 @@ impl Action {
             KeyCode::Char('x') => Self::HangUp,
             KeyCode::Char('c') => Self::Channel,
             KeyCode::Char('d') => Self::Devices,
+            KeyCode::Char('s') => Self::Settings,
+            KeyCode::Enter => Self::Hear,
             KeyCode::Tab => Self::NextView,
             KeyCode::Up => Self::Scroll(-1),
             KeyCode::Down => Self::Scroll(1),
@@ -149,6 +154,17 @@ pub fn typed(event: &KeyEvent) -> Option<char> {
         .code
         .as_char()
         .filter(|_| modifiers.is_empty() || modifiers == KeyModifiers::CONTROL | KeyModifiers::ALT)
+}
+
+/// The global key reaches the window that has the focus too, and must do nothing more there.
+pub fn is_global(event: &KeyEvent, key: GlobalKey) -> bool {
+    match (event.code, key) {
+        (KeyCode::F(pressed), GlobalKey::Function(number)) => pressed == number,
+        (KeyCode::Insert, GlobalKey::Insert)
+        | (KeyCode::Menu, GlobalKey::Menu)
+        | (KeyCode::ScrollLock, GlobalKey::ScrollLock) => true,
+        _ => false,
+    }
 }
 
 pub fn step_priority(current: Priority, step: i8) -> Priority {

@@ -1,7 +1,9 @@
 //! The terminal UI. It draws the client's latest status and turns keys into requests, on a thread
 //! of its own, so a slow terminal never delays the radio.
 
+mod abilities;
 mod app;
+mod attention;
 mod bad_news;
 mod controls;
 pub mod demo;
@@ -10,6 +12,7 @@ mod history;
 mod keyboard;
 mod keys;
 mod layouts;
+mod message_log;
 mod notice;
 mod overlay;
 mod panels;
@@ -36,6 +39,7 @@ use self::app::App;
 use self::terminal::Terminal;
 use crate::audio::{self, Direction, Listing};
 use crate::client::{self, Client, Clock, Forward, Request, Stamped, Status, Tap};
+use crate::desktop::Notifier;
 use crate::radio::Event;
 
 /// More than arrives while one frame is drawn.
@@ -49,7 +53,12 @@ pub struct Settings {
 enum Update {
     Terminal(crossterm::event::Event),
     Record(Stamped),
-    Devices { microphones: Vec<Listing>, speakers: Vec<Listing> },
+    Devices {
+        microphones: Vec<Listing>,
+        speakers: Vec<Listing>,
+    },
+    /// No desktop showed a notification.
+    Bell,
     Ended,
 }
 
@@ -81,6 +90,8 @@ pub fn run(
     let remote = client.remote();
     let mut terminal = Terminal::open(sender.clone())?;
     let mut app = App::new(settings, terminal.promises_releases, jiff::tz::TimeZone::system());
+    let to_bell = sender.clone();
+    let notifier = Notifier::start(move || drop(to_bell.try_send(Update::Bell)));
     let mut is_running = true;
     while is_running {
         terminal.take_text(app.wants_text())?;
@@ -92,17 +103,19 @@ pub fn run(
         }
         if app.take_redraw(clock.now()) {
             terminal.draw(|frame| screen::draw(frame, &mut app, clock.now()))?;
+            terminal.set_title(app.title(clock.now()).as_deref().unwrap_or("talkburst"))?;
         }
         let first = updates.recv_timeout(app.next_deadline() - clock.now()).ok();
         for update in first.into_iter().chain(updates.try_iter().take(BACKLOG)) {
             match update {
                 Update::Terminal(event) => app.handle(clock.now(), &event),
                 Update::Devices { microphones, speakers } => {
-                    app.learn_devices(clock.now(), microphones, speakers)
+                    app.learn_devices(clock.now(), &microphones, &speakers)
                 }
                 Update::Record(Stamped { unix_ms, record }) => {
                     app.learn(clock.now(), unix_ms, record)
                 }
+                Update::Bell => terminal.ring_bell()?,
                 Update::Ended => is_running = false,
             }
         }
@@ -113,6 +126,7 @@ pub fn run(
             remote.report(Event::warning(warning));
         }
         app.requests.drain(..).for_each(|request| remote.send(request));
+        app.notifications.drain(..).for_each(|notification| notifier.show(notification));
         if std::mem::take(&mut app.wants_devices) {
             list_devices(sender.clone());
         }

@@ -6,13 +6,19 @@ use ratatui::layout::{Layout, Rect};
 use ratatui::text::Line;
 
 use super::app::App;
-use super::headline::Headline;
-use super::panels::{banner, bars, dialog, flags, machine, messages, roster, timeline, timers};
+use super::headline::{Headline, Lead};
+use super::panels::{
+    self, banner, bars, compact, dialog, flags, gauges, history, machine, messages, roster,
+    warnings,
+};
 use super::view::View;
 use crate::Time;
 use crate::client::Status;
+use crate::wire::printable;
 
 const SIDE_WIDTH: u16 = 29;
+/// With fewer rows there are no frames and no header.
+const FEWEST_ROWS: u16 = 9;
 /// Below this, only the state is shown.
 const SMALLEST: (u16, u16) = (60, 16);
 /// From this up, the three views are shown together.
@@ -20,91 +26,92 @@ const ROOMY: (u16, u16) = (120, 38);
 
 /// ```text
 /// header
-/// alerts, and any private call
+/// the channels heard, alerts, and any private call
 /// ┌ banner ───────────────┐┌ roster ┐
 /// └───────────────────────┘└────────┘
-/// ┌ timers ┐┌ messages, timeline ───┐
-/// └────────┘└ or state machine ─────┘
-/// notice, keys
+/// ┌ history, messages ────┐┌ gauges ┐
+/// └ or state machine ─────┘└────────┘
+/// warnings, keys
 /// ```
 pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
-    let Some(status) = &app.status else {
+    let (Some(status), Some(headline)) = (&app.status, app.headline(now)) else {
         return frame.render_widget(Line::from(" talkburst is starting"), frame.area());
     };
     let flags = flags::lines(&status.radio, now);
-    let [top, flagged, body, notice, bottom] =
-        Layout::vertical([Length(1), Length(flags.len() as u16), Fill(1), Length(1), Length(1)])
-            .areas(frame.area());
-    let verb = if app.talk_key.spacebar.settings.latch { "Tap" } else { "Hold" };
-    let fault = status
-        .interface
-        .as_ref()
-        .map_or(Some("There is no network"), |_| status.send_error.as_deref());
-    let headline = Headline::of(&status.radio, app.bad_news.as_ref(), verb, now).unheard(
-        &status.radio,
-        fault,
-        status.microphone,
-    );
-    bars::header(frame, top, status);
-    flags::draw(frame, flagged, flags);
-    bars::notice(frame, notice, app, status);
-    bars::keys(frame, bottom, &status.radio, verb);
-    let main = panels(frame, body, app, status, headline.is_alarm, now);
-    banner::draw(
-        frame,
-        main,
-        &headline,
-        status.radio.state,
-        bars::ptt_method(&app.talk_key.spacebar),
-    );
+    let warnings = warnings::lines(app.notice.as_ref(), status, frame.area().width);
+    let button = if frame.area().height < FEWEST_ROWS {
+        let channel = printable(&status.channel.name);
+        compact::draw(frame, frame.area(), &headline, &channel, [flags, warnings].concat());
+        frame.area()
+    } else {
+        let flags: Vec<_> = flags::channels(status).into_iter().chain(flags).collect();
+        let (above, below) = (flags.len() as u16, warnings.len().max(1) as u16);
+        let [top, flagged, body, warned, bottom] =
+            Layout::vertical([Length(1), Length(above), Fill(1), Length(below), Length(1)])
+                .areas(frame.area());
+        bars::header(frame, top, status);
+        panels::rows(frame, flagged, flags);
+        panels::rows(frame, warned, warnings);
+        bars::keys(frame, bottom, &status.radio);
+        let main = around_banner(frame, body, app, status, &headline, now);
+        let method = bars::ptt_method(&app.talk_key.spacebar);
+        banner::draw(frame, main, &headline, status.radio.state, method);
+        main
+    };
     if let Some(overlay) = &app.overlay {
-        dialog::draw(frame, overlay);
+        dialog::draw(frame, overlay, status);
     }
-    app.talk_key.button = main;
+    app.talk_key.button = button;
 }
 
 /// Draws everything around the banner, and returns the room left for that.
-fn panels(
+fn around_banner(
     frame: &mut Frame,
     body: Rect,
     app: &App,
     status: &Status,
-    is_alarm: bool,
+    headline: &Headline,
     now: Time,
 ) -> Rect {
     let radio = &status.radio;
     let size = frame.area();
     let at_least = |(width, height)| size.width >= width && size.height >= height;
-    let column = Length(SIDE_WIDTH.max(body.width / 4));
     if !at_least(SMALLEST) {
         return body;
     }
-    let lower_height = match app.lower.view {
+    let is_alarm = headline.lead == Lead::Alarm;
+    let shows_all = at_least(ROOMY) && !is_alarm;
+    let view = match app.view {
+        _ if shows_all => View::History,
+        View::Machine if is_alarm => View::History,
+        chosen => chosen,
+    };
+    let lower_height = match view {
         _ if is_alarm => Length((body.height / 4).max(6)),
-        _ if at_least(ROOMY) => Length((body.height * 3 / 5).max(machine::HEIGHT + 9)),
+        _ if shows_all => Length((body.height * 3 / 5).max(machine::HEIGHT + 9)),
         View::Machine => Length(machine::HEIGHT),
         _ => Percentage(48),
     };
+    let column = Length(SIDE_WIDTH.max(body.width / 4));
     let [upper, mut lower] = Layout::vertical([Fill(1), lower_height]).areas(body);
     let [main, people] =
         Layout::horizontal([Fill(1), if is_alarm { Length(0) } else { column }]).areas(upper);
     roster::draw(frame, people, radio, now);
-    let view = if is_alarm || at_least(ROOMY) { View::Messages } else { app.lower.view };
-    if at_least(ROOMY) && !is_alarm {
+    if shows_all {
         let [rest, last] = Layout::vertical([Fill(1), Length(machine::HEIGHT)]).areas(lower);
-        let [diagram, turns] = Layout::horizontal([Length(machine::WIDTH), Fill(1)]).areas(last);
+        let [diagram, log] = Layout::horizontal([Length(machine::WIDTH), Fill(1)]).areas(last);
         machine::draw(frame, diagram, radio);
-        timeline::draw(frame, turns, &app.history, app.lower.scroll, now);
+        messages::draw(frame, log, &app.messages, radio);
         lower = rest;
     }
-    let [clocks, detail] = Layout::horizontal([column, Fill(1)]).areas(lower);
+    let [detail, clocks] = Layout::horizontal([Fill(1), column]).areas(lower);
     match view {
-        View::Messages => messages::draw(frame, detail, &app.history, radio),
-        View::Timeline => timeline::draw(frame, detail, &app.history, app.lower.scroll, now),
+        View::History => history::draw(frame, detail, &app.history, status),
+        View::Messages => messages::draw(frame, detail, &app.messages, radio),
         View::Machine => machine::draw(frame, lower, radio),
     }
     if view != View::Machine {
-        timers::draw(frame, clocks, status, now);
+        gauges::draw(frame, clocks, status, now);
     }
     main
 }

@@ -31,6 +31,10 @@ impl TalkKey {
         !self.spacebar.settings.latch || self.spacebar.is_held()
     }
 
+    pub fn is_held(&self) -> bool {
+        self.is_held
+    }
+
     /// The button went down at this place, or came up.
     pub fn set_mouse(&mut self, down_at: Option<Position>) {
         self.is_mouse_down = down_at.is_some_and(|at| self.button.contains(at));

@@ -1,19 +1,21 @@
 //! Taking over the terminal, and giving it back on quit, signal or panic.
 
-use std::io::{self, BufWriter, Stdout};
+use std::io::{self, BufWriter, Stdout, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 
 use crossterm::event::{self, Event, KeyboardEnhancementFlags};
+use crossterm::style::Print;
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
 
-use super::theme;
+use super::abilities::Abilities;
 use crate::time::ms;
+use crate::wire::printable;
 
 /// A terminal that never says whether it reports releases holds the first frame up this long.
 const QUERY_WAIT: Duration = ms(150);
@@ -22,12 +24,16 @@ const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
 /// Without all of these flags kitty reports a repeat as a press. Others ignore them.
 const EVERY_KEY: event::PushKeyboardEnhancementFlags =
     event::PushKeyboardEnhancementFlags(KeyboardEnhancementFlags::all());
+/// xterm's stack of window titles, which most terminals have.
+const SAVE_TITLE: &str = "\x1b[22;0t";
+const RESTORE_TITLE: &str = "\x1b]0;\x07\x1b[23;0t";
 
 static IS_OPEN: AtomicBool = AtomicBool::new(false);
 
 pub struct Terminal {
     inner: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
-    has_colour: bool,
+    abilities: Abilities,
+    title: String,
     takes_text: bool,
     pub promises_releases: bool,
 }
@@ -47,7 +53,8 @@ impl Terminal {
                 1 << 16,
                 io::stdout(),
             )))?,
-            has_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+            abilities: Abilities::of_environment(),
+            title: String::new(),
             takes_text: false,
             promises_releases: cfg!(windows),
         };
@@ -85,8 +92,22 @@ impl Terminal {
             restore();
             rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?;
             take_over()?;
+            self.title.clear();
         }
         self.clear()
+    }
+
+    pub fn set_title(&mut self, title: &str) -> io::Result<()> {
+        if self.title == title {
+            return Ok(());
+        }
+        title.clone_into(&mut self.title);
+        execute!(io::stdout(), terminal::SetTitle(self.abilities.adapt_text(&printable(title))))
+    }
+
+    pub fn ring_bell(&mut self) -> io::Result<()> {
+        self.inner.backend_mut().write_all(b"\x07")?;
+        self.inner.backend_mut().flush()
     }
 
     /// Has the next frame drawn whole.
@@ -101,9 +122,7 @@ impl Terminal {
         }
         self.inner.draw(|frame| {
             draw(frame);
-            if !self.has_colour {
-                theme::strip_colour(frame.buffer_mut());
-            }
+            self.abilities.adapt(frame.buffer_mut());
         })?;
         Ok(())
     }
@@ -125,7 +144,8 @@ fn take_over() -> io::Result<()> {
         // A pasted space is bracketed, so that it cannot key the microphone.
         execute!(
             io::stdout(),
-            crossterm::style::Print(MOUSE_ON),
+            Print(SAVE_TITLE),
+            Print(MOUSE_ON),
             event::EnableBracketedPaste,
             EVERY_KEY
         )
@@ -141,7 +161,8 @@ fn restore() {
         let _ = execute!(
             io::stdout(),
             event::PopKeyboardEnhancementFlags,
-            event::DisableBracketedPaste
+            event::DisableBracketedPaste,
+            Print(RESTORE_TITLE)
         );
     }
     let _ = execute!(io::stdout(), event::DisableMouseCapture, event::DisableFocusChange);

@@ -7,11 +7,13 @@
 mod calls;
 mod channels;
 mod commands;
+mod desktop;
 mod devices;
 mod field;
 mod headless;
 mod interop;
 mod keyed;
+mod memory;
 mod network;
 mod network_faults;
 mod room;

@@ -133,3 +133,36 @@ fn the_demo_runs_with_no_network_and_a_radio_can_be_taken_over() {
     tmux.keys("q");
     tmux.shows("status 0\nmodes restored");
 }
+
+#[test]
+fn the_microphone_test_and_a_burst_missed_while_muted_come_out_of_the_speaker() {
+    despite_stalls(|| {
+        let host = Host::alone();
+        let pulse = Pulse::start(&host, Pulse::PLAIN);
+        let said = sound::speech(&host);
+        let tmux = Tmux::start(&host, "--name Alice");
+        let mut bob = Client::start(&host, "bob", "--input speech.wav");
+        tmux.shows("On this channel: 2");
+        let comes_back = |start: &dyn Fn()| {
+            let heard = pulse.listen(|| {
+                start();
+                tmux.shows("REPLAY");
+                tmux.shows("FREE");
+            });
+            let likeness = sound::likeness(&said[..120_000], &heard);
+            assert!(likeness > 0.85, "{likeness}");
+        };
+        tmux.keys("s Down Enter");
+        tmux.shows("MIC TEST");
+        comes_back(&|| pulse.speak("speech.wav"));
+        assert!(bob.all(&json!({"event": "floor"})).is_empty());
+
+        tmux.keys("m");
+        tmux.shows("muted");
+        bob.talk();
+        tmux.shows("bob is talking · 0:03");
+        bob.say("release");
+        tmux.shows("● muted");
+        comes_back(&|| tmux.keys("Enter"));
+    });
+}

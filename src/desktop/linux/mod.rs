@@ -4,7 +4,10 @@ mod notification;
 mod portal;
 mod x11;
 
-use anyhow::{Result, ensure};
+use std::sync::mpsc;
+use std::thread;
+
+use anyhow::{Result, anyhow, ensure};
 use tokio::sync::watch;
 
 use super::{GlobalKey, KeyNews, Notification};
@@ -19,7 +22,12 @@ pub fn watch(
     let is_wayland = variable("WAYLAND_DISPLAY").is_some()
         || variable("XDG_SESSION_TYPE").is_some_and(|kind| kind == "wayland");
     if is_wayland || variable("DISPLAY").is_none() {
-        run(portal::watch(key, wanted, tell))
+        // `tell` may block, which nothing inside a runtime may do.
+        let (sender, news) = mpsc::channel();
+        let portal =
+            thread::spawn(move || run(portal::watch(key, wanted, &mut |it| drop(sender.send(it)))));
+        news.into_iter().for_each(tell);
+        portal.join().map_err(|_| anyhow!("its thread stopped because of a bug"))?
     } else {
         x11::watch(key, &wanted, tell)
     }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::file::{self, MAX_USERS};
 use super::script::{Action, Role, StepKind};
 use crate::floor::Rank;
+use crate::net;
 use crate::radio::{self, Command};
 use crate::sim::expect::Expectation;
 use crate::time::Time;
@@ -147,7 +148,11 @@ fn role(file: &file::File, user: &file::User, id: UserId) -> Role {
         radio: radio::Settings {
             name: id.to_string(),
             rank: Rank { call_type: user.call_type, priority: user.priority },
-            channel: radio::Channel { floor, ..radio::Channel::default() },
+            channel: radio::Channel {
+                name: net::Channel::DEFAULT_NAME.into(),
+                floor,
+                ..radio::Channel::default()
+            },
             ..radio::Settings::new(id)
         },
         family: user.family(),

@@ -8,7 +8,7 @@ use tui_big_text::{BigText, PixelSize};
 
 use super::player::Player;
 use crate::radio::Snapshot;
-use crate::ui::headline::Headline;
+use crate::ui::headline::{Headline, Lead};
 use crate::ui::theme::{self, STRONG, clip};
 
 /// The size of a large letter, in columns and rows alike.
@@ -26,7 +26,8 @@ pub fn draw(frame: &mut Frame, area: Rect, player: &Player, user: usize, radio: 
         frame.render_widget(block, area);
         return frame.render_widget(Line::from("switched off").centered(), inner);
     };
-    let headline = Headline::of(radio, player.scene.setbacks[user].as_ref(), "Tap", player.now());
+    let headline =
+        Headline::of(radio, player.scene.setbacks[user].as_ref(), "Tap SPACE", player.now());
     if radio.pressed {
         block = block.title_bottom(Line::styled(" PTT down ", STRONG).centered());
     }
@@ -41,7 +42,7 @@ pub fn draw(frame: &mut Frame, area: Rect, player: &Player, user: usize, radio: 
     };
     let place = radio
         .position
-        .filter(|_| headline.is_alarm)
+        .filter(|_| headline.lead == Lead::Alarm)
         .map_or(String::new(), |place| format!(", is #{}", place.0));
     let rank = format!("p{} {}", radio.rank.priority, theme::call_type_name(radio.rank.call_type));
     let lines = [

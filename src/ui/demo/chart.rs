@@ -5,13 +5,13 @@
 
 use ratatui::Frame;
 use ratatui::layout::Rect;
-use ratatui::style::{Color, Style};
+use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Clear;
 
 use super::player::{Entry, Player, Row};
 use crate::radio::Command;
-use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE};
+use crate::ui::theme::{self, FAINT, GOOD, KEY, REFUSAL, STRONG, TROUBLE};
 use crate::wire::{Body, FloorMessage};
 
 const TIME_WIDTH: u16 = 8;
@@ -71,13 +71,13 @@ struct Canvas<'a, 'b> {
 
 impl Canvas<'_, '_> {
     fn message(&mut self, lanes: &[u16], sender: usize, message: &FloorMessage, row: &Row) {
-        let style = Style::new().fg(match message.body {
-            Body::Request { .. } => Color::Yellow,
-            Body::Granted(_) | Body::Taken => Color::Green,
-            Body::Deny { .. } => Color::Magenta,
-            Body::Release => Color::Reset,
-            Body::PositionRequest | Body::PositionInfo(_) => Color::Cyan,
-        });
+        let style = match message.body {
+            Body::Request { .. } => TROUBLE,
+            Body::Granted(_) | Body::Taken => GOOD,
+            Body::Deny { .. } => REFUSAL,
+            Body::Release => Style::new(),
+            Body::PositionRequest | Body::PositionInfo(_) => KEY,
+        };
         let reached: Vec<_> = lanes
             .iter()
             .zip(&row.sides)

@@ -1,27 +1,26 @@
-//! The state, large enough to read from the back of a room.
+//! The talker's name or else the state, large, and what to do about it.
 
 use ratatui::Frame;
 use ratatui::layout::Constraint::Length;
-use ratatui::layout::{Flex, Layout, Rect};
+use ratatui::layout::{Flex, Layout, Rect, Size};
 use ratatui::text::{Line, Text};
 use ratatui::widgets::{Block, BorderType};
-use tui_big_text::{BigText, PixelSize};
 
+use super::large::Large;
 use crate::floor::StateName;
-use crate::ui::headline::{Headline, TimeLeft};
+use crate::ui::headline::{Headline, Lead, TimeLeft};
 use crate::ui::theme::{self, STRONG};
 
-/// The sizes of a letter, in columns and rows, the largest first.
-const LETTERS: [(PixelSize, u16, u16); 3] =
-    [(PixelSize::Full, 8, 8), (PixelSize::HalfHeight, 8, 4), (PixelSize::Quadrant, 4, 4)];
 /// Room is kept for the longest word and the most lines, so that the size does not jump about.
-const LONGEST_WORD: u16 = "HANDING OVER".len() as u16;
+const LONGEST_WORD: usize = "HANDING OVER".len();
 const MOST_LINES: u16 = 3;
 
 pub fn draw(frame: &mut Frame, area: Rect, headline: &Headline, state: StateName, footnote: &str) {
     let prefix = if state == StateName::StartStop { "" } else { "O: " };
+    let border =
+        if headline.lead == Lead::Alarm { BorderType::Double } else { BorderType::Rounded };
     let block = Block::bordered()
-        .border_type(if headline.is_alarm { BorderType::Double } else { BorderType::Rounded })
+        .border_type(border)
         .style(headline.style)
         .title(Line::styled(format!(" {} ", headline.word), STRONG))
         .title(Line::from(format!(" {prefix}{} ", theme::state_name(state))).right_aligned())
@@ -29,35 +28,40 @@ pub fn draw(frame: &mut Frame, area: Rect, headline: &Headline, state: StateName
     let inner = block.inner(area);
     frame.render_widget(block, area);
 
-    let width = usize::from(inner.width);
-    let mut lines: Vec<_> =
-        headline.lines.iter().map(|line| Line::from(theme::clip(line, width))).collect();
-    if let Some(first) = lines.first_mut() {
-        first.style = STRONG;
-    }
-    if let Some(time_left) = &headline.time_left {
-        lines.resize(2, Line::default());
-        lines.push(time_left_line(time_left, width));
-    }
-    let letters = if headline.is_alarm { headline.word.len() as u16 } else { LONGEST_WORD };
-    let size = LETTERS.into_iter().find(|&(_, wide, tall)| {
-        wide * letters <= inner.width && tall + MOST_LINES <= inner.height
-    });
-    let tall = size.map_or(0, |(.., tall)| tall);
+    let large = lead(headline, Size::new(inner.width, inner.height.saturating_sub(MOST_LINES)));
+    let tall = large.map_or(0, |(size, _)| size.rows);
     let gap = u16::from(tall > 0 && inner.height > tall + MOST_LINES + 1);
     let [word, rest] = Layout::vertical([Length(tall), Length(MOST_LINES)])
         .flex(Flex::Center)
         .spacing(gap)
         .areas(inner);
-    if let Some((size, ..)) = size {
-        let text = BigText::builder()
-            .pixel_size(size)
-            .centered()
-            .lines([headline.word.as_str().into()])
-            .build();
-        frame.render_widget(text, word);
+    if let Some((size, text)) = large {
+        size.draw(frame, word, text);
     }
-    frame.render_widget(Text::from(lines).centered(), rest);
+    frame.render_widget(Text::from(lines(headline, inner.width.into())).centered(), rest);
+}
+
+/// What to write large. A name that is too long is shortened to its first word.
+fn lead(headline: &Headline, room: Size) -> Option<(Large, &str)> {
+    let fit = |text| Some((Large::fitting(str::chars(text).count(), room)?, text));
+    let word = || Some((Large::fitting(LONGEST_WORD, room)?, headline.word.as_str()));
+    match &headline.lead {
+        Lead::Talker(name) if Large::can_show(name) => {
+            fit(name.as_str()).or_else(|| fit(name.split_whitespace().next()?)).or_else(word)
+        }
+        Lead::Alarm => fit(&headline.word),
+        Lead::Talker(_) | Lead::Word => word(),
+    }
+}
+
+pub fn lines(headline: &Headline, width: usize) -> Vec<Line<'static>> {
+    let mut lines: Vec<_> =
+        headline.lines.iter().map(|line| Line::from(theme::clip(line, width))).collect();
+    if let Some(first) = lines.first_mut() {
+        first.style = STRONG;
+    }
+    lines.extend(headline.time_left.iter().map(|time_left| time_left_line(time_left, width)));
+    lines
 }
 
 fn time_left_line(time_left: &TimeLeft, width: usize) -> Line<'static> {

@@ -8,10 +8,9 @@ use ratatui::text::{Line, Span};
 use crate::client::{Microphone, Status};
 use crate::floor::StateName;
 use crate::radio::Snapshot;
-use crate::ui::app::App;
 use crate::ui::ptt::{Releases, Spacebar};
-use crate::ui::theme::{self, FAINT, GOOD, KEY, STRONG, TROUBLE, clip};
-use crate::wire::{CallType, printable};
+use crate::ui::theme::{self, GOOD, KEY, STRONG, clip};
+use crate::wire::printable;
 
 pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
     let radio = &status.radio;
@@ -51,54 +50,26 @@ pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
     frame.render_widget(left, area);
 }
 
-/// The latest news, or else whatever is lastingly wrong.
-pub fn notice(frame: &mut Frame, area: Rect, app: &App, status: &Status) {
-    let injected = status.injected.as_ref().map(|faults| format!("injecting {faults}"));
-    let standing = match (&status.input, &status.output) {
-        _ if status.interface.is_none() => "waiting for the network",
-        _ if let Some(error) = &status.send_error => error,
-        _ if status.radio.rank.call_type == CallType::Emergency => {
-            "your calls are EMERGENCY calls; Ctrl-E ends that"
-        }
-        _ if status.radio.undecryptable => "traffic that I cannot decrypt: check the passphrase",
-        (Err(_), Err(_)) => "no microphone and no speaker: only floor control works",
-        (Err(_), _) => "no microphone: others cannot hear you",
-        _ if status.microphone == Microphone::Dead => {
-            "the microphone gives pure silence: is it muted?"
-        }
-        (_, Err(_)) => "no speaker: you cannot hear others",
-        _ if status.radio.muted => "muted: you hear only emergencies; m unmutes",
-        _ => injected.as_deref().unwrap_or(""),
-    };
-    let (text, is_trouble) =
-        app.notice.as_ref().map_or((standing, true), |notice| (&notice.text, notice.is_trouble));
-    if !text.is_empty() {
-        let (mark, style) = if is_trouble { ('!', TROUBLE) } else { ('·', GOOD) };
-        frame.render_widget(
-            Line::styled(clip(&format!(" {mark} {text}"), area.width.into()), style),
-            area,
-        );
-    }
-}
-
-pub fn keys(frame: &mut Frame, area: Rect, radio: &Snapshot, verb: &str) {
-    let space = format!("{} SPACE", verb.to_lowercase());
-    let talk = [(space.as_str(), "talk")].into_iter();
-    let leave = (radio.state == StateName::Queued).then_some(("ESC", "leave queue"));
+pub fn keys(frame: &mut Frame, area: Rect, radio: &Snapshot) {
+    let pressing = [
+        (radio.state == StateName::Queued).then_some(("ESC", "leave queue")),
+        radio.reply_to.is_some().then_some(("a", "answer")),
+    ];
     let others = [
-        ("^E/F2", "emergency"),
-        ("+/-", "priority"),
+        ("c", "channel"),
+        ("m", if radio.muted { "unmute" } else { "mute" }),
+        ("r", "replay"),
+        ("^E", "emergency"),
         ("TAB", "view"),
+        ("s", "settings"),
+        ("+/-", "priority"),
         ("u", "private call"),
         ("t", "call type"),
-        ("r", "replay"),
-        ("m", "mute"),
         ("←→", "volume"),
-        ("c", "channel"),
-        ("d", "devices"),
         ("l", "latch"),
     ];
-    hints(frame, area, talk.chain(leave).chain(others), &[("?", "help"), ("^C", "quit")]);
+    let keys = pressing.into_iter().flatten().chain(others);
+    hints(frame, area, keys, &[("?", "help"), ("^C", "quit")]);
 }
 
 /// As many of `hints` as fit before the `last` ones.
@@ -109,7 +80,7 @@ pub fn hints<'a>(
     last: &[(&str, &str)],
 ) {
     let spans = |(key, action): (&str, &str)| {
-        [Span::styled(format!(" {key}"), KEY), Span::styled(format!(" {action} "), FAINT)]
+        [Span::styled(format!(" {key}"), KEY), format!(" {action} ").into()]
     };
     let mut line = Line::default();
     let last = last.iter().copied().flat_map(spans).collect::<Line>();

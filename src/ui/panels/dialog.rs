@@ -1,32 +1,32 @@
-//! The overlays: help, a question, or a list to choose from.
+//! The overlays: help, a question, a list to choose from, or a line to type.
 
 use ratatui::Frame;
 use ratatui::layout::Constraint::Length;
-use ratatui::style::{Modifier, Style};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear};
 
 use super::framed;
+use crate::client::{Lock, Purpose, Status};
 use crate::ui::keys::HELP;
-use crate::ui::overlay::{Overlay, Picker};
-use crate::ui::theme::{FAINT, KEY, STRONG, fit};
+use crate::ui::overlay::{ChannelList, Overlay, Row};
+use crate::ui::theme::{FAINT, KEY, SELECTED, STRONG, fit};
 use crate::wire::printable;
 
 const WIDTH: u16 = 68;
-const SELECTED: Style = KEY.add_modifier(Modifier::REVERSED);
 const INTRODUCTION: [&str; 3] = [
     "One person talks at a time: that is having the floor. Ask while",
     "someone has it and you are queued, unless you outrank them.",
     "",
 ];
 
-pub fn draw(frame: &mut Frame, overlay: &Overlay) {
+pub fn draw(frame: &mut Frame, overlay: &Overlay, status: &Status) {
+    let room = usize::from(frame.area().height).saturating_sub(6).max(1);
     match overlay {
         Overlay::Help { selected } => {
             let keys = HELP.map(|(key, action, _)| (key, action));
             let mut lines = help_lines(&INTRODUCTION, &keys);
             if let Some(line) = selected.and_then(|row| lines.get_mut(INTRODUCTION.len() + row)) {
-                line.style = SELECTED;
+                *line = Line::styled(line.to_string(), SELECTED);
             }
             boxed(frame, "Help", " ↑↓ choose · ENTER do it · ESC close ", lines);
         }
@@ -43,13 +43,20 @@ pub fn draw(frame: &mut Frame, overlay: &Overlay) {
             boxed(frame, "Sound devices", " any key closes ", vec!["Looking for them…".into()])
         }
         Overlay::Picker(picker) => {
-            let rows = usize::from(frame.area().height).saturating_sub(6).max(1);
-            boxed(
-                frame,
-                picker.title,
-                " ↑↓ choose · ENTER use · ESC close ",
-                choices(picker, rows),
-            );
+            let labels = picker.choices.iter().map(|(label, _)| label.clone());
+            let lines = choices(labels, Some(picker.selected), room);
+            boxed(frame, picker.title, " ↑↓ choose · ENTER use · ESC close ", lines);
+        }
+        Overlay::Prompt(prompt) => {
+            let lines = vec![prompt.hint.into(), Line::default(), text_box("", &prompt.shown())];
+            boxed(frame, &prompt.title, " ENTER use · ESC close ", lines);
+        }
+        Overlay::Channels(list) => {
+            let rows = ChannelList::rows(status);
+            let mut lines = choices(rows.iter().map(channel), list.selected(&rows), room);
+            lines.extend([Line::default(), text_box("or type any name: ", &list.typed)]);
+            let keys = " ENTER talk here · TAB also hear · → passphrase · ESC close ";
+            boxed(frame, "Channels", keys, lines);
         }
     }
 }
@@ -73,25 +80,37 @@ fn choice(label: &str, is_selected: bool) -> Line<'static> {
     }
 }
 
-fn choices(picker: &Picker, rows: usize) -> Vec<Line<'static>> {
-    let is_typing = picker.typed.as_ref().is_some_and(|typed| !typed.is_empty());
-    let shown = picker
-        .choices
-        .iter()
-        .enumerate()
-        .skip((picker.selected + 1).saturating_sub(rows))
-        .take(rows);
-    let mut lines: Vec<_> = shown
-        .map(|(index, (label, _))| choice(label, index == picker.selected && !is_typing))
-        .collect();
-    if let Some(typed) = &picker.typed {
-        let prompt = Span::styled("or type any name: ", FAINT);
-        lines.extend([
-            Line::default(),
-            vec![prompt, Span::styled(format!("{}_", printable(typed)), STRONG)].into(),
-        ]);
-    }
-    lines
+fn choices(
+    labels: impl Iterator<Item = String>,
+    selected: Option<usize>,
+    room: usize,
+) -> Vec<Line<'static>> {
+    let above = selected.map_or(0, |selected| (selected + 1).saturating_sub(room));
+    let shown = labels.enumerate().skip(above).take(room);
+    shown.map(|(index, label)| choice(&label, Some(index) == selected)).collect()
+}
+
+fn channel(Row { channel, purpose, is_nearby }: &Row) -> String {
+    let usage = match purpose {
+        Some(Purpose::Talk) if channel.is_listened => "PTT, always heard",
+        Some(Purpose::Talk) => "PTT goes here",
+        Some(Purpose::Listen) => "also heard",
+        None if *is_nearby => "in use nearby",
+        None => "",
+    };
+    let lock = match channel.lock {
+        Lock::Open => "open",
+        Lock::Keyed => "keyed",
+        Lock::AwaitsPassphrase => "needs passphrase",
+    };
+    format!("{} {usage:<18} {lock:<16}", fit(&printable(&channel.address.name), 24))
+}
+
+/// The end of a long text stays in view.
+fn text_box(label: &'static str, typed: &str) -> Line<'static> {
+    let hidden = typed.chars().count().saturating_sub(usize::from(WIDTH) - label.len() - 5);
+    let shown: String = typed.chars().skip(hidden).chain(['_']).collect();
+    vec![Span::styled(label, FAINT), Span::styled(shown, STRONG)].into()
 }
 
 fn boxed(frame: &mut Frame, title: &str, footnote: &str, lines: Vec<Line>) {

@@ -1,12 +1,16 @@
-//! The lines under the header that stay whatever else is shown: alerts, and a private call.
+//! The lines under the header that stay whatever else is shown: alerts, a private call, and
+//! the channels that are heard.
 
-use ratatui::Frame;
-use ratatui::layout::Rect;
-use ratatui::text::Line;
+use ratatui::text::{Line, Span};
 
 use crate::Time;
-use crate::radio::{Alert, CallStatus, Snapshot};
-use crate::ui::theme::{ALARM, INVITED, NAME_WIDTH, STRONG, clip, minutes_and_seconds};
+use crate::client::Status;
+use crate::radio::{Alert, CallStatus, Listened, Snapshot};
+use crate::ui::theme::{
+    self, ALARM, CHANNEL_WIDTH, FAINT, INVITED, LISTENING, NAME_WIDTH, STRONG, TROUBLE, clip,
+    minutes_and_seconds,
+};
+use crate::wire::printable;
 
 /// Further alerts share one line.
 const LISTED_ALERTS: usize = 2;
@@ -38,15 +42,36 @@ pub fn lines(radio: &Snapshot, now: Time) -> Vec<Line<'static>> {
     alerts.chain(call.map(|text| Line::styled(text, INVITED))).collect()
 }
 
-pub fn draw(frame: &mut Frame, area: Rect, lines: Vec<Line>) {
-    for (line, row) in lines.into_iter().zip(area.rows()) {
-        frame.render_widget(line, row);
+/// Where PTT goes and what else is heard, if anything is.
+pub fn channels(status: &Status) -> Option<Line<'static>> {
+    let name = |name| clip(&printable(name), CHANNEL_WIDTH);
+    let mut line = Line::from(vec![
+        Span::styled(" PTT goes to ", FAINT),
+        Span::styled(name(&status.channel.name), STRONG),
+        Span::styled(" · also hearing", FAINT),
+    ]);
+    // Those with a talker come first, since the line may be too short for all.
+    let mut listened: Vec<_> = status.radio.listened.iter().collect();
+    listened.sort_by_key(|channel| (!channel.has_speaker, channel.talker.is_none()));
+    for Listened { name: channel, talker, has_speaker, .. } in &listened {
+        let channel = name(channel);
+        let talker = talker.as_ref().map(|talker| clip(&talker.name, CHANNEL_WIDTH));
+        line.push_span(" ");
+        line.push_span(match talker {
+            Some(talker) if *has_speaker => {
+                Span::styled(format!(" {channel} ▶ {talker} "), LISTENING.patch(STRONG))
+            }
+            Some(talker) => Span::styled(format!("{channel} ({talker}, not played)"), TROUBLE),
+            None => channel.into(),
+        });
     }
+    (!listened.is_empty()).then_some(line)
 }
 
 fn describe(alert: &Alert, now: Time) -> String {
     let name = clip(&alert.name, NAME_WIDTH);
     let age = minutes_and_seconds(now - alert.since);
     let vanished = if alert.lost { " · RADIO VANISHED · x dismisses" } else { "" };
-    format!(" ALERT: {name} has an emergency · {age}{vanished}")
+    let place = theme::on_channel(alert.channel.as_deref());
+    format!(" ALERT: {name} has an emergency{place} · {age}{vanished}")
 }

@@ -64,7 +64,7 @@ pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot) {
         block.render(place(state), &mut canvas);
     }
     if let Some(change) = radio.last_change {
-        edge(&mut canvas, change.from, change.to, TROUBLE.remove_modifier(Modifier::DIM));
+        edge(&mut canvas, change.from, change.to, TROUBLE);
         Line::styled(caption(change), STRONG)
             .centered()
             .render(Rect::new(0, 9, CANVAS.width, 1), &mut canvas);

@@ -6,16 +6,16 @@ use ratatui::text::{Line, Span};
 
 use super::framed;
 use crate::radio::{Direction, Snapshot};
-use crate::ui::history::{History, SeenMessage};
+use crate::ui::message_log::{MessageLog, SeenMessage};
 use crate::ui::theme::{self, FAINT, GOOD, KEY, STRONG, clip, fit};
 use crate::wire::{Body, UserId, printable};
 
 /// From this width, hours and the standard's full names are shown.
 const WIDE: usize = 72;
 
-pub fn draw(frame: &mut Frame, area: Rect, history: &History, radio: &Snapshot) {
+pub fn draw(frame: &mut Frame, area: Rect, log: &MessageLog, radio: &Snapshot) {
     framed(frame, area, theme::panel("Floor messages"), |width, height| {
-        let recent = history.messages.iter().take(height).rev();
+        let recent = log.0.iter().take(height).rev();
         recent.map(|seen| line(seen, radio, width >= WIDE)).collect()
     });
 }

@@ -3,7 +3,8 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
 use super::Watched;
 use crate::audio::Listing;
-use crate::client::{Record, Request};
+use crate::client::{Choice, Purpose, Record, Request};
+use crate::net::Channel;
 use crate::time::{Time, ms};
 use crate::ui::ptt::Releases;
 
@@ -204,9 +205,10 @@ fn a_terminal_that_sends_each_release_with_its_press_goes_by_auto_repeat() {
 #[test]
 fn typing_a_channels_name_sends_no_voice() {
     let typed = "Łódź 2\n".chars().zip(0..).map(|(key, index)| (3000 + 100 * index, key, Press));
+    let tune = Request::Tune(Choice::At(Channel::named("Łódź 2")), Purpose::Talk);
     check(
         &held('c', 0, (400, 40)).into_iter().chain(typed).collect::<Vec<_>>(),
-        &[(3600, "Tune(Named(\"Łódź 2\"), Talk)")],
+        &[(3600, &format!("{tune:?}"))],
     );
 }
 
@@ -218,7 +220,7 @@ fn ptt_does_not_wait_for_the_list_of_devices() {
     assert!(watched.app.wants_devices && watched.screen((80, 24)).contains("Looking for them"));
 
     let headset = Listing { id: "usb".into(), name: "Headset".into(), is_default: false };
-    watched.app.learn_devices(watched.now, vec![headset], Vec::new());
+    watched.app.learn_devices(watched.now, &[headset], &[]);
     assert!(watched.screen((80, 24)).contains("microphone  Headset"));
 }
 

@@ -1,5 +1,6 @@
 //! The screen, on a test backend, and the keys, on a virtual clock.
 
+mod all_day;
 mod input;
 mod screens;
 

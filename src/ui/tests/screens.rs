@@ -6,9 +6,10 @@ use super::{Watched, buffer};
 use crate::client::Microphone;
 use crate::client::Record;
 use crate::time::ms;
+use crate::ui::abilities::Abilities;
 use crate::ui::overlay::Overlay;
+use crate::ui::screen;
 use crate::ui::view::View;
-use crate::ui::{screen, theme};
 
 const SMALL: (u16, u16) = (80, 24);
 const ALICE_TALKS: &str = r#"{ at = "2s", user = "Alice", do = "press" }"#;
@@ -87,16 +88,13 @@ fn each_state_looks_as_it_should() {
 fn each_view_and_overlay_looks_as_it_should() {
     let mut watched = Watched::after(9000, BOB_CUTS_IN);
     assert_snapshot!("roomy", watched.screen((140, 40)));
-    for (name, view) in [("timeline", View::Timeline), ("machine", View::Machine)] {
-        watched.app.lower.view = view;
+    for (name, view) in [("messages", View::Messages), ("machine", View::Machine)] {
+        watched.app.view = view;
         assert_snapshot!(name, watched.screen(SMALL));
     }
-    let channels = Overlay::channels(&["main".into(), "stage".into()], "main");
-    for (name, overlay) in [
-        ("help", Overlay::Help { selected: None }),
-        ("confirm", Overlay::emergency(false)),
-        ("channels", channels),
-    ] {
+    for (name, overlay) in
+        [("help", Overlay::Help { selected: None }), ("confirm", Overlay::emergency(false))]
+    {
         watched.app.overlay = Some(overlay);
         assert_snapshot!(name, watched.screen(SMALL));
     }
@@ -107,14 +105,15 @@ fn any_size_can_be_drawn_and_any_usable_one_names_the_state() {
     for (steps, word) in [(ALICE_WAITS, "QUEUED"), (EMERGENCY, "EMERGENCY")] {
         let mut watched = Watched::after(5000, steps);
         for width in [0, 1, 2, 9, 30, 59, 60, 79, 120, 400] {
-            for height in [0, 1, 2, 5, 6, 15, 16, 23, 38, 120] {
+            for height in [0, 1, 2, 4, 8, 9, 15, 16, 23, 38, 120] {
                 for (view, overlay) in [
-                    (View::Timeline, Some(Overlay::Help { selected: None })),
+                    (View::History, Some(Overlay::Help { selected: None })),
+                    (View::History, None),
                     (View::Messages, None),
                     (View::Machine, None),
                 ] {
-                    let is_usable = width >= 40 && height >= 6 && overlay.is_none();
-                    watched.app.lower.view = view;
+                    let is_usable = width >= 40 && height >= 1 && overlay.is_none();
+                    watched.app.view = view;
                     watched.app.overlay = overlay;
                     assert!(
                         watched.screen((width, height)).contains(word) || !is_usable,
@@ -134,10 +133,11 @@ fn names_carry_no_escape_sequences_and_wide_ones_keep_the_layout() {
         user = [{ name = "Alice" }, { name = "山田太郎さん🎙の長い名前です" }]
         step = [{ at = "2s", user = "山田太郎さん🎙の長い名前です", do = "press" }]"#,
     );
-    let mut message = watched.app.history.messages[0].message.clone();
+    let mut message = watched.app.messages.0[0].message.clone();
     message.sender.0 = 1;
     message.user = crate::testing::user("\x1b]0;x\x07\u{9b}2J");
-    watched.app.history.note_message(0.0, crate::radio::Direction::Received, message);
+    watched.app.view = View::Messages;
+    watched.app.messages.note(jiff::civil::Time::MIN, crate::radio::Direction::Received, message);
     let screen = watched.screen(SMALL);
     assert!(screen.contains("山田太郎") && screen.contains("�]0;"), "{screen}");
     assert!(
@@ -154,7 +154,7 @@ fn names_carry_no_escape_sequences_and_wide_ones_keep_the_layout() {
 fn without_colour_an_emergency_is_still_the_loudest_thing() {
     let mut watched = Watched::after(6000, EMERGENCY);
     let mut drawn = buffer(SMALL, |frame| screen::draw(frame, &mut watched.app, watched.now));
-    theme::strip_colour(&mut drawn);
+    Abilities { has_colour: false, has_unicode: true }.adapt(&mut drawn);
     assert!(drawn.content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
     let inverted =
         drawn.content.iter().filter(|cell| cell.modifier.contains(Modifier::REVERSED)).count();

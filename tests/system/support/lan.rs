@@ -12,6 +12,8 @@ use super::{Process, TALKBURST, eventually, run};
 pub struct Host {
     holder: Process,
     home: TempDir,
+    /// For every program that is started from now on.
+    pub environment: Vec<(&'static str, String)>,
 }
 
 impl Host {
@@ -30,7 +32,7 @@ impl Host {
             .unwrap()
             .read_exact(&mut [0])
             .expect("user namespaces must be allowed");
-        Self { holder, home: tempfile::tempdir().unwrap() }
+        Self { holder, home: tempfile::tempdir().unwrap(), environment: Vec::new() }
     }
 
     /// Another, whose interfaces this one may create.
@@ -72,6 +74,7 @@ impl Host {
         ]);
         command.env("PULSE_SERVER", format!("unix:{}", self.path("pulse.socket").display()));
         command.env("ALSA_CONFIG_PATH", self.path("alsa.conf"));
+        command.envs(self.environment.clone());
         command
     }
 

@@ -1,3 +1,4 @@
+mod bus;
 mod client;
 mod lan;
 mod process;
@@ -9,6 +10,7 @@ mod wifi;
 
 use std::time::{Duration, Instant};
 
+pub use bus::Bus;
 pub use client::{Client, is_heard, meet};
 pub use lan::{Host, Lan};
 pub use process::{Process, run};

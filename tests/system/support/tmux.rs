@@ -4,13 +4,13 @@ use super::{Host, Process, TALKBURST, eventually, run, sleep_ms};
 
 pub struct Tmux<'a> {
     host: &'a Host,
-    _server: Process,
+    server: Process,
 }
 
 impl<'a> Tmux<'a> {
     /// Runs talkburst at 80×24. When it ends, the pane shows its status and the terminal's modes.
     pub fn start(host: &'a Host, arguments: &str) -> Self {
-        let tmux = Self { host, _server: host.spawn("tmux -S tmux.socket -f /dev/null -u -D") };
+        let tmux = Self { host, server: host.spawn("tmux -S tmux.socket -f /dev/null -u -D") };
         assert!(eventually(|| host.path("tmux.socket").exists()));
         let client = format!("sh -c 'echo $$ >pid; exec {TALKBURST} {arguments}'");
         let script = format!(
@@ -18,6 +18,12 @@ impl<'a> Tmux<'a> {
         );
         tmux.run(&["new-session", "-d", "-x", "80", "-y", "24", "sh", "-c", &script]);
         tmux
+    }
+
+    /// Makes way for another on the same host.
+    pub fn stop(self) {
+        drop(self.server);
+        std::fs::remove_file(self.host.path("tmux.socket")).unwrap();
     }
 
     pub fn run(&self, arguments: &[&str]) -> String {

@@ -1,0 +1,77 @@
+//! What reaches a user who is in another window: the title, and notifications.
+
+use super::headline::{Headline, Lead};
+use super::theme::{NAME_WIDTH, clip, on_channel};
+use crate::Time;
+use crate::client::Status;
+use crate::desktop::Notification;
+use crate::radio::{CallStatus, Holder, Snapshot};
+use crate::wire::{CallType, Ssrc};
+
+/// What tells one occasion from another, whatever is learnt of a name meanwhile.
+#[derive(PartialEq)]
+enum Occasion {
+    Emergency(Ssrc),
+    Alert { since: Time, is_lost: bool },
+    Call(Time),
+    Turn,
+}
+
+/// Such as "LISTENING: Bob · main · talkburst". A task bar shows only how it begins.
+pub fn title(headline: &Headline, status: &Status, marked: usize) -> String {
+    let radio = &status.radio;
+    let elsewhere = radio.heard_elsewhere().map(|(on, holder)| (Some(on.name.as_str()), holder));
+    let talker = elsewhere.or(radio.holder.as_ref().map(|holder| (None, holder)));
+    let caller = radio.call.as_ref().map(|call| call.name.as_str());
+    let who = match (talker, caller.or(radio.alerts.first().map(|alert| alert.name.as_str()))) {
+        _ if radio.sending.is_some() && headline.lead == Lead::Word => String::new(),
+        (Some((on, it)), _) => format!(": {}{}", clip(&it.name, NAME_WIDTH), on_channel(on)),
+        (None, Some(name)) => format!(": {}", clip(name, NAME_WIDTH)),
+        (None, None) => String::new(),
+    };
+    let news = if marked > 0 { format!(" · {marked} new") } else { String::new() };
+    format!("{}{who}{news} · {} · talkburst", headline.word, status.channel.name)
+}
+
+/// One for each thing that calls for the user `now`, and did not `before`.
+pub fn notifications(before: Option<&Status>, now: &Status) -> Vec<Notification> {
+    let known = before.map(occasions).unwrap_or_default();
+    let is_new = |(occasion, _): &(_, _)| known.iter().all(|(old, _)| old != occasion);
+    occasions(now).into_iter().filter(is_new).map(|(_, notification)| notification).collect()
+}
+
+fn occasions(Status { radio, channel, .. }: &Status) -> Vec<(Occasion, Notification)> {
+    let notify =
+        |summary: &str, body, is_urgent| Notification { summary: summary.into(), body, is_urgent };
+    let on = |other: Option<&str>| on_channel(other.or(Some(&channel.name)));
+    let mut all = Vec::new();
+    for alert in &radio.alerts {
+        let what = if alert.lost { "has vanished during an emergency" } else { "has an emergency" };
+        let body = format!("{} {what}{}", alert.name, on(alert.channel.as_deref()));
+        let occasion = Occasion::Alert { since: alert.since, is_lost: alert.lost };
+        all.push((occasion, notify("Emergency alert", body, true)));
+    }
+    for (channel, talker) in emergency_talkers(radio) {
+        let body = format!("{} is talking{}", talker.name, on(channel));
+        all.push((Occasion::Emergency(talker.ssrc), notify("Emergency call", body, true)));
+    }
+    if let Some(call) = radio.call.as_ref().filter(|call| call.status == CallStatus::Ringing) {
+        let body = format!("{} is calling you", call.name);
+        all.push((Occasion::Call(call.since), notify("Private call", body, false)));
+    }
+    if radio.offered {
+        let body = format!("Press PTT to talk{}", on(None));
+        all.push((Occasion::Turn, notify("Your turn", body, false)));
+    }
+    all
+}
+
+/// Those whose alert has not already told of them.
+fn emergency_talkers(radio: &Snapshot) -> impl Iterator<Item = (Option<&str>, &Holder)> {
+    let listened = radio.listened.iter();
+    let others = listened.filter_map(|it| Some((Some(it.name.as_str()), it.talker.as_ref()?)));
+    radio.holder.iter().map(|holder| (None, holder)).chain(others).filter(|(_, talker)| {
+        talker.call_type == CallType::Emergency
+            && radio.alerts.iter().all(|alert| alert.name != talker.name)
+    })
+}

@@ -1,0 +1,128 @@
+//! The boxes that open over the screen, and what their keys do.
+
+mod channels;
+mod picker;
+mod prompt;
+
+use crossterm::event::KeyCode;
+
+pub use self::channels::{ChannelList, Row};
+pub use self::picker::Picker;
+pub use self::prompt::Prompt;
+use super::keys::{Action, HELP, Key};
+use crate::client::{Request, Status};
+use crate::radio::Command;
+use crate::wire::is_unprintable;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Overlay {
+    /// It is also a menu, for keyboards that lack the letters.
+    Help {
+        selected: Option<usize>,
+    },
+    /// It takes a different key from the one that opened it, so no held key can confirm.
+    Confirm {
+        question: &'static str,
+        detail: &'static str,
+        request: Request,
+        is_yes_selected: bool,
+    },
+    /// Until the sound system has listed its devices.
+    FindingDevices,
+    Picker(Picker),
+    Prompt(Prompt),
+    Channels(ChannelList),
+}
+
+/// What a key did to an overlay.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Response {
+    Stays(Option<Request>),
+    Closes(Option<Request>),
+    Chooses(Action),
+    Opens(Box<Overlay>),
+}
+
+impl Overlay {
+    pub fn emergency(is_declared: bool) -> Self {
+        let (question, detail) = if is_declared {
+            ("End your emergency?", "Your alert is cancelled, and your calls become normal.")
+        } else {
+            ("Declare an emergency?", "Everyone is alerted, and your calls cut off all others.")
+        };
+        Self::confirm(question, detail, Request::Radio(Command::Alert(!is_declared)))
+    }
+
+    pub fn quitting() -> Self {
+        Self::confirm(
+            "Quit during your emergency?",
+            "The others will see that your radio has vanished.",
+            Request::Quit,
+        )
+    }
+
+    pub fn dismissal() -> Self {
+        let question = "Dismiss the alert?";
+        let detail = "Its sender has vanished, and may still need help.";
+        Self::confirm(question, detail, Request::Radio(Command::Dismiss))
+    }
+
+    /// What has been typed, if this takes text.
+    pub fn typed(&self) -> Option<&str> {
+        match self {
+            Self::Prompt(Prompt { typed, .. }) | Self::Channels(ChannelList { typed, .. }) => {
+                Some(typed)
+            }
+            _ => None,
+        }
+    }
+
+    /// Adds to what has been typed.
+    pub fn add(&mut self, letter: char) {
+        let (typed, most) = match self {
+            Self::Prompt(prompt) => (&mut prompt.typed, prompt.most_letters),
+            Self::Channels(list) => (&mut list.typed, prompt::LONGEST_NAME),
+            _ => return,
+        };
+        if typed.chars().count() < most && !is_unprintable(letter) {
+            typed.push(letter);
+        }
+    }
+
+    pub fn handle(&mut self, key: Key, status: &Status) -> Response {
+        let Key::Plain(key) = key else { return Response::Stays(None) };
+        match (self, key) {
+            (_, KeyCode::Esc) => return Response::Closes(None),
+            (Self::Picker(picker), _) => return picker.handle(key),
+            (Self::Prompt(prompt), _) => return prompt.handle(key),
+            (Self::Channels(list), _) => return list.handle(key, status),
+            (Self::Confirm { request, .. }, KeyCode::Char('y'))
+            | (Self::Confirm { request, is_yes_selected: true, .. }, KeyCode::Enter) => {
+                return Response::Closes(Some(request.clone()));
+            }
+            (Self::Confirm { is_yes_selected, .. }, KeyCode::Up | KeyCode::Down) => {
+                *is_yes_selected = key == KeyCode::Down
+            }
+            (Self::Help { selected }, KeyCode::Up | KeyCode::Down) => {
+                let mut rows = (0..HELP.len()).filter(|&row| HELP[row].2.is_some());
+                let next = if key == KeyCode::Down {
+                    rows.find(|&row| Some(row) > *selected)
+                } else {
+                    rows.rfind(|&row| selected.is_none_or(|from| row < from))
+                };
+                *selected = next.or(*selected);
+            }
+            (Self::Help { selected: Some(row) }, KeyCode::Enter)
+                if let Some(action) = HELP[*row].2 =>
+            {
+                return Response::Chooses(action);
+            }
+            _ => return Response::Closes(None),
+        }
+        Response::Stays(None)
+    }
+
+    fn confirm(question: &'static str, detail: &'static str, request: Request) -> Self {
+        Self::Confirm { question, detail, request, is_yes_selected: false }
+    }
+}

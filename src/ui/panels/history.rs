@@ -1,0 +1,106 @@
+//! What has happened, in plain words, the newest last.
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+
+use super::framed;
+use crate::client::Status;
+use crate::radio::history::{Burst, CutOff, Entry, Kind, Person};
+use crate::ui::history::{History, Mark};
+use crate::ui::theme::{self, DANGER, FAINT, SELECTED, STRONG, TROUBLE, clip, fit};
+use crate::wire::CallType;
+
+const NAME_WIDTH: usize = 14;
+const EMPTY: [&str; 4] = [
+    "Nobody has talked yet.",
+    "",
+    "Press s to set your name, and to hear",
+    "how your microphone sounds.",
+];
+
+pub fn draw(frame: &mut Frame, area: Rect, history: &History, status: &Status) {
+    let (title, keys) = match history.marked() {
+        0 => ("History".into(), " ↑↓ choose · ENTER hear "),
+        marked if history.chosen.is_some() => {
+            (format!("History: {marked} new"), " ↑↓ choose · ENTER hear · x clear ")
+        }
+        marked => (format!("History: {marked} new"), " ENTER catch up · ↑↓ choose · x clear "),
+    };
+    let keys = if history.entries.is_empty() { "" } else { keys };
+    let block = theme::panel(&title).title_bottom(Line::from(keys).right_aligned());
+    framed(frame, area, block, |width, height| {
+        if history.entries.is_empty() {
+            return EMPTY.map(|text| Line::styled(text, FAINT)).into();
+        }
+        // The chosen entry is kept in the middle.
+        let last = history.chosen.map_or(u64::MAX, |chosen| chosen + height as u64 / 2);
+        let end = history.entries.partition_point(|entry| entry.number <= last).max(height);
+        let shown = history.entries.iter().take(end);
+        let skipped = shown.len().saturating_sub(height);
+        shown.skip(skipped).map(|entry| line(entry, history, status, width)).collect()
+    });
+}
+
+fn line(entry: &Entry, history: &History, status: &Status, width: usize) -> Line<'static> {
+    let is_playing = status.radio.replaying.as_ref().is_some_and(|it| it.entry == entry.number);
+    let mark = match history.mark(entry) {
+        _ if is_playing => " ▶ playing",
+        Some(Mark::Muted) => " ● muted",
+        Some(Mark::Missed) => " ● missed",
+        Some(Mark::Away) => " ● away",
+        None => "",
+    };
+    let time = history.time_of(entry).strftime("%H:%M:%S ").to_string();
+    let (words, style) = words(entry, status);
+    let words = fit(&words, width.saturating_sub(time.len() + mark.chars().count()));
+    if history.chosen == Some(entry.number) {
+        return Line::styled(format!("{time}{words}{mark}"), SELECTED);
+    }
+    vec![Span::styled(time, FAINT), Span::styled(words, style), Span::styled(mark, TROUBLE)].into()
+}
+
+fn words(entry: &Entry, status: &Status) -> (String, Style) {
+    let who = name(&entry.who, "You");
+    let channel = entry.channel.as_deref();
+    let is_plain = |name: &&str| *name == status.channel.name && status.radio.listened.is_empty();
+    let on = theme::on_channel(channel.filter(|name| !is_plain(name)));
+    match &entry.kind {
+        Kind::Burst(burst) => {
+            let place = if channel.is_some() { &on } else { " in private" };
+            (talked(&entry.who, place, burst), theme::call_type_style(burst.call_type))
+        }
+        Kind::AlertRaised => (format!("{who} raised an ALERT{on}"), DANGER),
+        Kind::AlertLost => (format!("{who} VANISHED during the alert{on}"), DANGER),
+        Kind::AlertEnded => (format!("{who} ended the alert{on}"), STRONG),
+        Kind::AlertDismissed => (format!("You dismissed the alert of {who}"), STRONG),
+        Kind::MissedCall => (format!("{who} called you"), STRONG),
+        Kind::MicrophoneTest => ("You tested your microphone".into(), Style::new()),
+    }
+}
+
+fn talked(talker: &Person, place: &str, Burst { call_type, length, cut_off }: &Burst) -> String {
+    let kind = match call_type {
+        CallType::Normal => String::new(),
+        other => format!(", {}", theme::call_type_name(*other)),
+    };
+    let length = length.map(|length| match length.as_secs() {
+        ..10 => format!("{:.1} s", length.as_secs_f32()),
+        seconds => format!("{seconds} s"),
+    });
+    let who = name(talker, "You");
+    let (is, was) = if talker.is_me { ("are", "were") } else { ("is", "was") };
+    match (length, cut_off) {
+        (None, _) => format!("{who} {is} talking{place}{kind}"),
+        (Some(length), None) => format!("{who} talked {length}{place}{kind}"),
+        (Some(length), Some(CutOff::By(other))) => {
+            format!("{who} {was} cut off by {}{place}, {length}{kind}", name(other, "you"))
+        }
+        (Some(_), Some(CutOff::TalkLimit)) => format!("{who} ran out of time{place}{kind}"),
+    }
+}
+
+fn name(person: &Person, ours: &str) -> String {
+    if person.is_me { ours.into() } else { clip(&person.name, NAME_WIDTH) }
+}

@@ -1,0 +1,88 @@
+//! A client behind other windows: the global key, the title, notifications and the bell.
+
+use crate::support::*;
+
+const ALICE: &str = "--user alice --name Alice --input tone --output none";
+
+fn keyed_by_f9(host: &Host) -> (Client, Client) {
+    let mut alice = Client::start(host, "alice", "--key F9");
+    alice.is_told("notice", "hold F9 to talk");
+    (alice, Client::start(host, "bob", ""))
+}
+
+#[track_caller]
+fn talks_between(bob: &mut Client, down: impl FnOnce(), up: impl FnOnce()) {
+    down();
+    bob.expect(json!({"event": "talker", "user": "alice"}));
+    up();
+    bob.expect(json!({"event": "state", "to": "silence", "basis": "7.2.3.4.3"}));
+}
+
+#[test]
+fn on_x11_the_key_talks_from_another_window_steals_nothing_and_ends_with_the_server() {
+    let mut host = Host::alone();
+    // By TCP inside the namespace, so that no socket of a real display is touched.
+    host.environment.push(("DISPLAY", "127.0.0.1:0".into()));
+    let server =
+        host.spawn("Xvfb :0 -ac -noreset -nolock -listen tcp -nolisten unix -nolisten local");
+    assert!(eventually(|| host.sh("xdotool getmouselocation || true").contains("x:")));
+    let _window = host.spawn("stdbuf -oL xev -event keyboard >typed");
+    host.sh(
+        "timeout 20 xdotool search --sync --onlyvisible --name 'Event Tester' windowfocus --sync",
+    );
+    let (mut alice, mut bob) = keyed_by_f9(&host);
+    let xdotool = |keys: &str| drop(host.sh(&format!("xdotool {keys}")));
+
+    xdotool("key F8 a");
+    talks_between(&mut bob, || xdotool("keydown F9 key shift+z"), || xdotool("keyup F9"));
+    assert!(eventually(|| [", F9)", ", Z)"].iter().all(|key| host.read("typed").contains(key))));
+    talks_between(&mut bob, || xdotool("keydown F9"), || drop(server));
+    alice.is_told("warning", "talkburst ctl hold");
+    assert_eq!(alice.all(&json!({"event": "press"})).len(), 2);
+    assert!(alice.all(&json!({"event": "time-up"})).is_empty());
+}
+
+#[test]
+fn on_wayland_the_key_comes_through_the_portal_and_ends_with_it() {
+    let mut host = Host::alone();
+    host.environment.push(("WAYLAND_DISPLAY", "wayland-0".into()));
+    let _bus = Bus::start(&mut host);
+    let [_desktop, portal] = Bus::portal(&host);
+    let (mut alice, mut bob) = keyed_by_f9(&host);
+    let down = || Bus::shortcut(&host, "Activated");
+    talks_between(&mut bob, down, || Bus::shortcut(&host, "Deactivated"));
+    talks_between(&mut bob, down, || drop(portal));
+    alice.is_told("warning", "portal has ended");
+    assert!(alice.all(&json!({"event": "time-up"})).is_empty());
+}
+
+#[test]
+fn where_no_key_can_be_followed_the_screen_gives_the_whole_recipe() {
+    let mut host = Host::alone();
+    host.environment.push(("XDG_CURRENT_DESKTOP", "sway".into()));
+    let tmux = Tmux::start(&host, &format!("{ALICE} --key F9"));
+    tmux.shows("F9 cannot be a global key");
+    let words = tmux.screen().split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(words.contains("bindsym --release F9 exec talkburst ctl release"), "{words}");
+}
+
+#[test]
+fn the_title_names_the_talker_and_an_alert_notifies_in_plain_text_or_rings_the_bell() {
+    let mut host = Host::alone();
+    let _bus = Bus::start(&mut host);
+    let service = Bus::notification_service(&host);
+    let tmux = Tmux::start(&host, ALICE);
+    let says = |format, text| eventually(|| tmux.run(&["display", "-p", format]).trim() == text);
+    let mut bob = Client::start(&host, "bob", "--name <b>\x07Bob");
+    tmux.shows("On this channel: 2");
+    bob.talk();
+    assert!(says("#{pane_title}", "LISTENING: <b>\u{fffd}Bob · main · talkburst"));
+    bob.say("release; alert on");
+    let body = "&lt;b&gt;\u{fffd}Bob has an emergency on main";
+    assert!(eventually(|| host.read("notifications").contains(body)));
+    assert!(says("#{window_bell_flag}", "0"));
+
+    drop(service);
+    bob.say("alert off; call Alice");
+    assert!(says("#{window_bell_flag}", "1"));
+}
