@@ -174,6 +174,9 @@ pub enum Event {
     /// Another `channel`, `keyed` or not, is in use on this network.
     #[non_exhaustive]
     Nearby { channel: String, channel_id: String, keyed: bool },
+    /// A grant to this `user`, who may be ours, said that the call is a broadcast.
+    #[non_exhaustive]
+    Broadcast { user: UserId },
 }
 
 impl Event {
@@ -201,6 +204,7 @@ impl Event {
                 | Self::Sending { .. }
                 | Self::Queued { .. }
                 | Self::Offered
+                | Self::Broadcast { .. }
                 | Self::Denied { .. }
                 | Self::Preempted { .. }
                 | Self::TimeNearlyUp

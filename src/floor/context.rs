@@ -1,6 +1,7 @@
 //! What every state shares, and the steps that several procedures have in common.
 
 use std::mem;
+use std::time::Duration;
 
 use super::arbitrators::Arbitrators;
 use super::priority::Ranking;
@@ -57,13 +58,27 @@ impl Context {
         }
     }
 
+    /// The same, for the procedures that leave T203 running.
+    pub fn enter_keeping_t203(&mut self, to: StateName, basis: Basis) {
+        let t203 = self.timers.running().find(|&(timer, _)| timer == Timer::T203);
+        self.enter(to, basis);
+        if let Some((timer, deadline)) = t203 {
+            self.timers.set(timer, deadline);
+        }
+    }
+
     pub fn emit(&mut self, effect: Effect) {
         self.effects.push(effect);
     }
 
     /// Starts `timer`, or restarts it.
     pub fn start(&mut self, timer: Timer) {
-        self.timers.set(timer, self.now + self.settings.length(timer));
+        self.timers.set(timer, self.now + self.length(timer));
+    }
+
+    pub fn length(&self, timer: Timer) -> Duration {
+        let private = self.settings.t230_private.filter(|_| self.call == CallKind::Private);
+        private.filter(|_| timer == Timer::T230).unwrap_or(self.settings.length(timer))
     }
 
     /// Recovery rule R1, unless strict.
@@ -115,8 +130,18 @@ impl Context {
     /// The floor is passing to the grantee of `granted`.
     pub fn expect_grantee(&mut self, granted: &FloorMessage) {
         self.playing = None;
+        let before = self.arbitrators.candidate();
         self.arbitrators.nominate(granted);
+        if self.arbitrators.candidate() != before {
+            self.tell_of_broadcast(granted);
+        }
         self.start(Timer::T203);
+    }
+
+    pub fn tell_of_broadcast(&mut self, granted: &FloorMessage) {
+        if granted.indicator.is_broadcast() {
+            self.emit(Effect::Broadcast(granted.user.clone()));
+        }
     }
 
     /// Ends the press as well: it takes a new one to ask again.
@@ -126,7 +151,10 @@ impl Context {
     }
 
     pub fn send_naming(&mut self, user: UserId, indicator: Indicator, body: Body) {
-        self.emit(Effect::Send(FloorMessage { sender: self.me.ssrc, user, indicator, body }));
+        self.emit(Effect::Send(FloorMessage {
+            indicator,
+            ..FloorMessage::new(self.me.ssrc, user, body)
+        }));
     }
 
     fn send(&mut self, indicator: Indicator, body: Body) {

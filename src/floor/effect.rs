@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Claim, Rank, Rule, StateName, Talker, Verdict};
-use crate::wire::{Cause, FloorMessage, Position};
+use crate::wire::{Cause, FloorMessage, Position, UserId};
 
 /// An output of a [`Participant`](super::Participant).
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -25,10 +25,12 @@ pub enum Effect {
     },
     /// The voice to play changed or stopped, or more was learnt of it.
     Talker(Option<Talker>),
-    /// Our request waits, or its place changed.
+    /// Our request waits, or its place changed or was asked for.
     Queued(Position),
     /// The floor is ours if PTT is pressed before T233 expires.
     Offered,
+    /// The floor was granted to this user, who may be ours, with the B bit: it is a broadcast.
+    Broadcast(UserId),
     /// Our request was refused.
     Denied(Cause),
     /// We were cut off in favour of this claim.

@@ -48,4 +48,4 @@ pub use priority::{Claim, Rank, Verdict};
 pub use recovery::Rule;
 pub use settings::Settings;
 pub use states::StateName;
-pub use timers::{Countdown, Timer};
+pub use timers::{Countdown, Counter, Timer};

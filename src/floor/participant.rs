@@ -112,6 +112,15 @@ impl Participant {
         self.cx.claim().rank()
     }
 
+    /// The rank with which we hold the floor.
+    pub(crate) fn held_rank(&self) -> Option<Rank> {
+        if let State::HasPermission(held) = &self.state {
+            Some(held.claim(&self.cx).rank())
+        } else {
+            None
+        }
+    }
+
     /// Whether PTT is down, and the press has not been refused or cut off.
     pub fn is_pressed(&self) -> bool {
         self.cx.pressed
@@ -181,11 +190,11 @@ impl Participant {
 
     /// The running timers.
     pub fn timers(&self) -> impl Iterator<Item = Countdown> {
-        let length = |timer| self.cx.settings.length(timer);
-        self.cx.timers.running().map(move |(timer, deadline)| Countdown {
+        self.cx.timers.running().map(|(timer, deadline)| Countdown {
             timer,
             deadline,
-            length: length(timer),
+            length: self.cx.length(timer),
+            counter: self.state.counter(timer, &self.cx.settings),
         })
     }
 

@@ -9,15 +9,19 @@ use crate::wire::{CallType, Cause, Indicator, Party, Position, Priority};
 pub struct Rank {
     /// Counts first.
     pub call_type: CallType,
-    /// Counts between calls of equal urgency, other than emergencies.
+    /// Counts between calls of equal urgency, unless the talker has an emergency or broadcasts.
     pub priority: Priority,
 }
 
 impl Rank {
     /// Whether a request of this rank cuts off a talker of that one.
     pub fn preempts(self, talker: Self) -> bool {
-        talker.call_type != CallType::Emergency
-            && Ranking::CallTypeFirst.key(self) > Ranking::CallTypeFirst.key(talker)
+        match talker.call_type {
+            CallType::Emergency => false,
+            // §7.2.3.2.9: its listeners may not ask, though a late joiner does not know that yet.
+            CallType::Broadcast => self.call_type.urgency() > 0,
+            _ => Ranking::CallTypeFirst.key(self) > Ranking::CallTypeFirst.key(talker),
+        }
     }
 }
 

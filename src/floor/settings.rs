@@ -36,6 +36,8 @@ pub struct Settings {
     pub t207: Duration,
     /// See [`Timer::T230`].
     pub t230: Duration,
+    /// T230 in a private call, if that differs.
+    pub t230_private: Option<Duration>,
     /// See [`Timer::T233`].
     pub t233: Duration,
     /// Floor Requests sent before an idle floor is taken.
@@ -62,6 +64,7 @@ impl Default for Settings {
             t206: ms(27_000),
             t207: ms(3000),
             t230: ms(600_000),
+            t230_private: None,
             t233: ms(3000),
             c201: 3,
             c204: 3,
@@ -74,8 +77,10 @@ impl Default for Settings {
 impl Settings {
     /// A timer of no length would expire for ever without time passing.
     pub(super) fn within_limits(mut self) -> Self {
-        let Self { t201, t203, t204, t205, t206, t207, t230, t233, .. } = &mut self;
-        for length in [t201, t203, t204, t205, t206, t207, t230, t233] {
+        let Self { t201, t203, t204, t205, t206, t207, t230, t230_private, t233, .. } = &mut self;
+        for length in
+            [t201, t203, t204, t205, t206, t207, t230, t233].into_iter().chain(t230_private)
+        {
             *length = (*length).max(ms(1));
         }
         self.queue = self.queue.min(Grant::MAX_QUEUE);

@@ -50,6 +50,20 @@ pub struct Countdown {
     pub deadline: Time,
     /// How long it runs in all.
     pub length: Duration,
+    /// The counter that goes with it in this state.
+    pub counter: Option<Counter>,
+}
+
+/// A counter of TS 24.380 §11.2.2.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counter {
+    /// Such as `C201`.
+    pub name: &'static str,
+    /// It starts at 1.
+    pub count: u32,
+    /// Its upper limit.
+    pub limit: u32,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]

@@ -24,6 +24,7 @@ pub struct FloorTable {
     t206: Span,
     t207: Span,
     t230: Span,
+    t230_private: Option<Span>,
     t233: Span<1, 5000>,
     c201: Counter,
     c204: Counter,
@@ -45,6 +46,7 @@ impl Default for FloorTable {
             t206: Span(standard.t206),
             t207: Span(standard.t207),
             t230: Span(standard.t230),
+            t230_private: None,
             t233: Span(standard.t233),
             c201: Count(standard.c201),
             c204: Count(standard.c204),
@@ -67,6 +69,7 @@ impl FloorTable {
             t206: self.t206.0,
             t207: self.t207.0,
             t230: self.t230.0,
+            t230_private: self.t230_private.map(|span| span.0),
             t233: self.t233.0,
             c201: self.c201.0,
             c204: self.c204.0,
@@ -77,11 +80,15 @@ impl FloorTable {
     }
 
     pub fn check(&self, document: &TomlFile) -> Result<(), DocumentError> {
-        if self.t230.0 <= self.t203.0 {
-            return Err(document.error(
-                "floor.t230",
-                format!("make it longer than t203, which is {}", spell(self.t203.0)),
-            ));
+        for (key, t230) in
+            [("floor.t230", Some(self.t230)), ("floor.t230_private", self.t230_private)]
+        {
+            if t230.is_some_and(|t230| t230.0 <= self.t203.0) {
+                let t203 = spell(self.t203.0);
+                return Err(
+                    document.error(key, format!("make it longer than t203, which is {t203}"))
+                );
+            }
         }
         Ok(())
     }

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use crate::radio::Event;
 use crate::time::{Time, ms};
-use crate::wire::printable;
+use crate::wire::{Position, printable};
 
 const SHOWN_FOR: Duration = ms(10_000);
+const BRIEFLY: Duration = ms(1500);
 
 #[derive(Debug)]
 pub struct Notice {
@@ -21,12 +22,19 @@ impl Notice {
     }
 
     pub fn of(now: Time, event: &Event) -> Option<Self> {
+        let brief = |text| Self { text, is_trouble: false, until: now + BRIEFLY };
         match event {
             Event::Warning { message } | Event::Error { message } => {
                 Some(Self::trouble(now, message))
             }
             Event::Notice { message } => {
                 Some(Self { is_trouble: false, ..Self::trouble(now, message) })
+            }
+            Event::Broadcast { .. } => {
+                Some(brief("this is a broadcast: its listeners cannot ask".into()))
+            }
+            Event::Queued { position } if *position != Position::NOT_TOLD => {
+                Some(brief(format!("you are number {} in the queue", position.0)))
             }
             _ => None,
         }

@@ -32,7 +32,7 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
         // A talker that steps down may now be outranked by its own queue.
         (State::HasPermission(held), Stimulus::RankChanged) => {
             let first = held.queue.claims().next().cloned();
-            match first.filter(|first| first.rank().preempts(cx.claim().rank())) {
+            match first.filter(|first| first.rank().preempts(held.claim(cx).rank())) {
                 Some(first) => Break(held.yield_to(cx, Basis::Rule(Rule::R8), first)),
                 None => Continue(State::HasPermission(held)),
             }

@@ -5,8 +5,8 @@ use crate::floor::context::Context;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Conflict {
-    c20x: u32,
-    c204: u32,
+    pub c20x: u32,
+    pub c204: u32,
 }
 
 impl Conflict {

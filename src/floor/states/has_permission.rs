@@ -7,7 +7,11 @@ use crate::floor::Basis::{self, Clause};
 use crate::floor::context::Context;
 use crate::floor::queue::Queue;
 use crate::floor::{Claim, Effect, Timer, Verdict};
-use crate::wire::Priority;
+use crate::wire::{Indicator, Priority};
+
+/// The clauses by which a burst ends if others wait, and if nobody does.
+const LET_GO: (Basis, Basis) = (Clause("7.2.3.5.6"), Clause("7.2.3.5.5"));
+const TIME_UP: (Basis, Basis) = (Clause("7.2.3.5.10"), Clause("7.2.3.5.11")); // †
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct HasPermission {
@@ -16,8 +20,10 @@ pub struct HasPermission {
     pub muted: bool,
     pub since: Time,
     pub conflict: Conflict,
-    /// The priority that we asked for or were granted.
+    /// §7.2.1.2 step 2: it is fixed at the grant.
     priority: Priority,
+    /// What the others were last told.
+    indicator: Indicator,
     /// Media has been sent, so the talk limit runs.
     limited: bool,
 }
@@ -40,6 +46,7 @@ impl HasPermission {
             since: cx.now,
             conflict: Conflict::default(),
             priority,
+            indicator: cx.indicator(),
             limited: false,
         })
     }
@@ -61,9 +68,9 @@ impl HasPermission {
                 }
                 self.queue.admit(cx, request, ours);
             }
-            Stimulus::Drained if !cx.pressed && !self.muted => return self.give_up(cx),
+            Stimulus::Drained if !cx.pressed && !self.muted => return self.give_up(cx, LET_GO),
             Stimulus::Cancel | Stimulus::Expired(Timer::T233) if self.muted => {
-                return self.give_up(cx);
+                return self.give_up(cx, LET_GO);
             }
             Stimulus::PositionRequest(asker) => {
                 self.queue.answer(cx, &asker.party(), self.priority);
@@ -75,7 +82,7 @@ impl HasPermission {
             }
             Stimulus::Expired(Timer::T207) => {
                 cx.emit(Effect::TimeUp);
-                return self.give_up(cx);
+                return self.give_up(cx, TIME_UP);
             }
             Stimulus::Media(_) => self.conflict.count_media(cx),
             Stimulus::Expired(Timer::T203) => self.conflict.ask_if_lasting(cx),
@@ -96,8 +103,8 @@ impl HasPermission {
                 self.muted = false;
                 cx.timers.stop(Timer::T233);
             }
-            Stimulus::RankChanged => {
-                self.priority = cx.claim().priority;
+            Stimulus::RankChanged if self.indicator != cx.indicator() => {
+                self.indicator = cx.indicator();
                 cx.send_taken();
             }
             _ => discard(stimulus),
@@ -119,13 +126,13 @@ impl HasPermission {
         PendingGranted::enter(cx, basis, request, self.queue)
     }
 
-    fn give_up(mut self, cx: &mut Context) -> State {
+    fn give_up(mut self, cx: &mut Context, (with_queue, without): (Basis, Basis)) -> State {
         cx.pressed = false;
         if let Some(next) = self.queue.pop() {
-            return PendingGranted::enter(cx, Clause("7.2.3.5.6"), next, self.queue);
+            return PendingGranted::enter(cx, with_queue, next, self.queue);
         }
         cx.send_release();
-        silence::enter(cx, Clause("7.2.3.5.5"))
+        silence::enter(cx, without)
     }
 
     /// Stops in favour of a second talker.

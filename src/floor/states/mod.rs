@@ -22,6 +22,7 @@ pub use stimulus::Stimulus;
 use tracing::debug;
 
 use super::context::Context;
+use super::{Counter, Settings, Timer};
 
 /// The name of a state of the floor participant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -72,6 +73,19 @@ impl State {
             Self::PendingGranted(_) => StateName::PendingGranted,
             Self::Queued(_) => StateName::Queued,
         }
+    }
+
+    /// The counter that goes with a running `timer` (§11.2.2).
+    pub fn counter(&self, timer: Timer, limits: &Settings) -> Option<Counter> {
+        let (name, count, limit) = match (self, timer) {
+            (Self::PendingRequest(state), Timer::T201) => ("C201", state.c201, limits.c201),
+            (Self::Queued(state), Timer::T204) => ("C204", state.c204, limits.c204),
+            (Self::HasPermission(held), Timer::T204) => ("C204", held.conflict.c204, limits.c204),
+            (Self::HasPermission(held), Timer::T203) => ("C20x", held.conflict.c20x, limits.c20x),
+            (Self::PendingGranted(state), Timer::T205) => ("C205", state.c205, limits.c205),
+            _ => return None,
+        };
+        Some(Counter { name, count, limit })
     }
 
     pub fn handle(self, cx: &mut Context, stimulus: Stimulus) -> Self {

@@ -12,7 +12,7 @@ use crate::wire::Cause;
 pub struct PendingGranted {
     pub grantee: Claim,
     pub queue: Queue,
-    c205: u32,
+    pub c205: u32,
 }
 
 impl PendingGranted {

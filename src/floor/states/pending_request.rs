@@ -11,12 +11,12 @@ use crate::wire::Position;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct PendingRequest {
-    c201: u32,
+    pub c201: u32,
 }
 
 impl PendingRequest {
     pub fn enter(cx: &mut Context, basis: Basis) -> State {
-        cx.enter(StateName::PendingRequest, basis);
+        cx.enter_keeping_t203(StateName::PendingRequest, basis);
         Self::ask(cx);
         State::PendingRequest(Self { c201: 1 })
     }
@@ -49,6 +49,7 @@ impl PendingRequest {
                 return HasPermission::enter(cx, Clause("7.2.3.6.6"), Queue::default(), None);
             }
             Stimulus::Granted(answer, grant) if cx.is_answer(answer) => {
+                cx.tell_of_broadcast(answer);
                 let queue = Queue::carried(cx, &grant.queue);
                 return HasPermission::enter(cx, Clause("7.2.3.6.7"), queue, grant.priority);
             }

@@ -15,13 +15,16 @@ pub struct Queued {
     pub position: Position,
     /// The grant that waits for the user's press while T233 runs.
     pub offer: Option<Grant>,
-    c204: u32,
+    pub c204: u32,
 }
 
 impl Queued {
     pub fn enter(cx: &mut Context, basis: Basis, position: Position) -> State {
-        cx.enter(StateName::Queued, basis);
-        cx.start(Timer::T203);
+        cx.enter_keeping_t203(StateName::Queued, basis);
+        // The text starts no T203, and without one we might wait for ever.
+        if !cx.timers.is_running(Timer::T203) {
+            cx.start(Timer::T203);
+        }
         cx.emit(Effect::Queued(position));
         State::Queued(Self { position, offer: None, c204: 0 })
     }
@@ -36,8 +39,10 @@ impl Queued {
                 if info.position == Position::NOT_QUEUED {
                     return PendingRequest::enter(cx, Clause("7.2.3.8.3"));
                 }
+                // Recovery rule R8 has the place confirmed again and again, which is no news.
+                let is_wanted = cx.settings.strict || cx.timers.is_running(Timer::T204);
                 cx.timers.stop(Timer::T204);
-                if info.position != self.position {
+                if is_wanted || info.position != self.position {
                     self.position = info.position;
                     cx.emit(Effect::Queued(info.position));
                 }
@@ -61,6 +66,7 @@ impl Queued {
                 if self.offer.replace(grant.clone()).is_none() {
                     cx.start(Timer::T233);
                     cx.emit(Effect::Offered);
+                    cx.tell_of_broadcast(answer);
                 }
                 if cx.pressed {
                     return Self::accept(cx, grant);
@@ -97,6 +103,7 @@ impl Queued {
     pub fn ask_again(cx: &mut Context, basis: Basis) -> State {
         cx.playing = None;
         cx.arbitrators.clear();
+        cx.timers.stop(Timer::T203);
         PendingRequest::enter(cx, basis)
     }
 

@@ -41,7 +41,7 @@ fn a_lower_rival_is_talked_over() {
     let mut alice = overlapping(50).after_waiting(4000);
     alice.on(BOB.tells(ALICE, 254), &[]);
     alice.runs(&[(T206, 23_000)]);
-    alice.ranked(ALICE.at(1)).on(ZOE.tells(ALICE, 254), &[]);
+    Alice::talking_as(ALICE.at(1), strict()).on(ZOE.tells(ALICE, 254), &[]);
 }
 
 /// §7.2.3.5.16

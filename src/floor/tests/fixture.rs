@@ -114,10 +114,8 @@ impl Peer {
     fn sends(self, about: Self, body: Body) -> Input {
         let indicator = Indicator::new(about.call_type, about.queueing);
         Input::Message(FloorMessage {
-            sender: Ssrc(self.ssrc),
-            user: user(about.name),
             indicator,
-            body,
+            ..FloorMessage::new(Ssrc(self.ssrc), user(about.name), body)
         })
     }
 }
@@ -160,7 +158,12 @@ impl Alice {
     }
 
     pub fn talking(settings: Settings) -> Self {
-        Self::asking(settings).after_waiting(120).after([Input::MediaSent])
+        Self::talking_as(ALICE, settings)
+    }
+
+    pub fn talking_as(rank: Peer, settings: Settings) -> Self {
+        let asking = Self::silent(settings).ranked(rank).after([Input::Press]);
+        asking.after_waiting(120).after([Input::MediaSent])
     }
 
     /// She has granted the floor to Bob, with these behind him.
@@ -243,6 +246,7 @@ fn describe(effects: &[Effect]) -> Vec<String> {
             format!("hear {name}{}", unusual(talker.indicator))
         }
         Effect::Queued(position) => format!("place {}", position.0),
+        Effect::Broadcast(by) => format!("broadcast by {by}"),
         Effect::Denied(cause) => format!("denied {}", cause.0),
         Effect::Preempted(by) => format!("cut off by {}", by.party.user),
         Effect::Ruled { request, .. } => format!("rule on {}", request.party.user),

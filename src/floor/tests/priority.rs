@@ -22,8 +22,9 @@ fn preemption_goes_by_call_type_then_priority_and_never_cuts_an_emergency() {
 fn broadcast_and_system_calls_rank_as_normal() {
     for call_type in [Broadcast, System] {
         assert!(!BOB.calling(call_type).rank().preempts(ALICE.rank()));
-        assert!(BOB.at(1).rank().preempts(ALICE.calling(call_type).rank()));
+        assert!(BOB.at(1).calling(call_type).rank().preempts(ALICE.rank()));
     }
+    assert!(BOB.at(1).rank().preempts(ALICE.calling(System).rank()));
 }
 
 fn capped(member: &str) -> Settings {
@@ -34,7 +35,7 @@ fn capped(member: &str) -> Settings {
 /// §7.2.1.2
 #[test]
 fn a_request_is_capped_by_member_and_by_level() {
-    let mut alice = Alice::talking(capped("bob")).ranked(ALICE.at(4));
+    let mut alice = Alice::talking_as(ALICE.at(4), capped("bob"));
     alice.on(BOB.at(7).requests(), &["Info 1 p2 to bob as bob", "rule on bob"]);
     alice.on(CAROL.at(7).requests(), &["Info 1 p4 to carol as carol", "rule on carol"]);
 }

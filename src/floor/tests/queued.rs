@@ -15,7 +15,7 @@ fn a_new_position_is_shown_and_stops_t204() {
     let mut alice = Alice::queued(strict()).after([Input::AskPosition]);
     alice.on(BOB.tells(ALICE, 3), &["place 3"]);
     alice.runs(&[(T203, 4000)]);
-    alice.on(BOB.tells(ALICE, 3), &[]);
+    alice.on(BOB.tells(ALICE, 3), &["place 3"]);
 }
 
 /// §7.2.3.8.3
@@ -108,4 +108,31 @@ fn at_c204_the_arbitrator_is_taken_to_be_gone() {
 fn a_waiters_change_of_rank_is_sent() {
     Alice::queued(strict())
         .on(Input::Rank(ALICE.at(2).calling(Emergency).rank()), &["Request p2 emergency"]);
+}
+
+/// §7.2.3.8.3
+#[test]
+fn the_place_is_told_each_time_that_it_is_asked_for() {
+    for settings in [strict(), recovering()] {
+        Alice::queued(settings).after([Input::AskPosition]).on(BOB.tells(ALICE, 1), &["place 1"]);
+    }
+    Alice::queued(recovering()).on(BOB.tells(ALICE, 1), &[]);
+}
+
+/// §7.2.3.8.6 step 4, and §7.2.3.6.7 step 5
+#[test]
+fn the_user_is_told_of_the_b_bit_in_a_grant() {
+    let grant = || BOB.grants(ALICE.calling(Broadcast), &[]);
+    Alice::queued(strict()).on(grant(), &["offered", "broadcast by alice", "hear nobody"]);
+    Alice::asking(strict()).on(grant(), &["broadcast by alice", "has-permission by 7.2.3.6.7"]);
+}
+
+/// §7.2.3.4.2 and §7.2.3.6.3 leave T203 as it is.
+#[test]
+fn t203_runs_on_from_the_last_media() {
+    let asking = Alice::listening(strict()).after_waiting(1000).after([Input::Press]);
+    asking.runs(&[(T201, 40), (T203, 3000)]);
+    let counter = asking.floor.timers().next().unwrap().counter.unwrap();
+    assert_eq!((counter.name, counter.count, counter.limit), ("C201", 1, 3));
+    asking.after([BOB.tells(ALICE, 1)]).runs(&[(T203, 3000)]);
 }

@@ -58,3 +58,11 @@ fn what_no_row_covers_is_discarded_and_so_is_our_own_ssrc() {
         alice.on(input, &[]);
     }
 }
+
+#[test]
+fn a_private_call_may_have_a_t230_of_its_own() {
+    let settings = || Settings { t230_private: Some(crate::time::ms(9000)), ..strict() };
+    Alice::silent(settings()).runs(&[(T230, 600_000)]);
+    let private = [Input::CallJoined(CallKind::Private), BOB.releases()];
+    Alice::stopped(settings()).after(private).runs(&[(T230, 9000)]);
+}

@@ -20,7 +20,7 @@ use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
 use crate::roster::Roster;
 use crate::time::{Time, earliest};
 use crate::voice::{self, Arrival, Cue, Sender};
-use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId};
+use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId, printable};
 
 const HOWL: &str = "a howl: your microphone hears a listener's speaker, so you are sent quieter";
 
@@ -34,6 +34,8 @@ pub struct Session {
     sender: Sender,
     /// When our own voice began to go out.
     sending: Option<Time>,
+    /// The rank with which we last held the floor.
+    held: Rank,
     listener: Listener,
 }
 
@@ -53,6 +55,7 @@ impl Session {
             presses: Presses::default(),
             queue: QueueView::default(),
             sending: None,
+            held: Rank::default(),
         }
     }
 
@@ -97,7 +100,13 @@ impl Session {
         roster: &Roster,
     ) -> Vec<Effect> {
         let mut effects = vec![self.note_message(Direction::Received, message.clone())];
+        let phrase = message.phrase.as_deref().map(printable);
         effects.extend(self.handle(now, &Input::Message(message), roster));
+        for effect in &mut effects {
+            if let (Effect::Event(Event::Denied { reason, .. }), Some(phrase)) = (effect, &phrase) {
+                *reason = format!("\"{phrase}\": {reason}");
+            }
+        }
         effects
     }
 
@@ -242,7 +251,7 @@ impl Session {
             name: roster.name_of(talker.ssrc, talker.user.as_ref()),
             user: user_of(talker.ssrc, &self.floor, roster),
             call_type: talker.rank().call_type,
-            priority: announced.or(talker.priority),
+            priority: talker.priority.or(announced),
             since: self.listener.since(),
         })
     }
@@ -292,6 +301,7 @@ impl Session {
             }
             Floor::Queued(position) => (Event::Queued { position }, None, None),
             Floor::Offered => (Event::Offered, None, Some(Cue::YourTurn)),
+            Floor::Broadcast(user) => (Event::Broadcast { user }, None, None),
             Floor::Denied(cause) => {
                 let reason =
                     reasons::why_denied(cause, self.holder(roster).as_ref(), self.floor.rank());
@@ -299,7 +309,7 @@ impl Session {
             }
             Floor::Preempted(by) => {
                 let name = roster.name_of(by.party.ssrc, Some(&by.party.user));
-                let reason = reasons::why_cut_off(&name, by.rank(), self.floor.rank());
+                let reason = reasons::why_cut_off(&name, by.rank(), self.held);
                 let event = Event::Preempted { rank: by.rank(), by: by.party, reason };
                 (event, Some(Outcome::Preempted), Some(Cue::Preempted))
             }
@@ -318,6 +328,7 @@ impl Session {
 
     /// Brings the sender, and the press being followed, into line with floor control.
     fn gate_speech(&mut self, now: Time) -> Vec<Effect> {
+        self.held = self.floor.held_rank().unwrap_or(self.held);
         let speech = self.floor.speech();
         match speech {
             Speech::Discard => self.sender.close(),

@@ -14,6 +14,9 @@ impl Holder {
 fn contrast(name: &str, call_type: CallType, priority: Option<Priority>, ours: Rank) -> String {
     match priority {
         _ if call_type == CallType::Emergency => format!("{name} has an emergency"),
+        _ if call_type == CallType::Broadcast && ours.call_type.urgency() == 0 => {
+            format!("{name} is broadcasting")
+        }
         _ if call_type.urgency() > ours.call_type.urgency() => {
             format!("{name} is calling in imminent peril")
         }
@@ -43,7 +46,10 @@ pub fn why_denied(cause: Cause, holder: Option<&Holder>, ours: Rank) -> String {
 
 pub fn why_cut_off(name: &str, theirs: Rank, ours: Rank) -> String {
     if theirs.preempts(ours) {
-        contrast(name, theirs.call_type, Some(theirs.priority), ours)
+        // That it broadcasts is not why it won.
+        let call_type =
+            if theirs.call_type.urgency() > 0 { theirs.call_type } else { CallType::Normal };
+        contrast(name, call_type, Some(theirs.priority), ours)
     } else {
         format!("{name} was talking at the same time, and won the tie")
     }

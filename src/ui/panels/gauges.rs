@@ -63,6 +63,8 @@ fn text(running: &Countdown, now: Time, width: usize) -> Line<'static> {
         1..60 => format!(" {:.1}s", left.as_secs_f32()),
         _ => format!(" {}", theme::minutes_and_seconds(left)),
     };
+    let counted = running.counter.map(|it| format!("{} {} of {}", it.name, it.count, it.limit));
+    let purpose = counted.as_deref().unwrap_or(purpose);
     let purpose = fit(purpose, width.saturating_sub("T200 ".len() + left.len()));
     vec![Span::styled(format!("{:?} ", running.timer), KEY), purpose.into(), left.into()].into()
 }

@@ -38,7 +38,9 @@ impl FloorMessage {
                 )
             }
             Body::Taken => (subtype::TAKEN, vec![own_ssrc, user]),
-            Body::Deny { cause } => (subtype::DENY, vec![Some(Field::RejectCause(*cause)), user]),
+            Body::Deny { cause } => {
+                (subtype::DENY, vec![Some(Field::RejectCause(*cause, self.phrase.clone())), user])
+            }
             Body::Release => (subtype::RELEASE, vec![user]),
             Body::PositionRequest => (subtype::POSITION_REQUEST, vec![own_ssrc, user]),
             Body::PositionInfo(info) => {

@@ -3,6 +3,9 @@
 use super::{Cause, Position};
 use crate::wire::{Indicator, ParseError, Priority, Ssrc, UserId};
 
+/// What one octet of length leaves after the cause.
+const MAX_PHRASE: usize = 253;
+
 const PRIORITY: u8 = 0;
 const DURATION: u8 = 1;
 const REJECT_CAUSE: u8 = 2;
@@ -20,7 +23,7 @@ const FIRST_LONG: u8 = 192;
 pub enum Field {
     Priority(Priority),
     Duration(u16),
-    RejectCause(Cause),
+    RejectCause(Cause, Option<String>),
     QueueInfo(Position, Priority),
     GrantedParty(UserId),
     User(UserId),
@@ -60,7 +63,11 @@ impl Field {
         Ok(Some(match id {
             PRIORITY => Self::Priority(Priority::saturating(pair("Floor Priority")?[0])),
             DURATION => Self::Duration(number("Duration")?),
-            REJECT_CAUSE => Self::RejectCause(Cause(number("Reject Cause")?)),
+            REJECT_CAUSE => {
+                let cause = Cause(number("Reject Cause")?);
+                let phrase = str::from_utf8(&value[2..]).ok().filter(|phrase| !phrase.is_empty());
+                Self::RejectCause(cause, phrase.map(Into::into))
+            }
             QUEUE_INFO => {
                 let [position, priority] = pair("Queue Info")?;
                 Self::QueueInfo(Position(position), Priority::saturating(priority))
@@ -83,7 +90,11 @@ impl Field {
         let (id, value): (u8, &[u8]) = match self {
             Self::Priority(priority) => (PRIORITY, &[priority.level(), 0]),
             Self::Duration(seconds) => (DURATION, &seconds.to_be_bytes()),
-            Self::RejectCause(cause) => (REJECT_CAUSE, &cause.0.to_be_bytes()),
+            Self::RejectCause(cause, phrase) => {
+                let phrase = phrase.as_deref().unwrap_or("");
+                let phrase = &phrase[..phrase.floor_char_boundary(MAX_PHRASE)];
+                (REJECT_CAUSE, &[&cause.0.to_be_bytes(), phrase.as_bytes()].concat())
+            }
             Self::QueueInfo(position, priority) => (QUEUE_INFO, &[position.0, priority.level()]),
             Self::GrantedParty(user) => (GRANTED_PARTY, user.as_str().as_bytes()),
             Self::User(user) => (USER, user.as_str().as_bytes()),

@@ -21,6 +21,9 @@ pub struct FloorMessage {
     pub user: UserId,
     /// The Floor Indicator field.
     pub indicator: Indicator,
+    /// The Reject Phrase of a Floor Deny, as it came.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub phrase: Option<String>,
     /// Which message this is, and its other fields.
     #[serde(flatten)]
     pub body: Body,
@@ -135,7 +138,7 @@ impl Cause {
 impl FloorMessage {
     /// A message with no Floor Indicator.
     pub fn new(sender: Ssrc, user: UserId, body: Body) -> Self {
-        Self { sender, user, indicator: Indicator::default(), body }
+        Self { sender, user, indicator: Indicator::default(), phrase: None, body }
     }
 
     /// The sender, for the messages whose User ID is its own.

@@ -62,7 +62,9 @@ fn message(subtype: u8, sender: Ssrc, bytes: &[u8]) -> Result<Option<FloorMessag
     let mut users = all!(fields, User(id)).chain(all!(fields, GrantedParty(id))).chain(addressee);
     let user = users.next().ok_or(ParseError::Missing("User ID"))?;
     let indicator = all!(fields, Indicator(bits)).next().unwrap_or_default();
-    Ok(Some(FloorMessage { sender, user, indicator, body }))
+    let phrase = all!(fields, RejectCause(cause, phrase)).next().and_then(|(_, phrase)| phrase);
+    let phrase = phrase.filter(|_| subtype == subtype::DENY);
+    Ok(Some(FloorMessage { sender, user, indicator, phrase, body }))
 }
 
 #[expect(clippy::unnecessary_wraps, reason = "one of a table of parsers")]
@@ -71,7 +73,7 @@ fn request(fields: &[Field]) -> Result<Body, ParseError> {
 }
 
 fn deny(fields: &[Field]) -> Result<Body, ParseError> {
-    let cause = all!(fields, RejectCause(cause)).next();
+    let cause = all!(fields, RejectCause(cause, phrase)).next().map(|(cause, _)| cause);
     Ok(Body::Deny { cause: cause.ok_or(ParseError::Missing("Reject Cause"))? })
 }
 

@@ -31,7 +31,7 @@ fn packet(first: u8, fields: &[&[u8]]) -> Vec<u8> {
 
 fn message(body: Body) -> FloorMessage {
     let indicator = Indicator::new(CallType::Normal, true);
-    FloorMessage { sender: Ssrc(1), user: user("bob"), indicator, body }
+    FloorMessage { sender: Ssrc(1), user: user("bob"), indicator, phrase: None, body }
 }
 
 fn grant() -> Grant {
@@ -137,4 +137,12 @@ proptest! {
             prop_assert_eq!(FloorMessage::parse(&message.emit()), Ok(vec![message]));
         }
     }
+}
+
+#[test]
+fn a_reject_phrase_is_kept_and_shown_as_text() {
+    let bytes = b"\x83\xcc\0\x05\0\0\0\x01MCPT\x02\x05\0\x01no\x1b\0\x06\x01b\0";
+    let deny = FloorMessage::parse(bytes).unwrap().remove(0);
+    assert_eq!(deny.details(ToString::to_string), " to b: cause 1, \"no\u{fffd}\"");
+    assert_eq!(deny.emit(), bytes);
 }

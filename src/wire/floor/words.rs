@@ -1,7 +1,7 @@
 //! A floor message in words, for the screen and for reports.
 
 use super::{Body, Cause, FloorMessage, Position};
-use crate::wire::{CallType, UserId};
+use crate::wire::{CallType, UserId, printable};
 
 impl Body {
     /// The standard's name for the message.
@@ -41,6 +41,9 @@ impl FloorMessage {
             Body::Granted(grant) if grant.queue.is_empty() => format!(" to {}", name(&self.user)),
             Body::Granted(grant) => {
                 format!(" to {}, {} waiting", name(&self.user), grant.queue.len())
+            }
+            Body::Deny { cause } if let Some(phrase) = &self.phrase => {
+                format!(" to {}: cause {}, \"{}\"", name(&self.user), cause.0, printable(phrase))
             }
             Body::Deny { cause: Cause::QUEUE_FULL } => {
                 format!(" to {}: queue full", name(&self.user))
