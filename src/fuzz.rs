@@ -10,7 +10,7 @@ use crate::config::Config;
 use crate::effect::Line;
 use crate::field::rendezvous::Rendezvous;
 use crate::field::report::{self, Log, Report};
-use crate::radio::{Command, Contact, Effect, Origin, Port, Radio, Settings, Subnet};
+use crate::radio::{Calls, Command, Contact, Effect, Origin, Port, Radio, Settings, Subnet};
 use crate::secure::{Content, Key, Keyring, Opened, Passphrase, Scope};
 use crate::sim::Scenario;
 use crate::time::{Time, ms};
@@ -102,6 +102,7 @@ pub fn radio(mut bytes: &[u8]) {
     settings.channel.contact = Some(Contact::new(*address.ip(), 1, 2, 3));
     settings.channel.subnet = Some(Subnet::new(SocketAddrV4::new(*address.ip(), 4), 8));
     settings.channel.floor.strict = bytes.len() % 2 == 1;
+    settings.channel.calls = if bytes.len() % 4 < 2 { Calls::Standing } else { Calls::Announced };
     settings.voice.source = crate::radio::Source::Silence;
     settings.voice.codec = crate::voice::Codec::Soundless;
     let mut radio = Radio::join(Time::ZERO, settings, 0).0;

@@ -4,6 +4,7 @@
 //! falls silent. We repeat the first two, and keep the alert, marked as lost.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::net::SocketAddrV4;
 use std::time::Duration;
 
 use tracing::debug;
@@ -13,14 +14,14 @@ use crate::time::{Time, earliest, ms};
 use crate::voice::Cue;
 use crate::wire::{AlertKind, CallMessage, UserId};
 
-/// How our group IDs begin. Channels that differ only in their port share the port of call control.
-const GROUP_SCHEME: &str = "talkburst:";
 /// Between repeats of our own alert.
 const TFE2: Duration = ms(5000);
 /// Until another's is lost.
 const TFE1: Duration = ms(30_000);
 /// The first repeats come sooner: this long apart, and twice as long each time.
 const FIRST_REPEAT: Duration = ms(100);
+/// Two radios may share an ID. One that still has the alert raised has this long to say so.
+const TO_OBJECT: Duration = ms(1000);
 const CANCELLATIONS: u32 = 8;
 const ACKNOWLEDGEMENTS: u32 = 6;
 const MAX_ALERTS: usize = 64;
@@ -34,6 +35,10 @@ pub struct Alert {
     /// What its sender was called, once it has left the roster.
     pub last_name: Option<String>,
     acknowledged: u32,
+    /// Unset once it has come from more than one radio.
+    raised_by: Option<SocketAddrV4>,
+    /// When a cancellation from another radio than that takes effect.
+    ends: Option<Time>,
 }
 
 #[derive(Debug)]
@@ -67,10 +72,9 @@ impl Alerts {
     }
 
     /// Our own alert comes along to another channel, but what we knew of the old one does not.
-    pub fn join(&mut self, now: Time, channel: &str) -> Vec<Effect> {
+    pub fn join(&mut self, now: Time, group: &str) -> Vec<Effect> {
         self.repeat_soon(now);
-        let group = format!("{GROUP_SCHEME}{channel}");
-        if std::mem::replace(&mut self.group, group) == self.group {
+        if std::mem::replace(&mut self.group, group.into()) == self.group {
             return Vec::new();
         }
         if let Some(acknowledgers) = &mut self.own {
@@ -99,16 +103,15 @@ impl Alerts {
     pub fn hear(
         &mut self,
         now: Time,
-        group: &str,
+        from: SocketAddrV4,
         originator: UserId,
         kind: AlertKind,
     ) -> Vec<Effect> {
+        if matches!(kind, AlertKind::Cancel(_)) && originator == self.me && self.is_raised() {
+            self.repeat = Some((now, 0));
+        }
         match kind {
-            _ if group.starts_with(GROUP_SCHEME) && group != self.group => {
-                debug!(?group, "ignored an alert: it is for another channel");
-                Vec::new()
-            }
-            AlertKind::Raise if !self.may_be_echo(&originator) => self.list(now, originator),
+            AlertKind::Raise if !self.may_be_echo(&originator) => self.list(now, from, originator),
             AlertKind::Ack(user) if originator == self.me => {
                 let add = |all: &mut BTreeSet<_>| {
                     all.len() < MAX_ACKNOWLEDGERS && all.insert(user.clone())
@@ -116,11 +119,10 @@ impl Alerts {
                 let is_new = self.own.as_mut().is_some_and(add);
                 Vec::from_iter(is_new.then(|| Event::AlertAck { user }.into()))
             }
-            AlertKind::Cancel(_) if self.others.remove(&originator).is_some() => {
-                vec![
-                    self.send(originator.clone(), AlertKind::CancelAck(self.me.clone())),
-                    ended(originator),
-                ]
+            AlertKind::Cancel(_) if let Some(alert) = self.others.get_mut(&originator) => {
+                let is_certain = alert.raised_by == Some(from) || alert.heard.is_none();
+                alert.ends.get_or_insert(if is_certain { now } else { now + TO_OBJECT });
+                self.advance(now)
             }
             _ => {
                 debug!(?originator, ?kind, "ignored an alert message: it asks nothing of us");
@@ -153,8 +155,8 @@ impl Alerts {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        let expiry = self.others.values().filter_map(|alert| Some(alert.heard? + TFE1)).min();
-        earliest([expiry, self.repeat.map(|(due, _)| due)])
+        let deadlines = |alert: &Alert| [alert.heard.map(|heard| heard + TFE1), alert.ends];
+        earliest(self.others.values().flat_map(deadlines).chain([self.repeat.map(|(due, _)| due)]))
     }
 
     pub fn advance(&mut self, now: Time) -> Vec<Effect> {
@@ -162,6 +164,11 @@ impl Alerts {
             alert.heard.take_if(|heard| *heard + TFE1 <= now).map(|_| user)
         });
         let mut effects: Vec<_> = expired.cloned().flat_map(lost).collect();
+        let is_over = |_: &_, alert: &mut Alert| alert.ends.is_some_and(|ends| ends <= now);
+        for (user, _) in self.others.extract_if(.., is_over).collect::<Vec<_>>() {
+            effects.push(self.send(user.clone(), AlertKind::CancelAck(self.me.clone())));
+            effects.push(ended(user));
+        }
         if let Some((_, sent)) = self.repeat.take_if(|(due, _)| *due <= now) {
             let kind = if self.own.is_some() {
                 AlertKind::Raise
@@ -182,7 +189,7 @@ impl Alerts {
         *originator == self.me && self.repeat.is_some() && !self.others.contains_key(originator)
     }
 
-    fn list(&mut self, now: Time, user: UserId) -> Vec<Effect> {
+    fn list(&mut self, now: Time, from: SocketAddrV4, user: UserId) -> Vec<Effect> {
         let mut effects = Vec::new();
         if self.others.len() >= MAX_ALERTS && !self.others.contains_key(&user) {
             // A new alert matters more than the one least lately heard.
@@ -192,8 +199,17 @@ impl Alerts {
                 effects.push(ended(stalest));
             }
         }
-        let new = Alert { since: now, heard: None, last_name: None, acknowledged: 0 };
+        let new = Alert {
+            since: now,
+            heard: None,
+            last_name: None,
+            acknowledged: 0,
+            raised_by: Some(from),
+            ends: None,
+        };
         let alert = self.others.entry(user.clone()).or_insert(new);
+        alert.raised_by.take_if(|raiser| *raiser != from);
+        alert.ends = None;
         if alert.heard.replace(now).is_none() {
             alert.acknowledged = 0;
             effects.extend([Cue::Emergency.into(), raised(user.clone())]);
@@ -234,25 +250,34 @@ mod tests {
     use super::*;
     use crate::testing::user;
 
+    fn radio(port: u16) -> SocketAddrV4 {
+        SocketAddrV4::new(std::net::Ipv4Addr::LOCALHOST, port)
+    }
+
     #[test]
-    fn an_alert_counts_on_its_own_channel_and_from_a_foreign_group() {
-        let sounds = |group| {
+    fn a_cancellation_from_another_radio_of_the_same_id_counts_unless_the_first_objects() {
+        for objects in [true, false] {
             let mut alerts = Alerts::new(user("alice"));
-            alerts.join(Time::ZERO, "here");
-            alerts
-                .hear(Time::ZERO, group, user("bob"), AlertKind::Raise)
-                .contains(&Cue::Emergency.into())
-        };
-        assert_eq!(
-            ["talkburst:here", "talkburst:there", "sip:crew@x"].map(sounds),
-            [true, false, true]
-        );
+            alerts.hear(Time::ZERO, radio(1), user("bob"), AlertKind::Raise);
+            let cancel = AlertKind::Cancel(user("bob"));
+            assert_eq!(alerts.hear(Time::ZERO, radio(2), user("bob"), cancel.clone()), []);
+            if objects {
+                let mut first = Alerts::new(user("bob"));
+                first.set(Time::ZERO, true);
+                first.hear(Time::ZERO, radio(2), user("bob"), cancel);
+                assert_eq!(first.next_deadline(), Some(Time::ZERO));
+                alerts.hear(Time::ZERO, radio(1), user("bob"), AlertKind::Raise);
+            }
+            let effects = alerts.advance(Time::ZERO + TO_OBJECT);
+            assert_eq!(effects.contains(&ended(user("bob"))), !objects);
+        }
     }
 
     #[test]
     fn an_alert_in_our_name_sounds_unless_it_may_be_our_echo() {
-        let hear =
-            |alerts: &mut Alerts| alerts.hear(Time::ZERO, "", user("alice"), AlertKind::Raise);
+        let hear = |alerts: &mut Alerts| {
+            alerts.hear(Time::ZERO, radio(1), user("alice"), AlertKind::Raise)
+        };
         assert!(hear(&mut Alerts::new(user("alice"))).contains(&Cue::Emergency.into()));
         let mut alerts = Alerts::new(user("alice"));
         alerts.set(Time::ZERO, true);

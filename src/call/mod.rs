@@ -1,8 +1,15 @@
-//! Call control (TS 24.379): emergency alerts, and setting up and releasing private calls.
+//! Call control (TS 24.379): group calls, broadcast calls, private calls and emergency alerts.
 
 mod alerts;
-mod dialler;
+mod broadcast;
+mod group;
+mod group_id;
+mod member;
 mod private;
 
 pub use alerts::Alerts;
-pub use private::{Call, Calls};
+pub use broadcast::{Broadcast, Part};
+pub use group::{GroupCall, Wish};
+pub use group_id::GroupId;
+pub use member::Member;
+pub use private::{Call, Dialler, PrivateCalls};

@@ -13,7 +13,7 @@ use crate::Time;
 use crate::audio::{Endpoint, QuietStderr};
 use crate::client::{self, Client, Clock, Forward, Record, Remote, Request, RigRequest, Stamped};
 use crate::field::rendezvous::Rendezvous;
-use crate::radio::{Event, Snapshot};
+use crate::radio::{Calls, Event, Snapshot};
 use crate::sim::{self, Check, Instruction, LiveRole};
 use crate::toml_file::Span;
 use crate::wire::{Party, printable};
@@ -21,7 +21,7 @@ use crate::wire::{Party, printable};
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Arguments {
-    /// A scenario file, or field-plan for the built-in test of priorities and queueing
+    /// A scenario file, or a built-in test: field-plan, or announced-plan for announced calls
     scenario: PathBuf,
     /// The scenario's user that this laptop is
     #[arg(long, value_name = "NAME")]
@@ -90,6 +90,9 @@ fn apply_role(settings: &mut client::Settings, role: &LiveRole) {
     floor.members.clear();
     let channel = &mut settings.channels[0];
     channel.passphrase = role.passphrase().cloned().or(channel.passphrase.take());
+    if role.radio().channel.calls == Calls::Announced {
+        channel.calls = Calls::Announced;
+    }
     settings.radio.rank = role.radio().rank;
 }
 

@@ -114,6 +114,12 @@ fn describe(event: &Event) -> Option<String> {
     Some(match event {
         Event::Sending { active: true, private: true, .. } => "talks in private".into(),
         Event::Sending { active: true, call_type, .. } => format!("talks ({call_type})"),
+        Event::GroupCall { status, call_type, user, reason } => {
+            format!("group call {status}, {call_type} by {user}: {reason}")
+        }
+        Event::Call { name, status, emergency: true, reason: None, .. } => {
+            format!("emergency call with {name}: {status}")
+        }
         Event::Call { name, status, reason: None, .. } => format!("call with {name}: {status}"),
         Event::Call { name, status, reason: Some(reason), .. } => {
             format!("call with {name}: {status}, {reason}")

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::effect::Slot;
 use crate::net;
+use crate::radio::Calls;
 use crate::secure::{Key, Passphrase};
 use crate::wire::{Priority, UserId};
 
@@ -14,6 +15,8 @@ pub const MAX_HEARD: usize = 8;
 #[derive(Debug, Clone)]
 pub struct Channel {
     pub address: net::Channel,
+    pub calls: Calls,
+    pub group_id: Option<String>,
     pub members: BTreeMap<UserId, Priority>,
     pub passphrase: Option<Passphrase>,
     /// It had a passphrase in the last run, so it is not joined in the clear unless the user says so.
@@ -206,9 +209,11 @@ impl Channels {
             address.name = format!("{} at {}", address.name, address.id());
         }
         self.named(&address.name).unwrap_or_else(|| {
-            let (members, passphrase) = Default::default();
+            let (calls, group_id, members, passphrase) = Default::default();
             self.known.push(Known::new(Channel {
                 address,
+                calls,
+                group_id,
                 members,
                 passphrase,
                 was_keyed: false,

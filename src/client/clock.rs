@@ -40,6 +40,14 @@ impl Clock {
         START.elapsed()
     }
 
+    /// The Unix time at which it started, going by the time of day now.
+    pub fn epoch(self) -> Duration {
+        SystemTime::now()
+            .duration_since(UNIX_EPOCH)
+            .unwrap_or_default()
+            .saturating_sub(self.0.elapsed())
+    }
+
     /// The time of day, for records.
     pub fn unix_ms() -> f64 {
         millis(SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default())

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::audio::{Conditioning, Endpoint};
 use crate::desktop::GlobalKey;
-use crate::radio::{FrameLength, VoiceSettings};
+use crate::radio::{Calls, FrameLength, VoiceSettings};
 use crate::secure::Passphrase;
 use crate::toml_file::{Count, Span, spell};
 use crate::wire::{Priority, UserId};
@@ -256,6 +256,8 @@ pub struct Channel {
     /// The two above it are used too.
     port: Count<1024, 65_533>,
     pub listen: bool,
+    calls: Calls,
+    group_id: Option<GroupId>,
     members: BTreeMap<UserId, Priority>,
     /// Never written out, so it reaches no log and no `config check`.
     #[serde(skip_serializing)]
@@ -277,6 +279,8 @@ impl Default for Channel {
             group: None,
             port,
             listen: false,
+            calls: Calls::default(),
+            group_id: None,
             members: BTreeMap::new(),
             passphrase: None,
             passphrase_file: None,
@@ -312,6 +316,8 @@ impl Channel {
     pub fn settings(&self) -> client::Channel {
         client::Channel {
             address: self.address(),
+            calls: self.calls,
+            group_id: self.group_id.clone().map(|id| id.0),
             members: self.members.clone(),
             passphrase: self.passphrase.clone(),
             was_keyed: self.was_keyed,
@@ -332,5 +338,18 @@ impl TryFrom<String> for Group {
         group.ok_or_else(|| {
             format!("{text:?} is not an IPv4 multicast address; use one such as \"239.255.24.38\"")
         })
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+struct GroupId(String);
+
+impl TryFrom<String> for GroupId {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let id = (1..=255).contains(&text.trim().len()).then(|| Self(text.trim().into()));
+        id.ok_or("it takes 1 to 255 bytes, as in \"sip:crew@example.org\"".into())
     }
 }

@@ -1,4 +1,4 @@
-//! What the user is told of a private call.
+//! What the user is told of a call.
 
 use serde::{Deserialize, Serialize};
 
@@ -62,5 +62,55 @@ impl Ending {
             Refusal::Failed => Self::NoAnswer,
             Refusal::MediaFailure => Self::Failed,
         }
+    }
+}
+
+/// How far an announced group call, or a broadcast call, has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum GroupCallStatus {
+    /// We ask whether there is a call, before we start one.
+    Probing,
+    /// We are in it.
+    Active,
+    /// We are in it no longer.
+    Ended,
+}
+
+/// What has just become of a group call.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum GroupCallChange {
+    /// We start it.
+    Started,
+    /// Another had started it.
+    Joined,
+    /// Ours gave way to a rival.
+    Merged,
+    /// Someone set a more urgent type, or the same one anew.
+    Upgraded,
+    /// Someone made it a basic call again.
+    Downgraded,
+    /// Its time as an emergency, or in imminent peril, ran out.
+    Lapsed,
+    /// It goes on after a broadcast.
+    Resumed,
+    /// We left it, or its broadcaster ended it.
+    Released,
+    /// It reached its longest length, or nobody talked for T230.
+    Expired,
+}
+
+impl std::fmt::Display for GroupCallStatus {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl std::fmt::Display for GroupCallChange {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(f)
     }
 }

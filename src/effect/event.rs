@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::call_status::{CallStatus, Ending};
+use super::call_status::{CallStatus, Ending, GroupCallChange, GroupCallStatus};
 use super::path::Paths;
 use crate::floor::{Rank, Rule, StateName, Verdict};
 use crate::voice::BurstStats;
@@ -136,9 +136,17 @@ pub enum Event {
     /// This `user`'s radio acknowledged our alert.
     #[non_exhaustive]
     AlertAck { user: UserId },
-    /// The private call with `user` has a new `status`; if that is its end, for this `reason`.
+    /// The private call with `user` has a new `status`, or has become or ceased to be an
+    /// `emergency`; if it has ended, for this `reason`.
     #[non_exhaustive]
-    Call { user: UserId, name: String, status: CallStatus, reason: Option<Ending> },
+    Call {
+        user: UserId,
+        name: String,
+        status: CallStatus,
+        reason: Option<Ending>,
+        #[serde(default)]
+        emergency: bool,
+    },
     /// Someone joined or left this `channel`.
     #[non_exhaustive]
     Peer {
@@ -177,6 +185,14 @@ pub enum Event {
     /// A grant to this `user`, who may be ours, said that the call is a broadcast.
     #[non_exhaustive]
     Broadcast { user: UserId },
+    /// An announced call has a new `status` or `call_type`, which `user` set, for this `reason`.
+    #[non_exhaustive]
+    GroupCall {
+        status: GroupCallStatus,
+        call_type: CallType,
+        user: UserId,
+        reason: GroupCallChange,
+    },
 }
 
 impl Event {

@@ -10,7 +10,7 @@ mod path;
 
 use std::net::SocketAddrV4;
 
-pub use call_status::{CallStatus, Ending};
+pub use call_status::{CallStatus, Ending, GroupCallChange, GroupCallStatus};
 pub use datagram::{Datagram, Line, Origin, Port, Slot};
 pub use event::{Direction, Event, Outcome};
 pub use path::{Multicast, Path, Paths};

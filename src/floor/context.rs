@@ -19,8 +19,11 @@ pub struct Context {
     pub settings: Settings,
     pub now: Time,
     pub call: CallKind,
+    pub is_originator: bool,
     /// What the user chose, before any cap.
     pub wanted: Rank,
+    /// The type of the whole call and who set it, where call control keeps one.
+    pub call_wide: Option<(CallType, UserId)>,
     /// PTT is down, and this press has not yet been refused or cut off.
     pub pressed: bool,
     pub timers: Timers,
@@ -39,7 +42,9 @@ impl Context {
             settings,
             now: Time::ZERO,
             call: CallKind::Group,
+            is_originator: false,
             wanted: Rank::default(),
+            call_wide: None,
             pressed: false,
             timers: Timers::default(),
             arbitrators: Arbitrators::default(),
@@ -87,14 +92,37 @@ impl Context {
     }
 
     pub fn indicator(&self) -> Indicator {
-        Indicator::new(self.wanted.call_type, self.settings.queue > 0)
+        let chosen = self.wanted.call_type;
+        let call_type = match self.call_wide {
+            Some((call_wide, _)) if call_wide.urgency() > 0 || chosen.urgency() > 0 => call_wide,
+            _ => chosen,
+        };
+        let indicator = Indicator::new(call_type, self.settings.queue > 0);
+        if chosen == CallType::Broadcast || self.call == CallKind::Broadcast && self.is_originator {
+            indicator.with_broadcast()
+        } else {
+            indicator
+        }
     }
 
     /// Our own claim. It is capped before it is sent, so that both sides of a tie compare the
     /// same numbers.
     pub fn claim(&self) -> Claim {
-        let priority = self.settings.cap(&self.me.user, self.wanted.priority);
+        let asked = if self.stands_out() { Priority::MAX } else { self.wanted.priority };
+        let priority = self.settings.cap(&self.me.user, asked);
         Claim { party: self.me.clone(), priority, indicator: self.indicator() }
+    }
+
+    /// Recovery rule R10: where every request says "emergency", that of the user who has one goes
+    /// first.
+    fn stands_out(&self) -> bool {
+        let is_call_wide = matches!(self.call_wide, Some((CallType::Emergency, _)));
+        is_call_wide && self.wanted.call_type == CallType::Emergency && !self.settings.strict
+    }
+
+    /// We are a listener of a broadcast call.
+    pub fn is_receive_only(&self) -> bool {
+        self.call == CallKind::Broadcast && !self.is_originator
     }
 
     /// The claim of a Floor Request, capped by our tables (TS 24.380 §7.2.1.2).

@@ -1,7 +1,7 @@
 //! What can happen to a floor participant.
 
 use super::Rank;
-use crate::wire::{FloorMessage, Ssrc};
+use crate::wire::{CallType, FloorMessage, Ssrc, UserId};
 
 /// The kind of call that floor control serves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,7 +21,8 @@ pub enum CallKind {
 pub enum Input {
     /// Call control set up a call that this user began.
     CallOriginated(CallKind),
-    /// Call control set up a call that another began, or joined a standing one.
+    /// Call control set up a call that another began, or joined a standing one. If floor control
+    /// is running already, this and the one above only change the kind of call.
     CallJoined(CallKind),
     /// The user hung up, changed channel or quit.
     CallReleased,
@@ -43,4 +44,9 @@ pub enum Input {
     Media(Ssrc),
     /// A floor message arrived.
     Message(FloorMessage),
+    /// Call control gives the whole call this type, which this user set. From then on it stands in
+    /// for the urgency that our user chose.
+    CallType(CallType, UserId),
+    /// PTT went down. If no call is set up, the press waits for call control to set one up.
+    PressForCall,
 }

@@ -3,7 +3,7 @@
 //! There is no server. Whoever talks is the arbitrator, and every message goes to the whole group.
 //! A [`Participant`] takes [`Input`]s and the time, and returns [`Effect`]s; it does no IO.
 //!
-//! `states/` holds the standard, a file a state. `recovery/` holds the rules R1 to R9 that
+//! `states/` holds the standard, a file a state. `recovery/` holds the rules R1 to R10 that
 //! talkburst adds to it, which [`Settings::strict`] turns off. A clause marked † is missing from
 //! the change requests that this follows, so its number is unconfirmed.
 //!

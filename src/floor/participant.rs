@@ -8,10 +8,10 @@ use super::context::Context;
 use super::queue::Queue;
 use super::recovery::Recovery;
 use super::states::{State, Stimulus};
-use super::{Claim, Countdown, Effect, Input, Rank, Settings, StateName, Talker, Timer};
+use super::{CallKind, Claim, Countdown, Effect, Input, Rank, Settings, StateName, Talker, Timer};
 use crate::Time;
 use crate::time::{earliest, ms};
-use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId};
+use crate::wire::{Body, FloorMessage, Indicator, Party, Position, Priority, Ssrc, UserId};
 
 /// A timer handled at most this late counts as punctual, so that lateness does not add up over
 /// its repeats.
@@ -52,6 +52,11 @@ impl Participant {
         let cx = &mut self.cx;
         cx.now = now;
         match input {
+            // §7.2.3.3.5 step 1b puts the requester's SSRC where the sender's otherwise is.
+            Input::Message(granted @ FloorMessage { body: Body::Granted(_), .. })
+                if cx.call == CallKind::Private
+                    && granted.sender == cx.me.ssrc
+                    && granted.is_for(&cx.me) => {}
             Input::Media(sender) | Input::Message(FloorMessage { sender, .. })
                 if *sender == cx.me.ssrc =>
             {
@@ -60,9 +65,24 @@ impl Participant {
             Input::Release if !cx.pressed => return Vec::new(),
             Input::Rank(rank) if *rank == cx.wanted => return Vec::new(),
             Input::Message(message) => cx.arbitrators.overhear(message),
-            Input::Press => cx.pressed = true,
+            Input::PressForCall if self.state == State::StartStop => {
+                cx.pressed = true;
+                return Vec::new();
+            }
+            Input::CallOriginated(kind) | Input::CallJoined(kind) => {
+                cx.call = *kind;
+                cx.is_originator = matches!(input, Input::CallOriginated(_));
+            }
+            Input::Press | Input::PressForCall => cx.pressed = true,
             Input::Release => cx.pressed = false,
             Input::Rank(rank) => cx.wanted = *rank,
+            Input::CallType(call_type, set_by) => {
+                let before = cx.claim();
+                cx.call_wide = Some((*call_type, set_by.clone()));
+                if cx.claim() == before {
+                    return Vec::new();
+                }
+            }
             _ => {}
         }
         self.step(Stimulus::from(input));
@@ -121,6 +141,15 @@ impl Participant {
         }
     }
 
+    /// Who has made the whole call more urgent than a normal one.
+    pub(crate) fn upgrader(&self) -> Option<&UserId> {
+        self.cx
+            .call_wide
+            .as_ref()
+            .filter(|(call_type, _)| call_type.urgency() > 0)
+            .map(|(_, user)| user)
+    }
+
     /// Whether PTT is down, and the press has not been refused or cut off.
     pub fn is_pressed(&self) -> bool {
         self.cx.pressed
@@ -130,26 +159,34 @@ impl Participant {
     pub fn speech(&self) -> Speech {
         match &self.state {
             State::HasPermission(held) if !held.muted => Speech::Send,
-            State::PendingRequest(_) | State::PendingGranted(_) if self.cx.pressed => Speech::Hold,
+            State::StartStop | State::PendingRequest(_) | State::PendingGranted(_)
+                if self.cx.pressed =>
+            {
+                Speech::Hold
+            }
             _ => Speech::Discard,
         }
     }
 
     /// The voice being played.
     pub fn talker(&self) -> Option<Talker> {
-        self.cx.playing.map(|ssrc| self.cx.arbitrators.describe(ssrc))
+        self.cx.playing.map(|ssrc| self.describe(ssrc))
     }
 
     /// Whoever else holds the floor or has been granted it, talking or not.
     pub fn holder(&self) -> Option<Talker> {
         let arbitrators = &self.cx.arbitrators;
         let holder = self.cx.playing.or(arbitrators.candidate()).or(arbitrators.current)?;
-        (holder != self.cx.me.ssrc).then(|| arbitrators.describe(holder))
+        (holder != self.cx.me.ssrc).then(|| self.describe(holder))
     }
 
-    /// What floor messages have told of any source.
+    /// What floor messages have told of any source. Without one, it has the type of the call.
     pub(crate) fn describe(&self, ssrc: Ssrc) -> Talker {
-        self.cx.arbitrators.describe(ssrc)
+        let mut talker = self.cx.arbitrators.describe(ssrc);
+        if let Some((call_type, _)) = self.cx.call_wide.as_ref().filter(|_| talker.user.is_none()) {
+            talker.indicator = Indicator::new(*call_type, false);
+        }
+        talker
     }
 
     /// Our place in the queue.
@@ -227,7 +264,7 @@ impl Participant {
     fn step(&mut self, stimulus: Stimulus) {
         let cx = &mut self.cx;
         let state = mem::replace(&mut self.state, State::StartStop);
-        let was_handing_over = matches!(state, State::PendingGranted(_));
+        let was_waiting = matches!(state, State::StartStop | State::PendingGranted(_));
         let flow = match &mut self.recovery {
             Some(recovery) => recovery.before(state, cx, stimulus),
             None => ControlFlow::Continue(state),
@@ -239,8 +276,8 @@ impl Participant {
         if let Some(recovery) = &mut self.recovery {
             recovery.after(&mut self.state, cx, stimulus);
         }
-        // A press made during a hand-over acts when that ends.
-        if was_handing_over
+        // A press made during a hand-over, or before there was a call, acts now.
+        if was_waiting
             && cx.pressed
             && matches!(self.state, State::Silence | State::HasNoPermission)
         {

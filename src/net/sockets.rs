@@ -17,9 +17,9 @@ use crate::radio::{Contact, Datagram, Origin, Port, Subnet};
 use crate::time::ms;
 use crate::wire::{DISCOVERY_PORT, MDNS, Mdns};
 
-/// Media is read first, because a talker's last packet must be seen before its Release.
+/// A call must be seen before its media, and a talker's last packet before its Release.
 const READ_ORDER: [Port; 6] =
-    [Port::Media, Port::PrivateMedia, Port::Floor, Port::PrivateFloor, Port::Report, Port::Call];
+    [Port::Call, Port::Media, Port::PrivateMedia, Port::Floor, Port::PrivateFloor, Port::Report];
 /// After this many datagrams without a pause the sockets take turns, so a flood starves none.
 const LONGEST_RUN: usize = 32;
 /// A listed peer that has sent nothing for this long may be switched off.

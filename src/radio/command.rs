@@ -42,12 +42,14 @@ pub enum Command {
     /// `hold`: a finger puts PTT down. It is `press`, but ignored for a second after a private
     /// call, so that words meant for one do not reach all.
     Hold,
+    /// `private-emergency on|off`: upgrade the connected private call, or cancel that.
+    PrivateEmergency(bool),
 }
 
 impl Command {
     const USAGE: &str = "press, release, hold, toggle, cancel, position, priority N, \
         call-type NAME, volume PERCENT, mute on|off, replay, alert on|off, dismiss, \
-        call USER, answer, hang-up";
+        call USER, answer, hang-up, private-emergency on|off";
 
     /// A line's first word, and the rest of it.
     pub(crate) fn split(line: &str) -> (&str, &str) {
@@ -79,6 +81,7 @@ impl Command {
             ("call", whom) => Self::Call(whom.into()),
             ("answer", "") => Self::Answer,
             ("hang-up", "") => Self::HangUp,
+            ("private-emergency", state) => Self::PrivateEmergency(switch(state)?),
             _ => {
                 let known = [Self::USAGE, others].join(", ");
                 let known = known.trim_end_matches(", ");
@@ -114,6 +117,7 @@ impl fmt::Display for Command {
             Self::Alert(on) => write!(f, "alert {}", state(*on)),
             Self::Dismiss => f.write_str("dismiss"),
             Self::Call(whom) => write!(f, "call {}", printable(whom)),
+            Self::PrivateEmergency(on) => write!(f, "private-emergency {}", state(*on)),
             Self::Answer => f.write_str("answer"),
             Self::HangUp => f.write_str("hang-up"),
         }

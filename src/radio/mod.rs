@@ -21,6 +21,7 @@
 //! # Ok::<(), talkburst::wire::ValueError>(())
 //! ```
 
+mod announced;
 mod command;
 pub(crate) mod history;
 mod microphone_test;
@@ -38,21 +39,22 @@ use std::time::Duration;
 
 pub use command::Command;
 pub(crate) use microphone_test::LENGTH as MICROPHONE_TEST;
-pub use settings::{Channel, Contact, Settings};
+pub use settings::{Calls, Channel, Contact, Settings};
 pub(crate) use snapshot::Listened;
-pub use snapshot::{Alert, Call, Holder, Peer, Replay, Snapshot, Transition};
+pub use snapshot::{Alert, Call, GroupCall, Holder, Peer, Replay, Snapshot, Transition};
 pub(crate) use switchboard::Missed;
 pub(crate) use view::Needs;
 
+use self::announced::Announced;
 use self::history::{History, Scene};
 use self::microphone_test::MicrophoneTest;
 use self::session::Session;
 use self::switchboard::{Circuit, Gesture, Ptt, Route, Switchboard};
 use self::talkgroup::{Talkgroup, tells_of_our_loss};
-use crate::call::Calls;
+use crate::call::{Dialler, PrivateCalls};
 pub use crate::effect::{
-    CallStatus, Datagram, Direction, Effect, Ending, Event, Multicast, Origin, Outcome, Path,
-    Paths, Port,
+    CallStatus, Datagram, Direction, Effect, Ending, Event, GroupCallChange, GroupCallStatus,
+    Multicast, Origin, Outcome, Path, Paths, Port,
 };
 use crate::effect::{Line, Slot};
 use crate::floor::{CallKind, Input, Participant, Rank, StateName};
@@ -72,7 +74,7 @@ const JOINED: usize = 0;
 pub struct Radio {
     /// The joined one, and then those that are only listened to.
     talkgroups: Vec<Talkgroup>,
-    calls: Calls,
+    calls: PrivateCalls,
     /// While a private call is connected.
     private: Option<Session>,
     switchboard: Switchboard,
@@ -100,7 +102,7 @@ impl Radio {
         joined.set_joined(now, true);
         let mut radio = Self {
             talkgroups: vec![joined],
-            calls: Calls::new(user),
+            calls: PrivateCalls::new(user),
             private: None,
             switchboard: Switchboard::new(),
             history: History::default(),
@@ -145,17 +147,24 @@ impl Radio {
             Command::Cancel => self.tell_ptt_session(now, &Input::Cancel),
             Command::Position => self.tell_ptt_session(now, &Input::AskPosition),
             Command::Priority(priority) => self.set_rank(now, Rank { priority, ..self.rank }),
-            Command::CallType(call_type) => self.set_rank(now, Rank { call_type, ..self.rank }),
+            Command::CallType(call_type) => self.set_call_type(now, call_type, true),
             Command::Alert(is_raised) => self.set_alert(now, is_raised),
             Command::Dismiss => {
                 self.history.forget_missed();
                 self.on_each_channel(now, |group| group.alerts.dismiss())
             }
             Command::Call(ref whom) => {
-                let id = self.random.u16(..);
-                self.on_calls(now, |calls, roster| calls.dial(now, id, whom, roster))
+                let is_emergency = self.rank.call_type == CallType::Emergency;
+                let dialler = Dialler::new(now, whom, self.random.u16(..), is_emergency);
+                self.on_calls(now, |calls, roster| calls.dial(now, dialler, roster))
+            }
+            Command::PrivateEmergency(on) => {
+                self.on_calls(now, |calls, _| calls.set_emergency(now, on))
             }
             Command::Answer => self.on_calls(now, |calls, _| calls.answer(now)),
+            Command::HangUp if self.calls.is_idle() => {
+                self.on_channel(now, JOINED, |it| it.hang_up(now))
+            }
             Command::HangUp => self.hang_up(now, Ending::HungUp),
             Command::Replay => return self.replay(now, self.history.previous_burst()),
             Command::Volume(percent) => {
@@ -274,7 +283,7 @@ impl Radio {
         let mut effects = self.hang_up(now, Ending::HungUp);
         if self.joined().session.is_taking_part() {
             effects.extend(self.tell_joined(now, &Input::CallReleased));
-            effects.extend(self.tell_joined(now, &Input::CallJoined(CallKind::Group)));
+            effects.extend(self.on_channel(now, JOINED, |group| group.resume(now)));
         }
         let from = self.joined().session.floor().state();
         let has_alert = self.joined().alerts.is_raised();
@@ -288,6 +297,8 @@ impl Radio {
         if has_alert {
             effects.extend(self.on_channel(now, JOINED, |group| group.alerts.set(now, true)));
         }
+        let chosen = self.rank.call_type;
+        effects.extend(self.on_channel(now, JOINED, |group| group.choose(now, chosen, false)));
         self.finish(now, effects)
     }
 
@@ -412,7 +423,7 @@ impl Radio {
     }
 
     fn expire_timers(&mut self, now: Time) -> Vec<Effect> {
-        let mut effects = self.on_each_channel(now, |it| it.session.advance(now, &it.roster));
+        let mut effects = self.on_each_channel(now, |group| group.advance_floor(now));
         effects.extend(self.on_private(now, |session, roster| session.advance(now, roster)));
         // TS 24.380 §7.2.3.3.7: T230 has expired, so call control releases the call.
         if self.private.as_ref().is_some_and(|call| call.floor().state() == StateName::StartStop) {
@@ -440,8 +451,13 @@ impl Radio {
                 self.history.stop_replay();
                 self.test = None;
                 let mut presses = self.presses;
-                let effects =
-                    self.on_ptt_session(now, |it, roster| it.press(now, &mut presses, roster));
+                let effects = if self.private.is_some() {
+                    self.on_private(now, |it, roster| {
+                        it.press(now, &Input::Press, &mut presses, roster)
+                    })
+                } else {
+                    self.on_channel(now, JOINED, |group| group.press(now, &mut presses))
+                };
                 self.presses = presses;
                 effects
             }
@@ -450,13 +466,26 @@ impl Radio {
         }
     }
 
-    fn set_rank(&mut self, now: Time, rank: Rank) -> Vec<Effect> {
-        let before = std::mem::replace(&mut self.rank, rank).call_type;
+    /// `is_explicit` unless it only follows from an alert.
+    fn set_call_type(&mut self, now: Time, call_type: CallType, is_explicit: bool) -> Vec<Effect> {
         // An emergency is for everyone to hear, and at once.
-        let is_declared = rank.call_type == CallType::Emergency && before != rank.call_type;
+        let is_declared = call_type == CallType::Emergency && self.rank.call_type != call_type;
         let mut effects = if is_declared { self.hang_up(now, Ending::HungUp) } else { Vec::new() };
-        effects.extend(self.on_each_channel(now, |group| group.set_rank(now, rank)));
-        effects.extend(self.on_private(now, |session, roster| session.set_rank(now, rank, roster)));
+        // The others must know of an upgrade before a request that counts on it.
+        effects
+            .extend(self.on_each_channel(now, |group| group.choose(now, call_type, is_explicit)));
+        effects.extend(self.set_rank(now, Rank { call_type, ..self.rank }));
+        effects
+    }
+
+    fn set_rank(&mut self, now: Time, rank: Rank) -> Vec<Effect> {
+        self.rank = rank;
+        let mut effects = self.on_each_channel(now, |group| group.set_rank(now, rank));
+        effects.extend(
+            self.on_private(now, |session, roster| {
+                session.set_rank(now, &Input::Rank(rank), roster)
+            }),
+        );
         effects
     }
 
@@ -469,10 +498,12 @@ impl Radio {
             let is_concerned = group.slot == joined || group.alerts.is_raised();
             if is_concerned { group.alerts.set(now, is_raised) } else { Vec::new() }
         }));
-        if is_raised || self.rank.call_type == CallType::Emergency {
-            let call_type = if is_raised { CallType::Emergency } else { CallType::Normal };
-            effects.extend(self.set_rank(now, Rank { call_type, ..self.rank }));
-        }
+        let call_type = match self.rank.call_type {
+            _ if is_raised => CallType::Emergency,
+            CallType::Emergency => CallType::Normal,
+            other => other,
+        };
+        effects.extend(self.set_call_type(now, call_type, false));
         effects
     }
 
@@ -484,10 +515,14 @@ impl Radio {
     fn on_calls(
         &mut self,
         now: Time,
-        work: impl FnOnce(&mut Calls, &Roster) -> Vec<Effect>,
+        work: impl FnOnce(&mut PrivateCalls, &Roster) -> Vec<Effect>,
     ) -> Vec<Effect> {
+        let was_emergency = self.calls.is_emergency();
         let effects = work(&mut self.calls, &self.talkgroups[JOINED].roster);
         let mut effects = self.carry(now, JOINED, Line::Channel, effects);
+        if self.calls.is_emergency() != was_emergency {
+            effects.extend(self.tell_private_type(now));
+        }
         let route = match self.calls.current() {
             Some(call) if call.status() == CallStatus::Connected => Route::Private,
             Some(call) if call.is_answered() => Route::Answered,
@@ -517,18 +552,29 @@ impl Radio {
 
     /// The channel is still followed, so that an emergency there breaks through.
     fn open_private(&mut self, now: Time) -> Vec<Effect> {
-        let mut effects = self.tell_joined(now, &Input::CallJoined(CallKind::Group));
+        let mut effects = self.on_channel(now, JOINED, |group| group.resume(now));
         let settings = self.joined().session.floor().settings().clone();
         let floor = Participant::new(self.party().clone(), settings);
         self.private =
             Some(Session::new(Line::Private, floor, self.voice.clone(), &mut self.random));
         effects.extend(self.tell_ptt_session(now, &Input::Rank(self.rank)));
+        if self.calls.is_emergency() {
+            effects.extend(self.tell_private_type(now));
+        }
         effects.extend(if self.calls.current().is_some_and(|call| call.is_ours) {
-            self.on_private(now, |session, roster| session.originate(now, roster))
+            self.on_private(now, |it, roster| it.originate(now, CallKind::Private, roster))
         } else {
             self.tell_ptt_session(now, &Input::CallJoined(CallKind::Private))
         });
         effects
+    }
+
+    /// TS 24.379 §11.2.3: both sides' floor messages carry the type of the call.
+    fn tell_private_type(&mut self, now: Time) -> Vec<Effect> {
+        let call_type =
+            if self.calls.is_emergency() { CallType::Emergency } else { CallType::Normal };
+        let input = Input::CallType(call_type, self.party().user.clone());
+        self.on_private(now, |session, roster| session.set_rank(now, &input, roster))
     }
 
     fn close_private(&mut self, now: Time) -> Vec<Effect> {
@@ -557,11 +603,17 @@ impl Radio {
             let number = self.history.note_test(now, &self.talkgroups[JOINED].roster, recording);
             self.history.replay(number, self.voice.codec);
         }
+        // The upgrade that the user chose has lapsed, or another has ended it.
+        let is_spent =
+            |calls: &Announced| calls.wish().call_type.urgency() < self.rank.call_type.urgency();
+        if self.joined().announced.as_ref().is_some_and(is_spent) {
+            effects.extend(self.set_rank(now, Rank { call_type: CallType::Normal, ..self.rank }));
+        }
         self.assign_speaker(self.history.replaying().is_some());
         if !self.switchboard.has_speaker(Circuit::Replay) {
             self.history.stop_replay();
         }
-        effects.extend(self.on_each_channel(now, |it| it.session.move_speech(now, &it.roster)));
+        effects.extend(self.on_each_channel(now, |group| group.move_speech(now)));
         effects.extend(self.on_private(now, |session, roster| session.move_speech(now, roster)));
         effects.extend(self.switchboard.pass(
             now,

@@ -1,10 +1,13 @@
 //! What a radio is set up with.
 
 use std::net::{Ipv4Addr, SocketAddrV4};
+use std::time::Duration;
 
-use super::{Key, Subnet, VoiceSettings};
+use serde::{Deserialize, Serialize};
+
+use super::{Key, Port, Subnet, VoiceSettings};
 use crate::floor::{self, Rank};
-use crate::wire::{Streams, UserId};
+use crate::wire::{PAYLOAD_TYPE, Streams, UserId};
 
 /// Everything that a [`Radio`](super::Radio) is set up with.
 #[derive(Debug, Clone)]
@@ -44,6 +47,12 @@ pub struct Channel {
     /// Radios list each other only if this is the same. The program uses the group address and
     /// the media port, as in `239.255.24.38:5004`.
     pub id: String,
+    /// How its calls are set up.
+    pub calls: Calls,
+    /// The Unix time at [`Time::ZERO`](crate::Time::ZERO), which announced calls are stamped with.
+    pub epoch: Duration,
+    /// The MCPTT group ID in call control. Without one it is `talkburst:` and the `id`.
+    pub group_id: Option<String>,
     /// What the channel is keyed with, if it is.
     pub key: Option<Key>,
     /// Without it there are no private calls.
@@ -58,6 +67,32 @@ pub struct Channel {
     pub subnet: Option<Subnet>,
     /// Floor control.
     pub floor: floor::Settings,
+}
+
+impl Channel {
+    /// What the SDP of a group call says.
+    pub(super) fn streams(&self) -> Streams {
+        let group = self.id.parse().unwrap_or(SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, 1));
+        Streams {
+            address: *group.ip(),
+            media: group.port(),
+            floor: Port::Floor.on_channel(group.port()).unwrap_or_default(),
+            payload_type: PAYLOAD_TYPE,
+            takes_keepalives: false,
+        }
+    }
+}
+
+/// How the calls of a channel are set up.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Calls {
+    /// The channel is one call that never ends, and each user has a call type of their own.
+    #[default]
+    Standing,
+    /// By the group call control of TS 24.379. The call type belongs to the call.
+    Announced,
 }
 
 /// Where a radio can be reached by unicast, for private calls.
@@ -85,6 +120,7 @@ impl Contact {
             address: self.address,
             media: self.media,
             floor: self.floor,
+            payload_type: PAYLOAD_TYPE,
             takes_keepalives: true,
         }
     }

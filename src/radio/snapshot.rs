@@ -3,8 +3,9 @@
 use std::net::Ipv4Addr;
 
 use super::history::Entries;
+use super::settings::Calls;
 use crate::Time;
-use crate::effect::{CallStatus, Paths};
+use crate::effect::{CallStatus, GroupCallStatus, Paths};
 use crate::floor::{Basis, Countdown, Rank, StateName};
 use crate::router::Nearby;
 use crate::wire::{CallType, Party, Position, Priority, Ssrc, UserId};
@@ -66,8 +67,12 @@ pub struct Snapshot {
     pub undecryptable: bool,
     /// Datagrams that were damaged or not ours.
     pub dropped: u64,
-    /// What the user chose, before any cap.
-    pub(crate) asked_priority: Priority,
+    /// How the channel's calls are set up.
+    pub calls: Calls,
+    /// The announced call that we are in, are probing for, or have left.
+    pub group_call: Option<GroupCall>,
+    /// What the user chose, before any cap, and whatever the type of the call.
+    pub(crate) asked: Rank,
     pub(crate) history: Entries,
     pub(crate) listened: Vec<Listened>,
     /// The channel last heard, if that is one of those.
@@ -116,6 +121,24 @@ pub struct Call {
     pub status: CallStatus,
     /// When it began, or was answered.
     pub since: Time,
+    /// It is an emergency private call.
+    pub emergency: bool,
+}
+
+/// An announced group call, or a broadcast call.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GroupCall {
+    /// How far it has come.
+    pub status: GroupCallStatus,
+    /// Its type.
+    pub call_type: CallType,
+    /// The name of whoever set that.
+    pub set_by: String,
+    /// That was our user.
+    pub is_ours: bool,
+    /// When it becomes a basic call again.
+    pub lapses: Option<Time>,
 }
 
 /// Someone's emergency alert.

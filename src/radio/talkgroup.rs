@@ -5,16 +5,17 @@ use std::time::Duration;
 
 use tracing::debug;
 
+use super::announced::{Announced, Floor};
 use super::session::Session;
-use super::settings::{Channel, Contact};
-use crate::call::{Alerts, Call};
+use super::settings::{Calls, Channel, Contact};
+use crate::call::{Alerts, Call, GroupId, Member};
 use crate::effect::{Effect, Event, Line, Origin, Slot};
 use crate::floor::{self, CallKind, Input, Participant, Rank};
 use crate::roster::Roster;
 use crate::router::{Context, Message, Router};
 use crate::time::{Time, earliest, ms};
 use crate::voice::{self, Arrival};
-use crate::wire::{CallMessage, Party, Report, Ssrc, UserId, printable};
+use crate::wire::{CallMessage, CallType, PAYLOAD_TYPE, Party, Report, Ssrc, UserId, printable};
 
 /// However often another client claims our SSRC, we take a new one no more often than this.
 const BETWEEN_SSRC_CHANGES: Duration = ms(5000);
@@ -26,7 +27,10 @@ pub struct Talkgroup {
     pub alerts: Alerts,
     pub session: Session,
     pub router: Router,
+    /// Unset where the call is a standing one.
+    pub announced: Option<Announced>,
     name: String,
+    group_id: GroupId,
     contact: Option<Contact>,
     /// PTT goes to it, and private calls go through it.
     is_joined: bool,
@@ -50,7 +54,9 @@ impl Talkgroup {
             roster: Roster::new(now, me, name, random.fork()),
             alerts: Alerts::new(user),
             router: Router::default(),
+            announced: None,
             name: String::new(),
+            group_id: GroupId::default(),
             contact: None,
             is_joined: false,
             ssrc_changed_at: None,
@@ -81,13 +87,26 @@ impl Talkgroup {
         let is_other = self.roster.channel() != channel.id;
         let mut effects = if is_other { self.session.cut_short(&self.roster) } else { Vec::new() };
         self.contact = channel.contact;
+        let streams = channel.streams();
         self.router.join(channel.key, &channel.peers);
         self.roster.set_channel(&channel.id, self.contact().map(|contact| contact.call));
         if let Some(subnet) = channel.subnet.filter(|_| !channel.floor.strict) {
-            let cx = Context { now, roster: &self.roster, call: None };
+            let cx = Context::new(now, &self.roster, None);
             self.router.go_direct(cx, subnet, &channel.name, random.fork());
         }
-        effects.extend(self.alerts.join(now, self.roster.channel()));
+        self.group_id = GroupId::new(&channel.id, channel.group_id);
+        effects.extend(self.alerts.join(now, self.group_id.as_str()));
+        self.announced = (channel.calls == Calls::Announced).then(|| {
+            let member = Member {
+                user: self.roster.me().user.clone(),
+                group_id: self.group_id.as_str().into(),
+                streams,
+                epoch: channel.epoch,
+                is_strict: channel.floor.strict,
+                random: random.fork(),
+            };
+            Announced::new(now, member)
+        });
         self.sign(&mut effects);
         let left = std::mem::replace(&mut self.name, channel.name);
         let mut restarted = self.restart(now, self.roster.me().ssrc, channel.floor, rank);
@@ -97,7 +116,44 @@ impl Talkgroup {
     }
 
     pub fn say_goodbye(&mut self, now: Time) -> Vec<Effect> {
-        [self.tell(now, &Input::CallReleased), self.roster.bye()].concat()
+        let stopped = self.tell(now, &Input::CallReleased);
+        let left = self.announced.as_mut().map_or(Vec::new(), |calls| calls.leave(now));
+        [stopped, left, self.roster.bye()].concat()
+    }
+
+    /// Starts floor control again, after it has been stopped.
+    pub fn resume(&mut self, now: Time) -> Vec<Effect> {
+        self.on_announced(now, Announced::resume)
+            .unwrap_or_else(|| self.tell(now, &Input::CallJoined(CallKind::Group)))
+    }
+
+    /// `count` numbers the presses of all sessions.
+    pub fn press(&mut self, now: Time, count: &mut u32) -> Vec<Effect> {
+        self.on_announced(now, |calls, floor| calls.press(floor, count))
+            .unwrap_or_else(|| self.session.press(now, &Input::Press, count, &self.roster))
+    }
+
+    pub fn hang_up(&mut self, now: Time) -> Vec<Effect> {
+        self.on_announced(now, Announced::hang_up).unwrap_or_default()
+    }
+
+    /// Tells call control of the user's call type, where that is meant for this channel.
+    pub fn choose(&mut self, now: Time, chosen: CallType, is_explicit: bool) -> Vec<Effect> {
+        let (has_alert, is_explicit) = (self.alerts.is_raised(), is_explicit && self.is_joined);
+        let chosen = if self.is_joined || has_alert { chosen } else { CallType::Normal };
+        self.on_announced(now, |calls, floor| calls.choose(floor, chosen, has_alert, is_explicit))
+            .unwrap_or_default()
+    }
+
+    pub fn advance_floor(&mut self, now: Time) -> Vec<Effect> {
+        let calls = self.on_announced(now, Announced::advance).unwrap_or_default();
+        [calls, self.session.advance(now, &self.roster)].concat()
+    }
+
+    pub fn move_speech(&mut self, now: Time) -> Vec<Effect> {
+        let mut effects = self.session.move_speech(now, &self.roster);
+        effects.extend(self.on_announced(now, Announced::follow_floor).unwrap_or_default());
+        effects
     }
 
     /// RFC 3550 §8.2: whether another user has our SSRC, so that we must take a new one.
@@ -131,7 +187,7 @@ impl Talkgroup {
     }
 
     pub fn set_rank(&mut self, now: Time, rank: Rank) -> Vec<Effect> {
-        let mut effects = self.session.set_rank(now, rank, &self.roster);
+        let mut effects = self.session.set_rank(now, &Input::Rank(rank), &self.roster);
         let allowed = self.session.floor().rank().priority;
         self.roster.set_priority(now, allowed);
         if allowed < rank.priority && self.is_joined {
@@ -148,8 +204,8 @@ impl Talkgroup {
         origin: Origin,
         datagram: &[u8],
     ) -> (Vec<Message>, Vec<Effect>) {
-        let call = call.filter(|_| self.is_joined);
-        self.router.receive(Context { now, roster: &self.roster, call }, origin, datagram)
+        let (router, cx) = self.routing(now, call);
+        router.receive(cx, origin, datagram)
     }
 
     pub fn advance_router(
@@ -157,35 +213,51 @@ impl Talkgroup {
         now: Time,
         call: Option<&Call>,
     ) -> (Vec<Message>, Vec<Effect>) {
-        let call = call.filter(|_| self.is_joined);
-        self.router.advance(Context { now, roster: &self.roster, call })
+        let (router, cx) = self.routing(now, call);
+        router.advance(cx)
     }
 
     /// Takes a message for the channel.
     pub fn hear(&mut self, now: Time, message: Message) -> Vec<Effect> {
+        if let (Some(calls), Message::Floor(_, message)) = (&mut self.announced, &message) {
+            calls.overhear(now, message);
+        }
+        let is_listening = self.announced.as_ref().is_none_or(Announced::is_listening);
         match message {
-            Message::Voice(Line::Channel, arrival) => {
+            Message::Voice(Line::Channel, arrival) if is_listening => {
                 if let Arrival::Live { packet, .. } | Arrival::Late(packet, _) = &arrival {
                     self.roster.hear_media(now, packet);
                 }
                 self.session.hear_voice(now, arrival, &self.roster)
             }
-            Message::Floor(Line::Channel, message) => {
+            Message::Floor(Line::Channel, message) if is_listening => {
                 self.session.hear_message(now, message, &self.roster)
             }
             Message::Report(from, report, octets) if report.sender != self.roster.me().ssrc => {
                 self.hear_report(now, from, &report, octets)
             }
-            Message::Call(_, CallMessage::Alert { group, originator, kind }) => {
-                self.alerts.hear(now, &group, originator, kind)
+            Message::Call(_, CallMessage::Alert { group, .. } | CallMessage::Group(group, _))
+                if !self.group_id.is(&group) =>
+            {
+                self.group_id.ignore(&group)
+            }
+            Message::Call(from, CallMessage::Alert { originator, kind, .. }) => {
+                self.alerts.hear(now, from, originator, kind)
+            }
+            Message::Call(_, CallMessage::Group(_, signal)) => {
+                self.on_announced(now, |calls, floor| calls.hear(floor, signal)).unwrap_or_default()
             }
             Message::NewlyHeard => {
+                self.announced.iter_mut().for_each(|calls| calls.greet(now));
                 self.roster.report_soon(now);
                 self.alerts.repeat_soon(now);
                 Vec::new()
             }
             _ => {
-                debug!(?message, "ignored a message: it is our own, or we only listen here");
+                debug!(
+                    ?message,
+                    "ignored a message: it is our own, or of a call that we are not in"
+                );
                 Vec::new()
             }
         }
@@ -196,6 +268,7 @@ impl Talkgroup {
         let others = [
             self.session.next_deadline(),
             self.alerts.next_deadline(),
+            self.announced.as_ref().and_then(Announced::next_deadline),
             self.router.next_deadline(),
         ];
         earliest(others).map_or(report, |other| other.min(report))
@@ -220,8 +293,8 @@ impl Talkgroup {
 
     /// Seals and addresses each datagram among `effects`.
     pub fn send(&mut self, now: Time, call: Option<&Call>, effects: Vec<Effect>) -> Vec<Effect> {
-        let call = call.filter(|_| self.is_joined);
-        let mut effects = self.router.send(Context { now, roster: &self.roster, call }, effects);
+        let (router, cx) = self.routing(now, call);
+        let mut effects = router.send(cx, effects);
         for effect in &mut effects {
             if let Effect::Send(datagram) = effect {
                 datagram.slot = self.slot;
@@ -241,9 +314,30 @@ impl Talkgroup {
         let mut effects = self.roster.restart(now, ssrc);
         self.session.restart(self.roster.me().clone(), floor);
         effects.extend(self.set_rank(now, rank));
-        effects.extend(self.tell(now, &Input::CallJoined(CallKind::Group)));
+        effects.extend(self.choose(now, rank.call_type, false));
+        effects.extend(self.resume(now));
         effects.push(self.ready());
         effects
+    }
+
+    fn on_announced(
+        &mut self,
+        now: Time,
+        work: impl FnOnce(&mut Announced, &mut Floor) -> Vec<Effect>,
+    ) -> Option<Vec<Effect>> {
+        let mut floor = Floor { now, session: &mut self.session, roster: &self.roster };
+        Some(work(self.announced.as_mut()?, &mut floor))
+    }
+
+    /// The router, and what it reads. Private calls go through the joined channel alone.
+    fn routing<'a>(
+        &'a mut self,
+        now: Time,
+        call: Option<&'a Call>,
+    ) -> (&'a mut Router, Context<'a>) {
+        let payload_type = self.announced.as_ref().map_or(PAYLOAD_TYPE, Announced::payload_type);
+        let cx = Context::new(now, &self.roster, call.filter(|_| self.is_joined));
+        (&mut self.router, Context { payload_type, ..cx })
     }
 
     fn hear_report(

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::microphone_test::MicrophoneTest;
 use super::session::Session;
+use super::settings::Calls;
 use super::snapshot::{Alert, Call, Listened, Peer, Replay, Snapshot};
 use super::switchboard::Circuit;
 use super::talkgroup::Talkgroup;
@@ -27,6 +28,7 @@ impl Radio {
         let floor = session.floor();
         let heard = if self.is_playing(self.joined()) { &self.joined().session } else { session };
         let holder = heard.holder(&self.joined().roster);
+        let announced = self.joined().announced.as_ref();
         let name_of = |user| self.joined().roster.name_of_user(user);
         Snapshot {
             me: self.party().clone(),
@@ -57,6 +59,7 @@ impl Radio {
                 name: call.name.clone(),
                 status: call.status(),
                 since: call.since,
+                emergency: call.is_emergency(),
             }),
             alerts: self.others_alerts(),
             acknowledged: self
@@ -67,7 +70,9 @@ impl Radio {
             keyed: self.joined().router.is_keyed(),
             undecryptable: self.joined().router.refusals().hears_undecryptable(now),
             dropped: self.joined().router.refusals().damaged(),
-            asked_priority: self.rank.priority,
+            calls: if announced.is_some() { Calls::Announced } else { Calls::Standing },
+            group_call: announced.and_then(|calls| calls.describe(&self.joined().roster)),
+            asked: self.rank,
             history: self.history.entries().clone(),
             listened: self.listened().iter().map(|group| self.describe(now, group)).collect(),
             reply_to: self.reply_to().map(Into::into),

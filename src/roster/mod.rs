@@ -16,7 +16,7 @@ use self::pacing::Pacing;
 use self::reception::Statistics;
 use crate::effect::{Effect, Event, Port};
 use crate::time::{Time, ms};
-use crate::wire::{MediaPacket, Party, Priority, Report, Ssrc, UserId, printable};
+use crate::wire::{CALL_PORT, MediaPacket, Party, Priority, Report, Ssrc, UserId, printable};
 
 /// Further members are not listed, so that made-up ones cannot fill the memory.
 const CAPACITY: usize = 4096;
@@ -167,7 +167,9 @@ impl Roster {
         member.priority = report.priority;
         member.last_heard = now;
         member.address = from;
-        member.call_address = report.call_port.map(|port| SocketAddrV4::new(from, port));
+        // A radio that names no channel is no talkburst, and has the standard's port.
+        let call_port = report.call_port.or(report.channel.is_none().then_some(CALL_PORT));
+        member.call_address = call_port.map(|port| SocketAddrV4::new(from, port));
         if let Some(ours) = report.receptions.iter().find(|block| block.ssrc == self.me.ssrc) {
             let percent = (u32::from(ours.fraction_lost) * 100).div_ceil(256) as u8;
             member.hears_us = true;

@@ -7,16 +7,32 @@ use crate::call::Call;
 use crate::effect::{Effect, Line, Port};
 use crate::roster::Roster;
 use crate::voice::Arrival;
-use crate::wire::{CallMessage, FloorMessage, Report};
+use crate::wire::{CallMessage, FloorMessage, PAYLOAD_TYPE, Report};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Context<'a> {
     pub now: Time,
     pub roster: &'a Roster,
     pub call: Option<&'a Call>,
+    /// Of the channel's voice.
+    pub payload_type: u8,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    pub fn new(now: Time, roster: &'a Roster, call: Option<&'a Call>) -> Self {
+        Self { now, roster, call, payload_type: PAYLOAD_TYPE }
+    }
+
+    /// The one that the SDP of the call gives to Opus.
+    pub fn payload_type(self, line: Line) -> u8 {
+        match line {
+            Line::Channel => self.payload_type,
+            Line::Private => {
+                self.call.and_then(|call| call.streams).map_or(PAYLOAD_TYPE, |it| it.payload_type)
+            }
+        }
+    }
+
     /// The other side's private `port`, once a call has one.
     pub fn call_address(self, port: Port) -> Option<SocketAddrV4> {
         let streams = self.call?.streams?;

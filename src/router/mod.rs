@@ -37,8 +37,8 @@ use crate::secure::Key;
 use crate::time::{Time, earliest};
 use crate::voice::{Arrival, Receiver};
 use crate::wire::{
-    self, AlertKind, Beacon, CallMessage, CallType, FloorMessage, LinkMessage, MediaPacket,
-    ParseError, Report, Ssrc,
+    self, AlertKind, Beacon, CallMessage, CallType, FloorMessage, GroupSignal, LinkMessage,
+    MediaPacket, PAYLOAD_TYPE, ParseError, Report, Ssrc,
 };
 
 #[derive(Debug, Default)]
@@ -179,7 +179,10 @@ impl Router {
         if port == Port::Report && !is_handshake && self.direct.is_some() {
             bytes.extend(wire::stamp(me, health::clock(cx.now)));
         }
-        let Some(sealed) = self.sealer.seal(cx, port, &bytes) else { return };
+        let payload_type =
+            if port.is_media() { cx.payload_type(port.line()) } else { PAYLOAD_TYPE };
+        let typed = wire::retyped(&bytes, PAYLOAD_TYPE, payload_type);
+        let Some(sealed) = self.sealer.seal(cx, port, &typed) else { return };
         if let Some(Direct { links, .. }) = self.direct.as_mut().filter(|_| port.is_media())
             && let Ok(packet) = MediaPacket::parse(&bytes)
         {
@@ -190,7 +193,7 @@ impl Router {
             let peers = self.peers.addresses(cx, port, self.direct.is_some());
             copies.extend(peers.into_iter().map(|to| (port, to)));
             let links = self.direct.iter().filter(|_| !is_handshake).map(|direct| &direct.links);
-            let is_urgent = port == Port::Call && is_own_alert(&bytes);
+            let is_urgent = port == Port::Call && is_urgent(&bytes);
             copies.extend(
                 links
                     .flat_map(|links| links.recipients(cx.now, is_urgent))
@@ -236,7 +239,8 @@ impl Router {
         self.peers.note_understood(origin);
         match origin.port {
             port if port.holds_voice(&plain) => {
-                self.take_voice(cx, origin, MediaPacket::parse(&plain)?)
+                let voice = wire::retyped(&plain, cx.payload_type(port.line()), PAYLOAD_TYPE);
+                self.take_voice(cx, origin, MediaPacket::parse(&voice)?)
             }
             Port::Floor | Port::PrivateFloor => self.take_floor(cx, origin, &plain),
             Port::Call => self.take_call(cx, origin, &plain),
@@ -386,7 +390,10 @@ impl Router {
     fn check_sender(&mut self, cx: Context, origin: Origin, sender: Ssrc) -> Result<(), Refusal> {
         let user = || cx.roster.get(sender).map(|member| &member.user);
         match origin.port.line() {
-            _ if sender == cx.roster.me().ssrc => return Err(Refusal::OwnSource),
+            // TS 24.380 §7.2.3.3.5 step 1b has a private call's grant come with our own SSRC.
+            _ if sender == cx.roster.me().ssrc && origin.port != Port::PrivateFloor => {
+                return Err(Refusal::OwnSource);
+            }
             Line::Private
                 if !cx.call.is_some_and(|call| call.is_with(*origin.address.ip(), user())) =>
             {
@@ -404,11 +411,16 @@ impl Router {
     }
 }
 
-/// An alert and its end must not wait for a listener to find out that its multicast has failed.
-fn is_own_alert(message: &[u8]) -> bool {
-    let message = CallMessage::parse(message);
-    matches!(
-        message,
-        Ok(Some(CallMessage::Alert { kind: AlertKind::Raise | AlertKind::Cancel(_), .. }))
-    )
+/// An alert, an emergency call and their ends must not wait for a listener to find out that its multicast has failed.
+fn is_urgent(message: &[u8]) -> bool {
+    match CallMessage::parse(message) {
+        Ok(Some(CallMessage::Alert { kind, .. })) => {
+            matches!(kind, AlertKind::Raise | AlertKind::Cancel(_))
+        }
+        Ok(Some(CallMessage::Group(_, GroupSignal::Announcement { call, .. }))) => {
+            call.change.call_type.urgency() > 0
+        }
+        Ok(Some(CallMessage::Group(_, signal))) => matches!(signal, GroupSignal::End { .. }),
+        _ => false,
+    }
 }

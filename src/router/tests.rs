@@ -24,7 +24,7 @@ fn listing_bob() -> Router {
 fn a_peer_gets_a_copy_and_an_alert_goes_to_the_port_that_it_reports() {
     let mut roster = roster();
     let destinations = |roster: &Roster, port| {
-        let cx = Context { now: Time::ZERO, roster, call: None };
+        let cx = Context::new(Time::ZERO, roster, None);
         let sent = listing_bob().send(cx, vec![Effect::send(port, vec![0])]).into_iter();
         sent.map(|effect| if let Effect::Send(sent) = effect { sent.to } else { None })
             .collect::<Vec<_>>()
@@ -40,7 +40,8 @@ fn a_peer_gets_a_copy_and_an_alert_goes_to_the_port_that_it_reports() {
 fn a_client_is_heard_by_one_path_and_strangers_by_multicast_alone() {
     let mut router = listing_bob();
     let mut admit = |after, origin: fn(Port, SocketAddrV4) -> Origin, from| {
-        let cx = Context { now: Time::ZERO + ms(after), roster: &roster(), call: None };
+        let members = roster();
+        let cx = Context::new(Time::ZERO + ms(after), &members, None);
         router.admit(cx, origin(Port::Report, at(from)), &bobs_report().emit()).err()
     };
     assert_eq!(admit(0, Origin::unicast, "10.0.0.3:7"), Some(Refusal::Unlisted));
@@ -52,7 +53,8 @@ fn a_client_is_heard_by_one_path_and_strangers_by_multicast_alone() {
 
 #[test]
 fn a_peer_that_moves_to_a_keyed_channel_is_not_blamed_for_its_passphrase() {
-    let cx = Context { now: Time::ZERO, roster: &roster(), call: None };
+    let members = roster();
+    let cx = Context::new(Time::ZERO, &members, None);
     let origin = Origin::unicast(Port::Report, at("10.0.0.2:7"));
     let sealed = [&[0x80; 40][..], b"TBK1", &[0; 12]].concat();
     let told = format!("{:?}", listing_bob().receive(cx, origin, &sealed).1);
@@ -74,7 +76,7 @@ impl Alice {
     fn new(key: Option<Key>) -> Self {
         let mut alice = Self { router: Router::default(), roster: roster(), now: Time::ZERO };
         alice.router.join(key, &[at("10.9.9.9:5004")]);
-        let cx = Context { now: alice.now, roster: &alice.roster, call: None };
+        let cx = Context::new(alice.now, &alice.roster, None);
         alice.router.go_direct(
             cx,
             Subnet::new(at("10.0.0.1:7"), 24),
@@ -90,7 +92,7 @@ impl Alice {
         to: SocketAddrV4,
         input: impl FnOnce(&mut Router, Context) -> Vec<Effect>,
     ) -> Vec<Vec<u8>> {
-        let cx = Context { now: self.now, roster: &self.roster, call: None };
+        let cx = Context::new(self.now, &self.roster, None);
         let effects = [input(&mut self.router, cx), self.router.advance(cx).1].concat();
         let sent = |effect| match effect {
             Effect::Send(sent) if sent.to == Some(to) => Some(sent.bytes),

@@ -21,6 +21,7 @@ const TOUR: [(&str, &str); 6] = built_in!(
 );
 const NAMED: &[(&str, &str)] = &built_in!(
     "field-plan",
+    "announced-plan",
     "partition",
     "hidden-node",
     "crash",

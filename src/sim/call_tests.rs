@@ -69,7 +69,8 @@ fn two_who_call_each_other_at_once_are_connected() {
 
 #[test]
 fn each_side_is_granted_in_one_round_trip_and_nobody_else_hears() {
-    let talk = r#"{ after = "1s", user = "Alice", talk = "1s" }, { after = "2s", user = "Bob", talk = "1s" }"#;
+    // A strict caller begins with the floor, until T233.
+    let talk = r#"{ after = "4s", user = "Alice", talk = "1s" }, { after = "2s", user = "Bob", talk = "1s" }"#;
     let open = trio(&[DIALS, ANSWERS, talk].join(","));
     let mut strict = open.clone();
     let mut keyed = open.clone();
@@ -221,4 +222,20 @@ fn the_end_of_a_call_claims_no_transition_of_the_channels_floor() {
     };
     let changes: Vec<_> = effects.into_iter().filter_map(change).collect();
     assert_eq!(changes, ["start-stop 7.2.2", "has-no-permission resumed"]);
+}
+
+#[test]
+fn either_side_upgrades_a_private_call_and_either_cancels_that() {
+    let by = |user: &str, state: &str, then: &str| {
+        format!(
+            r#"{{ after = "3s", user = "{user}", do = "private-emergency {state}" }},
+               {{ after = "3s", user = ["Alice", "Bob"], expect = {{ call = "connected", call_type = "{then}" }} }}"#
+        )
+    };
+    let turns = [("Bob", "Alice"), ("Alice", "Bob"), ("Alice", "Alice")]
+        .map(|(up, down)| [by(up, "on", "emergency"), by(down, "off", "normal")].join(","));
+    let hangs_up = r#"{ user = "Bob", do = "hang-up" }"#;
+    holds_under_loss(
+        &[DIALS, ANSWERS, &turns.join(","), hangs_up, &ended("2s", "hung-up", "hung-up")].join(","),
+    );
 }

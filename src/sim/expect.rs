@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::floor::StateName;
-use crate::radio::{CallStatus, Ending, Event, Outcome, Snapshot};
+use crate::radio::{CallStatus, Ending, Event, GroupCallStatus, Outcome, Snapshot};
 use crate::toml_file::OneOrMore;
-use crate::wire::{Cause, Position};
+use crate::wire::{CallType, Cause, Position};
 
 /// One expectation, and its result.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -44,6 +44,12 @@ pub struct Expectation {
     /// Of the latest private call.
     call: Option<CallStatus>,
     ending: Option<Ending>,
+    /// Of the latest announced call.
+    group_call: Option<GroupCallStatus>,
+    /// Who set that call's type.
+    set_by: Option<String>,
+    /// What its requests would say.
+    call_type: Option<CallType>,
     /// Exactly these others have an alert raised.
     alerts: Option<OneOrMore<String>>,
     /// Exactly these have acknowledged ours.
@@ -60,6 +66,7 @@ pub struct LastOutcomes {
     cause: Option<Cause>,
     call: Option<CallStatus>,
     ending: Option<Ending>,
+    group_call: Option<GroupCallStatus>,
 }
 
 impl LastOutcomes {
@@ -73,6 +80,7 @@ impl LastOutcomes {
                 self.call = Some(*status);
                 self.ending = *reason;
             }
+            Event::GroupCall { status, .. } => self.group_call = Some(*status),
             Event::Press { outcome, .. } => self.outcome = Some(*outcome),
             Event::Denied { cause, .. } => self.cause = Some(*cause),
             _ => {}
@@ -92,7 +100,7 @@ impl Expectation {
     pub fn names(&mut self) -> impl Iterator<Item = &mut String> {
         let lists =
             [&mut self.talkers, &mut self.alerts, &mut self.acknowledged].into_iter().flatten();
-        self.hears.iter_mut().chain(lists.flat_map(|names| &mut names.0))
+        self.hears.iter_mut().chain(&mut self.set_by).chain(lists.flat_map(|names| &mut names.0))
     }
 
     /// Judges the user `name`, whose radio is absent if it is not running.
@@ -125,6 +133,13 @@ impl Expectation {
             radio.map(|radio| radio.alerts.iter().map(|alert| alert.name.clone()).collect());
         let pairs = [
             pair("call", self.call, outcomes.call),
+            pair("group call", self.group_call, outcomes.group_call),
+            pair("call type", self.call_type, radio.map(|radio| radio.rank.call_type)),
+            pair(
+                "set by",
+                self.set_by.as_ref(),
+                radio.and_then(|radio| Some(&radio.group_call.as_ref()?.set_by)),
+            ),
             pair("ending", self.ending, outcomes.ending),
             pair("alerts", wanted(&self.alerts), alerts.map(list)),
             pair(

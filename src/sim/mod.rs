@@ -17,6 +17,8 @@
 //! # Ok::<(), talkburst::DocumentError>(())
 //! ```
 
+#[cfg(test)]
+mod announced_tests;
 mod built_in;
 #[cfg(test)]
 mod call_tests;

@@ -311,20 +311,22 @@ impl App {
             (Action::NextView, _) => self.view = self.view.next(),
             (Action::Hear, _) => self.hear(now),
             (Action::Scroll(rows), _) => self.scroll(rows),
-            (_, Some(status)) => match self.controls.react(now, action, status) {
-                Some(Reaction::Ask(request)) => {
-                    if request == Request::Radio(Command::Dismiss) {
-                        self.history.forget_marks();
+            (_, Some(status)) => {
+                match self.controls.react(now, action, status, self.history.marked() > 0) {
+                    Some(Reaction::Ask(request)) => {
+                        if request == Request::Radio(Command::Dismiss) {
+                            self.history.forget_marks();
+                        }
+                        self.requests.push(request);
                     }
-                    self.requests.push(request);
+                    Some(Reaction::Open(overlay)) => {
+                        self.wants_devices |= overlay == Overlay::FindingDevices;
+                        self.overlay = Some(overlay);
+                    }
+                    Some(Reaction::Refuse(why)) => self.notice = Some(Notice::trouble(now, why)),
+                    None => {}
                 }
-                Some(Reaction::Open(overlay)) => {
-                    self.wants_devices |= overlay == Overlay::FindingDevices;
-                    self.overlay = Some(overlay);
-                }
-                Some(Reaction::Refuse(why)) => self.notice = Some(Notice::trouble(now, why)),
-                None => {}
-            },
+            }
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::wire::{CallType, Ssrc};
 enum Occasion {
     Emergency(Ssrc),
     Alert { since: Time, is_lost: bool },
+    Upgrade,
     Call(Time),
     Turn,
 }
@@ -51,13 +52,20 @@ fn occasions(Status { radio, channel, .. }: &Status) -> Vec<(Occasion, Notificat
         let occasion = Occasion::Alert { since: alert.since, is_lost: alert.lost };
         all.push((occasion, notify("Emergency alert", body, true)));
     }
-    for (channel, talker) in emergency_talkers(radio) {
+    let upgraded = radio.group_call.as_ref().filter(|call| call.call_type == CallType::Emergency);
+    if let Some(call) = upgraded.filter(|call| !call.is_ours) {
+        let body = format!("{} has upgraded the call{}", call.set_by, on(None));
+        all.push((Occasion::Upgrade, notify("Emergency call", body, true)));
+    }
+    let is_news = |(channel, _): &(Option<_>, _)| channel.is_some() || upgraded.is_none();
+    for (channel, talker) in emergency_talkers(radio).filter(is_news) {
         let body = format!("{} is talking{}", talker.name, on(channel));
         all.push((Occasion::Emergency(talker.ssrc), notify("Emergency call", body, true)));
     }
     if let Some(call) = radio.call.as_ref().filter(|call| call.status == CallStatus::Ringing) {
+        let summary = if call.emergency { "Emergency private call" } else { "Private call" };
         let body = format!("{} is calling you", call.name);
-        all.push((Occasion::Call(call.since), notify("Private call", body, false)));
+        all.push((Occasion::Call(call.since), notify(summary, body, call.emergency)));
     }
     if radio.offered {
         let body = format!("Press PTT to talk{}", on(None));

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::keys::{self, Action};
 use super::overlay::{ChannelList, Overlay, Picker};
 use crate::client::{Request, Status};
-use crate::radio::Command;
+use crate::radio::{CallStatus, Calls, Command, GroupCallStatus, Snapshot};
 use crate::time::{Time, ms};
 use crate::wire::{CallType, Priority};
 
@@ -26,12 +26,18 @@ pub struct Controls {
 
 impl Controls {
     /// None for the actions that concern the screen alone.
-    pub fn react(&mut self, now: Time, action: Action, status: &Status) -> Option<Reaction> {
+    pub fn react(
+        &mut self,
+        now: Time,
+        action: Action,
+        status: &Status,
+        has_marks: bool,
+    ) -> Option<Reaction> {
         let radio = &status.radio;
         self.last_set.take_if(|(_, at)| now - *at >= STATUS_LAG);
         let just_set = self.last_set.as_ref().map(|(command, _)| command);
         let is_in_emergency =
-            radio.rank.call_type == CallType::Emergency || radio.acknowledged.is_some();
+            radio.asked.call_type == CallType::Emergency || radio.acknowledged.is_some();
         let open = |overlay| Some(Reaction::Open(overlay));
         let command = match action {
             Action::Talk => Command::Toggle,
@@ -47,6 +53,9 @@ impl Controls {
             {
                 return open(Overlay::dismissal());
             }
+            Action::HangUp if radio.call.is_none() && is_in_group_call(radio) && !has_marks => {
+                return open(Overlay::leaving());
+            }
             Action::HangUp if radio.call.is_none() => Command::Dismiss,
             Action::HangUp => Command::HangUp,
             Action::Call if radio.peers.is_empty() => {
@@ -58,7 +67,7 @@ impl Controls {
                 let from = if let Some(&Command::Priority(set)) = just_set {
                     set
                 } else {
-                    radio.rank.priority
+                    radio.asked.priority.min(radio.rank.priority)
                 };
                 Command::Priority(keys::step_priority(from, step))
             }
@@ -68,10 +77,7 @@ impl Controls {
                 Command::Volume(from.saturating_add_signed(step).min(100))
             }
             Action::Mute => Command::Mute(!radio.muted),
-            Action::NextCallType => match keys::next_call_type(radio.rank.call_type) {
-                Some(next) => Command::CallType(next),
-                None => return Some(Reaction::Refuse("press Ctrl-E to end your emergency first")),
-            },
+            Action::NextCallType => return Some(change_call_type(radio)),
             Action::Emergency => return open(Overlay::emergency(is_in_emergency)),
             Action::Quit if is_in_emergency => return open(Overlay::quitting()),
             Action::Quit => return Some(Reaction::Ask(Request::Quit)),
@@ -91,5 +97,29 @@ impl Controls {
             self.last_set = Some((command.clone(), now));
         }
         Some(Reaction::Ask(Request::Radio(command)))
+    }
+}
+
+fn is_in_group_call(radio: &Snapshot) -> bool {
+    radio.group_call.as_ref().is_some_and(|call| call.status == GroupCallStatus::Active)
+}
+
+/// What concerns others too is asked about first.
+fn change_call_type(radio: &Snapshot) -> Reaction {
+    let choose = |call_type| Reaction::Ask(Request::Radio(Command::CallType(call_type)));
+    let is_upgraded =
+        radio.group_call.as_ref().is_some_and(|it| it.lapses.is_some() && !it.is_ours);
+    let has_alert = radio.acknowledged.is_some() && radio.calls == Calls::Announced;
+    match (&radio.call, radio.asked.call_type) {
+        (Some(call), _) if call.status == CallStatus::Connected => {
+            Reaction::Open(Overlay::private_emergency(call.emergency))
+        }
+        (_, CallType::Emergency) if has_alert => choose(CallType::Broadcast),
+        (_, CallType::Broadcast) if has_alert => choose(CallType::Emergency),
+        (_, chosen) => match keys::next_call_type(chosen) {
+            Some(_) if is_upgraded => Reaction::Open(Overlay::downgrade()),
+            Some(next) => choose(next),
+            None => Reaction::Refuse("press Ctrl-E to end your emergency first"),
+        },
     }
 }

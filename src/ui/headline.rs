@@ -75,6 +75,9 @@ impl Headline {
                 }
             }
             StateName::HasPermission => Self::on_air(radio, now),
+            StateName::StartStop if radio.pressed => {
+                Self::new("ASKING", theme::WAITING, [Some("Setting up the call".into()), None])
+            }
             StateName::PendingRequest => {
                 Self::new("ASKING", theme::WAITING, [Some("Asking for the floor".into()), talker])
             }
@@ -159,7 +162,8 @@ impl Headline {
             }
             _ => ("CALLING", format!("Calling {name} in private"), "x hangs up"),
         };
-        Self::new(word, theme::INVITED, [Some(what), Some(keys.into())])
+        let style = if call.emergency { theme::ALARM } else { theme::INVITED };
+        Self::new(word, style, [Some(what), Some(keys.into())])
     }
 
     fn on_air(radio: &Snapshot, now: Time) -> Self {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::radio::Event;
+use crate::radio::{Event, GroupCallChange};
 use crate::time::{Time, ms};
 use crate::wire::{Position, printable};
 
@@ -29,6 +29,13 @@ impl Notice {
             }
             Event::Notice { message } => {
                 Some(Self { is_trouble: false, ..Self::trouble(now, message) })
+            }
+            Event::GroupCall { reason: GroupCallChange::Lapsed, .. } => Some(Self::trouble(
+                now,
+                "the upgrade has lapsed, and the call is a normal one again",
+            )),
+            Event::GroupCall { reason: GroupCallChange::Merged, .. } => {
+                Some(brief("two calls have merged into one".into()))
             }
             Event::Broadcast { .. } => {
                 Some(brief("this is a broadcast: its listeners cannot ask".into()))

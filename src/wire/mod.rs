@@ -24,7 +24,10 @@ mod srtp;
 mod text;
 
 pub(crate) use beacon::{Asks, Beacon, DISCOVERY_PORT, MDNS, Mdns};
-pub(crate) use call::{AlertKind, CALL_PORT, CallKey, CallMessage, Refusal, Signal};
+pub(crate) use call::{
+    AlertKind, Announcement, CALL_PORT, CallKey, CallMessage, GroupCallKey, GroupSignal, Refusal,
+    Signal, TypeChange,
+};
 pub use error::{ParseError, ValueError};
 pub use floor::{Body, Cause, FloorMessage, Grant, Position, PositionInfo, QueueEntry};
 pub use identity::{Party, Ssrc, UserId};
@@ -33,7 +36,7 @@ pub(crate) use link::{Cookie, Flags, LinkMessage, Nack, Offer, Receipt, stamp, s
 pub use rank::{CallType, Indicator, Priority};
 pub(crate) use rtcp::{Reception, Report};
 pub(crate) use rtcp_packet::is_rtp;
-pub(crate) use rtp::{CLOCK_RATE, MediaPacket, SeqNo};
+pub(crate) use rtp::{CLOCK_RATE, MediaPacket, PAYLOAD_TYPE, SeqNo, retyped};
 pub(crate) use sdp::Streams;
 pub(crate) use srtp::{Master, SessionKeys, rtp_index};
 pub(crate) use text::{is_unprintable, printable};

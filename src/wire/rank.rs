@@ -138,6 +138,10 @@ impl Indicator {
         self.0 & CallType::Broadcast.bit() != 0
     }
 
+    pub(crate) fn with_broadcast(self) -> Self {
+        Self(self.0 | CallType::Broadcast.bit())
+    }
+
     /// The F bit.
     pub fn supports_queueing(self) -> bool {
         self.0 & Self::QUEUEING != 0

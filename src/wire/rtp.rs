@@ -1,12 +1,14 @@
 //! Opus over RTP (RFC 3550 §5.1, RFC 7587).
 
+use std::borrow::Cow;
+
 use rtp_types::{RtpPacket, RtpPacketBuilder};
 
 use super::{ParseError, Ssrc};
 
 /// RFC 7587 §4.1: timestamps count this many a second.
 pub const CLOCK_RATE: u32 = 48_000;
-const PAYLOAD_TYPE: u8 = 96;
+pub const PAYLOAD_TYPE: u8 = 96;
 /// More than 120 ms of speech needs, and small enough that a full jitter buffer is too.
 const MAX_PAYLOAD: usize = 4000;
 
@@ -74,6 +76,17 @@ impl MediaPacket {
             .marker_bit(self.marker)
             .payload(self.payload.as_slice())
             .write_vec_unchecked()
+    }
+}
+
+/// `datagram` with another payload type, if it has the one that it is to be changed `from`.
+pub fn retyped(datagram: &[u8], from: u8, to: u8) -> Cow<'_, [u8]> {
+    const MARKER: u8 = 0x80;
+    match datagram {
+        [first, second, rest @ ..] if from != to && second & !MARKER == from => {
+            [&[*first, second & MARKER | to], rest].concat().into()
+        }
+        _ => datagram.into(),
     }
 }
 

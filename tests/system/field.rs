@@ -71,6 +71,20 @@ fn the_shipped_plan_fails_at_the_step_that_meets_a_wrong_priority_table() {
 }
 
 #[test]
+fn the_plan_for_announced_calls_passes_strict_and_keyed_without_multicast() {
+    for options in ["--strict", "--config keyed.toml"] {
+        let (_lan, hosts) = Lan::of::<3>();
+        for host in hosts.iter().filter(|_| options != "--strict") {
+            host.write("keyed.toml", "[[channel]]\npassphrase = 'x'\ngroup_id = 'sip:crew@x'");
+            host.drop_on_input("ip daddr 239.0.0.0/8");
+        }
+        for (status, output, _) in play(&hosts, &format!("announced-plan {options}")) {
+            assert!(status == 0 && output.contains("PASS: "), "{options}: {output}");
+        }
+    }
+}
+
+#[test]
 fn partitions_crashes_and_late_joiners_play_live_too() {
     for scenario in ["mixed", "crash"] {
         let (_lan, hosts) = Lan::of::<3>();

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::client::Status;
 use crate::floor::StateName;
-use crate::radio::CallStatus;
+use crate::radio::{CallStatus, GroupCallStatus};
 use crate::wire::{CallType, Position, UserId};
 
 /// `docs/scripting.md` explains the keys.
@@ -22,6 +22,7 @@ pub struct Summary<'a> {
     talker_channel: Option<&'a str>,
     call_type: Option<CallType>,
     call: Option<CallStatus>,
+    group_call: Option<CallType>,
     alerts: Vec<&'a str>,
     missed: usize,
     muted: bool,
@@ -52,6 +53,11 @@ impl<'a> Summary<'a> {
             talker_channel: talker.map(|(.., channel, _)| channel),
             call_type: talker.map(|(.., call_type)| call_type),
             call: radio.call.as_ref().map(|call| call.status),
+            group_call: radio
+                .group_call
+                .as_ref()
+                .filter(|call| call.status == GroupCallStatus::Active)
+                .map(|call| call.call_type),
             alerts: radio.alerts.iter().map(|alert| alert.name.as_str()).collect(),
             missed: radio.history.iter().filter(|entry| entry.missed.is_some()).count(),
             muted: radio.muted,

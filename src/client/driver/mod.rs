@@ -134,7 +134,7 @@ impl Driver {
         let address = |(index, slot)| (slot, channels.get(index).channel.address.clone());
         let addresses = channels.tuned().map(address).collect();
         let connection = Connection::open(clock.now(), settings.network.clone(), addresses)?;
-        let channel = radio_channel(&settings, &connection, channels.get(channels.joined()));
+        let channel = radio_channel(&settings, clock, &connection, channels.get(channels.joined()));
         let radio = radio::Settings { channel, ..settings.radio.clone() };
         let (radio, effects) = Radio::join(clock.now(), radio, fastrand::u64(..));
         for warning in &settings.warnings {

@@ -5,9 +5,9 @@ use tokio::task::{self, JoinHandle};
 
 use super::Driver;
 use crate::Time;
-use crate::client::Settings;
 use crate::client::channels::{Channels, Choice, Known, MAX_HEARD, Purpose};
 use crate::client::connection::Connection;
+use crate::client::{Clock, Settings};
 use crate::effect::Slot;
 use crate::radio::{self, Command, Effect, Key, Radio};
 
@@ -78,7 +78,8 @@ impl Driver {
             }
         }
         let slot = self.channels.tune(index, key);
-        let channel = radio_channel(&self.settings, &self.connection, self.channels.get(index));
+        let channel =
+            radio_channel(&self.settings, self.clock, &self.connection, self.channels.get(index));
         self.step(|radio, now| radio.listen(now, slot, channel));
         Ok(slot)
     }
@@ -130,13 +131,18 @@ impl Driver {
     fn rejoin_joined(&mut self) {
         self.rig.clear();
         let joined = self.channels.get(self.channels.joined());
-        let channel = radio_channel(&self.settings, &self.connection, joined);
+        let channel = radio_channel(&self.settings, self.clock, &self.connection, joined);
         self.step(|radio, now| radio.rejoin(now, channel));
     }
 
     pub(super) fn rejoin_listened(&mut self) {
         for (index, slot) in self.listened() {
-            let channel = radio_channel(&self.settings, &self.connection, self.channels.get(index));
+            let channel = radio_channel(
+                &self.settings,
+                self.clock,
+                &self.connection,
+                self.channels.get(index),
+            );
             self.step(|radio, now| radio.listen(now, slot, channel));
         }
     }
@@ -156,6 +162,7 @@ pub fn derive_key(channels: &Channels, index: usize) -> Option<JoinHandle<Key>> 
 /// A channel as the radio takes it.
 pub fn radio_channel(
     settings: &Settings,
+    clock: Clock,
     connection: &Connection,
     known: &Known,
 ) -> radio::Channel {
@@ -163,6 +170,9 @@ pub fn radio_channel(
     let mut channel = settings.radio.channel.clone();
     channel.name.clone_from(&chosen.address.name);
     channel.id = chosen.address.id();
+    channel.calls = chosen.calls;
+    channel.group_id.clone_from(&chosen.group_id);
+    channel.epoch = clock.epoch();
     channel.peers = connection.peers(&chosen.address);
     if let Some(tuning) = tuning {
         channel.key.clone_from(&tuning.key);

@@ -123,7 +123,7 @@ impl State {
             config: config_stamp.into(),
             id: Some(status.radio.me.user.clone()),
             name: Some(status.radio.name.clone()),
-            priority: Some(status.radio.asked_priority),
+            priority: Some(status.radio.asked.priority),
             volume: Some(Count(status.radio.volume.into())),
             input: device(&status.chosen_input, &self.input),
             output: device(&status.chosen_output, &self.output),

@@ -51,7 +51,7 @@ fn at_work() -> Status {
     };
     let mut status = Status::example();
     (status.radio.name, status.radio.volume) = ("Zoë \"Z\"".into(), 30);
-    status.radio.asked_priority = Priority::saturating(4);
+    status.radio.asked.priority = Priority::saturating(4);
     status.chosen_input = Endpoint::Device("Jabra".into());
     status.channel = net::Channel::named("stage");
     status.channels = vec![

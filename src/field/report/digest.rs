@@ -118,10 +118,11 @@ impl Digest {
                 };
                 log.alerts.push(Note { at, user, what: what.into() });
             }
-            Event::Call { user, status, reason, .. } => {
+            Event::Call { user, status, reason, emergency, .. } => {
                 self.hearing.in_call_with = (status == CallStatus::Connected).then(|| user.clone());
                 let what =
                     reason.map_or(status.to_string(), |reason| format!("{status}: {reason}"));
+                let what = if emergency { format!("emergency, {what}") } else { what };
                 log.calls.push(Note { at, user, what });
             }
             Event::Path { user, paths } => log.paths.push(Reach { at, member: user, paths }),

@@ -7,11 +7,12 @@
 //! A rule sees each stimulus before the standard's table does. It may handle it (`Break`), or
 //! adjust the state and pass it on (`Continue`).
 //!
-//! Two rules have a half elsewhere, which names the rule in a comment. R1 orders the queue and
+//! Three rules have a half elsewhere, which names the rule in a comment. R1 orders the queue and
 //! ties, through `Ranking` in `floor/priority.rs`. R3 keeps early media in `voice/receiver.rs`,
-//! since floor control never sees a packet.
+//! since floor control never sees a packet. R10 raises our priority in `floor/context.rs`.
 
 mod activity;
+mod r10_upgrader;
 mod r1_call_type;
 mod r2_follow;
 mod r3_late_media;
@@ -53,6 +54,8 @@ pub enum Rule {
     R8,
     /// A floor that was just heard in use is not taken.
     R9,
+    /// The user who upgrades a call is not left waiting behind those who only share its type.
+    R10,
 }
 
 impl std::fmt::Display for Rule {
@@ -79,6 +82,7 @@ impl Recovery {
         let state = self.late_media.before(state, cx, stimulus, &self.activity)?;
         self.activity.note(cx, stimulus);
         let state = r1_call_type::before(state, cx, stimulus)?;
+        let state = r10_upgrader::before(state, cx, stimulus)?;
         let state = r2_follow::before(state, cx, stimulus, &self.activity)?;
         let state = self.probe.before(state, cx, stimulus)?;
         let state = r6_decline::before(state, cx, stimulus)?;

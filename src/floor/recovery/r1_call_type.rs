@@ -13,7 +13,7 @@ use crate::floor::states::{PendingRequest, State, Stimulus, has_no_permission};
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
     match (&state, stimulus) {
-        (State::HasNoPermission, Stimulus::Press)
+        (State::HasNoPermission | State::Silence, Stimulus::Press)
             if has_no_permission::is_broadcast(cx) && cx.wanted.call_type.urgency() > 0 =>
         {
             Break(PendingRequest::enter(cx, Basis::Rule(Rule::R1)))

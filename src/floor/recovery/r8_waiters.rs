@@ -29,8 +29,8 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
             cx.emit(Effect::Queued(queued.position));
             Continue(State::Queued(queued))
         }
-        // A talker that steps down may now be outranked by its own queue.
-        (State::HasPermission(held), Stimulus::RankChanged) => {
+        // A talker that steps down may now be outranked by its own queue, unless they all do.
+        (State::HasPermission(held), Stimulus::RankChanged) if cx.call_wide.is_none() => {
             let first = held.queue.claims().next().cloned();
             match first.filter(|first| first.rank().preempts(held.claim(cx).rank())) {
                 Some(first) => Break(held.yield_to(cx, Basis::Rule(Rule::R8), first)),
@@ -104,7 +104,7 @@ impl Wait {
                 });
                 // And a lesser call can only have queued an earlier, lesser request of ours.
                 let is_stale =
-                    answer.indicator.call_type().urgency() < cx.wanted.call_type.urgency();
+                    answer.indicator.call_type().urgency() < cx.indicator().call_type().urgency();
                 let repeat = (rival.is_some() || is_stale).then(|| cx.now + cx.settings.t201);
                 *self = Self {
                     asked: talker,

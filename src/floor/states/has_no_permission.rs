@@ -55,6 +55,6 @@ pub fn handle(cx: &mut Context, stimulus: Stimulus) -> State {
 /// On a channel, a talker's B bit sets up a broadcast call that lasts as long as it talks.
 pub fn is_broadcast(cx: &Context) -> bool {
     let holder = cx.arbitrators.candidate().or(cx.arbitrators.current);
-    cx.call == CallKind::Broadcast
+    cx.is_receive_only()
         || holder.is_some_and(|ssrc| cx.arbitrators.describe(ssrc).indicator.is_broadcast())
 }

@@ -7,7 +7,7 @@ use crate::floor::Basis::{self, Clause};
 use crate::floor::context::Context;
 use crate::floor::queue::Queue;
 use crate::floor::{Claim, Effect, Timer, Verdict};
-use crate::wire::{Indicator, Priority};
+use crate::wire::{CallType, Indicator, Priority};
 
 /// The clauses by which a burst ends if others wait, and if nobody does.
 const LET_GO: (Basis, Basis) = (Clause("7.2.3.5.6"), Clause("7.2.3.5.5"));
@@ -22,6 +22,8 @@ pub struct HasPermission {
     pub conflict: Conflict,
     /// §7.2.1.2 step 2: it is fixed at the grant.
     priority: Priority,
+    /// The type that the call had at the grant.
+    pub began_as: CallType,
     /// What the others were last told.
     indicator: Indicator,
     /// Media has been sent, so the talk limit runs.
@@ -46,6 +48,7 @@ impl HasPermission {
             since: cx.now,
             conflict: Conflict::default(),
             priority,
+            began_as: cx.indicator().call_type(),
             indicator: cx.indicator(),
             limited: false,
         })
@@ -63,7 +66,10 @@ impl HasPermission {
             Stimulus::Request(request, asked) => {
                 let request = cx.capped(request, asked);
                 let ours = self.claim(cx).rank();
-                if request.rank().preempts(ours) {
+                // A broadcast in imminent peril is still a broadcast.
+                let is_its_equal = request.rank().call_type.urgency() == ours.call_type.urgency();
+                if request.rank().preempts(ours) && !(self.indicator.is_broadcast() && is_its_equal)
+                {
                     return self.yield_to(cx, Clause("7.2.3.5.7"), request);
                 }
                 self.queue.admit(cx, request, ours);

@@ -8,6 +8,7 @@ use crate::floor::Basis::{self, Clause};
 use crate::floor::context::Context;
 use crate::floor::queue::Queue;
 use crate::floor::{CallKind, Effect, Timer};
+use crate::wire::Cause;
 
 pub fn enter(cx: &mut Context, basis: Basis) -> State {
     cx.enter(StateName::Silence, basis);
@@ -19,6 +20,11 @@ pub fn enter(cx: &mut Context, basis: Basis) -> State {
 
 pub fn handle(cx: &mut Context, stimulus: Stimulus) -> State {
     match stimulus {
+        // §7.2.3.2.9
+        Stimulus::Press if cx.is_receive_only() => {
+            cx.refuse(Cause::RECEIVE_ONLY);
+            State::Silence
+        }
         Stimulus::Press => PendingRequest::enter(cx, Clause("7.2.3.3.2")),
         Stimulus::Media(_) => has_no_permission::enter_on(cx, Clause("7.2.3.3.3"), stimulus),
         Stimulus::Granted(granted, _) if !granted.is_for(&cx.me) => {

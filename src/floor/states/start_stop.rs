@@ -18,19 +18,15 @@ pub fn enter(cx: &mut Context, basis: Basis) -> State {
 
 pub fn handle(cx: &mut Context, stimulus: Stimulus) -> State {
     match stimulus {
-        Stimulus::CallOriginated(kind) => {
-            cx.call = kind;
+        Stimulus::CallOriginated => {
             cx.send_granted(&cx.claim(), Vec::new());
             HasPermission::enter(cx, Clause("7.2.3.2.2"), Queue::default(), None) // †
         }
-        Stimulus::CallJoined(kind) => {
-            cx.call = kind;
-            match kind {
-                CallKind::Group => silence::enter(cx, Clause("7.2.3.2.3")),
-                CallKind::Private => has_no_permission::enter(cx, Clause("7.2.3.2.4")),
-                CallKind::Broadcast => has_no_permission::enter(cx, Clause("7.2.3.2.9")),
-            }
-        }
+        Stimulus::CallJoined(kind) => match kind {
+            CallKind::Group => silence::enter(cx, Clause("7.2.3.2.3")),
+            CallKind::Private => has_no_permission::enter(cx, Clause("7.2.3.2.4")),
+            CallKind::Broadcast => has_no_permission::enter(cx, Clause("7.2.3.2.9")),
+        },
         Stimulus::Press => PendingRequest::enter(cx, Clause("7.2.3.2.5")),
         Stimulus::Taken(_) => has_no_permission::enter_on(cx, Clause("7.2.3.2.6"), stimulus),
         Stimulus::Granted(granted, _) if !granted.is_for(&cx.me) => {
@@ -55,5 +51,7 @@ pub fn release_call(state: State, cx: &mut Context) -> State {
         State::PendingRequest(_) | State::Queued(_) => cx.send_release(),
         _ => {}
     }
+    // A broadcast is never taken up again without call control, as a channel is after T230.
+    cx.call = if cx.call == CallKind::Broadcast { CallKind::Group } else { cx.call };
     enter(cx, Clause("7.2.2"))
 }

@@ -5,7 +5,7 @@ use crate::wire::{Body, Cause, FloorMessage, Grant, PositionInfo, Priority, Ssrc
 
 #[derive(Debug, Clone, Copy)]
 pub enum Stimulus<'a> {
-    CallOriginated(CallKind),
+    CallOriginated,
     CallJoined(CallKind),
     CallReleased,
     Press,
@@ -53,15 +53,15 @@ impl<'a> Stimulus<'a> {
 impl<'a> From<&'a Input> for Stimulus<'a> {
     fn from(input: &'a Input) -> Self {
         match input {
-            Input::CallOriginated(kind) => Self::CallOriginated(*kind),
+            Input::CallOriginated(_) => Self::CallOriginated,
             Input::CallJoined(kind) => Self::CallJoined(*kind),
             Input::CallReleased => Self::CallReleased,
-            Input::Press => Self::Press,
+            Input::Press | Input::PressForCall => Self::Press,
             Input::Release => Self::LetGo,
             Input::Drained => Self::Drained,
             Input::Cancel => Self::Cancel,
             Input::AskPosition => Self::AskPosition,
-            Input::Rank(_) => Self::RankChanged,
+            Input::Rank(_) | Input::CallType(..) => Self::RankChanged,
             Input::MediaSent => Self::MediaSent,
             Input::Media(sender) => Self::Media(*sender),
             Input::Message(message) => match &message.body {

@@ -45,6 +45,10 @@ pub enum Kind {
     AlertLost,
     AlertEnded,
     AlertDismissed,
+    /// The whole call got this type.
+    CallType(CallType),
+    /// It became a basic call again by itself.
+    Lapsed,
     MissedCall,
     MicrophoneTest,
 }

@@ -13,7 +13,7 @@ pub use self::entry::{Burst, CutOff, Entries, Entry, Kind, Person};
 use self::sounds::Sounds;
 use super::session::Session;
 use super::switchboard::{Circuit, Missed};
-use crate::effect::{Direction, Effect, Ending, Event};
+use crate::effect::{Direction, Effect, Ending, Event, GroupCallChange, GroupCallStatus};
 use crate::floor::Rank;
 use crate::roster::{Member, Roster};
 use crate::time::{Time, ms};
@@ -96,6 +96,23 @@ impl History {
                     if scene.channel == Some(channel) =>
                 {
                     self.note_alert(scene, user, active, lost)
+                }
+                Event::GroupCall {
+                    status: GroupCallStatus::Active,
+                    call_type,
+                    ref user,
+                    reason,
+                } => {
+                    let kind = match reason {
+                        GroupCallChange::Lapsed => Kind::Lapsed,
+                        GroupCallChange::Resumed => return,
+                        _ if call_type.urgency() == 0 && reason != GroupCallChange::Downgraded => {
+                            return;
+                        }
+                        _ => Kind::CallType(call_type),
+                    };
+                    let who = self.person(scene.roster, None, Some(user.clone()));
+                    self.add(scene.now, scene.channel, who, kind);
                 }
                 Event::Call { ref user, reason: Some(Ending::Missed), .. } => {
                     let who = self.person(scene.roster, None, Some(user.clone()));

@@ -71,23 +71,34 @@ impl Session {
         self.carry_out(now, decided, roster)
     }
 
-    /// TS 24.380 §7.2.3.2.2 gives the caller the floor, but its PTT is up, so it lets go.
-    pub fn originate(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
-        let mut decided = self.floor.handle(now, &Input::CallOriginated(CallKind::Private));
-        decided.retain(|effect| *effect != floor::Effect::Offered);
-        decided.extend(self.floor.handle(now, &Input::Cancel));
+    /// TS 24.380 §7.2.3.2.2 gives the caller the floor. If PTT is up it lets go at once, unless it
+    /// is strict.
+    pub fn originate(&mut self, now: Time, kind: CallKind, roster: &Roster) -> Vec<Effect> {
+        let mut decided = self.floor.handle(now, &Input::CallOriginated(kind));
+        if !self.floor.settings().strict && decided.contains(&floor::Effect::Offered) {
+            decided.retain(|effect| *effect != floor::Effect::Offered);
+            decided.extend(self.floor.handle(now, &Input::Cancel));
+        }
         self.carry_out(now, decided, roster)
     }
 
     /// `count` numbers the presses of all sessions.
-    pub fn press(&mut self, now: Time, count: &mut u32, roster: &Roster) -> Vec<Effect> {
+    pub fn press(
+        &mut self,
+        now: Time,
+        press: &Input,
+        count: &mut u32,
+        roster: &Roster,
+    ) -> Vec<Effect> {
         self.presses.begin(now, count);
-        self.handle(now, &Input::Press, roster)
+        self.handle(now, press, roster)
     }
 
-    pub fn set_rank(&mut self, now: Time, rank: Rank, roster: &Roster) -> Vec<Effect> {
-        let changes_burst = self.sending.is_some() && self.floor.rank().call_type != rank.call_type;
-        let decided = self.floor.handle(now, &Input::Rank(rank));
+    /// Takes the user's rank, or the type of the whole call.
+    pub fn set_rank(&mut self, now: Time, input: &Input, roster: &Roster) -> Vec<Effect> {
+        let before = self.floor.rank().call_type;
+        let decided = self.floor.handle(now, input);
+        let changes_burst = self.sending.is_some() && self.floor.rank().call_type != before;
         let mut effects = Vec::from_iter(changes_burst.then(|| self.sending_event()));
         effects.extend(self.carry_out(now, decided, roster));
         effects
@@ -309,7 +320,8 @@ impl Session {
             }
             Floor::Preempted(by) => {
                 let name = roster.name_of(by.party.ssrc, Some(&by.party.user));
-                let reason = reasons::why_cut_off(&name, by.rank(), self.held);
+                let is_upgrader = self.floor.upgrader() == Some(&by.party.user);
+                let reason = reasons::why_cut_off(&name, by.rank(), self.held, is_upgrader);
                 let event = Event::Preempted { rank: by.rank(), by: by.party, reason };
                 (event, Some(Outcome::Preempted), Some(Cue::Preempted))
             }

@@ -44,12 +44,14 @@ pub fn why_denied(cause: Cause, holder: Option<&Holder>, ours: Rank) -> String {
     }
 }
 
-pub fn why_cut_off(name: &str, theirs: Rank, ours: Rank) -> String {
+pub fn why_cut_off(name: &str, theirs: Rank, ours: Rank, is_upgrader: bool) -> String {
     if theirs.preempts(ours) {
         // That it broadcasts is not why it won.
         let call_type =
             if theirs.call_type.urgency() > 0 { theirs.call_type } else { CallType::Normal };
         contrast(name, call_type, Some(theirs.priority), ours)
+    } else if is_upgrader {
+        format!("{name} has upgraded the call")
     } else {
         format!("{name} was talking at the same time, and won the tie")
     }

@@ -27,7 +27,7 @@ fn run_for(session: &mut Session, milliseconds: u64) -> Vec<Effect> {
 fn voice_leaves_on_its_own_line_and_only_once_the_floor_is_won() {
     for line in [Line::Channel, Line::Private] {
         let mut session = session(line);
-        session.press(Time::ZERO, &mut 0, &roster());
+        session.press(Time::ZERO, &Input::Press, &mut 0, &roster());
         let port = |effect| if let Effect::Send(sent) = effect { Some(sent.port) } else { None };
         let ports: Vec<Port> = run_for(&mut session, 130).into_iter().filter_map(port).collect();
         // Two more requests and the Taken, and then the speech since the press.

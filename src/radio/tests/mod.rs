@@ -2,7 +2,10 @@
 
 mod channels;
 mod crew;
+mod group_calls;
 mod history;
+mod private_calls;
+mod scripted;
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 

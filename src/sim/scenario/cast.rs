@@ -13,6 +13,9 @@ use crate::time::Time;
 use crate::toml_file::{DocumentError, TomlFile};
 use crate::wire::{Priority, UserId, printable};
 
+/// The time of day at which a run begins. Any would do.
+const EPOCH: Duration = Duration::from_hours(500_000);
+
 /// The roles, and the means to find them by name.
 pub struct Cast<'a> {
     document: &'a TomlFile,
@@ -150,6 +153,8 @@ fn role(file: &file::File, user: &file::User, id: UserId) -> Role {
             rank: Rank { call_type: user.call_type, priority: user.priority },
             channel: radio::Channel {
                 name: net::Channel::DEFAULT_NAME.into(),
+                calls: file.calls,
+                epoch: EPOCH + user.clock_ahead.0,
                 floor,
                 ..radio::Channel::default()
             },

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::script::Action;
 use crate::impairment::Conditions;
 use crate::net::Delivery;
-use crate::radio::Passphrase;
+use crate::radio::{Calls, Passphrase};
 use crate::sim::expect::Expectation;
 use crate::sim::limits::Limits;
 use crate::sim::random_talker::RandomTalk;
@@ -30,6 +30,7 @@ pub struct File {
     pub floor: FloorTable,
     pub link: Conditions,
     pub delivery: Delivery,
+    pub calls: Calls,
     pub wifi: Option<Wifi>,
     pub passphrase: Option<Passphrase>,
     pub user: Vec<User>,
@@ -54,6 +55,9 @@ pub struct User {
     pub members: BTreeMap<String, Priority>,
     #[serde(default)]
     pub joins: Moment,
+    /// How far its clock is ahead of the others'.
+    #[serde(default)]
+    pub clock_ahead: Moment,
     #[serde(default)]
     pub deaf_to: OneOrMore<String>,
     #[serde(default)]

@@ -96,7 +96,7 @@ impl Controls {
             return;
         }
         let users = player.scenario().users().len();
-        let rank = player.radio(player.selected).map(|radio| radio.rank).unwrap_or_default();
+        let rank = player.radio(player.selected).map(|radio| radio.asked).unwrap_or_default();
         let priority = |step| Command::Priority(step_priority(rank.priority, step));
         match key {
             KeyCode::Char('p') => player.is_paused ^= true,

@@ -12,7 +12,7 @@ pub use self::prompt::Prompt;
 use super::keys::{Action, HELP, Key};
 use crate::client::{Request, Status};
 use crate::radio::Command;
-use crate::wire::is_unprintable;
+use crate::wire::{CallType, is_unprintable};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Overlay {
@@ -65,6 +65,30 @@ impl Overlay {
         let question = "Dismiss the alert?";
         let detail = "Its sender has vanished, and may still need help.";
         Self::confirm(question, detail, Request::Radio(Command::Dismiss))
+    }
+
+    pub fn private_emergency(is_emergency: bool) -> Self {
+        let question = if is_emergency {
+            "Make this an ordinary call again?"
+        } else {
+            "Make this call an emergency?"
+        };
+        let detail = "Only the other side is told. Ctrl-E alerts the whole channel.";
+        Self::confirm(question, detail, Request::Radio(Command::PrivateEmergency(!is_emergency)))
+    }
+
+    pub fn downgrade() -> Self {
+        let detail = "Someone else upgraded it. It becomes normal for everyone.";
+        Self::confirm(
+            "Downgrade the call?",
+            detail,
+            Request::Radio(Command::CallType(CallType::Normal)),
+        )
+    }
+
+    pub fn leaving() -> Self {
+        let detail = "You will not hear it until you press PTT.";
+        Self::confirm("Leave the group call?", detail, Request::Radio(Command::HangUp))
     }
 
     /// What has been typed, if this takes text.

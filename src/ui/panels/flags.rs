@@ -1,16 +1,16 @@
-//! The lines under the header that stay whatever else is shown: alerts, a private call, and
+//! The lines under the header that stay whatever else is shown: alerts, calls, and
 //! the channels that are heard.
 
 use ratatui::text::{Line, Span};
 
 use crate::Time;
 use crate::client::Status;
-use crate::radio::{Alert, CallStatus, Listened, Snapshot};
+use crate::radio::{Alert, CallStatus, Calls, GroupCallStatus, Listened, Snapshot};
 use crate::ui::theme::{
-    self, ALARM, CHANNEL_WIDTH, FAINT, INVITED, LISTENING, NAME_WIDTH, STRONG, TROUBLE, clip,
-    minutes_and_seconds,
+    self, ALARM, CHANNEL_WIDTH, FAINT, INVITED, LISTENING, NAME_WIDTH, STRONG, TROUBLE, WAITING,
+    clip, minutes_and_seconds,
 };
-use crate::wire::printable;
+use crate::wire::{CallType, printable};
 
 /// Further alerts share one line.
 const LISTED_ALERTS: usize = 2;
@@ -32,14 +32,41 @@ pub fn lines(radio: &Snapshot, now: Time) -> Vec<Line<'static>> {
     let call = radio.call.as_ref().map(|call| {
         let name = clip(&call.name, NAME_WIDTH);
         let length = minutes_and_seconds(now - call.since);
-        match call.status {
-            CallStatus::Ringing => format!(" PRIVATE CALL from {name} · a answers · x declines"),
-            CallStatus::Connected => format!(" PRIVATE CALL with {name} · {length} · x hangs up"),
-            _ => format!(" PRIVATE CALL to {name} · ringing · x hangs up"),
+        let rest = match call.status {
+            CallStatus::Ringing => format!("from {name} · a answers · x declines"),
+            CallStatus::Connected => format!("with {name} · {length} · x hangs up"),
+            _ => format!("to {name} · ringing · x hangs up"),
+        };
+        if call.emergency {
+            Line::styled(format!(" EMERGENCY PRIVATE CALL {rest}"), ALARM.patch(STRONG))
+        } else {
+            Line::styled(format!(" PRIVATE CALL {rest}"), INVITED)
         }
     });
     let alerts = alerts.map(|text| Line::styled(text, ALARM.patch(STRONG)));
-    alerts.chain(call.map(|text| Line::styled(text, INVITED))).collect()
+    alerts.chain(group_call(radio, now)).chain(call).collect()
+}
+
+fn group_call(radio: &Snapshot, now: Time) -> Option<Line<'static>> {
+    let plain = |text: &str| Some(Line::styled(format!(" {text}"), FAINT));
+    let Some(call) = &radio.group_call else {
+        return plain("No group call: a press starts one")
+            .filter(|_| radio.calls == Calls::Announced);
+    };
+    let who = if call.is_ours { "you".into() } else { clip(&call.set_by, NAME_WIDTH) };
+    match (call.status, call.lapses) {
+        (GroupCallStatus::Probing, _) => plain("Asking whether there is a group call"),
+        (GroupCallStatus::Ended, _) => plain("You have left the group call: a press rejoins it"),
+        (_, Some(lapses)) => {
+            let (kind, left) =
+                (theme::call_type_name(call.call_type), minutes_and_seconds(lapses - now));
+            let style = if call.call_type == CallType::Emergency { ALARM } else { WAITING };
+            let text = format!(" {kind} GROUP CALL, upgraded by {who} · lapses in {left}");
+            Some(Line::styled(text, style.patch(STRONG)))
+        }
+        _ if call.call_type == CallType::Broadcast => plain(&format!("Broadcast call by {who}")),
+        _ => plain("In the group call"),
+    }
 }
 
 /// Where PTT goes and what else is heard, if anything is.

@@ -75,6 +75,12 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
         Kind::AlertLost => (format!("{who} VANISHED during the alert{on}"), DANGER),
         Kind::AlertEnded => (format!("{who} ended the alert{on}"), STRONG),
         Kind::AlertDismissed => (format!("You dismissed the alert of {who}"), STRONG),
+        Kind::CallType(CallType::Normal) => (format!("{who} made it a normal call{on}"), STRONG),
+        Kind::CallType(call_type) => (
+            format!("{who} set the call to {}{on}", theme::call_type_name(*call_type)),
+            theme::call_type_style(*call_type),
+        ),
+        Kind::Lapsed => (format!("The call lapsed to a normal one{on}"), STRONG),
         Kind::MissedCall => (format!("{who} called you"), STRONG),
         Kind::MicrophoneTest => ("You tested your microphone".into(), Style::new()),
     }

@@ -27,7 +27,7 @@ fn standing(status: &Status) -> Option<String> {
     let text = match (&status.input, &status.output) {
         _ if status.interface.is_none() => "waiting for the network",
         _ if let Some(error) = &status.send_error => error,
-        _ if radio.rank.call_type == CallType::Emergency => {
+        _ if radio.asked.call_type == CallType::Emergency => {
             "your calls are EMERGENCY calls; Ctrl-E ends that"
         }
         _ if let Some(locked) = locked => {

@@ -195,3 +195,12 @@ fn the_talker_sees_who_got_the_whole_burst() {
     let cut_off = format!(r#"{talks}, {{ at = "1500ms", partition = [["Carol"]] }}"#);
     assert!(screen(&cut_off).contains("Not all of your last burst reached Carol"));
 }
+
+#[test]
+fn an_upgraded_call_shows_who_upgraded_it_and_when_it_lapses() {
+    let text = r#"calls = "announced"
+        user = [{ name = "Alice" }, { name = "Bob" }]
+        step = [{ at = "1s", user = "Bob", talk = "1s" }, { at = "3s", user = "Bob", do = "call-type emergency" }]"#;
+    assert!(Watched::scenario(500, text).screen(SMALL).contains("No group call"));
+    assert_snapshot!("upgraded", Watched::scenario(8000, text).screen(SMALL));
+}

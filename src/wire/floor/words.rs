@@ -27,11 +27,14 @@ impl Body {
 }
 
 impl FloorMessage {
+    pub(crate) fn is_claim(&self) -> bool {
+        matches!(self.body, Body::Request { .. } | Body::Granted(_) | Body::Taken)
+    }
+
     /// The call type of the claim that a message makes or grants, unless it is normal.
     pub(crate) fn claimed_call_type(&self) -> Option<CallType> {
-        let is_a_claim = matches!(self.body, Body::Request { .. } | Body::Granted(_) | Body::Taken);
         Some(self.indicator.call_type())
-            .filter(|&call_type| is_a_claim && call_type != CallType::Normal)
+            .filter(|&call_type| self.is_claim() && call_type != CallType::Normal)
     }
 
     /// The fields that matter, each after a space.

@@ -14,12 +14,15 @@ const PATIENCE: Duration = ms(1000);
 #[derive(Debug)]
 pub struct Dialler {
     whom: String,
+    /// Of the call that it will be.
+    pub id: u16,
+    pub is_emergency: bool,
     pub deadline: Time,
 }
 
 impl Dialler {
-    pub fn new(now: Time, whom: &str) -> Self {
-        Self { whom: whom.to_owned(), deadline: now + PATIENCE }
+    pub fn new(now: Time, whom: &str, id: u16, is_emergency: bool) -> Self {
+        Self { whom: whom.to_owned(), id, is_emergency, deadline: now + PATIENCE }
     }
 
     /// The callee and its address, or why there is none. Unset while it may yet appear.

@@ -1,0 +1,109 @@
+use super::*;
+use crate::testing::user;
+use crate::wire::CallType;
+
+const START: u64 = 1_700_000_000;
+const ANNOUNCEMENT: &str = "02 1234 03 2710 006553f100 006553f13c 0007 7369703a674078 0005 763d300d0a \
+    0007 7369703a614078 0007 7369703a624078";
+
+fn private(signal: Signal) -> CallMessage {
+    CallMessage::Private(CallKey { id: 0x0102, caller: user("a"), callee: user("b") }, signal)
+}
+
+fn alert(kind: AlertKind) -> CallMessage {
+    CallMessage::Alert { group: "g".into(), originator: user("a"), kind }
+}
+
+fn group(signal: GroupSignal) -> CallMessage {
+    CallMessage::Group("sip:g@x".into(), signal)
+}
+
+fn key() -> GroupCallKey {
+    GroupCallKey { id: 0x1234, originator: user("sip:a@x") }
+}
+
+fn change(call_type: CallType, after: u64) -> TypeChange {
+    TypeChange { call_type, time: START + after, user: user("sip:b@x") }
+}
+
+fn announcement(has_flags: bool) -> CallMessage {
+    let (change, sdp) = (change(CallType::Emergency, 60), "v=0\r\n".into());
+    let call = Announcement { key: key(), refresh_ms: 10_000, start_time: START, change, sdp };
+    group(GroupSignal::Announcement { call, wants_accept: has_flags, answers_probe: has_flags })
+}
+
+fn octets(hex: &str) -> Vec<u8> {
+    let digits = hex.replace(' ', "");
+    (0..digits.len())
+        .step_by(2)
+        .map(|at| u8::from_str_radix(&digits[at..at + 2], 16).unwrap())
+        .collect()
+}
+
+#[track_caller]
+fn matches_and_no_part_is_taken(message: CallMessage, bytes: &[u8]) {
+    assert_eq!(message.emit(), bytes);
+    assert_eq!(CallMessage::parse(bytes), Ok(Some(message)));
+    assert!((0..bytes.len()).all(|length| CallMessage::parse(&bytes[..length]).is_err()));
+}
+
+#[test]
+fn private_calls_and_alerts_match_their_literal_bytes() {
+    let setup = |it| Signal::Setup { offer: None, is_emergency: it, is_automatic: it };
+    let cases: [(_, &[u8]); 14] = [
+        (private(setup(false)), b"\x08\x01\x02\x01\x05\0\x01a\0\x01b\0\0"),
+        (private(setup(true)), b"\x08\x01\x02\0\x06\0\x01a\0\x01b\0\0"),
+        (private(Signal::Ringing), b"\x09\x01\x02\0\x01a\0\x01b"),
+        (private(Signal::Accept(None)), b"\x0a\x01\x02\0\x01a\0\x01b\0\0"),
+        (private(Signal::Reject(Refusal::Busy)), b"\x0b\x01\x02\x02\0\x01a\0\x01b"),
+        (private(Signal::Release), b"\x0c\x01\x02\0\x01a\0\x01b"),
+        (private(Signal::ReleaseAck), b"\x0d\x01\x02\0\x01a\0\x01b"),
+        (private(Signal::AcceptAck), b"\x0e\x01\x02\0\x01a\0\x01b"),
+        (private(Signal::EmergencyCancel), b"\x0f\x01\x02\0\x01a\0\x01b"),
+        (private(Signal::EmergencyCancelAck), b"\x10\x01\x02\0\x01a\0\x01b"),
+        (alert(AlertKind::Raise), b"\x11\0\x01g\0\x01a\0\x09talkburst"),
+        (alert(AlertKind::Ack(user("b"))), b"\x12\0\x01g\0\x01a\0\x01b"),
+        (alert(AlertKind::Cancel(user("a"))), b"\x13\0\x01g\0\x01a\0\x01a"),
+        (alert(AlertKind::CancelAck(user("b"))), b"\x14\0\x01g\0\x01a\0\x01b"),
+    ];
+    for (message, bytes) in cases {
+        matches_and_no_part_is_taken(message, bytes);
+    }
+}
+
+#[test]
+fn group_calls_match_their_literal_bytes() {
+    let [g, a, b] = ["67", "61", "62"].map(|letter| format!("0007 7369703a{letter}4078"));
+    let end = |ended| GroupSignal::End { key: key(), ended, change: change(CallType::Normal, 90) };
+    let accept =
+        GroupSignal::Accept { id: 0x1234, call_type: CallType::Normal, sender: user("sip:b@x") };
+    let broadcast = GroupSignal::Broadcast { key: key(), sdp: "v".into() };
+    for (message, hex) in [
+        (group(GroupSignal::Probe), format!("01 {g}")),
+        (announcement(false), ANNOUNCEMENT.into()),
+        (group(accept), format!("03 1234 01 {g} {b}")),
+        (group(end(CallType::Emergency)), format!("04 1234 006553f15a {b} {g} {a}")),
+        (group(end(CallType::ImminentPeril)), format!("05 1234 006553f15a {b} {g} {a}")),
+        (group(broadcast), format!("06 1234 02 {a} {g} 0001 76")),
+        (group(GroupSignal::BroadcastEnd(key())), format!("07 1234 {g} {a}")),
+    ] {
+        matches_and_no_part_is_taken(message, &octets(&hex));
+    }
+}
+
+#[test]
+fn flags_are_found_in_either_radix_and_among_unknown_elements() {
+    let with = |optional: &str| octets(&format!("{ANNOUNCEMENT} {optional}"));
+    assert_eq!(announcement(true).emit(), with("80 81"));
+    for optional in ["80 81", "50 51", "f0 81 78 0001 00 20 01 00 80"] {
+        assert_eq!(CallMessage::parse(&with(optional)), Ok(Some(announcement(true))), "{optional}");
+    }
+    assert_eq!(CallMessage::parse(&with("78 0002 80 81 20")), Ok(Some(announcement(false))));
+}
+
+#[test]
+fn an_alerts_location_and_other_services_are_passed_over() {
+    let located = b"\x11\0\x01g\0\x01a\0\x03Org\x78\0\x01x";
+    assert_eq!(CallMessage::parse(located), Ok(Some(alert(AlertKind::Raise))));
+    assert_eq!(CallMessage::parse(b"\x15anything"), Ok(None));
+}
