@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::Usage;
 use crate::field::report::{self, Log, Report};
@@ -20,6 +20,9 @@ pub struct Arguments {
     /// Also write a table with a row for each press
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
+    /// Exit with status 1 if any finding is bad
+    #[arg(long)]
+    check: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -31,14 +34,20 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     let report = Report::merge(arguments.logs.iter().map(read).collect::<Result<_, _>>()?);
     if let Some(path) = &arguments.html {
-        save(path, report::HTML_START, |out| report::write_html(out, &report))?;
+        save_page(path, &report)?;
     }
     if let Some(path) = &arguments.csv {
         save(path, report::CSV_START, |out| report::write_csv(out, &report))?;
     }
     let mut out = BufWriter::new(io::stdout().lock());
-    report::write_text(&mut out, &report)?;
-    Ok(out.flush()?)
+    // A reader that stops early must not turn a bad verdict into a good status.
+    let written = report::write_text(&mut out, &report).and_then(|()| out.flush());
+    ensure!(!arguments.check || report::bad_findings(&report) == 0, "the verdict is FAIL");
+    Ok(written?)
+}
+
+pub fn save_page(path: &Path, report: &Report) -> Result<()> {
+    save(path, report::HTML_START, |out| report::write_html(out, report))
 }
 
 /// Replaces an earlier report, which begins with `start`, but no other file.

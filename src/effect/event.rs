@@ -75,13 +75,16 @@ pub enum Event {
         #[serde(flatten)]
         rank: Rank,
     },
-    /// A floor `message` passed, with the `call_type` that its indicator gives.
+    /// A floor `message` passed, with the `call_type` that its indicator gives. One that we send
+    /// has the `basis` of a clause or a recovery rule.
     #[non_exhaustive]
     Floor {
         direction: Direction,
         #[serde(flatten)]
         message: FloorMessage,
         call_type: CallType,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        basis: Option<String>,
     },
     /// As arbitrator we weighed a `request` `from` someone `against` the talker.
     #[non_exhaustive]
@@ -193,6 +196,9 @@ pub enum Event {
         user: UserId,
         reason: GroupCallChange,
     },
+    /// The scenario being played has come to a step with this caption.
+    #[non_exhaustive]
+    Caption { text: String },
 }
 
 impl Event {

@@ -32,6 +32,10 @@ pub struct Context {
     pub playing: Option<Ssrc>,
     /// The effects of the step in hand.
     pub effects: Vec<Effect>,
+    /// For each message among them, what it was sent by.
+    pub citations: Vec<Option<Basis>>,
+    /// How many of those are final.
+    cited: usize,
     state: StateName,
 }
 
@@ -50,12 +54,15 @@ impl Context {
             arbitrators: Arbitrators::default(),
             playing: None,
             effects: Vec::new(),
+            citations: Vec::new(),
+            cited: 0,
             state: StateName::StartStop,
         }
     }
 
     /// Records a change of state. Leaving a state stops its timers.
     pub fn enter(&mut self, to: StateName, basis: Basis) {
+        self.cite(basis);
         self.timers = Timers::default();
         let from = mem::replace(&mut self.state, to);
         if from != to {
@@ -70,6 +77,18 @@ impl Context {
         if let Some((timer, deadline)) = t203 {
             self.timers.set(timer, deadline);
         }
+    }
+
+    /// Gives the authority for the messages that have been sent since the last was given. A step
+    /// of our own has none.
+    pub fn cite(&mut self, basis: impl Into<Option<Basis>>) {
+        self.citations[self.cited..].fill(basis.into());
+        self.cited = self.citations.len();
+    }
+
+    pub fn begin_step(&mut self, now: Time) {
+        (self.now, self.cited) = (now, 0);
+        self.citations.clear();
     }
 
     pub fn emit(&mut self, effect: Effect) {
@@ -179,6 +198,7 @@ impl Context {
     }
 
     pub fn send_naming(&mut self, user: UserId, indicator: Indicator, body: Body) {
+        self.citations.push(None);
         self.emit(Effect::Send(FloorMessage {
             indicator,
             ..FloorMessage::new(self.me.ssrc, user, body)

@@ -8,7 +8,9 @@ use super::context::Context;
 use super::queue::Queue;
 use super::recovery::Recovery;
 use super::states::{State, Stimulus};
-use super::{CallKind, Claim, Countdown, Effect, Input, Rank, Settings, StateName, Talker, Timer};
+use super::{
+    Basis, CallKind, Claim, Countdown, Effect, Input, Rank, Settings, StateName, Talker, Timer,
+};
 use crate::Time;
 use crate::time::{earliest, ms};
 use crate::wire::{Body, FloorMessage, Indicator, Party, Position, Priority, Ssrc, UserId};
@@ -50,7 +52,7 @@ impl Participant {
     #[must_use]
     pub fn handle(&mut self, now: Time, input: &Input) -> Vec<Effect> {
         let cx = &mut self.cx;
-        cx.now = now;
+        cx.begin_step(now);
         match input {
             // §7.2.3.3.5 step 1b puts the requester's SSRC where the sender's otherwise is.
             Input::Message(granted @ FloorMessage { body: Body::Granted(_), .. })
@@ -92,6 +94,7 @@ impl Participant {
     /// Acts on every timer that has expired by `now`.
     #[must_use]
     pub fn advance(&mut self, now: Time) -> Vec<Effect> {
+        self.cx.begin_step(now);
         self.expire_timers(now);
         if let Some(recovery) = &mut self.recovery {
             recovery.advance(&mut self.cx);
@@ -115,6 +118,11 @@ impl Participant {
     /// Who we are.
     pub fn party(&self) -> &Party {
         &self.cx.me
+    }
+
+    /// The clause or rule behind each message of the last step, in order.
+    pub(crate) fn citations(&self) -> &[Option<Basis>] {
+        &self.cx.citations
     }
 
     /// The settings in force.
@@ -273,6 +281,7 @@ impl Participant {
             ControlFlow::Break(state) => state,
             ControlFlow::Continue(state) => state.handle(cx, stimulus),
         };
+        cx.cite(None);
         if let Some(recovery) = &mut self.recovery {
             recovery.after(&mut self.state, cx, stimulus);
         }

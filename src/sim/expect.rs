@@ -33,7 +33,7 @@ impl std::fmt::Display for Check {
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Expectation {
-    state: Option<StateName>,
+    state: Option<ExpectedState>,
     position: Option<Position>,
     offered: Option<bool>,
     /// The voice being played.
@@ -57,6 +57,34 @@ pub struct Expectation {
     undecryptable: Option<bool>,
     /// Exactly these send their voice.
     talkers: Option<OneOrMore<String>>,
+}
+
+/// A state by the standard's name, or by the word on the screen.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+struct ExpectedState(StateName);
+
+impl TryFrom<String> for ExpectedState {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        const WORDS: [(StateName, &str); 7] = [
+            (StateName::Silence, "free"),
+            (StateName::PendingRequest, "asking"),
+            (StateName::HasPermission, "talking"),
+            (StateName::HasNoPermission, "listening"),
+            (StateName::PendingGranted, "handing-over"),
+            (StateName::Queued, "queued"),
+            (StateName::StartStop, "start-stop"),
+        ];
+        let folded = text.trim().to_lowercase().replace([' ', '_'], "-");
+        let found =
+            WORDS.iter().find(|(state, word)| *word == folded || state.to_string() == folded);
+        found.map(|&(state, _)| Self(state)).ok_or_else(|| {
+            let words = WORDS.map(|(_, word)| word).join(", ");
+            format!("{text:?} is no state; use {words}, or the standard's name for one")
+        })
+    }
 }
 
 /// What a radio has said that its snapshot does not show.
@@ -148,7 +176,7 @@ impl Expectation {
                 radio.and_then(|radio| radio.acknowledged.clone()).map(list),
             ),
             pair("undecryptable", self.undecryptable, radio.map(|radio| radio.undecryptable)),
-            pair("state", self.state, radio.map(|radio| radio.state)),
+            pair("state", self.state.map(|state| state.0), radio.map(|radio| radio.state)),
             pair(
                 "position",
                 self.position.map(|place| place.0),

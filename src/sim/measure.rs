@@ -1,6 +1,7 @@
 //! Gathers a run's summary from the events of all its radios.
 
 use std::collections::HashMap;
+use std::time::Duration;
 
 use super::{Emergency, Fate, Percentiles, Summary};
 use crate::Time;
@@ -127,6 +128,12 @@ impl Measure {
 
     pub fn finish(mut self, now: Time, users: usize, reach: Reach) -> Summary {
         self.review(now, reach);
+        for waiting in std::mem::take(&mut self.waiting) {
+            // A press in the last moments has had no chance.
+            if now - waiting.since > Duration::from_secs(1) {
+                self.settle(now, waiting, Fate::Failed);
+            }
+        }
         let seconds = now.elapsed().as_secs_f64();
         let contested = self
             .summary

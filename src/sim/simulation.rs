@@ -55,6 +55,8 @@ pub struct Simulation {
     nodes: Vec<Node>,
     network: Network,
     measure: Measure,
+    /// No more steps are taken.
+    is_script_held: bool,
 }
 
 impl Simulation {
@@ -94,6 +96,7 @@ impl Simulation {
             nodes,
             network,
             measure: Measure::default(),
+            is_script_held: false,
         }
     }
 
@@ -135,11 +138,18 @@ impl Simulation {
         }
     }
 
+    /// From now on the users do only what they are [commanded](Self::command).
+    pub(crate) fn hold_script(&mut self) {
+        self.is_script_held = true;
+        self.nodes.iter_mut().for_each(|node| node.talker = None);
+    }
+
     /// Runs up to and including `until`.
     pub fn run_until(&mut self, until: Time, mut observe: impl FnMut(Time, Happening)) {
         while let Some((at, job)) = self.agenda.take(until) {
             self.now = at;
             match job {
+                Job::Step(_) if self.is_script_held => {}
                 Job::Step(index) => self.step(index, &mut observe),
                 Job::Do(user, action) => self.perform(user, &action, &mut observe),
                 Job::Wake(user) => self.wake(user, &mut observe),

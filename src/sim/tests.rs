@@ -224,3 +224,42 @@ fn a_wrong_scenario_names_its_line_and_key() {
         assert!(error.starts_with(&format!("s.toml, line 2: {expected}")), "{error}");
     }
 }
+
+#[test]
+fn a_misspelt_user_is_shown_the_numbered_ones_too_and_an_empty_title_is_none() {
+    let parse = |user| {
+        let users = "user = [{ name = 'Alice' }, { name = 'U', count = 3 }]";
+        Scenario::parse(
+            "test",
+            &format!("title = ''\n{users}\nstep = [{{ user = '{user}', do = 'press' }}]"),
+        )
+    };
+    assert!(parse("U4").unwrap_err().to_string().ends_with("there are Alice, U1 to U3"));
+    assert_eq!(parse("U3").unwrap().title, "Untitled");
+}
+
+#[test]
+fn each_message_is_sent_by_a_clause_or_a_rule() {
+    let steps = r#"{ at = "1s", user = "Alice", talk = "1s" }, { at = "1500ms", user = "Carol", talk = "1s" }"#;
+    let cited = |(_, effect)| match effect {
+        Effect::Event(Event::Floor { message, basis: Some(basis), .. }) => {
+            Some(format!("{} {basis}", message.body.short_name()))
+        }
+        _ => None,
+    };
+    let of = |user| effects_of(user, Simulation::new(&trio(steps))).into_iter().filter_map(cited);
+    let alices = "Request 7.2.3.3.2, Request 7.2.3.6.9, Request 7.2.3.6.9, Taken 7.2.3.6.6, \
+        Position 7.2.3.5.4, Granted 7.2.3.5.6";
+    assert_eq!(of(0).filter(|it| it != "Taken R4").collect::<Vec<_>>().join(", "), alices);
+    let carols = "Request 7.2.3.4.2, Taken R4, Release 7.2.3.5.5, Release R4, Release R4";
+    assert_eq!(of(2).collect::<Vec<_>>().join(", "), carols);
+}
+
+#[test]
+fn an_emergency_that_is_still_waiting_at_the_end_has_failed() {
+    let text = r#"duration = "5s"
+        user = [{ name = "Alice", deaf_to = "Bob" }, { name = "Bob", call_type = "emergency" }]
+        step = [{ user = "Alice", do = "press" }, { at = "1s", user = "Bob", do = "press" }]"#;
+    let summary = Simulation::new(&Scenario::parse("test", text).unwrap()).finish(|_, _| {});
+    assert_eq!(summary.emergencies.iter().map(|it| it.fate).collect::<Vec<_>>(), [Fate::Failed]);
+}

@@ -26,7 +26,7 @@ fn the_shipped_plan_passes_and_its_report_agrees_with_the_capture() {
     }
     let logs = hosts.each_ref().map(|host| host.path("test.log").display().to_string()).join(" ");
     let (status, report, _) =
-        hosts[0].talkburst(&format!("report {logs} --html test.html --csv test.csv"));
+        hosts[0].talkburst(&format!("report {logs} --check --html test.html --csv test.csv"));
     assert!(status == 0 && !report.contains("BAD"), "{report}");
     let section = |title: &str| {
         let rows = report
@@ -68,6 +68,9 @@ fn the_shipped_plan_fails_at_the_step_that_meets_a_wrong_priority_table() {
         .map(|step| step.lines().next().unwrap())
         .collect();
     assert_eq!((status, failed), (1, vec!["Carol lets Bob pre-empt with priority 7"]), "{output}");
+    let (status, report, _) = hosts[2].talkburst("report test.log --check");
+    assert!(status == 1 && report.contains("FAIL  33. Carol lets Bob"), "{report}");
+    assert_eq!(hosts[2].talkburst("report test.log").0, 0);
 }
 
 #[test]

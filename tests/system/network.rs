@@ -134,7 +134,7 @@ fn a_keyed_peer_that_changes_channel_is_not_blamed_and_the_trace_says_why_it_is_
     bob.enters("has-permission");
     assert!(eventually(|| here.read("trace").contains("its sender is not on this channel")));
     for kind in ["warning", "dropped", "floor"] {
-        assert!(alice.all(&json!({"event": kind})).is_empty(), "{kind}");
+        assert_eq!(json!(alice.all(&json!({"event": kind}))), json!([]));
     }
 }
 

@@ -50,7 +50,12 @@ fn behind_firewalls_with_doctors_ports_a_call_carries_its_first_burst() {
         bob.say("answer");
         alice.expect(json!({"event": "call", "status": "connected"}));
         bob.expect(json!({"event": "call", "status": "connected"}));
-        assert!(played(&is_heard(&mut alice, &mut bob)) > 25, "{mode}");
+        // A strict caller has the floor already, so no state changes.
+        alice.say("press");
+        alice.expect(json!({"event": "sending", "active": true}));
+        sleep_ms(500);
+        alice.say("release");
+        assert!(played(&bob.expect(json!({"event": "burst"}))) > 25, "{mode}");
     }
 }
 

@@ -22,7 +22,7 @@ pub struct Alignment {
 
 impl Alignment {
     /// It could not be put on the first log's clock.
-    pub fn is_adrift(&self) -> bool {
+    pub fn has_own_clock(&self) -> bool {
         self.reference != 0
     }
 }
@@ -34,7 +34,11 @@ pub fn align(logs: &mut [Log]) -> Vec<Alignment> {
         let pairs =
             pairs.filter(|&(known, new)| alignments[known].is_some() && alignments[new].is_none());
         let shared = |(known, new): (usize, usize)| {
-            logs[new].marks.keys().filter(|key| logs[known].marks.contains_key(key)).count()
+            logs[new]
+                .sync_packets
+                .keys()
+                .filter(|key| logs[known].sync_packets.contains_key(key))
+                .count()
         };
         let Some((_, (known, new))) =
             pairs.map(|pair| (shared(pair), pair)).filter(|&(count, _)| count > 0).max()
@@ -64,8 +68,8 @@ fn offsets(known: &Log, new: &Log) -> Vec<(Stamp, f64)> {
     }
     let start = new.span.map_or(0.0, |(start, _)| start);
     let mut windows = BTreeMap::<i64, Differences>::new();
-    for (key, &(here, direction_here)) in &new.marks {
-        let Some(&(there, direction_there)) = known.marks.get(key) else { continue };
+    for (key, &(here, direction_here)) in &new.sync_packets {
+        let Some(&(there, direction_there)) = known.sync_packets.get(key) else { continue };
         let window = windows.entry(((here - start) / WINDOW_MS).floor() as i64).or_default();
         let difference = there - here;
         match (direction_there, direction_here) {

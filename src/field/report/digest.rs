@@ -1,19 +1,16 @@
 //! Reduces a log's events to a `Log`, one at a time, so that no log is ever held whole.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::claims::Claims;
 use super::hearing::Hearing;
-use super::log::{
-    CHARTED_MESSAGES, Log, Note, Preemption, Press, Reach, Reception, SeenMessage, Turn, identify,
-};
+use super::log::{Judged, Log, Note, PathChange, Reception, SeenMessage, Turn, identify};
 use super::stamp::Stamp;
-use crate::floor::{Rank, StateName};
-use crate::radio::{CallStatus, Direction, Event, Outcome};
-use crate::wire::{Body, FloorMessage, Ssrc, UserId};
-
-/// A grant this soon after a request answers it, and does not come from the queue.
-const PROMPT_MS: f64 = 500.0;
+use super::transcript::Transcript;
+use crate::floor::StateName;
+use crate::radio::{CallStatus, Event, GroupCallChange, GroupCallStatus};
+use crate::sim::Check;
+use crate::wire::{CallType, printable};
 
 #[derive(Default)]
 pub struct Digest {
@@ -22,8 +19,10 @@ pub struct Digest {
     channel_name: String,
     speaking: Option<Turn>,
     hearing: Hearing,
-    /// The latest request of each source, and when that was.
-    requests: HashMap<Ssrc, (UserId, Rank, Stamp)>,
+    claims: Claims,
+    transcript: Transcript,
+    /// Of the last change of floor state.
+    basis: Option<String>,
 }
 
 impl Digest {
@@ -32,6 +31,7 @@ impl Digest {
         let end = self.log.span.map_or(0.0, |(_, end)| end);
         self.log.spoken.extend(self.speaking.map(|turn| Turn { to: end, ..turn }));
         self.log.heard = self.hearing.finish(end);
+        self.transcript.finish(&mut self.log);
         self.log
     }
 
@@ -40,17 +40,53 @@ impl Digest {
         log.span = Some((log.span.map_or(at, |(start, _)| start), at));
         // A report is of the channel that PTT went to. Release 0.1 heard no other, and named none.
         if event.channel_mut().is_some_and(|name| !name.is_empty() && *name != self.channel_name) {
+            if let Event::Talker { user: Some(user), call_type: CallType::Emergency, .. } = event {
+                log.emergencies_elsewhere.push(Note { at, user, what: String::new() });
+            }
             return;
         }
         match event {
             Event::Ready { ssrc, user, name, channel, channel_id, keyed } => {
-                self.channel_name = channel;
-                log.keyed = keyed;
+                let shown = printable(&channel) + if keyed { ", keyed" } else { "" };
+                if !log.channels.contains(&shown) {
+                    log.channels.push(shown);
+                }
+                log.sources.push(ssrc);
                 log.names.insert(user.clone(), name);
                 log.me = Some((user, ssrc));
-                self.channel = Some(channel_id.into());
+                (self.channel_name, self.channel) = (channel, Some(channel_id.into()));
             }
             Event::Peer { user, name, .. } => drop(log.names.insert(user, name)),
+            Event::Sync { direction, ssrc, timestamp } => {
+                log.sync_packets.entry((ssrc, timestamp)).or_insert((at, direction));
+            }
+            Event::Path { user, paths } => log.paths.push(PathChange { at, member: user, paths }),
+            Event::Receipt { user, whole: false } => {
+                log.missed.push(Note { at, user, what: "did not get all of it".into() })
+            }
+            Event::Warning { message } => log.warnings.push((at, message)),
+            Event::Scenario { title, running } => {
+                (log.title, log.is_unfinished) = (Some(printable(&title)), running)
+            }
+            Event::Caption { text } => log.captions.push((at, printable(&text))),
+            Event::Check { line, expected, failure } => {
+                if failure.is_some() {
+                    self.transcript.note_failure();
+                }
+                let (check, basis) = (Check { line, expected, failure }, self.basis.clone());
+                log.checks.push(Judged { at, check, case: log.captions.len(), basis });
+            }
+            Event::Alert { .. }
+            | Event::AlertAck { .. }
+            | Event::Call { .. }
+            | Event::GroupCall { .. } => self.take_call_control(at, event),
+            _ => self.take_floor(at, event),
+        }
+    }
+
+    fn take_floor(&mut self, at: Stamp, event: Event) {
+        let log = &mut self.log;
+        match event {
             Event::Sending { active, call_type, private } => {
                 log.spoken.extend(self.speaking.take().map(|turn| Turn { to: at, ..turn }));
                 let talker = log.user().cloned().filter(|_| active);
@@ -63,53 +99,45 @@ impl Digest {
                     private,
                     channel,
                 });
+                if active {
+                    self.claims.begin_burst(log, at, call_type);
+                }
             }
             Event::Talker { ssrc, user, call_type, .. } => {
                 self.hearing.begin(at, ssrc, user, call_type)
             }
-            Event::State {
-                to: StateName::Silence | StateName::StartStop | StateName::HasPermission,
-                ..
-            } => self.hearing.stop(at),
+            Event::State { to, basis, .. } => {
+                self.basis = Some(printable(&basis));
+                if matches!(
+                    to,
+                    StateName::Silence | StateName::StartStop | StateName::HasPermission
+                ) {
+                    self.hearing.stop(at);
+                }
+            }
             Event::Burst { ssrc, user, stats, .. } => {
                 self.hearing.play_out(at, ssrc);
                 log.receptions.push(Reception { at, talker: identify(ssrc, user), stats });
             }
-            Event::Press { number, outcome, after_ms, rank } => {
-                let new = Press {
-                    at: at - after_ms,
-                    number,
-                    rank,
-                    outcome,
-                    queued: false,
-                    access_ms: None,
-                };
-                let mut press = log.presses.pop_if(|press| press.number == number).unwrap_or(new);
-                press.queued |= outcome == Outcome::Queued;
-                press.access_ms =
-                    press.access_ms.or((outcome == Outcome::Granted).then_some(after_ms));
-                log.presses.push(Press { rank, outcome, ..press });
-            }
-            Event::Preempted { by, rank, .. } => {
-                log.preemptions.extend(log.user().cloned().map(|victim| Preemption {
+            Event::Floor { direction, message, basis, .. } => {
+                self.claims.overhear(log, at, direction, &message);
+                let basis = basis.as_deref().map(printable);
+                self.transcript.note(SeenMessage {
                     at,
-                    victim,
-                    by: by.user,
-                    rank,
-                }));
+                    direction,
+                    message,
+                    basis,
+                    count: 1,
+                    lasts_ms: 0.0,
+                });
             }
-            Event::Floor { direction, message, .. } => self.overhear(at, direction, message),
-            Event::Sync { direction, ssrc, timestamp } => {
-                log.marks.entry((ssrc, timestamp)).or_insert((at, direction));
-            }
-            Event::Check { line, expected, failure } => {
-                log.checks += 1;
-                log.failures += usize::from(failure.is_some());
-                let place = line.map_or(String::new(), |line| format!(" at line {line}"));
-                log.troubles.extend(failure.map(|found| {
-                    (at, format!("FAILED{place}: expected {expected}; found {found}"))
-                }));
-            }
+            _ => self.claims.take(log, at, event),
+        }
+    }
+
+    fn take_call_control(&mut self, at: Stamp, event: Event) {
+        let log = &mut self.log;
+        match event {
             Event::Alert { user, active, lost, .. } => {
                 let what = match (active, lost) {
                     (_, true) => "sender vanished",
@@ -118,6 +146,9 @@ impl Digest {
                 };
                 log.alerts.push(Note { at, user, what: what.into() });
             }
+            Event::AlertAck { user } => {
+                log.acknowledgements.push(Note { at, user, what: String::new() })
+            }
             Event::Call { user, status, reason, emergency, .. } => {
                 self.hearing.in_call_with = (status == CallStatus::Connected).then(|| user.clone());
                 let what =
@@ -125,47 +156,23 @@ impl Digest {
                 let what = if emergency { format!("emergency, {what}") } else { what };
                 log.calls.push(Note { at, user, what });
             }
-            Event::Path { user, paths } => log.paths.push(Reach { at, member: user, paths }),
-            Event::Receipt { user, whole: false } => {
-                log.missed.push(Note { at, user, what: "did not get all of it".into() })
-            }
-            Event::Scenario { running, .. } => log.is_unfinished = running,
-            Event::Warning { message } => log.troubles.push((at, message)),
-            _ => {}
-        }
-    }
-
-    /// Also finds the pre-emptions of those who kept no log.
-    fn overhear(&mut self, at: Stamp, direction: Direction, message: FloorMessage) {
-        match &message.body {
-            &Body::Request { priority } => {
-                let rank = Rank { call_type: message.indicator.call_type(), priority };
-                self.requests.insert(message.sender, (message.user.clone(), rank, at));
-            }
-            Body::Granted(grant) if direction == Direction::Received => {
-                let request = grant.ssrc.and_then(|grantee| self.requests.get(&grantee));
-                if let (Some((by, rank, asked)), Some((victim, held, _))) =
-                    (request, self.requests.get(&message.sender))
-                    && at - asked < PROMPT_MS
-                    && rank.preempts(*held)
-                {
-                    self.log.preemptions.push(Preemption {
-                        at,
-                        victim: victim.clone(),
-                        by: by.clone(),
-                        rank: *rank,
-                    });
-                }
+            Event::GroupCall { status, call_type, user, reason } => {
+                self.claims.is_announced = true;
+                let me = log.user().cloned().unwrap_or(user.clone());
+                let (user, what) = match (status, reason) {
+                    (GroupCallStatus::Probing, _) | (_, GroupCallChange::Resumed) => return,
+                    (GroupCallStatus::Ended, _) if call_type == CallType::Broadcast => {
+                        (user, "broadcast ended".into())
+                    }
+                    (GroupCallStatus::Ended, _) => (me, format!("left the call: {reason}")),
+                    (_, GroupCallChange::Started | GroupCallChange::Joined) => {
+                        (user, format!("{call_type} call"))
+                    }
+                    _ => (user, format!("{reason}: {call_type}")),
+                };
+                log.call_types.push(Note { at, user, what });
             }
             _ => {}
-        }
-        let is_repeat = self
-            .log
-            .messages
-            .last()
-            .is_some_and(|last| last.message == message && message.body == Body::Taken);
-        if self.log.messages.len() < CHARTED_MESSAGES && !is_repeat {
-            self.log.messages.push(SeenMessage { at, direction, message });
         }
     }
 }

@@ -2,25 +2,36 @@
 
 use std::io::{self, Write};
 
-use super::charts;
 use super::markup::escape;
 use super::merge::Report;
-use super::tables::{Table, tables};
-use super::verdicts::{Verdict, heading, verdicts};
+use super::table::{Cell, Table, Tone};
+use super::tables::tables;
+use super::verdicts::{Verdict, outcome, subtitle, title, verdicts};
+use super::{cases, charts, matrix, sequence};
 
 pub const HTML_START: &str = "<!doctype html>\n<!-- a talkburst report -->\n";
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 const STYLE: &str = include_str!("../../../assets/report.css");
 /// A browser is slow with more. The text report has them all.
 const MAX_ROWS: usize = 500;
+const TIMELINE: &str = "Timeline";
+const SEQUENCE: &str = "Sequence of floor messages";
 
 pub fn write_html(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    let heading = heading(report);
+    let (title, subtitle) = (escape(title(report)), subtitle(report));
     writeln!(out, "{HTML_START}<html lang=\"en\"><meta charset=\"utf-8\">")?;
     writeln!(out, "<meta name=\"viewport\" content=\"width=device-width\">")?;
     writeln!(out, "<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">")?;
-    writeln!(out, "<title>Field test of {heading}</title><style>{STYLE}</style>")?;
-    writeln!(out, "<h1>Field test</h1><p>{heading}</p><ul class=\"verdicts\">")?;
+    writeln!(out, "<title>{title}</title><style>{STYLE}</style><header><div>")?;
+    writeln!(out, "<h1>{title}</h1><p>{subtitle}</p></div>")?;
+    if let Some(Verdict { is_good, finding }) = outcome(report) {
+        writeln!(
+            out,
+            "<strong class=\"{}\">{finding}</strong>",
+            if is_good { "pass" } else { "fail" }
+        )?;
+    }
+    writeln!(out, "</header><ul class=\"verdicts\">")?;
     for Verdict { is_good, finding } in verdicts(report) {
         writeln!(
             out,
@@ -29,35 +40,78 @@ pub fn write_html(out: &mut impl Write, report: &Report) -> io::Result<()> {
             escape(&finding)
         )?;
     }
-    writeln!(out, "</ul><h2>Timeline</h2>")?;
+    let cases = cases::cases(report);
+    let not_empty = |table: &Table| !table.rows.is_empty();
+    let leading = [cases::table(report, &cases), matrix::table(report)];
+    let (tables, empty): (Vec<_>, Vec<_>) = tables(report).into_iter().partition(not_empty);
+    let titles =
+        leading.iter().filter(|it| not_empty(it)).map(|table| table.title).chain([TIMELINE]);
+    let titles = titles.chain(tables.iter().map(|table| table.title)).chain([SEQUENCE]);
+    let link = |title: &str| format!("<a href=\"#{}\">{}</a>", anchor(title), first_words(title));
+    writeln!(out, "</ul><nav>{}</nav>", titles.map(link).collect::<Vec<_>>().join(" "))?;
+
+    leading.iter().filter(|it| not_empty(it)).try_for_each(|table| write_table(out, table))?;
+    write_heading(out, TIMELINE)?;
     charts::timeline(out, report)?;
-    writeln!(out, "<h2>Access time of each press that did not queue</h2>")?;
+    write_heading(out, "Access time of each press that did not queue")?;
     charts::access(out, report)?;
-    writeln!(out, "<h2>Loss in each burst, at each listener</h2>")?;
+    write_heading(out, "Loss in each burst, at each listener")?;
     charts::loss(out, report)?;
-    for table in tables(report) {
-        write_table(out, &table)?;
+    tables.iter().try_for_each(|table| write_table(out, table))?;
+    if !empty.is_empty() {
+        let titles: Vec<_> = empty.iter().map(|table| first_words(table.title)).collect();
+        writeln!(out, "<p class=\"legend\">Nothing to report: {}.</p>", titles.join(" · "))?;
     }
-    writeln!(out, "<h2>Sequence of floor messages</h2>")?;
-    charts::sequence(out, report)
+    write_heading(out, SEQUENCE)?;
+    sequence::write(out, report, &cases)
 }
 
-fn write_table(out: &mut impl Write, Table { title, heads, rows }: &Table) -> io::Result<()> {
-    writeln!(out, "<h2>{title}</h2>")?;
-    if rows.is_empty() {
-        return writeln!(out, "<p>None.</p>");
+fn write_heading(out: &mut impl Write, title: &str) -> io::Result<()> {
+    writeln!(out, "<h2 id=\"{}\">{title}</h2>", anchor(title))
+}
+
+fn write_table(
+    out: &mut impl Write,
+    Table { title, legend, heads, rows }: &Table,
+) -> io::Result<()> {
+    write_heading(out, title)?;
+    if !legend.is_empty() {
+        writeln!(out, "<p class=\"legend\">{legend}</p>")?;
     }
-    writeln!(out, "<div class=\"scroll\"><table><tr><th>{}", heads.join("<th>"))?;
+    let heads = heads.join("<th>");
+    writeln!(
+        out,
+        "<div class=\"wide\"><table class=\"{}\"><thead><tr><th>{heads}<tbody>",
+        anchor(title)
+    )?;
     for row in rows.iter().take(MAX_ROWS) {
-        writeln!(
-            out,
-            "<tr><td>{}",
-            row.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join("<td>")
-        )?;
+        writeln!(out, "<tr>{}", row.iter().map(cell).collect::<String>())?;
     }
     writeln!(out, "</table></div>")?;
     match rows.len().saturating_sub(MAX_ROWS) {
         0 => Ok(()),
         more => writeln!(out, "<p>And {more} more, which the text report lists.</p>"),
     }
+}
+
+fn cell(Cell { text, tone, leads_to }: &Cell) -> String {
+    let text = escape(text).replace('\n', "<br>");
+    let class = match tone {
+        Tone::Plain => "",
+        Tone::Good => " class=\"good\"",
+        Tone::Highlighted => " class=\"good lit\"",
+        Tone::Bad => " class=\"bad\"",
+    };
+    match leads_to {
+        Some(case) => format!("<td{class}><a href=\"#failure-{case}\">{text}</a>"),
+        None => format!("<td{class}>{text}"),
+    }
+}
+
+fn first_words(title: &str) -> &str {
+    title.split(',').next().unwrap_or(title)
+}
+
+fn anchor(title: &str) -> String {
+    first_words(title).to_lowercase().replace(' ', "-")
 }

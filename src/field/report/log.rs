@@ -4,12 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::stamp::Stamp;
-use crate::floor::Rank;
+use crate::floor::{Rank, Verdict};
 use crate::radio::{BurstStats, Direction, Outcome, Paths};
+use crate::sim::Check;
 use crate::wire::{CallType, FloorMessage, Ssrc, UserId};
 
-/// The sequence chart shows no more.
-pub const CHARTED_MESSAGES: usize = 400;
 /// One talker's time on the floor.
 #[derive(Debug, Clone)]
 pub struct Turn {
@@ -30,14 +29,40 @@ pub struct Press {
     pub outcome: Outcome,
     pub queued: bool,
     pub access_ms: Option<f64>,
+    /// Where it was first queued, or why it was denied.
+    pub obstacle: Option<String>,
 }
 
 #[derive(Debug, Clone)]
 pub struct Preemption {
     pub at: Stamp,
     pub victim: UserId,
+    /// The victim's.
+    pub held: Option<Rank>,
     pub by: UserId,
     pub rank: Rank,
+}
+
+/// What the log's own radio, as arbitrator, made of a request.
+#[derive(Debug, Clone)]
+pub struct Ruling {
+    pub at: Stamp,
+    pub requester: UserId,
+    pub request: Rank,
+    pub against: Rank,
+    pub verdict: Verdict,
+    /// Recovery rule R10 made it, knowingly against the standard.
+    pub is_by_r10: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Judged {
+    pub at: Stamp,
+    pub check: Check,
+    /// Which caption it came under, counted from 1.
+    pub case: usize,
+    /// What brought the radio to the state that it was in.
+    pub basis: Option<String>,
 }
 
 /// How one burst was received.
@@ -50,7 +75,7 @@ pub struct Reception {
 
 /// How a member was reached, from `at` on.
 #[derive(Debug, Clone)]
-pub struct Reach {
+pub struct PathChange {
     pub at: Stamp,
     pub member: UserId,
     pub paths: Paths,
@@ -69,36 +94,54 @@ pub struct SeenMessage {
     pub at: Stamp,
     pub direction: Direction,
     pub message: FloorMessage,
+    pub basis: Option<String>,
+    /// How many times it came.
+    pub count: u32,
+    /// From the first to the last repeat.
+    pub lasts_ms: f64,
 }
 
 #[derive(Debug, Default)]
 pub struct Log {
     pub file: String,
     pub me: Option<(UserId, Ssrc)>,
+    /// Every source that it has been.
+    pub sources: Vec<Ssrc>,
+    /// The names of the channels that it was on.
+    pub channels: Vec<String>,
+    /// Of the scenario that it played.
+    pub title: Option<String>,
     pub span: Option<(Stamp, Stamp)>,
     /// What a reader should know about the file.
     pub remarks: Vec<String>,
     pub names: BTreeMap<UserId, String>,
     pub spoken: Vec<Turn>,
     pub heard: Vec<Turn>,
+    /// Emergency bursts that it heard on channels that it only listened to.
+    pub emergencies_elsewhere: Vec<Note>,
     pub presses: Vec<Press>,
     pub preemptions: Vec<Preemption>,
     pub receptions: Vec<Reception>,
     pub alerts: Vec<Note>,
+    /// Of our own alerts.
+    pub acknowledgements: Vec<Note>,
     pub calls: Vec<Note>,
-    pub paths: Vec<Reach>,
+    pub paths: Vec<PathChange>,
     /// The members that missed some of a burst of ours.
     pub missed: Vec<Note>,
-    pub keyed: bool,
-    /// Failed expectations and warnings.
-    pub troubles: Vec<(Stamp, String)>,
-    pub checks: usize,
-    pub failures: usize,
+    pub warnings: Vec<(Stamp, String)>,
+    pub captions: Vec<(Stamp, String)>,
+    pub checks: Vec<Judged>,
+    pub rulings: Vec<Ruling>,
+    /// Of an announced call, or else of the user's own.
+    pub call_types: Vec<Note>,
     /// It ends in the middle of a scenario.
     pub is_unfinished: bool,
     pub messages: Vec<SeenMessage>,
-    /// When each of some media packets, which no two share a key with, was sent or received.
-    pub marks: HashMap<(Ssrc, u32), (Stamp, Direction)>,
+    /// From then on, it has kept only the messages that led up to a failure.
+    pub excerpt_from: Option<Stamp>,
+    /// When sampled media packets were sent or received, by SSRC and timestamp. They align the clocks.
+    pub sync_packets: HashMap<(Ssrc, u32), (Stamp, Direction)>,
 }
 
 impl Log {
@@ -118,13 +161,19 @@ impl Log {
                 self.alerts
                     .iter_mut()
                     .chain(&mut self.calls)
+                    .chain(&mut self.acknowledgements)
                     .chain(&mut self.missed)
+                    .chain(&mut self.emergencies_elsewhere)
+                    .chain(&mut self.call_types)
                     .map(|note| &mut note.at),
             )
-            .chain(self.paths.iter_mut().map(|reach| &mut reach.at))
-            .chain(self.troubles.iter_mut().map(|(at, _)| at))
+            .chain(self.paths.iter_mut().map(|change| &mut change.at))
+            .chain(self.warnings.iter_mut().chain(&mut self.captions).map(|(at, _)| at))
+            .chain(self.checks.iter_mut().map(|judged| &mut judged.at))
+            .chain(self.rulings.iter_mut().map(|ruling| &mut ruling.at))
+            .chain(&mut self.excerpt_from)
             .chain(self.messages.iter_mut().map(|message| &mut message.at))
-            .chain(self.marks.values_mut().map(|(at, _)| at));
+            .chain(self.sync_packets.values_mut().map(|(at, _)| at));
         for stamp in stamps {
             *stamp = correct(*stamp);
         }

@@ -37,23 +37,31 @@ pub struct Report {
     pub turns: Vec<Turn>,
     pub preemptions: Vec<Preemption>,
     pub double_talk: Vec<DoubleTalk>,
+    /// Set if the logs come from a simulation.
+    pub seed: Option<u64>,
     names: BTreeMap<UserId, String>,
 }
 
 impl Report {
     pub fn merge(given: Vec<Log>) -> Self {
         let mut logs: Vec<Log> = Vec::new();
-        for mut log in given {
+        for log in given {
             if let Some(earlier) =
                 logs.iter_mut().find(|earlier| (&earlier.me, earlier.span) == (&log.me, log.span))
             {
                 earlier.remarks.push(format!("{} is the same log", log.file));
             } else {
-                log.heard.sort_by(|a, b| a.from.total_cmp(&b.from));
                 logs.push(log);
             }
         }
         let alignments = align(&mut logs);
+        Self::of_aligned(logs, alignments)
+    }
+
+    pub(super) fn of_aligned(mut logs: Vec<Log>, alignments: Vec<Alignment>) -> Self {
+        for log in &mut logs {
+            log.heard.sort_by(|a, b| a.from.total_cmp(&b.from));
+        }
         let names = logs.iter_mut().flat_map(|log| std::mem::take(&mut log.names)).collect();
         let double_talk = double_talk(&logs, &alignments);
         let mut report = Self {
@@ -62,6 +70,7 @@ impl Report {
             turns: Vec::new(),
             preemptions: Vec::new(),
             double_talk,
+            seed: None,
             names,
         };
         report.turns = report.gather_turns();
@@ -129,13 +138,17 @@ impl Report {
         for (log, alignment) in self.logs.iter().zip(&self.alignments) {
             let overlaps = log.span.is_some_and(|(start, end)| start <= until && at <= end);
             // A log on a clock of its own heard none of this, whenever it ran.
-            if log.user() == Some(talker) || !(overlaps || alignment.is_adrift()) {
+            if log.user() == Some(talker) || !(overlaps || alignment.has_own_clock()) {
                 continue;
             }
             let first = log.heard.partition_point(|turn| turn.from < at - SAME_EVENT_MS);
             let mut turns =
                 log.heard[first..].iter().take_while(|turn| turn.from < until + SAME_EVENT_MS);
-            if turns.any(|turn| turn.talker == *talker && matches(turn)) {
+            let during = at - SAME_EVENT_MS..until + SAME_EVENT_MS;
+            let mut elsewhere = log.emergencies_elsewhere.iter();
+            if turns.any(|turn| turn.talker == *talker && matches(turn))
+                || elsewhere.any(|note| note.user == *talker && during.contains(&note.at))
+            {
                 witnesses.saw.push(self.owner(log));
             } else {
                 witnesses.missed.push(self.owner(log));
@@ -155,7 +168,7 @@ impl Report {
         })
     }
 
-    fn has_log(&self, user: &UserId, at: Stamp) -> bool {
+    pub fn has_log(&self, user: &UserId, at: Stamp) -> bool {
         let covers = |log: &Log| {
             log.span.is_some_and(|(start, end)| {
                 (start - SAME_EVENT_MS..end + SAME_EVENT_MS).contains(&at)
@@ -163,7 +176,7 @@ impl Report {
         };
         let mut own =
             self.logs.iter().zip(&self.alignments).filter(|(log, _)| log.user() == Some(user));
-        own.any(|(log, alignment)| covers(log) || alignment.is_adrift())
+        own.any(|(log, alignment)| covers(log) || alignment.has_own_clock())
     }
 
     /// A talker's own log is believed. Without one, its listeners' accounts are joined.

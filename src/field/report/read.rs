@@ -15,6 +15,8 @@ use crate::wire::printable;
 
 /// Room for the largest config, which the first line holds.
 const MAX_LINE: u64 = 4 << 20;
+/// The verdict rests on these, so one that cannot be read is never passed over in silence.
+const JUDGED: [&str; 5] = ["check", "ruling", "press", "sending", "scenario"];
 
 #[derive(Deserialize)]
 struct Line {
@@ -26,8 +28,7 @@ struct Line {
 /// What any line has, also one of a kind that a later version adds.
 #[derive(Deserialize)]
 struct AnyLine {
-    #[serde(rename = "event")]
-    _event: String,
+    event: String,
     #[serde(rename = "time_ms")]
     _time_ms: Stamp,
     format: Option<u32>,
@@ -47,12 +48,15 @@ impl Log {
             if let Ok(Line { time_ms, event }) = serde_json::from_slice(&line) {
                 is_a_log = true;
                 digest.take(time_ms, event);
-            } else if let Ok(AnyLine { format, injected, .. }) = serde_json::from_slice(&line) {
+            } else if let Ok(AnyLine { event, format, injected, .. }) =
+                serde_json::from_slice(&line)
+            {
                 is_a_log = true;
                 ensure!(
                     format.is_none_or(|format| format <= LOG_FORMAT),
                     "this log needs a newer talkburst"
                 );
+                damaged += u64::from(JUDGED.contains(&event.as_str()));
                 remarks.extend(injected.map(|what| format!("{} injected", printable(&what))));
             } else if !line.trim_ascii().is_empty() {
                 ensure!(is_a_log, "this is not a talkburst log; make one with --log");

@@ -11,3 +11,7 @@ pub fn moment(stamp: Stamp) -> jiff::Timestamp {
 pub fn time_of_day(stamp: Stamp) -> String {
     moment(stamp).strftime("%H:%M:%S%.3f").to_string()
 }
+
+pub fn seconds(milliseconds: f64) -> String {
+    format!("{:.2} s", milliseconds / 1000.0)
+}

@@ -6,9 +6,9 @@ use super::markup::escape;
 use super::merge::Report;
 use super::stamp::{Stamp, time_of_day};
 
-pub const WIDTH: f64 = 1000.0;
+const WIDTH: f64 = 1000.0;
 pub const LEFT: f64 = 110.0;
-pub const RIGHT: f64 = WIDTH - 40.0;
+const RIGHT: f64 = WIDTH - 40.0;
 const PLOT: f64 = 150.0;
 pub const MARGIN: f64 = 14.0;
 
@@ -106,7 +106,7 @@ pub fn label(out: &mut impl Write, x: f64, y: f64, anchor: &str, text: &str) -> 
     )
 }
 
-pub fn line(
+fn line(
     out: &mut impl Write,
     (x1, y1): (f64, f64),
     (x2, y2): (f64, f64),

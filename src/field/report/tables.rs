@@ -1,29 +1,36 @@
-//! The report in words, as tables that the text and the page both show.
+//! What happened, as tables.
 
-use std::collections::BTreeMap;
-
-use super::align::Alignment;
-use super::log::{Log, Note, Preemption, Reach, Reception, Turn};
+use super::log::{Log, Note, Preemption, Press, Ruling, Turn};
+use super::matrix::words;
 use super::merge::{ACCESS_YARDSTICK_MS, DoubleTalk, Report, Witnesses};
-use super::stamp::time_of_day;
+use super::network::{logs, loss, paths, warnings};
+use super::stamp::{seconds, time_of_day};
+use super::table::{Rows, Table};
+use crate::floor::Verdict;
+use crate::radio::Outcome;
 use crate::sim::Percentiles;
-use crate::wire::printable;
 
-/// What several logs say of one alert within this long is one row.
-const SAME_ALERT_MS: f64 = 2000.0;
-
-pub struct Table {
-    pub title: &'static str,
-    pub heads: &'static [&'static str],
-    /// Every cell is safe to print.
-    pub rows: Vec<Vec<String>>,
-}
+/// What several logs say of one event within this long is one row.
+const SAME_NOTE_MS: f64 = 2000.0;
 
 pub fn tables(report: &Report) -> Vec<Table> {
-    let table = |title, heads, rows| Table { title, heads, rows };
+    let table = |title, heads: &[&str], rows: Rows| Table::new(title, heads, rows);
     vec![
-        table("Logs", &["file", "user", "channel", "clock", "remarks"], logs(report)),
-        table("Failures and warnings", &["time", "at", "what"], troubles(report)),
+        table(
+            "Pre-emptions",
+            &["time", "cut off", "who had", "by", "with", "seen by", "missed by"],
+            preemptions(report),
+        ),
+        table("Queueing and denials", &["time", "who", "with", "what", "and then"], waits(report)),
+        table(
+            "Emergencies",
+            &["time", "length", "who", "heard by", "missed by"],
+            emergencies(report),
+        ),
+        table("Emergency alerts", &["time", "whose", "what", "seen by"], alerts(report)),
+        call_types(report),
+        table("Private calls", &["time", "at", "with", "what"], notes(report, |log| &log.calls)),
+        table("Double talk", &["time", "length", "who"], double_talk(report)),
         table(
             "Access time, of presses that did not queue",
             &["user", "presses", "median", "95 %", "99 %", "longest", "within 300 ms"],
@@ -53,51 +60,10 @@ pub fn tables(report: &Report) -> Vec<Table> {
             &["time", "talker", "listener", "what"],
             notes(report, |log| &log.missed),
         ),
-        table("Double talk", &["time", "length", "who"], double_talk(report)),
-        table(
-            "Emergencies",
-            &["time", "length", "who", "heard by", "missed by"],
-            emergencies(report),
-        ),
-        table(
-            "Pre-emptions",
-            &["time", "cut off", "by", "with", "seen by", "missed by"],
-            preemptions(report),
-        ),
-        table("Emergency alerts", &["time", "whose", "what", "seen by"], alerts(report)),
-        table("Private calls", &["time", "at", "with", "what"], notes(report, |log| &log.calls)),
         table("Who talked when", &["time", "length", "who", "call type"], turns(report)),
+        table("Warnings", &["time", "at", "what"], warnings(report)),
+        table("Logs", &["file", "user", "channel", "clock", "remarks"], logs(report)),
     ]
-}
-
-type Rows = Vec<Vec<String>>;
-
-fn seconds(milliseconds: f64) -> String {
-    format!("{:.2} s", milliseconds / 1000.0)
-}
-
-fn logs(report: &Report) -> Rows {
-    let row = |(index, (log, alignment)): (usize, (&Log, &Alignment))| {
-        let clock = match alignment.reference {
-            0 if index == 0 => "the reference".into(),
-            own if own == index => "its own: it shares no voice with those above".into(),
-            _ => format!("moved by {:+.1} ms", alignment.offset_ms),
-        };
-        vec![
-            log.file.clone(),
-            report.owner(log),
-            if log.keyed { "keyed" } else { "open" }.into(),
-            clock,
-            log.remarks.join("; "),
-        ]
-    };
-    report.logs.iter().zip(&report.alignments).enumerate().map(row).collect()
-}
-
-fn troubles(report: &Report) -> Rows {
-    let all = report.gather(|log| &log.troubles, |&(at, _)| at).into_iter();
-    all.map(|(log, (at, what))| vec![time_of_day(*at), report.owner(log), printable(what)])
-        .collect()
 }
 
 fn access(report: &Report) -> Rows {
@@ -120,58 +86,6 @@ fn access(report: &Report) -> Rows {
             .collect()
     };
     each.chain([all]).filter(|(_, times)| !times.is_empty()).map(row).collect()
-}
-
-fn loss(report: &Report) -> Rows {
-    let mut pairs = BTreeMap::<_, Vec<&Reception>>::new();
-    for (index, log) in report.logs.iter().enumerate() {
-        for reception in &log.receptions {
-            pairs.entry((&reception.talker, index)).or_default().push(reception);
-        }
-    }
-    let row = |((talker, index), bursts): ((_, usize), Vec<&Reception>)| {
-        let sum =
-            |figure: fn(&Reception) -> f64| bursts.iter().map(|&burst| figure(burst)).sum::<f64>();
-        let played = sum(|burst| burst.stats.played.into());
-        let lost = sum(|burst| burst.stats.lost.into());
-        vec![
-            report.name(talker),
-            report.owner(&report.logs[index]),
-            played.to_string(),
-            sum(|burst| burst.stats.repaired.into()).to_string(),
-            lost.to_string(),
-            format!("{:.1} %", 100.0 * lost / (played + lost).max(1.0)),
-            seconds(sum(|burst| burst.stats.concealed_ms)),
-            format!(
-                "{:.0} ms",
-                bursts.iter().map(|burst| burst.stats.jitter_ms).fold(0.0, f64::max)
-            ),
-        ]
-    };
-    pairs.into_iter().map(row).collect()
-}
-
-/// The last paths of each pair. The log has the earlier ones.
-fn paths(report: &Report) -> Rows {
-    let mut pairs = BTreeMap::<_, Vec<_>>::new();
-    for (index, log) in report.logs.iter().enumerate() {
-        for reach in &log.paths {
-            pairs.entry((index, &reach.member)).or_default().push(reach);
-        }
-    }
-    let row = |((index, member), all): ((usize, _), Vec<&Reach>)| {
-        let (Reach { at, paths, .. }, earlier) = all.split_last()?;
-        Some(vec![
-            report.owner(&report.logs[index]),
-            report.name(member),
-            time_of_day(*at),
-            paths.inbound.to_string(),
-            paths.outbound.to_string(),
-            paths.multicast.to_string(),
-            earlier.len().to_string(),
-        ])
-    };
-    pairs.into_iter().filter_map(row).collect()
 }
 
 fn double_talk(report: &Report) -> Rows {
@@ -203,12 +117,12 @@ fn emergencies(report: &Report) -> Rows {
 fn preemptions(report: &Report) -> Rows {
     let row = |cut: &Preemption| {
         let Witnesses { saw, missed } = report.witnesses(&cut.by, cut.at, cut.at, |_| true);
-        let rank = format!("{}, priority {}", cut.rank.call_type, cut.rank.priority);
         vec![
             time_of_day(cut.at),
             report.name(&cut.victim),
+            cut.held.map(words).unwrap_or_default(),
             report.name(&cut.by),
-            rank,
+            words(cut.rank),
             saw.join(", "),
             missed.join(", "),
         ]
@@ -216,10 +130,64 @@ fn preemptions(report: &Report) -> Rows {
     report.preemptions.iter().map(row).collect()
 }
 
+/// A requester's own log is believed. Without one, its arbitrator's ruling is all that is known.
+fn waits(report: &Report) -> Rows {
+    let own = |(log, press): (&Log, &Press)| {
+        let then = match (press.access_ms, press.outcome) {
+            (Some(waited), _) => format!("talked after {}", seconds(waited)),
+            (None, Outcome::Abandoned) => "gave up".into(),
+            _ => String::new(),
+        };
+        let obstacle = press.obstacle.clone()?;
+        Some((press.at, vec![report.owner(log), words(press.rank), obstacle, then]))
+    };
+    let ruled = |ruling: &Ruling| {
+        let what = match ruling.verdict {
+            _ if report.has_log(&ruling.requester, ruling.at) => return None,
+            Verdict::Queued { position } => format!("queued at {}", position.0),
+            Verdict::Denied { cause } => format!("denied, cause {}", cause.0),
+            Verdict::Preempts => return None,
+        };
+        Some((
+            ruling.at,
+            vec![report.name(&ruling.requester), words(ruling.request), what, String::new()],
+        ))
+    };
+    let mut all: Vec<_> = report.presses().into_iter().filter_map(own).collect();
+    all.extend(report.logs.iter().flat_map(|log| &log.rulings).filter_map(ruled));
+    all.sort_by(|a, b| a.0.total_cmp(&b.0));
+    all.into_iter().map(|(at, rest)| [vec![time_of_day(at)], rest].concat()).collect()
+}
+
+/// Others see a change only in an announced call.
+fn call_types(report: &Report) -> Table {
+    let mut rows = witnessed(report, |log| &log.call_types);
+    let columns = if rows.iter().all(|row| row[3].is_empty()) { 3 } else { 4 };
+    for row in &mut rows {
+        row.truncate(columns);
+    }
+    Table::new("Call types", &["time", "by", "what", "seen by"][..columns], rows)
+}
+
 fn alerts(report: &Report) -> Rows {
-    let all = report.gather(|log| &log.alerts, |note| note.at);
+    let acknowledgement = |(log, Note { at, user, .. }): (&Log, &Note)| {
+        let what = format!("acknowledged by {}", report.name(user));
+        vec![time_of_day(*at), report.owner(log), what, String::new()]
+    };
+    let mut rows = witnessed(report, |log| &log.alerts);
+    for (log, note) in report.gather(|log| &log.acknowledgements, |note| note.at) {
+        let row = acknowledgement((log, note));
+        let place = rows.iter().rposition(|earlier| earlier[0] <= row[0] && earlier[1] == row[1]);
+        rows.insert(place.map_or(rows.len(), |place| place + 1), row);
+    }
+    rows
+}
+
+/// A row for each thing that a user did, with the others whose logs show it.
+fn witnessed(report: &Report, list: fn(&Log) -> &[Note]) -> Rows {
+    let all = report.gather(list, |note| note.at);
     let groups = all.chunk_by(|(_, first), (_, next)| {
-        first.user == next.user && first.what == next.what && next.at - first.at < SAME_ALERT_MS
+        first.user == next.user && first.what == next.what && next.at - first.at < SAME_NOTE_MS
     });
     let row = |group: &[(&Log, &Note)]| {
         let (_, Note { at, user, what }) = group[0];

@@ -86,7 +86,9 @@ fn a_drifting_clock_makes_no_false_double_talk() {
 #[test]
 fn names_stay_text_in_the_page() {
     let page = written(&merge(&skewed()), write_html);
-    assert!(page.contains("=&lt;b&gt;Carol") && !page.contains("<b>") && !page.contains("src="));
+    assert!(
+        page.contains("=&lt;b&gt;Carol") && !page.contains("<b>Carol") && !page.contains("src=")
+    );
 }
 
 #[test]
@@ -145,4 +147,96 @@ fn a_scenario_that_was_not_played_to_its_end_is_no_pass() {
     let text = |lines: &[String]| written(&merge(&[lines.join("\n").into_bytes()]), write_text);
     assert!(text(&[mark(true)]).contains("BAD  stopped before the end"));
     assert!(!text(&[mark(true), mark(false)]).contains("BAD"));
+}
+
+fn simulated(text: &str) -> Report {
+    let scenario = Scenario::parse("test", text).unwrap();
+    let mut logs = SimulatedLogs::new(&scenario);
+    Simulation::new(&scenario).finish(|at, happening| logs.note(at, happening));
+    logs.report()
+}
+
+#[test]
+fn the_cases_say_what_was_expected_and_seen_and_by_which_clause() {
+    let report = simulated(
+        r#"title = "Two cases"
+        user = [{ name = "Alice" }, { name = "Bob", priority = 5 }, { name = "Carol" }]
+        step = [
+            { at = "1s", say = "Bob cuts in", user = "Alice", talk = "2s" },
+            { at = "2s", user = "Bob", talk = "3s" },
+            { at = "3s", expect = { talkers = "Bob" } },
+            { say = "Carol cuts in too", user = "Carol", talk = "3s" },
+            { at = "4s", user = "Carol", expect = { state = "talking" } },
+        ]"#,
+    );
+    let text = written(&report, write_text);
+    insta::assert_snapshot!("cases", text.split("\nEmergencies").next().unwrap());
+}
+
+#[test]
+fn a_ruling_against_the_standard_is_a_bad_finding() {
+    let rank = |call_type| format!(r#"{{"call_type":"{call_type}","priority":3}}"#);
+    let (request, against) = (rank("normal"), rank("emergency"));
+    let line = format!(
+        r#"{{"event":"ruling","ssrc":1,"user":"b","request":{request},"against":{against},"verdict":"preempts","time_ms":1}}"#
+    );
+    let report = merge(&[line.into_bytes()]);
+    assert!(
+        bad_findings(&report) == 1 && written(&report, write_text).contains("WRONG: pre-empted")
+    );
+}
+
+#[test]
+fn a_late_failure_of_a_long_run_is_still_in_the_sequence_chart_with_what_led_up_to_it() {
+    let report = simulated(
+        r#"user = [{ name = "U", count = 2, random = { every = "2s", longest = "1s" } }, { name = "Zoe" }]
+        step = [{ at = "40min", user = "Zoe", do = ["priority 7", "press"] }, { after = "1s", user = "Zoe", expect = { state = "free" } }]"#,
+    );
+    let page = written(&report, write_html);
+    let (before, _) = page.split_once("id=\"failure-0\"").unwrap();
+    assert!(page.contains("href=\"#failure-0\"") && before.contains("Request</b> p7"));
+    assert!(page.contains("Only the start is shown") && page.len() < 3_000_000, "{}", page.len());
+}
+
+#[test]
+fn a_simulation_is_judged_by_its_own_limits_and_a_crash_ends_a_burst() {
+    let apart = simulated(
+        r#"user = [{ name = "A" }, { name = "B" }]
+        step = [{ partition = [["A"]], user = ["A", "B"], talk = "2s" }]"#,
+    );
+    assert_eq!((apart.double_talk.len(), bad_findings(&apart)), (1, 0));
+    let crash = simulated(
+        r#"user = [{ name = "A" }, { name = "B" }]
+        step = [{ user = "A", do = "press" }, { at = "1s", user = "A", do = "crash" }, { at = "6s", user = "B", talk = "1s" }]"#,
+    );
+    assert!(crash.turns.len() == 2 && crash.double_talk.is_empty(), "{:?}", crash.turns);
+}
+
+#[test]
+fn an_emergency_on_a_channel_that_is_listened_to_counts_as_heard() {
+    let log = |user: &str, channel: &str, event: &str| {
+        let ready = format!(
+            r#""event":"ready","ssrc":1,"user":"{user}","name":"{user}","channel":"{channel}","channel_id":"{channel}","keyed":false"#
+        );
+        let lines = [(0, &*ready), (1000, event), (2000, r#""event":"offered""#)];
+        lines.map(|(at, keys)| format!(r#"{{"time_ms":{at},{keys}}}"#)).join("\n").into_bytes()
+    };
+    let report = merge(&[
+        log("A", "b", r#""event":"sending","active":true,"call_type":"emergency","private":false"#),
+        log(
+            "B",
+            "a",
+            r#""event":"talker","ssrc":1,"user":"A","call_type":"emergency","channel":"b""#,
+        ),
+    ]);
+    assert!(written(&report, write_text).contains("1 of 1 emergency bursts"));
+}
+
+#[test]
+fn a_check_that_cannot_be_read_is_remarked_on_and_a_later_kind_of_event_is_not() {
+    let remarks = |kind| {
+        let line = format!(r#"{{"event":"{kind}","time_ms":1,"line":"8"}}"#);
+        Log::read("x", line.as_bytes()).unwrap().remarks.len()
+    };
+    assert_eq!(["check", "novelty"].map(remarks), [1, 0]);
 }

@@ -5,33 +5,61 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::merge::Report;
-use super::tables::{Table, tables};
-use super::verdicts::{Verdict, heading, verdicts};
+use super::table::{Cell, Table};
+use super::tables::tables;
+use super::verdicts::{Verdict, outcome, subtitle, title, verdicts};
+use super::{cases, matrix};
 
 pub fn write_text(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    writeln!(out, "Field test of {}\n", heading(report))?;
+    let outcome = outcome(report).map_or(String::new(), |it| format!(": {}", it.finding));
+    writeln!(out, "{}{outcome}\n{}\n", title(report), subtitle(report))?;
     for Verdict { is_good, finding } in verdicts(report) {
         writeln!(out, "  {:5}{finding}", if is_good { "ok" } else { "BAD" })?;
     }
-    for Table { title, heads, rows } in tables(report) {
-        if rows.is_empty() {
-            writeln!(out, "\n{title}: none")?;
-            continue;
-        }
+    write_cases(out, &cases::table(report, &cases::cases(report)))?;
+    [matrix::table(report)]
+        .into_iter()
+        .chain(tables(report))
+        .try_for_each(|it| write_table(out, it))
+}
+
+/// A case takes several lines, since a table of them would be too wide.
+fn write_cases(out: &mut impl Write, Table { title, heads, rows, .. }: &Table) -> io::Result<()> {
+    if !rows.is_empty() {
         writeln!(out, "\n{title}")?;
-        let heads: Vec<_> = heads.iter().map(ToString::to_string).collect();
-        let lines = || [&heads].into_iter().chain(&rows);
-        let widths: Vec<_> = (0..heads.len())
-            .map(|column| lines().map(|row| row[column].width()).max().unwrap_or(0))
-            .collect();
-        for row in lines() {
-            let cells: Vec<_> = row
-                .iter()
-                .zip(&widths)
-                .map(|(cell, width)| cell.clone() + &" ".repeat(width - cell.width()))
-                .collect();
-            writeln!(out, "  {}", cells.join("  ").trim_end())?;
+    }
+    for row in rows {
+        writeln!(out, "  {}  {}", row[0].text, row[1].text)?;
+        for (head, cell) in heads.iter().zip(row).skip(2).filter(|(_, cell)| !cell.text.is_empty())
+        {
+            writeln!(out, "        {head:9}{}", cell.text.replace('\n', "; "))?;
         }
     }
     Ok(())
+}
+
+fn write_table(
+    out: &mut impl Write,
+    Table { title, legend, heads, rows }: Table,
+) -> io::Result<()> {
+    if rows.is_empty() {
+        return writeln!(out, "\n{title}: none");
+    }
+    writeln!(out, "\n{title}")?;
+    let heads: Vec<_> = heads.into_iter().map(Cell::from).collect();
+    let lines = || [&heads].into_iter().chain(&rows);
+    let widths: Vec<_> = (0..heads.len())
+        .map(|column| lines().map(|row| row[column].text.width()).max().unwrap_or(0))
+        .collect();
+    for row in lines() {
+        let pad = |(cell, width): (&Cell, &usize)| {
+            cell.text.clone() + &" ".repeat(width - cell.text.width())
+        };
+        writeln!(
+            out,
+            "  {}",
+            row.iter().zip(&widths).map(pad).collect::<Vec<_>>().join("  ").trim_end()
+        )?;
+    }
+    if legend.is_empty() { Ok(()) } else { writeln!(out, "  {legend}") }
 }

@@ -1,6 +1,7 @@
 //! What a reader wants to know first.
 
 use super::align::Alignment;
+use super::matrix;
 use super::merge::{ACCESS_YARDSTICK_MS, Report};
 use super::stamp::moment;
 
@@ -9,19 +10,38 @@ pub struct Verdict {
     pub finding: String,
 }
 
-pub fn heading(report: &Report) -> String {
+/// The scenario's, if one was played.
+pub fn title(report: &Report) -> &str {
+    report.logs.iter().find_map(|log| log.title.as_deref()).unwrap_or("Field test")
+}
+
+pub fn subtitle(report: &Report) -> String {
     let (start, end) = report.span();
-    format!(
-        "{} UTC, for {:.0} s",
-        moment(start).strftime("%Y-%m-%d %H:%M:%S"),
-        (end - start) / 1000.0
-    )
+    let seconds = (end - start) / 1000.0;
+    match report.seed {
+        Some(seed) => format!("Simulated with seed {seed}, for {seconds:.0} s"),
+        None => format!("{} UTC, for {seconds:.0} s", moment(start).strftime("%Y-%m-%d %H:%M:%S")),
+    }
+}
+
+pub fn bad_findings(report: &Report) -> usize {
+    verdicts(report).filter(|verdict| !verdict.is_good).count()
+}
+
+/// Unset if there was nothing to judge.
+pub fn outcome(report: &Report) -> Option<Verdict> {
+    let is_good = bad_findings(report) == 0;
+    let finding = if is_good { "PASS" } else { "FAIL" }.into();
+    verdicts(report).next().map(|_| Verdict { is_good, finding })
 }
 
 pub fn verdicts(report: &Report) -> impl Iterator<Item = Verdict> {
-    [unfinished, expectations, access, double_talk, emergencies]
-        .into_iter()
-        .filter_map(|judge| judge(report))
+    // A simulated scenario may have double talk on purpose, so only its own limits judge that.
+    let judges: &[fn(&Report) -> Option<Verdict>] = match report.seed {
+        Some(_) => &[expectations, rulings],
+        None => &[unfinished, expectations, rulings, access, double_talk, emergencies],
+    };
+    judges.iter().filter_map(|judge| judge(report))
 }
 
 fn unfinished(report: &Report) -> Option<Verdict> {
@@ -32,10 +52,18 @@ fn unfinished(report: &Report) -> Option<Verdict> {
 }
 
 fn expectations(report: &Report) -> Option<Verdict> {
-    let checks: usize = report.logs.iter().map(|log| log.checks).sum();
-    let failed: usize = report.logs.iter().map(|log| log.failures).sum();
+    let all = || report.logs.iter().flat_map(|log| &log.checks);
+    let checks = all().count();
+    let failed = all().filter(|judged| judged.check.failure.is_some()).count();
     let finding = format!("{} of {checks} expectations held", checks - failed);
     (checks > 0).then_some(Verdict { is_good: failed == 0, finding })
+}
+
+fn rulings(report: &Report) -> Option<Verdict> {
+    let count = matrix::rulings(report).count();
+    let right = matrix::rulings(report).filter(|ruling| matrix::is_right(ruling)).count();
+    let finding = format!("{right} of {count} rulings on requests agree with TS 24.380 7.2.1.2");
+    (count > 0).then_some(Verdict { is_good: right == count, finding })
 }
 
 fn access(report: &Report) -> Option<Verdict> {
@@ -50,17 +78,17 @@ fn access(report: &Report) -> Option<Verdict> {
 
 fn double_talk(report: &Report) -> Option<Verdict> {
     let lengths = report.double_talk.iter().map(|overlap| overlap.to - overlap.from);
-    let is_adrift = report.alignments.iter().any(Alignment::is_adrift);
+    let has_own_clock = report.alignments.iter().any(Alignment::has_own_clock);
     let finding = match lengths.reduce(f64::max) {
         Some(longest) => {
             format!("double talk: {}, the longest {longest:.0} ms", report.double_talk.len())
         }
-        None if is_adrift => {
+        None if has_own_clock => {
             "double talk cannot be judged: some laptops never heard the others".into()
         }
         None => "no double talk".into(),
     };
-    let is_good = report.double_talk.is_empty() && !is_adrift;
+    let is_good = report.double_talk.is_empty() && !has_own_clock;
     (report.logs.len() > 1).then_some(Verdict { is_good, finding })
 }
 

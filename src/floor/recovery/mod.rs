@@ -27,6 +27,7 @@ use std::ops::ControlFlow;
 
 use serde::{Deserialize, Serialize};
 
+use super::Basis;
 use super::context::Context;
 use super::states::{State, Stimulus};
 use crate::Time;
@@ -84,24 +85,33 @@ impl Recovery {
         let state = r1_call_type::before(state, cx, stimulus)?;
         let state = r10_upgrader::before(state, cx, stimulus)?;
         let state = r2_follow::before(state, cx, stimulus, &self.activity)?;
-        let state = self.probe.before(state, cx, stimulus)?;
-        let state = r6_decline::before(state, cx, stimulus)?;
-        let state = r7_hand_over::before(state, cx, stimulus)?;
+        let state = cite(self.probe.before(state, cx, stimulus), cx, Rule::R5)?;
+        let state = cite(r6_decline::before(state, cx, stimulus), cx, Rule::R6)?;
+        let state = cite(r7_hand_over::before(state, cx, stimulus), cx, Rule::R7)?;
         let state = r8_waiters::before(state, cx, stimulus)?;
-        self.busy_floor.before(state, cx, stimulus, &self.activity)
+        cite(self.busy_floor.before(state, cx, stimulus, &self.activity), cx, Rule::R9)
     }
 
     pub fn after(&mut self, state: &mut State, cx: &mut Context, stimulus: Stimulus) {
         self.repeats.after(state, cx, stimulus);
+        cx.cite(Basis::Rule(Rule::R4));
         self.wait.after(state, cx, stimulus);
+        cx.cite(Basis::Rule(Rule::R8));
     }
 
     pub fn advance(&mut self, cx: &mut Context) {
         self.repeats.advance(cx);
+        cx.cite(Basis::Rule(Rule::R4));
         self.wait.advance(cx, &self.activity);
+        cx.cite(Basis::Rule(Rule::R8));
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
         earliest([self.repeats.next_deadline(), self.wait.next_deadline()])
     }
+}
+
+fn cite(flow: Flow, cx: &mut Context, rule: Rule) -> Flow {
+    cx.cite(Basis::Rule(rule));
+    flow
 }

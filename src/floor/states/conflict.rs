@@ -1,5 +1,6 @@
 //! How a talker notices a second one, and asks for its rank (TS 24.380 §7.2.3.5.12 to 15).
 
+use crate::floor::Basis::Clause;
 use crate::floor::Timer;
 use crate::floor::context::Context;
 
@@ -24,6 +25,7 @@ impl Conflict {
     pub fn ask_if_lasting(&mut self, cx: &mut Context) {
         if self.c20x >= cx.settings.c20x {
             self.ask(cx);
+            cx.cite(Clause("7.2.3.5.13"));
         }
     }
 
@@ -37,6 +39,7 @@ impl Conflict {
         if self.c204 < cx.settings.c204 {
             self.c204 += 1;
             cx.send_position_request();
+            cx.cite(Clause("7.2.3.5.14"));
         } else {
             cx.timers.stop(Timer::T203);
         }

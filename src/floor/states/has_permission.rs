@@ -73,6 +73,7 @@ impl HasPermission {
                     return self.yield_to(cx, Clause("7.2.3.5.7"), request);
                 }
                 self.queue.admit(cx, request, ours);
+                cx.cite(Clause("7.2.3.5.4"));
             }
             Stimulus::Drained if !cx.pressed && !self.muted => return self.give_up(cx, LET_GO),
             Stimulus::Cancel | Stimulus::Expired(Timer::T233) if self.muted => {
@@ -80,6 +81,7 @@ impl HasPermission {
             }
             Stimulus::PositionRequest(asker) => {
                 self.queue.answer(cx, &asker.party(), self.priority);
+                cx.cite(Clause("7.2.3.5.8")); // †
             }
             // §7.2.3.5.9 †
             Stimulus::Expired(Timer::T206) => {

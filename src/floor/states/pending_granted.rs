@@ -30,10 +30,10 @@ impl PendingGranted {
             Stimulus::Media(sender) if cx.arbitrators.is_current(sender) => {
                 return has_no_permission::enter_on(cx, Clause("7.2.3.7.2"), stimulus);
             }
-            // §7.2.3.7.3 †
             Stimulus::Expired(Timer::T205) if self.c205 < cx.settings.c205 => {
                 self.c205 += 1;
                 cx.send_granted(&self.grantee, self.queue.entries());
+                cx.cite(Clause("7.2.3.7.3")); // †
                 cx.start(Timer::T205);
             }
             // §7.2.3.7.4 †

@@ -18,6 +18,7 @@ impl PendingRequest {
     pub fn enter(cx: &mut Context, basis: Basis) -> State {
         cx.enter_keeping_t203(StateName::PendingRequest, basis);
         Self::ask(cx);
+        cx.cite(basis);
         State::PendingRequest(Self { c201: 1 })
     }
 
@@ -60,10 +61,10 @@ impl PendingRequest {
                 cx.expect_grantee(granted);
                 self.defer(cx);
             }
-            // §7.2.3.6.9
             Stimulus::Expired(Timer::T201) => {
                 self.c201 += 1;
                 Self::ask(cx);
+                cx.cite(Clause("7.2.3.6.9"));
             }
             // §7.2.3.6.10 †
             Stimulus::Request(request, priority) if cx.defers_to(request, priority) => {

@@ -79,15 +79,15 @@ impl Queued {
                 cx.expect_grantee(granted);
             }
             Stimulus::Expired(Timer::T203) => return Self::ask_again(cx, Clause("7.2.3.8.10")),
-            // §7.2.3.8.11 †
             Stimulus::AskPosition if self.offer.is_none() => {
                 self.c204 = 1;
                 cx.send_position_request();
+                cx.cite(Clause("7.2.3.8.11")); // †
             }
-            // §7.2.3.8.12 †
             Stimulus::Expired(Timer::T204) if self.c204 < cx.settings.c204 => {
                 self.c204 += 1;
                 cx.send_position_request();
+                cx.cite(Clause("7.2.3.8.12")); // †
             }
             Stimulus::Expired(Timer::T204) => {
                 cx.pressed = false;

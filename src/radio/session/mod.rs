@@ -75,11 +75,12 @@ impl Session {
     /// is strict.
     pub fn originate(&mut self, now: Time, kind: CallKind, roster: &Roster) -> Vec<Effect> {
         let mut decided = self.floor.handle(now, &Input::CallOriginated(kind));
-        if !self.floor.settings().strict && decided.contains(&floor::Effect::Offered) {
-            decided.retain(|effect| *effect != floor::Effect::Offered);
-            decided.extend(self.floor.handle(now, &Input::Cancel));
+        if self.floor.settings().strict || !decided.contains(&floor::Effect::Offered) {
+            return self.carry_out(now, decided, roster);
         }
-        self.carry_out(now, decided, roster)
+        decided.retain(|effect| *effect != floor::Effect::Offered);
+        [self.interpret_all(now, decided, roster), self.handle(now, &Input::Cancel, roster)]
+            .concat()
     }
 
     /// `count` numbers the presses of all sessions.
@@ -274,11 +275,27 @@ impl Session {
         decided: Vec<floor::Effect>,
         roster: &Roster,
     ) -> Vec<Effect> {
+        let mut effects = self.interpret_all(now, decided, roster);
+        effects.extend(self.gate_speech(now));
+        effects
+    }
+
+    fn interpret_all(
+        &mut self,
+        now: Time,
+        decided: Vec<floor::Effect>,
+        roster: &Roster,
+    ) -> Vec<Effect> {
         let mut effects: Vec<_> = decided
             .into_iter()
             .flat_map(|decision| self.interpret(now, decision, roster))
             .collect();
-        effects.extend(self.gate_speech(now));
+        let mut citations = self.floor.citations().iter();
+        for effect in &mut effects {
+            if let Effect::Event(Event::Floor { basis, .. }) = effect {
+                *basis = citations.next().copied().flatten().map(|basis| basis.to_string());
+            }
+        }
         effects
     }
 
@@ -379,7 +396,8 @@ impl Session {
 
     fn note_message(&mut self, direction: Direction, message: FloorMessage) -> Effect {
         self.queue.overhear(&message);
-        Event::Floor { direction, call_type: message.indicator.call_type(), message }.into()
+        Event::Floor { direction, call_type: message.indicator.call_type(), message, basis: None }
+            .into()
     }
 }
 

@@ -83,9 +83,12 @@ impl<'a> Cast<'a> {
             let before = found.len();
             found.extend((0..self.roles.len()).filter(|&index| is_meant(&self.roles[index])));
             if found.len() == before {
-                let mut families: Vec<_> =
-                    self.roles.iter().map(|role| role.family.as_str()).collect();
-                families.dedup();
+                let entry = |roles: &[Role]| match roles {
+                    [first, .., last] => format!("{} to {}", first.radio.name, last.radio.name),
+                    _ => roles.iter().map(|role| role.radio.name.as_str()).collect(),
+                };
+                let families: Vec<_> =
+                    self.roles.chunk_by(|a, b| a.family == b.family).map(entry).collect();
                 return Err(self.document.error(
                     key,
                     format!("nobody is called {name:?}; there are {}", families.join(", ")),

@@ -70,6 +70,14 @@ impl Scenario {
         }
     }
 
+    /// When each caption comes.
+    pub(crate) fn captions(&self) -> Vec<Time> {
+        let captioned = self.steps.iter().filter(|step| matches!(step.kind, StepKind::Say(_)));
+        let mut times: Vec<_> = captioned.map(|step| step.at).collect();
+        times.dedup();
+        times
+    }
+
     pub(crate) fn last_expectation(&self) -> Option<Time> {
         self.steps
             .iter()
@@ -107,7 +115,9 @@ impl Scenario {
         let duration = file.duration.map(|duration| duration.0).or(last);
         let duration = duration
             .ok_or_else(|| document.error("duration", "give one, or at least one [[step]]"))?;
-        let title = printable(file.title.as_deref().unwrap_or("Untitled"));
+        let title = printable(
+            file.title.as_deref().filter(|it| !it.trim().is_empty()).unwrap_or("Untitled"),
+        );
         let roles = cast.roles;
         Ok(Self {
             title,

@@ -1,0 +1,48 @@
+//! A table, which the text and the page both show. Every cell is safe to print.
+
+pub type Rows = Vec<Vec<String>>;
+
+pub struct Table {
+    pub title: &'static str,
+    /// How to read it, if that needs saying.
+    pub legend: String,
+    pub heads: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+#[derive(Default)]
+pub struct Cell {
+    /// It may have several lines.
+    pub text: String,
+    pub tone: Tone,
+    /// The failed case that it links to in the sequence chart.
+    pub leads_to: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Tone {
+    #[default]
+    Plain,
+    Good,
+    /// Good, and to be told from the rest at a glance.
+    Highlighted,
+    Bad,
+}
+
+impl Table {
+    pub fn new(title: &'static str, heads: &[&str], rows: Vec<Vec<impl Into<Cell>>>) -> Self {
+        let rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect();
+        Self {
+            title,
+            legend: String::new(),
+            heads: heads.iter().map(ToString::to_string).collect(),
+            rows,
+        }
+    }
+}
+
+impl From<String> for Cell {
+    fn from(text: String) -> Self {
+        Self { text, ..Self::default() }
+    }
+}
