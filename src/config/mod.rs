@@ -76,14 +76,14 @@ impl Config {
         if config.channel.is_empty() {
             config.channel.push(Channel::default());
         }
+        for channel in config.channel.iter_mut().filter(|channel| channel.name.trim().is_empty()) {
+            channel.name = Channel::default().name;
+        }
         for (index, channel) in config.channel.iter().enumerate() {
             let key = format!("channel[{index}].name");
             if channel.address().takes_call_port() {
                 let clash = format!("it and the next two must leave {CALL_PORT} to call control");
                 return Err(document.error(&format!("channel[{index}].port"), clash));
-            }
-            if channel.name.trim().is_empty() {
-                return Err(document.error(&key, "it is empty; give the channel a name"));
             }
             if config.channel[..index]
                 .iter()
@@ -151,7 +151,8 @@ impl Config {
     pub fn client(&self) -> client::Settings {
         let mut radio = radio::Settings::new(self.user.id.clone().unwrap_or_else(made_up_id));
         let unnamed = self.user.id.as_ref().map_or_else(login, |id| id.short().to_owned());
-        radio.name = self.user.name.clone().unwrap_or(unnamed);
+        radio.name =
+            self.user.name.clone().filter(|name| !name.trim().is_empty()).unwrap_or(unnamed);
         radio.rank.priority = self.user.priority;
         radio.channel.floor = self.floor.settings();
         // Until a microphone has been opened.

@@ -113,16 +113,19 @@ impl From<Standby> for String {
 pub struct Ptt {
     pub key: PttKey,
     pub latch: bool,
+    pub keep_latch: bool,
     first_repeat_wait: Span<100, 3000>,
     repeat_wait: Span<30, 1000>,
 }
 
 impl Default for Ptt {
     fn default() -> Self {
-        let ui::PttSettings { latch, first_repeat_wait, repeat_wait } = ui::PttSettings::default();
+        let ui::PttSettings { latch, keep_latch, first_repeat_wait, repeat_wait } =
+            ui::PttSettings::default();
         Self {
             key: PttKey(None),
             latch,
+            keep_latch,
             first_repeat_wait: Span(first_repeat_wait),
             repeat_wait: Span(repeat_wait),
         }
@@ -133,6 +136,7 @@ impl Ptt {
     pub fn settings(&self) -> ui::PttSettings {
         ui::PttSettings {
             latch: self.latch,
+            keep_latch: self.keep_latch,
             first_repeat_wait: self.first_repeat_wait.0,
             repeat_wait: self.repeat_wait.0,
         }

@@ -122,3 +122,10 @@ fn no_error_quotes_a_passphrase() {
         assert!(error.contains("line 2") && !error.contains("4711"), "{error}");
     }
 }
+
+#[test]
+fn an_empty_name_is_the_default_one() {
+    let settings =
+        parse(b"[user]\nid = 'sip:zoe@x'\nname = ' '\n[[channel]]\nname = ''").unwrap().client();
+    assert_eq!((&*settings.radio.name, &*settings.channels[0].address.name), ("zoe", "main"));
+}

@@ -11,21 +11,23 @@ macro_rules! built_in {
     };
 }
 
-const TOUR: [(&str, &str); 6] = built_in!(
+const TOUR: [(&str, &str); 8] = built_in!(
     "tour/1-grant",
     "tour/2-queue",
     "tour/3-priority",
     "tour/4-emergency",
     "tour/5-conflict",
-    "tour/6-your-turn"
+    "tour/6-lost-message",
+    "tour/7-upgrade",
+    "tour/8-your-turn"
 );
 const NAMED: &[(&str, &str)] = &built_in!(
     "field-plan",
-    "announced-plan",
     "partition",
     "hidden-node",
     "crash",
     "mixed",
+    "announced-plan",
     "private-call",
     "alert",
     "keyed",

@@ -308,6 +308,15 @@ impl App {
             (Action::Latch, _) => {
                 self.requests.extend(self.talk_key.switch_latch().map(Request::Radio))
             }
+            (Action::KeepLatch, _) => {
+                self.talk_key.spacebar.settings.keep_latch ^= true;
+                self.act(now, Action::Settings);
+                self.overlay.iter_mut().for_each(Overlay::select_last);
+            }
+            (Action::Settings, Some(status)) => {
+                self.overlay =
+                    Some(Overlay::Picker(Picker::settings(status, self.talk_key.spacebar.settings)))
+            }
             (Action::NextView, _) => self.view = self.view.next(),
             (Action::Hear, _) => self.hear(now),
             (Action::Scroll(rows), _) => self.scroll(rows),

@@ -83,10 +83,11 @@ impl Controls {
             Action::Quit => return Some(Reaction::Ask(Request::Quit)),
             Action::Hint(hint) => return Some(Reaction::Refuse(hint)),
             Action::Channel => return open(Overlay::Channels(ChannelList::new(status))),
-            Action::Settings => return open(Overlay::Picker(Picker::settings(status))),
             Action::Devices => return open(Overlay::FindingDevices),
             Action::Help => return open(Overlay::Help { selected: None }),
             Action::Latch
+            | Action::KeepLatch
+            | Action::Settings
             | Action::Hear
             | Action::NextView
             | Action::Scroll(_)

@@ -26,6 +26,7 @@ pub enum Action {
     StepVolume(i8),
     Mute,
     Latch,
+    KeepLatch,
     Replay,
     Position,
     Call,

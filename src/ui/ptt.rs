@@ -16,13 +16,15 @@ const UNEVEN: Duration = ms(50);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct PttSettings {
     pub latch: bool,
+    /// A latched PTT stays down while another window has the focus.
+    pub keep_latch: bool,
     pub first_repeat_wait: Duration,
     pub repeat_wait: Duration,
 }
 
 impl Default for PttSettings {
     fn default() -> Self {
-        Self { latch: false, first_repeat_wait: ms(750), repeat_wait: ms(220) }
+        Self { latch: false, keep_latch: false, first_repeat_wait: ms(750), repeat_wait: ms(220) }
     }
 }
 

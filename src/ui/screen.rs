@@ -100,7 +100,7 @@ fn around_banner(
     if shows_all {
         let [rest, last] = Layout::vertical([Fill(1), Length(machine::HEIGHT)]).areas(lower);
         let [diagram, log] = Layout::horizontal([Length(machine::WIDTH), Fill(1)]).areas(last);
-        machine::draw(frame, diagram, radio);
+        machine::draw(frame, diagram, "State machine", radio);
         messages::draw(frame, log, &app.messages, radio);
         lower = rest;
     }
@@ -108,7 +108,7 @@ fn around_banner(
     match view {
         View::History => history::draw(frame, detail, &app.history, status),
         View::Messages => messages::draw(frame, detail, &app.messages, radio),
-        View::Machine => machine::draw(frame, lower, radio),
+        View::Machine => machine::draw(frame, lower, "State machine", radio),
     }
     if view != View::Machine {
         gauges::draw(frame, clocks, status, now);

@@ -40,11 +40,13 @@ impl TalkKey {
         self.is_mouse_down = down_at.is_some_and(|at| self.button.contains(at));
     }
 
-    /// The release would go to another window, so PTT is released now, latched or not.
+    /// The release would go to another window, so PTT is released now. So is a latched one,
+    /// unless the user has chosen otherwise.
     pub fn lose_focus(&mut self) -> Option<Command> {
         self.spacebar.let_go();
         self.is_mouse_down = false;
-        (self.spacebar.settings.latch && !self.is_held).then_some(Command::Release)
+        let PttSettings { latch, keep_latch, .. } = self.spacebar.settings;
+        (latch && !keep_latch && !self.is_held).then_some(Command::Release)
     }
 
     pub fn switch_latch(&mut self) -> Option<Command> {

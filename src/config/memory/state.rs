@@ -30,6 +30,7 @@ pub struct State {
     output: Option<Endpoint>,
     key: Option<PttKey>,
     latch: Option<bool>,
+    keep_latch: Option<bool>,
     /// The joined one, and then those that are listened to.
     channel: Vec<Channel>,
 }
@@ -88,6 +89,7 @@ impl State {
         self.output.take_if(|_| overruled("audio.output"));
         self.key.take_if(|_| overruled("ptt.key"));
         self.latch.take_if(|_| overruled("ptt.latch"));
+        self.keep_latch.take_if(|_| overruled("ptt.keep_latch"));
         self.channel.retain(|_| !overruled("channel"));
     }
 
@@ -101,6 +103,7 @@ impl State {
         audio.output = device(&self.output).unwrap_or(audio.output.clone());
         ptt.key = self.key.unwrap_or(ptt.key);
         ptt.latch = self.latch.unwrap_or(ptt.latch);
+        ptt.keep_latch = self.keep_latch.unwrap_or(ptt.keep_latch);
         config.volume = self.volume.map(|volume| volume.0 as u8);
         let Some(joined) = self.channel.first() else { return };
         config.channel.iter_mut().for_each(|configured| configured.was_listened = Some(false));
@@ -129,6 +132,7 @@ impl State {
             output: device(&status.chosen_output, &self.output),
             key: Some(PttKey(status.key.as_ref().map(|global| global.key))),
             latch: Some(ptt.latch),
+            keep_latch: Some(ptt.keep_latch),
             channel: status.heard_channels().map(Channel::of).collect(),
         }
     }

@@ -9,10 +9,11 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Clear;
 
-use super::player::{Entry, Player, Row};
+use super::player::Player;
+use super::scene::{Entry, Row};
 use crate::radio::Command;
-use crate::ui::theme::{self, FAINT, GOOD, KEY, REFUSAL, STRONG, TROUBLE};
-use crate::wire::{Body, FloorMessage};
+use crate::ui::theme::{self, DANGER, FAINT, GOOD, KEY, REFUSAL, STRONG, TROUBLE};
+use crate::wire::{Body, CallType, FloorMessage};
 
 const TIME_WIDTH: u16 = 8;
 
@@ -39,7 +40,7 @@ pub fn draw(frame: &mut Frame, area: Rect, player: &Player, cards: &[Rect]) {
         canvas.put(line.x, Span::styled(format!("{:7.3}", row.at.elapsed().as_secs_f32()), FAINT));
         match &row.entry {
             Entry::Command(user, command) => {
-                canvas.centre(lanes[*user], Span::styled(deed(command), STRONG).into());
+                canvas.centre(lanes[*user], Span::styled(action(command), STRONG).into());
             }
             Entry::Partition(is_split) => {
                 let text = if *is_split {
@@ -49,18 +50,40 @@ pub fn draw(frame: &mut Frame, area: Rect, player: &Player, cards: &[Rect]) {
                 };
                 canvas.centre(area.x + area.width / 2, Span::styled(text, TROUBLE).into());
             }
-            Entry::Message(sender, message) => canvas.message(&lanes, *sender, message, row),
+            Entry::Message(sender, message) => canvas.message(&lanes, *sender, label(message), row),
+            Entry::Call(sender, name, call_type) => {
+                let urgent = Some(*call_type).filter(|call_type| call_type.urgency() > 0);
+                canvas.message(&lanes, *sender, words(name, String::new(), urgent).style(KEY), row)
+            }
         }
     }
 }
 
-fn deed(command: &Command) -> String {
+fn action(command: &Command) -> String {
     match command {
         Command::Press => "[presses]".into(),
         Command::Release => "[lets go]".into(),
         Command::CallType(call_type) => format!("[{}]", theme::call_type_name(*call_type)),
         other => format!("[{other}]"),
     }
+}
+
+fn label(message: &FloorMessage) -> Line<'static> {
+    let style = match message.body {
+        Body::Request { .. } => TROUBLE,
+        Body::Granted(_) | Body::Taken => GOOD,
+        Body::Deny { .. } => REFUSAL,
+        Body::Release => Style::new(),
+        Body::PositionRequest | Body::PositionInfo(_) => KEY,
+    };
+    let details = message.details(|user| user.short().into());
+    words(message.body.short_name(), details, message.claimed_call_type()).style(style)
+}
+
+fn words(name: &str, details: String, call_type: Option<CallType>) -> Line<'static> {
+    let mut line = Line::from(vec![Span::styled(format!(" {name}"), STRONG), details.into()]);
+    line.extend(call_type.into_iter().flat_map(|it| [" ".into(), theme::call_type(it)]));
+    line
 }
 
 /// One line of the chart.
@@ -70,14 +93,8 @@ struct Canvas<'a, 'b> {
 }
 
 impl Canvas<'_, '_> {
-    fn message(&mut self, lanes: &[u16], sender: usize, message: &FloorMessage, row: &Row) {
-        let style = match message.body {
-            Body::Request { .. } => TROUBLE,
-            Body::Granted(_) | Body::Taken => GOOD,
-            Body::Deny { .. } => REFUSAL,
-            Body::Release => Style::new(),
-            Body::PositionRequest | Body::PositionInfo(_) => KEY,
-        };
+    fn message(&mut self, lanes: &[u16], sender: usize, mut label: Line, row: &Row) {
+        let style = label.style;
         let reached: Vec<_> = lanes
             .iter()
             .zip(&row.sides)
@@ -92,20 +109,11 @@ impl Canvas<'_, '_> {
         for &lane in &reached {
             self.put(lane, Span::styled(if lane < from { "◀" } else { "▶" }, style));
         }
+        for &lane in lanes.iter().filter(|lane| !reached.contains(lane)) {
+            self.put(lane, Span::styled("╳", DANGER));
+        }
         self.put(from, Span::styled("●", style));
 
-        let mut label = Line::from(vec![
-            Span::styled(format!(" {}", message.body.short_name()), STRONG),
-            message.details(|user| user.short().into()).into(),
-        ])
-        .style(style);
-        label.extend(
-            message
-                .claimed_call_type()
-                .map(|kind| [" ".into(), theme::call_type(kind)])
-                .into_iter()
-                .flatten(),
-        );
         label.push_span(if row.count > 1 { format!(" ×{} ", row.count) } else { " ".into() });
         let width = label.width() as u16;
         let fits_right = from + 2 + width <= self.line.right();

@@ -12,17 +12,19 @@ use crate::ui::repeats::RepeatFilter;
 use crate::wire::CallType;
 
 pub const INTRODUCTION: [&str; 3] = [
-    "These are real radios on a pretend network. Work any of them and",
-    "it is yours: the tour leaves it alone, and waits for you.",
+    "These are real radios on a pretend network. Work any of them,",
+    "and the tour waits: the others then do only what you make them.",
     "",
 ];
-pub const HELP: [(&str, &str); 12] = [
+pub const HELP: [(&str, &str); 14] = [
+    ("PAGE ↓↑", "the next caption, or the one before; a clicker does it"),
     ("p", "pause, or go on"),
     (".", "step to the next message"),
     ("s", "slow down: 4, 20 or 100 times"),
     ("← →", "the chapter before, or the next"),
     ("r", "this chapter again"),
     ("1…4 TAB", "choose a radio, and listen through it"),
+    ("v", "in a small window, its state machine or the chart"),
     ("SPACE", "press its PTT, or let go; or hold the mouse on it"),
     ("ESC", "leave the queue"),
     ("+ -", "its priority"),
@@ -36,10 +38,13 @@ pub struct Controls {
     pub has_quit: bool,
     pub wants_suspend: bool,
     pub shows_help: bool,
+    /// In place of the chart, where there is no room for both.
+    pub shows_machine: bool,
     /// Where each radio was last drawn.
     pub cards: Vec<Rect>,
     repeats: RepeatFilter,
-    is_mouse_down: bool,
+    /// The radio that the mouse holds.
+    held: Option<usize>,
 }
 
 impl Controls {
@@ -48,9 +53,10 @@ impl Controls {
             has_quit: false,
             wants_suspend: false,
             shows_help: false,
+            shows_machine: false,
             cards: Vec::new(),
             repeats: RepeatFilter::new(settings),
-            is_mouse_down: false,
+            held: None,
         }
     }
 
@@ -74,15 +80,17 @@ impl Controls {
                     .position(|card| card.contains((mouse.column, mouse.row).into()));
                 if let Some(user) = under.filter(|&user| user < player.scenario().users().len()) {
                     player.selected = user;
-                    self.is_mouse_down = true;
+                    self.held = Some(user);
                     player.command(Command::Press);
                 }
             }
-            Event::Mouse(mouse)
-                if matches!(mouse.kind, MouseEventKind::Up(_)) && self.is_mouse_down =>
-            {
-                self.is_mouse_down = false;
-                player.command(Command::Release);
+            Event::Mouse(mouse) if matches!(mouse.kind, MouseEventKind::Up(_)) => {
+                if let Some(user) =
+                    self.held.take().filter(|&it| it < player.scenario().users().len())
+                {
+                    player.selected = user;
+                    player.command(Command::Release);
+                }
             }
             _ => {}
         }
@@ -99,7 +107,10 @@ impl Controls {
         let rank = player.radio(player.selected).map(|radio| radio.asked).unwrap_or_default();
         let priority = |step| Command::Priority(step_priority(rank.priority, step));
         match key {
-            KeyCode::Char('p') => player.is_paused ^= true,
+            KeyCode::Char('p') => player.switch_pause(),
+            KeyCode::PageDown => player.next_caption(),
+            KeyCode::PageUp => player.previous_caption(),
+            KeyCode::Char('v') => self.shows_machine ^= true,
             KeyCode::Char('.') => player.step(),
             KeyCode::Char('s') => player.change_speed(),
             KeyCode::Left => player.open(player.chapter.saturating_sub(1)),

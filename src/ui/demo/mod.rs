@@ -2,8 +2,11 @@
 
 mod cards;
 mod chart;
+mod details;
 mod keys;
+mod narrator;
 mod player;
+mod scene;
 mod screen;
 mod sound;
 #[cfg(test)]

@@ -1,53 +1,21 @@
-//! The demo's state: which chapter plays, how fast, and what has passed. No IO and no clock.
+//! The demo's state: which chapter plays, how fast, and how far. No IO and no clock.
 
-use std::collections::VecDeque;
 use std::time::Duration;
 
+use super::narrator::Narrator;
+use super::scene::Scene;
 use super::sound;
 use crate::Time;
-use crate::radio::{Command, Direction, Effect, Event, Snapshot};
+use crate::radio::{Command, Effect, Snapshot};
 use crate::sim::{Happening, Scenario, Simulation};
 use crate::time::ms;
-use crate::ui::bad_news::BadNews;
-use crate::wire::FloorMessage;
 
 /// Real seconds to a virtual one.
 const SLOWDOWNS: [u32; 4] = [1, 4, 20, 100];
-const ROWS: usize = 200;
 /// A step gives up after this long with nothing to show, and a suspended process loses the time.
 const LONGEST_STEP: Duration = ms(10_000);
-
-#[derive(Debug, PartialEq)]
-pub enum Entry {
-    Command(usize, Command),
-    Message(usize, FloorMessage),
-    Partition(bool),
-}
-
-/// A line of the sequence chart.
-#[derive(Debug)]
-pub struct Row {
-    pub at: Time,
-    pub entry: Entry,
-    /// Repeats in a row are shown once.
-    pub count: u32,
-    /// Whose voice was going out.
-    pub talking: Vec<bool>,
-    /// Those on the same side could reach each other.
-    pub sides: Vec<usize>,
-}
-
-#[derive(Debug, Default)]
-pub struct Scene {
-    pub caption: String,
-    /// The newest first.
-    pub rows: VecDeque<Row>,
-    pub setbacks: Vec<Option<BadNews>>,
-    pub talking: Vec<bool>,
-    /// The radios that the viewer has taken over. The tour stays on a chapter that has any.
-    pub taken: Vec<bool>,
-    sides: Vec<usize>,
-}
+/// After a click, what a caption explains is played for this long, and then held on the screen.
+const AFTER_A_CLICK: Duration = ms(1450);
 
 pub struct Player {
     pub chapters: Vec<Scenario>,
@@ -58,7 +26,12 @@ pub struct Player {
     /// What the viewer is to hear.
     pub sounds: Vec<Effect>,
     simulation: Simulation,
+    narrator: Narrator,
     speed: usize,
+    /// When it pauses by itself.
+    holds_at: Option<Time>,
+    /// The script's position. It stops when the viewer takes over.
+    script_at: Time,
 }
 
 impl Player {
@@ -71,7 +44,10 @@ impl Player {
             selected: 0,
             is_paused: false,
             sounds: Vec::new(),
+            narrator: Narrator::default(),
             speed: 0,
+            holds_at: None,
+            script_at: Time::ZERO,
         };
         player.open(0);
         player
@@ -80,18 +56,10 @@ impl Player {
     /// Starts a chapter from its beginning.
     pub fn open(&mut self, chapter: usize) {
         self.chapter = chapter.min(self.chapters.len() - 1);
-        let users = self.scenario().users().len();
         self.simulation = Simulation::new(self.scenario()).with_sound(sound::voice);
-        let setbacks = vec![None; users];
-        let nobody = vec![false; users];
-        self.scene = Scene {
-            setbacks,
-            talking: nobody.clone(),
-            taken: nobody,
-            sides: vec![0; users],
-            ..Scene::default()
-        };
-        self.selected = self.selected.min(users - 1);
+        self.scene = Scene::new(self.scenario().users().map(Into::into).collect());
+        self.selected = self.selected.min(self.scene.talking.len() - 1);
+        (self.narrator, self.holds_at) = Default::default();
         self.run_until(Time::ZERO);
     }
 
@@ -115,15 +83,22 @@ impl Player {
         self.speed = (self.speed + 1) % SLOWDOWNS.len();
     }
 
+    pub fn switch_pause(&mut self) {
+        (self.is_paused, self.holds_at) = (!self.is_paused, None);
+    }
+
     pub fn advance(&mut self, real: Duration) {
         if !self.is_paused && !self.turn_page() {
-            self.run_until(self.now() + real.min(LONGEST_STEP) / self.slowdown());
+            let until = self.now() + real.min(LONGEST_STEP) / self.slowdown();
+            let hold = self.holds_at.take_if(|hold| *hold <= until);
+            self.run_until(hold.unwrap_or(until));
+            self.is_paused = hold.is_some();
         }
     }
 
     /// Pauses, after the next thing that the chart or the caption shows.
     pub fn step(&mut self) {
-        self.is_paused = true;
+        (self.is_paused, self.holds_at) = (true, None);
         let limit = self.now() + LONGEST_STEP;
         while !self.turn_page() && self.now() < limit {
             let next = self.simulation.next_deadline().map_or(limit, |next| next.min(limit));
@@ -133,7 +108,31 @@ impl Player {
         }
     }
 
-    /// Takes the selected radio over.
+    /// Plays what the next caption explains, and holds there.
+    pub fn next_caption(&mut self) {
+        let captions = self.scenario().captions();
+        match captions.iter().position(|&at| at > self.script_at) {
+            Some(index) => self.show(self.chapter, index),
+            None if captions.is_empty() && self.now().elapsed() < self.scenario().duration => {
+                self.step()
+            }
+            None if self.chapter + 1 < self.chapters.len() => self.show(self.chapter + 1, 0),
+            None => {}
+        }
+    }
+
+    pub fn previous_caption(&mut self) {
+        let shown = self.scenario().captions().partition_point(|&at| at <= self.script_at);
+        match (shown.checked_sub(2), self.chapter.checked_sub(1)) {
+            (Some(index), _) => self.show(self.chapter, index),
+            (None, Some(before)) => {
+                self.show(before, self.chapters[before].captions().len().saturating_sub(1))
+            }
+            (None, None) => self.show(0, 0),
+        }
+    }
+
+    /// Takes over from the script, and works the selected radio.
     pub fn command(&mut self, command: Command) {
         let is_pressed = self.radio(self.selected).is_some_and(|radio| radio.pressed);
         // The chart says which way the button went.
@@ -142,14 +141,35 @@ impl Player {
             Command::Toggle => Command::Press,
             other => other,
         };
+        // Whoever came by clicker did not ask for the pause, and wants to see what follows.
+        if !self.scene.is_taken_over() {
+            (self.is_paused, self.holds_at) = (false, None);
+        }
         self.scene.taken[self.selected] = true;
+        self.simulation.hold_script();
         self.simulation.command(self.selected, command);
         self.run_until(self.now());
     }
 
+    /// A run always repeats, so the way back is to run the chapter again.
+    fn show(&mut self, chapter: usize, caption: usize) {
+        let captions = self.chapters[chapter].captions();
+        let at = captions.get(caption).copied().unwrap_or_default();
+        if chapter != self.chapter || at < self.now() || self.scene.is_taken_over() {
+            self.open(chapter);
+        }
+        self.run_until(at - ms(1));
+        self.sounds.clear();
+        self.is_paused = false;
+        self.run_until(at);
+        let next =
+            captions.get(caption + 1).copied().unwrap_or(Time::ZERO + self.scenario().duration);
+        self.holds_at = Some((at + AFTER_A_CLICK).min(next - ms(1)).max(at));
+    }
+
     fn turn_page(&mut self) -> bool {
         let is_over =
-            self.now().elapsed() >= self.scenario().duration && !self.scene.taken.contains(&true);
+            self.now().elapsed() >= self.scenario().duration && !self.scene.is_taken_over();
         let turns = is_over && self.chapter + 1 < self.chapters.len();
         if turns {
             self.open(self.chapter + 1);
@@ -160,13 +180,19 @@ impl Player {
     /// Whether there is anything new to read.
     fn run_until(&mut self, until: Time) -> bool {
         let is_real_time = !self.is_paused && self.slowdown() == 1;
+        let names: Vec<_> = self.chapters[self.chapter].users().collect();
         let mut is_news = false;
         self.simulation.run_until(until, |at, happening| {
             is_news |= self.scene.note(at, happening);
+            if self.scene.is_taken_over()
+                && let Some(caption) = self.narrator.caption(happening, &names)
+            {
+                self.scene.caption = caption;
+            }
             // The viewer hears every radio's cues, and the voice as the selected radio or, while
             // that one talks, its neighbour hears it.
-            let ear = (self.selected + usize::from(self.scene.talking[self.selected]))
-                % self.scene.talking.len();
+            let ear =
+                (self.selected + usize::from(self.scene.talking[self.selected])) % names.len();
             match happening {
                 Happening::Effect(user, voice @ Effect::Play(_)) if user == ear && is_real_time => {
                     self.sounds.push(voice.clone());
@@ -175,54 +201,9 @@ impl Player {
                 _ => {}
             }
         });
-        is_news
-    }
-}
-
-impl Scene {
-    fn note(&mut self, at: Time, happening: Happening) -> bool {
-        let entry = match happening {
-            Happening::Caption(caption) => {
-                self.caption = caption.into();
-                return true;
-            }
-            Happening::Command(user, command) => Entry::Command(user, command.clone()),
-            Happening::Partition(sides) => {
-                self.sides = sides.into();
-                Entry::Partition(sides.iter().any(|&side| side != sides[0]))
-            }
-            Happening::Effect(
-                user,
-                Effect::Event(Event::Floor { direction: Direction::Sent, message, .. }),
-            ) => Entry::Message(user, message.clone()),
-            Happening::Effect(user, Effect::Event(event)) => {
-                BadNews::track(&mut self.setbacks[user], at, event);
-                if let Event::Sending { active, .. } = event {
-                    self.talking[user] = *active;
-                }
-                return false;
-            }
-            Happening::Crash(user) => {
-                self.talking[user] = false;
-                return true;
-            }
-            _ => return false,
-        };
-        // Two talkers' repeats alternate, so the row before the last counts too.
-        let is_message = |row: &&mut Row| matches!(row.entry, Entry::Message(..));
-        let reach = if self.talking.iter().filter(|&&talking| talking).count() > 1 { 2 } else { 1 };
-        match self.rows.iter_mut().take(reach).take_while(is_message).find(|row| row.entry == entry)
-        {
-            Some(row) => row.count += 1,
-            None => self.rows.push_front(Row {
-                at,
-                entry,
-                count: 1,
-                talking: self.talking.clone(),
-                sides: self.sides.clone(),
-            }),
+        if !self.scene.is_taken_over() {
+            self.script_at = self.now();
         }
-        self.rows.truncate(ROWS);
-        true
+        is_news
     }
 }

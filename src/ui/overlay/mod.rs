@@ -91,6 +91,12 @@ impl Overlay {
         Self::confirm("Leave the group call?", detail, Request::Radio(Command::HangUp))
     }
 
+    pub fn select_last(&mut self) {
+        if let Self::Picker(picker) = self {
+            picker.selected = picker.choices.len().saturating_sub(1);
+        }
+    }
+
     /// What has been typed, if this takes text.
     pub fn typed(&self) -> Option<&str> {
         match self {

@@ -7,6 +7,7 @@ use crate::audio::{Direction, Endpoint, Listing};
 use crate::client::{Request, Status};
 use crate::desktop::GlobalKey;
 use crate::radio::{Command, Peer};
+use crate::ui::PttSettings;
 use crate::ui::keys::Action;
 use crate::wire::printable;
 
@@ -23,17 +24,23 @@ impl Picker {
         Self::new("Private call", peers.iter().map(|peer| (peer.name.clone(), ask(call(peer)))))
     }
 
-    pub fn settings(status: &Status) -> Self {
+    pub fn settings(status: &Status, ptt: PttSettings) -> Self {
         let open = |overlay| Response::Opens(Box::new(overlay));
         let device = |found: &Result<String, _>| found.clone().unwrap_or("none".into());
         let key = status.key.as_ref().map(|global| global.key);
         let name = &status.radio.name;
+        let latched = if ptt.keep_latch { "STAYS ON" } else { "ends" };
         let choices = [
             ("Your name", name.clone(), open(Overlay::Prompt(Prompt::name(name)))),
             ("Microphone test", "hear how you sound".into(), ask(Request::TestMicrophone)),
             ("Microphone", device(&status.input), Response::Chooses(Action::Devices)),
             ("Speaker", device(&status.output), Response::Chooses(Action::Devices)),
             ("PTT in any window", key_name(key), open(Overlay::Picker(Self::keys(key)))),
+            (
+                "Latched PTT",
+                format!("{latched} when you go to another window"),
+                Response::Chooses(Action::KeepLatch),
+            ),
         ];
         let label = |(what, value, response): (_, String, _)| {
             (format!("{what:<19}{}", printable(&value)), response)

@@ -98,6 +98,9 @@ pub fn hints<'a>(
 
 pub fn ptt_method(spacebar: &Spacebar) -> &'static str {
     match spacebar.releases {
+        _ if spacebar.settings.latch && spacebar.settings.keep_latch => {
+            "PTT by latch, kept in other windows"
+        }
         _ if spacebar.settings.latch => "PTT by latch",
         Releases::Absent => "PTT by auto-repeat",
         Releases::Promised | Releases::Seen => "PTT by key release",

@@ -8,6 +8,7 @@ use super::{framed, meter};
 use crate::Time;
 use crate::client::{Microphone, Status};
 use crate::floor::{Countdown, Timer};
+use crate::radio::Snapshot;
 use crate::ui::theme::{self, FAINT, KEY, TROUBLE, fit};
 
 pub fn draw(frame: &mut Frame, area: Rect, status: &Status, now: Time) {
@@ -29,21 +30,25 @@ pub fn draw(frame: &mut Frame, area: Rect, status: &Status, now: Time) {
             .into();
         let has_room = height > lines.len() + 2 * radio.timers.len();
         lines.extend(has_room.then(Line::default));
-        for running in &radio.timers {
-            lines.push(text(running, now, width));
-            let (filled, empty) =
-                theme::bar((running.deadline - now).div_duration_f32(running.length), width);
-            let bar = vec![
-                Span::styled(filled.replace('█', "━"), KEY),
-                Span::styled(empty.replace('░', "─"), FAINT),
-            ];
-            lines.extend(has_room.then(|| bar.into()));
-        }
+        lines.extend(timers(radio, now, width, has_room));
         if radio.dropped > 0 {
             lines.push(Line::styled(format!("bad datagrams: {}", radio.dropped), FAINT));
         }
         lines
     });
+}
+
+pub fn timers(radio: &Snapshot, now: Time, width: usize, has_bars: bool) -> Vec<Line<'static>> {
+    let lines = |running: &Countdown| {
+        let (filled, empty) =
+            theme::bar((running.deadline - now).div_duration_f32(running.length), width);
+        let bar = vec![
+            Span::styled(filled.replace('█', "━"), KEY),
+            Span::styled(empty.replace('░', "─"), FAINT),
+        ];
+        [text(running, now, width)].into_iter().chain(has_bars.then(|| bar.into()))
+    };
+    radio.timers.iter().flat_map(lines).collect()
 }
 
 fn text(running: &Countdown, now: Time, width: usize) -> Line<'static> {
@@ -63,8 +68,9 @@ fn text(running: &Countdown, now: Time, width: usize) -> Line<'static> {
         1..60 => format!(" {:.1}s", left.as_secs_f32()),
         _ => format!(" {}", theme::minutes_and_seconds(left)),
     };
+    let room = width.saturating_sub("T200 ".len() + left.len());
     let counted = running.counter.map(|it| format!("{} {} of {}", it.name, it.count, it.limit));
-    let purpose = counted.as_deref().unwrap_or(purpose);
-    let purpose = fit(purpose, width.saturating_sub("T200 ".len() + left.len()));
+    let both = counted.as_ref().map(|it| format!("{purpose}, {it}")).filter(|it| it.len() <= room);
+    let purpose = fit(both.or(counted).as_deref().unwrap_or(purpose), room);
     vec![Span::styled(format!("{:?} ", running.timer), KEY), purpose.into(), left.into()].into()
 }

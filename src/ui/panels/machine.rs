@@ -41,8 +41,8 @@ const USUAL: [(StateName, StateName); 8] = [
     (HasPermission, PendingGranted),
 ];
 
-pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot) {
-    let block = theme::panel("State machine, TS 24.380 clause 7.2.3");
+pub fn draw(frame: &mut Frame, area: Rect, title: &str, radio: &Snapshot) {
+    let block = theme::panel(&format!("{title}, TS 24.380 clause 7.2.3"));
     let inner = block.inner(area);
     frame.render_widget(block, area);
 

@@ -157,3 +157,15 @@ fn four_rows_keep_the_state_and_a_terminal_without_utf8_gets_only_ascii() {
     let roomy = plain((140, 40));
     assert!(roomy.is_ascii() && roomy.matches('?').count() == 1, "{roomy}");
 }
+
+#[test]
+fn a_latched_ptt_ends_with_the_focus_unless_that_is_switched_off_and_then_the_screen_says_so() {
+    let mut watched = Watched::after(0, "");
+    watched.tap(letters("l "));
+    for expected in [&[Request::Radio(Command::Release)][..], &[]] {
+        watched.app.handle(watched.now, &Event::FocusLost);
+        assert_eq!(watched.tap([]), expected);
+        assert_eq!(watched.screen(SMALL).contains("kept in other windows"), expected.is_empty());
+        watched.tap(letters("s").chain([KeyCode::Down; 5]).chain([KeyCode::Enter, KeyCode::Esc]));
+    }
+}
