@@ -1,12 +1,14 @@
 //! From a passphrase to a channel's key, and from that to each sender's.
 
 use std::fmt;
+use std::sync::Arc;
 
-use argon2::{Algorithm, Argon2, Params, Version};
+use argon2::{Algorithm, Argon2, Block, Params, Version};
 use hkdf::Hkdf;
 use serde::{Deserialize, Deserializer, de};
 use sha2::Sha256;
 use unicode_normalization::UnicodeNormalization;
+use zeroize::Zeroizing;
 
 use crate::wire::{Master, SessionId};
 
@@ -15,31 +17,39 @@ const MEMORY_KIB: u32 = 64 * 1024;
 const PASSES: u32 = 3;
 const LANES: u32 = 4;
 
+/// It stays in one place however often it is moved or cloned, and the last owner wipes that.
+type Secret<T> = Arc<Zeroizing<T>>;
+
 /// A secret that no `Debug`, `Display` or error shows.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Passphrase(String);
+pub struct Passphrase(Secret<String>);
 
 impl Passphrase {
     /// Surrounding white space, and how a keyboard composes accents, make no difference. There is
     /// none if nothing is left.
     pub fn new(text: &str) -> Option<Self> {
-        (!text.trim().is_empty()).then(|| Self(text.trim().nfc().collect()))
+        // NFC at most triples a text. A string that had to grow would leave a copy behind.
+        let mut composed = Zeroizing::new(String::with_capacity(3 * text.len()));
+        composed.extend(text.trim().nfc());
+        (!composed.is_empty()).then(|| Self(Arc::new(composed)))
     }
 
     pub(crate) fn unguessable() -> Self {
-        Self(u128::from_be_bytes(super::random()).to_string())
+        Self(Arc::new(u128::from_be_bytes(super::random()).to_string().into()))
     }
 
     /// The key of the channel with this id. By design it takes a few tenths of a second.
     #[expect(clippy::missing_panics_doc, reason = "no input can make it")]
     pub fn key_for(&self, channel: &str) -> Key {
-        let mut key = [0; 32];
+        let mut key = Secret::<[u8; 32]>::default();
+        let mut memory = Zeroizing::new(vec![Block::default(); MEMORY_KIB as usize]);
         let salt = format!("talkburst {channel}");
         let derive = |params| {
-            Argon2::new(Algorithm::Argon2id, Version::V0x13, params).hash_password_into(
+            Argon2::new(Algorithm::Argon2id, Version::V0x13, params).hash_password_into_with_memory(
                 self.0.as_bytes(),
                 salt.as_bytes(),
-                &mut key,
+                Arc::make_mut(&mut key).as_mut_slice(),
+                &mut *memory,
             )
         };
         Params::new(MEMORY_KIB, PASSES, LANES, None)
@@ -59,6 +69,7 @@ impl fmt::Debug for Passphrase {
 impl<'de> Deserialize<'de> for Passphrase {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = String::deserialize(deserializer)
+            .map(Zeroizing::new)
             .map_err(|_| de::Error::custom("put the passphrase in quotes"))?;
         Self::new(&text).ok_or_else(|| {
             de::Error::custom("it is empty; give one, or remove the line for an open channel")
@@ -68,14 +79,14 @@ impl<'de> Deserialize<'de> for Passphrase {
 
 /// The secret that everyone on a keyed channel shares.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Key(pub(super) [u8; 32]);
+pub struct Key(pub(super) Secret<[u8; 32]>);
 
 impl Key {
     /// One sender's master key and salt for one `purpose`.
-    pub(super) fn master(&self, session: &SessionId, purpose: &[u8]) -> Master {
-        let mut master = [0; size_of::<Master>()];
-        Hkdf::<Sha256>::new(Some(session), &self.0)
-            .expand(purpose, &mut master)
+    pub(super) fn master(&self, session: &SessionId, purpose: &[u8]) -> Zeroizing<Master> {
+        let mut master = Zeroizing::new([0; size_of::<Master>()]);
+        Hkdf::<Sha256>::new(Some(session), self.0.as_slice())
+            .expand(purpose, master.as_mut_slice())
             .expect("HKDF gives far more than this");
         master
     }

@@ -6,8 +6,12 @@ use crate::wire::{Envelope, MediaPacket, ParseError, SeqNo, Ssrc};
 
 const SENDER: Ssrc = Ssrc(1);
 
+fn key(octet: u8) -> Key {
+    Key(std::sync::Arc::new([octet; 32].into()))
+}
+
 fn keyring() -> Keyring {
-    Keyring::new(Key([7; 32]))
+    Keyring::new(key(7))
 }
 
 fn media(sequence: u16) -> Vec<u8> {
@@ -98,7 +102,7 @@ fn a_changed_bit_another_key_or_another_scope_fails_and_leaves_no_trace() {
     });
     let private = talker.seal(Content::Rtp, Scope::Call(9), SENDER, &media(2)).unwrap();
     let before = format!("{listener:?}");
-    for forged in flipped.chain([private, media(3), seal(&mut Keyring::new(Key([8; 32])), 4)]) {
+    for forged in flipped.chain([private, media(3), seal(&mut Keyring::new(key(8)), 4)]) {
         assert_eq!(open(&mut listener, &forged), Err(ParseError::Undecryptable));
     }
     assert_eq!(format!("{listener:?}"), before);

@@ -4,6 +4,7 @@ use aes::Aes128;
 use aes::cipher::BlockCipherEncrypt;
 use aes_gcm::Aes128Gcm;
 use aes_gcm::aead::{Aead, KeyInit, Payload};
+use zeroize::Zeroizing;
 
 const RTP_HEADER: usize = 12;
 const RTCP_HEADER: usize = 8;
@@ -13,7 +14,7 @@ const ENCRYPTED: u32 = 1 << 31;
 /// A master key of 16 octets, and a master salt of 12.
 pub type Master = [u8; 28];
 
-/// The session key and salt for one kind of packet.
+/// The session key and salt for one kind of packet. The cipher wipes its key when it is dropped.
 pub struct SessionKeys {
     cipher: Aes128Gcm,
     salt: [u8; 12],
@@ -71,15 +72,15 @@ impl SessionKeys {
 
     /// RFC 3711 §4.3, at a derivation rate of zero. Each value is one block of AES in counter mode.
     fn derive(master: &Master, labels: [u8; 2]) -> Self {
-        let aes = Aes128::new(&first::<16>(master).into());
+        let aes = Aes128::new((&*Zeroizing::new(first::<16>(master))).into());
         let [key, salt] = labels.map(|label| {
-            let mut block = aes::Block::default();
+            let mut block = Zeroizing::new([0; 16]);
             block[..12].copy_from_slice(&master[16..]);
             block[7] ^= label;
-            aes.encrypt_block(&mut block);
+            aes.encrypt_block((&mut *block).into());
             block
         });
-        Self { cipher: Aes128Gcm::new(&key), salt: first(&salt) }
+        Self { cipher: Aes128Gcm::new((&*key).into()), salt: first(&*salt) }
     }
 
     fn rtp_nonce(&self, header: &[u8; RTP_HEADER], rollovers: u32) -> [u8; 12] {
