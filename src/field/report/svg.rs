@@ -67,9 +67,11 @@ impl Axis {
         let (start, end) = report.span();
         let axis = Self { start, length: (end - start).max(1.0) };
         writeln!(out, "<svg viewBox=\"0 0 {WIDTH} {}\" role=\"img\">", height + 3.0 * MARGIN)?;
+        // A short run needs tenths of a second, or two marks would read the same.
+        let letters = if axis.length < 30_000.0 { "00:00:00.0".len() } else { "00:00:00".len() };
         for at in (0..=6).map(|tick| start + axis.length * f64::from(tick) / 6.0) {
             line(out, (axis.x(at), MARGIN), (axis.x(at), MARGIN + height), "grid")?;
-            label(out, axis.x(at), height + 2.0 * MARGIN, "middle", &time_of_day(at)[..8])?;
+            label(out, axis.x(at), height + 2.0 * MARGIN, "middle", &time_of_day(at)[..letters])?;
         }
         Ok(axis)
     }
