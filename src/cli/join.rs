@@ -40,7 +40,7 @@ fn with_screen(client: &ClientOptions) -> Result<()> {
     let (settings, taps) = client.prepare(&config)?;
     let _trace = client.trace()?;
     let _quiet = QuietStderr::begin();
-    ui::run(settings, config.ui(), taps, |status, ptt| memory.note(status, ptt))
+    ui::run(settings, config.ptt.settings(), taps, |status, ptt| memory.note(status, ptt))
 }
 
 fn headless(client: &ClientOptions, is_service: bool) -> Result<()> {

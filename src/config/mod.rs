@@ -16,7 +16,7 @@ pub use self::tables::{Peer, PttKey};
 use crate::secure::Passphrase;
 use crate::toml_file::{DocumentError, FloorTable, TomlFile};
 use crate::wire::{CALL_PORT, UserId};
-use crate::{audio, client, net, radio, ui};
+use crate::{audio, client, net, radio};
 
 pub const EXAMPLE: &str = include_str!("../../config.example.toml");
 
@@ -174,10 +174,6 @@ impl Config {
             is_service: false,
             warnings: self.floor.warning().into_iter().collect(),
         }
-    }
-
-    pub fn ui(&self) -> ui::Settings {
-        ui::Settings { ptt: self.ptt.settings() }
     }
 }
 

@@ -18,7 +18,7 @@ use super::overlay::{Overlay, Picker, Prompt, Response};
 use super::redraw::Redraw;
 use super::talk_key::TalkKey;
 use super::view::View;
-use super::{Settings, attention};
+use super::{PttSettings, attention};
 use crate::audio::Listing;
 use crate::client::{KeyStatus, Lock, Purpose, Record, Request, Status};
 use crate::desktop::Notification;
@@ -54,7 +54,7 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(settings: Settings, promises_releases: bool, zone: TimeZone) -> Self {
+    pub fn new(settings: PttSettings, promises_releases: bool, zone: TimeZone) -> Self {
         Self {
             status: None,
             history: History::default(),
@@ -63,14 +63,14 @@ impl App {
             notice: None,
             overlay: None,
             view: View::default(),
-            talk_key: TalkKey::new(settings.ptt, promises_releases),
+            talk_key: TalkKey::new(settings, promises_releases),
             requests: Vec::new(),
             notifications: Vec::new(),
             wants_devices: false,
             controls: Controls::default(),
             wants_clearing: false,
             suspend_at: None,
-            keyboard: Keyboard::new(settings.ptt),
+            keyboard: Keyboard::new(settings),
             redraw: Redraw::default(),
             zone,
         }
@@ -120,6 +120,7 @@ impl App {
                 self.history.set_focus(now, false);
                 let release = self.talk_key.lose_focus().filter(|_| !self.is_global_key_down());
                 self.requests.extend(release.map(Request::Radio));
+                self.keyboard.drop_held_back();
             }
             Input::Resize(..) => {}
         }
@@ -134,6 +135,9 @@ impl App {
         self.requests.extend(self.talk_key.advance(now).map(Request::Radio));
         let strokes = self.keyboard.advance(now, self.focus());
         self.follow(now, strokes);
+        if self.wants_text() {
+            self.talk_key.spacebar.doubt_releases();
+        }
         self.notice.take_if(|notice| notice.until <= now);
         let is_ptt_down = self.talk_key.is_held() || self.is_global_key_down();
         self.bad_news.iter_mut().for_each(|news| news.follow_key(now, is_ptt_down));
@@ -149,7 +153,7 @@ impl App {
             (true, Some(key)) => format!("Tap SPACE or hold {key}"),
         };
         let headline = Headline::of(&status.radio, self.bad_news.as_ref(), &gesture, now);
-        Some(headline.unless_unheard(status))
+        Some(headline.with_send_fault(status))
     }
 
     pub fn title(&self, now: Time) -> Option<String> {
@@ -248,6 +252,11 @@ impl App {
 
     fn tap(&mut self, now: Time, key: Key) {
         let action = Action::of(key);
+        // A space between words may end a latched burst, but must not begin one.
+        let is_pressed = self.status.as_ref().is_some_and(|status| status.radio.pressed);
+        if action == Some(Action::Talk) && self.keyboard.is_typing(now) && !is_pressed {
+            return;
+        }
         let works_anywhere = match action {
             Some(Action::Talk) => !matches!(self.focus(), Focus::TextBox { .. }),
             Some(Action::Quit | Action::Emergency | Action::Suspend | Action::Redraw) => true,

@@ -1,7 +1,7 @@
 //! What reaches a user who is in another window: the title, and notifications.
 
 use super::headline::{Headline, Lead};
-use super::theme::{NAME_WIDTH, clip, on_channel};
+use super::text::{NAME_WIDTH, clip, on_channel};
 use crate::Time;
 use crate::client::Status;
 use crate::desktop::Notification;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::theme::{NAME_WIDTH, clip};
+use super::text::{NAME_WIDTH, clip};
 use crate::Time;
 use crate::floor::StateName;
 use crate::radio::{Ending, Event};

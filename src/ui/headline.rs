@@ -5,7 +5,8 @@ use std::time::Duration;
 use ratatui::style::Style;
 
 use super::bad_news::BadNews;
-use super::theme::{self, NAME_WIDTH, call_type_name, clip, minutes_and_seconds, on_channel};
+use super::text::{NAME_WIDTH, clip, minutes_and_seconds, on_channel};
+use super::theme::{self, call_type_name};
 use crate::Time;
 use crate::client::{Microphone, Status};
 use crate::floor::{StateName, Timer};
@@ -115,7 +116,7 @@ impl Headline {
     }
 
     /// Says so if nothing that we say gets out, whatever floor control believes.
-    pub fn unless_unheard(self, status: &Status) -> Self {
+    pub fn with_send_fault(self, status: &Status) -> Self {
         let no_network = status.interface.is_none().then_some("There is no network");
         let fault = no_network.or(status.send_error.as_deref());
         let (word, style, why) = match (fault, status.microphone) {

@@ -11,7 +11,7 @@ use crate::radio::history::{Entries, Entry, Kind};
 use crate::time::{Time, ms};
 
 /// The window had the focus for long enough that the user has seen what came meanwhile.
-const A_LOOK: Duration = ms(3000);
+const SEEN_AFTER: Duration = ms(3000);
 
 /// Why the user may have missed an entry.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,7 +59,8 @@ impl History {
     }
 
     pub fn set_focus(&mut self, now: Time, has_focus: bool) {
-        if matches!(self.focus, WindowFocus::Since(since) if !has_focus && now - since >= A_LOOK) {
+        if matches!(self.focus, WindowFocus::Since(since) if !has_focus && now - since >= SEEN_AFTER)
+        {
             self.forget_marks();
         }
         self.focus = if has_focus { WindowFocus::Since(now) } else { WindowFocus::Lost };

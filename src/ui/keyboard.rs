@@ -52,7 +52,7 @@ impl Keyboard {
         talk_key: &mut TalkKey,
     ) -> Vec<Stroke> {
         let is_down = event.kind != KeyEventKind::Release;
-        if self.false_releases.is_one(now, event) {
+        if self.false_releases.includes(now, event) {
             talk_key.spacebar.releases = Releases::Absent;
             return Vec::new();
         } else if !is_down {
@@ -70,7 +70,7 @@ impl Keyboard {
             {
                 // The key that opened the box may still be repeating.
                 let is_new = self.repeats.handle(now, key, event.kind).any(|tapped| tapped == key);
-                self.repeats.forget_doubt();
+                self.repeats.drop_held_back();
                 Vec::from_iter((is_new || !is_empty).then_some(stroke))
             }
             _ if key == SPACE && talk_key.is_for_holding() => {
@@ -93,7 +93,7 @@ impl Keyboard {
             }
             _ if Action::of(key).is_some_and(Action::repeats) => {
                 if is_down {
-                    self.weigh(now, key, focus)
+                    self.filter_typing(now, key, focus)
                 } else {
                     Vec::new()
                 }
@@ -101,7 +101,7 @@ impl Keyboard {
             _ => self
                 .repeats
                 .handle(now, key, event.kind)
-                .flat_map(|tapped| self.weigh(now, tapped, focus))
+                .flat_map(|tapped| self.filter_typing(now, tapped, focus))
                 .collect(),
         }
     }
@@ -110,9 +110,18 @@ impl Keyboard {
         let mut strokes =
             Vec::from_iter(self.typing.advance(now).map(|letter| Stroke::Tap(letter.into())));
         strokes.extend(
-            self.repeats.advance(now).map_or(Vec::new(), |key| self.weigh(now, key, focus)),
+            self.repeats.advance(now).map_or(Vec::new(), |key| self.filter_typing(now, key, focus)),
         );
         strokes
+    }
+
+    pub fn is_typing(&self, now: Time) -> bool {
+        self.typing.is_typing(now)
+    }
+
+    /// Forgets a tap that has yet to act, which might otherwise latch PTT behind another window.
+    pub fn drop_held_back(&mut self) {
+        self.repeats.drop_held_back();
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
@@ -120,7 +129,7 @@ impl Keyboard {
     }
 
     /// What comes of a tap, given that it may be part of a word.
-    fn weigh(&mut self, now: Time, key: Key, focus: Focus) -> Vec<Stroke> {
+    fn filter_typing(&mut self, now: Time, key: Key, focus: Focus) -> Vec<Stroke> {
         let Some(letter) = key.letter().filter(|_| focus == Focus::Screen) else {
             return self
                 .typing

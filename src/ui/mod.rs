@@ -25,6 +25,7 @@ mod talk_key;
 mod terminal;
 #[cfg(test)]
 mod tests;
+mod text;
 mod theme;
 mod typing;
 mod view;
@@ -44,11 +45,6 @@ use crate::radio::Event;
 
 /// More than arrives while one frame is drawn.
 const BACKLOG: usize = 256;
-
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Settings {
-    pub ptt: PttSettings,
-}
 
 enum Update {
     Terminal(crossterm::event::Event),
@@ -78,7 +74,7 @@ impl From<Option<Stamped>> for Update {
 /// may have changed, and may answer with a warning.
 pub fn run(
     client: client::Settings,
-    settings: Settings,
+    settings: PttSettings,
     mut taps: Vec<Box<dyn Tap>>,
     mut remember: impl FnMut(&Status, PttSettings) -> Option<String>,
 ) -> Result<()> {

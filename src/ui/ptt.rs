@@ -91,6 +91,13 @@ impl Spacebar {
         }
     }
 
+    /// While a text box is open the terminal sends no releases, nor for a moment after that.
+    pub fn doubt_releases(&mut self) {
+        if self.releases == Releases::Seen {
+            self.releases = Releases::Promised;
+        }
+    }
+
     pub fn let_go(&mut self) {
         self.hold = None;
     }

@@ -17,7 +17,7 @@ pub struct FalseReleases {
 }
 
 impl FalseReleases {
-    pub fn is_one(&mut self, now: Time, event: &KeyEvent) -> bool {
+    pub fn includes(&mut self, now: Time, event: &KeyEvent) -> bool {
         let down = self.down.filter(|&(key, _)| key == event.code);
         match event.kind {
             KeyEventKind::Release => self.down = self.down.filter(|_| down.is_none()),

@@ -12,8 +12,9 @@ use super::keys::Key;
 use crate::Time;
 use crate::time::ms;
 
-/// No finger taps this fast, and no keyboard starts to repeat sooner than that.
+/// Presses closer together than this are auto-repeat.
 const FASTEST_TAP: Duration = ms(90);
+/// No keyboard starts to repeat sooner than this.
 const SOONEST_REPEAT: Duration = ms(230);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,7 +65,7 @@ impl RepeatFilter {
     }
 
     /// Takes a press that was held back for a repeat, so that it never comes out later.
-    pub fn forget_doubt(&mut self) {
+    pub fn drop_held_back(&mut self) {
         if let Some((_, _, phase @ Phase::Unsure)) = &mut self.last {
             *phase = Phase::Repeating;
         }

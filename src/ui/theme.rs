@@ -1,21 +1,13 @@
-//! Colours, and the small pieces of text that several panels share.
+//! Colours.
 //!
 //! Each theme gives the sixteen standard colours its own values, so these come from the fixed part
 //! of the 256, where each can be read on white and on black. None carries meaning alone.
 
-use std::time::Duration;
-
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::Span;
 use ratatui::widgets::{Block, BorderType};
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::floor::StateName;
-use crate::wire::{CallType, printable};
-
-/// The most of a name that a sentence shows.
-pub const NAME_WIDTH: usize = 20;
-pub const CHANNEL_WIDTH: usize = 14;
+use crate::wire::CallType;
 
 pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
 pub const FAINT: Style = ink(243);
@@ -68,59 +60,6 @@ pub fn call_type_style(call_type: CallType) -> Style {
 
 pub fn call_type(call_type: CallType) -> Span<'static> {
     Span::styled(call_type_name(call_type), call_type_style(call_type))
-}
-
-/// The end of a sentence about what happens on a channel that PTT does not go to.
-pub fn on_channel(name: Option<&str>) -> String {
-    name.map_or(String::new(), |name| format!(" on {}", clip(&printable(name), CHANNEL_WIDTH)))
-}
-
-pub fn state_name(state: StateName) -> String {
-    match state {
-        StateName::StartStop => state.to_string(),
-        _ => state.to_string().replace('-', " "),
-    }
-}
-
-pub fn minutes_and_seconds(span: Duration) -> String {
-    format!("{}:{:02}", span.as_secs() / 60, span.as_secs() % 60)
-}
-
-/// A bar of `width` cells, `share` of it filled.
-pub fn bar(share: f32, width: usize) -> (String, String) {
-    let filled = ((share.clamp(0.0, 1.0) * width as f32).ceil() as usize).min(width);
-    ("█".repeat(filled), "░".repeat(width - filled))
-}
-
-/// `text` in at most `width` cells.
-pub fn clip(text: &str, width: usize) -> String {
-    if text.width() <= width {
-        return text.to_owned();
-    }
-    let mut left = width.saturating_sub(1);
-    let fits = |letter: &char| {
-        left.checked_sub(letter.width().unwrap_or(0)).map(|rest| left = rest).is_some()
-    };
-    text.chars().take_while(fits).chain((width > 0).then_some('…')).collect()
-}
-
-/// `text` in exactly `width` cells.
-pub fn fit(text: &str, width: usize) -> String {
-    let clipped = clip(text, width);
-    let padding = " ".repeat(width.saturating_sub(clipped.width()));
-    clipped + &padding
-}
-
-/// `text` broken between words into lines of `width` cells. A longer word is clipped.
-pub fn wrap(text: &str, width: usize) -> Vec<String> {
-    let mut lines = Vec::<String>::new();
-    for word in text.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if line.width() + 1 + word.width() <= width => line.extend([" ", word]),
-            _ => lines.push(clip(word, width)),
-        }
-    }
-    lines
 }
 
 #[cfg(test)]

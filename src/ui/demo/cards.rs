@@ -10,7 +10,8 @@ use super::player::Player;
 use crate::radio::Snapshot;
 use crate::ui::headline::{Headline, Lead};
 use crate::ui::panels::large::Large;
-use crate::ui::theme::{self, STRONG, clip};
+use crate::ui::text::{self, clip};
+use crate::ui::theme::{self, STRONG};
 
 /// The lines of small text under the state's word.
 const LINES: u16 = 3;
@@ -65,7 +66,7 @@ pub fn draw(frame: &mut Frame, area: Rect, player: &Player, user: usize, radio: 
     };
     let rank = format!("p{} {}", radio.rank.priority, theme::call_type_name(radio.rank.call_type));
     let fitted = |line: &str| Line::from(clip(line, inner.width.into())).centered();
-    let lines = [doing, theme::state_name(radio.state), rank].map(|line| fitted(&line));
+    let lines = [doing, text::state_name(radio.state), rank].map(|line| fitted(&line));
 
     let spare = inner.height.saturating_sub(LINES);
     let size = |letters, rows| Large::fitting(letters, Size::new(inner.width, rows));

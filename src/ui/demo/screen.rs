@@ -12,7 +12,8 @@ use super::player::Player;
 use super::{cards, chart, details};
 use crate::ui::panels::large::Large;
 use crate::ui::panels::{bars, dialog, machine};
-use crate::ui::theme::{KEY, STRONG, TROUBLE, wrap};
+use crate::ui::text::wrap;
+use crate::ui::theme::{KEY, STRONG, TROUBLE};
 
 /// A caption has about this many letters at most.
 const CAPTION: u16 = 110;

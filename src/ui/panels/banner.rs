@@ -9,7 +9,8 @@ use ratatui::widgets::{Block, BorderType};
 use super::large::Large;
 use crate::floor::StateName;
 use crate::ui::headline::{Headline, Lead, TimeLeft};
-use crate::ui::theme::{self, STRONG};
+use crate::ui::text;
+use crate::ui::theme::STRONG;
 
 /// Room is kept for the longest word and the most lines, so that the size does not jump about.
 const LONGEST_WORD: usize = "HANDING OVER".len();
@@ -23,7 +24,7 @@ pub fn draw(frame: &mut Frame, area: Rect, headline: &Headline, state: StateName
         .border_type(border)
         .style(headline.style)
         .title(Line::styled(format!(" {} ", headline.word), STRONG))
-        .title(Line::from(format!(" {prefix}{} ", theme::state_name(state))).right_aligned())
+        .title(Line::from(format!(" {prefix}{} ", text::state_name(state))).right_aligned())
         .title_bottom(Line::from(format!(" {footnote} ")).right_aligned());
     let inner = block.inner(area);
     frame.render_widget(block, area);
@@ -56,7 +57,7 @@ fn lead(headline: &Headline, room: Size) -> Option<(Large, &str)> {
 
 pub fn lines(headline: &Headline, width: usize) -> Vec<Line<'static>> {
     let mut lines: Vec<_> =
-        headline.lines.iter().map(|line| Line::from(theme::clip(line, width))).collect();
+        headline.lines.iter().map(|line| Line::from(text::clip(line, width))).collect();
     if let Some(first) = lines.first_mut() {
         first.style = STRONG;
     }
@@ -66,6 +67,6 @@ pub fn lines(headline: &Headline, width: usize) -> Vec<Line<'static>> {
 
 fn time_left_line(time_left: &TimeLeft, width: usize) -> Line<'static> {
     let label = format!(" {:4.1} s {:<10}", time_left.left.as_secs_f32(), time_left.label);
-    let (filled, empty) = theme::bar(time_left.share, (width * 9 / 10).saturating_sub(label.len()));
+    let (filled, empty) = text::bar(time_left.share, (width * 9 / 10).saturating_sub(label.len()));
     Line::styled(format!("{filled}{empty}{label}"), STRONG)
 }

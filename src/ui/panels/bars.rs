@@ -9,7 +9,8 @@ use crate::client::{Microphone, Status};
 use crate::floor::StateName;
 use crate::radio::Snapshot;
 use crate::ui::ptt::{Releases, Spacebar};
-use crate::ui::theme::{self, GOOD, KEY, STRONG, clip};
+use crate::ui::text::clip;
+use crate::ui::theme::{self, GOOD, KEY, STRONG};
 use crate::wire::printable;
 
 pub fn header(frame: &mut Frame, area: Rect, status: &Status) {

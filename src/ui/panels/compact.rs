@@ -7,7 +7,8 @@ use ratatui::widgets::Block;
 
 use super::banner;
 use crate::ui::headline::Headline;
-use crate::ui::theme::{STRONG, clip};
+use crate::ui::text::clip;
+use crate::ui::theme::STRONG;
 
 /// `others` are alerts and warnings.
 pub fn draw(frame: &mut Frame, area: Rect, headline: &Headline, channel: &str, others: Vec<Line>) {

@@ -9,7 +9,8 @@ use super::framed;
 use crate::client::{Lock, Purpose, Status};
 use crate::ui::keys::HELP;
 use crate::ui::overlay::{ChannelList, Overlay, Row};
-use crate::ui::theme::{FAINT, KEY, SELECTED, STRONG, fit};
+use crate::ui::text::fit;
+use crate::ui::theme::{FAINT, KEY, SELECTED, STRONG};
 use crate::wire::printable;
 
 const WIDTH: u16 = 68;
@@ -28,6 +29,9 @@ pub fn draw(frame: &mut Frame, overlay: &Overlay, status: &Status) {
             if let Some(line) = selected.and_then(|row| lines.get_mut(INTRODUCTION.len() + row)) {
                 *line = Line::styled(line.to_string(), SELECTED);
             }
+            // In a low window the first lines give way, so that the chosen one stays in view.
+            let needed = selected.map_or(0, |row| INTRODUCTION.len() + row + 3);
+            lines.drain(..needed.saturating_sub(frame.area().height.into()).min(lines.len()));
             boxed(frame, "Help", " ↑↓ choose · ENTER do it · ESC close ", lines);
         }
         Overlay::Confirm { question, detail, is_yes_selected, .. } => {

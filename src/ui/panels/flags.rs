@@ -6,10 +6,8 @@ use ratatui::text::{Line, Span};
 use crate::Time;
 use crate::client::Status;
 use crate::radio::{Alert, CallStatus, Calls, GroupCallStatus, Listened, Snapshot};
-use crate::ui::theme::{
-    self, ALARM, CHANNEL_WIDTH, FAINT, INVITED, LISTENING, NAME_WIDTH, STRONG, TROUBLE, WAITING,
-    clip, minutes_and_seconds,
-};
+use crate::ui::text::{self, CHANNEL_WIDTH, NAME_WIDTH, clip, minutes_and_seconds};
+use crate::ui::theme::{self, ALARM, FAINT, INVITED, LISTENING, STRONG, TROUBLE, WAITING};
 use crate::wire::{CallType, printable};
 
 /// Further alerts share one line.
@@ -99,6 +97,6 @@ fn describe(alert: &Alert, now: Time) -> String {
     let name = clip(&alert.name, NAME_WIDTH);
     let age = minutes_and_seconds(now - alert.since);
     let vanished = if alert.lost { " · RADIO VANISHED · x dismisses" } else { "" };
-    let place = theme::on_channel(alert.channel.as_deref());
+    let place = text::on_channel(alert.channel.as_deref());
     format!(" ALERT: {name} has an emergency{place} · {age}{vanished}")
 }

@@ -9,7 +9,8 @@ use crate::Time;
 use crate::client::{Microphone, Status};
 use crate::floor::{Countdown, Timer};
 use crate::radio::Snapshot;
-use crate::ui::theme::{self, FAINT, KEY, TROUBLE, fit};
+use crate::ui::text::{self, fit};
+use crate::ui::theme::{self, FAINT, KEY, TROUBLE};
 
 pub fn draw(frame: &mut Frame, area: Rect, status: &Status, now: Time) {
     let radio = &status.radio;
@@ -41,7 +42,7 @@ pub fn draw(frame: &mut Frame, area: Rect, status: &Status, now: Time) {
 pub fn timers(radio: &Snapshot, now: Time, width: usize, has_bars: bool) -> Vec<Line<'static>> {
     let lines = |running: &Countdown| {
         let (filled, empty) =
-            theme::bar((running.deadline - now).div_duration_f32(running.length), width);
+            text::bar((running.deadline - now).div_duration_f32(running.length), width);
         let bar = vec![
             Span::styled(filled.replace('█', "━"), KEY),
             Span::styled(empty.replace('░', "─"), FAINT),
@@ -66,7 +67,7 @@ fn text(running: &Countdown, now: Time, width: usize) -> Line<'static> {
     let left = match running.length.as_secs() {
         0 => format!(" {}ms", left.as_millis()),
         1..60 => format!(" {:.1}s", left.as_secs_f32()),
-        _ => format!(" {}", theme::minutes_and_seconds(left)),
+        _ => format!(" {}", text::minutes_and_seconds(left)),
     };
     let room = width.saturating_sub("T200 ".len() + left.len());
     let counted = running.counter.map(|it| format!("{} {} of {}", it.name, it.count, it.limit));

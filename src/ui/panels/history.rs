@@ -9,7 +9,8 @@ use super::framed;
 use crate::client::Status;
 use crate::radio::history::{Burst, CutOff, Entry, Kind, Person};
 use crate::ui::history::{History, Mark};
-use crate::ui::theme::{self, DANGER, FAINT, SELECTED, STRONG, TROUBLE, clip, fit};
+use crate::ui::text::{self, clip, fit};
+use crate::ui::theme::{self, DANGER, FAINT, SELECTED, STRONG, TROUBLE};
 use crate::wire::CallType;
 
 const NAME_WIDTH: usize = 14;
@@ -65,7 +66,7 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
     let who = name(&entry.who, "You");
     let channel = entry.channel.as_deref();
     let is_plain = |name: &&str| *name == status.channel.name && status.radio.listened.is_empty();
-    let on = theme::on_channel(channel.filter(|name| !is_plain(name)));
+    let on = text::on_channel(channel.filter(|name| !is_plain(name)));
     match &entry.kind {
         Kind::Burst(burst) => {
             let place = if channel.is_some() { &on } else { " in private" };

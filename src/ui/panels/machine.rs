@@ -21,6 +21,7 @@ use ratatui::widgets::{Block, BorderType, Widget};
 
 use crate::floor::{Basis, StateName};
 use crate::radio::{Snapshot, Transition};
+use crate::ui::text;
 use crate::ui::theme::{self, FAINT, KEY, STRONG, TROUBLE};
 
 pub const WIDTH: u16 = 80;
@@ -58,7 +59,7 @@ pub fn draw(frame: &mut Frame, area: Rect, title: &str, radio: &Snapshot) {
         let block = Block::bordered().border_type(border).border_style(style);
         let label =
             if state == radio.state { style.add_modifier(Modifier::REVERSED) } else { style };
-        Line::styled(theme::state_name(state), label)
+        Line::styled(text::state_name(state), label)
             .centered()
             .render(block.inner(place(state)), &mut canvas);
         block.render(place(state), &mut canvas);
@@ -78,7 +79,7 @@ pub fn draw(frame: &mut Frame, area: Rect, title: &str, radio: &Snapshot) {
 
 pub fn caption(Transition { from, to, basis }: Transition) -> String {
     let authority = if matches!(basis, Basis::Rule(_)) { "recovery rule" } else { "clause" };
-    format!("{} → {}, by {authority} {basis}", theme::state_name(from), theme::state_name(to))
+    format!("{} → {}, by {authority} {basis}", text::state_name(from), text::state_name(to))
 }
 
 fn place(state: StateName) -> Rect {

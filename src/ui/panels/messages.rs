@@ -7,7 +7,8 @@ use ratatui::text::{Line, Span};
 use super::framed;
 use crate::radio::{Direction, Snapshot};
 use crate::ui::message_log::{MessageLog, SeenMessage};
-use crate::ui::theme::{self, FAINT, GOOD, KEY, STRONG, clip, fit};
+use crate::ui::text::{clip, fit};
+use crate::ui::theme::{self, FAINT, GOOD, KEY, STRONG};
 use crate::wire::{Body, UserId, printable};
 
 /// From this width, hours and the standard's full names are shown.

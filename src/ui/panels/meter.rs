@@ -2,7 +2,8 @@
 
 use ratatui::text::{Line, Span};
 
-use crate::ui::theme::{self, DANGER, FAINT, GOOD};
+use crate::ui::text;
+use crate::ui::theme::{DANGER, FAINT, GOOD};
 
 const RANGE_DB: f32 = 54.0;
 const STEP_DB: f32 = 3.0;
@@ -17,7 +18,7 @@ pub fn rounded(level: f32) -> f32 {
 
 pub fn line(label: &str, level: f32, width: usize) -> Line<'static> {
     let (filled, empty) =
-        theme::bar(1.0 + decibels(level) / RANGE_DB, width.saturating_sub(label.chars().count()));
+        text::bar(1.0 + decibels(level) / RANGE_DB, width.saturating_sub(label.chars().count()));
     let style = if decibels(level) > TOO_LOUD_DB { DANGER } else { GOOD };
     vec![label.to_owned().into(), Span::styled(filled, style), Span::styled(empty, FAINT)].into()
 }

@@ -11,7 +11,8 @@ use super::framed;
 use crate::Time;
 use crate::radio::{Path, Peer, Snapshot};
 use crate::time::ms;
-use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE, fit};
+use crate::ui::text::fit;
+use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE};
 use crate::wire::{Position, Priority};
 
 /// Reports come every 2.5 to 7.5 s, so by now one has been missed.

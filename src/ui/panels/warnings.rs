@@ -4,7 +4,8 @@ use ratatui::text::Line;
 
 use crate::client::{Lock, Microphone, Status};
 use crate::ui::notice::Notice;
-use crate::ui::theme::{GOOD, TROUBLE, wrap};
+use crate::ui::text::wrap;
+use crate::ui::theme::{GOOD, TROUBLE};
 use crate::wire::{CallType, printable};
 
 const MOST_LINES: usize = 4;

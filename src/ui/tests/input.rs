@@ -5,6 +5,7 @@ use super::Watched;
 use crate::audio::Listing;
 use crate::client::{Choice, Purpose, Record, Request};
 use crate::net::Channel;
+use crate::radio::Command;
 use crate::time::{Time, ms};
 use crate::ui::ptt::Releases;
 
@@ -233,4 +234,29 @@ fn quick_steps_all_count_though_the_status_lags() {
         watched.app.learn(watched.now, 0.0, stale.clone());
     }
     assert_eq!(requests(&mut watched, &[]), [(0, "priority 4".into()), (400, "priority 5".into())]);
+}
+
+#[test]
+fn with_the_latch_on_neither_prose_nor_a_tap_before_losing_the_focus_opens_the_microphone() {
+    let latched = || {
+        let mut watched = Watched::after(0, "");
+        watched.app.talk_key.spacebar.settings.latch = true;
+        watched
+    };
+    assert_eq!(requests(&mut latched(), &typed("hello to you", 150)), []);
+
+    let mut app = latched().app;
+    let space = Event::Key(KeyCode::Char(' ').into());
+    for (at, event) in [(0, &space), (400, &space), (500, &Event::FocusLost)] {
+        app.handle(Time::ZERO + ms(at), event);
+    }
+    app.advance(Time::ZERO + ms(2000));
+    assert_eq!(app.requests, [Command::Toggle, Command::Release].map(Request::Radio));
+}
+
+#[test]
+fn a_press_just_after_a_text_box_ends_though_no_release_is_reported() {
+    let strokes = [(0, 'c', Press), (50, 'c', Release), (1000, '\n', Press), (1050, ' ', Press)];
+    let made = requests(&mut Watched::after(0, ""), &strokes);
+    assert_eq!(made.last(), Some(&(1800, "release".into())));
 }

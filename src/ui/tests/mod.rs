@@ -10,7 +10,7 @@ use ratatui::{Frame, Terminal};
 use unicode_width::UnicodeWidthStr;
 
 use super::app::App;
-use super::{Settings, screen};
+use super::{PttSettings, screen};
 use crate::client::{Record, Status};
 use crate::radio::Effect;
 use crate::sim::{Happening, Scenario, Simulation};
@@ -51,7 +51,7 @@ impl Watched {
         let mut simulation = Simulation::new(
             &Scenario::parse("test", &format!("duration = \"1h\"\n{text}")).unwrap(),
         );
-        let mut app = App::new(Settings::default(), false, jiff::tz::TimeZone::UTC);
+        let mut app = App::new(PttSettings::default(), false, jiff::tz::TimeZone::UTC);
         for now in (0..=milliseconds).step_by(10).map(|elapsed| Time::ZERO + ms(elapsed)) {
             simulation.run_until(now, |at, happening| {
                 if let Happening::Effect(0, Effect::Event(event)) = happening {
