@@ -33,13 +33,15 @@ pub struct State {
     keep_latch: Option<bool>,
     /// The joined one, and then those that are listened to.
     channel: Vec<Channel>,
+    /// Every channel that had a passphrase, heard or not. No edit of the config opens one.
+    keyed: Vec<Channel>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Channel {
     name: String,
     address: String,
-    keyed: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     listen: bool,
 }
 
@@ -105,13 +107,16 @@ impl State {
         ptt.latch = self.latch.unwrap_or(ptt.latch);
         ptt.keep_latch = self.keep_latch.unwrap_or(ptt.keep_latch);
         config.volume = self.volume.map(|volume| volume.0 as u8);
+        for address in self.keyed.iter().filter_map(Channel::address) {
+            let index = config.find_channel(&address);
+            config.channel[index].was_keyed = true;
+        }
         let Some(joined) = self.channel.first() else { return };
         config.channel.iter_mut().for_each(|configured| configured.was_listened = Some(false));
         for remembered in &self.channel {
             let Some(address) = remembered.address() else { continue };
             let index = config.find_channel(&address);
             config.channel[index].was_listened = Some(remembered.listen);
-            config.channel[index].was_keyed = remembered.keyed;
         }
         config.select_channel(&joined.name);
     }
@@ -134,18 +139,19 @@ impl State {
             latch: Some(ptt.latch),
             keep_latch: Some(ptt.keep_latch),
             channel: status.heard_channels().map(Channel::of).collect(),
+            keyed: status
+                .channels
+                .iter()
+                .filter(|it| it.lock != Lock::Open)
+                .map(Channel::of)
+                .collect(),
         }
     }
 }
 
 impl Channel {
-    fn of(ChannelStatus { address, lock, is_listened }: &ChannelStatus) -> Self {
-        Self {
-            name: address.name.clone(),
-            address: address.id(),
-            keyed: *lock != Lock::Open,
-            listen: *is_listened,
-        }
+    fn of(ChannelStatus { address, is_listened, .. }: &ChannelStatus) -> Self {
+        Self { name: address.name.clone(), address: address.id(), listen: *is_listened }
     }
 
     fn address(&self) -> Option<net::Channel> {

@@ -82,7 +82,15 @@ fn a_config_edited_since_wins_for_the_keys_that_it_states() {
     home.edit("[user]\nPriority = 1\n[[channel]]\nname = \"dock\"", 1);
     let Settings { radio, channels, .. } = home.start().0;
     assert_eq!((radio.rank.priority.level(), radio.name.as_str()), (1, "Zoë \"Z\""));
-    assert_eq!((channels.len(), &*channels[0].address.name), (1, "dock"));
+    let channels: Vec<_> = channels.iter().map(|it| (&*it.address.name, it.was_keyed)).collect();
+    assert_eq!(channels, [("dock", false), ("stage", true)]);
+}
+
+#[test]
+fn a_keyed_channel_that_was_left_stays_closed() {
+    let home = Home::new("");
+    home.run(&Status { channel: net::Channel::named("main"), ..at_work() });
+    assert!(home.start().0.channels.iter().any(|it| it.address.name == "stage" && it.was_keyed));
 }
 
 #[test]
@@ -106,7 +114,8 @@ fn two_clients_get_different_ids_even_from_equal_files() {
 #[test]
 fn a_damaged_file_costs_a_warning_and_a_newer_one_is_left_whole() {
     let home = Home::new("");
-    let unicast = "format = 1\n[[channel]]\nname = \"x\"\naddress = \"10.0.0.1:5004\"\nkeyed = false\nlisten = false";
+    let unicast =
+        "format = 1\n[[channel]]\nname = \"x\"\naddress = \"10.0.0.1:5004\"\nlisten = false";
     for damaged in ["", "\0\0\0", "format = 1\nvolume = 900", "format = 1\nname = \"Zo", unicast] {
         fs::write(home.path("state.toml"), damaged).unwrap();
         assert!(home.run(&at_work()).unwrap().contains("state.toml"), "{damaged:?}");
