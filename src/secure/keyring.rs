@@ -44,7 +44,7 @@ pub enum Opened {
     Proved,
     /// Any other handshake from a sender that has.
     Handshake,
-    /// A packet whose sender has yet to.
+    /// A packet from before its sender had.
     Unproven,
 }
 
@@ -52,6 +52,8 @@ pub enum Opened {
 struct Session {
     media: Window,
     control: Window,
+    /// The index of the first control packet after its proof.
+    first_control: u64,
 }
 
 #[derive(Debug)]
@@ -136,6 +138,12 @@ impl Keyring {
             None => keys.open_rtcp(packet),
         };
         let (plain, index) = opened.ok_or(ParseError::Undecryptable)?;
+        // Sockets are not read in order of arrival, so a proof may overtake earlier packets.
+        if content != Content::Rtp
+            && self.proven.get(&id).is_some_and(|it| index < it.first_control)
+        {
+            return Ok(Opened::Unproven);
+        }
         // Unset for a session that has yet to prove itself.
         let is_new = self.proven.get_mut(&id).map(|session| match content {
             Content::Rtp => session.media.admit(index),
@@ -192,6 +200,7 @@ impl Keyring {
             Session {
                 media: Window::starting_at(next_media),
                 control: Window::starting_at(next_control),
+                first_control: next_control,
             },
         );
         Opened::Proved

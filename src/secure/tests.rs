@@ -138,3 +138,11 @@ fn what_was_recorded_while_a_client_slept_is_dropped_when_it_wakes() {
     listener.distrust_all();
     assert_eq!(open(&mut listener, &recorded), Ok(Opened::Unproven));
 }
+
+#[test]
+fn a_packet_that_the_proof_overtook_is_ignored_but_is_no_replay() {
+    let (mut talker, mut listener) = (keyring(), keyring());
+    let early = talker.seal(Content::CallControl, Scope::Channel, SENDER, b"early").unwrap();
+    introduce(&mut talker, &mut listener, 0);
+    assert_eq!(listener.open(Content::CallControl, Scope::Channel, &early), Ok(Opened::Unproven));
+}
