@@ -22,24 +22,6 @@ impl Clock {
         self.0 + time.elapsed()
     }
 
-    /// Time that goes on while the machine sleeps. The time of day would not do, since it is
-    /// stepped whenever it is set.
-    #[cfg(unix)]
-    pub fn with_sleep() -> Duration {
-        #[cfg(target_os = "linux")]
-        let clock = rustix::time::ClockId::Boottime;
-        #[cfg(not(target_os = "linux"))]
-        let clock = rustix::time::ClockId::Monotonic;
-        rustix::time::clock_gettime(clock).try_into().unwrap_or_default()
-    }
-
-    /// Windows's monotonic clock goes on while the machine sleeps.
-    #[cfg(windows)]
-    pub fn with_sleep() -> Duration {
-        static START: std::sync::LazyLock<Instant> = std::sync::LazyLock::new(Instant::now);
-        START.elapsed()
-    }
-
     /// The Unix time at which it started, going by the time of day now.
     pub fn epoch(self) -> Duration {
         SystemTime::now()

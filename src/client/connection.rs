@@ -9,9 +9,9 @@ use anyhow::Result;
 use tokio::sync::watch;
 use tracing::info;
 
-use super::Clock;
 use super::peer_names::PeerName;
 use super::send_faults::SendFaults;
+use super::sleep::SleepDetector;
 use crate::Time;
 use crate::effect::Slot;
 use crate::net::{self, Delivery, Interface, Packet, Sockets};
@@ -19,8 +19,6 @@ use crate::radio::{Contact, Datagram, Event, Origin, Subnet};
 use crate::time::ms;
 
 const CHECK_EVERY: Duration = ms(500);
-/// A longer gap between two turns of the client's loop means that the machine slept.
-const ASLEEP: Duration = ms(3000);
 /// Everyone reports at least every 7.5 s, so by now a working group would have been heard.
 const GROUP_SILENT: Duration = ms(8000);
 
@@ -41,8 +39,7 @@ pub struct Connection {
     /// Those of every channel, while there is an interface.
     sockets: Vec<(Slot, Sockets)>,
     checked: Time,
-    /// The last turn of the loop, on a clock that counts sleep.
-    awake: Duration,
+    sleep: SleepDetector,
     faults: SendFaults,
     /// The peers that were given by address, and by name. The settings hold the addresses of both.
     listed: Vec<Ipv4Addr>,
@@ -70,7 +67,7 @@ impl Connection {
             interface: None,
             sockets: Vec::new(),
             checked: now,
-            awake: Clock::with_sleep(),
+            sleep: SleepDetector::start(),
             faults: SendFaults::default(),
         };
         // An interface that has no address yet is waited for.
@@ -154,7 +151,7 @@ impl Connection {
     /// Gives the source and the destination, if it went.
     pub fn send(&mut self, datagram: &Datagram) -> Option<(SocketAddrV4, SocketAddrV4)> {
         // The machine may have slept in the middle of a turn, and what this says is stale.
-        if self.has_slept() {
+        if self.sleep.has_slept() {
             return None;
         }
         let sent = self.sockets(datagram.slot)?.send(datagram).transpose()?;
@@ -182,9 +179,7 @@ impl Connection {
 
     /// To be called before anything else on each turn of the loop.
     pub fn check(&mut self, now: Time) -> Option<Interruption> {
-        let has_slept = self.has_slept();
-        self.awake = Clock::with_sleep();
-        if has_slept {
+        if self.sleep.begin_turn() {
             // New sockets hold none of the datagrams that came meanwhile.
             let _ = self.reopen();
             return Some(Interruption::Slept);
@@ -219,10 +214,6 @@ impl Connection {
 
     fn sockets(&self, slot: Slot) -> Option<&Sockets> {
         self.sockets.iter().find(|(other, _)| *other == slot).map(|(_, sockets)| sockets)
-    }
-
-    fn has_slept(&self) -> bool {
-        Clock::with_sleep().saturating_sub(self.awake) > ASLEEP
     }
 
     fn choose(&self) -> Result<Interface, net::NoInterface> {

@@ -14,6 +14,7 @@ mod request;
 mod rig;
 mod send_faults;
 mod signals;
+mod sleep;
 mod sound;
 mod spool;
 mod tap;

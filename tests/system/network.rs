@@ -67,12 +67,11 @@ fn a_talker_that_wakes_from_sleep_has_no_floor() {
     bob.enters("has-no-permission");
     alice.process.signal("STOP");
     bob.enters("silence");
-    let talkers = |bob: &Client| bob.all(&json!({"event": "talker"})).len();
-    let before = talkers(&bob);
     alice.process.signal("CONT");
     alice.is_told("notice", "awake again");
     is_heard(&mut bob, &mut alice);
-    assert_eq!(talkers(&bob), before);
+    let heard = bob.all(&json!({"event": "state", "to": "has-no-permission"}));
+    assert_eq!(heard.len(), 1, "{heard:?}");
 }
 
 #[test]
