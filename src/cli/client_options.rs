@@ -55,8 +55,7 @@ impl ClientOptions {
     pub fn prepare(&self, config: &Config) -> Result<(client::Settings, Vec<Box<dyn Tap>>)> {
         let mut settings = config.client();
         let network = &settings.network;
-        let is_our_choice =
-            network.interface.is_none() && network.peers.is_empty() && network.names.is_empty();
+        let is_our_choice = network.interface.is_none() && !network.has_peers();
         let warning = match Interface::choose(Interface::all(), network, None) {
             Ok(chosen) => chosen
                 .shortcoming()

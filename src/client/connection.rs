@@ -112,7 +112,7 @@ impl Connection {
         self.remove(slot);
         info!(channel = channel.id(), "opening the sockets");
         if let Some(interface) = &self.interface {
-            self.sockets.push((slot, Sockets::open(&channel, interface, &self.settings)?));
+            self.sockets.push((slot, self.open_sockets(slot, &channel, interface)?));
         }
         self.channels.push((slot, channel));
         Ok(())
@@ -121,10 +121,13 @@ impl Connection {
     /// As [`add`](Self::add), but if that fails it is tried again until it works.
     pub fn switch(&mut self, slot: Slot, channel: net::Channel) -> Result<()> {
         self.faults = SendFaults::default();
-        self.add(slot, channel.clone()).inspect_err(|_| {
+        let added = self.add(slot, channel.clone()).inspect_err(|_| {
             self.channels.push((slot, channel));
             (self.interface, self.sockets) = (None, Vec::new());
-        })
+        });
+        // The joined channel has the first claim to the ports that peers send to.
+        self.channels.rotate_right(1);
+        added
     }
 
     pub fn remove(&mut self, slot: Slot) {
@@ -221,6 +224,24 @@ impl Connection {
         Interface::choose(available, &self.settings, self.interface())
     }
 
+    /// Only one channel can take the peers' unicast on a port. The others do without.
+    fn open_sockets(
+        &self,
+        slot: Slot,
+        channel: &net::Channel,
+        interface: &Interface,
+    ) -> Result<Sockets> {
+        let shares_port = self.channels.iter().any(|it| it.0 != slot && it.1.port == channel.port);
+        Ok(match Sockets::open(channel, interface, &self.settings) {
+            Err(_) if shares_port && self.settings.has_peers() => {
+                let alone =
+                    net::Settings { peers: Vec::new(), names: Vec::new(), ..self.settings.clone() };
+                Sockets::open(channel, interface, &alone)?
+            }
+            opened => opened?,
+        })
+    }
+
     fn reopen(&mut self) -> Result<()> {
         let chosen = self.choose();
         // The old sockets go first, since the new may need their ports.
@@ -229,7 +250,7 @@ impl Connection {
         info!(?chosen, channels = ?self.channels, "opening the sockets");
         let interface = chosen?;
         let open = |(slot, channel): &(Slot, _)| {
-            Sockets::open(channel, &interface, &self.settings).map(|sockets| (*slot, sockets))
+            self.open_sockets(*slot, channel, &interface).map(|sockets| (*slot, sockets))
         };
         self.sockets = self.channels.iter().map(open).collect::<Result<_, _>>()?;
         self.interface = Some(interface);

@@ -43,7 +43,8 @@ impl PeerName {
 
     /// A warning, the first time that the name is not found.
     pub fn complaint(&mut self) -> Option<String> {
-        let is_unknown = self.found.borrow().as_ref().is_some_and(Vec::is_empty);
+        let is_unknown = self.found.borrow().as_ref().is_some_and(Vec::is_empty)
+            && !gethostname::gethostname().eq_ignore_ascii_case(&self.name);
         let is_news = is_unknown && !std::mem::replace(&mut self.has_complained, true);
         is_news.then(|| {
             format!("the peer {} has no IPv4 address yet; it is looked up every 10 s", self.name)
@@ -57,5 +58,6 @@ fn look_up(host: &str) -> Option<Vec<Ipv4Addr>> {
         .inspect_err(|error| debug!(host, %error, "cannot look up a peer"));
     let ipv4 =
         |address: IpAddr| if let IpAddr::V4(address) = address { Some(address) } else { None };
-    Some(found.ok()?.filter_map(|found| ipv4(found.ip())).collect())
+    // Debian gives the machine's own name a loopback address, and one list serves a whole crew.
+    Some(found.ok()?.filter_map(|found| ipv4(found.ip())).filter(|ip| !ip.is_loopback()).collect())
 }

@@ -38,6 +38,12 @@ pub struct Settings {
     pub dscp: u8,
 }
 
+impl Settings {
+    pub fn has_peers(&self) -> bool {
+        !self.peers.is_empty() || !self.names.is_empty()
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         // Expedited Forwarding, the class for telephony (RFC 4594 §4.1).

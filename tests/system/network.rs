@@ -182,3 +182,14 @@ fn fifty_clients_share_one_channel() {
     assert!(eventually(|| state(&clients[7]) == "has-permission"
         && (count("queued"), count("has-no-permission")) == (8, 41)));
 }
+
+#[test]
+fn a_peer_that_is_our_own_name_or_a_second_channel_does_not_keep_us_off_the_lan() {
+    let (_lan, [here, there]) = Lan::of();
+    // The resolver reads this name as 127.0.1.1, which Debian gives a machine's own.
+    let options = "--strict --peer 0x7f000101 --peer 10.77.0.1 --peer 10.77.0.2 --listen stage";
+    let (mut alice, mut bob) = meet(&here, &there, options);
+    is_heard(&mut alice, &mut bob);
+    is_heard(&mut bob, &mut alice);
+    assert_eq!(alice.all(&json!({"event": "ready"})).len(), 1);
+}

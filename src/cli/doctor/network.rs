@@ -36,7 +36,7 @@ pub fn check(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
         status.channel.port + 2
     );
     let allow = format!("Allow {ports} in this machine's firewall.");
-    let has_peers = !(settings.network.peers.is_empty() && settings.network.names.is_empty());
+    let has_peers = settings.network.has_peers();
     let multicast = match &status.send_error {
         Some(error) => Fault(error.clone(), allow),
         None if status.has_echo => {
@@ -108,7 +108,7 @@ fn interface(chosen: &Interface, settings: &client::Settings) -> Finding {
     };
     match chosen.shortcoming() {
         Some(shortcoming)
-            if settings.network.interface.is_none() && settings.network.peers.is_empty() =>
+            if settings.network.interface.is_none() && !settings.network.has_peers() =>
         {
             Fault(
                 format!("{chosen}: {shortcoming}"),
