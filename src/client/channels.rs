@@ -60,7 +60,7 @@ pub enum Lock {
 pub struct Known {
     pub channel: Channel,
     typed: Option<Passphrase>,
-    /// For a passphrase that has yet to be typed again.
+    /// A random passphrase, so that nothing goes in the clear until the user types the real one.
     stand_in: Option<Passphrase>,
     /// While it is heard.
     pub tuning: Option<Tuning>,
@@ -169,6 +169,7 @@ impl Channels {
     /// It takes the place of the joined one, which is left.
     pub fn replace_joined(&mut self, index: usize, key: Option<Key>) -> Slot {
         self.known[index].tuning = self.known[self.joined].tuning.take();
+        self.known[self.joined].channel.is_listened &= index == self.joined;
         self.joined = index;
         self.tune(index, key)
     }

@@ -74,12 +74,19 @@ impl Taps {
         }
         let stamped = Arc::new(Stamped { unix_ms: Clock::unix_ms(), record: record() });
         for spool in self.spools.iter_mut().filter(|spool| spool.interests.contains(&interest)) {
-            if let Err(TrySendError::Full(_)) = spool.records.try_send(Arc::clone(&stamped))
-                && !std::mem::replace(&mut spool.has_overflowed, true)
-            {
-                let message =
-                    format!("{} cannot keep up, so records are being left out of it", spool.name);
-                let _ = self.remote.0.try_send(Mail::Event(Event::warning(message)));
+            match spool.records.try_send(Arc::clone(&stamped)) {
+                Err(TrySendError::Full(_))
+                    if !std::mem::replace(&mut spool.has_overflowed, true) =>
+                {
+                    let message = format!(
+                        "{} cannot keep up, so records are being left out of it",
+                        spool.name
+                    );
+                    let _ = self.remote.0.try_send(Mail::Event(Event::warning(message)));
+                }
+                // It has ended, as on a full disk, so the screen must stop saying that it records.
+                Err(TrySendError::Disconnected(_)) => spool.interests = &[],
+                _ => {}
             }
         }
     }

@@ -24,7 +24,7 @@ const READ_ORDER: [Port; 6] =
 const LONGEST_RUN: usize = 32;
 /// A listed peer that has sent nothing for this long may be switched off.
 const PEER_SILENT: Duration = ms(10_000);
-const MAX_HEARD: usize = 1024;
+const MAX_UNICAST_SENDERS: usize = 1024;
 const MDNS_TTL: u8 = 255;
 
 /// A datagram as it was on the network.
@@ -184,7 +184,7 @@ impl Sockets {
     fn note_heard(&mut self, origin: Origin) {
         let from = *origin.address.ip();
         if origin.is_unicast {
-            if self.heard.len() >= MAX_HEARD {
+            if self.heard.len() >= MAX_UNICAST_SENDERS {
                 self.heard.clear();
             }
             self.heard.insert(from, Instant::now());

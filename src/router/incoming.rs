@@ -24,7 +24,7 @@ const BETWEEN_NACKS: Duration = ms(5);
 const FIRST_CYCLE: i64 = 1 << 32;
 
 #[derive(Debug)]
-enum Slot {
+enum Pending {
     Missing { ask_at: Time, asks: u8 },
     Held { packet: MediaPacket, is_repaired: bool },
 }
@@ -34,7 +34,7 @@ pub struct Incoming {
     talker: Ssrc,
     /// The next packet to pass on, which is the first slot's. That slot is always a missing one.
     next: i64,
-    slots: VecDeque<Slot>,
+    slots: VecDeque<Pending>,
     seen: Window,
     /// No packet from this one on has been given up.
     unbroken_from: i64,
@@ -97,9 +97,9 @@ impl Incoming {
             self.give_up_before(now, if is_repairable { number + 1 - MAX_SLOTS } else { number });
         self.expect_before(now, number + 1, now);
         let index = (number - self.next) as usize;
-        let is_repaired = matches!(self.slots[index], Slot::Missing { asks: 1.., .. });
+        let is_repaired = matches!(self.slots[index], Pending::Missing { asks: 1.., .. });
         let is_newest = !is_repaired
-            && !self.slots.range(index..).any(|slot| matches!(slot, Slot::Held { .. }));
+            && !self.slots.range(index..).any(|slot| matches!(slot, Pending::Held { .. }));
         if is_newest {
             self.clock = (packet.timestamp, now);
             self.stalled.1 += 1;
@@ -110,7 +110,7 @@ impl Incoming {
             self.stalled = (now, 0);
             arrivals.push(Arrival::Live { packet, is_repairable });
         } else {
-            self.slots[index] = Slot::Held { packet, is_repaired };
+            self.slots[index] = Pending::Held { packet, is_repaired };
             arrivals.extend(is_newest.then_some(Arrival::Held(self.talker)));
         }
         arrivals.extend(self.give_up_before(now, self.next));
@@ -150,7 +150,7 @@ impl Incoming {
         for (number, slot) in
             (self.next..).zip(&mut self.slots).take_while(|_| now >= self.next_nack)
         {
-            if let Slot::Missing { ask_at, asks } = slot
+            if let Pending::Missing { ask_at, asks } = slot
                 && *ask_at <= now
                 && missing.len() < Nack::MAX_PACKETS
             {
@@ -166,8 +166,8 @@ impl Incoming {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        let ask_at = |slot: &Slot| {
-            if let Slot::Missing { ask_at, .. } = slot { Some(*ask_at) } else { None }
+        let ask_at = |slot: &Pending| {
+            if let Pending::Missing { ask_at, .. } = slot { Some(*ask_at) } else { None }
         };
         earliest(self.slots.iter().map(ask_at)).map(|due| due.max(self.next_nack))
     }
@@ -190,20 +190,21 @@ impl Incoming {
             self.stalled = (now, 0);
         }
         let count = ((end - self.next).max(0) as usize).max(self.slots.len());
-        self.slots.resize_with(count, || Slot::Missing { ask_at, asks: 0 });
+        self.slots.resize_with(count, || Pending::Missing { ask_at, asks: 0 });
     }
 
     /// Stops waiting for any packet before `number`, and passes on all that no gap now holds back.
     fn give_up_before(&mut self, now: Time, number: i64) -> Vec<Arrival> {
         let mut arrivals = Vec::new();
-        while let Some(slot) =
-            self.slots.pop_front_if(|slot| self.next < number || matches!(slot, Slot::Held { .. }))
+        while let Some(slot) = self
+            .slots
+            .pop_front_if(|slot| self.next < number || matches!(slot, Pending::Held { .. }))
         {
             self.next += 1;
             self.stalled = (now, 0);
             match slot {
-                Slot::Missing { .. } => self.unbroken_from = self.next,
-                Slot::Held { packet, is_repaired } => {
+                Pending::Missing { .. } => self.unbroken_from = self.next,
+                Pending::Held { packet, is_repaired } => {
                     let late = Late {
                         spoken: self.date(packet.timestamp).min(now),
                         is_repaired,

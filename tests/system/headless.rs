@@ -212,3 +212,15 @@ fn a_wav_file_gets_no_more_voice_once_the_output_is_changed() {
     listener.quit();
     assert_eq!(sound::read(&host.path("out.wav")).len(), 0);
 }
+
+#[test]
+fn a_ctl_command_that_failed_is_not_obeyed_later() {
+    let host = Host::alone();
+    let mut client = Client::start(&host, "alice", "");
+    client.process.signal("STOP");
+    assert!(host.talkburst("ctl toggle").2.contains("does not answer"));
+    client.process.signal("CONT");
+    assert_eq!(host.talkburst("ctl answer").0, 0);
+    client.is_told("error", "nobody is calling");
+    assert!(client.all(&json!({"event": "floor"})).is_empty());
+}

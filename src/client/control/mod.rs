@@ -7,6 +7,7 @@ mod summary;
 
 use std::io::{self, BufRead, Read, Write};
 use std::path::PathBuf;
+use std::sync::mpsc;
 use std::time::Duration;
 
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader};
@@ -16,6 +17,7 @@ use self::summary::Summary;
 use super::json_lines::write_json_line;
 use super::request::Mail;
 use super::{Clock, Remote, Request};
+use crate::radio::Command;
 use crate::time::ms;
 
 /// Asks for a line of JSON. Any other line is a command.
@@ -64,9 +66,15 @@ pub fn status(id: u32) -> io::Result<String> {
 fn ask(id: u32, line: &str, as_wanted: fn(&str) -> bool) -> io::Result<String> {
     let mut connection = platform::connect(&address(id)?)?;
     connection.write_all(format!("{line}\n").as_bytes())?;
-    let mut answer = String::new();
-    io::BufReader::new(connection.take(MAX_ANSWER)).read_line(&mut answer)?;
-    let answer = answer.trim().to_owned();
+    // On a thread, since a pipe on Windows has no time limit of its own.
+    let (sender, answers) = mpsc::channel();
+    std::thread::spawn(move || {
+        let mut answer = String::new();
+        let read = io::BufReader::new(connection.take(MAX_ANSWER)).read_line(&mut answer);
+        sender.send(read.map(|_| answer.trim().to_owned()))
+    });
+    let answer =
+        answers.recv_timeout(PATIENCE).map_err(|_| io::Error::other("it does not answer"))??;
     if as_wanted(&answer) { Ok(answer) } else { Err(io::Error::other(answer)) }
 }
 
@@ -91,7 +99,11 @@ async fn answer(connection: impl AsyncRead + AsyncWrite + Unpin, remote: Remote)
     let reply = request.as_ref().map_or_else(String::as_str, |_| ACCEPTED);
     // Answered first, because after `quit` there is nobody left to answer.
     let answered = connection.write_all(format!("{reply}\n").as_bytes()).await;
-    if let Ok(request) = request {
+    // A `ctl` that gave up has said that it failed, so its command must not open the microphone now.
+    let is_wanted = |request: &Request| {
+        answered.is_ok() || matches!(request, Request::Quit | Request::Radio(Command::Release))
+    };
+    if let Some(request) = request.ok().filter(is_wanted) {
         let _ = remote.0.send(Mail::Request(request)).await;
     }
     answered

@@ -43,9 +43,7 @@ pub fn listen(path: &Path, remote: Remote) -> io::Result<()> {
 }
 
 pub fn connect(path: &Path) -> io::Result<UnixStream> {
-    let connection = UnixStream::connect(path)?;
-    connection.set_read_timeout(Some(PATIENCE))?;
-    Ok(connection)
+    UnixStream::connect(path)
 }
 
 /// A client that was killed leaves its socket behind.

@@ -47,7 +47,7 @@ pub async fn run(
     });
     let mut slack = TimerSlack::default();
     loop {
-        let asleep_from = clock.now();
+        let wait_began = clock.now();
         let deadline = driver.next_deadline();
         let input = tokio::select! {
             () = &mut termination => break,
@@ -56,15 +56,18 @@ pub async fn run(
                 None | Some(Mail::Request(Request::Quit)) => break,
                 Some(mail) => Input::Mail(mail),
             },
-            Some(key) = async { Some((&mut driver.next_channel.as_mut()?.key).await) } => Input::Key(key?),
+            Some(key) = async { Some((&mut driver.next_channel.as_mut()?.key).await) } => Input::ChannelKey(key?),
             (origin, packet) = driver.connection.receive() => Input::Packet(origin, packet),
             news = driver.sound.next() => Input::Sound(news),
             () = sleep_until(clock.instant(deadline).into()) => Input::Time,
         };
         let is_stale = driver.check_connection();
         match input {
-            Input::Mail(mail) => driver.read(mail),
-            Input::Key(key) => {
+            Input::Mail(mail) => {
+                driver.skip_earlier_sound();
+                driver.read(mail);
+            }
+            Input::ChannelKey(key) => {
                 if let Some(NextChannel { index, purpose, .. }) = driver.next_channel.take() {
                     driver.tune(index, purpose, Some(key));
                 }
@@ -72,7 +75,7 @@ pub async fn run(
             Input::Packet(origin, packet) if !is_stale => driver.arrive(origin, packet),
             Input::Sound(news) => driver.hear(news),
             Input::Time => {
-                driver.radio.set_timer_slack(slack.note(clock.now() - deadline.max(asleep_from)))
+                driver.radio.set_timer_slack(slack.note(clock.now() - deadline.max(wait_began)))
             }
             Input::Packet(..) => {}
         }
@@ -85,7 +88,7 @@ pub async fn run(
 
 enum Input {
     Mail(Mail),
-    Key(Key),
+    ChannelKey(Key),
     Packet(Origin, Packet),
     Sound(SoundEvent),
     Time,
@@ -236,6 +239,15 @@ impl Driver {
 
     fn command(&mut self, command: &Command) {
         self.step(|radio, now| radio.command(now, command));
+    }
+
+    /// After a stall, sound from before a press may still be waiting. None of that is to be sent.
+    fn skip_earlier_sound(&mut self) {
+        while !self.radio.needs().microphone
+            && let Some(news) = self.sound.try_next()
+        {
+            self.hear(news);
+        }
     }
 
     fn read(&mut self, mail: Mail) {

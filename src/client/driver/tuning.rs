@@ -25,7 +25,7 @@ impl Driver {
             let key = self.channels.get(index).tuning.as_ref().and_then(|it| it.key.clone());
             self.tune(index, purpose, key);
         } else if let Some(key) = derive_key(&self.channels, index) {
-            // The old channel is still heard meanwhile, but a release would have to wait.
+            // Commands wait while the key is derived, so PTT is released now.
             self.command(&Command::Release);
             self.next_channel = Some(NextChannel { index, purpose, key });
         } else {
@@ -108,17 +108,21 @@ impl Driver {
         }
     }
 
-    pub(super) fn leave(&mut self, is_heard: bool) {
-        self.say_goodbye(is_heard, Radio::leave);
+    pub(super) fn leave(&mut self, says_goodbye: bool) {
+        self.say_goodbye(says_goodbye, Radio::leave);
         for (_, slot) in self.listened() {
-            self.say_goodbye(is_heard, |radio, now| radio.unlisten(now, slot, false));
+            self.say_goodbye(says_goodbye, |radio, now| radio.unlisten(now, slot, false));
         }
     }
 
-    fn say_goodbye(&mut self, is_heard: bool, leave: impl FnOnce(&mut Radio, Time) -> Vec<Effect>) {
+    fn say_goodbye(
+        &mut self,
+        says_goodbye: bool,
+        leave: impl FnOnce(&mut Radio, Time) -> Vec<Effect>,
+    ) {
         self.step(|radio, now| {
             let mut effects = leave(radio, now);
-            effects.retain(|effect| is_heard || !matches!(effect, Effect::Send(_)));
+            effects.retain(|effect| says_goodbye || !matches!(effect, Effect::Send(_)));
             effects
         });
     }

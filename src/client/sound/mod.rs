@@ -1,14 +1,18 @@
 //! The client's microphone and speaker, whichever of them exist at the moment. Each is let go when
 //! it has not been used for a while, which saves power and frees a Bluetooth headset.
 
+mod device_state;
 mod liveness;
-mod slot;
 
+use std::pin::pin;
+use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
+use tokio::task::unconstrained;
+
+use self::device_state::DeviceState;
 use self::liveness::Liveness;
 pub use self::liveness::Microphone;
-use self::slot::Slot;
 use super::Settings;
 use crate::audio::{self, Captured, Conditioning, Direction, Endpoint, Speaker};
 use crate::radio::{Cue, Event, FrameLength, Needs};
@@ -28,9 +32,9 @@ pub struct Sound {
     conditioning: Conditioning,
     frame: FrameLength,
     standby: Option<Duration>,
-    input: Slot<Captured>,
+    input: DeviceState<Captured>,
     liveness: Liveness,
-    output: Slot<Speaker>,
+    output: DeviceState<Speaker>,
     speaker: Option<Speaker>,
     /// The last cue that came while the speaker was closed, and its gain.
     waiting_cue: Option<(Cue, f32)>,
@@ -144,6 +148,13 @@ impl Sound {
         self.liveness.advance(now).filter(|_| self.has_microphone())
     }
 
+    pub fn try_next(&mut self) -> Option<SoundEvent> {
+        match pin!(unconstrained(self.next())).poll(&mut Context::from_waker(Waker::noop())) {
+            Poll::Ready(news) => Some(news),
+            Poll::Pending => None,
+        }
+    }
+
     pub async fn next(&mut self) -> SoundEvent {
         tokio::select! {
             input = self.input.next() => {
@@ -174,12 +185,12 @@ fn input(
     standby: Option<Duration>,
     conditioning: Conditioning,
     frame: FrameLength,
-) -> Slot<Captured> {
-    Slot::new(now, Direction::Input, endpoint, standby, |wanted| {
+) -> DeviceState<Captured> {
+    DeviceState::new(now, Direction::Input, endpoint, standby, |wanted| {
         audio::open_microphone(wanted, conditioning, frame)
     })
 }
 
-fn output(now: Time, endpoint: Endpoint, standby: Option<Duration>) -> Slot<Speaker> {
-    Slot::new(now, Direction::Output, endpoint, standby, audio::open_speaker)
+fn output(now: Time, endpoint: Endpoint, standby: Option<Duration>) -> DeviceState<Speaker> {
+    DeviceState::new(now, Direction::Output, endpoint, standby, audio::open_speaker)
 }

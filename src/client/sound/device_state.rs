@@ -19,7 +19,7 @@ enum State {
     Unused(String),
 }
 
-pub struct Slot<T> {
+pub struct DeviceState<T> {
     direction: Direction,
     device: Option<Device<T>>,
     state: State,
@@ -28,7 +28,7 @@ pub struct Slot<T> {
     rest_at: Option<Time>,
 }
 
-impl<T> Slot<T> {
+impl<T> DeviceState<T> {
     pub fn new(
         now: Time,
         direction: Direction,
