@@ -113,7 +113,7 @@ impl Context {
     pub fn indicator(&self) -> Indicator {
         let chosen = self.wanted.call_type;
         let call_type = match self.call_wide {
-            Some((call_wide, _)) if call_wide.urgency() > 0 || chosen.urgency() > 0 => call_wide,
+            Some((call_wide, _)) if call_wide.is_urgent() || chosen.is_urgent() => call_wide,
             _ => chosen,
         };
         let indicator = Indicator::new(call_type, self.settings.queue > 0);

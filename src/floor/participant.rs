@@ -154,7 +154,7 @@ impl Participant {
         self.cx
             .call_wide
             .as_ref()
-            .filter(|(call_type, _)| call_type.urgency() > 0)
+            .filter(|(call_type, _)| call_type.is_urgent())
             .map(|(_, user)| user)
     }
 

@@ -19,7 +19,7 @@ impl Rank {
         match talker.call_type {
             CallType::Emergency => false,
             // §7.2.3.2.9: its listeners may not ask, though a late joiner does not know that yet.
-            CallType::Broadcast => self.call_type.urgency() > 0,
+            CallType::Broadcast => self.call_type.is_urgent(),
             _ => Ranking::CallTypeFirst.key(self) > Ranking::CallTypeFirst.key(talker),
         }
     }
@@ -41,6 +41,13 @@ impl Claim {
     /// Its strength.
     pub fn rank(&self) -> Rank {
         Rank { call_type: self.indicator.call_type(), priority: self.priority }
+    }
+
+    /// As [`Rank::preempts`], but a broadcast in imminent peril is still a broadcast.
+    pub(crate) fn preempts(&self, talker: &Self) -> bool {
+        let (ours, theirs) = (self.rank(), talker.rank());
+        let is_its_equal = ours.call_type.urgency() == theirs.call_type.urgency();
+        ours.preempts(theirs) && !(talker.indicator.is_broadcast() && is_its_equal)
     }
 }
 

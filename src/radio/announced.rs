@@ -153,7 +153,7 @@ impl Announced {
             GroupSignal::Broadcast { sdp, .. } => Streams::parse(sdp),
             _ => None,
         };
-        let heard = match signal {
+        let mut heard = match signal {
             _ if let Some(elsewhere) = streams.filter(|it| !it.is_at(self.me.streams)) => {
                 return self.refuse(elsewhere);
             }
@@ -168,6 +168,11 @@ impl Announced {
             GroupSignal::BroadcastEnd(key) => self.broadcast.hear_end(&key),
             _ => self.group.hear(floor.now, &mut self.me, signal),
         };
+        // An upgrade brings back a user who has left the broadcast, as it does one who left the call.
+        let is_upgrade = |effect: &_| matches!(effect, Effect::Event(Event::GroupCall { status: Status::Active, call_type, .. }) if call_type.is_urgent());
+        if !self.me.is_strict && heard.iter().any(is_upgrade) {
+            heard.extend(self.broadcast.rejoin());
+        }
         self.follow(floor, heard)
     }
 
@@ -306,5 +311,5 @@ impl Announced {
 }
 
 fn is_in_urgent_burst(floor: &Floor) -> bool {
-    floor.session.is_talking() && floor.session.floor().rank().call_type.urgency() > 0
+    floor.session.is_talking() && floor.session.floor().rank().call_type.is_urgent()
 }

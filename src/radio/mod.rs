@@ -161,7 +161,12 @@ impl Radio {
             Command::PrivateEmergency(on) => {
                 self.on_calls(now, |calls, _| calls.set_emergency(now, on))
             }
-            Command::Answer => self.on_calls(now, |calls, _| calls.answer(now)),
+            Command::Answer => {
+                if self.calls.current().is_none() {
+                    self.switchboard.answer_too_late(now);
+                }
+                self.on_calls(now, |calls, _| calls.answer(now))
+            }
             Command::HangUp if self.calls.is_idle() => {
                 self.on_channel(now, JOINED, |it| it.hang_up(now))
             }
@@ -468,9 +473,8 @@ impl Radio {
 
     /// `is_explicit` unless it only follows from an alert.
     fn set_call_type(&mut self, now: Time, call_type: CallType, is_explicit: bool) -> Vec<Effect> {
-        // An emergency is for everyone to hear, and at once.
         let is_declared = call_type == CallType::Emergency && self.rank.call_type != call_type;
-        let mut effects = if is_declared { self.hang_up(now, Ending::HungUp) } else { Vec::new() };
+        let mut effects = if is_declared { self.clear_the_way(now) } else { Vec::new() };
         // The others must know of an upgrade before a request that counts on it.
         effects
             .extend(self.on_each_channel(now, |group| group.choose(now, call_type, is_explicit)));
@@ -492,7 +496,7 @@ impl Radio {
     /// TS 24.379 §12.2: the calls of a user in an emergency are emergency calls. The alert is raised
     /// where PTT goes, and ended wherever it has been raised.
     fn set_alert(&mut self, now: Time, is_raised: bool) -> Vec<Effect> {
-        let mut effects = if is_raised { self.hang_up(now, Ending::HungUp) } else { Vec::new() };
+        let mut effects = if is_raised { self.clear_the_way(now) } else { Vec::new() };
         let joined = self.joined().slot;
         effects.extend(self.on_each_channel(now, |group| {
             let is_concerned = group.slot == joined || group.alerts.is_raised();
@@ -504,6 +508,13 @@ impl Radio {
             other => other,
         };
         effects.extend(self.set_call_type(now, call_type, false));
+        effects
+    }
+
+    /// An emergency is for everyone to hear, and at once.
+    fn clear_the_way(&mut self, now: Time) -> Vec<Effect> {
+        let effects = self.hang_up(now, Ending::HungUp);
+        self.switchboard.expect_press();
         effects
     }
 
@@ -545,7 +556,9 @@ impl Radio {
         effects.extend(self.tell_ptt(now, waiting));
         // The microphone would send the ring, or the tone of a missed call, to the channel.
         if self.joined().session.sending_since().is_some() {
-            effects.retain(|effect| !matches!(effect, Effect::Cue { .. }));
+            effects.retain(
+                |effect| !matches!(effect, Effect::Cue { cue, .. } if *cue != Cue::Emergency),
+            );
         }
         effects
     }

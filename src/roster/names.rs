@@ -31,6 +31,17 @@ impl Roster {
 
     /// The other users whose ID, or else whose name, is `whom`, and where each takes calls.
     pub fn callees(&self, whom: &str) -> Vec<(UserId, SocketAddrV4)> {
+        let mut members = self.named(whom);
+        members.retain(|member| member.call_address.is_some());
+        // Of a user's clients, the one heard last.
+        members.sort_by_key(|member| (&member.user, Reverse(member.last_heard)));
+        members.dedup_by_key(|member| &member.user);
+        let callee = |member: &Member| Some((member.user.clone(), member.call_address?));
+        members.into_iter().filter_map(callee).collect()
+    }
+
+    /// The other users' clients whose ID, or else whose name, is `whom`.
+    pub fn named(&self, whom: &str) -> Vec<&Member> {
         let mut members: Vec<_> =
             self.members.values().filter(|member| member.user != self.me.user).collect();
         if members.iter().any(|member| member.user.as_str() == whom) {
@@ -39,11 +50,7 @@ impl Roster {
             let is_meant = |name: &str| name.to_lowercase() == whom.to_lowercase();
             members.retain(|member| is_meant(&member.name) || is_meant(member.user.short()));
         }
-        // Of a user's clients, the one heard last.
-        members.sort_by_key(|member| (&member.user, Reverse(member.last_heard)));
-        members.dedup_by_key(|member| &member.user);
-        let callee = |member: &Member| Some((member.user.clone(), member.call_address?));
-        members.into_iter().filter_map(callee).collect()
+        members
     }
 
     /// A member's name, or its ID where another has the same name.

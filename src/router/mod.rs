@@ -418,7 +418,7 @@ fn is_urgent(message: &[u8]) -> bool {
             matches!(kind, AlertKind::Raise | AlertKind::Cancel(_))
         }
         Ok(Some(CallMessage::Group(_, GroupSignal::Announcement { call, .. }))) => {
-            call.change.call_type.urgency() > 0
+            call.change.call_type.is_urgent()
         }
         Ok(Some(CallMessage::Group(_, signal))) => matches!(signal, GroupSignal::End { .. }),
         _ => false,

@@ -111,3 +111,17 @@ proptest! {
         prop_assert_eq!(settled_type(seed, &minutes, &steps).to_string(), ours);
     }
 }
+
+#[test]
+fn one_who_left_a_broadcast_hears_its_talkers_emergency() {
+    let text = r#"calls = "announced"
+        user = [{ name = "Alice" }, { name = "Bob" }]
+        step = [
+            { at = "1s", user = "Bob", talk = "500ms" },
+            { at = "3s", user = "Bob", do = ["call-type broadcast", "press"] },
+            { at = "4s", user = "Alice", do = "hang-up" },
+            { at = "5s", user = "Bob", do = "alert on" },
+            { at = "6s", user = "Alice", expect = { hears = "Bob" } },
+        ]"#;
+    holds(&Scenario::parse("test", text).unwrap());
+}

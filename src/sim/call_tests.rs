@@ -2,7 +2,7 @@
 
 use super::tests::{effects_of, holds, trio, voice};
 use super::{Scenario, Simulation};
-use crate::radio::{Effect, Event, Outcome, Passphrase, Source};
+use crate::radio::{Cue, Effect, Event, Outcome, Passphrase, Source};
 use crate::time::ms;
 use crate::voice::loudness;
 
@@ -238,4 +238,41 @@ fn either_side_upgrades_a_private_call_and_either_cancels_that() {
     holds_under_loss(
         &[DIALS, ANSWERS, &turns.join(","), hangs_up, &ended("2s", "hung-up", "hung-up")].join(","),
     );
+}
+
+#[test]
+fn words_after_an_answer_stay_off_the_channel_though_the_call_never_connects() {
+    let is_quiet = r#"{ after = "500ms", expect = { talkers = [] } }"#;
+    let too_late = r#"{ after = "2s", user = "Alice", do = "hang-up" },
+        { after = "300ms", user = "Bob", do = ["answer", "hold"] }"#;
+    let latched = r#"{ user = "Bob", do = "toggle" },
+        { after = "2s", partition = [["Alice"]], user = "Bob", do = "answer" }"#;
+    for steps in [too_late, latched] {
+        holds(&trio(&[DIALS, steps, is_quiet].join(",")));
+    }
+}
+
+#[test]
+fn in_an_emergency_too_a_toggle_meant_to_stop_does_not_open_the_channel() {
+    let alerts = r#"{ at = "2s", user = "Alice", do = "alert on" }"#;
+    let steps = r#"{ after = "1s", user = "Alice", do = "toggle" }, { after = "1s", user = "Bob", do = "hang-up" },
+        { after = "300ms", user = "Alice", do = "toggle" }, { after = "1s", expect = { talkers = [] } }"#;
+    holds(&trio(&[alerts, DIALS, ANSWERS, steps].join(",")));
+}
+
+#[test]
+fn a_caller_who_vanishes_leaves_a_missed_call() {
+    let steps = r#"{ after = "2s", user = "Alice", do = "crash" },
+        { after = "8s", user = "Bob", expect = { ending = "missed" } }"#;
+    holds(&trio(&[DIALS, steps].join(",")));
+}
+
+#[test]
+fn an_emergency_call_is_noticed_by_one_who_talks_or_is_in_another_call() {
+    let calls = r#"{ after = "1s", user = "Carol", do = ["call-type emergency", "call Bob"] }"#;
+    let at_bob = |steps: &[&str]| effects_of(1, Simulation::new(&trio(&steps.join(","))));
+    let talking = at_bob(&[r#"{ at = "3s", user = "Bob", do = "press" }"#, calls]);
+    assert!(talking.iter().any(|(_, it)| matches!(it, Effect::Cue { cue: Cue::Emergency, .. })));
+    let is_told = |(_, effect): &(_, Effect)| matches!(effect, Effect::Event(Event::Warning { message }) if message.contains("Carol has an emergency"));
+    assert!(at_bob(&[DIALS, ANSWERS, calls]).iter().any(is_told));
 }

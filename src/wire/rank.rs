@@ -88,6 +88,11 @@ impl CallType {
         }
     }
 
+    /// An emergency, or imminent peril.
+    pub(crate) fn is_urgent(self) -> bool {
+        self.urgency() > 0
+    }
+
     fn bit(self) -> u16 {
         match self {
             Self::Normal => 0x8000,

@@ -70,7 +70,7 @@ impl Call {
         let Some(Changed { before, why, is_ours }) = changed else { return Vec::new() };
         let change = &types.current;
         self.facts.change.clone_from(change);
-        let is_raised = change.call_type.urgency() > 0;
+        let is_raised = change.call_type.is_urgent();
         if is_ours && !is_raised {
             let (key, ended) = (self.facts.key.clone(), before.call_type);
             self.schedule.send_end(now, GroupSignal::End { key, ended, change: change.clone() });

@@ -62,7 +62,7 @@ impl TypeControl {
     }
 
     pub fn enter(&mut self, now: Time, me: &Member, change: TypeChange) -> TypeChange {
-        let is_raised = change.call_type.urgency() > 0;
+        let is_raised = change.call_type.is_urgent();
         self.lapses = is_raised.then(|| me.deadline(now, change.time, UNTIL_LAPSE));
         self.since = now;
         self.note(&change);
@@ -144,7 +144,7 @@ impl TypeControl {
         if !wins && !wins_tie {
             return None;
         }
-        let why = if order.is_lt() || theirs.call_type.urgency() == 0 {
+        let why = if order.is_lt() || !theirs.call_type.is_urgent() {
             Why::Downgraded
         } else {
             Why::Upgraded
@@ -211,7 +211,7 @@ impl TypeControl {
             && change.call_type.urgency() < self.current.call_type.urgency()
         {
             ledger.settle(&self.current);
-            if change.call_type.urgency() == 0 {
+            if !change.call_type.is_urgent() {
                 ledger.settle(&change);
             }
         }

@@ -298,5 +298,5 @@ fn matches(ours: &Announcement, theirs: &Announcement) -> bool {
 
 /// The user left a call, but not the next one, nor an emergency that came since.
 fn is_worth_returning(left: &Announcement, heard: &Announcement) -> bool {
-    heard.key != left.key || heard.change.call_type.urgency() > 0 && heard.change != left.change
+    heard.key != left.key || heard.change.call_type.is_urgent() && heard.change != left.change
 }

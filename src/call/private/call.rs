@@ -17,8 +17,8 @@ use crate::wire::{CallKey, CallMessage, Refusal, Signal, Streams, UserId};
 pub const UNANSWERED: Duration = ms(80);
 const ANSWERED: Duration = ms(250);
 const SILENCE: Duration = ms(5000);
-/// A message this late in a phase is none of the standard's repeats.
-const PAST_THE_STANDARD: Duration = ms(1000);
+/// A standard radio has stopped repeating by then, so a later message shows a peer that repeats as we do.
+const STANDARD_REPEATS_END: Duration = ms(1000);
 /// How long a call rings.
 const TFP2: Duration = ms(30_000);
 const BETWEEN_RINGS: Duration = ms(2500);
@@ -54,7 +54,7 @@ pub struct Call {
     our_streams: Option<Streams>,
     urgency: Urgency,
     /// The peer has shown that it repeats as we do.
-    is_watched: bool,
+    peer_repeats: bool,
     heard: Time,
     repeat: Time,
     /// When our firewall is next opened for the streams.
@@ -88,7 +88,7 @@ impl Call {
             peer: peer.user,
             our_streams,
             urgency: Urgency::new(now, is_emergency),
-            is_watched: false,
+            peer_repeats: false,
             heard: now,
             repeat: now,
             keepalive: now,
@@ -130,7 +130,7 @@ impl Call {
     /// RFC 3264 §6.1: an answer keeps the offer's payload type.
     pub(super) fn take_streams(&mut self, from: SocketAddrV4, theirs: Streams) {
         self.streams = Some(Streams { address: *from.ip(), ..theirs });
-        self.is_watched |= theirs.takes_keepalives;
+        self.peer_repeats |= theirs.takes_keepalives;
         if let Some(ours) = self.our_streams.as_mut().filter(|_| !self.is_ours) {
             ours.payload_type = theirs.payload_type;
         }
@@ -162,12 +162,12 @@ impl Call {
     ) -> Result<Vec<Effect>, End> {
         self.heard = now;
         let reply = |signal| vec![send(from, key, signal)];
-        let is_late = now - self.since >= PAST_THE_STANDARD;
+        let is_late = now - self.since >= STANDARD_REPEATS_END;
         Ok(match (self.phase, signal) {
             (Phase::Ringing, Signal::Release) => return Err(End(Ending::Missed, None)),
             (_, Signal::Release) => return Err(End(Ending::HungUp, None)),
             (Phase::Calling { .. }, Signal::Ringing) => {
-                self.is_watched |= is_late && self.phase == Phase::Calling { is_heard: true };
+                self.peer_repeats |= is_late && self.phase == Phase::Calling { is_heard: true };
                 self.phase = Phase::Calling { is_heard: true };
                 Vec::new()
             }
@@ -177,12 +177,12 @@ impl Call {
             }
             (Phase::Calling { .. }, Signal::Reject(why)) => return Err(End(Ending::of(why), None)),
             (Phase::Ringing, Signal::Setup { .. }) => {
-                self.is_watched |= is_late;
+                self.peer_repeats |= is_late;
                 reply(Signal::Ringing)
             }
             (Phase::Accepting, Signal::AcceptAck) => self.connect(now),
             (Phase::Connected, _) => {
-                self.is_watched |= is_late
+                self.peer_repeats |= is_late
                     && !self.urgency.has_changed_lately(now)
                     && (matches!(signal, Signal::Accept(_))
                         || signal == Signal::AcceptAck && !self.is_emergency());
@@ -215,7 +215,7 @@ impl Call {
         if is_upgrade || matches!(signal, Signal::Accept(_)) && self.urgency.is_upgrading() {
             self.key.clone_from(key);
         }
-        self.urgency.hear(now, signal, self.is_watched);
+        self.urgency.hear(now, signal, self.peer_repeats);
         match signal {
             _ if is_upgrade => Some(Signal::Accept(self.our_streams)),
             Signal::Accept(_) => Some(Signal::AcceptAck),
@@ -257,14 +257,14 @@ impl Call {
         let has_rung_out = now - self.since >= TFP2;
         let send = |signal| Some(send(self.to, &self.key, signal));
         let (effect, pause) = match self.phase {
-            _ if is_overdue && (self.is_watched || owes_an_answer) => {
+            Phase::Ringing if has_rung_out || is_overdue && self.peer_repeats => {
+                return Err(End(Ending::Missed, Some(Signal::Reject(Refusal::Failed))));
+            }
+            _ if is_overdue && (self.peer_repeats || owes_an_answer) => {
                 return Err(End(Ending::Lost, Some(Signal::Release)));
             }
             Phase::Calling { .. } if has_rung_out => {
                 return Err(End(Ending::NoAnswer, Some(Signal::Release)));
-            }
-            Phase::Ringing if has_rung_out => {
-                return Err(End(Ending::Missed, Some(Signal::Reject(Refusal::Failed))));
             }
             Phase::Calling { is_heard } => {
                 let (offer, is_emergency) = (self.our_streams, self.is_emergency());
@@ -276,7 +276,7 @@ impl Call {
             Phase::Accepting => (send(Signal::Accept(self.our_streams)), UNANSWERED),
             Phase::Connected => {
                 let is_wanted = !self.is_ours
-                    && (self.is_watched || now - self.since < SILENCE || self.is_emergency());
+                    && (self.peer_repeats || now - self.since < SILENCE || self.is_emergency());
                 (send(Signal::Accept(self.our_streams)).filter(|_| is_wanted), ANSWERED)
             }
         };

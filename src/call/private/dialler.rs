@@ -34,11 +34,9 @@ impl Dialler {
         let whom = &self.whom;
         Some(match &roster.callees(whom)[..] {
             [] if now < self.deadline => return None,
-            [] if roster.members().any(|(_, it)| it.user.as_str() == whom || it.name == *whom) => {
-                Err(format!(
-                    "{whom:?} takes no calls here: it may only be listening to this channel"
-                ))
-            }
+            [] if !roster.named(whom).is_empty() => Err(format!(
+                "{whom:?} takes no calls here: it may only be listening to this channel"
+            )),
             [] => Err(format!("nobody called {whom:?} can be called on this channel")),
             [callee] => Ok(callee.clone()),
             several => {

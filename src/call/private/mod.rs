@@ -48,8 +48,10 @@ impl PrivateCalls {
         Self { me, streams: None, dialling: None, current: None, ended: VecDeque::new() }
     }
 
+    /// For another channel, on which nothing of the last one's calls may be repeated.
     pub fn set_streams(&mut self, streams: Option<Streams>) {
         self.streams = streams;
+        self.ended.iter_mut().for_each(|ended| ended.repeat = None);
     }
 
     pub fn current(&self) -> Option<&Call> {
@@ -207,7 +209,11 @@ impl PrivateCalls {
                 return effects;
             }
         };
-        vec![send(new.to, &new.key, refusal)]
+        let is_missed = new.is_emergency() && refusal == Signal::Reject(Refusal::Busy);
+        let told = is_missed.then(|| {
+            Event::warning(format!("{} has an emergency, and could not call you", new.name)).into()
+        });
+        [send(new.to, &new.key, refusal)].into_iter().chain(told).collect()
     }
 
     /// A message of a call that is over, or that we never knew.

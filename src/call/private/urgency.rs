@@ -46,7 +46,7 @@ impl Urgency {
         }
     }
 
-    /// A peer that `repeats` sends ACCEPT all the time, so there that confirms no upgrade.
+    /// A peer that `repeats` sends ACCEPT throughout a call, so its ACCEPT does not confirm an upgrade.
     pub fn hear(&mut self, now: Time, signal: Signal, repeats: bool) {
         match signal {
             // A repeat of the upgrade that we are cancelling.

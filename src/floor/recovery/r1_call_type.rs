@@ -14,7 +14,7 @@ use crate::floor::states::{PendingRequest, State, Stimulus, has_no_permission};
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
     match (&state, stimulus) {
         (State::HasNoPermission | State::Silence, Stimulus::Press)
-            if has_no_permission::is_broadcast(cx) && cx.wanted.call_type.urgency() > 0 =>
+            if has_no_permission::is_broadcast(cx) && cx.wanted.call_type.is_urgent() =>
         {
             Break(PendingRequest::enter(cx, Basis::Rule(Rule::R1)))
         }

@@ -21,7 +21,7 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
         // It missed the grant, or its rank has changed.
         pending.grantee = request;
         cx.send_granted(&pending.grantee, pending.queue.entries());
-    } else if request.rank().preempts(against) {
+    } else if request.preempts(&pending.grantee) {
         cx.emit(Effect::Recovered(Rule::R7));
         cx.emit(Effect::Ruled { request: request.clone(), against, verdict: Verdict::Preempts });
         let PendingGranted { grantee, mut queue, .. } = pending;

@@ -65,14 +65,11 @@ impl HasPermission {
             Stimulus::Released(release) => self.queue.remove(release.sender),
             Stimulus::Request(request, asked) => {
                 let request = cx.capped(request, asked);
-                let ours = self.claim(cx).rank();
-                // A broadcast in imminent peril is still a broadcast.
-                let is_its_equal = request.rank().call_type.urgency() == ours.call_type.urgency();
-                if request.rank().preempts(ours) && !(self.indicator.is_broadcast() && is_its_equal)
-                {
+                let ours = self.claim(cx);
+                if request.preempts(&ours) {
                     return self.yield_to(cx, Clause("7.2.3.5.7"), request);
                 }
-                self.queue.admit(cx, request, ours);
+                self.queue.admit(cx, request, ours.rank());
                 cx.cite(Clause("7.2.3.5.4"));
             }
             Stimulus::Drained if !cx.pressed && !self.muted => return self.give_up(cx, LET_GO),

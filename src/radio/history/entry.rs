@@ -44,7 +44,6 @@ pub enum Kind {
     /// It stands, but its sender has vanished.
     AlertLost,
     AlertEnded,
-    AlertDismissed,
     /// The whole call got this type.
     CallType(CallType),
     /// It became a basic call again by itself.

@@ -106,7 +106,7 @@ impl History {
                     let kind = match reason {
                         GroupCallChange::Lapsed => Kind::Lapsed,
                         GroupCallChange::Resumed => return,
-                        _ if call_type.urgency() == 0 && reason != GroupCallChange::Downgraded => {
+                        _ if !call_type.is_urgent() && reason != GroupCallChange::Downgraded => {
                             return;
                         }
                         _ => Kind::CallType(call_type),
@@ -268,14 +268,9 @@ impl History {
     }
 
     fn note_alert(&mut self, scene: Scene, user: &UserId, is_active: bool, is_lost: bool) {
-        let is_of_alert = |entry: &&Entry| {
-            entry.who.user.as_ref() == Some(user)
-                && matches!(entry.kind, Kind::AlertRaised | Kind::AlertLost)
-        };
-        let kind = match self.entries.iter().rfind(is_of_alert) {
-            _ if is_lost => Kind::AlertLost,
-            _ if is_active => Kind::AlertRaised,
-            Some(last) if last.kind == Kind::AlertLost => Kind::AlertDismissed,
+        let kind = match (is_lost, is_active) {
+            (true, _) => Kind::AlertLost,
+            (_, true) => Kind::AlertRaised,
             _ => Kind::AlertEnded,
         };
         let who = self.person(scene.roster, None, Some(user.clone()));

@@ -14,7 +14,7 @@ impl Holder {
 fn contrast(name: &str, call_type: CallType, priority: Option<Priority>, ours: Rank) -> String {
     match priority {
         _ if call_type == CallType::Emergency => format!("{name} has an emergency"),
-        _ if call_type == CallType::Broadcast && ours.call_type.urgency() == 0 => {
+        _ if call_type == CallType::Broadcast && !ours.call_type.is_urgent() => {
             format!("{name} is broadcasting")
         }
         _ if call_type.urgency() > ours.call_type.urgency() => {
@@ -48,7 +48,7 @@ pub fn why_cut_off(name: &str, theirs: Rank, ours: Rank, is_upgrader: bool) -> S
     if theirs.preempts(ours) {
         // That it broadcasts is not why it won.
         let call_type =
-            if theirs.call_type.urgency() > 0 { theirs.call_type } else { CallType::Normal };
+            if theirs.call_type.is_urgent() { theirs.call_type } else { CallType::Normal };
         contrast(name, call_type, Some(theirs.priority), ours)
     } else if is_upgrader {
         format!("{name} has upgraded the call")

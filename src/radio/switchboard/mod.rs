@@ -106,20 +106,36 @@ impl Switchboard {
     }
 
     /// Follows call control. `is_pressed` is of the session that PTT went to until now. Gives the
-    /// press that waited for the call to connect.
+    /// release that answering implies, or the press that waited for the call to connect.
     pub fn set_route(&mut self, now: Time, route: Route, is_pressed: bool) -> Option<Ptt> {
         match (std::mem::replace(&mut self.route, route), route) {
             (Route::Channel | Route::Answered, Route::Private) => {
-                self.interrupted = is_pressed.then_some(now);
+                self.interrupted = is_pressed.then_some(now).or(self.interrupted);
                 return std::mem::take(&mut self.has_early_press).then_some(Ptt::Down);
+            }
+            // What the user says after answering is private, even if the call never connects.
+            (Route::Channel, Route::Answered) if is_pressed => {
+                self.interrupted = Some(now);
+                return Some(Ptt::Up);
             }
             (Route::Answered | Route::Private, Route::Channel) => {
                 self.has_early_press = false;
+                self.interrupted = is_pressed.then_some(now).or(self.interrupted);
                 self.call_ended = Some(now);
             }
             _ => {}
         }
         None
+    }
+
+    /// The user answered a call that had just ended, and takes the next words for private.
+    pub fn answer_too_late(&mut self, now: Time) {
+        self.call_ended = Some(now);
+    }
+
+    /// The user has declared an emergency, so the next key is meant to open the channel.
+    pub fn expect_press(&mut self) {
+        self.interrupted = None;
     }
 
     /// This is the rule that keeps private words off the channel: for a moment after a call, a key
@@ -219,14 +235,15 @@ impl Switchboard {
         effects
     }
 
-    /// Of the cues of one step only the last sounds, and that at the volume chosen.
+    /// Of the cues of one step only the siren sounds, or else the last, at the volume chosen.
     pub fn choose_cue(&self, effects: &mut Vec<Effect>) -> Option<Cue> {
         let cues = effects.extract_if(.., |effect| matches!(effect, Effect::Cue { .. }));
         let sounded = |effect| match effect {
             Effect::Cue { cue, .. } => Some((cue, self.gain(cue == Cue::Emergency))),
             _ => None,
         };
-        let (cue, gain) = cues.filter_map(sounded).filter(|&(_, gain)| gain > 0.0).last()?;
+        let audible = cues.filter_map(sounded).filter(|&(_, gain)| gain > 0.0);
+        let (cue, gain) = audible.max_by_key(|&(cue, _)| cue == Cue::Emergency)?;
         effects.push(Effect::Cue { cue, gain });
         Some(cue)
     }

@@ -29,10 +29,16 @@ fn a_press_after_answering_waits_for_the_call_and_lapses_with_it() {
 }
 
 #[test]
-fn the_last_cue_that_can_be_heard_is_the_one_that_sounds() {
+fn the_siren_or_else_the_last_cue_is_the_one_that_sounds() {
     let mut switchboard = Switchboard::new();
-    let cues = || vec![Cue::Emergency.into(), Cue::Queued.into()];
-    assert_eq!(switchboard.choose_cue(&mut cues()), Some(Cue::Queued));
+    let sounds = |switchboard: &Switchboard, first: Cue| {
+        switchboard.choose_cue(&mut vec![first.into(), Cue::Queued.into()])
+    };
+    assert_eq!(sounds(&switchboard, Cue::Denied), Some(Cue::Queued));
+    assert_eq!(sounds(&switchboard, Cue::Emergency), Some(Cue::Emergency));
     switchboard.set_muted(true);
-    assert_eq!(switchboard.choose_cue(&mut cues()), Some(Cue::Emergency));
+    assert_eq!(
+        [Cue::Denied, Cue::Emergency].map(|cue| sounds(&switchboard, cue)),
+        [None, Some(Cue::Emergency)]
+    );
 }

@@ -53,7 +53,7 @@ fn it_tells_of_alerts_and_missed_calls_by_name_after_their_sender_has_gone() {
     assert_eq!(crew.history()[0].missed, Some(Missed::Busy));
     crew.say(ALICE, "dismiss");
     let kinds =
-        ["MissedCall", "AlertRaised", "AlertEnded", "AlertRaised", "AlertLost", "AlertDismissed"];
+        ["MissedCall", "AlertRaised", "AlertEnded", "AlertRaised", "AlertLost", "AlertEnded"];
     assert_eq!(describe(&crew), kinds.map(|kind| format!("Bob {kind}")));
     assert_eq!(crew.history()[0].missed, None);
 }

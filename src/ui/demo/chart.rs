@@ -52,7 +52,7 @@ pub fn draw(frame: &mut Frame, area: Rect, player: &Player, cards: &[Rect]) {
             }
             Entry::Message(sender, message) => canvas.message(&lanes, *sender, label(message), row),
             Entry::Call(sender, name, call_type) => {
-                let urgent = Some(*call_type).filter(|call_type| call_type.urgency() > 0);
+                let urgent = Some(*call_type).filter(|call_type| call_type.is_urgent());
                 canvas.message(&lanes, *sender, words(name, String::new(), urgent).style(KEY), row)
             }
         }

@@ -74,8 +74,8 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
         }
         Kind::AlertRaised => (format!("{who} raised an ALERT{on}"), DANGER),
         Kind::AlertLost => (format!("{who} VANISHED during the alert{on}"), DANGER),
-        Kind::AlertEnded => (format!("{who} ended the alert{on}"), STRONG),
-        Kind::AlertDismissed => (format!("You dismissed the alert of {who}"), STRONG),
+        Kind::AlertEnded => (format!("Alert cleared{on}: {who}"), STRONG),
+
         Kind::CallType(CallType::Normal) => (format!("{who} made it a normal call{on}"), STRONG),
         Kind::CallType(call_type) => (
             format!("{who} set the call to {}{on}", theme::call_type_name(*call_type)),
