@@ -229,8 +229,11 @@ impl Announced {
     /// Has floor control follow what call control's `effects` tell of.
     fn follow(&mut self, floor: &mut Floor, mut effects: Vec<Effect>) -> Vec<Effect> {
         let (call_type, set_by) = self.call_type();
-        let mut followed =
-            floor.session.set_rank(floor.now, &Input::CallType(call_type, set_by), floor.roster);
+        let mut followed = floor.session.handle_rank_change(
+            floor.now,
+            &Input::CallType(call_type, set_by),
+            floor.roster,
+        );
         for effect in &effects {
             match *effect {
                 Effect::Event(Event::GroupCall {

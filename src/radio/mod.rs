@@ -3,9 +3,9 @@
 //! Commands, datagrams, microphone sound and the time go into a [`Radio`]. [`Effect`]s and the
 //! next deadline come out. The real client and the simulator drive the same code.
 //!
-//! Inside are parts that own their state: a talkgroup for each channel, a session for a private
-//! call, call control, a switchboard and the history. A step is one pass: in through a router, to
-//! the part concerned, and out. No part calls another, and each answers with effects.
+//! Inside are parts that own their state: a talkgroup for each channel, the private line, and the
+//! console, which has the switchboard and the history. A step is one pass: in through a router, to
+//! the part concerned, and out. No part calls back into the radio, and each answers with effects.
 //!
 //! ```
 //! use talkburst::Time;
@@ -23,8 +23,10 @@
 
 mod announced;
 mod command;
+mod console;
 pub(crate) mod history;
 mod microphone_test;
+mod private_line;
 mod session;
 mod settings;
 mod snapshot;
@@ -46,10 +48,11 @@ pub(crate) use switchboard::Missed;
 pub(crate) use view::Needs;
 
 use self::announced::Announced;
-use self::history::{History, Scene};
+use self::console::Console;
 use self::microphone_test::MicrophoneTest;
+use self::private_line::PrivateLine;
 use self::session::Session;
-use self::switchboard::{Circuit, Gesture, Ptt, Route, Switchboard};
+use self::switchboard::{Circuit, Gesture, Ptt, Route};
 use self::talkgroup::{Talkgroup, tells_of_our_loss};
 use crate::call::{Dialler, PrivateCalls};
 pub use crate::effect::{
@@ -57,7 +60,7 @@ pub use crate::effect::{
     Multicast, Origin, Outcome, Path, Paths, Port,
 };
 use crate::effect::{Line, Slot};
-use crate::floor::{CallKind, Input, Participant, Rank, StateName};
+use crate::floor::{Input, Rank, StateName};
 use crate::roster::Roster;
 use crate::router::Message;
 pub use crate::router::Subnet;
@@ -74,20 +77,14 @@ const JOINED: usize = 0;
 pub struct Radio {
     /// The joined one, and then those that are only listened to.
     talkgroups: Vec<Talkgroup>,
-    calls: PrivateCalls,
-    /// While a private call is connected.
-    private: Option<Session>,
-    switchboard: Switchboard,
-    history: History,
-    test: Option<MicrophoneTest>,
+    private: PrivateLine,
+    console: Console,
 
     name: String,
     /// What the user chose, before any cap.
     rank: Rank,
     voice: VoiceSettings,
     presses: u32,
-    /// The packets that the sessions of past private calls played.
-    played_in_calls: u64,
     random: fastrand::Rng,
 }
 
@@ -102,16 +99,12 @@ impl Radio {
         joined.set_joined(now, true);
         let mut radio = Self {
             talkgroups: vec![joined],
-            calls: PrivateCalls::new(user),
-            private: None,
-            switchboard: Switchboard::new(),
-            history: History::default(),
-            test: None,
+            private: PrivateLine::new(user),
+            console: Console::new(voice.codec),
             name,
             rank,
             voice,
             presses: 0,
-            played_in_calls: 0,
             random,
         };
         let effects = radio.rejoin(now, channel);
@@ -131,7 +124,7 @@ impl Radio {
     pub fn rejoin(&mut self, now: Time, channel: Channel) -> Vec<Effect> {
         // A call is released under the key that it was made with.
         let mut effects = self.hang_up(now, Ending::HungUp);
-        self.calls.set_streams(channel.contact.map(Contact::streams));
+        self.private.calls.set_streams(channel.contact.map(Contact::streams));
         effects.extend(self.tune(now, JOINED, channel));
         self.finish(now, effects)
     }
@@ -150,7 +143,7 @@ impl Radio {
             Command::CallType(call_type) => self.set_call_type(now, call_type, true),
             Command::Alert(is_raised) => self.set_alert(now, is_raised),
             Command::Dismiss => {
-                self.history.forget_missed();
+                self.console.history.forget_missed();
                 self.on_each_channel(now, |group| group.alerts.dismiss())
             }
             Command::Call(ref whom) => {
@@ -162,22 +155,22 @@ impl Radio {
                 self.on_calls(now, |calls, _| calls.set_emergency(now, on))
             }
             Command::Answer => {
-                if self.calls.current().is_none() {
-                    self.switchboard.answer_too_late(now);
+                if self.private.calls.current().is_none() {
+                    self.console.switchboard.answer_too_late(now);
                 }
                 self.on_calls(now, |calls, _| calls.answer(now))
             }
-            Command::HangUp if self.calls.is_idle() => {
+            Command::HangUp if self.private.calls.is_idle() => {
                 self.on_channel(now, JOINED, |it| it.hang_up(now))
             }
             Command::HangUp => self.hang_up(now, Ending::HungUp),
-            Command::Replay => return self.replay(now, self.history.previous_burst()),
+            Command::Replay => return self.replay(now, self.console.history.previous_burst()),
             Command::Volume(percent) => {
-                self.switchboard.set_volume(percent);
+                self.console.switchboard.set_volume(percent);
                 Vec::new()
             }
             Command::Mute(is_muted) => {
-                self.switchboard.set_muted(is_muted);
+                self.console.switchboard.set_muted(is_muted);
                 Vec::new()
             }
         };
@@ -188,7 +181,8 @@ impl Radio {
     #[must_use]
     pub fn receive(&mut self, now: Time, origin: Origin, datagram: &[u8]) -> Vec<Effect> {
         let Some(index) = self.index_of(origin.slot) else { return Vec::new() };
-        let routed = self.talkgroups[index].receive(now, self.calls.current(), origin, datagram);
+        let routed =
+            self.talkgroups[index].receive(now, self.private.calls.current(), origin, datagram);
         let effects = self.deliver_all(now, index, routed);
         self.finish(now, effects)
     }
@@ -196,12 +190,8 @@ impl Radio {
     /// Takes the next sound from the microphone: mono, at 48 kHz. Any other [`Source`] ignores it.
     #[must_use]
     pub fn capture(&mut self, now: Time, samples: &[f32]) -> Vec<Effect> {
-        let silence = self.switchboard.hears_speaker(now).then(|| vec![0.0; samples.len()]);
-        let samples = silence.as_deref().unwrap_or(samples);
-        match &mut self.test {
-            Some(test) => test.capture(now, samples),
-            None => self.ptt_session_mut().sender_mut().capture(now, samples),
-        }
+        let session = self.private.session.as_mut().unwrap_or(&mut self.talkgroups[JOINED].session);
+        self.console.capture(now, samples, session.sender_mut());
         self.finish(now, Vec::new())
     }
 
@@ -214,13 +204,7 @@ impl Radio {
 
     /// When [`advance`](Self::advance) is next due.
     pub fn next_deadline(&self) -> Time {
-        let others = [
-            self.private.as_ref().and_then(Session::next_deadline),
-            self.test.as_ref().and_then(|test| test.sender().next_deadline()),
-            self.switchboard.next_deadline(),
-            self.history.next_deadline(),
-            self.calls.next_deadline(),
-        ];
+        let others = [self.private.next_deadline(), self.console.next_deadline()];
         let listened = self.listened().iter().map(Talkgroup::next_deadline);
         listened.chain(earliest(others)).fold(self.joined().next_deadline(), Time::min)
     }
@@ -228,11 +212,12 @@ impl Radio {
     /// Says when a real speaker will have played all that it has been given, and how much it
     /// takes at a time. Without this the radio goes by its own clock.
     pub fn set_speaker(&mut self, runs_dry: Time, block: Duration) {
-        self.switchboard.set_speaker(runs_dry);
-        self.history.set_speaker(runs_dry);
-        for (circuit, session) in sessions_mut(&mut self.talkgroups, &mut self.private) {
+        self.console.switchboard.set_speaker(runs_dry);
+        self.console.history.set_speaker(runs_dry);
+        for (circuit, session) in sessions_mut(&mut self.talkgroups, &mut self.private.session) {
             // A voice that has lost the speaker goes on by the radio's clock, into the history.
-            if self.switchboard.has_speaker(circuit) || session.listener().claim().is_none() {
+            if self.console.switchboard.has_speaker(circuit) || session.listener().claim().is_none()
+            {
                 session.set_speaker(runs_dry, block);
             }
         }
@@ -287,7 +272,7 @@ impl Radio {
         };
         let mut effects = self.hang_up(now, Ending::HungUp);
         if self.joined().session.is_taking_part() {
-            effects.extend(self.tell_joined(now, &Input::CallReleased));
+            effects.extend(self.on_channel(now, JOINED, |it| it.tell(now, &Input::CallReleased)));
             effects.extend(self.on_channel(now, JOINED, |group| group.resume(now)));
         }
         let from = self.joined().session.floor().state();
@@ -295,8 +280,8 @@ impl Radio {
         self.talkgroups[JOINED].set_joined(now, false);
         self.talkgroups.swap(JOINED, index);
         self.talkgroups[JOINED].set_joined(now, true);
-        self.switchboard.set_joined(slot);
-        self.calls.set_streams(self.joined().contact().map(Contact::streams));
+        self.console.switchboard.set_joined(slot);
+        self.private.calls.set_streams(self.joined().contact().map(Contact::streams));
         effects.extend([self.joined().ready(), self.resumed(from)]);
         // Whoever hears us from now on must know of our emergency.
         if has_alert {
@@ -309,17 +294,10 @@ impl Radio {
 
     /// Plays the history's entry of this number. The joined channel's live voice comes first.
     pub(crate) fn replay(&mut self, now: Time, number: Option<u64>) -> Vec<Effect> {
-        self.history.stop_replay();
+        self.console.history.stop_replay();
         self.assign_speaker(number.is_some());
-        let refusal = match number {
-            None => Some("nothing earlier to replay"),
-            Some(number) if self.switchboard.has_speaker(Circuit::Replay) && !self.is_talking() => {
-                self.history.replay(number, self.voice.codec);
-                None
-            }
-            Some(_) => Some("cannot replay while someone is talking"),
-        };
-        self.finish(now, Vec::from_iter(refusal.map(|why| Event::warning(why).into())))
+        let refusal = self.console.replay(number, self.is_talking());
+        self.finish(now, refusal)
     }
 
     /// Records the microphone for a few seconds and plays that back, sending nothing.
@@ -327,8 +305,11 @@ impl Radio {
         if self.ptt_session().is_talking() {
             return vec![Event::warning("let go of PTT to test the microphone").into()];
         }
-        self.history.stop_replay();
-        self.test = Some(MicrophoneTest::begin(now, self.voice.clone(), &mut self.random));
+        self.console.set_test(Some(MicrophoneTest::begin(
+            now,
+            self.voice.clone(),
+            &mut self.random,
+        )));
         self.finish(now, Vec::new())
     }
 
@@ -339,7 +320,7 @@ impl Radio {
 
     /// While the microphone has yet to wake from a rest, the go-ahead pip waits.
     pub(crate) fn set_microphone_asleep(&mut self, now: Time, is_asleep: bool) -> Vec<Effect> {
-        self.switchboard.set_microphone_asleep(is_asleep);
+        self.console.switchboard.set_microphone_asleep(is_asleep);
         self.finish(now, Vec::new())
     }
 
@@ -407,7 +388,7 @@ impl Radio {
             Message::Report(_, ref report, _) => {
                 let tells_of_loss = tells_of_our_loss(report, self.party().ssrc);
                 let heard = self.on_channel(now, JOINED, |group| group.hear(now, message));
-                if let Some(private) = self.private.as_mut().filter(|_| tells_of_loss) {
+                if let Some(private) = self.private.session.as_mut().filter(|_| tells_of_loss) {
                     let loss = self.talkgroups[JOINED].roster.worst_loss_percent();
                     private.sender_mut().expect_loss(loss);
                 }
@@ -430,12 +411,11 @@ impl Radio {
     fn expire_timers(&mut self, now: Time) -> Vec<Effect> {
         let mut effects = self.on_each_channel(now, |group| group.advance_floor(now));
         effects.extend(self.on_private(now, |session, roster| session.advance(now, roster)));
-        // TS 24.380 §7.2.3.3.7: T230 has expired, so call control releases the call.
-        if self.private.as_ref().is_some_and(|call| call.floor().state() == StateName::StartStop) {
+        if self.private.has_gone_idle() {
             effects.extend(self.hang_up(now, Ending::Idle));
         }
         for index in 0..self.talkgroups.len() {
-            let routed = self.talkgroups[index].advance_router(now, self.calls.current());
+            let routed = self.talkgroups[index].advance_router(now, self.private.calls.current());
             effects.extend(self.deliver_all(now, index, routed));
         }
         effects.extend(self.on_calls(now, |calls, roster| calls.advance(now, roster)));
@@ -446,17 +426,16 @@ impl Radio {
     fn work_ptt(&mut self, now: Time, gesture: Gesture) -> Vec<Effect> {
         let is_pressed = self.ptt_session().floor().is_pressed();
         let is_emergency = self.rank.call_type == CallType::Emergency;
-        let ptt = self.switchboard.work_ptt(now, gesture, is_pressed, is_emergency);
+        let ptt = self.console.switchboard.work_ptt(now, gesture, is_pressed, is_emergency);
         self.tell_ptt(now, ptt)
     }
 
     fn tell_ptt(&mut self, now: Time, ptt: Option<Ptt>) -> Vec<Effect> {
         match ptt {
             Some(Ptt::Down) => {
-                self.history.stop_replay();
-                self.test = None;
+                self.console.set_test(None);
                 let mut presses = self.presses;
-                let effects = if self.private.is_some() {
+                let effects = if self.private.session.is_some() {
                     self.on_private(now, |it, roster| {
                         it.press(now, &Input::Press, &mut presses, roster)
                     })
@@ -485,11 +464,9 @@ impl Radio {
     fn set_rank(&mut self, now: Time, rank: Rank) -> Vec<Effect> {
         self.rank = rank;
         let mut effects = self.on_each_channel(now, |group| group.set_rank(now, rank));
-        effects.extend(
-            self.on_private(now, |session, roster| {
-                session.set_rank(now, &Input::Rank(rank), roster)
-            }),
-        );
+        effects.extend(self.on_private(now, |session, roster| {
+            session.handle_rank_change(now, &Input::Rank(rank), roster)
+        }));
         effects
     }
 
@@ -514,7 +491,7 @@ impl Radio {
     /// An emergency is for everyone to hear, and at once.
     fn clear_the_way(&mut self, now: Time) -> Vec<Effect> {
         let effects = self.hang_up(now, Ending::HungUp);
-        self.switchboard.expect_press();
+        self.console.switchboard.expect_press();
         effects
     }
 
@@ -528,23 +505,22 @@ impl Radio {
         now: Time,
         work: impl FnOnce(&mut PrivateCalls, &Roster) -> Vec<Effect>,
     ) -> Vec<Effect> {
-        let was_emergency = self.calls.is_emergency();
-        let effects = work(&mut self.calls, &self.talkgroups[JOINED].roster);
+        let was_emergency = self.private.calls.is_emergency();
+        let effects = work(&mut self.private.calls, &self.talkgroups[JOINED].roster);
         let mut effects = self.carry(now, JOINED, Line::Channel, effects);
-        if self.calls.is_emergency() != was_emergency {
-            effects.extend(self.tell_private_type(now));
+        if self.private.calls.is_emergency() != was_emergency {
+            let input = self.private.call_type(&self.joined().roster);
+            effects.extend(
+                self.on_private(now, |it, roster| it.handle_rank_change(now, &input, roster)),
+            );
         }
-        let route = match self.calls.current() {
-            Some(call) if call.status() == CallStatus::Connected => Route::Private,
-            Some(call) if call.is_answered() => Route::Answered,
-            _ => Route::Channel,
-        };
+        let route = self.private.route();
         let is_pressed = self.ptt_session().floor().is_pressed();
-        let is_moving = (route == Route::Private) != self.private.is_some();
+        let is_moving = (route == Route::Private) != self.private.session.is_some();
         // Whatever PTT leaves gives up its floor first, while the user is still told of it.
         let mut moved =
             if is_moving { self.tell_ptt_session(now, &Input::CallReleased) } else { Vec::new() };
-        let waiting = self.switchboard.set_route(now, route, is_pressed);
+        let waiting = self.console.switchboard.set_route(now, route, is_pressed);
         if is_moving {
             let is_opening = route == Route::Private;
             moved.extend(if is_opening { self.open_private(now) } else { self.close_private(now) });
@@ -566,34 +542,15 @@ impl Radio {
     /// The channel is still followed, so that an emergency there breaks through.
     fn open_private(&mut self, now: Time) -> Vec<Effect> {
         let mut effects = self.on_channel(now, JOINED, |group| group.resume(now));
-        let settings = self.joined().session.floor().settings().clone();
-        let floor = Participant::new(self.party().clone(), settings);
-        self.private =
-            Some(Session::new(Line::Private, floor, self.voice.clone(), &mut self.random));
-        effects.extend(self.tell_ptt_session(now, &Input::Rank(self.rank)));
-        if self.calls.is_emergency() {
-            effects.extend(self.tell_private_type(now));
-        }
-        effects.extend(if self.calls.current().is_some_and(|call| call.is_ours) {
-            self.on_private(now, |it, roster| it.originate(now, CallKind::Private, roster))
-        } else {
-            self.tell_ptt_session(now, &Input::CallJoined(CallKind::Private))
-        });
+        let (group, voice) = (&self.talkgroups[JOINED], self.voice.clone());
+        let opened = self.private.open(now, group, self.rank, voice, &mut self.random);
+        effects.extend(self.carry(now, JOINED, Line::Private, opened));
         effects
-    }
-
-    /// TS 24.379 §11.2.3: both sides' floor messages carry the type of the call.
-    fn tell_private_type(&mut self, now: Time) -> Vec<Effect> {
-        let call_type =
-            if self.calls.is_emergency() { CallType::Emergency } else { CallType::Normal };
-        let input = Input::CallType(call_type, self.party().user.clone());
-        self.on_private(now, |session, roster| session.set_rank(now, &input, roster))
     }
 
     fn close_private(&mut self, now: Time) -> Vec<Effect> {
         let mut effects = self.on_private(now, Session::cut_short);
-        self.played_in_calls +=
-            self.private.take().map_or(0, |call| call.listener().packets_played());
+        self.private.close();
         effects.push(self.resumed(StateName::StartStop));
         // The user was not told of these talkers during the call.
         effects.extend(self.on_each_channel(now, |group| {
@@ -603,7 +560,7 @@ impl Radio {
         effects
     }
 
-    /// The joined channel's floor has not changed, but from now on `state` tells of it.
+    /// The `state` event that says that PTT now goes to the joined channel.
     fn resumed(&self, from: StateName) -> Effect {
         let to = self.joined().session.floor().state();
         Event::State { from, to, basis: "resumed".into() }.into()
@@ -611,31 +568,18 @@ impl Radio {
 
     /// Ends every step: one voice gets the speaker, and speech moves in both directions.
     fn finish(&mut self, now: Time, mut effects: Vec<Effect>) -> Vec<Effect> {
-        if let Some(recording) = self.test.as_mut().and_then(|test| test.advance(now)) {
-            self.test = None;
-            let number = self.history.note_test(now, &self.talkgroups[JOINED].roster, recording);
-            self.history.replay(number, self.voice.codec);
-        }
+        self.console.advance_test(now, &self.talkgroups[JOINED].roster);
         // The upgrade that the user chose has lapsed, or another has ended it.
-        let is_spent =
+        let has_ended =
             |calls: &Announced| calls.wish().call_type.urgency() < self.rank.call_type.urgency();
-        if self.joined().announced.as_ref().is_some_and(is_spent) {
+        if self.joined().announced.as_ref().is_some_and(has_ended) {
             effects.extend(self.set_rank(now, Rank { call_type: CallType::Normal, ..self.rank }));
         }
-        self.assign_speaker(self.history.replaying().is_some());
-        if !self.switchboard.has_speaker(Circuit::Replay) {
-            self.history.stop_replay();
-        }
+        self.assign_speaker(self.console.history.replaying().is_some());
         effects.extend(self.on_each_channel(now, |group| group.move_speech(now)));
         effects.extend(self.on_private(now, |session, roster| session.move_speech(now, roster)));
-        effects.extend(self.switchboard.pass(
-            now,
-            Circuit::Replay,
-            false,
-            self.history.advance(now),
-        ));
-        effects.extend(self.switchboard.advance(now));
-        if let Some(cue) = self.switchboard.choose_cue(&mut effects) {
+        effects.extend(self.console.advance(now));
+        if let Some(cue) = self.console.switchboard.choose_cue(&mut effects) {
             self.ptt_session_mut().sender_mut().expect_echo(now, cue);
         }
         effects
@@ -643,29 +587,16 @@ impl Radio {
 
     fn assign_speaker(&mut self, wants_replay: bool) {
         let is_talking = self.is_talking();
-        let live = sessions_mut(&mut self.talkgroups, &mut self.private)
+        let live = sessions_mut(&mut self.talkgroups, &mut self.private.session)
             .filter_map(|(circuit, session)| Some((circuit, session.listener().claim()?)));
-        let replay = wants_replay.then_some((Circuit::Replay, CallType::Normal));
-        self.switchboard.assign_speaker(live.chain(replay), is_talking);
-    }
-
-    fn tell_joined(&mut self, now: Time, input: &Input) -> Vec<Effect> {
-        self.on_channel(now, JOINED, |group| group.tell(now, input))
+        self.console.assign_speaker(live, wants_replay, is_talking);
     }
 
     fn tell_ptt_session(&mut self, now: Time, input: &Input) -> Vec<Effect> {
-        self.on_ptt_session(now, |session, roster| session.handle(now, input, roster))
-    }
-
-    fn on_ptt_session(
-        &mut self,
-        now: Time,
-        work: impl FnOnce(&mut Session, &Roster) -> Vec<Effect>,
-    ) -> Vec<Effect> {
-        if self.private.is_some() {
-            self.on_private(now, work)
+        if self.private.session.is_some() {
+            self.on_private(now, |session, roster| session.handle(now, input, roster))
         } else {
-            self.on_channel(now, JOINED, |group| work(&mut group.session, &group.roster))
+            self.on_channel(now, JOINED, |group| group.session.handle(now, input, &group.roster))
         }
     }
 
@@ -674,7 +605,7 @@ impl Radio {
         now: Time,
         work: impl FnOnce(&mut Session, &Roster) -> Vec<Effect>,
     ) -> Vec<Effect> {
-        let Some(private) = &mut self.private else { return Vec::new() };
+        let Some(private) = &mut self.private.session else { return Vec::new() };
         let effects = work(private, &self.talkgroups[JOINED].roster);
         self.carry(now, JOINED, Line::Private, effects)
     }
@@ -710,20 +641,10 @@ impl Radio {
     ) -> Vec<Effect> {
         let group = &mut self.talkgroups[index];
         if !effects.is_empty() {
-            let (circuit, channel, session) = match (line, &self.private) {
-                (Line::Private, Some(private)) => (Circuit::Private, None, private),
-                _ => (Circuit::Channel(group.slot), Some(group.name()), &group.session),
-            };
-            let is_emergency = session.listener().is_emergency();
-            let missed = self.switchboard.misses(circuit, is_emergency);
-            let scene = Scene { now, circuit, channel, session, roster: &group.roster, missed };
-            group.sign(&mut effects);
-            for effect in &effects {
-                self.history.note(scene, effect);
-            }
-            effects = self.switchboard.pass(now, circuit, is_emergency, effects);
+            let private = self.private.session.as_ref().filter(|_| line == Line::Private);
+            effects = self.console.pass(now, group, private, effects);
         }
-        group.send(now, self.calls.current(), effects)
+        group.send(now, self.private.calls.current(), effects)
     }
 
     fn index_of(&self, slot: Slot) -> Option<usize> {
@@ -740,23 +661,23 @@ impl Radio {
 
     /// The microphone is in use.
     fn is_talking(&self) -> bool {
-        self.ptt_session().is_talking() || self.test.is_some()
+        self.ptt_session().is_talking() || self.console.test().is_some()
     }
 
     fn ptt_session(&self) -> &Session {
-        self.private.as_ref().unwrap_or(&self.joined().session)
+        self.private.session.as_ref().unwrap_or(&self.joined().session)
     }
 
     fn ptt_session_mut(&mut self) -> &mut Session {
-        self.private.as_mut().unwrap_or(&mut self.talkgroups[JOINED].session)
+        self.private.session.as_mut().unwrap_or(&mut self.talkgroups[JOINED].session)
     }
 
     fn sessions(&self) -> impl Iterator<Item = &Session> {
-        self.talkgroups.iter().map(|group| &group.session).chain(&self.private)
+        self.talkgroups.iter().map(|group| &group.session).chain(&self.private.session)
     }
 
     fn sessions_mut(&mut self) -> impl Iterator<Item = &mut Session> {
-        sessions_mut(&mut self.talkgroups, &mut self.private).map(|(_, session)| session)
+        sessions_mut(&mut self.talkgroups, &mut self.private.session).map(|(_, session)| session)
     }
 }
 

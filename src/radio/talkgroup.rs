@@ -107,7 +107,7 @@ impl Talkgroup {
             };
             Announced::new(now, member)
         });
-        self.sign(&mut effects);
+        self.label_with_channel(&mut effects);
         let left = std::mem::replace(&mut self.name, channel.name);
         let mut restarted = self.restart(now, self.roster.me().ssrc, channel.floor, rank);
         // Those who are gone are the members of the channel that was left.
@@ -187,7 +187,7 @@ impl Talkgroup {
     }
 
     pub fn set_rank(&mut self, now: Time, rank: Rank) -> Vec<Effect> {
-        let mut effects = self.session.set_rank(now, &Input::Rank(rank), &self.roster);
+        let mut effects = self.session.handle_rank_change(now, &Input::Rank(rank), &self.roster);
         let allowed = self.session.floor().rank().priority;
         self.roster.set_priority(now, allowed);
         if allowed < rank.priority && self.is_joined {
@@ -282,7 +282,7 @@ impl Talkgroup {
     }
 
     /// Names the channel in those `effects` that tell of it.
-    pub fn sign(&self, effects: &mut [Effect]) {
+    pub fn label_with_channel(&self, effects: &mut [Effect]) {
         name_channel(effects, &self.name);
         for effect in effects.iter_mut().filter(|_| !self.is_joined) {
             if let Effect::Event(Event::Warning { message } | Event::Notice { message }) = effect {

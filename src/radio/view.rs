@@ -47,15 +47,15 @@ impl Radio {
             holder,
             timers: floor.timers().collect(),
             input_level: self
-                .test
-                .as_ref()
+                .console
+                .test()
                 .map_or(session.sender(), MicrophoneTest::sender)
                 .level(),
-            output_level: self.switchboard.level(now),
-            volume: self.switchboard.volume(),
-            muted: self.switchboard.is_muted(),
+            output_level: self.console.switchboard.level(now),
+            volume: self.console.switchboard.volume(),
+            muted: self.console.switchboard.is_muted(),
             replaying: self.replaying(),
-            call: self.calls.current().map(|call| Call {
+            call: self.private.calls.current().map(|call| Call {
                 name: call.name.clone(),
                 status: call.status(),
                 since: call.since,
@@ -73,11 +73,11 @@ impl Radio {
             calls: if announced.is_some() { Calls::Announced } else { Calls::Standing },
             group_call: announced.and_then(|calls| calls.describe(&self.joined().roster)),
             asked: self.rank,
-            history: self.history.entries().clone(),
+            history: self.console.history.entries().clone(),
             listened: self.listened().iter().map(|group| self.describe(now, group)).collect(),
             reply_to: self.reply_to().map(Into::into),
             nearby: self.joined().router.nearby(now),
-            testing_until: self.test.as_ref().map(|test| test.until),
+            testing_until: self.console.test().map(|test| test.until),
         }
     }
 
@@ -101,14 +101,15 @@ impl Radio {
 
     /// The channel last heard, if it is one that is only listened to.
     pub(crate) fn reply_to(&self) -> Option<&str> {
-        let last = self.history.last_heard()?;
+        let last = self.console.history.last_heard()?;
         self.listened().iter().map(Talkgroup::name).find(|&name| name == last)
     }
 
     pub(crate) fn needs(&self) -> Needs {
         let is_busy =
             |session: &Session| !session.is_floor_free() || session.listener().claim().is_some();
-        let plays_back = self.history.replaying().is_some() || self.test.is_some();
+        let plays_back =
+            self.console.history.replaying().is_some() || self.console.test().is_some();
         Needs { microphone: self.is_talking(), speaker: self.sessions().any(is_busy) || plays_back }
     }
 
@@ -126,13 +127,13 @@ impl Radio {
     }
 
     pub(crate) fn packets_played(&self) -> u64 {
-        self.played_in_calls
+        self.private.played_in_past_calls()
             + self.sessions().map(|session| session.listener().packets_played()).sum::<u64>()
     }
 
     fn is_playing(&self, group: &Talkgroup) -> bool {
         group.session.listener().since().is_some()
-            && self.switchboard.has_speaker(Circuit::Channel(group.slot))
+            && self.console.switchboard.has_speaker(Circuit::Channel(group.slot))
     }
 
     fn describe(&self, now: Time, group: &Talkgroup) -> Listened {
@@ -145,8 +146,9 @@ impl Radio {
     }
 
     fn replaying(&self) -> Option<Replay> {
-        let entry = self.history.replaying()?;
-        let later = self.history.entries().iter().rev().take_while(|it| it.number > entry.number);
+        let entry = self.console.history.replaying()?;
+        let later =
+            self.console.history.entries().iter().rev().take_while(|it| it.number > entry.number);
         let bursts_ago = later.filter(|later| later.is_others_burst()).count() + 1;
         Some(Replay { name: entry.who.name.to_string(), bursts_ago, entry: entry.number })
     }

@@ -1,6 +1,6 @@
 //! One channel or call: a floor participant, and the voice that it lets in and out.
 //!
-//! A session knows nothing of other sessions, or of addresses. It reads the roster only for names.
+//! A session knows nothing of other sessions, or of addresses. It reads the roster for names and reported priorities.
 
 mod listener;
 mod press;
@@ -96,7 +96,7 @@ impl Session {
     }
 
     /// Takes the user's rank, or the type of the whole call.
-    pub fn set_rank(&mut self, now: Time, input: &Input, roster: &Roster) -> Vec<Effect> {
+    pub fn handle_rank_change(&mut self, now: Time, input: &Input, roster: &Roster) -> Vec<Effect> {
         let before = self.floor.rank().call_type;
         let decided = self.floor.handle(now, input);
         let changes_burst = self.sending.is_some() && self.floor.rank().call_type != before;
