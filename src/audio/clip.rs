@@ -15,7 +15,7 @@ use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
 use symphonia::core::meta::MetadataOptions;
 use symphonia::core::packet::Packet;
 
-use super::microphone::LoudestChannel;
+use super::mono::LoudestChannel;
 use super::resampler::Resampler;
 use crate::voice::{self, Codec, RATE};
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tracing::debug;
 
-use super::Member;
+use super::Membership;
 use crate::effect::{Effect, Event, GroupCallChange as Why, GroupCallStatus};
 use crate::time::{Time, earliest, ms};
 use crate::wire::{CallType, GroupCallKey, GroupSignal};
@@ -52,7 +52,7 @@ impl Broadcast {
         self.call.as_ref().filter(|call| call.part != Part::Ignoring).map(|call| &call.key)
     }
 
-    pub fn start(&mut self, now: Time, me: &mut Member) -> Vec<Effect> {
+    pub fn start(&mut self, now: Time, me: &mut Membership) -> Vec<Effect> {
         let key = me.new_key();
         self.repeat =
             Some((GroupSignal::Broadcast { key: key.clone(), sdp: me.streams.emit() }, now, 0));
@@ -61,7 +61,7 @@ impl Broadcast {
     }
 
     /// The talker ends it for all, and a listener only leaves.
-    pub fn release(&mut self, now: Time, me: &Member) -> Vec<Effect> {
+    pub fn release(&mut self, now: Time, me: &Membership) -> Vec<Effect> {
         match &mut self.call {
             Some(Call { key, part: part @ Part::Listening, .. }) => {
                 *part = Part::Ignoring;
@@ -82,7 +82,7 @@ impl Broadcast {
         )
     }
 
-    pub fn hear(&mut self, now: Time, me: &Member, key: GroupCallKey) -> Vec<Effect> {
+    pub fn hear(&mut self, now: Time, me: &Membership, key: GroupCallKey) -> Vec<Effect> {
         let until = now + if me.is_strict { TFB1 } else { UNHEARD };
         match &mut self.call {
             Some(call) if call.key == key && call.part != Part::Talking => {
@@ -109,7 +109,7 @@ impl Broadcast {
         earliest([self.call.as_ref().map(|call| call.until), self.repeat.as_ref().map(|it| it.1)])
     }
 
-    pub fn advance(&mut self, now: Time, me: &Member) -> Vec<Effect> {
+    pub fn advance(&mut self, now: Time, me: &Membership) -> Vec<Effect> {
         let mut effects = Vec::new();
         if let Some(call) = self.call.as_ref().filter(|call| call.until <= now) {
             self.repeat.take_if(|_| call.part == Part::Talking);

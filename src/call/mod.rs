@@ -4,12 +4,12 @@ mod alerts;
 mod broadcast;
 mod group;
 mod group_id;
-mod member;
+mod membership;
 mod private;
 
 pub use alerts::Alerts;
 pub use broadcast::{Broadcast, Part};
 pub use group::{GroupCall, Wish};
 pub use group_id::GroupId;
-pub use member::Member;
+pub use membership::Membership;
 pub use private::{Call, Dialler, PrivateCalls};

@@ -5,6 +5,7 @@ mod secret;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod values;
 
 use std::path::{Path, PathBuf};
 
@@ -12,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::memory::Memory;
 use self::tables::{Audio, Channel, Network, Ptt, User};
-pub use self::tables::{Peer, PttKey};
+pub use self::values::{Peer, PttKey};
 use crate::secure::Passphrase;
 use crate::toml_file::{DocumentError, FloorTable, TomlFile};
 use crate::wire::{CALL_PORT, UserId};

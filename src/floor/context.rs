@@ -127,14 +127,14 @@ impl Context {
     /// Our own claim. It is capped before it is sent, so that both sides of a tie compare the
     /// same numbers.
     pub fn claim(&self) -> Claim {
-        let asked = if self.stands_out() { Priority::MAX } else { self.wanted.priority };
+        let asked = if self.has_own_emergency() { Priority::MAX } else { self.wanted.priority };
         let priority = self.settings.cap(&self.me.user, asked);
         Claim { party: self.me.clone(), priority, indicator: self.indicator() }
     }
 
     /// Recovery rule R10: where every request says "emergency", that of the user who has one goes
     /// first.
-    fn stands_out(&self) -> bool {
+    fn has_own_emergency(&self) -> bool {
         let is_call_wide = matches!(self.call_wide, Some((CallType::Emergency, _)));
         is_call_wide && self.wanted.call_type == CallType::Emergency && !self.settings.strict
     }

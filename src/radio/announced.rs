@@ -4,7 +4,7 @@ use tracing::debug;
 
 use super::session::Session;
 use super::snapshot;
-use crate::call::{Broadcast, GroupCall, Member, Part, Wish};
+use crate::call::{Broadcast, GroupCall, Membership, Part, Wish};
 use crate::effect::{Effect, Event, GroupCallChange as Why, GroupCallStatus as Status};
 use crate::floor::{CallKind, Input, StateName};
 use crate::roster::Roster;
@@ -12,13 +12,13 @@ use crate::time::{Time, earliest};
 use crate::wire::{CallType, FloorMessage, GroupSignal, PAYLOAD_TYPE, Streams, UserId};
 
 /// The floor that the calls share, with what its every step needs.
-pub struct Floor<'a> {
+pub struct SharedFloor<'a> {
     pub now: Time,
     pub session: &'a mut Session,
     pub roster: &'a Roster,
 }
 
-impl Floor<'_> {
+impl SharedFloor<'_> {
     fn tell(&mut self, input: &Input) -> Vec<Effect> {
         self.session.handle(self.now, input, self.roster)
     }
@@ -30,7 +30,7 @@ impl Floor<'_> {
 
 #[derive(Debug)]
 pub struct Announced {
-    me: Member,
+    me: Membership,
     group: GroupCall,
     broadcast: Broadcast,
     wants_broadcast: bool,
@@ -39,7 +39,7 @@ pub struct Announced {
 }
 
 impl Announced {
-    pub fn new(now: Time, me: Member) -> Self {
+    pub fn new(now: Time, me: Membership) -> Self {
         Self {
             group: GroupCall::new(now, &me),
             me,
@@ -82,7 +82,7 @@ impl Announced {
     }
 
     /// A press with no call starts one, and its speech is kept meanwhile.
-    pub fn press(&mut self, floor: &mut Floor, count: &mut u32) -> Vec<Effect> {
+    pub fn press(&mut self, floor: &mut SharedFloor, count: &mut u32) -> Vec<Effect> {
         let rejoined = self.broadcast.rejoin();
         let mut effects = self.follow(floor, rejoined);
         let starts_broadcast =
@@ -101,7 +101,7 @@ impl Announced {
     }
 
     /// Leaves the broadcast, or else the group call.
-    pub fn hang_up(&mut self, floor: &mut Floor) -> Vec<Effect> {
+    pub fn hang_up(&mut self, floor: &mut SharedFloor) -> Vec<Effect> {
         let released = match self.broadcast.key() {
             Some(_) => self.broadcast.release(floor.now, &self.me),
             None => self.group.release(floor.now, &self.me, Why::Released),
@@ -125,7 +125,7 @@ impl Announced {
     /// The user has chosen this call type. `is_explicit` unless it only follows from an alert.
     pub fn choose(
         &mut self,
-        floor: &mut Floor,
+        floor: &mut SharedFloor,
         chosen: CallType,
         has_alert: bool,
         is_explicit: bool,
@@ -147,7 +147,7 @@ impl Announced {
         self.follow(floor, changed)
     }
 
-    pub fn hear(&mut self, floor: &mut Floor, signal: GroupSignal) -> Vec<Effect> {
+    pub fn hear(&mut self, floor: &mut SharedFloor, signal: GroupSignal) -> Vec<Effect> {
         let streams = match &signal {
             GroupSignal::Announcement { call, .. } => Streams::parse(&call.sdp),
             GroupSignal::Broadcast { sdp, .. } => Streams::parse(sdp),
@@ -190,7 +190,7 @@ impl Announced {
     }
 
     /// Starts floor control again, for the call that we are in.
-    pub fn resume(&mut self, floor: &mut Floor) -> Vec<Effect> {
+    pub fn resume(&mut self, floor: &mut SharedFloor) -> Vec<Effect> {
         match self.broadcast.part() {
             Some(Part::Listening) => floor.tell(&Input::CallJoined(CallKind::Broadcast)),
             _ if self.group.call().is_some() => floor.tell(&Input::CallJoined(CallKind::Group)),
@@ -199,7 +199,7 @@ impl Announced {
     }
 
     /// Our broadcast call lasts for as long as we have the floor, and T230 ends a group call.
-    pub fn follow_floor(&mut self, floor: &mut Floor) -> Vec<Effect> {
+    pub fn follow_floor(&mut self, floor: &mut SharedFloor) -> Vec<Effect> {
         let has_floor = floor.state() == StateName::HasPermission;
         let changed = match self.broadcast.part() {
             Some(Part::Talking) if !has_floor => self.broadcast.release(floor.now, &self.me),
@@ -218,7 +218,7 @@ impl Announced {
         earliest([self.group.next_deadline(), self.broadcast.next_deadline()])
     }
 
-    pub fn advance(&mut self, floor: &mut Floor) -> Vec<Effect> {
+    pub fn advance(&mut self, floor: &mut SharedFloor) -> Vec<Effect> {
         let due = [
             self.group.advance(floor.now, &mut self.me),
             self.broadcast.advance(floor.now, &self.me),
@@ -227,7 +227,7 @@ impl Announced {
     }
 
     /// Has floor control follow what call control's `effects` tell of.
-    fn follow(&mut self, floor: &mut Floor, mut effects: Vec<Effect>) -> Vec<Effect> {
+    fn follow(&mut self, floor: &mut SharedFloor, mut effects: Vec<Effect>) -> Vec<Effect> {
         let (call_type, set_by) = self.call_type();
         let mut followed = floor.session.handle_rank_change(
             floor.now,
@@ -254,7 +254,7 @@ impl Announced {
         effects
     }
 
-    fn follow_group(&mut self, floor: &mut Floor, status: Status, why: Why) -> Vec<Effect> {
+    fn follow_group(&mut self, floor: &mut SharedFloor, status: Status, why: Why) -> Vec<Effect> {
         match (status, why) {
             (Status::Active, Why::Started) => {
                 floor.session.originate(floor.now, CallKind::Group, floor.roster)
@@ -268,7 +268,12 @@ impl Announced {
         }
     }
 
-    fn follow_broadcast(&mut self, floor: &mut Floor, status: Status, why: Why) -> Vec<Effect> {
+    fn follow_broadcast(
+        &mut self,
+        floor: &mut SharedFloor,
+        status: Status,
+        why: Why,
+    ) -> Vec<Effect> {
         if why == Why::Started {
             self.broadcast_payload_type = PAYLOAD_TYPE;
             return floor.session.originate(floor.now, CallKind::Broadcast, floor.roster);
@@ -313,6 +318,6 @@ impl Announced {
     }
 }
 
-fn is_in_urgent_burst(floor: &Floor) -> bool {
+fn is_in_urgent_burst(floor: &SharedFloor) -> bool {
     floor.session.is_talking() && floor.session.floor().rank().call_type.is_urgent()
 }

@@ -37,7 +37,7 @@ pub enum Command {
     Call(String),
     /// `answer`: take the call that rings.
     Answer,
-    /// `hang-up`: end or decline a private call.
+    /// `hang-up`: end or decline a private call. With none, leave the announced call.
     HangUp,
     /// `hold`: a finger puts PTT down. It is `press`, but ignored for a second after a private
     /// call, so that words meant for one do not reach all.

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use tracing::debug;
 
-use super::announced::{Announced, Floor};
+use super::announced::{Announced, SharedFloor};
 use super::session::Session;
 use super::settings::{Calls, Channel, Contact};
-use crate::call::{Alerts, Call, GroupId, Member};
+use crate::call::{Alerts, Call, GroupId, Membership};
 use crate::effect::{Effect, Event, Line, Origin, Slot};
 use crate::floor::{self, CallKind, Input, Participant, Rank};
 use crate::roster::Roster;
@@ -97,7 +97,7 @@ impl Talkgroup {
         self.group_id = GroupId::new(&channel.id, channel.group_id);
         effects.extend(self.alerts.join(now, self.group_id.as_str()));
         self.announced = (channel.calls == Calls::Announced).then(|| {
-            let member = Member {
+            let member = Membership {
                 user: self.roster.me().user.clone(),
                 group_id: self.group_id.as_str().into(),
                 streams,
@@ -323,9 +323,9 @@ impl Talkgroup {
     fn on_announced(
         &mut self,
         now: Time,
-        work: impl FnOnce(&mut Announced, &mut Floor) -> Vec<Effect>,
+        work: impl FnOnce(&mut Announced, &mut SharedFloor) -> Vec<Effect>,
     ) -> Option<Vec<Effect>> {
-        let mut floor = Floor { now, session: &mut self.session, roster: &self.roster };
+        let mut floor = SharedFloor { now, session: &mut self.session, roster: &self.roster };
         Some(work(self.announced.as_mut()?, &mut floor))
     }
 

@@ -23,7 +23,7 @@ const ANSWER_AFTER: Duration = ms(20);
 const ANSWER_SPREAD: Duration = ms(100);
 const BETWEEN_ANSWERS: Duration = ms(1000);
 /// Between the beacons to a listed peer that does not answer, once the queries are over.
-const BETWEEN_CALLS: Duration = ms(2000);
+const BETWEEN_PEER_BEACONS: Duration = ms(2000);
 /// However many ask by unicast, we answer or pass on no more often than this.
 const BETWEEN_REPLIES: Duration = ms(20);
 const NEARBY_KEPT: Duration = ms(30_000);
@@ -125,7 +125,7 @@ impl Discovery {
         let mut effects = Vec::new();
         if self.peers_due <= now {
             self.peers_due =
-                now + if self.queries_left > 0 { BETWEEN_QUERIES } else { BETWEEN_CALLS };
+                now + if self.queries_left > 0 { BETWEEN_QUERIES } else { BETWEEN_PEER_BEACONS };
             let beacon = Beacon { asks: Asks::Recipient, ..self.ours.clone() }.emit();
             let call = |peer| {
                 Effect::send_to(

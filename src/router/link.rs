@@ -86,7 +86,7 @@ pub struct Link {
 
 impl Link {
     /// If it was the other radio that spoke first, the retries are left to that one.
-    pub fn new(now: Time, cookie: Cookie, leads: bool, is_ours: bool) -> Self {
+    pub fn new(now: Time, cookie: Cookie, leads: bool, we_spoke_first: bool) -> Self {
         Self {
             ssrc: None,
             health: Health::new(now),
@@ -106,8 +106,8 @@ impl Link {
             is_sent_unicast: false,
             consent_until: Time::ZERO,
             unreceipted: [None; 2],
-            tries: if is_ours { 0 } else { STRANGER_TRIES },
-            asked: if is_ours { Time::ZERO } else { now },
+            tries: if we_spoke_first { 0 } else { STRANGER_TRIES },
+            asked: if we_spoke_first { Time::ZERO } else { now },
             must_ask: false,
             round_trip: Duration::ZERO,
             exchanged: now,
@@ -140,8 +140,8 @@ impl Link {
     }
 
     /// Forgets the other radio. Our cookie stays, or each would take the other for new for ever.
-    pub fn reset(&mut self, now: Time, is_ours: bool) {
-        *self = Self::new(now, self.cookie, self.leads, is_ours);
+    pub fn reset(&mut self, now: Time, we_spoke_first: bool) {
+        *self = Self::new(now, self.cookie, self.leads, we_spoke_first);
     }
 
     pub fn inbound(&self, now: Time) -> Path {

@@ -201,7 +201,7 @@ impl Links {
         let mut routed = Routed::default();
         let arrivals = stream.take(cx.now, packet, can_ask);
         self.pass_on(cx, address, line, arrivals, &mut routed);
-        self.attend(cx, address, None, &mut routed);
+        self.send_due(cx, address, None, &mut routed);
         Ok(routed)
     }
 
@@ -236,7 +236,7 @@ impl Links {
             must_answer |=
                 message.nack.as_ref().is_some_and(|nack| !self.repair(cx, from, nack, &mut routed));
         }
-        self.attend(cx, from, must_answer.then_some(Speak::Answer), &mut routed);
+        self.send_due(cx, from, must_answer.then_some(Reason::Answer), &mut routed);
         Ok(routed)
     }
 
@@ -302,7 +302,7 @@ impl Links {
                 let arrivals = stream.map_or(Vec::new(), |stream| stream.advance(cx.now));
                 self.pass_on(cx, address, line, arrivals, &mut routed);
             }
-            self.attend(cx, address, offers.then_some(Speak::Offer), &mut routed);
+            self.send_due(cx, address, offers.then_some(Reason::Offer), &mut routed);
         }
         self.due = self.table.values().map(Link::next_deadline).min();
         routed
@@ -321,11 +321,11 @@ impl Links {
         self.table.get_mut(&address)
     }
 
-    fn new_link(&self, now: Time, address: SocketAddrV4, is_ours: bool) -> Link {
+    fn new_link(&self, now: Time, address: SocketAddrV4, we_spoke_first: bool) -> Link {
         let digest =
             Sha256::new().chain_update(self.secret).chain_update(address.to_string()).finalize();
         let cookie: Cookie = std::array::from_fn(|at| digest[at]);
-        Link::new(now, cookie, self.here < address, is_ours)
+        Link::new(now, cookie, self.here < address, we_spoke_first)
     }
 
     /// Takes what `message` says of its sender's voice on `line`, and of ours.
@@ -410,7 +410,7 @@ impl Links {
             {
                 match remote.health.verdict(cx.now) {
                     Multicast::Good if line == Line::Channel => remote.health.note_loss(cx.now),
-                    // That is how an access point treats multicast.
+                    // Late or absent multicast suggests Wi-Fi, where lost unicast means a fade.
                     Multicast::Late | Multicast::Absent => late.is_fade = true,
                     _ => {}
                 }
@@ -420,11 +420,11 @@ impl Links {
     }
 
     /// Sends the radio at `address` whatever is due, and tells the user what has changed.
-    fn attend(
+    fn send_due(
         &mut self,
         cx: Context,
         address: SocketAddrV4,
-        speak: Option<Speak>,
+        reason: Option<Reason>,
         routed: &mut Routed,
     ) {
         let now = cx.now;
@@ -450,11 +450,11 @@ impl Links {
             }));
         }
         let is_due = remote.is_ask_due(now)
-            || speak == Some(Speak::Answer)
-            || speak.is_some() && remote.is_answering();
+            || reason == Some(Reason::Answer)
+            || reason.is_some() && remote.is_answering();
         let plain = (nacks.is_empty() && is_due).then_some(None);
         for nack in nacks.into_iter().map(Some).chain(plain) {
-            routed.effects.extend(self.message_to(cx, address, speak, nack));
+            routed.effects.extend(self.message_to(cx, address, reason, nack));
         }
         let due = self.table.get(&address).map(Link::next_deadline);
         self.due = earliest([self.due, due]);
@@ -464,12 +464,16 @@ impl Links {
         &mut self,
         cx: Context,
         address: SocketAddrV4,
-        speak: Option<Speak>,
+        reason: Option<Reason>,
         nack: Option<Nack>,
     ) -> Option<Effect> {
         let remote = self.table.get_mut(&address)?;
-        let mut message =
-            remote.message(cx.now, cx.roster.me().ssrc, self.channel, speak == Some(Speak::Answer));
+        let mut message = remote.message(
+            cx.now,
+            cx.roster.me().ssrc,
+            self.channel,
+            reason == Some(Reason::Answer),
+        );
         // Nothing more goes to an address that has not shown that it wants it.
         if let Some(since) = remote.proved() {
             let offer = |line| {
@@ -481,7 +485,7 @@ impl Links {
             // Whoever gets no multicast, or sends us none, may not hear of the others in any other way.
             let may_be_cut_off = remote.outbound(cx.now) == Path::Unicast
                 || remote.health.verdict(cx.now) == Multicast::Absent;
-            if may_be_cut_off && nack.is_none() && speak != Some(Speak::Offer) {
+            if may_be_cut_off && nack.is_none() && reason != Some(Reason::Offer) {
                 let others = self
                     .table
                     .iter()
@@ -500,7 +504,7 @@ impl Links {
 
 /// A reason to send a message that is not otherwise due.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Speak {
+enum Reason {
     Answer,
     Offer,
 }

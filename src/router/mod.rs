@@ -335,7 +335,7 @@ impl Router {
 
     fn take_call(&mut self, cx: Context, origin: Origin, plain: &[u8]) -> Result<Routed, Refusal> {
         let message = CallMessage::parse(plain)?.ok_or(Refusal::Unsupported)?;
-        // An alert comes by both paths. Its unicast is never the stale copy, so that always counts.
+        // An alert comes by both paths. Unicast is never the later one, so it is always accepted.
         let path = self.check_path(cx, origin);
         path.or_else(|refusal| {
             if origin.is_unicast && refusal == Refusal::OtherPath { Ok(()) } else { Err(refusal) }
@@ -356,7 +356,8 @@ impl Router {
             (Some(clock), Some(Direct { links, .. })) if !origin.is_unicast && is_welcome => {
                 links.note_stamp(cx, origin.address, report.sender, clock)
             }
-            // It lists us, in case we keep no links. We do, so its link serves us.
+            // A peer that lists us also sends its reports by unicast. Its link brings them too, so
+            // that copy is ignored.
             (Some(_), Some(_)) if origin.is_unicast && origin.port == Port::Report => {
                 return Err(Refusal::OtherPath);
             }

@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::Scenario;
-use super::wifi::{AccessPoint, Cast};
+use super::wifi::{AccessPoint, Addressing};
 use crate::Time;
 use crate::impairment::{Conditions, ImpairedLink};
 use crate::radio::{Contact, Datagram, Origin, Port, Subnet};
@@ -100,14 +100,14 @@ impl Network {
     /// How `datagram` will look to those who get it, and when each does.
     pub fn send(&mut self, now: Time, from: usize, datagram: &Datagram) -> (Origin, Vec<Arrival>) {
         let Datagram { port, to, .. } = *datagram;
-        let cast = Cast::of(to);
+        let cast = Addressing::of(to);
         let source = match (port, to) {
             (Port::Call, Some(_)) => CALL_PORT,
             (Port::Mdns, _) => MDNS.port(),
             _ => OUTLET_PORT,
         };
         let origin = Origin {
-            is_unicast: cast == Cast::Unicast,
+            is_unicast: cast == Addressing::Unicast,
             ..Origin::multicast(port, SocketAddrV4::new(address(from), source))
         };
         let recipients = match to.filter(|_| origin.is_unicast) {

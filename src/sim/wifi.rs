@@ -36,14 +36,14 @@ pub enum Wifi {
 
 /// Whom a frame is addressed to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Cast {
+pub enum Addressing {
     Unicast,
     Multicast,
     Broadcast,
     Mdns,
 }
 
-impl Cast {
+impl Addressing {
     pub fn of(to: Option<SocketAddrV4>) -> Self {
         match to.map(|to| to.ip().octets()) {
             None => Self::Multicast,
@@ -71,11 +71,13 @@ impl Wifi {
     }
 
     /// When a group frame that reaches the access point at `at` comes down, if it does.
-    fn delivers(self, at: Time, cast: Cast) -> Option<Time> {
+    fn delivers(self, at: Time, cast: Addressing) -> Option<Time> {
         let period = match (self, cast) {
             (Self::Home, _) => 2 * BEACON,
             (Self::Crowded, _) => BEACON,
-            (Self::Guest, Cast::Broadcast) | (Self::Campus, Cast::Mdns) => return Some(at),
+            (Self::Guest, Addressing::Broadcast) | (Self::Campus, Addressing::Mdns) => {
+                return Some(at);
+            }
             _ => return None,
         };
         let next = at.elapsed().as_nanos().next_multiple_of(period.as_nanos());
@@ -127,15 +129,15 @@ impl AccessPoint {
     }
 
     /// When a frame that `from` sends at `now` leaves the access point, if it does.
-    pub fn up(&mut self, now: Time, from: usize, cast: Cast) -> Option<Time> {
+    pub fn up(&mut self, now: Time, from: usize, cast: Addressing) -> Option<Time> {
         let at = self.stations[from].retry(now, self.wifi)?;
-        if cast == Cast::Unicast { Some(at) } else { self.wifi.delivers(at, cast) }
+        if cast == Addressing::Unicast { Some(at) } else { self.wifi.delivers(at, cast) }
     }
 
     /// When `to` gets a frame that leaves the access point at `at`, if it does.
-    pub fn down(&mut self, at: Time, to: usize, cast: Cast) -> Option<Time> {
+    pub fn down(&mut self, at: Time, to: usize, cast: Addressing) -> Option<Time> {
         let station = &mut self.stations[to];
-        if cast == Cast::Unicast {
+        if cast == Addressing::Unicast {
             station.retry(at, self.wifi)
         } else {
             station.hears(at, self.wifi).then_some(at)
@@ -152,11 +154,11 @@ mod tests {
         let mut point = AccessPoint::new(Wifi::Crowded, 2, &mut fastrand::Rng::with_seed(1));
         let mut lost = [0; 2];
         for now in (0..50_000).map(|frame| Time::ZERO + ms(20 * frame)) {
-            for (lost, cast) in lost.iter_mut().zip([Cast::Unicast, Cast::Multicast]) {
+            for (lost, cast) in lost.iter_mut().zip([Addressing::Unicast, Addressing::Multicast]) {
                 let arrival = point.up(now, 0, cast).and_then(|at| point.down(at, 1, cast));
                 *lost += u32::from(arrival.is_none());
                 let is_at_beacon = |at: Time| at.elapsed().as_micros().is_multiple_of(102_400);
-                assert!(cast == Cast::Unicast || arrival.is_none_or(is_at_beacon));
+                assert!(cast == Addressing::Unicast || arrival.is_none_or(is_at_beacon));
             }
         }
         assert!((5000..6500).contains(&lost[0]) && (16_500..18_500).contains(&lost[1]), "{lost:?}");

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::call_type::{Changed, TypeControl};
 use super::schedule::Schedule;
-use crate::call::Member;
+use crate::call::Membership;
 use crate::effect::{Effect, Event, GroupCallChange as Why, GroupCallStatus};
 use crate::time::{Time, ms};
 use crate::voice::Cue;
@@ -27,7 +27,7 @@ pub struct Call {
 }
 
 impl Call {
-    pub fn start(now: Time, me: &mut Member, types: &mut TypeControl) -> Self {
+    pub fn start(now: Time, me: &mut Membership, types: &mut TypeControl) -> Self {
         types.begin(now, me);
         let facts = Announcement {
             key: me.new_key(),
@@ -41,7 +41,12 @@ impl Call {
         call
     }
 
-    pub fn join(now: Time, me: &mut Member, types: &mut TypeControl, facts: Announcement) -> Self {
+    pub fn join(
+        now: Time,
+        me: &mut Membership,
+        types: &mut TypeControl,
+        facts: Announcement,
+    ) -> Self {
         types.enter(now, me, facts.change.clone());
         Self {
             schedule: Schedule::new(now, facts.refresh_ms, &mut me.random),
@@ -63,7 +68,7 @@ impl Call {
     pub fn follow(
         &mut self,
         now: Time,
-        me: &Member,
+        me: &Membership,
         types: &TypeControl,
         changed: Option<Changed>,
     ) -> Vec<Effect> {
@@ -89,7 +94,7 @@ impl Call {
         }
     }
 
-    pub fn advance(&mut self, now: Time, me: &mut Member) -> Vec<Effect> {
+    pub fn advance(&mut self, now: Time, me: &mut Membership) -> Vec<Effect> {
         let announcement =
             self.schedule.take_announcement(now, &mut me.random).map(|answers_probe| {
                 GroupSignal::Announcement {
@@ -104,7 +109,7 @@ impl Call {
 
 /// The event, and the siren if someone else has made it an emergency.
 pub fn tell(
-    me: &Member,
+    me: &Membership,
     status: GroupCallStatus,
     change: &TypeChange,
     before: CallType,

@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use super::ledger::Ledger;
-use crate::call::Member;
+use crate::call::Membership;
 use crate::effect::GroupCallChange as Why;
 use crate::time::{Time, earliest, ms};
 use crate::wire::{CallType, TypeChange, UserId};
@@ -45,7 +45,7 @@ pub struct TypeControl {
 }
 
 impl TypeControl {
-    pub fn new(me: &Member) -> Self {
+    pub fn new(me: &Membership) -> Self {
         Self {
             current: TypeChange { call_type: CallType::Normal, time: 0, user: me.user.clone() },
             lapses: None,
@@ -56,12 +56,12 @@ impl TypeControl {
     }
 
     /// For a call that we start.
-    pub fn begin(&mut self, now: Time, me: &Member) {
+    pub fn begin(&mut self, now: Time, me: &Membership) {
         self.current.time = 0;
         self.enter(now, me, self.stamp(now, me, self.wish.call_type));
     }
 
-    pub fn enter(&mut self, now: Time, me: &Member, change: TypeChange) -> TypeChange {
+    pub fn enter(&mut self, now: Time, me: &Membership, change: TypeChange) -> TypeChange {
         let is_raised = change.call_type.is_urgent();
         self.lapses = is_raised.then(|| me.deadline(now, change.time, UNTIL_LAPSE));
         self.since = now;
@@ -70,7 +70,7 @@ impl TypeControl {
     }
 
     /// Gives the earlier wish.
-    pub fn set_wish(&mut self, me: &Member, wish: Wish) -> Wish {
+    pub fn set_wish(&mut self, me: &Membership, wish: Wish) -> Wish {
         if let Some(ledger) = &mut self.ledger
             && wish.call_type.urgency() < self.wish.call_type.urgency()
         {
@@ -83,7 +83,7 @@ impl TypeControl {
     pub fn downgrade(
         &mut self,
         now: Time,
-        me: &Member,
+        me: &Membership,
         before: Wish,
         asks_normal: bool,
     ) -> Option<Changed> {
@@ -94,16 +94,17 @@ impl TypeControl {
     }
 
     /// By default a second user's wish is stamped too, so that it outlasts the first one's.
-    pub fn upgrade(&mut self, now: Time, me: &Member, before: Wish) -> Option<Changed> {
+    pub fn upgrade(&mut self, now: Time, me: &Membership, before: Wish) -> Option<Changed> {
         let (wished, current) = (self.wish.call_type.urgency(), self.current.call_type.urgency());
-        let seconds = !me.is_strict && wished == current && wished > before.call_type.urgency();
-        (wished > current || seconds)
+        let is_second_upgrader =
+            !me.is_strict && wished == current && wished > before.call_type.urgency();
+        (wished > current || is_second_upgrader)
             .then(|| self.make(now, me, self.wish.call_type, Why::Upgraded))
     }
 
     /// The remedies that follow from how things now stand: a wish is never left unmet, and an
     /// upgrade of ours that we have withdrawn does not come back.
-    pub fn review(&mut self, now: Time, me: &Member) -> Option<Changed> {
+    pub fn review(&mut self, now: Time, me: &Membership) -> Option<Changed> {
         let ledger = self.ledger.as_ref()?;
         let (wished, current) = (self.wish.call_type.urgency(), self.current.call_type.urgency());
         let is_withdrawn =
@@ -128,7 +129,7 @@ impl TypeControl {
     }
 
     /// Takes the type from an announcement of our own call, if that has the better claim.
-    pub fn hear(&mut self, now: Time, me: &Member, theirs: &TypeChange) -> Option<Changed> {
+    pub fn hear(&mut self, now: Time, me: &Membership, theirs: &TypeChange) -> Option<Changed> {
         let ours = &self.current;
         let order = theirs.call_type.urgency().cmp(&ours.call_type.urgency());
         let is_later = theirs.time > ours.time;
@@ -159,7 +160,7 @@ impl TypeControl {
     pub fn hear_end(
         &mut self,
         now: Time,
-        me: &Member,
+        me: &Membership,
         ended: CallType,
         end: TypeChange,
     ) -> Option<Changed> {
@@ -174,7 +175,7 @@ impl TypeControl {
         earliest([self.lapses, self.renewal()])
     }
 
-    pub fn lapse(&mut self, now: Time, me: &Member, originator: &UserId) -> Option<Changed> {
+    pub fn lapse(&mut self, now: Time, me: &Membership, originator: &UserId) -> Option<Changed> {
         self.lapses.filter(|lapses| *lapses <= now)?;
         // By default all members make the same stamp, so that they go on matching.
         let end = end_of(&self.current, originator);
@@ -188,13 +189,13 @@ impl TypeControl {
         self.lapses.filter(|_| is_ours_to_keep && self.ledger.is_some()).map(|it| it - RENEW_AHEAD)
     }
 
-    fn make(&mut self, now: Time, me: &Member, call_type: CallType, why: Why) -> Changed {
+    fn make(&mut self, now: Time, me: &Membership, call_type: CallType, why: Why) -> Changed {
         Changed { is_ours: true, ..self.replace(now, me, self.stamp(now, me, call_type), why) }
     }
 
-    /// An end of the type that our user wished for ends the wish too, unless it is only another
-    /// user's withdrawal of a wish of that user's own.
-    fn adopt(&mut self, now: Time, me: &Member, change: TypeChange, why: Why) -> Changed {
+    /// When the call is downgraded, our user's wish for that type ends too, unless another upgrader
+    /// has merely withdrawn its own upgrade.
+    fn adopt(&mut self, now: Time, me: &Membership, change: TypeChange, why: Why) -> Changed {
         let ours = &self.current;
         let is_withdrawal = why != Why::Lapsed && change.user == ours.user && ours.user != me.user;
         if change.call_type.urgency() < ours.call_type.urgency()
@@ -206,7 +207,7 @@ impl TypeControl {
         self.replace(now, me, change, why)
     }
 
-    fn replace(&mut self, now: Time, me: &Member, change: TypeChange, why: Why) -> Changed {
+    fn replace(&mut self, now: Time, me: &Membership, change: TypeChange, why: Why) -> Changed {
         if let Some(ledger) = &mut self.ledger
             && change.call_type.urgency() < self.current.call_type.urgency()
         {
@@ -219,7 +220,7 @@ impl TypeControl {
     }
 
     /// Times are whole seconds, and a change counts only if it is later than the last.
-    fn stamp(&self, now: Time, me: &Member, call_type: CallType) -> TypeChange {
+    fn stamp(&self, now: Time, me: &Membership, call_type: CallType) -> TypeChange {
         let after = |ledger: &Ledger| self.current.time.max(ledger.latest_of(&me.user)) + 1;
         let time = me.clock(now).max(self.ledger.as_ref().map_or(0, after));
         TypeChange { call_type, time, user: me.user.clone() }

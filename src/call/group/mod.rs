@@ -13,7 +13,7 @@ use tracing::debug;
 use self::call::{Call, tell};
 use self::call_type::TypeControl;
 pub use self::call_type::Wish;
-use super::Member;
+use super::Membership;
 use crate::effect::GroupCallStatus::{Active, Ended, Probing};
 use crate::effect::{Effect, GroupCallChange as Why};
 use crate::time::{Time, earliest, ms};
@@ -50,7 +50,7 @@ pub struct GroupCall {
 }
 
 impl GroupCall {
-    pub fn new(now: Time, me: &Member) -> Self {
+    pub fn new(now: Time, me: &Membership) -> Self {
         let mut group = Self { state: State::Idle, types: TypeControl::new(me), search: None };
         group.search(now, me);
         group
@@ -81,7 +81,7 @@ impl GroupCall {
     }
 
     /// The user wants a call: the one that there is, or else a new one.
-    pub fn start(&mut self, now: Time, me: &mut Member) -> Vec<Effect> {
+    pub fn start(&mut self, now: Time, me: &mut Membership) -> Vec<Effect> {
         match &self.state {
             State::InCall(_) | State::Probing { next_probe: Some(_), .. } => Vec::new(),
             State::Ignoring { call, .. } if me.is_strict => {
@@ -101,7 +101,7 @@ impl GroupCall {
     }
 
     /// Nothing is sent, and the call goes on for the others.
-    pub fn release(&mut self, now: Time, me: &Member, why: Why) -> Vec<Effect> {
+    pub fn release(&mut self, now: Time, me: &Membership, why: Why) -> Vec<Effect> {
         let (change, state) = match &self.state {
             State::Probing { next_probe: Some(_), until } => {
                 (self.wished(me), State::Probing { next_probe: None, until: *until })
@@ -128,7 +128,7 @@ impl GroupCall {
     pub fn choose(
         &mut self,
         now: Time,
-        me: &mut Member,
+        me: &mut Membership,
         wish: Wish,
         asks_normal: bool,
     ) -> Vec<Effect> {
@@ -144,7 +144,7 @@ impl GroupCall {
     }
 
     /// Asks whether there is a call that we do not know of, or know wrongly.
-    pub fn search(&mut self, now: Time, me: &Member) {
+    pub fn search(&mut self, now: Time, me: &Membership) {
         let has_rested = self.search.is_none_or(|(ended, _)| now - ended >= BETWEEN_SEARCHES);
         if !me.is_strict && has_rested && !self.is_probing() {
             self.search = Some((now + SEARCH, Some(now)));
@@ -152,7 +152,7 @@ impl GroupCall {
     }
 
     /// Someone has only now begun to hear us.
-    pub fn greet(&mut self, now: Time, me: &mut Member) {
+    pub fn greet(&mut self, now: Time, me: &mut Membership) {
         if let State::InCall(call) = &mut self.state
             && !me.is_strict
         {
@@ -160,7 +160,7 @@ impl GroupCall {
         }
     }
 
-    pub fn hear(&mut self, now: Time, me: &mut Member, signal: GroupSignal) -> Vec<Effect> {
+    pub fn hear(&mut self, now: Time, me: &mut Membership, signal: GroupSignal) -> Vec<Effect> {
         let effects = match (&mut self.state, signal) {
             (_, GroupSignal::Announcement { call, wants_accept, answers_probe }) => {
                 let accepts = wants_accept && matches!(self.state, State::Idle);
@@ -202,7 +202,7 @@ impl GroupCall {
         earliest(timers.into_iter().chain([self.search.and_then(|(_, next_probe)| next_probe)]))
     }
 
-    pub fn advance(&mut self, now: Time, me: &mut Member) -> Vec<Effect> {
+    pub fn advance(&mut self, now: Time, me: &mut Membership) -> Vec<Effect> {
         let mut effects = Vec::new();
         match &mut self.state {
             State::Probing { next_probe: Some(_), until } if *until <= now => {
@@ -242,7 +242,7 @@ impl GroupCall {
     fn hear_announcement(
         &mut self,
         now: Time,
-        me: &mut Member,
+        me: &mut Membership,
         theirs: Announcement,
         answers_probe: bool,
     ) -> Vec<Effect> {
@@ -281,13 +281,19 @@ impl GroupCall {
         Vec::new()
     }
 
-    fn join(&mut self, now: Time, me: &mut Member, facts: Announcement, why: Why) -> Vec<Effect> {
+    fn join(
+        &mut self,
+        now: Time,
+        me: &mut Membership,
+        facts: Announcement,
+        why: Why,
+    ) -> Vec<Effect> {
         let before = self.call().map_or(CallType::Normal, |call| call.change.call_type);
         self.state = State::InCall(Box::new(Call::join(now, me, &mut self.types, facts)));
         tell(me, Active, &self.types.current, before, why)
     }
 
-    fn wished(&self, me: &Member) -> TypeChange {
+    fn wished(&self, me: &Membership) -> TypeChange {
         TypeChange { call_type: self.types.wish.call_type, time: 0, user: me.user.clone() }
     }
 }
@@ -296,7 +302,7 @@ fn matches(ours: &Announcement, theirs: &Announcement) -> bool {
     ours.key == theirs.key && ours.change == theirs.change
 }
 
-/// The user left a call, but not the next one, nor an emergency that came since.
+/// A user who left a call is brought back by another call, or by an upgrade made since.
 fn is_worth_returning(left: &Announcement, heard: &Announcement) -> bool {
     heard.key != left.key || heard.change.call_type.is_urgent() && heard.change != left.change
 }

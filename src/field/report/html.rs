@@ -6,7 +6,7 @@ use super::markup::escape;
 use super::merge::Report;
 use super::table::{Cell, Table, Tone};
 use super::tables::tables;
-use super::verdicts::{Verdict, outcome, subtitle, title, verdicts};
+use super::verdicts::{Finding, outcome, subtitle, title, verdicts};
 use super::{cases, charts, matrix, sequence};
 
 pub const HTML_START: &str = "<!doctype html>\n<!-- a talkburst report -->\n";
@@ -24,20 +24,20 @@ pub fn write_html(out: &mut impl Write, report: &Report) -> io::Result<()> {
     writeln!(out, "<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">")?;
     writeln!(out, "<title>{title}</title><style>{STYLE}</style><header><div>")?;
     writeln!(out, "<h1>{title}</h1><p>{subtitle}</p></div>")?;
-    if let Some(Verdict { is_good, finding }) = outcome(report) {
+    if let Some(Finding { is_good, text }) = outcome(report) {
         writeln!(
             out,
-            "<strong class=\"{}\">{finding}</strong>",
+            "<strong class=\"{}\">{text}</strong>",
             if is_good { "pass" } else { "fail" }
         )?;
     }
     writeln!(out, "</header><ul class=\"verdicts\">")?;
-    for Verdict { is_good, finding } in verdicts(report) {
+    for Finding { is_good, text } in verdicts(report) {
         writeln!(
             out,
             "<li class=\"{}\">{}</li>",
             if is_good { "good" } else { "bad" },
-            escape(&finding)
+            escape(&text)
         )?;
     }
     let cases = cases::cases(report);

@@ -7,14 +7,14 @@ use unicode_width::UnicodeWidthStr;
 use super::merge::Report;
 use super::table::{Cell, Table};
 use super::tables::tables;
-use super::verdicts::{Verdict, outcome, subtitle, title, verdicts};
+use super::verdicts::{Finding, outcome, subtitle, title, verdicts};
 use super::{cases, matrix};
 
 pub fn write_text(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    let outcome = outcome(report).map_or(String::new(), |it| format!(": {}", it.finding));
+    let outcome = outcome(report).map_or(String::new(), |it| format!(": {}", it.text));
     writeln!(out, "{}{outcome}\n{}\n", title(report), subtitle(report))?;
-    for Verdict { is_good, finding } in verdicts(report) {
-        writeln!(out, "  {:5}{finding}", if is_good { "ok" } else { "BAD" })?;
+    for Finding { is_good, text } in verdicts(report) {
+        writeln!(out, "  {:5}{text}", if is_good { "ok" } else { "BAD" })?;
     }
     write_cases(out, &cases::table(report, &cases::cases(report)))?;
     [matrix::table(report)]

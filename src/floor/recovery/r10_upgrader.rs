@@ -1,7 +1,7 @@
 //! R10: the user who upgrades a call may cut off a burst that began before. By the standard that
 //! burst has become an emergency too, and nothing pre-empts one.
 //!
-//! The other half is `Context::stands_out`, which puts that user first in the queue.
+//! The other half is `Context::has_own_emergency`, which puts that user first in the queue.
 
 use std::ops::ControlFlow::{Break, Continue};
 

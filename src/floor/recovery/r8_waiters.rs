@@ -29,7 +29,8 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
             cx.emit(Effect::Queued(queued.position));
             Continue(State::Queued(queued))
         }
-        // A talker that steps down may now be outranked by its own queue, unless they all do.
+        // A talker that lowers its rank may now be outranked by a waiter. A call-wide type lowers
+        // everyone alike, so it does not count.
         (State::HasPermission(held), Stimulus::RankChanged) if cx.call_wide.is_none() => {
             let first = held.queue.claims().next().cloned();
             match first.filter(|first| first.rank().preempts(held.claim(cx).rank())) {

@@ -43,7 +43,7 @@ pub struct Scene<'a> {
 
 /// A burst that is under way.
 #[derive(Debug)]
-struct Open {
+struct OpenBurst {
     circuit: Circuit,
     talker: Ssrc,
     number: u64,
@@ -55,7 +55,7 @@ struct Open {
 #[derive(Debug, Default)]
 pub struct History {
     entries: Entries,
-    open: Vec<Open>,
+    open: Vec<OpenBurst>,
     sounds: Sounds,
     /// The channel of the last voice or alert that the user heard.
     last_heard: Option<Arc<str>>,
@@ -216,7 +216,7 @@ impl History {
         let number = entry.number;
         self.sounds.insert(number, Recording::default());
         let (length, unheard) = Default::default();
-        self.open.push(Open {
+        self.open.push(OpenBurst {
             circuit: scene.circuit,
             talker,
             number,
@@ -229,7 +229,7 @@ impl History {
 
     fn close(&mut self, circuit: Circuit, talker: Ssrc) {
         let Some(index) = self.find_open(circuit, talker) else { return };
-        let Open { number, length, unheard, missed, .. } = self.open.remove(index);
+        let OpenBurst { number, length, unheard, missed, .. } = self.open.remove(index);
         self.sounds.close(number);
         if let Some(entry) = self.entry_mut(number) {
             entry.missed = missed.filter(|_| unheard >= A_WORD.min(length));

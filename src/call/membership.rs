@@ -7,7 +7,7 @@ use crate::effect::{Effect, Port};
 use crate::wire::{CallMessage, GroupCallKey, GroupSignal, Streams, UserId};
 
 #[derive(Debug)]
-pub struct Member {
+pub struct Membership {
     pub user: UserId,
     pub group_id: String,
     /// The channel's address and ports.
@@ -18,7 +18,7 @@ pub struct Member {
     pub random: fastrand::Rng,
 }
 
-impl Member {
+impl Membership {
     /// Unix time in seconds.
     pub fn clock(&self, now: Time) -> u64 {
         self.epoch.saturating_add(now.elapsed()).as_secs()
