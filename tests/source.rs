@@ -68,8 +68,9 @@ fn no_two_files_of_a_folder_import_from_each_other() {
     }
 }
 
+/// This keeps the numbers searchable. It does not show that a test drives the clause.
 #[test]
-fn each_clause_is_cited_in_the_code_and_in_a_test() {
+fn each_clause_of_the_manual_can_be_searched_for_in_the_code_and_in_the_tests() {
     let files = sources(Path::new("src"));
     let cells = first_cells(include_str!("../docs/protocol.md"), "## Clauses");
     let clauses: Vec<_> = cells.iter().filter_map(|cell| cell.split_whitespace().next()).collect();
