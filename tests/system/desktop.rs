@@ -21,11 +21,7 @@ fn talks_between(bob: &mut Client, down: impl FnOnce(), up: impl FnOnce()) {
 #[test]
 fn on_x11_the_key_talks_from_another_window_steals_nothing_and_ends_with_the_server() {
     let mut host = Host::alone();
-    // By TCP inside the namespace, so that no socket of a real display is touched.
-    host.environment.push(("DISPLAY", "127.0.0.1:0".into()));
-    let server =
-        host.spawn("Xvfb :0 -ac -noreset -nolock -listen tcp -nolisten unix -nolisten local");
-    assert!(eventually(|| host.sh("xdotool getmouselocation || true").contains("x:")));
+    let server = start_display(&mut host);
     let _window = host.spawn("stdbuf -oL xev -event keyboard >typed");
     host.sh(
         "timeout 20 xdotool search --sync --onlyvisible --name 'Event Tester' windowfocus --sync",

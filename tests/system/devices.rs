@@ -55,7 +55,7 @@ fn a_sound_server_that_dies_frees_the_floor_warns_once_and_is_used_again() {
     drop(pulse);
     client.is_told("warning", "no microphone");
     client.enters("silence");
-    sleep_ms(2500);
+    assert!(throughout(2500, || client.all(&json!({"event": "notice"})).is_empty()));
     let pulse = Pulse::start(&host, Pulse::PLAIN);
     assert!(eventually(|| client.all(&json!({"event": "notice"})).len() >= 2));
     let warnings = client.all(&json!({"event": "warning"}));
@@ -65,9 +65,7 @@ fn a_sound_server_that_dies_frees_the_floor_warns_once_and_is_used_again() {
     );
     let mut other = Client::start(&host, "other", "");
     other.talk();
-    assert!(eventually(
-        || sound::seconds_of_tone(&pulse.listen(|| sleep_ms(500)), 440.0, 0.2) > 0.4
-    ));
+    assert!(eventually(|| sound::seconds_of_tone(&pulse.listen(|| ()), 440.0, 0.2) > 0.4));
 }
 
 #[test]
@@ -187,9 +185,7 @@ fn the_go_ahead_tone_sounds_here_and_is_not_sent_even_through_the_room() {
         let mut talker = Client::start(&host, "talker", "--input ear.monitor --output ear");
         let mut listener = Client::start(&host, "listener", "--output heard.wav");
         let here = pulse.listen(|| {
-            talker.talk();
-            sleep_ms(600);
-            talker.say("release");
+            talker.talk_for(600);
             listener.expect(json!({"event": "burst"}));
         });
         listener.quit();

@@ -111,7 +111,7 @@ fn the_log_the_capture_and_the_recordings_survive_a_kill() {
     listener.expect(json!({"event": "peer"}));
     for is_last in [false, true] {
         talker.talk();
-        sleep_ms(2000);
+        hold_for(2000);
         if !is_last {
             talker.say("release");
             assert!(listener.expect(json!({"event": "burst"}))["lost"].as_u64().unwrap() > 3);

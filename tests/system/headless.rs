@@ -13,17 +13,13 @@ fn two_clients_with_no_config_and_no_sound_device_share_the_floor() {
     assert_ne!(user(&first), user(&second));
     first.talk();
     second.expect(json!({"event": "talker", "user": user(&first), "call_type": "normal"}));
-    sleep_ms(2500);
-    let warnings = first.all(&json!({"event": "warning"}));
-    for device in ["no microphone", "no speaker"] {
-        assert_eq!(
-            warnings
-                .iter()
-                .filter(|it| it["message"].as_str().unwrap().starts_with(device))
-                .count(),
-            1
-        );
-    }
+    let warned = |device: &str| {
+        let warnings = first.all(&json!({"event": "warning"}));
+        warnings.iter().filter(|it| it["message"].as_str().unwrap().starts_with(device)).count()
+    };
+    // The devices are tried again each second.
+    let is_once = || ["no microphone", "no speaker"].map(warned) == [1, 1];
+    assert!(eventually(is_once) && throughout(2500, is_once));
 }
 
 #[test]
@@ -50,9 +46,7 @@ fn a_wav_file_goes_in_and_comes_out_once_for_each_press() {
     let mut talker = Client::start(&host, "talker", "--input in.wav");
     let mut listener = Client::start(&host, "listener", "--output out.wav");
     for _ in 0..2 {
-        talker.talk();
-        sleep_ms(1000);
-        talker.say("release");
+        talker.talk_for(1000);
         listener.expect(json!({"event": "burst", "user": "talker", "lost": 0}));
     }
     listener.quit();
@@ -88,9 +82,7 @@ fn the_sound_files_that_people_have_are_played_and_the_others_are_named() {
     for (file, _) in files {
         let mut listener = Client::start(&host, "listener", &format!("--output {file}.out.wav"));
         let mut talker = Client::start(&host, "talker", &format!("--input {file}"));
-        talker.talk();
-        sleep_ms(600);
-        talker.say("release");
+        talker.talk_for(600);
         listener.expect(json!({"event": "burst"}));
         listener.quit();
         let heard = sound::seconds_of_tone(
@@ -115,9 +107,7 @@ fn a_wav_file_that_was_written_to_a_pipe_is_played_whole() {
     host.sh("ffmpeg -v error -f lavfi -i sine=700:d=0.6 -af volume=2.5 -f wav - > in.wav");
     let mut talker = Client::start(&host, "talker", "--input in.wav");
     let mut listener = Client::start(&host, "listener", "--output out.wav");
-    talker.talk();
-    sleep_ms(1000);
-    talker.say("release");
+    talker.talk_for(1000);
     listener.expect(json!({"event": "burst", "user": "talker"}));
     listener.quit();
     let heard = sound::seconds_of_tone(&sound::read(&host.path("out.wav")), 700.0, 0.25);

@@ -30,7 +30,9 @@ fn tshark_decodes_all_seven_floor_messages_and_the_reports_without_complaint() {
     bob.quit();
     carol.enters("has-permission");
     carol.quit();
-    sleep_ms(1000);
+    let goodbyes =
+        "tshark -r all.pcapng -d udp.port==5005,rtcp -Y rtcp.pt==203 2>/dev/null || true";
+    assert!(eventually(|| host.sh(goodbyes).lines().count() >= 2));
     capture.signal("INT");
     capture.exit_code();
 
@@ -60,7 +62,9 @@ fn gstreamer_plays_our_rtp() {
         assert!(eventually(|| host.read("gst.log").contains("New clock")));
         let mut talker = Client::start(&host, "talker", "--input speech.wav");
         talker.talk();
-        sleep_ms(said.len() as u64 / 48 + 500);
+        assert!(
+            eventually(|| sound::read_raw(&host.path("heard.raw")).len() > said.len() + 12_000)
+        );
         player.signal("INT");
         player.exit_code();
         let likeness = sound::likeness(&said, &sound::read_raw(&host.path("heard.raw")));

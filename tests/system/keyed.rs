@@ -17,8 +17,9 @@ fn keyed_host() -> Host {
 fn datagrams(host: &Host, capture: &str) -> Vec<(u16, Vec<u8>)> {
     let mut reader = PcapReader::new(std::fs::File::open(host.path(capture)).unwrap()).unwrap();
     let mut found = Vec::new();
-    while let Some(packet) = reader.next_packet() {
-        let data = packet.unwrap().into_data();
+    // One that is still being written may end in mid-packet.
+    while let Some(Ok(packet)) = reader.next_packet() {
+        let data = packet.into_data();
         found.push((u16::from_be_bytes([data[22], data[23]]), data[28..].to_vec()));
     }
     found
@@ -30,9 +31,8 @@ fn record_alice(host: &Host) {
         Client::start(host, "sip:alice@x", "--config keyed.toml --pcap a.pcap --log a.log");
     let mut bob = Client::start(host, "sip:bob@x", "--config keyed.toml");
     bob.expect(json!({"event": "peer"}));
-    alice.say("alert on; press");
-    sleep_ms(600);
-    alice.say("release");
+    alice.say("alert on");
+    alice.talk_for(600);
     assert!(
         bob.expect(json!({"event": "burst", "user": "sip:alice@x"}))["played"].as_u64().unwrap()
             > 25
@@ -59,11 +59,10 @@ fn no_secret_or_id_is_in_the_clear_and_a_recording_means_nothing_to_a_restarted_
         }
         host.sh(&format!("gst-launch-1.0 multifilesrc location={port}-%d ! udpsink host=239.255.24.38 port={port} multicast-iface=lo"));
     }
-    sleep_ms(300);
     let count = |file| datagrams(&host, file).iter().filter(|(to, _)| ports.contains(to)).count();
-    assert!(count("b.pcap") > count("a.pcap"), "the recording did not arrive");
+    assert!(eventually(|| count("b.pcap") > count("a.pcap")), "the recording did not arrive");
     for kind in ["peer", "floor", "talker", "alert"] {
-        assert!(bob.all(&json!({"event": kind})).is_empty(), "{kind}");
+        assert!(throughout(100, || bob.all(&json!({"event": kind})).is_empty()), "{kind}");
     }
 }
 

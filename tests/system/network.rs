@@ -81,10 +81,12 @@ fn a_switch_that_forgets_the_group_is_told_again() {
                    bridge link set dev v1 mcast_flood off");
     let (mut alice, mut bob) = meet(&here, &there, "");
     let knows = || lan.switch.sh("bridge mdb show").contains("port v1 grp 239.255.24.38");
-    // Until the reports that follow the first join have ended.
-    sleep_ms(2500);
-    lan.switch.sh("bridge mdb del dev br0 port v1 grp 239.255.24.38");
-    assert!(!knows() && eventually(knows));
+    // The kernel's own reports, which follow the first join, must have ended.
+    let forgets = || {
+        lan.switch.sh("bridge mdb del dev br0 port v1 grp 239.255.24.38 || true");
+        throughout(2500, || !knows())
+    };
+    assert!(eventually(forgets) && eventually(knows));
     is_heard(&mut bob, &mut alice);
 }
 
@@ -98,8 +100,7 @@ fn where_multicast_is_blocked_peers_talk_by_unicast_but_only_on_one_channel() {
     bob.expect(json!({"event": "peer", "user": "alice"}));
     assert_eq!(is_heard(&mut alice, &mut bob)["discarded"], 0);
     alice.say("channel other");
-    alice.talk();
-    sleep_ms(500);
+    alice.talk_for(500);
     assert_eq!(bob.all(&json!({"event": "talker"})).len(), 1);
 }
 

@@ -14,9 +14,7 @@ fn listed_peers_that_are_switched_off_cost_the_others_nothing() {
         there.drop_on_input("ip daddr 224.0.0.0/4");
         let (mut alice, mut bob) = meet(&here, &there, &format!("{mode} {}", peers.join(" ")));
         bob.expect(json!({"event": "peer"}));
-        alice.talk();
-        sleep_ms(3000);
-        alice.say("release");
+        alice.talk_for(3000);
         let burst = bob.expect(json!({"event": "burst"}));
         assert!(played(&burst) > 145 && burst["lost"] == 0, "{mode}: {burst}");
     }
@@ -50,11 +48,7 @@ fn behind_firewalls_with_doctors_ports_a_call_carries_its_first_burst() {
         bob.say("answer");
         alice.expect(json!({"event": "call", "status": "connected"}));
         bob.expect(json!({"event": "call", "status": "connected"}));
-        // A strict caller has the floor already, so no state changes.
-        alice.say("press");
-        alice.expect(json!({"event": "sending", "active": true}));
-        sleep_ms(500);
-        alice.say("release");
+        alice.talk_for(500);
         assert!(played(&bob.expect(json!({"event": "burst"}))) > 25, "{mode}");
     }
 }

@@ -40,8 +40,8 @@ fn reported_releases_the_mouse_and_the_latch_all_talk_and_losing_focus_stops() {
     ] {
         tmux.bytes(start);
         bob.enters("has-no-permission");
-        sleep_ms(1000);
-        assert!(tmux.screen().contains("TALKING"), "{start:?}");
+        tmux.shows("TALKING");
+        assert!(throughout(1000, || tmux.screen().contains("TALKING")), "{start:?}");
         tmux.bytes(stop);
         bob.expect(json!({"event": "state", "to": "silence", "basis": "7.2.3.4.3"}));
         assert!(!tmux.screen().contains("TIME UP"));
@@ -59,8 +59,8 @@ fn keys_queue_leave_the_queue_preempt_and_declare_an_emergency() {
     tmux.shows("Bob has priority 2, yours is 0");
     tmux.keys("Escape");
     tmux.shows("LISTENING");
-    sleep_ms(1000);
-    tmux.keys("+ + +");
+    tmux.keys("3");
+    tmux.shows("priority 3");
     tmux.hold_space_until("TALKING");
     bob.expect(json!({"event": "preempted", "priority": 3}));
     tmux.shows("FREE");
@@ -114,12 +114,8 @@ fn without_sound_devices_the_screen_says_so_and_nothing_from_alsa_lands_on_it() 
     let host = Host::alone();
     let tmux = Tmux::start(&host, "");
     tmux.shows("no device");
-    sleep_ms(1500);
-    assert!(
-        tmux.screen().starts_with(" talkburst") && !tmux.screen().contains("ALSA"),
-        "{}",
-        tmux.screen()
-    );
+    let is_clean = |screen: String| screen.starts_with(" talkburst") && !screen.contains("ALSA");
+    assert!(throughout(1500, || is_clean(tmux.screen())), "{}", tmux.screen());
 }
 
 #[test]

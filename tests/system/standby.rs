@@ -21,7 +21,7 @@ fn both_devices_are_let_go_and_the_speaker_wakes_for_the_whole_of_a_burst() {
         assert!(eventually(|| pulse.streams("source-outputs") + pulse.streams("sink-inputs") == 0));
         let heard = pulse.listen(|| {
             talker.talk();
-            sleep_ms(800);
+            hold_for(800);
             assert_eq!(["source-outputs", "sink-inputs"].map(|kind| pulse.streams(kind)), [0, 1]);
             talker.say("release");
             listener.expect(json!({"event": "burst", "lost": 0}));
@@ -59,6 +59,6 @@ fn with_standby_off_the_devices_are_held() {
     host.write("held.toml", "audio.standby = 'off'");
     let pulse = Pulse::start(&host, Pulse::PLAIN);
     let _clients = [Client::with(&host, "--config held.toml"), Client::with(&host, RESTING)];
-    sleep_ms(2000);
-    assert_eq!(["source-outputs", "sink-inputs"].map(|kind| pulse.streams(kind)), [1, 1]);
+    let one_holds = || ["source-outputs", "sink-inputs"].map(|kind| pulse.streams(kind)) == [1, 1];
+    assert!(eventually(one_holds) && throughout(1000, one_holds));
 }

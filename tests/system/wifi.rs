@@ -54,7 +54,7 @@ fn a_listener_that_was_out_of_range_hears_the_whole_burst_and_the_evidence_shows
     alice.talk();
     bob.expect(json!({"event": "talker"}));
     wifi.take_out_of_range(2, 3);
-    sleep_ms(1000);
+    hold_for(1000);
     alice.say("release");
     let burst = bob.expect(json!({"event": "burst"}));
     alice.expect(json!({"event": "receipt", "user": "bob", "whole": true}));

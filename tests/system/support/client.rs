@@ -1,12 +1,12 @@
 //! A headless client, and its events.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
 
-use super::{Host, Process, TALKBURST, eventually, sleep_ms};
+use super::{Host, Process, TALKBURST, eventually, hold_for};
 
 pub struct Client {
     pub process: Process,
@@ -32,7 +32,11 @@ impl Client {
     }
 
     pub fn with(host: &Host, options: &str) -> Self {
-        let mut command = host.command(TALKBURST);
+        Self::run_by(host.command(TALKBURST), options)
+    }
+
+    /// Another build of the program.
+    pub fn run_by(mut command: Command, options: &str) -> Self {
         command.arg("--headless").args(options.split_whitespace());
         let mut process = Process::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()));
         let lines = BufReader::new(process.0.stdout.take().unwrap()).lines();
@@ -85,6 +89,16 @@ impl Client {
         self.enters("has-permission");
     }
 
+    /// Holds PTT for this long once the voice is going out, and lets go.
+    #[track_caller]
+    pub fn talk_for(&mut self, milliseconds: u64) {
+        self.say("press");
+        self.expect(json!({"event": "sending", "active": true}));
+        hold_for(milliseconds);
+        self.say("release");
+        self.expect(json!({"event": "sending", "active": false}));
+    }
+
     /// Waits for the next warning or error that holds `words`.
     #[track_caller]
     pub fn is_told(&mut self, kind: &str, words: &str) {
@@ -119,7 +133,7 @@ pub fn is_heard(talker: &mut Client, listener: &mut Client) -> Value {
     listener.expect(
         json!({"event": "talker", "user": talker.all(&json!({"event": "ready"}))[0]["user"]}),
     );
-    sleep_ms(500);
+    hold_for(500);
     talker.say("release");
     listener.expect(json!({"event": "burst"}))
 }

@@ -1,6 +1,6 @@
 //! A private sound server with a virtual microphone, `mic`, and a virtual speaker, `ear`.
 
-use super::{Host, Process, eventually, sleep_ms, sound};
+use super::{Host, Process, eventually, sound};
 
 pub struct Pulse<'a> {
     host: &'a Host,
@@ -81,18 +81,16 @@ impl<'a> Pulse<'a> {
         self.host.sh(&format!("paplay -d mouth --latency-msec=100 {file}"));
     }
 
-    /// What the speaker plays while `action` runs.
+    /// What the speaker plays while `action` runs, and for half a second after that.
     pub fn listen(&self, action: impl FnOnce()) -> Vec<f32> {
         let _ = std::fs::remove_file(self.host.path("ear.raw"));
-        let recorder = self.host.spawn("parec -d ear.monitor --latency-msec=20 --format=s16le --rate=48000 --channels=1 >ear.raw");
-        assert!(eventually(|| self
-            .host
-            .path("ear.raw")
-            .metadata()
-            .is_ok_and(|file| file.len() > 0)));
+        let parec = self.host.spawn("parec -d ear.monitor --latency-msec=20 --format=s16le --rate=48000 --channels=1 >ear.raw");
+        let recorded = || self.host.path("ear.raw").metadata().map_or(0, |file| file.len());
+        assert!(eventually(|| recorded() > 0));
         action();
-        sleep_ms(300);
-        drop(recorder);
+        let enough = recorded() + 48_000;
+        assert!(eventually(|| recorded() >= enough));
+        drop(parec);
         sound::read_raw(&self.host.path("ear.raw"))
     }
 }

@@ -1,6 +1,6 @@
 //! The screen, in a private tmux server.
 
-use super::{Host, Process, TALKBURST, eventually, run, sleep_ms};
+use super::{Host, Process, TALKBURST, eventually, hold_for, run};
 
 pub struct Tmux<'a> {
     host: &'a Host,
@@ -53,7 +53,7 @@ impl<'a> Tmux<'a> {
     /// Holds the spacebar as a plain terminal shows it: a press, a pause, and then repeats.
     pub fn hold_space_until(&self, text: &str) {
         self.keys("Space");
-        sleep_ms(400);
+        hold_for(400);
         let is_shown =
             || self.run(&["send-keys", "Space", ";", "capture-pane", "-p"]).contains(text);
         assert!(eventually(is_shown), "no {text:?} in\n{}", self.screen());
