@@ -21,6 +21,8 @@ mod rtcp_packet;
 mod rtp;
 mod sdp;
 mod srtp;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub(crate) use beacon::{Asks, Beacon, DISCOVERY_PORT, MDNS, Mdns};

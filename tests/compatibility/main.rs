@@ -4,6 +4,7 @@
 
 mod library;
 mod program;
+mod release_0_2;
 mod wire;
 
 use std::path::{Path, PathBuf};

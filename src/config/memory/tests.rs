@@ -125,3 +125,16 @@ fn a_damaged_file_costs_a_warning_and_a_newer_one_is_left_whole() {
     assert!(home.run(&at_work()).unwrap().contains("newer"));
     assert_eq!(fs::read_to_string(home.path("state.toml")).unwrap(), "format = 2\nname = 7");
 }
+
+#[test]
+fn the_state_file_of_release_0_2_is_read_whole() {
+    let home = Home::new("");
+    let stored = include_str!("../../../tests/compatibility/0.2/state.toml");
+    fs::write(home.path("state.toml"), stored).unwrap();
+    let Settings { radio, channels, volume, key, .. } = home.start().0;
+    assert_eq!((radio.user, &*radio.name), (user("sip:alice@example.org"), "Alice"));
+    assert_eq!((radio.rank.priority.level(), volume, key), (4, Some(90), "F9".parse().ok()));
+    let channels: Vec<_> =
+        channels.iter().map(|it| (&*it.address.name, it.is_listened, it.was_keyed)).collect();
+    assert_eq!(channels, [("stage", false, true), ("main", false, false), ("door", true, false)]);
+}
