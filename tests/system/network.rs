@@ -168,8 +168,10 @@ fn doctor_tells_which_direction_is_blocked() {
 #[test]
 fn fifty_clients_share_one_channel() {
     let (_lan, hosts) = Lan::of::<5>();
-    let mut clients: Vec<_> =
-        (0..50).map(|index| Client::start(&hosts[index % 5], &format!("u{index}"), "")).collect();
+    // Silent ones, since to encode fifty voices at once takes more cores than a test may count on.
+    let start =
+        |index: usize| Client::start(&hosts[index % 5], &format!("u{index}"), "--input none");
+    let mut clients: Vec<_> = (0..50).map(start).collect();
     assert!(eventually(|| clients
         .iter()
         .all(|client| client.all(&json!({"event": "peer", "present": true})).len() == 49)));
