@@ -27,10 +27,3 @@ jobs:
         run: scripts/test
       - if: runner.os == 'Windows'
         run: cargo test --locked
-      - run: cargo build --release --locked
-      - uses: actions/upload-artifact@v4
-        with:
-          name: talkburst-${{ runner.os }}
-          path: |
-            target/release/talkburst
-            target/release/talkburst.exe

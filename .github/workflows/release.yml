@@ -1,0 +1,54 @@
+name: Release
+
+on:
+  push:
+    tags: ["v*"]
+
+permissions:
+  contents: read
+
+jobs:
+  package:
+    strategy:
+      matrix:
+        include:
+          # Debian 11 has glibc 2.31, so what is built there runs on it and on anything later.
+          - { name: linux-x86_64, os: ubuntu-latest, container: "debian:11" }
+          - { name: linux-aarch64, os: ubuntu-24.04-arm, container: "debian:11" }
+          - { name: macos-arm64, os: macos-latest }
+          - { name: macos-x86_64, os: macos-15-intel }
+          # With MinGW, as scripts/test-windows builds it.
+          - { name: windows, os: ubuntu-latest, container: "debian:12", arguments: windows }
+    runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
+    timeout-minutes: 60
+    steps:
+      - if: matrix.container
+        run: apt-get update && apt-get install -y --no-install-recommends ca-certificates curl git
+      - uses: actions/checkout@v4
+      - if: matrix.name != 'windows'
+        uses: dtolnay/rust-toolchain@master
+        with:
+          toolchain: "1.95"
+      - run: scripts/package ${{ matrix.arguments }}
+      - uses: actions/upload-artifact@v4
+        with:
+          name: ${{ matrix.name }}
+          path: target/dist/*
+          if-no-files-found: error
+
+  publish:
+    needs: package
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          path: packages
+          merge-multiple: true
+      - run: cd packages && sha256sum talkburst* > SHA256SUMS
+      - run: gh release create "$GITHUB_REF_NAME" packages/* --draft --notes-file CHANGELOG.md
+        env:
+          GH_TOKEN: ${{ github.token }}
