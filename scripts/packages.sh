@@ -34,6 +34,7 @@ need_build_packages() {
   need 'have make' make make make -
   need 'have cmake' cmake
   if [ "$(uname)" = Linux ]; then
+    need 'echo "#include <stdio.h>" | cc -E -' libc6-dev glibc-devel glibc
     need 'have pkg-config' pkg-config pkgconf-pkg-config pkgconf
     need 'pkg-config --exists alsa' libasound2-dev alsa-lib-devel alsa-lib alsa-lib
   fi

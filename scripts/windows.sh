@@ -11,6 +11,7 @@ need_windows_build_packages() {
     exit 1
   fi
   need 'have cc' gcc
+  need 'dpkg -s libc6-dev' libc6-dev
   need 'have make' make
   need 'have cmake' cmake
   need 'have x86_64-w64-mingw32-gcc' gcc-mingw-w64-x86-64-win32
