@@ -25,6 +25,9 @@ class Place(NamedTuple):
     interface: str = "lo"
 
 
+HERE = Place()
+
+
 class Wifi(NamedTuple):
     point: Process
     laptops: list[Place]
@@ -32,6 +35,9 @@ class Wifi(NamedTuple):
     def airtime(self) -> float:
         print("airtime", file=self.point.stdin, flush=True)
         return float(next(self.point.stdout or iter(())))
+
+    def take_out_of_range(self, laptop: Place, seconds: float) -> None:
+        print("away", self.laptops.index(laptop) + 1, seconds, file=self.point.stdin, flush=True)
 
 
 class Rig(ExitStack):
@@ -48,9 +54,9 @@ class Rig(ExitStack):
             "DBUS_SYSTEM_BUS_ADDRESS": "none:",
         }
 
-    def start(self, command: str, output: int = subprocess.DEVNULL) -> Process:
+    def start(self, command: str, output: int = subprocess.DEVNULL, errors: int | None = subprocess.DEVNULL) -> Process:
         process = subprocess.Popen(
-            shlex.split(command), stdin=subprocess.PIPE, stdout=output, stderr=subprocess.DEVNULL,
+            shlex.split(command), stdin=subprocess.PIPE, stdout=output, stderr=errors,
             cwd=self.home, env=self.environment, text=True,
         )
         self.callback(process.wait)
@@ -84,10 +90,11 @@ class Rig(ExitStack):
 
 
 class Client:
-    def __init__(self, rig: Rig, user: str, options: str, config: str = "", place: Place = Place()) -> None:
+    def __init__(self, rig: Rig, user: str, options: str, config: str = "", place: Place = HERE) -> None:
         (rig.home / f"{user}.toml").write_text(config)
         command = f"{place.prefix} {TALKBURST} --headless --interface {place.interface} --config {user}.toml --user {user} {options}"
-        self.process = rig.start(command, subprocess.PIPE)
+        # A panic, of whichever thread, is seen.
+        self.process = rig.start(command, subprocess.PIPE, errors=None)
         self.events: list[Event] = []
         threading.Thread(target=self._read, daemon=True).start()
         wait_until(lambda: self.all(event="ready"))

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+import mumble
 import numpy as np
 from pesq import pesq
 from rig import Client, Place, Process, Rig, cpu_seconds, mebibytes, stolen_seconds
@@ -21,6 +22,7 @@ Places = list[Place]
 System = Callable[[Rig, Places], tuple[Process, Process]]
 # A percentage of UDP that is lost, or the profile of an access point.
 Network = int | str
+Rows = dict[str, tuple[System, np.ndarray, Network]]
 
 
 def talkburst(config: str, rig: Rig, places: Places) -> tuple[Process, Process]:
@@ -88,16 +90,17 @@ def measure(system: System, spoken: np.ndarray, network: Network, seed: int) -> 
         pids = [process.pid for process in system(rig, places)]
         time.sleep(0.5)
         if isinstance(network, int) and (lost := set(random.Random(seed).sample(range(400), 4 * network))):
+            # Mumble's voice makes two hops, and is spared on the first.
             rig.run(
                 "nft 'add table inet t; add chain inet t i { type filter hook input priority 0; }; "
-                f"add rule inet t i meta l4proto udp numgen inc mod 400 {lost} drop'"
+                f"add rule inet t i udp dport != {mumble.PORT} numgen inc mod 400 {lost} drop'"
             )
             rig.callback(rig.run, "nft delete table inet t")
         time.sleep(1)
         start, stolen, before = time.monotonic(), stolen_seconds(), [cpu_seconds(pid) for pid in pids]
         rig.run("paplay -d mouth --latency-msec=200 spoken.wav")
         percent = 100 / (time.monotonic() - start)
-        costs = [(cpu_seconds(pid) - earlier) * percent for pid, earlier in zip(pids, before)]
+        costs = [(cpu_seconds(pid) - earlier) * percent for pid, earlier in zip(pids, before, strict=True)]
         costs += [mebibytes(pid, "VmHWM") for pid in pids] + [(stolen_seconds() - stolen) * percent]
         time.sleep(1.3)
         said, heard = mouth.since(start), ear.since(start)
@@ -108,7 +111,7 @@ def measure(system: System, spoken: np.ndarray, network: Network, seed: int) -> 
     return [1000 * delay / RATE, pesq(RATE, SPEECH, heard, "wb"), 20 * np.log10(heard.std()), *costs]
 
 
-def table(rows: dict[str, tuple[System, np.ndarray, Network]], runs: int) -> None:
+def table(rows: Rows, runs: int) -> None:
     """The rows take turns, so that a busy spell does not fall on one of them."""
     results: dict[str, list[list[float]]] = {name: [] for name in rows}
     for run in range(runs):
@@ -120,24 +123,28 @@ def table(rows: dict[str, tuple[System, np.ndarray, Network]], runs: int) -> Non
 
 
 def compare(runs: int = 3) -> None:
-    rows = {
+    rows: Rows = {
         "talkburst": (partial(talkburst, ""), SPEECH, 0),
         "talkburst, 10 ms frames": (partial(talkburst, 'audio.frame = "10ms"'), SPEECH, 0),
         "GStreamer": (partial(gstreamer, 20), SPEECH, 0),
+        "Mumble": (mumble.pair, SPEECH, 0),
         "talkburst at 10 % loss": (partial(talkburst, ""), SPEECH, 10),
         "GStreamer at 10 % loss": (partial(gstreamer, 40), SPEECH, 10),
+        "Mumble at 10 % loss": (mumble.pair, SPEECH, 10),
         "talkburst at 30 % loss": (partial(talkburst, ""), SPEECH, 30),
     }
     table(rows, runs)
 
 
-def wifi(runs: int = 5) -> None:
-    rows: dict[str, tuple[System, np.ndarray, Network]] = {}
+def wifi(runs: int = 3) -> None:
+    rows: Rows = {}
     for profile in ("home", "crowded"):
         rows[f"{profile}, talkburst"] = (partial(talkburst, ""), SPEECH, profile)
         rows[f"{profile}, multicast alone"] = (partial(talkburst, 'network.delivery = "multicast"'), SPEECH, profile)
         rows[f"{profile}, GStreamer by unicast"] = (partial(gstreamer, 20), SPEECH, profile)
-    table(rows | {f"{profile}, talkburst": (partial(talkburst, ""), SPEECH, profile) for profile in ("guest", "campus")}, runs)
+        rows[f"{profile}, Mumble"] = (mumble.pair, SPEECH, profile)
+    rows["guest, talkburst"] = (partial(talkburst, ""), SPEECH, "guest")
+    table(rows, runs)
 
 
 def microphone(runs: int = 1) -> None:
@@ -150,7 +157,7 @@ def microphone(runs: int = 1) -> None:
         "gain control": "",
         "noise suppression too": "audio.noise_suppression = true",
     }
-    rows = {
+    rows: Rows = {
         f"{room}, {name}": (partial(talkburst, config), sound, 0)
         for room, sound in rooms.items()
         for name, config in settings.items()
