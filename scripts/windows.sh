@@ -19,12 +19,22 @@ need_windows_build_packages() {
   for package in rustc-web cargo-web rust-web-src; do need "dpkg -s $package" $package; done
 }
 
-# cargo_for_windows SUBCOMMAND ARGUMENTS...
-cargo_for_windows() {
+# Fills a folder that the linker looks in first.
+prepare_windows_libraries() (
+  mkdir -p "$windows_build/static"
+  cd "$windows_build/static" || exit
   # libopus uses MinGW's stack protector. Left to choose, the linker would take that from a DLL
   # which Windows does not have.
-  mkdir -p "$windows_build/static"
-  cp -u "$(x86_64-w64-mingw32-gcc -print-file-name=libssp.a)" "$windows_build/static"
+  cp "$(x86_64-w64-mingw32-gcc -print-file-name=libssp.a)" .
+  # The winsafe crate names two functions that are newer than Debian's MinGW. We call neither.
+  printf '%s\n' 'LIBRARY user32.dll' EXPORTS {Get,Set}ThreadDpiHostingBehavior >newer.def
+  x86_64-w64-mingw32-dlltool --input-def newer.def --output-lib libnewer.a
+  echo "INPUT($(x86_64-w64-mingw32-gcc -print-file-name=libuser32.a) -lnewer)" >libuser32.a
+)
+
+# cargo_for_windows SUBCOMMAND ARGUMENTS...
+cargo_for_windows() {
+  prepare_windows_libraries
   PATH=/usr/bin:/bin RUSTC_BOOTSTRAP=1 CARGO_TARGET_DIR=$windows_build \
     CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUSTFLAGS="-L $windows_build/static -C strip=symbols \
       -C link-arg=-ladvapi32 -C link-arg=-lmsvcrt -C link-arg=-lkernel32" \
@@ -33,7 +43,7 @@ cargo_for_windows() {
 
 build_windows_exe() {
   cargo_for_windows build
-  local known='^(api-ms-win-.*|advapi32|bcrypt|bcryptprimitives|combase|iphlpapi|kernel32|mmdevapi|msvcrt|ntdll|ole32|oleaut32|propsys|shell32|user32|userenv|ws2_32)\.dll$'
+  local known='^(api-ms-win-.*|advapi32|bcrypt|bcryptprimitives|combase|comdlg32|iphlpapi|kernel32|mmdevapi|msvcrt|ntdll|ole32|oleaut32|propsys|rpcrt4|shell32|user32|userenv|ws2_32)\.dll$'
   if x86_64-w64-mingw32-objdump -p "$windows_exe" | sed -n 's/.*DLL Name: //p' | grep -viE "$known"; then
     echo "The exe needs the DLLs above, which are not known to be part of Windows." >&2
     exit 1
