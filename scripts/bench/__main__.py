@@ -15,7 +15,7 @@ BENCHMARKS: dict[str, Callable[..., None]] = {
     "microphone": voice.microphone,
     "access": cost.access,
     "idle": cost.idle,
-    "hour": cost.hour,
+    "history": cost.history,
     "scale": cost.scale,
     "soak": soak.soak,
 }

@@ -4,7 +4,7 @@ import json
 import time
 
 import numpy as np
-from rig import TALKBURST, Client, Rig, cpu_seconds
+from rig import TALKBURST, Client, Rig, cpu_seconds, mebibytes
 
 SILENT = "--input tone --output none"
 
@@ -58,21 +58,27 @@ def idle(seconds: int = 20) -> None:
                 print(f"{name}, {state}: {(cpu_seconds(pid) - before[name]) * 100 / seconds:.2f} % of a core")
 
 
+def history(minutes: int = 12) -> None:
+    """One client hears eight channels that are never silent, which fills its history in about six minutes."""
+    with Rig() as rig:
+        channels = [f"c{number}" for number in range(8)]
+        listens = " ".join(f"--listen {channel}" for channel in channels)
+        listener = Client(rig, "listener", f"{SILENT} --channel c0 {listens}")
+        talkers = [Client(rig, channel, f"{SILENT} --channel {channel}") for channel in channels]
+        for minute in range(1, minutes + 1):
+            for command, seconds in [("press", 19.5), ("release", 0.5)] * 3:
+                for talker in talkers:
+                    talker.say(command)
+                time.sleep(seconds)
+            print(f"minute {minute}: {mebibytes(listener.process.pid, 'VmRSS'):.1f} MiB", flush=True)
+
+
 def simulate(rig: Rig, scenario: str) -> tuple[dict[str, float], float, float]:
     """The summary, CPU seconds and peak MiB."""
     (rig.home / "scenario.toml").write_text(scenario)
     result = json.loads(rig.run(f"env time -f '%U %S %M' -o usage {TALKBURST} simulate --json scenario.toml"))
     user, system, kibibytes = map(float, (rig.home / "usage").read_text().split())
     return result["summary"], user + system, kibibytes / 1024
-
-
-def hour() -> None:
-    """Two users who talk in turn without a break."""
-    cast = 'user = [{ name = "U", count = 2, random = { every = "1s", shortest = "20s", longest = "25s" } }]'
-    with Rig() as rig:
-        for minutes in (6, 60):
-            peak = simulate(rig, f'duration = "{minutes}min"\nlink = {{ loss = "5%" }}\n{cast}')[2]
-            print(f"{minutes} minutes of talk: {peak:.1f} MiB")
 
 
 def scale() -> None:

@@ -16,6 +16,8 @@ CONFIG = """channel = [
 #: These are never killed, so their memory shows any growth.
 STEADY = list(HOMES)[:4]
 LONGEST_AWAY = 8
+#: Those who listened to a broadcaster that was killed are denied the floor for this long.
+LONGEST_DEAD_BROADCAST = 10
 #: A killed user keeps its place, so each of the queue's eight may let an offer lapse; then T203.
 LONGEST_DRAIN = 8 * (4 * 0.08 + 3) + 4
 COMMANDS = [
@@ -36,7 +38,7 @@ def settle(clients: dict[str, Client], wanted: dict[str, str], seconds: float) -
     start = time.monotonic()
     while {user: state(client) for user, client in clients.items()} != wanted:
         if time.monotonic() > start + seconds:
-            steps = [f"{user}: {client.all(event='state')[-3:]}" for user, client in clients.items()]
+            steps = [f"{user}: {client.events[-30:]}" for user, client in clients.items()]
             sys.exit("\n".join([f"stuck short of {wanted}", *steps]))
         time.sleep(0.1)
     return time.monotonic() - start
@@ -52,8 +54,11 @@ def check_floors(clients: dict[str, Client]) -> float:
     # Those who have left the announced call are back in it once they have pressed.
     for talker, home in HOMES.items():
         crew = {user: clients[user] for user in HOMES if HOMES[user] == home}
-        clients[talker].say("press")
-        settle({talker: clients[talker]}, {talker: "has-permission"}, LONGEST_AWAY)
+        deadline = time.monotonic() + LONGEST_DEAD_BROADCAST
+        while state(clients[talker]) != "has-permission" and time.monotonic() < deadline:
+            clients[talker].say("release", "press")
+            time.sleep(0.6)
+        settle({talker: clients[talker]}, {talker: "has-permission"}, 1)
         if talker == list(crew)[-1]:
             settle(crew, dict.fromkeys(crew, "has-no-permission") | {talker: "has-permission"}, LONGEST_AWAY)
         clients[talker].say("release")
