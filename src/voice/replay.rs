@@ -5,38 +5,51 @@ use super::codec::{Codec, Decoder};
 use super::{Ticks, moment, ticks};
 use crate::Time;
 
-/// Each packet follows its length, so that keeping one costs two bytes more.
+/// Pages of one size can be reused for ever. Buffers that grow leave gaps in the heap.
+const PAGE: usize = 1024;
+
+/// Pages of whole packets, each after two bytes of length.
 #[derive(Debug, Default)]
-pub struct Recording(Vec<u8>);
+pub struct Recording {
+    pages: Vec<Vec<u8>>,
+    bytes: usize,
+}
+
+/// A page, and an offset in it.
+type Place = (usize, usize);
 
 impl Recording {
     pub fn push(&mut self, packet: &[u8]) {
-        if let Ok(length) = u16::try_from(packet.len()) {
-            self.0.extend(length.to_le_bytes().iter().chain(packet));
+        let Ok(length) = u16::try_from(packet.len()).map(u16::to_le_bytes) else { return };
+        let needed = length.len() + packet.len();
+        if self.pages.last().is_none_or(|page| page.len() + needed > PAGE) {
+            self.pages.push(Vec::with_capacity(needed.max(PAGE)));
+            self.bytes += needed.max(PAGE);
+        }
+        if let Some(page) = self.pages.last_mut() {
+            page.extend(length.iter().chain(packet));
         }
     }
 
-    /// No more will be added.
-    pub fn close(&mut self) {
-        self.0.shrink_to_fit();
-    }
-
+    /// The memory that it takes.
     pub fn bytes(&self) -> usize {
-        self.0.len()
+        self.bytes
     }
 
-    /// The packet at `offset`, and the offset of the next.
-    fn packet_at(&self, offset: usize) -> Option<(&[u8], usize)> {
-        let (length, rest) = self.0.get(offset..)?.split_first_chunk()?;
+    /// The packet at this place, and the place after it.
+    fn packet_at(&self, (page, offset): Place) -> Option<(&[u8], Place)> {
+        let Some((length, rest)) = self.pages.get(page)?.get(offset..)?.split_first_chunk() else {
+            return self.packet_at((page + 1, 0));
+        };
         let packet = rest.get(..u16::from_le_bytes(*length).into())?;
-        Some((packet, offset + length.len() + packet.len()))
+        Some((packet, (page, offset + length.len() + packet.len())))
     }
 }
 
 /// A place in a [`Recording`], which may still be growing.
 #[derive(Debug)]
 pub struct Replay {
-    offset: usize,
+    place: Place,
     decoder: Decoder,
     /// When the speaker will have played all that it has been given.
     runs_dry: Ticks,
@@ -44,7 +57,7 @@ pub struct Replay {
 
 impl Replay {
     pub fn new(codec: Codec, runs_dry: Time) -> Self {
-        Self { offset: 0, decoder: Decoder::new(codec), runs_dry: ticks(runs_dry.elapsed()) }
+        Self { place: (0, 0), decoder: Decoder::new(codec), runs_dry: ticks(runs_dry.elapsed()) }
     }
 
     pub fn set_speaker(&mut self, runs_dry: Time) {
@@ -59,7 +72,7 @@ impl Replay {
     /// The next sound, unless the recording is at its end.
     pub fn pull(&mut self, now: Time, recording: &Recording) -> Option<Vec<f32>> {
         let packet;
-        (packet, self.offset) = recording.packet_at(self.offset)?;
+        (packet, self.place) = recording.packet_at(self.place)?;
         let sound = self.decoder.decode(packet);
         self.runs_dry = self.runs_dry.max(ticks(now.elapsed())) + sound.len() as Ticks;
         Some(sound)

@@ -230,7 +230,6 @@ impl History {
     fn close(&mut self, circuit: Circuit, talker: Ssrc) {
         let Some(index) = self.find_open(circuit, talker) else { return };
         let OpenBurst { number, length, unheard, missed, .. } = self.open.remove(index);
-        self.sounds.close(number);
         if let Some(entry) = self.entry_mut(number) {
             entry.missed = missed.filter(|_| unheard >= A_WORD.min(length));
             entry.burst_mut().into_iter().for_each(|burst| burst.length = Some(length));

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::Time;
 use crate::voice::{Codec, Recording, Replay};
 
-/// 50 minutes at our usual bitrate, and 40 at that for a lossy link.
+/// Over 45 minutes at our usual bitrate, and 35 at that for a lossy link.
 pub const MAX_BYTES: usize = 12 << 20;
 
 #[derive(Debug, Default)]
@@ -31,12 +31,6 @@ impl Sounds {
         recording.push(packet);
         self.bytes += recording.bytes() - before;
         Some(recording.bytes())
-    }
-
-    pub fn close(&mut self, number: u64) {
-        if let Some(recording) = self.kept.get_mut(&number) {
-            recording.close();
-        }
     }
 
     pub fn remove(&mut self, number: u64) {
