@@ -66,8 +66,9 @@ fn the_spacebar_is_held_in_its_console_and_the_global_key_in_another_window() {
     let options = "--user alice --input tone --output none --key F9";
     let _alice = windows.spawn(&format!("wineconsole {} {options}", Wine::exe(EXE)));
     bob.expect(json!({"event": "peer", "user": "alice"}));
-    let _notepad = windows.spawn("wine notepad");
     for (window, key) in [("conhost", "space"), ("notepad", "F9")] {
+        // With no window manager, Wine gives the keys to the program that was started last.
+        let _other = (window == "notepad").then(|| windows.spawn("wine notepad"));
         let search = format!("timeout 20 xdotool search --sync --onlyvisible --class {window}");
         windows.sh(&format!("xdotool windowfocus --sync $({search} | tail -n 1)"));
         windows.sh(&format!("xdotool sleep 0.5 keydown {key}"));
