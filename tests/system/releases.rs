@@ -38,10 +38,12 @@ fn call(dialler: &mut Client, callee: &mut Client) {
         side.expect(json!({"event": "call", "status": "connected"}));
     }
     let is_played = |talker: &mut Client, listener: &mut Client| {
-        talker.talk_for(500);
-        listener.expect(json!({"event": "burst"}))["played"].as_u64() > Some(20)
+        talker.talk_for(1000);
+        // The short bursts from before the call may still be ending.
+        while listener.expect(json!({"event": "burst"}))["played"].as_u64() < Some(50) {}
     };
-    assert!(is_played(callee, dialler) && is_played(dialler, callee));
+    is_played(callee, dialler);
+    is_played(dialler, callee);
     dialler.say("hang-up");
     callee.expect(json!({"event": "call", "status": "ended", "reason": "hung-up"}));
 }
