@@ -62,8 +62,8 @@ pub struct Channel {
     pub peers: Vec<SocketAddrV4>,
     /// With it, and unless floor control is strict, the radio looks for others by broadcast and
     /// mDNS, sends unicast to those who need it, and repairs lost voice. Its driver must then serve
-    /// [`Port::Direct`](super::Port::Direct), [`Port::Discovery`](super::Port::Discovery) and
-    /// [`Port::Mdns`](super::Port::Mdns).
+    /// [`Port::Direct`], [`Port::Discovery`](super::Port::Discovery) and
+    /// [`Port::Mdns`].
     pub subnet: Option<Subnet>,
     /// Floor control.
     pub floor: floor::Settings,
@@ -101,11 +101,11 @@ pub enum Calls {
 pub struct Contact {
     /// Its address.
     pub address: Ipv4Addr,
-    /// The number of its [`Port::Call`](super::Port::Call).
+    /// The number of its [`Port::Call`].
     pub call: u16,
-    /// The number of its [`Port::PrivateMedia`](super::Port::PrivateMedia).
+    /// The number of its [`Port::PrivateMedia`].
     pub media: u16,
-    /// The number of its [`Port::PrivateFloor`](super::Port::PrivateFloor).
+    /// The number of its [`Port::PrivateFloor`].
     pub floor: u16,
 }
 
