@@ -140,6 +140,14 @@ impl Call {
         (self.phase, self.heard, self.repeat) = (Phase::Accepting, now, now);
     }
 
+    /// If the call that we give up was an emergency, this one is upgraded once it is connected.
+    pub(super) fn answer_in_place_of(&mut self, now: Time, ours: &Self) {
+        self.answer(now);
+        if ours.is_emergency() {
+            self.urgency.ask(now, true);
+        }
+    }
+
     pub(super) fn set_emergency(&mut self, now: Time, is_emergency: bool) -> Vec<Effect> {
         self.telling_of_urgency(|call| {
             call.urgency.ask(now, is_emergency);
@@ -286,7 +294,7 @@ impl Call {
 
     fn connect(&mut self, now: Time) -> Vec<Effect> {
         (self.phase, self.since) = (Phase::Connected, now);
-        self.urgency = Urgency::new(now, self.is_emergency());
+        self.urgency.restart(now);
         let told = [self.event(CallStatus::Connected, None), Cue::YourTurn.into()];
         self.keep_alive(now).into_iter().chain(told).collect()
     }

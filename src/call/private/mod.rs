@@ -199,8 +199,8 @@ impl PrivateCalls {
             (crossed, _, Some(offer)) => {
                 let mut effects = vec![send(new.to, &new.key, Signal::Ringing)];
                 new.take_streams(new.to, offer);
-                if crossed.is_some() {
-                    new.answer(now);
+                if let Some(ours) = crossed {
+                    new.answer_in_place_of(now, ours);
                 } else {
                     effects.push(new.event(CallStatus::Ringing, None));
                 }

@@ -26,6 +26,12 @@ impl Urgency {
         Self { lapses: is_emergency.then_some(now + TFP8), changed: None, repeat: None }
     }
 
+    /// Starts the timers afresh, as the call is connected.
+    pub fn restart(&mut self, now: Time) {
+        let repeat = self.repeat.map(|_| now);
+        *self = Self { changed: repeat, repeat, ..Self::new(now, self.is_emergency()) };
+    }
+
     pub fn is_emergency(&self) -> bool {
         self.lapses.is_some()
     }

@@ -145,3 +145,16 @@ fn whoever_upgrades_becomes_the_caller_and_may_be_refused() {
     alice.signal(&swapped, Signal::Reject(crate::wire::Refusal::Declined));
     assert_eq!(alice.wait(10_000).call(), Some((CallStatus::Connected, false)));
 }
+
+#[test]
+fn an_emergency_call_that_gives_way_to_a_crossing_call_upgrades_that_one() {
+    let theirs = CallKey { id: 7, caller: user("bob"), callee: user("alice") };
+    let mut alice = Scripted::new(Calls::Standing, false);
+    alice.receive(Port::Report, &Report::new(Party { ssrc: BOB, user: user("bob") }).emit());
+    alice.say("call-type emergency").say("call bob").wait(10);
+    alice.signal(&theirs, setup(false, false)).wait(3000).signal(&theirs, Signal::AcceptAck);
+    let (key, upgrade) = alice.wait(100).last_signal();
+    assert_eq!(key, theirs.swapped());
+    assert!(matches!(upgrade, Signal::Setup { is_emergency: true, is_automatic: true, .. }));
+    assert_eq!(alice.call(), Some((CallStatus::Connected, true)));
+}
