@@ -62,7 +62,7 @@ pub struct Channel {
     pub peers: Vec<SocketAddrV4>,
     /// With it, and unless floor control is strict, the radio looks for others by broadcast and
     /// mDNS, sends unicast to those who need it, and repairs lost voice. Its driver must then serve
-    /// [`Port::Direct`], [`Port::Discovery`](super::Port::Discovery) and
+    /// [`Port::Direct`], [`Port::Discovery`] and
     /// [`Port::Mdns`].
     pub subnet: Option<Subnet>,
     /// Floor control.
