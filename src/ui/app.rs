@@ -294,7 +294,10 @@ impl App {
     }
 
     fn act(&mut self, now: Time, action: Action) {
-        self.history.chosen.take_if(|_| action == Action::Cancel);
+        if action == Action::Cancel {
+            self.history.chosen = None;
+            self.talk_key.spacebar.end_repeats();
+        }
         match (action, &self.status) {
             (Action::Quit, None) => self.requests.push(Request::Quit),
             (Action::Redraw, _) => self.wants_clearing = true,

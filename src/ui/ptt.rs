@@ -98,6 +98,11 @@ impl Spacebar {
         }
     }
 
+    /// Another key went down. Only the last key repeats, so the next space is a new press.
+    pub fn end_repeats(&mut self) {
+        self.hold.take_if(|_| self.releases != Releases::Seen);
+    }
+
     pub fn let_go(&mut self) {
         self.hold = None;
     }

@@ -15,6 +15,7 @@ const KEYBOARDS: [(u64, u64); 6] =
 const CTRL_E: char = '\x05';
 const CTRL_C: char = '\x03';
 const CTRL_RUSSIAN_E: char = '\u{e000}';
+const ESCAPE: char = '\x1b';
 const F1: char = '\u{e001}';
 
 type Stroke = (u64, char, KeyEventKind);
@@ -39,6 +40,7 @@ fn requests(watched: &mut Watched, strokes: &[Stroke]) -> Vec<(u64, String)> {
             let (code, modifiers) = match key {
                 '\n' => (KeyCode::Enter, KeyModifiers::NONE),
                 '↓' => (KeyCode::Down, KeyModifiers::NONE),
+                ESCAPE => (KeyCode::Esc, KeyModifiers::NONE),
                 F1 => (KeyCode::F(1), KeyModifiers::NONE),
                 CTRL_RUSSIAN_E => (KeyCode::Char('у'), KeyModifiers::CONTROL),
                 // As crossterm reads Ctrl-\.
@@ -84,6 +86,16 @@ fn a_quick_second_press_is_not_taken_for_a_repeat() {
         let strokes = [first, held(' ', again, (660, 40))].concat();
         check(&strokes, &[(0, "hold"), (strokes.last().unwrap().0 + 220, "release")]);
     }
+}
+
+#[test]
+fn a_press_just_after_leaving_the_queue_asks_again() {
+    let strokes = [vec![(0, ' ', Press), (300, ESCAPE, Press)], held(' ', 600, (660, 40))].concat();
+    let end = strokes.last().unwrap().0 + 220;
+    check(
+        &strokes,
+        &[(0, "hold"), (300, "cancel"), (300, "release"), (600, "hold"), (end, "release")],
+    );
 }
 
 #[test]
