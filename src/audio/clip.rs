@@ -15,6 +15,7 @@ use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
 use symphonia::core::meta::MetadataOptions;
 use symphonia::core::packet::Packet;
 
+use super::contained::contained;
 use super::mono::LoudestChannel;
 use super::resampler::Resampler;
 use crate::voice::{self, Codec, RATE};
@@ -53,7 +54,7 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<Arc<[f32]>> {
         *length = [0xff; 4];
     }
     let bytes = Arc::<[u8]>::from(bytes);
-    if let Some(pieces) = any_format(Arc::clone(&bytes)) {
+    if let Some(pieces) = contained(|| any_format(Arc::clone(&bytes))) {
         join(pieces)
     } else if let Some(pieces) = plain_wav(&bytes) {
         join(pieces)
@@ -72,7 +73,7 @@ fn any_format(bytes: Arc<[u8]>) -> Option<impl Iterator<Item = Decoded>> {
         .ok()?;
     let track = reader.default_track(TrackType::Audio)?;
     let (id, mut decoder) = (track.id, Decoder::of(track.codec_params.as_ref()?.audio()?)?);
-    let packets = std::iter::from_fn(move || reader.next_packet().ok()?);
+    let packets = std::iter::from_fn(move || contained(|| reader.next_packet().ok()?));
     Some(
         packets
             .filter(move |packet| packet.track_id == id)
@@ -154,7 +155,7 @@ impl Decoder {
             Self::Opus(opus) => {
                 Some(Decoded { rate: RATE, channels: 1, interleaved: opus.decode(&packet.data) })
             }
-            Self::Other(decoder) => {
+            Self::Other(decoder) => contained(|| {
                 let sound = decoder.decode(packet).ok()?;
                 let mut interleaved = Vec::new();
                 sound.copy_to_vec_interleaved(&mut interleaved);
@@ -163,7 +164,7 @@ impl Decoder {
                     channels: sound.spec().channels().count(),
                     interleaved,
                 })
-            }
+            }),
         }
     }
 }
@@ -171,6 +172,12 @@ impl Decoder {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_file_that_overflows_its_decoder_is_refused() {
+        let error = decode(include_bytes!("../../tests/corpus/wav/overflow").to_vec()).unwrap_err();
+        assert!(error.to_string().starts_with("not a WAV file"), "{error}");
+    }
 
     #[test]
     fn a_wav_file_is_read_whatever_chunks_come_before_its_sound() {

@@ -5,6 +5,7 @@
 
 pub mod clip;
 mod conditioner;
+mod contained;
 mod devices;
 mod health;
 mod host;
