@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::Usage;
 use crate::client::{Request, control};
-use crate::wire::{UserId, printable};
+use crate::wire::{UserId, is_same_name, printable};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -80,7 +80,7 @@ impl Running {
     fn is_called(&self, wanted: &str) -> bool {
         self.identity.as_ref().is_some_and(|Identity { user, name, .. }| {
             let names = [name, user.as_str(), user.short()];
-            names.iter().any(|name| name.to_lowercase() == wanted.to_lowercase())
+            names.iter().any(|name| is_same_name(name, wanted))
         })
     }
 }

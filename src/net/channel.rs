@@ -2,7 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
-use crate::wire::CALL_PORT;
+use crate::wire::{CALL_PORT, folded, is_same_name};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Channel {
@@ -16,9 +16,9 @@ impl Channel {
     pub const DEFAULT_NAME: &str = "main";
     pub const DEFAULT_PORT: u16 = 5004;
 
-    /// The channel that everyone who types `name` meets on, in any letter case.
+    /// The channel that everyone who types `name` meets on, however they type it.
     pub fn named(name: &str) -> Self {
-        let folded = name.trim().to_lowercase();
+        let folded = folded(name);
         let group = if folded == Self::DEFAULT_NAME {
             Ipv4Addr::new(239, 255, 24, 38)
         } else {
@@ -50,7 +50,7 @@ impl Channel {
     }
 
     pub fn is_named(&self, name: &str) -> bool {
-        self.name.to_lowercase() == name.trim().to_lowercase()
+        is_same_name(&self.name, name)
     }
 }
 

@@ -16,7 +16,9 @@ use self::pacing::Pacing;
 use self::reception::Statistics;
 use crate::effect::{Effect, Event, Port};
 use crate::time::{Time, ms};
-use crate::wire::{CALL_PORT, MediaPacket, Party, Priority, Report, Ssrc, UserId, printable};
+use crate::wire::{
+    CALL_PORT, MediaPacket, Party, Priority, Report, Ssrc, UserId, folded, printable,
+};
 
 /// Further members are not listed, so that made-up ones cannot fill the memory.
 const CAPACITY: usize = 4096;
@@ -38,6 +40,7 @@ pub struct Member {
     pub hears_us: bool,
     /// The share of our media that it last reported lost.
     pub loss_percent: Option<u8>,
+    folded_name: String,
     is_confirmed: bool,
     statistics: Statistics,
 }
@@ -163,6 +166,7 @@ impl Roster {
         if is_known && !std::mem::replace(&mut member.is_confirmed, true) {
             self.confirmed += 1;
         }
+        member.folded_name = folded(report.name.as_deref().unwrap_or(&name));
         member.name = name;
         member.priority = report.priority;
         member.last_heard = now;
@@ -268,6 +272,7 @@ impl Roster {
             last_heard: now,
             hears_us: false,
             loss_percent: None,
+            folded_name: String::new(),
             is_confirmed: false,
             statistics: Statistics::default(),
         };

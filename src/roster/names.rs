@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::net::SocketAddrV4;
 
 use super::{Member, Roster};
-use crate::wire::{Ssrc, UserId, printable};
+use crate::wire::{Ssrc, UserId, folded, printable};
 
 impl Roster {
     /// More than any screen lists.
@@ -47,8 +47,8 @@ impl Roster {
         if members.iter().any(|member| member.user.as_str() == whom) {
             members.retain(|member| member.user.as_str() == whom);
         } else {
-            let is_meant = |name: &str| name.to_lowercase() == whom.to_lowercase();
-            members.retain(|member| is_meant(&member.name) || is_meant(member.user.short()));
+            let whom = folded(whom);
+            members.retain(|it| it.folded_name == whom || folded(it.user.short()) == whom);
         }
         members
     }
@@ -56,8 +56,8 @@ impl Roster {
     /// A member's name, or its ID where another has the same name.
     fn label(&self, ssrc: Ssrc, member: &Member) -> String {
         let mut others = self.members().take(Self::LISTED).filter(|&(other, _)| other != ssrc);
-        let is_shared =
-            member.name == self.name || others.any(|(_, other)| other.name == member.name);
+        let is_shared = member.folded_name == folded(&self.name)
+            || others.any(|(_, other)| other.folded_name == member.folded_name);
         if is_shared { printable(member.user.short()) } else { member.name.clone() }
     }
 }

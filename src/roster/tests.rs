@@ -26,11 +26,11 @@ fn a_user_joins_with_its_first_client_and_leaves_with_its_last() {
 #[test]
 fn a_shared_name_is_shown_as_an_id_and_means_both() {
     let mut roster = roster();
-    for (ssrc, id) in [(3, "b-1"), (2, "b-2")] {
-        hear(&mut roster, Time::ZERO, &Report { name: Some("Bob".into()), ..report(ssrc, id) });
+    for (ssrc, id, name) in [(3, "b-1", "Zoë"), (2, "b-2", "Zoe\u{308}")] {
+        hear(&mut roster, Time::ZERO, &Report { name: Some(name.into()), ..report(ssrc, id) });
     }
     assert_eq!(roster.name_of(Ssrc(2), None), "b-2");
-    assert_eq!(roster.callees("BOB").len(), 2);
+    assert_eq!(roster.callees("ZOË").len(), 2);
     assert_eq!(roster.callees("b-2"), [(user("b-2"), SocketAddrV4::new(HERE, 2))]);
 }
 

@@ -7,6 +7,7 @@ use super::{Check, Scenario};
 use crate::impairment::Conditions;
 use crate::radio::{self, Command, Event, Snapshot};
 use crate::time::{Time, earliest};
+use crate::wire::is_same_name;
 
 /// What the role asks of its client.
 #[derive(Debug, Clone, PartialEq)]
@@ -37,7 +38,7 @@ pub struct LiveRole {
 
 impl LiveRole {
     pub fn of(scenario: &Scenario, name: &str) -> Option<Self> {
-        let user = scenario.users().position(|user| user.eq_ignore_ascii_case(name.trim()))?;
+        let user = scenario.users().position(|user| is_same_name(user, name))?;
         Some(Self {
             scenario: scenario.clone(),
             user,

@@ -1,6 +1,6 @@
 //! The users of a scenario, and what its steps mean for them.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
 use super::file::{self, MAX_USERS};
@@ -11,7 +11,7 @@ use crate::radio::{self, Command};
 use crate::sim::expect::Expectation;
 use crate::time::Time;
 use crate::toml_file::{DocumentError, TomlFile};
-use crate::wire::{Priority, UserId, printable};
+use crate::wire::{Priority, UserId, folded, printable};
 
 /// The time of day at which a run begins. Any would do.
 const EPOCH: Duration = Duration::from_hours(500_000);
@@ -20,11 +20,13 @@ const EPOCH: Duration = Duration::from_hours(500_000);
 pub struct Cast<'a> {
     document: &'a TomlFile,
     pub roles: Vec<Role>,
+    /// The roles that each folded name means, as their own or as their family's.
+    by_name: HashMap<String, BTreeSet<usize>>,
 }
 
 impl<'a> Cast<'a> {
     pub fn new(document: &'a TomlFile, file: &file::File) -> Result<Self, DocumentError> {
-        let mut cast = Self { document, roles: Vec::new() };
+        let mut cast = Self { document, roles: Vec::new(), by_name: HashMap::new() };
         let mut taken = HashSet::new();
         // Which roles each entry made.
         let mut made = Vec::new();
@@ -37,6 +39,9 @@ impl<'a> Cast<'a> {
                     return Err(refuse(format!("two users are called {name}; rename one")));
                 } else if taken.len() > MAX_USERS {
                     return Err(refuse(format!("a scenario has at most {MAX_USERS} users")));
+                }
+                for name in [name, user.family()] {
+                    cast.by_name.entry(folded(&name)).or_default().insert(cast.roles.len());
                 }
                 cast.roles.push(role(file, user, id));
             }
@@ -75,14 +80,7 @@ impl<'a> Cast<'a> {
     fn find(&self, key: &str, names: &[String]) -> Result<Vec<usize>, DocumentError> {
         let mut found = Vec::new();
         for name in names.iter().map(|name| name.trim()) {
-            let is_meant = |role: &Role| {
-                [&role.radio.name, &role.family]
-                    .iter()
-                    .any(|known| known.eq_ignore_ascii_case(name))
-            };
-            let before = found.len();
-            found.extend((0..self.roles.len()).filter(|&index| is_meant(&self.roles[index])));
-            if found.len() == before {
+            let Some(meant) = self.by_name.get(&folded(name)) else {
                 let entry = |roles: &[Role]| match roles {
                     [first, .., last] => format!("{} to {}", first.radio.name, last.radio.name),
                     _ => roles.iter().map(|role| role.radio.name.as_str()).collect(),
@@ -93,7 +91,8 @@ impl<'a> Cast<'a> {
                     key,
                     format!("nobody is called {name:?}; there are {}", families.join(", ")),
                 ));
-            }
+            };
+            found.extend(meant);
         }
         Ok(found)
     }
