@@ -21,6 +21,7 @@ mod client;
 mod config;
 mod desktop;
 mod effect;
+mod fault;
 mod field;
 pub mod floor;
 #[cfg(any(test, fuzzing))]

@@ -13,7 +13,7 @@ pub fn user(id: &str) -> UserId {
 /// Alice's, with nobody else in it. Her SSRC is 1.
 pub fn roster() -> Roster {
     let me = Party { ssrc: Ssrc(1), user: user("alice") };
-    Roster::new(Time::ZERO, me, "Alice", fastrand::Rng::with_seed(1))
+    Roster::new(Time::ZERO, me, "Alice", "", fastrand::Rng::with_seed(1))
 }
 
 /// Packet `number` of a burst of 20 ms frames that hold no sound.

@@ -30,6 +30,17 @@ impl QuietStderr {
     }
 }
 
+impl QuietStderr {
+    /// Standard error as it was, for our own words.
+    pub fn original(&self) -> Box<dyn std::io::Write + Send> {
+        #[cfg(target_os = "linux")]
+        if let Some(Ok(original)) = self.original.as_ref().map(|original| original.try_clone()) {
+            return Box::new(std::fs::File::from(original));
+        }
+        Box::new(std::io::stderr())
+    }
+}
+
 #[cfg(not(target_os = "linux"))]
 impl QuietStderr {
     pub fn begin() -> Self {

@@ -9,9 +9,9 @@ use std::time::Duration;
 
 use tracing::debug;
 
-use crate::effect::{Effect, Event, Port};
+use crate::effect::Outbound;
+use crate::effect::Output::{self, Send, Tell};
 use crate::time::{Time, earliest, ms};
-use crate::voice::Cue;
 use crate::wire::{AlertKind, CallMessage, UserId};
 
 /// Between repeats of our own alert.
@@ -26,6 +26,20 @@ const CANCELLATIONS: u32 = 8;
 const ACKNOWLEDGEMENTS: u32 = 6;
 const MAX_ALERTS: usize = 64;
 const MAX_ACKNOWLEDGERS: usize = 4096;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum News {
+    /// By another radio, even if in our name.
+    Raised(UserId),
+    RaisedByUs,
+    /// It stands, but its sender has vanished.
+    Lost(UserId),
+    Ended(UserId),
+    /// It may still stand, on a channel that we no longer hear.
+    Forgotten(UserId),
+    /// That user's radio has ours.
+    Acknowledged(UserId),
+}
 
 #[derive(Debug)]
 pub struct Alert {
@@ -54,8 +68,8 @@ pub struct Alerts {
 }
 
 impl Alerts {
-    pub fn new(me: UserId) -> Self {
-        Self { me, group: String::new(), own: None, others: BTreeMap::new(), repeat: None }
+    pub fn new(me: UserId, group: &str) -> Self {
+        Self { me, group: group.into(), own: None, others: BTreeMap::new(), repeat: None }
     }
 
     /// Who has acknowledged our alert, while it is raised.
@@ -71,26 +85,22 @@ impl Alerts {
         self.others.iter()
     }
 
-    /// Our own alert comes along to another channel, but what we knew of the old one does not.
-    pub fn join(&mut self, now: Time, group: &str) -> Vec<Effect> {
-        self.repeat_soon(now);
-        if std::mem::replace(&mut self.group, group.into()) == self.group {
-            return Vec::new();
-        }
-        if let Some(acknowledgers) = &mut self.own {
-            acknowledgers.clear();
-        }
-        std::mem::take(&mut self.others).into_keys().map(ended).collect()
+    /// We leave the channel.
+    pub fn forget(&mut self) -> Vec<Output<News>> {
+        std::mem::take(&mut self.others)
+            .into_keys()
+            .map(|user| Tell(News::Forgotten(user)))
+            .collect()
     }
 
     /// A cancellation goes out even if we know of no alert: we may have raised one before a
     /// restart.
-    pub fn set(&mut self, now: Time, is_raised: bool) -> Vec<Effect> {
+    pub fn set(&mut self, now: Time, is_raised: bool) -> Vec<Output<News>> {
         let has_changed = is_raised != self.own.is_some();
         self.own = is_raised.then(|| self.own.take().unwrap_or_default());
         self.repeat = Some((now, 0));
-        let event = if is_raised { raised } else { ended };
-        has_changed.then(|| event(self.me.clone())).into_iter().chain(self.advance(now)).collect()
+        let news = if is_raised { News::RaisedByUs } else { News::Ended(self.me.clone()) };
+        has_changed.then_some(Tell(news)).into_iter().chain(self.advance(now)).collect()
     }
 
     /// Someone has joined, and should not have to wait for TFE2.
@@ -106,7 +116,7 @@ impl Alerts {
         from: SocketAddrV4,
         originator: UserId,
         kind: AlertKind,
-    ) -> Vec<Effect> {
+    ) -> Vec<Output<News>> {
         if matches!(kind, AlertKind::Cancel(_)) && originator == self.me && self.is_raised() {
             self.repeat = Some((now, 0));
         }
@@ -117,7 +127,7 @@ impl Alerts {
                     all.len() < MAX_ACKNOWLEDGERS && all.insert(user.clone())
                 };
                 let is_new = self.own.as_mut().is_some_and(add);
-                Vec::from_iter(is_new.then(|| Event::AlertAck { user }.into()))
+                Vec::from_iter(is_new.then_some(Tell(News::Acknowledged(user))))
             }
             AlertKind::Cancel(_) if let Some(alert) = self.others.get_mut(&originator) => {
                 let is_certain = alert.raised_by == Some(from) || alert.heard.is_none();
@@ -140,14 +150,14 @@ impl Alerts {
     }
 
     /// The user has left the channel.
-    pub fn lose(&mut self, user: &UserId, name: &str) -> Vec<Effect> {
+    pub fn lose(&mut self, user: &UserId, name: &str) -> Vec<Output<News>> {
         let Some(alert) = self.others.get_mut(user) else { return Vec::new() };
         alert.last_name = Some(name.into());
-        alert.heard.take().map_or(Vec::new(), |_| lost(user.clone()).into())
+        Vec::from_iter(alert.heard.take().map(|_| Tell(News::Lost(user.clone()))))
     }
 
     /// Forgets the alerts whose senders have vanished, since those cannot cancel them.
-    pub fn dismiss(&mut self) -> Vec<Effect> {
+    pub fn dismiss(&mut self) -> Vec<Output<News>> {
         self.others
             .extract_if(.., |_, alert| alert.heard.is_none())
             .map(|(user, _)| ended(user))
@@ -159,15 +169,15 @@ impl Alerts {
         earliest(self.others.values().flat_map(deadlines).chain([self.repeat.map(|(due, _)| due)]))
     }
 
-    pub fn advance(&mut self, now: Time) -> Vec<Effect> {
+    pub fn advance(&mut self, now: Time) -> Vec<Output<News>> {
         let expired = self.others.iter_mut().filter_map(|(user, alert)| {
             alert.heard.take_if(|heard| *heard + TFE1 <= now).map(|_| user)
         });
-        let mut effects: Vec<_> = expired.cloned().flat_map(lost).collect();
+        let mut outputs: Vec<_> = expired.map(|user| Tell(News::Lost(user.clone()))).collect();
         let is_over = |_: &_, alert: &mut Alert| alert.ends.is_some_and(|ends| ends <= now);
         for (user, _) in self.others.extract_if(.., is_over).collect::<Vec<_>>() {
-            effects.push(self.send(user.clone(), AlertKind::CancelAck(self.me.clone())));
-            effects.push(ended(user));
+            outputs.push(self.send(user.clone(), AlertKind::CancelAck(self.me.clone())));
+            outputs.push(ended(user));
         }
         if let Some((_, sent)) = self.repeat.take_if(|(due, _)| *due <= now) {
             let kind = if self.own.is_some() {
@@ -175,13 +185,13 @@ impl Alerts {
             } else {
                 AlertKind::Cancel(self.me.clone())
             };
-            effects.push(self.send(self.me.clone(), kind));
+            outputs.push(self.send(self.me.clone(), kind));
             let pause = TFE2.min(FIRST_REPEAT * 2_u32.pow(sent));
             let sent = CANCELLATIONS.min(sent + 1);
             self.repeat =
                 (self.own.is_some() || sent < CANCELLATIONS).then_some((now + pause, sent));
         }
-        effects
+        outputs
     }
 
     /// Any other alert in our name is from a second radio with our ID, and as urgent as any.
@@ -189,14 +199,14 @@ impl Alerts {
         *originator == self.me && self.repeat.is_some() && !self.others.contains_key(originator)
     }
 
-    fn list(&mut self, now: Time, from: SocketAddrV4, user: UserId) -> Vec<Effect> {
-        let mut effects = Vec::new();
+    fn list(&mut self, now: Time, from: SocketAddrV4, user: UserId) -> Vec<Output<News>> {
+        let mut outputs = Vec::new();
         if self.others.len() >= MAX_ALERTS && !self.others.contains_key(&user) {
             // A new alert matters more than the one least lately heard.
             let stalest = self.others.iter().min_by_key(|(_, alert)| alert.heard);
             if let Some(stalest) = stalest.map(|(user, _)| user.clone()) {
                 self.others.remove(&stalest);
-                effects.push(ended(stalest));
+                outputs.push(ended(stalest));
             }
         }
         let new = Alert {
@@ -212,37 +222,25 @@ impl Alerts {
         alert.ends = None;
         if alert.heard.replace(now).is_none() {
             alert.acknowledged = 0;
-            effects.extend([Cue::Emergency.into(), raised(user.clone())]);
+            outputs.push(Tell(News::Raised(user.clone())));
         }
         if alert.acknowledged < ACKNOWLEDGEMENTS {
             alert.acknowledged += 1;
-            effects.push(self.send(user, AlertKind::Ack(self.me.clone())));
+            outputs.push(self.send(user, AlertKind::Ack(self.me.clone())));
         }
-        effects
+        outputs
     }
 
-    fn send(&self, originator: UserId, kind: AlertKind) -> Effect {
-        Effect::send(
-            Port::Call,
-            CallMessage::Alert { group: self.group.clone(), originator, kind }.emit(),
-        )
+    fn send(&self, originator: UserId, kind: AlertKind) -> Output<News> {
+        Send(Outbound::Call(
+            None,
+            CallMessage::Alert { group: self.group.clone(), originator, kind },
+        ))
     }
 }
 
-fn raised(user: UserId) -> Effect {
-    alert(user, true, false)
-}
-
-fn lost(user: UserId) -> [Effect; 2] {
-    [Cue::Emergency.into(), alert(user, true, true)]
-}
-
-fn ended(user: UserId) -> Effect {
-    alert(user, false, false)
-}
-
-fn alert(user: UserId, active: bool, lost: bool) -> Effect {
-    Event::Alert { user, active, lost, channel: String::new() }.into()
+fn ended(user: UserId) -> Output<News> {
+    Tell(News::Ended(user))
 }
 
 #[cfg(test)]
@@ -257,19 +255,19 @@ mod tests {
     #[test]
     fn a_cancellation_from_another_radio_of_the_same_id_counts_unless_the_first_objects() {
         for objects in [true, false] {
-            let mut alerts = Alerts::new(user("alice"));
+            let mut alerts = Alerts::new(user("alice"), "");
             alerts.hear(Time::ZERO, radio(1), user("bob"), AlertKind::Raise);
             let cancel = AlertKind::Cancel(user("bob"));
             assert_eq!(alerts.hear(Time::ZERO, radio(2), user("bob"), cancel.clone()), []);
             if objects {
-                let mut first = Alerts::new(user("bob"));
+                let mut first = Alerts::new(user("bob"), "");
                 first.set(Time::ZERO, true);
                 first.hear(Time::ZERO, radio(2), user("bob"), cancel);
                 assert_eq!(first.next_deadline(), Some(Time::ZERO));
                 alerts.hear(Time::ZERO, radio(1), user("bob"), AlertKind::Raise);
             }
-            let effects = alerts.advance(Time::ZERO + TO_OBJECT);
-            assert_eq!(effects.contains(&ended(user("bob"))), !objects);
+            let outputs = alerts.advance(Time::ZERO + TO_OBJECT);
+            assert_eq!(outputs.contains(&ended(user("bob"))), !objects);
         }
     }
 
@@ -278,8 +276,10 @@ mod tests {
         let hear = |alerts: &mut Alerts| {
             alerts.hear(Time::ZERO, radio(1), user("alice"), AlertKind::Raise)
         };
-        assert!(hear(&mut Alerts::new(user("alice"))).contains(&Cue::Emergency.into()));
-        let mut alerts = Alerts::new(user("alice"));
+        assert!(
+            hear(&mut Alerts::new(user("alice"), "")).contains(&Tell(News::Raised(user("alice"))))
+        );
+        let mut alerts = Alerts::new(user("alice"), "");
         alerts.set(Time::ZERO, true);
         assert_eq!(hear(&mut alerts), []);
     }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use tracing::debug;
 
-use super::Membership;
-use crate::effect::{Effect, Event, GroupCallChange as Why, GroupCallStatus};
+use super::membership::{GroupNews, Membership};
+use crate::effect::{GroupCallChange as Why, GroupCallStatus, Output};
 use crate::time::{Time, earliest, ms};
 use crate::wire::{CallType, GroupCallKey, GroupSignal};
 
@@ -52,7 +52,7 @@ impl Broadcast {
         self.call.as_ref().filter(|call| call.part != Part::Ignoring).map(|call| &call.key)
     }
 
-    pub fn start(&mut self, now: Time, me: &mut Membership) -> Vec<Effect> {
+    pub fn start(&mut self, now: Time, me: &mut Membership) -> Vec<Output<GroupNews>> {
         let key = me.new_key();
         self.repeat =
             Some((GroupSignal::Broadcast { key: key.clone(), sdp: me.streams.emit() }, now, 0));
@@ -61,11 +61,11 @@ impl Broadcast {
     }
 
     /// The talker ends it for all, and a listener only leaves.
-    pub fn release(&mut self, now: Time, me: &Membership) -> Vec<Effect> {
+    pub fn release(&mut self, now: Time, me: &Membership) -> Vec<Output<GroupNews>> {
         match &mut self.call {
             Some(Call { key, part: part @ Part::Listening, .. }) => {
                 *part = Part::Ignoring;
-                vec![event(key, GroupCallStatus::Ended, Why::Released)]
+                vec![tell(key, GroupCallStatus::Ended, Why::Released)]
             }
             Some(Call { key, part: Part::Talking, .. }) => {
                 self.repeat = Some((GroupSignal::BroadcastEnd(key.clone()), now, 0));
@@ -75,14 +75,19 @@ impl Broadcast {
         }
     }
 
-    pub fn rejoin(&mut self) -> Vec<Effect> {
+    pub fn rejoin(&mut self) -> Vec<Output<GroupNews>> {
         let left = self.call.take_if(|call| call.part == Part::Ignoring);
         Vec::from_iter(
             left.map(|call| self.begin(Call { part: Part::Listening, ..call }, Why::Joined)),
         )
     }
 
-    pub fn hear(&mut self, now: Time, me: &Membership, key: GroupCallKey) -> Vec<Effect> {
+    pub fn hear(
+        &mut self,
+        now: Time,
+        me: &Membership,
+        key: GroupCallKey,
+    ) -> Vec<Output<GroupNews>> {
         let until = now + if me.is_strict { TFB1 } else { UNHEARD };
         match &mut self.call {
             Some(call) if call.key == key && call.part != Part::Talking => {
@@ -99,7 +104,7 @@ impl Broadcast {
         Vec::new()
     }
 
-    pub fn hear_end(&mut self, key: &GroupCallKey) -> Vec<Effect> {
+    pub fn hear_end(&mut self, key: &GroupCallKey) -> Vec<Output<GroupNews>> {
         let is_theirs =
             self.call.as_ref().is_some_and(|it| it.key == *key && it.part != Part::Talking);
         if is_theirs { self.end(Why::Released) } else { Vec::new() }
@@ -109,35 +114,35 @@ impl Broadcast {
         earliest([self.call.as_ref().map(|call| call.until), self.repeat.as_ref().map(|it| it.1)])
     }
 
-    pub fn advance(&mut self, now: Time, me: &Membership) -> Vec<Effect> {
-        let mut effects = Vec::new();
+    pub fn advance(&mut self, now: Time, me: &Membership) -> Vec<Output<GroupNews>> {
+        let mut outputs = Vec::new();
         if let Some(call) = self.call.as_ref().filter(|call| call.until <= now) {
             self.repeat.take_if(|_| call.part == Part::Talking);
-            effects = self.end(Why::Expired);
+            outputs = self.end(Why::Expired);
             // It may only have gone unheard.
             self.ended = None;
         }
         if let Some((signal, _, sent)) = self.repeat.take_if(|(_, due, _)| *due <= now) {
             let copy = (!me.is_strict && sent + 1 < COPIES).then_some(BETWEEN_COPIES);
             let pause = copy.or(matches!(signal, GroupSignal::Broadcast { .. }).then_some(TFB2));
-            effects.push(me.send(signal.clone()));
+            outputs.push(me.send(signal.clone()));
             self.repeat = pause.map(|pause| (signal, now + pause, sent + 1));
         }
-        effects
+        outputs
     }
 
-    fn begin(&mut self, call: Call, why: Why) -> Effect {
-        event(&self.call.insert(call).key, GroupCallStatus::Active, why)
+    fn begin(&mut self, call: Call, why: Why) -> Output<GroupNews> {
+        tell(&self.call.insert(call).key, GroupCallStatus::Active, why)
     }
 
-    fn end(&mut self, why: Why) -> Vec<Effect> {
-        let told = self.key().map(|key| event(key, GroupCallStatus::Ended, why));
+    fn end(&mut self, why: Why) -> Vec<Output<GroupNews>> {
+        let told = self.key().map(|key| tell(key, GroupCallStatus::Ended, why));
         self.ended = self.call.take().map(|call| call.key);
         Vec::from_iter(told)
     }
 }
 
-fn event(key: &GroupCallKey, status: GroupCallStatus, reason: Why) -> Effect {
+fn tell(key: &GroupCallKey, status: GroupCallStatus, reason: Why) -> Output<GroupNews> {
     let (call_type, user) = (CallType::Broadcast, key.originator.clone());
-    Event::GroupCall { status, call_type, user, reason }.into()
+    Output::Tell(GroupNews { status, call_type, user, reason, is_alarming: false })
 }

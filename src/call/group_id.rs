@@ -3,14 +3,13 @@
 
 use tracing::debug;
 
-use crate::effect::{Effect, Event};
-use crate::wire::printable;
+use crate::fault::Fault;
 
 const SCHEME: &str = "talkburst:";
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct GroupId {
-    /// What every radio without a configured one uses, such as release 0.1.
+    /// What every radio without a configured one uses.
     derived: String,
     configured: Option<String>,
     has_warned: bool,
@@ -30,15 +29,9 @@ impl GroupId {
     }
 
     /// Another group at our address may be a mistake in someone's config, so that is said once.
-    pub fn ignore(&mut self, group: &str) -> Vec<Effect> {
+    pub fn ignore(&mut self, group: &str) -> Option<Fault> {
         debug!(?group, "ignored call control: it is for another group");
-        if group.starts_with(SCHEME) || std::mem::replace(&mut self.has_warned, true) {
-            return Vec::new();
-        }
-        let group = printable(&group[..group.floor_char_boundary(80)]);
-        let why = format!(
-            "calls and alerts of the group {group} are ignored; if it is yours, set group_id"
-        );
-        vec![Event::warning(why).into()]
+        let is_news = !group.starts_with(SCHEME) && !std::mem::replace(&mut self.has_warned, true);
+        is_news.then(|| Fault::OtherGroup(group[..group.floor_char_boundary(80)].into()))
     }
 }

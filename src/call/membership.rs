@@ -1,10 +1,21 @@
-//! What call control knows of our own place in a group.
+//! What call control knows of our own place in a group, and what it tells of the group's calls.
 
 use std::time::Duration;
 
 use crate::Time;
-use crate::effect::{Effect, Port};
-use crate::wire::{CallMessage, GroupCallKey, GroupSignal, Streams, UserId};
+use crate::effect::{GroupCallChange, GroupCallStatus, Outbound, Output};
+use crate::wire::{CallMessage, CallType, GroupCallKey, GroupSignal, Streams, UserId};
+
+/// A group call or a broadcast has a new status or type, which `user` set.
+#[derive(Debug, Clone, PartialEq)]
+pub struct GroupNews {
+    pub status: GroupCallStatus,
+    pub call_type: CallType,
+    pub user: UserId,
+    pub reason: GroupCallChange,
+    /// Someone else has only now made it an emergency.
+    pub is_alarming: bool,
+}
 
 #[derive(Debug)]
 pub struct Membership {
@@ -38,7 +49,7 @@ impl Membership {
         GroupCallKey { id: self.random.u16(..), originator: self.user.clone() }
     }
 
-    pub fn send(&self, signal: GroupSignal) -> Effect {
-        Effect::send(Port::Call, CallMessage::Group(self.group_id.clone(), signal).emit())
+    pub fn send(&self, signal: GroupSignal) -> Output<GroupNews> {
+        Output::Send(Outbound::Call(None, CallMessage::Group(self.group_id.clone(), signal)))
     }
 }

@@ -9,10 +9,9 @@ use tracing::Level;
 use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
 
 use super::Usage;
-use super::options::Options;
 use crate::audio::{Endpoint, clip};
 use crate::client::{self, Tap, WavOutput};
-use crate::config::Config;
+use crate::config::{Config, Options};
 use crate::field::{self, Capture, EventLog, Recorder};
 use crate::impairment::Conditions;
 use crate::net::Interface;
@@ -55,18 +54,11 @@ impl ClientOptions {
     pub fn prepare(&self, config: &Config) -> Result<(client::Settings, Vec<Box<dyn Tap>>)> {
         let mut settings = config.client();
         let network = &settings.network;
-        let is_our_choice = network.interface.is_none() && !network.has_peers();
-        let warning = match Interface::choose(Interface::all(), network, None) {
-            Ok(chosen) => chosen
-                .shortcoming()
-                .filter(|_| is_our_choice)
-                .map(|shortcoming| format!("on {chosen}: {shortcoming}")),
-            Err(error) if network.interface.as_deref().is_some_and(Interface::exists) => {
-                Some(format!("waiting for the network: {error}"))
-            }
-            Err(error) => return Err(Usage::of("--interface", error).into()),
-        };
-        settings.warnings.extend(warning);
+        // One that has no address yet is waited for.
+        if !network.interface.as_deref().is_some_and(Interface::exists) {
+            Interface::choose(Interface::all(), network, None)
+                .map_err(|error| Usage::of("--interface", error))?;
+        }
         settings.radio.voice.source = match &settings.input {
             Endpoint::Tone => Source::Tone,
             Endpoint::File(path) => {

@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::Usage;
-use super::options::Options;
-use crate::{config, field};
+use crate::config::{self, Options, Recall};
+use crate::field;
+use crate::wire::printable;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Print the settings in force as TOML, or what is wrong with them
+    /// Print the settings in force and where each came from, or what is wrong with them
     Check(Box<Options>),
     /// Write a config file that explains every key
     Init {
@@ -24,17 +25,11 @@ pub enum Command {
 pub fn run(command: &Command) -> Result<()> {
     match command {
         Command::Check(options) => {
-            let config = options.config()?;
-            if let Some(warning) = config.floor.warning() {
-                writeln!(io::stderr(), "warning: {warning}")?;
+            let resolved = options.resolve(Recall::Read)?;
+            for warning in resolved.config.warnings().iter().chain(&resolved.memory.warnings) {
+                writeln!(io::stderr(), "warning: {}", printable(&warning.to_string()))?;
             }
-            for name in config.keyed_channels() {
-                writeln!(
-                    io::stdout(),
-                    "# Channel {name:?} is keyed. Its passphrase is not shown."
-                )?;
-            }
-            write!(io::stdout(), "{}", toml::to_string(&config)?)?;
+            write!(io::stdout(), "{}", config::explain(&resolved)?)?;
         }
         Command::Init { config } => {
             let path = config

@@ -7,7 +7,8 @@ use anyhow::{Result, bail};
 use super::Usage;
 use super::client_options::ClientOptions;
 use crate::audio::QuietStderr;
-use crate::client::{Client, Clock, JsonLines};
+use crate::client::{Client, Clock, JsonLines, Losses};
+use crate::config::{Recall, Resolved};
 use crate::ui;
 
 #[derive(clap::Args)]
@@ -33,10 +34,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 fn with_screen(client: &ClientOptions) -> Result<()> {
     if !io::stdout().is_terminal() {
-        client.options.config()?;
+        client.options.resolve(Recall::Ignore)?;
         bail!(Usage("the screen needs a terminal; use --headless in a script".into()));
     }
-    let (config, mut memory) = client.options.recall()?;
+    let Resolved { config, mut memory, .. } = client.options.resolve(Recall::ReadAndKeep)?;
     let (settings, taps) = client.prepare(&config)?;
     let _trace = client.trace()?;
     let _quiet = QuietStderr::begin();
@@ -44,11 +45,13 @@ fn with_screen(client: &ClientOptions) -> Result<()> {
 }
 
 fn headless(client: &ClientOptions, is_service: bool) -> Result<()> {
-    let (mut settings, mut taps) = client.prepare(&client.options.config()?)?;
+    let (mut settings, mut taps) =
+        client.prepare(&client.options.resolve(Recall::Ignore)?.config)?;
     settings.is_service = is_service;
     let _trace = client.trace()?;
-    let _quiet = QuietStderr::begin();
+    let quiet = QuietStderr::begin();
     taps.push(Box::new(JsonLines::new("standard output", io::stdout())));
+    taps.push(Box::new(Losses(quiet.original())));
     let client = Client::start(settings, Clock::start(), taps);
     if !is_service {
         let remote = client.remote();

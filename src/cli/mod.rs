@@ -8,10 +8,10 @@ mod devices;
 mod doctor;
 mod join;
 mod manual;
-mod options;
 mod play;
 mod report;
 mod simulate;
+mod usage;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -20,6 +20,8 @@ use anyhow::Result;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 
+use self::usage::Usage;
+use crate::config::Options;
 use crate::toml_file::DocumentError;
 
 /// A push-to-talk radio for the terminal. Hold the spacebar, and every laptop on the LAN hears you.
@@ -42,7 +44,7 @@ enum Command {
     /// Watch floor control at work, with no network or microphone
     Demo(demo::Arguments),
     /// Check the network, microphone, speaker and terminal, and say how to mend them
-    Doctor(options::Options),
+    Doctor(Options),
     /// List the microphones and speakers
     Devices,
     /// Run a scenario on a virtual clock and network
@@ -63,17 +65,6 @@ enum Command {
     },
     /// Print the man page
     Man,
-}
-
-/// A mistake in what the user asked for, as opposed to a failure in doing it.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct Usage(String);
-
-impl Usage {
-    fn of(what: impl std::fmt::Display, error: impl Into<anyhow::Error>) -> Self {
-        Self(format!("{what}: {:#}", error.into()))
-    }
 }
 
 /// Runs the program. The status is 2 for a bad option or file, and 1 for any other failure.

@@ -1,11 +1,10 @@
 //! The client's place on the network, kept through lost links, new addresses and sleep.
 
-use std::future::poll_fn;
+use std::collections::BTreeMap;
+use std::future::{pending, poll_fn};
 use std::net::{Ipv4Addr, SocketAddrV4};
-use std::task::Poll;
 use std::time::Duration;
 
-use anyhow::Result;
 use tokio::sync::watch;
 use tracing::info;
 
@@ -13,9 +12,9 @@ use super::peer_names::PeerName;
 use super::send_faults::SendFaults;
 use super::sleep::SleepDetector;
 use crate::Time;
-use crate::effect::Slot;
-use crate::net::{self, Delivery, Interface, Packet, Sockets};
-use crate::radio::{Contact, Datagram, Event, Origin, Subnet};
+use crate::fault::{Fault, Relief};
+use crate::net::{self, Interface, Packet, Sockets};
+use crate::radio::{Channel, ChannelId, Datagram, Event, Origin};
 use crate::time::ms;
 
 const CHECK_EVERY: Duration = ms(500);
@@ -28,30 +27,29 @@ pub enum Interruption {
     Moved(Event),
     /// Whatever we knew is stale, so none of it is to be sent.
     Slept,
+    /// Only on this channel, whose ports have become free.
+    Opened(ChannelId),
 }
 
 pub struct Connection {
     settings: net::Settings,
-    channels: Vec<(Slot, net::Channel)>,
+    is_direct: bool,
     /// Kept up to date by a thread, since listing them is slow on some systems.
     interfaces: watch::Receiver<Vec<Interface>>,
-    interface: Option<Interface>,
-    /// Those of every channel, while there is an interface.
-    sockets: Vec<(Slot, Sockets)>,
+    sockets: Result<Sockets, Fault>,
+    /// The channels that could not be opened on this interface. They are tried again and again.
+    pub blocked: BTreeMap<ChannelId, Fault>,
     checked: Time,
     sleep: SleepDetector,
-    faults: SendFaults,
+    pub sending: SendFaults,
     /// The peers that were given by address, and by name. The settings hold the addresses of both.
     listed: Vec<Ipv4Addr>,
     names: Vec<PeerName>,
 }
 
 impl Connection {
-    pub fn open(
-        now: Time,
-        settings: net::Settings,
-        channels: Vec<(Slot, net::Channel)>,
-    ) -> Result<Self> {
+    /// An interface that has no address yet is waited for.
+    pub fn open(now: Time, settings: net::Settings, is_direct: bool, heard: &[ChannelId]) -> Self {
         let (publish, interfaces) = watch::channel(Interface::all());
         std::thread::spawn(move || {
             while publish.send(Interface::all()).is_ok() {
@@ -62,93 +60,66 @@ impl Connection {
             listed: settings.peers.clone(),
             names: settings.names.iter().map(|name| PeerName::watch(name)).collect(),
             settings,
-            channels,
+            is_direct,
             interfaces,
-            interface: None,
-            sockets: Vec::new(),
+            sockets: Err(Fault::NoNetwork(String::new())),
+            blocked: BTreeMap::new(),
             checked: now,
             sleep: SleepDetector::start(),
-            faults: SendFaults::default(),
+            sending: SendFaults::default(),
         };
-        // An interface that has no address yet is waited for.
-        match connection.reopen() {
-            Err(error) if error.is::<net::NoInterface>() => Ok(connection),
-            opened => opened.map(|()| connection),
-        }
+        connection.reopen(heard);
+        connection
     }
 
     pub fn interface(&self) -> Option<&Interface> {
-        self.interface.as_ref()
+        self.sockets.as_ref().ok().map(|sockets| &sockets.interface)
     }
 
-    pub fn contact(&self, slot: Slot) -> Option<Contact> {
-        self.sockets(slot)?.contact()
+    /// There is no interface, or only one that nobody would have chosen.
+    pub fn fault(&self) -> Option<Fault> {
+        let is_our_choice = self.settings.interface.is_none() && !self.settings.has_peers();
+        match &self.sockets {
+            Ok(Sockets { interface, .. }) => {
+                let shortcoming = interface.shortcoming().filter(|_| is_our_choice)?;
+                Some(Fault::PoorInterface { interface: interface.to_string(), shortcoming })
+            }
+            Err(fault) => Some(fault.clone()),
+        }
     }
 
-    pub fn subnet(&self, slot: Slot) -> Option<Subnet> {
-        self.sockets(slot).filter(|_| self.settings.delivery == Delivery::Auto).map(Sockets::subnet)
+    /// `channel`, with the addresses that it has here.
+    pub fn place(&self, channel: Channel) -> Channel {
+        let (id, sockets) = (channel.address(), self.sockets.as_ref().ok());
+        let (contact, subnet) =
+            (sockets.and_then(|it| it.contact(id)), sockets.and_then(|it| it.subnet(id)));
+        Channel { contact, subnet, peers: self.peers(id), ..channel }
     }
 
     /// One list serves a whole crew, so our own address is left out.
-    pub fn peers(&self, channel: &net::Channel) -> Vec<SocketAddrV4> {
-        let others = self
-            .settings
-            .peers
-            .iter()
-            .filter(|&&peer| self.interface().is_none_or(|here| here.address != peer));
-        others.map(|&peer| SocketAddrV4::new(peer, channel.port)).collect()
+    pub fn peers(&self, ChannelId(group): ChannelId) -> Vec<SocketAddrV4> {
+        let here = self.interface().map(|interface| interface.address);
+        let others = self.settings.peers.iter().filter(|&&peer| Some(peer) != here);
+        others.map(|&peer| SocketAddrV4::new(peer, group.port())).collect()
     }
 
-    pub fn has_echo(&self, slot: Slot) -> bool {
-        self.sockets(slot).is_some_and(|sockets| sockets.has_echo)
+    /// Opens the sockets of `channel`. With no network, that waits.
+    pub fn add(&mut self, channel: ChannelId) -> Result<(), Fault> {
+        info!(%channel, "opening the sockets");
+        self.sockets.as_mut().map_or(Ok(()), |sockets| sockets.add(channel))
     }
 
-    pub fn send_error(&self) -> Option<&str> {
-        self.faults.current()
+    /// Closes the sockets of every other channel.
+    pub fn retain(&mut self, heard: &[ChannelId]) {
+        self.blocked.retain(|channel, _| heard.contains(channel));
+        self.sockets.iter_mut().for_each(|sockets| sockets.retain(heard));
     }
 
-    /// Opens the sockets of `channel`, in place of any that `slot` has. With no network, that waits.
-    pub fn add(&mut self, slot: Slot, channel: net::Channel) -> Result<()> {
-        self.remove(slot);
-        info!(channel = channel.id(), "opening the sockets");
-        if let Some(interface) = &self.interface {
-            self.sockets.push((slot, self.open_sockets(slot, &channel, interface)?));
+    pub async fn receive(&mut self, joined: ChannelId) -> (Origin, Packet) {
+        match &mut self.sockets {
+            Ok(sockets) => poll_fn(|context| sockets.poll_receive(context, joined)).await,
+            Err(_) => pending().await,
         }
-        self.channels.push((slot, channel));
-        Ok(())
-    }
-
-    /// As [`add`](Self::add), but if that fails it is tried again until it works.
-    pub fn switch(&mut self, slot: Slot, channel: net::Channel) -> Result<()> {
-        self.faults = SendFaults::default();
-        let added = self.add(slot, channel.clone()).inspect_err(|_| {
-            self.channels.push((slot, channel));
-            (self.interface, self.sockets) = (None, Vec::new());
-        });
-        // The joined channel has the first claim to the ports that peers send to.
-        self.channels.rotate_right(1);
-        added
-    }
-
-    pub fn remove(&mut self, slot: Slot) {
-        self.channels.retain(|(other, _)| *other != slot);
-        self.sockets.retain(|(other, _)| *other != slot);
-    }
-
-    pub async fn receive(&mut self) -> (Origin, Packet) {
-        poll_fn(|context| {
-            for index in 0..self.sockets.len() {
-                let (slot, sockets) = &mut self.sockets[index];
-                if let Poll::Ready((origin, packet)) = sockets.poll_receive(context) {
-                    let origin = Origin { slot: *slot, ..origin };
-                    // The channels take turns, so that a flood on one starves no other.
-                    self.sockets.rotate_left(index + 1);
-                    return Poll::Ready((origin, packet));
-                }
-            }
-            Poll::Pending
-        })
-        .await
     }
 
     /// Gives the source and the destination, if it went.
@@ -157,19 +128,14 @@ impl Connection {
         if self.sleep.has_slept() {
             return None;
         }
-        let sent = self.sockets(datagram.slot)?.send(datagram).transpose()?;
+        let sent = self.sockets.as_ref().ok()?.send(datagram).transpose()?;
         let addresses = sent.as_ref().ok().copied();
-        self.faults.note(datagram, sent.map(drop));
+        self.sending.note(datagram.port, datagram.to, sent.map(drop));
         addresses
     }
 
-    /// What to tell the user of the datagrams that the radio's last step sent.
-    pub fn end_step(&mut self, now: Time) -> Option<Event> {
-        self.faults.end_step(now)
-    }
-
     /// Takes the latest addresses of the named peers. Gives any warnings, and whether they changed.
-    pub fn follow_names(&mut self) -> (Vec<String>, bool) {
+    pub fn follow_names(&mut self) -> (Vec<Fault>, bool) {
         let found = self.names.iter().flat_map(PeerName::addresses);
         let peers = self.listed.iter().copied().chain(found).collect();
         let has_changed = std::mem::replace(&mut self.settings.peers, peers) != self.settings.peers;
@@ -181,79 +147,53 @@ impl Connection {
     }
 
     /// To be called before anything else on each turn of the loop.
-    pub fn check(&mut self, now: Time) -> Option<Interruption> {
+    pub fn check(
+        &mut self,
+        now: Time,
+        heard: impl FnOnce() -> Vec<ChannelId>,
+    ) -> Option<Interruption> {
         if self.sleep.begin_turn() {
             // New sockets hold none of the datagrams that came meanwhile.
-            let _ = self.reopen();
+            self.reopen(&heard());
             return Some(Interruption::Slept);
         }
         if now < self.next_deadline() {
             return None;
         }
         self.checked = now;
-        let before = self.interface().cloned();
-        let wanted = self.choose().ok();
-        if before.is_some() && before == wanted {
-            for (_, sockets) in &mut self.sockets {
-                sockets.rejoin_if_silent(GROUP_SILENT);
-            }
-            return None;
+        let (wanted, had_network) = (self.choose().ok(), self.sockets.is_ok());
+        if let Some(sockets) =
+            self.sockets.as_mut().ok().filter(|it| Some(&it.interface) == wanted.as_ref())
+        {
+            sockets.rejoin_if_silent(GROUP_SILENT);
+            let opened =
+                self.blocked.extract_if(.., |&channel, _| sockets.add(channel).is_ok()).next();
+            return opened.map(|(channel, _)| Interruption::Opened(channel));
         }
-        let event = match (self.reopen(), self.interface()) {
-            (_, Some(interface)) => match interface
-                .shortcoming()
-                .filter(|_| self.settings.interface.is_none())
-            {
-                Some(shortcoming) => Event::warning(format!("now on {interface}: {shortcoming}")),
-                None => Event::Notice { message: format!("now on {interface}") },
-            },
-            (Err(error), None) if before.is_some() => {
-                Event::warning(format!("waiting for the network: {error:#}"))
-            }
-            _ => return None,
-        };
-        Some(Interruption::Moved(event))
+        self.reopen(&heard());
+        let relief = self.interface().map(|interface| Relief::Network(interface.to_string()));
+        let is_news = had_network || relief.is_some();
+        self.fault()
+            .map(Event::from)
+            .or(relief.map(Event::from))
+            .filter(|_| is_news)
+            .map(Interruption::Moved)
     }
 
-    fn sockets(&self, slot: Slot) -> Option<&Sockets> {
-        self.sockets.iter().find(|(other, _)| *other == slot).map(|(_, sockets)| sockets)
-    }
-
-    fn choose(&self) -> Result<Interface, net::NoInterface> {
+    fn choose(&self) -> Result<Interface, Fault> {
         let available = self.interfaces.borrow().clone();
-        Interface::choose(available, &self.settings, self.interface())
+        let chosen = Interface::choose(available, &self.settings, self.interface());
+        chosen.map_err(|error| Fault::NoNetwork(error.to_string()))
     }
 
-    /// Only one channel can take the peers' unicast on a port. The others do without.
-    fn open_sockets(
-        &self,
-        slot: Slot,
-        channel: &net::Channel,
-        interface: &Interface,
-    ) -> Result<Sockets> {
-        let shares_port = self.channels.iter().any(|it| it.0 != slot && it.1.port == channel.port);
-        Ok(match Sockets::open(channel, interface, &self.settings) {
-            Err(_) if shares_port && self.settings.has_peers() => {
-                let alone =
-                    net::Settings { peers: Vec::new(), names: Vec::new(), ..self.settings.clone() };
-                Sockets::open(channel, interface, &alone)?
-            }
-            opened => opened?,
-        })
-    }
-
-    fn reopen(&mut self) -> Result<()> {
+    /// A channel that cannot be opened costs none of the others.
+    fn reopen(&mut self, heard: &[ChannelId]) {
         let chosen = self.choose();
+        info!(?chosen, "opening the sockets");
         // The old sockets go first, since the new may need their ports.
-        (self.interface, self.sockets) = (None, Vec::new());
-        self.faults = SendFaults::default();
-        info!(?chosen, channels = ?self.channels, "opening the sockets");
-        let interface = chosen?;
-        let open = |(slot, channel): &(Slot, _)| {
-            self.open_sockets(*slot, channel, &interface).map(|sockets| (*slot, sockets))
-        };
-        self.sockets = self.channels.iter().map(open).collect::<Result<_, _>>()?;
-        self.interface = Some(interface);
-        Ok(())
+        self.sockets = Err(Fault::NoNetwork(String::new()));
+        self.sockets = chosen.and_then(|it| Sockets::open(it, &self.settings, self.is_direct));
+        self.sending = SendFaults::default();
+        self.blocked = heard.iter().filter_map(|&it| Some((it, self.add(it).err()?))).collect();
     }
 }

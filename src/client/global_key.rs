@@ -2,6 +2,7 @@
 
 use super::request::{Mail, Remote};
 use crate::desktop::{GlobalKey, KeyNews, KeyWatcher};
+use crate::fault::{Fault, Relief};
 use crate::radio::{Command, Event};
 use crate::wire::printable;
 
@@ -30,6 +31,10 @@ impl GlobalPtt {
         self.watched.as_ref().map(|(status, _)| status)
     }
 
+    pub fn fault(&self) -> Option<Fault> {
+        self.status()?.label.clone()?.err().map(Fault::GlobalKey)
+    }
+
     /// Gives the release of the old key, if that is down.
     pub fn set(&mut self, key: Option<GlobalKey>) -> Option<Command> {
         let was_down = self.status().is_some_and(|status| status.is_down);
@@ -54,13 +59,12 @@ impl GlobalPtt {
             KeyNews::Down => (Some(Command::Hold), None),
             KeyNews::Up => (release, None),
             KeyNews::Ready { label } => {
-                let message = format!("hold {} to talk from any window", printable(&label));
                 status.label = Some(Ok(printable(&label)));
-                (None, Some(Event::Notice { message }))
+                (None, Some(Relief::GlobalKey(printable(&label)).into()))
             }
             KeyNews::Failed(why) => {
                 status.label = Some(Err(printable(&why)));
-                (release, Some(Event::warning(why)))
+                (release, Some(Fault::GlobalKey(why).into()))
             }
         }
     }

@@ -5,7 +5,8 @@ use std::io::{self, BufWriter, Write};
 use serde::Serialize;
 
 use super::{Interest, Record, Tap};
-use crate::wire::is_unprintable;
+use crate::radio::Event;
+use crate::wire::{escaped, printable};
 
 pub struct JsonLines<W: Write> {
     name: String,
@@ -33,17 +34,7 @@ pub fn write_json_line(
         event: &'a E,
         time_ms: f64,
     }
-    let json = serde_json::to_string(&Line { event, time_ms })?;
-    // JSON lets through some characters that a terminal would obey.
-    for piece in json.split_inclusive(is_unprintable) {
-        match piece.char_indices().last().filter(|&(_, last)| is_unprintable(last)) {
-            Some((at, last)) => {
-                write!(writer, "{}\\u{:04x}", &piece[..at], u32::from(last))?;
-            }
-            None => writer.write_all(piece.as_bytes())?,
-        }
-    }
-    writeln!(writer)
+    writeln!(writer, "{}", escaped(&serde_json::to_string(&Line { event, time_ms })?))
 }
 
 impl<W: Write + Send> Tap for JsonLines<W> {
@@ -65,17 +56,34 @@ impl<W: Write + Send> Tap for JsonLines<W> {
     }
 }
 
+/// Says on standard error what the other taps have lost, since standard output may be one of them.
+pub struct Losses(pub Box<dyn Write + Send>);
+
+impl Tap for Losses {
+    fn name(&self) -> String {
+        "standard error".into()
+    }
+
+    fn interests(&self) -> &'static [Interest] {
+        &[Interest::Losses]
+    }
+
+    fn write(&mut self, _: f64, record: &Record) -> io::Result<()> {
+        let Record::Event(Event::Warning { message, .. }) = record else { return Ok(()) };
+        writeln!(self.0, "talkburst: {}", printable(message))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::radio::Event;
 
     #[test]
     fn a_line_holds_nothing_that_a_terminal_would_obey() {
         let mut lines = JsonLines::new("test", Vec::new());
-        lines.write_line(1.5, &Event::warning("\x1b[2J\u{9b}é\u{202e}")).unwrap();
+        lines.write_line(1.5, &Event::Caption { text: "\x1b[2J\u{9b}é\u{202e}".into() }).unwrap();
         let expected =
-            "{\"event\":\"warning\",\"message\":\"\\u001b[2J\\u009bé\\u202e\",\"time_ms\":1.5}\n";
+            "{\"event\":\"caption\",\"text\":\"\\u001b[2J\\u009bé\\u202e\",\"time_ms\":1.5}\n";
         assert_eq!(String::from_utf8(lines.writer.into_inner().unwrap()).unwrap(), expected);
     }
 }

@@ -24,10 +24,10 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-pub use channels::{Channel, ChannelStatus, Choice, Lock, MAX_HEARD, Purpose};
+pub use channels::{Channel, ChannelStatus, Channels, Choice, Lock, Secret};
 pub use clock::Clock;
 pub use global_key::KeyStatus;
-pub use json_lines::JsonLines;
+pub use json_lines::{JsonLines, Losses};
 pub use request::{Remote, Request};
 pub use rig::RigRequest;
 pub use signals::on_termination;
@@ -36,17 +36,17 @@ pub use tap::{Forward, Interest, Record, Stamped, Status, Tap};
 pub use wav_output::WavOutput;
 
 use crate::desktop::GlobalKey;
+use crate::fault::Fault;
 use crate::impairment::Conditions;
-use crate::secure::Passphrase;
+use crate::wire::UserId;
 use crate::{audio, net, radio};
 
 #[derive(Debug, Clone)]
 pub struct Settings {
     pub radio: radio::Settings,
-    /// Never empty. The first is joined.
-    pub channels: Vec<Channel>,
-    /// For the channels that have none of their own.
-    pub passphrase: Option<Passphrase>,
+    /// The ID to take if another radio has ours. Unset if the user chose that.
+    pub spare_id: Option<UserId>,
+    pub channels: Channels,
     pub network: net::Settings,
     /// In percent, if it is not to be the usual.
     pub volume: Option<u8>,
@@ -61,22 +61,13 @@ pub struct Settings {
     /// It goes on when its terminal hangs up.
     pub is_service: bool,
     /// What the user should be told once the client runs.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Fault>,
 }
 
 impl Settings {
-    /// Strict floor control implies multicast.
-    pub fn delivery(&self) -> net::Delivery {
-        if self.radio.channel.floor.strict {
-            net::Delivery::Multicast
-        } else {
-            self.network.delivery
-        }
-    }
-
     /// For a run that is about one channel, with no finger on any key.
     pub fn unattended(mut self) -> Self {
-        self.channels.truncate(1);
+        self.channels.known.iter_mut().for_each(|channel| channel.is_listened = false);
         self.key = None;
         self
     }

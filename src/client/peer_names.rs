@@ -7,6 +7,7 @@ use std::time::Duration;
 use tokio::sync::watch;
 use tracing::debug;
 
+use crate::fault::Fault;
 use crate::time::ms;
 
 const LOOK_UP_EVERY: Duration = ms(10_000);
@@ -42,13 +43,11 @@ impl PeerName {
     }
 
     /// A warning, the first time that the name is not found.
-    pub fn complaint(&mut self) -> Option<String> {
+    pub fn complaint(&mut self) -> Option<Fault> {
         let is_unknown = self.found.borrow().as_ref().is_some_and(Vec::is_empty)
             && !gethostname::gethostname().eq_ignore_ascii_case(&self.name);
         let is_news = is_unknown && !std::mem::replace(&mut self.has_complained, true);
-        is_news.then(|| {
-            format!("the peer {} has no IPv4 address yet; it is looked up every 10 s", self.name)
-        })
+        is_news.then(|| Fault::UnknownPeer(self.name.clone()))
     }
 }
 

@@ -5,12 +5,13 @@ use std::str::FromStr;
 
 use tokio::sync::{mpsc, oneshot};
 
-use super::channels::{Choice, Purpose};
+use super::channels::Choice;
 use super::rig::RigRequest;
 use super::tap::Status;
 use crate::audio::{Direction, Endpoint};
 use crate::desktop::{GlobalKey, KeyNews};
-use crate::radio::{Command, Event};
+use crate::fault::Fault;
+use crate::radio::{Command, Event, Purpose};
 
 /// A sender waits once this many are unanswered, so a script cannot outrun the client.
 const BACKLOG: usize = 256;
@@ -33,9 +34,6 @@ pub enum Request {
     Radio(Command),
     /// Talk on this channel, or also hear it.
     Tune(Choice, Purpose),
-    Unlisten(String),
-    /// Talk on the channel that was last heard.
-    Reply,
     /// Play the history's entry of this number.
     Hear(u64),
     TestMicrophone,
@@ -48,7 +46,7 @@ pub enum Request {
 impl Request {
     /// The longest line of text that is read as a request.
     pub const MAX_LINE: u64 = 4096;
-    const USAGE: &str = "channel NAME, listen NAME, unlisten NAME, reply, input X, output X, quit";
+    const USAGE: &str = "input X, output X, quit";
 }
 
 impl FromStr for Request {
@@ -62,13 +60,6 @@ impl FromStr for Request {
         };
         match Command::split(line) {
             ("quit", "") => Ok(Self::Quit),
-            (word @ ("channel" | "listen" | "unlisten"), "") => {
-                Err(format!("which channel? Try {word} main"))
-            }
-            ("channel", name) => Ok(Self::Tune(Choice::Named(name.into()), Purpose::Talk)),
-            ("listen", name) => Ok(Self::Tune(Choice::Named(name.into()), Purpose::Listen)),
-            ("unlisten", name) => Ok(Self::Unlisten(name.into())),
-            ("reply", "") => Ok(Self::Reply),
             ("input", name) => device(Direction::Input, name),
             ("output", name) => device(Direction::Output, name),
             _ => Command::parse_among(line, Self::USAGE).map(Self::Radio).map_err(|error| error.0),
@@ -102,6 +93,7 @@ impl Remote {
 
     /// Sends a request for each line of `input`, and quits at its end.
     pub fn follow(&self, mut input: impl BufRead) {
+        let refuse = |why| self.report(Event::refusal(&Fault::BadCommand(why)));
         let mut line = Vec::new();
         while input
             .by_ref()
@@ -114,13 +106,9 @@ impl Remote {
             let text = text.trim_start_matches('\u{feff}').trim();
             if line.len() as u64 == Request::MAX_LINE && !line.ends_with(b"\n") {
                 let _ = input.skip_until(b'\n');
-                let message = format!("a command is shorter than {} bytes", Request::MAX_LINE);
-                self.report(Event::Error { message });
+                refuse(format!("a command is shorter than {} bytes", Request::MAX_LINE));
             } else if !text.is_empty() {
-                match text.parse() {
-                    Ok(request) => self.send(request),
-                    Err(message) => self.report(Event::Error { message }),
-                }
+                text.parse().map_or_else(refuse, |request| self.send(request));
             }
             line.clear();
         }

@@ -1,42 +1,42 @@
 //! Whether what we say gets out of this machine. A fault stands for as long as it lasts.
 
 use std::io;
+use std::net::SocketAddrV4;
 use std::time::Duration;
 
+use crate::fault::{Fault, Relief};
 use crate::net;
-use crate::radio::{Datagram, Event, Port};
+use crate::radio::{Event, Port};
 use crate::time::{Time, ms};
 
 /// Longer than the pause between two reports, each of which renews a fault that lasts.
 const STANDS_FOR: Duration = ms(10_000);
 
 #[derive(Debug)]
-struct Fault {
+struct Failure {
     port: Port,
-    message: String,
+    fault: Fault,
     seen: Time,
 }
 
 #[derive(Debug, Default)]
 pub struct SendFaults {
     /// One for each port, since a firewall may block voice and pass the rest.
-    standing: Vec<Fault>,
+    standing: Vec<Failure>,
     /// What became of this step's datagrams for everyone, and whether any unicast copy went.
     step: Vec<(Port, io::Result<()>)>,
     has_copy_gone: bool,
 }
 
 impl SendFaults {
-    pub fn current(&self) -> Option<&str> {
-        self.standing.first().map(|fault| fault.message.as_str())
+    pub fn current(&self) -> Option<&Fault> {
+        self.standing.first().map(|failure| &failure.fault)
     }
 
-    pub fn note(&mut self, datagram: &Datagram, outcome: io::Result<()>) {
-        match datagram.port {
+    pub fn note(&mut self, port: Port, to: Option<SocketAddrV4>, outcome: io::Result<()>) {
+        match port {
             Port::Discovery | Port::Mdns => {}
-            port if datagram.to.is_none() || port == Port::PrivateMedia => {
-                self.step.push((port, outcome))
-            }
+            _ if to.is_none() || port == Port::PrivateMedia => self.step.push((port, outcome)),
             _ => self.has_copy_gone |= outcome.is_ok(),
         }
     }
@@ -47,17 +47,16 @@ impl SendFaults {
         let was_failing = !self.standing.is_empty();
         let has_copy_gone = std::mem::take(&mut self.has_copy_gone);
         for (port, outcome) in self.step.drain(..) {
-            self.standing.retain(|fault| fault.port != port && now - fault.seen < STANDS_FOR);
+            self.standing.retain(|it| it.port != port && now - it.seen < STANDS_FOR);
             if let Some(error) = outcome.err().filter(|_| !has_copy_gone) {
-                let message = format!("cannot send: {} ({error})", net::send_hint(&error));
-                self.standing.push(Fault { port, message, seen: now });
+                let fault =
+                    Fault::CannotSend { hint: net::send_hint(&error), error: error.to_string() };
+                self.standing.push(Failure { port, fault, seen: now });
             }
         }
         match self.current() {
-            Some(message) if !was_failing => Some(Event::warning(message)),
-            None if was_failing => {
-                Some(Event::Notice { message: "sending no longer fails".into() })
-            }
+            Some(fault) if !was_failing => Some(fault.clone().into()),
+            None if was_failing => Some(Relief::Sending.into()),
             _ => None,
         }
     }
@@ -72,7 +71,7 @@ mod tests {
         let mut faults = SendFaults::default();
         let mut send = |port, goes: bool| {
             let outcome = if goes { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) };
-            faults.note(&Datagram::new(port, None, Vec::new()), outcome);
+            faults.note(port, None, outcome);
             (faults.end_step(Time::ZERO).is_some(), faults.current().is_some())
         };
         let told =

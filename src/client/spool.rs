@@ -2,16 +2,19 @@
 //! own records and a warning, and never delays the radio.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::time::Duration;
 use std::{io, thread};
 
-use super::request::Mail;
-use super::{Clock, Interest, Record, Remote, Stamped, Tap};
+use super::{Clock, Interest, Record, Stamped, Tap};
+use crate::fault::Fault;
 use crate::radio::Event;
 use crate::time::ms;
 
-const BACKLOG: usize = 8192;
+const BACKLOG: u64 = 8192;
+/// Beyond the backlog, for the warnings about it.
+const RESERVE: u64 = 64;
 /// How long quitting waits for a tap whose reader has stopped reading.
 const FLUSH_TIMEOUT: Duration = ms(1000);
 
@@ -19,48 +22,63 @@ struct Spool {
     name: String,
     interests: &'static [Interest],
     records: SyncSender<Arc<Stamped>>,
-    has_overflowed: bool,
-    /// Hangs up when the thread ends.
-    running: Receiver<()>,
+    /// The records that its thread has yet to write.
+    waiting: Arc<AtomicU64>,
+    /// The records left out since it last kept up.
+    lost: u64,
+    /// Gives the error with which its thread ends, or else hangs up.
+    outcome: Receiver<io::Error>,
 }
 
 impl Spool {
-    fn start(mut tap: Box<dyn Tap>, remote: Remote) -> Self {
-        let (records, backlog) = mpsc::sync_channel(BACKLOG);
-        let (alive, running) = mpsc::channel();
-        let spool = Self {
-            name: tap.name(),
-            interests: tap.interests(),
-            records,
-            has_overflowed: false,
-            running,
-        };
+    fn start(mut tap: Box<dyn Tap>) -> Self {
+        let (records, backlog) = mpsc::sync_channel((BACKLOG + RESERVE) as usize);
+        let (failed, outcome) = mpsc::channel();
+        let (name, interests, waiting) = (tap.name(), tap.interests(), Arc::default());
+        let spool =
+            Self { name, interests, records, waiting: Arc::clone(&waiting), lost: 0, outcome };
         thread::spawn(move || {
-            if let Err(error) = drain(tap.as_mut(), &backlog) {
-                let name = tap.name();
-                let message =
-                    format!("cannot write {name}: {error}. It ends here, and talking goes on");
-                remote.report(Event::warning(message));
-            }
-            drop((tap, alive));
+            let drained = drain(tap.as_mut(), &backlog, &waiting);
+            drop(tap);
+            drained.map_err(|error| failed.send(error))
         });
         spool
     }
+
+    fn push(&self, stamped: &Arc<Stamped>) {
+        self.waiting.fetch_add(1, Ordering::Relaxed);
+        if self.records.try_send(Arc::clone(stamped)).is_err() {
+            self.waiting.fetch_sub(1, Ordering::Relaxed);
+        }
+    }
+
+    /// What has become of it since it was last asked. Once behind, it must catch up by half.
+    fn review(&mut self) -> Option<Fault> {
+        if let Ok(error) = self.outcome.try_recv() {
+            // The screen must stop saying that it records.
+            (self.interests, self.lost) = (&[], 0);
+            return Some(Fault::OutputFailed {
+                output: self.name.clone(),
+                error: error.to_string(),
+            });
+        }
+        let has_caught_up = self.lost > 0 && self.waiting.load(Ordering::Relaxed) < BACKLOG / 2;
+        has_caught_up.then(|| Fault::RecordsLost {
+            output: self.name.clone(),
+            count: std::mem::take(&mut self.lost),
+        })
+    }
 }
 
-pub struct Taps {
-    spools: Vec<Spool>,
-    remote: Remote,
-}
+pub struct Taps(Vec<Spool>);
 
 impl Taps {
-    pub fn start(taps: Vec<Box<dyn Tap>>, remote: &Remote) -> Self {
-        let spools = taps.into_iter().map(|tap| Spool::start(tap, remote.clone())).collect();
-        Self { spools, remote: remote.clone() }
+    pub fn start(taps: Vec<Box<dyn Tap>>) -> Self {
+        Self(taps.into_iter().map(Spool::start).collect())
     }
 
     pub fn want(&self, interest: Interest) -> bool {
-        self.spools.iter().any(|spool| spool.interests.contains(&interest))
+        self.0.iter().any(|spool| spool.interests.contains(&interest))
     }
 
     pub fn event(&mut self, event: Event) {
@@ -72,41 +90,73 @@ impl Taps {
         if !self.want(interest) {
             return;
         }
-        let stamped = Arc::new(Stamped { unix_ms: Clock::unix_ms(), record: record() });
-        for spool in self.spools.iter_mut().filter(|spool| spool.interests.contains(&interest)) {
-            match spool.records.try_send(Arc::clone(&stamped)) {
-                Err(TrySendError::Full(_))
-                    if !std::mem::replace(&mut spool.has_overflowed, true) =>
-                {
-                    let message = format!(
-                        "{} cannot keep up, so records are being left out of it",
-                        spool.name
-                    );
-                    let _ = self.remote.0.try_send(Mail::Event(Event::warning(message)));
-                }
-                // It has ended, as on a full disk, so the screen must stop saying that it records.
-                Err(TrySendError::Disconnected(_)) => spool.interests = &[],
-                _ => {}
+        let (stamped, mut faults) = (stamp(record()), Vec::new());
+        for spool in self.0.iter_mut().filter(|spool| spool.interests.contains(&interest)) {
+            if spool.lost == 0 && spool.waiting.load(Ordering::Relaxed) < BACKLOG {
+                spool.push(&stamped);
+            } else {
+                spool.lost += 1;
+                faults.extend((spool.lost == 1).then(|| Fault::OutputBehind(spool.name.clone())));
+            }
+        }
+        for fault in faults {
+            self.warn(fault);
+        }
+    }
+
+    /// Tells of any tap that has failed, or has caught up after leaving records out.
+    pub fn review(&mut self) {
+        while let Some(fault) = self.0.iter_mut().find_map(Spool::review) {
+            self.warn(fault);
+        }
+    }
+
+    /// Even a tap that is behind gets this, so its reader learns where the gap is.
+    fn warn(&self, fault: Fault) {
+        let stamped = stamp(Record::Event(fault.into()));
+        let takes_it = |it: &&Spool| {
+            it.interests.contains(&Interest::Events) || it.interests.contains(&Interest::Losses)
+        };
+        self.0.iter().filter(takes_it).for_each(|spool| spool.push(&stamped));
+    }
+}
+
+/// Each ends in turn, so the later ones can tell what the earlier have lost.
+impl Drop for Taps {
+    fn drop(&mut self) {
+        while !self.0.is_empty() {
+            let Spool { name: output, records, waiting, lost, outcome, .. } = self.0.remove(0);
+            drop(records);
+            let ended = outcome.recv_timeout(FLUSH_TIMEOUT);
+            let is_stuck = matches!(ended, Err(RecvTimeoutError::Timeout));
+            let count = lost + if is_stuck { waiting.load(Ordering::Relaxed) } else { 0 };
+            match ended {
+                Ok(error) => self.warn(Fault::OutputFailed { output, error: error.to_string() }),
+                Err(_) if count > 0 => self.warn(Fault::RecordsLost { output, count }),
+                Err(_) => {}
             }
         }
     }
 }
 
-impl Drop for Taps {
-    fn drop(&mut self) {
-        let threads: Vec<_> = self.spools.drain(..).map(|spool| spool.running).collect();
-        for running in threads {
-            let _: Result<(), RecvTimeoutError> = running.recv_timeout(FLUSH_TIMEOUT);
-        }
-    }
+fn stamp(record: Record) -> Arc<Stamped> {
+    Arc::new(Stamped { unix_ms: Clock::unix_ms(), record })
 }
 
-fn drain(tap: &mut dyn Tap, backlog: &Receiver<Arc<Stamped>>) -> io::Result<()> {
+/// A record counts as waiting until it has been flushed, and they are flushed in small lots.
+fn drain(
+    tap: &mut dyn Tap,
+    backlog: &Receiver<Arc<Stamped>>,
+    waiting: &AtomicU64,
+) -> io::Result<()> {
     while let Ok(first) = backlog.recv() {
-        for stamped in [first].into_iter().chain(backlog.try_iter()) {
+        let mut count = 0;
+        for stamped in [first].into_iter().chain(backlog.try_iter().take(RESERVE as usize)) {
             tap.write(stamped.unix_ms, &stamped.record)?;
+            count += 1;
         }
         tap.flush()?;
+        waiting.fetch_sub(count, Ordering::Relaxed);
     }
     tap.flush()
 }

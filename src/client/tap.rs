@@ -5,6 +5,7 @@ use std::sync::mpsc::SyncSender;
 
 use super::{ChannelStatus, KeyStatus, Microphone};
 use crate::audio::Endpoint;
+use crate::fault::Fault;
 use crate::net;
 use crate::radio::{Event, Snapshot};
 use crate::wire::Ssrc;
@@ -18,10 +19,8 @@ pub struct Status {
     pub channels: Vec<ChannelStatus>,
     /// Unset while there is no network.
     pub interface: Option<net::Interface>,
-    /// Our own multicast comes back to us.
-    pub has_echo: bool,
-    /// Why sending fails, for as long as it does.
-    pub send_error: Option<String>,
+    /// Those that stand, the gravest first.
+    pub faults: Vec<Fault>,
     pub is_recording: bool,
     /// The faults being injected, in words.
     pub injected: Option<String>,
@@ -55,8 +54,7 @@ impl Status {
             channels: vec![ChannelStatus { address: channel.clone(), lock, is_listened: false }],
             channel,
             interface: Some(net::Interface::example()),
-            has_echo: true,
-            send_error: None,
+            faults: Vec::new(),
             is_recording: false,
             injected: None,
             input: Ok("mic".into()),
@@ -91,6 +89,8 @@ pub enum Interest {
     Voice,
     Frames,
     Packets,
+    /// The warnings about other taps, which those may be in no state to take.
+    Losses,
 }
 
 pub trait Tap: Send {
@@ -101,7 +101,7 @@ pub trait Tap: Send {
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()>;
 
-    /// Called whenever the backlog is empty.
+    /// Called after each few records, and whenever the backlog is empty.
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }

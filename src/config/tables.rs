@@ -1,6 +1,6 @@
 //! The tables of the config file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::values::{Frame, Group, GroupId, Peer, PttKey, Standby};
 use crate::audio::{Conditioning, Endpoint};
-use crate::radio::{Calls, VoiceSettings};
+use crate::radio::{Calls, Delivery, VoiceSettings};
 use crate::secure::Passphrase;
 use crate::toml_file::{Count, Span};
 use crate::wire::{Priority, UserId};
@@ -101,7 +101,7 @@ impl Ptt {
 #[serde(default, deny_unknown_fields)]
 pub struct Network {
     pub interface: Option<String>,
-    delivery: net::Delivery,
+    pub delivery: Delivery,
     pub peers: Vec<Peer>,
     ttl: Count<1, 255>,
     dscp: Count<0, 63>,
@@ -109,10 +109,10 @@ pub struct Network {
 
 impl Default for Network {
     fn default() -> Self {
-        let net::Settings { interface, delivery, ttl, dscp, .. } = net::Settings::default();
+        let net::Settings { interface, ttl, dscp, .. } = net::Settings::default();
         Self {
             interface,
-            delivery,
+            delivery: Delivery::default(),
             peers: Vec::new(),
             ttl: Count(ttl.into()),
             dscp: Count(dscp.into()),
@@ -123,16 +123,15 @@ impl Default for Network {
 impl Network {
     pub fn settings(&self) -> net::Settings {
         let (mut peers, mut names) = (Vec::new(), Vec::new());
-        for Peer(peer) in &self.peers {
+        let mut seen = HashSet::new();
+        for Peer(peer) in self.peers.iter().filter(|peer| seen.insert(&peer.0)) {
             match peer.parse() {
-                Ok(address) if peers.contains(&address) => {}
                 Ok(address) => peers.push(address),
                 Err(_) => names.push(peer.clone()),
             }
         }
         net::Settings {
             interface: self.interface.clone(),
-            delivery: self.delivery,
             peers,
             names,
             ttl: self.ttl.0 as u8,
@@ -157,11 +156,6 @@ pub struct Channel {
     #[serde(skip_serializing)]
     pub passphrase: Option<Passphrase>,
     pub passphrase_file: Option<PathBuf>,
-    /// In the last run, which counts for more than `listen`.
-    #[serde(skip)]
-    pub was_listened: Option<bool>,
-    #[serde(skip)]
-    pub was_keyed: bool,
 }
 
 impl Default for Channel {
@@ -178,8 +172,6 @@ impl Default for Channel {
             members: BTreeMap::new(),
             passphrase: None,
             passphrase_file: None,
-            was_listened: None,
-            was_keyed: false,
         }
     }
 }
@@ -203,19 +195,14 @@ impl Channel {
         }
     }
 
-    pub fn is_listened(&self) -> bool {
-        self.was_listened.unwrap_or(self.listen)
-    }
-
-    pub fn settings(&self) -> client::Channel {
+    /// `passphrase` is for a channel that has none of its own.
+    pub fn settings(&self, passphrase: Option<&Passphrase>) -> client::Channel {
         client::Channel {
-            address: self.address(),
             calls: self.calls,
             group_id: self.group_id.clone().map(|id| id.0),
             members: self.members.clone(),
-            passphrase: self.passphrase.clone(),
-            was_keyed: self.was_keyed,
-            is_listened: self.is_listened(),
+            is_listened: self.listen,
+            ..client::Channel::at(self.address(), self.passphrase.as_ref().or(passphrase).cloned())
         }
     }
 }

@@ -1,4 +1,6 @@
 use super::*;
+use crate::fault::Fault;
+use crate::toml_file::TomlFile;
 
 const CLEAN: &str = "[user]\nname = \"Zoë\"\n[floor]\nt203 = \"5s\"\npriority_levels = 5\n\
     [[channel]]\nmembers = { \"sip:Bob-2@x\" = 3 }\n";
@@ -40,15 +42,37 @@ fn the_example_mentions_every_key() {
 
 #[test]
 fn what_check_prints_reads_back_the_same() {
-    let config = parse(CLEAN.as_bytes()).unwrap();
-    assert_eq!(parse(toml::to_string(&config).unwrap().as_bytes()), Ok(config));
+    let text = CLEAN.replace("Zoë", r#"\u001b[2J\u009b\u202e'\"\n"#);
+    let document = TomlFile::new("config.toml", &text);
+    let resolved = Options::default().resolve_from(document, memory::Memory::default()).unwrap();
+    let printed = explain(&resolved).unwrap();
+    assert!(!printed.replace('\n', "").contains(crate::wire::is_unprintable), "{printed}");
+    assert_eq!(parse(printed.as_bytes()), parse(text.as_bytes()));
+}
+
+#[test]
+fn a_renamed_channel_gets_its_own_address_or_else_a_warning() {
+    let warnings = |text: &str| parse(text.as_bytes()).unwrap().warnings();
+    let renamed = EXAMPLE.replace("name = \"main\"", "name = \"crew\"");
+    assert_eq!(parse(renamed.as_bytes()), parse(b"[[channel]]\nname = 'crew'"));
+    assert_eq!(warnings(&renamed), []);
+    assert_eq!(
+        warnings(&renamed.replace("# group =", "group =")),
+        [Fault::AddressOfMain("crew".into())]
+    );
+    let twins =
+        "channel = [{ name = 'a', group = '239.1.1.1' }, { name = 'b', group = '239.1.1.1' }]";
+    assert_eq!(warnings(twins), [Fault::SharedAddress("a".into(), "b".into())]);
 }
 
 #[test]
 fn a_file_means_the_same_however_it_was_saved() {
     let clean = parse(CLEAN.as_bytes()).unwrap();
     assert_eq!(clean.floor.settings().t203.as_millis(), 5000);
-    assert_eq!(clean.client().channels[0].members.keys().next().unwrap().as_str(), "sip:Bob-2@x");
+    assert_eq!(
+        clean.client().channels.known[0].members.keys().next().unwrap().as_str(),
+        "sip:Bob-2@x"
+    );
     let marked = format!("\u{feff}{CLEAN}");
     let variants = [
         marked.clone().into_bytes(),
@@ -127,5 +151,5 @@ fn no_error_quotes_a_passphrase() {
 fn an_empty_name_is_the_default_one() {
     let settings =
         parse(b"[user]\nid = 'sip:zoe@x'\nname = ' '\n[[channel]]\nname = ''").unwrap().client();
-    assert_eq!((&*settings.radio.name, &*settings.channels[0].address.name), ("zoe", "main"));
+    assert_eq!((&*settings.radio.name, &*settings.channels.known[0].address.name), ("zoe", "main"));
 }

@@ -2,6 +2,7 @@
 
 use std::net::SocketAddrV4;
 
+use super::conversation::{ChannelId, Line};
 use crate::wire::{Beacon, CALL_PORT, Ssrc, is_rtp};
 
 /// What a UDP port carries.
@@ -39,6 +40,11 @@ impl Port {
         }
     }
 
+    /// It is one of the channel's own three.
+    pub(crate) fn is_of_channel(self) -> bool {
+        matches!(self, Self::Media | Self::Report | Self::Floor)
+    }
+
     pub(crate) fn line(self) -> Line {
         if matches!(self, Self::PrivateMedia | Self::PrivateFloor) {
             Line::Private
@@ -67,31 +73,16 @@ impl Port {
     }
 }
 
-/// Whom a session's voice and floor control are shared with.
+/// The socket that a datagram leaves from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Line {
-    Channel,
-    Private,
-}
-
-impl Line {
-    pub fn media_port(self) -> Port {
-        if self == Self::Private { Port::PrivateMedia } else { Port::Media }
-    }
-
-    pub fn floor_port(self) -> Port {
-        if self == Self::Private { Port::PrivateFloor } else { Port::Floor }
-    }
-}
-
-/// Which of the channels that a radio hears. A radio that hears one has only the default.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Slot(u32);
-
-impl Slot {
-    pub fn next(self) -> Self {
-        Self(self.0.wrapping_add(1))
-    }
+pub enum Socket {
+    /// The one that our multicast leaves from, by whose address the others know us.
+    Outlet,
+    /// For a machine that may be switched off. While the system asks for such a machine, all that
+    /// is sent to it counts against the socket's buffer, which would starve everyone else.
+    Spare,
+    /// The one that takes the datagram's port, which is where a firewall expects an answer from.
+    Listener,
 }
 
 /// A UDP datagram to send.
@@ -104,13 +95,9 @@ pub struct Datagram {
     pub to: Option<SocketAddrV4>,
     /// The payload.
     pub bytes: Vec<u8>,
-    pub(crate) slot: Slot,
-}
-
-impl Datagram {
-    pub(crate) fn new(port: Port, to: Option<SocketAddrV4>, bytes: Vec<u8>) -> Self {
-        Self { port, to, bytes, slot: Slot::default() }
-    }
+    /// The channel that it is for.
+    pub channel: ChannelId,
+    pub(crate) from: Socket,
 }
 
 /// Where a datagram came from.
@@ -123,13 +110,14 @@ pub struct Origin {
     pub address: SocketAddrV4,
     /// It came to our own address, and not to the channel's group.
     pub is_unicast: bool,
-    pub(crate) slot: Slot,
+    /// The channel whose socket it came to. If unset, it is for the one that PTT goes to.
+    pub channel: Option<ChannelId>,
 }
 
 impl Origin {
     /// A datagram that `address` sent to the channel's group.
     pub fn multicast(port: Port, address: SocketAddrV4) -> Self {
-        Self { port, address, is_unicast: false, slot: Slot::default() }
+        Self { port, address, is_unicast: false, channel: None }
     }
 
     /// A datagram that `address` sent to us alone.

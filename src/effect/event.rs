@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::call_status::{CallStatus, Ending, GroupCallChange, GroupCallStatus};
 use super::path::Paths;
+use crate::fault::{Fault, Relief};
 use crate::floor::{Rank, Rule, StateName, Verdict};
 use crate::voice::BurstStats;
-use crate::wire::{CallType, Cause, FloorMessage, MediaPacket, Party, Position, Ssrc, UserId};
+use crate::wire::{CallType, Cause, FloorMessage, Party, Position, Ssrc, UserId};
 
 /// Something that happened. `docs/scripting.md` gives the keys of each.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -163,15 +164,27 @@ pub enum Event {
     /// `reason`.
     #[non_exhaustive]
     Dropped { count: u64, reason: String },
-    /// Something is amiss, and the client goes on.
+    /// Something is amiss, and the client goes on. The `code` is a stable word for its kind.
     #[non_exhaustive]
-    Warning { message: String },
+    Warning {
+        message: String,
+        #[serde(default)]
+        code: String,
+    },
     /// A command was refused.
     #[non_exhaustive]
-    Error { message: String },
+    Error {
+        message: String,
+        #[serde(default)]
+        code: String,
+    },
     /// Something that was amiss is well again.
     #[non_exhaustive]
-    Notice { message: String },
+    Notice {
+        message: String,
+        #[serde(default)]
+        code: String,
+    },
     /// The `paths` between us and this `user` are known, or have changed.
     #[non_exhaustive]
     Path {
@@ -202,51 +215,20 @@ pub enum Event {
 }
 
 impl Event {
-    pub(crate) fn warning(message: impl Into<String>) -> Self {
-        Self::Warning { message: message.into() }
+    pub(crate) fn refusal(why: &Fault) -> Self {
+        Self::Error { message: why.to_string(), code: why.code().into() }
     }
+}
 
-    /// Where it names its channel. The parts of a radio leave that empty, and it is filled in on
-    /// the way out.
-    pub(crate) fn channel_mut(&mut self) -> Option<&mut String> {
-        match self {
-            Self::Talker { channel, .. }
-            | Self::Burst { channel, .. }
-            | Self::Alert { channel, .. }
-            | Self::Peer { channel, .. } => Some(channel),
-            _ => None,
-        }
+impl From<Fault> for Event {
+    fn from(fault: Fault) -> Self {
+        Self::Warning { message: fault.to_string(), code: fault.code().into() }
     }
+}
 
-    /// Whether it tells of our own part in floor control, and so means whatever PTT goes to.
-    pub(crate) fn is_of_floor(&self) -> bool {
-        matches!(
-            self,
-            Self::State { .. }
-                | Self::Sending { .. }
-                | Self::Queued { .. }
-                | Self::Offered
-                | Self::Broadcast { .. }
-                | Self::Denied { .. }
-                | Self::Preempted { .. }
-                | Self::TimeNearlyUp
-                | Self::TimeUp
-                | Self::Press { .. }
-                | Self::Floor { .. }
-                | Self::Ruling { .. }
-                | Self::Recovery { .. }
-                | Self::Sync { .. }
-        )
-    }
-
-    pub(crate) fn peer(user: UserId, name: String, present: bool) -> Self {
-        Self::Peer { user, name, present, channel: String::new() }
-    }
-
-    /// The event for `packet`, if it is one that logs align their clocks by.
-    pub(crate) fn sync(direction: Direction, packet: &MediaPacket) -> Option<Self> {
-        let event = Self::Sync { direction, ssrc: packet.ssrc, timestamp: packet.timestamp };
-        (packet.marker || packet.sequence.0.is_multiple_of(256)).then_some(event)
+impl From<Relief> for Event {
+    fn from(relief: Relief) -> Self {
+        Self::Notice { message: relief.to_string(), code: relief.code().into() }
     }
 }
 

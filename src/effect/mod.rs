@@ -1,19 +1,21 @@
 //! What a radio asks of its driver or tells its user.
 //!
-//! Every part of a radio answers with a `Vec` of these. On their way out, the switchboard sets the
-//! volume of each sound, and the router seals and addresses each datagram.
+//! Its parts answer with an [`Output`] each of their own. Only the router makes datagrams of those,
+//! and only the radio's edge makes events.
 
 mod call_status;
+mod conversation;
 mod datagram;
 mod event;
+mod output;
 mod path;
 
-use std::net::SocketAddrV4;
-
 pub use call_status::{CallStatus, Ending, GroupCallChange, GroupCallStatus};
-pub use datagram::{Datagram, Line, Origin, Port, Slot};
+pub use conversation::{ChannelId, Conversation, Line};
+pub use datagram::{Datagram, Origin, Port, Socket};
 pub use event::{Direction, Event, Outcome};
-pub use path::{Multicast, Path, Paths};
+pub use output::{Outbound, Output};
+pub use path::{Delivery, Multicast, Path, Paths};
 
 use crate::voice::Cue;
 use crate::wire::Ssrc;
@@ -44,27 +46,4 @@ pub enum Effect {
         /// The factor to scale it by.
         gain: f32,
     },
-}
-
-impl Effect {
-    /// To everyone on the channel; or, on a private port, to the other side of the call.
-    pub(crate) fn send(port: Port, bytes: Vec<u8>) -> Self {
-        Self::Send(Datagram::new(port, None, bytes))
-    }
-
-    pub(crate) fn send_to(port: Port, to: SocketAddrV4, bytes: Vec<u8>) -> Self {
-        Self::Send(Datagram::new(port, Some(to), bytes))
-    }
-}
-
-impl From<Event> for Effect {
-    fn from(event: Event) -> Self {
-        Self::Event(event)
-    }
-}
-
-impl From<Cue> for Effect {
-    fn from(cue: Cue) -> Self {
-        Self::Cue { cue, gain: 1.0 }
-    }
 }

@@ -4,6 +4,18 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+/// How a channel's traffic is delivered.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Delivery {
+    /// Radios find each other, choose their paths and repair lost voice.
+    #[default]
+    Auto,
+    /// Multicast, and unicast to the listed peers. Nothing else.
+    Multicast,
+}
+
 /// The way that one radio's traffic takes to another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

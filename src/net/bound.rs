@@ -8,33 +8,13 @@ use tokio::net::UdpSocket;
 use tracing::debug;
 
 use super::Settings;
+use crate::fault::Fault;
 use crate::wire::MDNS;
 
 pub const MAX_DATAGRAM: usize = 65_536;
 /// Room for the repairs of a few seconds. A system may give less. macOS also refuses a datagram
 /// larger than this buffer, and its own 9 KiB are less than a long queue takes.
 const SEND_BUFFER: usize = 1 << 20;
-
-/// A socket that could not be opened.
-#[derive(Debug, thiserror::Error)]
-#[error("cannot open UDP port {} at {}: {}", .address.port(), .address.ip(), why(.cause))]
-pub struct SocketError {
-    address: SocketAddrV4,
-    cause: io::Error,
-}
-
-impl SocketError {
-    pub fn is_in_use(&self) -> bool {
-        self.cause.kind() == io::ErrorKind::AddrInUse
-    }
-}
-
-fn why(cause: &io::Error) -> String {
-    match cause.kind() {
-        io::ErrorKind::AddrInUse => "another program has it".into(),
-        _ => cause.to_string(),
-    }
-}
 
 #[derive(Debug)]
 pub struct Bound {
@@ -45,7 +25,7 @@ pub struct Bound {
 }
 
 impl Bound {
-    pub fn join(group: SocketAddrV4, interface: Ipv4Addr) -> Result<Self, SocketError> {
+    pub fn join(group: SocketAddrV4, interface: Ipv4Addr) -> Result<Self, Fault> {
         Self::open(group, true, |socket| {
             share(socket)?;
             // Linux would otherwise deliver the group from every interface that anyone joined it on.
@@ -63,13 +43,13 @@ impl Bound {
     }
 
     /// A port that the clients on a machine share. All get its broadcast, and one its unicast.
-    pub fn shared(address: SocketAddrV4, is_broadcast: bool) -> Result<Self, SocketError> {
+    pub fn shared(address: SocketAddrV4, is_broadcast: bool) -> Result<Self, Fault> {
         Self::open(address, is_broadcast, |socket| {
             share(socket).and_then(|()| socket.bind(&address.into()))
         })
     }
 
-    pub fn unicast(here: Ipv4Addr, port: u16, settings: &Settings) -> Result<Self, SocketError> {
+    pub fn unicast(here: Ipv4Addr, port: u16, settings: &Settings) -> Result<Self, Fault> {
         let address = SocketAddrV4::new(here, port);
         Self::open(address, false, |socket| {
             // A system may refuse or ignore either, and talking does not depend on them.
@@ -80,7 +60,7 @@ impl Bound {
     }
 
     /// Has it send multicast and broadcast on `interface`, which then needs no route.
-    pub fn sending_to_groups(self, interface: Ipv4Addr, ttl: u8) -> Result<Self, SocketError> {
+    pub fn sending_to_groups(self, interface: Ipv4Addr, ttl: u8) -> Result<Self, Fault> {
         let options = SockRef::from(&self.socket);
         let set = || {
             options.set_multicast_if_v4(&interface)?;
@@ -88,7 +68,7 @@ impl Bound {
             options.set_multicast_loop_v4(true)?;
             options.set_broadcast(true)
         };
-        set().map_err(|cause| SocketError { address: self.address, cause })?;
+        set().map_err(|cause| fault(self.address, &cause))?;
         Ok(self)
     }
 
@@ -96,7 +76,7 @@ impl Bound {
         address: SocketAddrV4,
         is_group: bool,
         set_up: impl FnOnce(&Socket) -> io::Result<()>,
-    ) -> Result<Self, SocketError> {
+    ) -> Result<Self, Fault> {
         let open = || {
             let socket = Socket::new(Domain::IPV4, Type::DGRAM, Some(Protocol::UDP))?;
             set_up(&socket)?;
@@ -108,9 +88,16 @@ impl Bound {
                 is_group,
             })
         };
-        let opened = open().map_err(|cause| SocketError { address, cause });
+        let opened = open().map_err(|cause| fault(address, &cause));
         debug!(outcome = ?opened.as_ref().map(|bound| bound.address), "opened a socket");
         opened
+    }
+}
+
+fn fault(address: SocketAddrV4, cause: &io::Error) -> Fault {
+    match cause.kind() {
+        io::ErrorKind::AddrInUse => Fault::PortTaken(address),
+        _ => Fault::NoSocket(address, cause.to_string()),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
+use crate::effect::ChannelId;
 use crate::wire::{CALL_PORT, folded, is_same_name};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -44,9 +45,8 @@ impl Channel {
         (CALL_PORT - 2..=CALL_PORT).contains(&self.port)
     }
 
-    /// What tells it from every other channel, whatever each user calls it.
-    pub fn id(&self) -> String {
-        format!("{}:{}", self.group, self.port)
+    pub fn id(&self) -> ChannelId {
+        ChannelId(SocketAddrV4::new(self.group, self.port))
     }
 
     pub fn is_named(&self, name: &str) -> bool {

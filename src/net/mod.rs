@@ -7,28 +7,14 @@ mod sockets;
 
 use std::net::Ipv4Addr;
 
-pub use bound::SocketError;
 pub use channel::Channel;
-pub use interface::{Interface, NoInterface};
-use serde::{Deserialize, Serialize};
+pub use interface::Interface;
 pub use sockets::{Packet, Sockets, send_hint};
-
-/// How the channel's traffic is delivered.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Delivery {
-    /// Radios find each other, choose their paths and repair lost voice.
-    #[default]
-    Auto,
-    /// Multicast, and unicast to the listed peers. Nothing else.
-    Multicast,
-}
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Settings {
     /// A name or an address.
     pub interface: Option<String>,
-    pub delivery: Delivery,
     /// Machines to reach by unicast, for networks that pass nothing else.
     pub peers: Vec<Ipv4Addr>,
     /// More of them, by host name.
@@ -47,13 +33,6 @@ impl Settings {
 impl Default for Settings {
     fn default() -> Self {
         // Expedited Forwarding, the class for telephony (RFC 4594 §4.1).
-        Self {
-            interface: None,
-            delivery: Delivery::Auto,
-            peers: Vec::new(),
-            names: Vec::new(),
-            ttl: 1,
-            dscp: 46,
-        }
+        Self { interface: None, peers: Vec::new(), names: Vec::new(), ttl: 1, dscp: 46 }
     }
 }

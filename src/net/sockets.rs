@@ -1,30 +1,28 @@
-//! The UDP sockets of one channel on one interface. They only move bytes: the router decides where
-//! each datagram goes, and which are listened to.
+//! A client's UDP sockets on one interface. They only move bytes: the router decides where each
+//! datagram goes and from which socket, and which are listened to.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::io::{self, ErrorKind};
-use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
-use std::task::{Context, Poll, ready};
+use std::net::{SocketAddr, SocketAddrV4};
+use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
 use socket2::SockRef;
 use tokio::io::ReadBuf;
 use tracing::{debug, trace};
 
-use super::bound::{Bound, MAX_DATAGRAM, SocketError};
-use super::{Channel, Delivery, Interface, Settings};
-use crate::radio::{Contact, Datagram, Origin, Port, Subnet};
-use crate::time::ms;
-use crate::wire::{DISCOVERY_PORT, MDNS, Mdns};
+use super::bound::{Bound, MAX_DATAGRAM};
+use super::{Interface, Settings};
+use crate::effect::Socket;
+use crate::fault::Fault;
+use crate::radio::{ChannelId, Contact, Datagram, Origin, Port, Subnet};
+use crate::wire::{CALL_PORT, DISCOVERY_PORT, MDNS};
 
 /// A call must be seen before its media, and a talker's last packet before its Release.
-const READ_ORDER: [Port; 6] =
+const READ_FIRST: [Port; 6] =
     [Port::Call, Port::Media, Port::PrivateMedia, Port::Floor, Port::PrivateFloor, Port::Report];
 /// After this many datagrams without a pause the sockets take turns, so a flood starves none.
 const LONGEST_RUN: usize = 32;
-/// A listed peer that has sent nothing for this long may be switched off.
-const PEER_SILENT: Duration = ms(10_000);
-const MAX_UNICAST_SENDERS: usize = 1024;
 const MDNS_TTL: u8 = 255;
 
 /// A datagram as it was on the network.
@@ -35,69 +33,89 @@ pub struct Packet {
     pub bytes: Vec<u8>,
 }
 
+/// Only one socket can take unicast at a numbered port. So those belong to no one channel, and
+/// serve whichever PTT goes to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Owner {
+    Client,
+    /// All the channels that have this media port.
+    Ports(u16),
+    Channel(ChannelId),
+}
+
+impl Owner {
+    fn serves(self, channel: ChannelId) -> bool {
+        [Self::Client, Self::Ports(channel.0.port()), Self::Channel(channel)].contains(&self)
+    }
+}
+
+#[derive(Debug)]
+struct Open {
+    owner: Owner,
+    role: Socket,
+    /// What it takes.
+    port: Port,
+    bound: Bound,
+}
+
 #[derive(Debug)]
 pub struct Sockets {
-    channel: Channel,
-    /// Whatever goes to the whole channel goes from here, and so do link messages.
-    outlet: Bound,
-    subnet: Subnet,
-    /// For listed peers that may be switched off. While the system asks for such a machine, all
-    /// that is sent to it counts against the socket's buffer, which would starve everyone else.
-    spare: Bound,
-    /// When each machine last sent unicast to the channel's own ports.
-    heard: HashMap<Ipv4Addr, Instant>,
-    listeners: Vec<(Port, Bound)>,
+    pub interface: Interface,
+    settings: Settings,
+    is_direct: bool,
+    /// In the order that they are read.
+    open: Vec<Open>,
+    /// For each channel: when multicast last came from another machine, or its group was joined.
+    channels: BTreeMap<ChannelId, Instant>,
     buffer: Vec<u8>,
     /// Datagrams read since the sockets were last all empty.
     run: usize,
-    /// Our own multicast has come back, so this machine lets it through.
-    pub has_echo: bool,
-    /// When multicast last came from another machine, or the group was last joined.
-    group_heard: Instant,
 }
 
 impl Sockets {
-    pub fn open(
-        channel: &Channel,
-        interface: &Interface,
-        settings: &Settings,
-    ) -> Result<Self, SocketError> {
-        let here = interface.address;
-        let outlet = Bound::unicast(here, 0, settings)?.sending_to_groups(here, settings.ttl)?;
-        let subnet = Subnet::new(outlet.address, interface.prefix);
-        let mut listeners = Vec::new();
-        for port in READ_ORDER {
-            listeners.extend(
-                listen(port, channel, here, settings)?.into_iter().map(|bound| (port, bound)),
-            );
+    /// Opens those of private calls. If the radio `is_direct`, each channel gets those of discovery.
+    pub fn open(interface: Interface, settings: &Settings, is_direct: bool) -> Result<Self, Fault> {
+        let unicast = |number| Bound::unicast(interface.address, number, settings);
+        // Another client on this machine may have the standard port. Our reports name ours.
+        let call = unicast(CALL_PORT).or_else(|_| unicast(0))?;
+        let open = [
+            (Port::Call, call),
+            (Port::PrivateMedia, unicast(0)?),
+            (Port::PrivateFloor, unicast(0)?),
+        ];
+        let open = open.map(|(port, bound)| Open {
+            owner: Owner::Client,
+            role: Socket::Listener,
+            port,
+            bound,
+        });
+        let (settings, channels, buffer) =
+            (settings.clone(), BTreeMap::new(), vec![0; MAX_DATAGRAM]);
+        Ok(Self { interface, settings, is_direct, open: open.into(), channels, buffer, run: 0 })
+    }
+
+    /// Opens all the sockets of `channel`, or none.
+    pub fn add(&mut self, channel: ChannelId) -> Result<(), Fault> {
+        if !self.channels.contains_key(&channel) {
+            self.open.extend(self.open_channel(channel)?);
+            self.open
+                .sort_by_key(|it| READ_FIRST.iter().take_while(|&&port| port != it.port).count());
+            self.channels.insert(channel, Instant::now());
         }
-        if settings.delivery == Delivery::Auto {
-            listeners.extend(listen_for_beacons(subnet));
-        }
-        Ok(Self {
-            channel: channel.clone(),
-            outlet,
-            subnet,
-            spare: Bound::unicast(here, 0, settings)?,
-            heard: HashMap::new(),
-            listeners,
-            buffer: vec![0; MAX_DATAGRAM],
-            run: 0,
-            has_echo: false,
-            group_heard: Instant::now(),
-        })
+        Ok(())
+    }
+
+    pub fn retain(&mut self, heard: &[ChannelId]) {
+        self.channels.retain(|channel, _| heard.contains(channel));
+        self.open.retain(|it| heard.iter().any(|&channel| it.owner.serves(channel)));
     }
 
     /// Never waits: what the system has no room for is lost, as it might be on the way. Gives the
     /// source and the destination, if it went.
     pub fn send(&self, datagram: &Datagram) -> io::Result<Option<(SocketAddrV4, SocketAddrV4)>> {
-        let group = || {
-            Some(SocketAddrV4::new(
-                self.channel.group,
-                datagram.port.on_channel(self.channel.port)?,
-            ))
-        };
-        let Some((from, to)) = self.source(datagram).zip(datagram.to.or_else(group)) else {
+        let Datagram { port, to, channel, from, .. } = *datagram;
+        let group = || Some(SocketAddrV4::new(*channel.0.ip(), port.on_channel(channel.0.port())?));
+        let Some((from, to)) = self.find(channel, from, port).zip(to.or_else(group)) else {
             return Ok(None);
         };
         let sent = SockRef::from(&from.socket).send_to(&datagram.bytes, &to.into());
@@ -105,106 +123,40 @@ impl Sockets {
         match sent {
             Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(None),
             sent => sent.map(|_| {
-                Some((SocketAddrV4::new(*self.outlet.address.ip(), from.address.port()), to))
+                Some((SocketAddrV4::new(self.interface.address, from.address.port()), to))
             }),
         }
     }
 
-    pub fn poll_receive(&mut self, context: &mut Context) -> Poll<(Origin, Packet)> {
-        loop {
-            let (origin, packet) = ready!(self.poll_any(context));
-            let is_for_channel = origin.port.on_channel(self.channel.port).is_some();
-            if origin.address == self.outlet.address {
-                self.has_echo |= is_for_channel;
-            } else if origin.port != Port::Mdns || Mdns::may_concern_us(&packet.bytes) {
-                trace!(from = %packet.from, to = %packet.to, octets = packet.bytes.len(), "received");
-                if is_for_channel {
-                    self.note_heard(origin);
-                }
-                return Poll::Ready((origin, packet));
-            }
-        }
-    }
-
-    /// A switch that snoops on IGMP forgets a group when no router asks after it. If the group has
-    /// been silent for `limit`, this leaves it and joins again, which tells the switch anew.
-    pub fn rejoin_if_silent(&mut self, limit: Duration) {
-        if self.group_heard.elapsed() < limit {
-            return;
-        }
-        self.group_heard = Instant::now();
-        let group = self.channel.group;
-        debug!(%group, "the group is silent, so it is joined again");
-        let here = *self.outlet.address.ip();
-        let joined = || self.listeners.iter().filter(|(_, bound)| *bound.address.ip() == group);
-        // The system tells the switch only when its first socket joins, so all leave first.
-        for (_, bound) in joined() {
-            let _ = bound.socket.leave_multicast_v4(group, here);
-        }
-        for (_, bound) in joined() {
-            let _ = bound.socket.join_multicast_v4(group, here);
-        }
-    }
-
-    pub fn subnet(&self) -> Subnet {
-        self.subnet
-    }
-
-    pub fn contact(&self) -> Option<Contact> {
-        let number = |port| Some(self.listener(port, false)?.address.port());
-        Some(Contact {
-            address: *self.outlet.address.ip(),
-            call: number(Port::Call)?,
-            media: number(Port::PrivateMedia)?,
-            floor: number(Port::PrivateFloor)?,
-        })
-    }
-
-    /// An answer leaves from the port that was asked, which is what a firewall expects.
-    fn source(&self, Datagram { port, to, .. }: &Datagram) -> Option<&Bound> {
-        let Some(to) = to else { return Some(&self.outlet) };
-        let is_on = || self.heard.get(to.ip()).is_some_and(|heard| heard.elapsed() < PEER_SILENT);
-        match port {
-            Port::Direct => Some(&self.outlet),
-            Port::Discovery if Some(*to.ip()) == self.subnet.broadcast() => Some(&self.outlet),
-            Port::Discovery if to.port() == DISCOVERY_PORT => Some(&self.spare),
-            Port::Media | Port::Report | Port::Floor => {
-                Some(if is_on() { &self.outlet } else { &self.spare })
-            }
-            _ => self.listener(*port, *port == Port::Mdns),
-        }
-    }
-
-    fn listener(&self, wanted: Port, is_group: bool) -> Option<&Bound> {
-        let is_wanted =
-            |(port, bound): &&(Port, Bound)| *port == wanted && bound.is_group == is_group;
-        self.listeners.iter().find(is_wanted).map(|(_, bound)| bound)
-    }
-
-    fn note_heard(&mut self, origin: Origin) {
-        let from = *origin.address.ip();
-        if origin.is_unicast {
-            if self.heard.len() >= MAX_UNICAST_SENDERS {
-                self.heard.clear();
-            }
-            self.heard.insert(from, Instant::now());
-        } else if from != *self.outlet.address.ip() || from.is_loopback() {
-            self.group_heard = Instant::now();
-        }
-    }
-
-    fn poll_any(&mut self, context: &mut Context) -> Poll<(Origin, Packet)> {
+    /// What comes to a socket that several channels share is for the `joined` one, if that is among them.
+    pub fn poll_receive(
+        &mut self,
+        context: &mut Context,
+        joined: ChannelId,
+    ) -> Poll<(Origin, Packet)> {
         self.run += 1;
-        let listeners = self.listeners.iter().map(|(port, bound)| (*port, bound));
-        let all = listeners.chain([(Port::Direct, &self.outlet), (Port::Discovery, &self.spare)]);
-        let count = all.clone().count();
-        let first = if self.run > LONGEST_RUN { self.run % count } else { 0 };
-        for (port, bound) in all.cycle().skip(first).take(count) {
+        let first = if self.run > LONGEST_RUN { self.run % self.open.len() } else { 0 };
+        for Open { owner, port, bound, .. } in
+            self.open.iter().cycle().skip(first).take(self.open.len())
+        {
             let mut buffer = ReadBuf::new(&mut self.buffer);
             match bound.socket.poll_recv_from(context, &mut buffer) {
                 Poll::Ready(Ok(SocketAddr::V4(from))) => {
+                    trace!(%from, to = %bound.address, octets = buffer.filled().len(), "received");
+                    let channel = [joined]
+                        .iter()
+                        .chain(self.channels.keys())
+                        .copied()
+                        .find(|&it| owner.serves(it));
+                    // Multicast from this machine shows nothing of the switch.
+                    let is_from_outside = *from.ip() != self.interface.address;
+                    if let Some(channel) =
+                        channel.filter(|it| is_from_outside && it.0.ip() == bound.address.ip())
+                    {
+                        self.channels.insert(channel, Instant::now());
+                    }
                     let origin =
-                        Origin { is_unicast: !bound.is_group, ..Origin::multicast(port, from) };
+                        Origin { port: *port, address: from, is_unicast: !bound.is_group, channel };
                     return Poll::Ready((
                         origin,
                         Packet { from, to: bound.address, bytes: buffer.filled().to_vec() },
@@ -221,52 +173,95 @@ impl Sockets {
         self.run = 0;
         Poll::Pending
     }
-}
 
-/// The sockets for what `port` carries: the group's, and any for unicast.
-fn listen(
-    port: Port,
-    channel: &Channel,
-    here: Ipv4Addr,
-    settings: &Settings,
-) -> Result<Vec<Bound>, SocketError> {
-    let Some(number) = port.on_channel(channel.port) else {
-        return Ok(vec![Bound::unicast(here, 0, settings)?]);
-    };
-    let is_auto = settings.delivery == Delivery::Auto;
-    let has_peers = !settings.names.is_empty() || settings.peers.iter().any(|&peer| peer != here);
-    let joined = match Bound::join(SocketAddrV4::new(channel.group, number), here) {
-        // A tunnel may have no multicast at all.
-        Err(error) if (is_auto || has_peers) && !error.is_in_use() => None,
-        joined => Some(joined?),
-    };
-    let unicast = |number| Bound::unicast(here, number, settings);
-    let unicast = match port {
-        // Another client on this machine may have the standard port. Our reports name ours.
-        Port::Call => Some(unicast(number).or_else(|_| unicast(0))?),
-        _ if has_peers && !is_auto => Some(unicast(number)?),
-        // Only a peer that keeps no link needs it. On Windows the group's socket would get stray
-        // unicast, unless this one takes it.
-        _ if has_peers || cfg!(windows) => unicast(number).ok(),
-        _ => None,
-    };
-    Ok(joined.into_iter().chain(unicast).collect())
-}
+    /// A switch that snoops on IGMP forgets a group when no router asks after it. If a group has
+    /// been silent for `limit`, this leaves it and joins again, which tells the switch anew.
+    pub fn rejoin_if_silent(&mut self, limit: Duration) {
+        let is_silent =
+            |heard: &Instant| heard.elapsed() >= limit && !self.interface.address.is_loopback();
+        for (channel, heard) in self.channels.iter_mut().filter(|(_, heard)| is_silent(heard)) {
+            *heard = Instant::now();
+            let (group, here) = (*channel.0.ip(), self.interface.address);
+            debug!(%group, "the group is silent, so it is joined again");
+            let joined = || self.open.iter().filter(|it| *it.bound.address.ip() == group);
+            // The system tells the switch only when its first socket joins, so all leave first.
+            joined().for_each(|it| drop(it.bound.socket.leave_multicast_v4(group, here)));
+            joined().for_each(|it| drop(it.bound.socket.join_multicast_v4(group, here)));
+        }
+    }
 
-/// Each way of finding others is tried, and talking goes on without any that cannot be had.
-fn listen_for_beacons(subnet: Subnet) -> impl Iterator<Item = (Port, Bound)> {
-    let here = *subnet.address.ip();
-    let at = |address, is_broadcast| {
-        Bound::shared(SocketAddrV4::new(address, DISCOVERY_PORT), is_broadcast).ok()
-    };
-    // Windows cannot bind to a broadcast address, and gives broadcast to the unicast socket.
-    let beacons = [at(here, false), subnet.broadcast().and_then(|address| at(address, true))];
-    let mdns = Bound::join(MDNS, here).and_then(|bound| bound.sending_to_groups(here, MDNS_TTL));
-    beacons
-        .into_iter()
-        .flatten()
-        .map(|bound| (Port::Discovery, bound))
-        .chain(mdns.map(|bound| (Port::Mdns, bound)))
+    pub fn subnet(&self, channel: ChannelId) -> Option<Subnet> {
+        Some(Subnet::new(
+            self.find(channel, Socket::Outlet, Port::Direct)?.address,
+            self.interface.prefix,
+        ))
+    }
+
+    pub fn contact(&self, channel: ChannelId) -> Option<Contact> {
+        let number = |port| Some(self.find(channel, Socket::Listener, port)?.address.port());
+        Some(Contact::new(
+            self.interface.address,
+            number(Port::Call)?,
+            number(Port::PrivateMedia)?,
+            number(Port::PrivateFloor)?,
+        ))
+    }
+
+    fn find(&self, channel: ChannelId, role: Socket, port: Port) -> Option<&Bound> {
+        let takes_port = |it: &Open| it.port == port && it.bound.is_group == (port == Port::Mdns);
+        let is_it = |it: &&Open| {
+            it.owner.serves(channel)
+                && it.role == role
+                && (role != Socket::Listener || takes_port(it))
+        };
+        self.open.iter().find(is_it).map(|it| &it.bound)
+    }
+
+    fn open_channel(&self, channel: ChannelId) -> Result<Vec<Open>, Fault> {
+        let (here, settings, ChannelId(group)) = (self.interface.address, &self.settings, channel);
+        let own = |role, port, bound| Open { owner: Owner::Channel(channel), role, port, bound };
+        let unicast = |number| Bound::unicast(here, number, settings);
+        let outlet = unicast(0)?.sending_to_groups(here, settings.ttl)?;
+        let broadcast = Subnet::new(outlet.address, self.interface.prefix).broadcast();
+        let mut open = vec![
+            own(Socket::Outlet, Port::Direct, outlet),
+            own(Socket::Spare, Port::Discovery, unicast(0)?),
+        ];
+        let has_peers =
+            !settings.names.is_empty() || settings.peers.iter().any(|&peer| peer != here);
+        let owner = Owner::Ports(group.port());
+        for port in READ_FIRST {
+            let Some(number) = port.on_channel(group.port()) else { continue };
+            match Bound::join(SocketAddrV4::new(*group.ip(), number), here) {
+                // A tunnel may have no multicast at all.
+                Err(Fault::NoSocket(..)) if self.is_direct || has_peers => {}
+                joined => open.push(own(Socket::Listener, port, joined?)),
+            }
+            let copies = match port {
+                _ if port == Port::Call || self.open.iter().any(|it| it.owner == owner) => None,
+                _ if has_peers && !self.is_direct => Some(unicast(number)?),
+                // Only a peer that keeps no link needs it. On Windows the group's socket would get
+                // stray unicast, unless this one takes it.
+                _ if has_peers || cfg!(windows) => unicast(number).ok(),
+                _ => None,
+            };
+            open.extend(copies.map(|bound| Open { owner, role: Socket::Listener, port, bound }));
+        }
+        // Each way of finding others is tried, and talking goes on without any that cannot be had.
+        if self.is_direct {
+            let at = |address, is_broadcast| {
+                Bound::shared(SocketAddrV4::new(address, DISCOVERY_PORT), is_broadcast).ok()
+            };
+            // Windows cannot bind to a broadcast address, and gives broadcast to the unicast socket.
+            let beacons = [at(here, false), broadcast.and_then(|address| at(address, true))];
+            open.extend(
+                beacons.into_iter().flatten().map(|it| own(Socket::Listener, Port::Discovery, it)),
+            );
+            let mdns = Bound::join(MDNS, here).and_then(|it| it.sending_to_groups(here, MDNS_TTL));
+            open.extend(mdns.map(|bound| own(Socket::Listener, Port::Mdns, bound)));
+        }
+        Ok(open)
+    }
 }
 
 /// The likeliest cure for an error in sending.

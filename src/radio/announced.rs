@@ -1,32 +1,20 @@
 //! A channel whose calls are announced: its call control, and what that means for its one floor.
 
+use std::net::SocketAddrV4;
+
 use tracing::debug;
 
-use super::session::Session;
+use super::console::Step;
+use super::conversations::Conversations;
 use super::snapshot;
-use crate::call::{Broadcast, GroupCall, Membership, Part, Wish};
-use crate::effect::{Effect, Event, GroupCallChange as Why, GroupCallStatus as Status};
+use crate::call::{Broadcast, GroupCall, GroupNews, Membership, Part, Wish};
+use crate::effect::Line::Channel;
+use crate::effect::{GroupCallChange as Why, GroupCallStatus as Status, Output};
+use crate::fault::Fault;
 use crate::floor::{CallKind, Input, StateName};
 use crate::roster::Roster;
 use crate::time::{Time, earliest};
 use crate::wire::{CallType, FloorMessage, GroupSignal, PAYLOAD_TYPE, Streams, UserId};
-
-/// The floor that the calls share, with what its every step needs.
-pub struct SharedFloor<'a> {
-    pub now: Time,
-    pub session: &'a mut Session,
-    pub roster: &'a Roster,
-}
-
-impl SharedFloor<'_> {
-    fn tell(&mut self, input: &Input) -> Vec<Effect> {
-        self.session.handle(self.now, input, self.roster)
-    }
-
-    fn state(&self) -> StateName {
-        self.session.floor().state()
-    }
-}
 
 #[derive(Debug)]
 pub struct Announced {
@@ -62,11 +50,6 @@ impl Announced {
             && (is_in_call || !self.me.is_strict && !self.group.is_ignoring())
     }
 
-    pub fn payload_type(&self) -> u8 {
-        let of_group = || self.group.payload_type();
-        self.broadcast.key().map_or_else(of_group, |_| self.broadcast_payload_type)
-    }
-
     pub fn describe(&self, roster: &Roster) -> Option<snapshot::GroupCall> {
         let (status, call_type, user) = match (self.broadcast.key(), self.group.call()) {
             (Some(key), _) => (Status::Active, CallType::Broadcast, &key.originator),
@@ -82,54 +65,53 @@ impl Announced {
     }
 
     /// A press with no call starts one, and its speech is kept meanwhile.
-    pub fn press(&mut self, floor: &mut SharedFloor, count: &mut u32) -> Vec<Effect> {
+    pub fn press(&mut self, step: &mut Step, on: &mut Conversations) {
         let rejoined = self.broadcast.rejoin();
-        let mut effects = self.follow(floor, rejoined);
-        let starts_broadcast =
-            self.wants_broadcast && self.broadcast.key().is_none() && floor.session.is_floor_free();
+        self.follow(step, on, rejoined);
+        let starts_broadcast = self.wants_broadcast
+            && self.broadcast.key().is_none()
+            && on.session(Channel).is_floor_free();
         if starts_broadcast {
-            effects.extend(floor.tell(&Input::CallReleased));
+            on.tell(step, Channel, &Input::CallReleased);
         }
-        effects.extend(floor.session.press(floor.now, &Input::PressForCall, count, floor.roster));
-        let started = match floor.session.floor().is_pressed() {
-            true if starts_broadcast => self.broadcast.start(floor.now, &mut self.me),
-            true if !self.wants_broadcast => self.group.start(floor.now, &mut self.me),
+        on.tell(step, Channel, &Input::PressForCall);
+        let started = match on.session(Channel).floor().is_pressed() {
+            true if starts_broadcast => self.broadcast.start(step.now, &mut self.me),
+            true if !self.wants_broadcast => self.group.start(step.now, &mut self.me),
             _ => Vec::new(),
         };
-        effects.extend(self.follow(floor, started));
-        effects
+        self.follow(step, on, started);
     }
 
     /// Leaves the broadcast, or else the group call.
-    pub fn hang_up(&mut self, floor: &mut SharedFloor) -> Vec<Effect> {
+    pub fn hang_up(&mut self, step: &mut Step, on: &mut Conversations) {
         let released = match self.broadcast.key() {
-            Some(_) => self.broadcast.release(floor.now, &self.me),
-            None => self.group.release(floor.now, &self.me, Why::Released),
+            Some(_) => self.broadcast.release(step.now, &self.me),
+            None => self.group.release(step.now, &self.me, Why::Released),
         };
-        let stopped =
-            if released.is_empty() { Vec::new() } else { floor.tell(&Input::CallReleased) };
-        [stopped, self.follow(floor, released)].concat()
+        if !released.is_empty() {
+            on.tell(step, Channel, &Input::CallReleased);
+        }
+        self.follow(step, on, released);
     }
 
     /// Leaves both, once floor control has stopped, and forgets them.
-    pub fn leave(&mut self, now: Time) -> Vec<Effect> {
-        let left = [
-            self.broadcast.release(now, &self.me),
-            self.group.release(now, &self.me, Why::Released),
-        ];
-        self.broadcast = Broadcast::default();
+    pub fn leave(&mut self, step: &mut Step, on: &mut Conversations) {
+        on.carry(step, self.broadcast.release(step.now, &self.me));
+        on.carry(step, self.group.release(step.now, &self.me, Why::Released));
+        (self.broadcast, on.group_call.0) = Default::default();
         self.group.forget();
-        left.concat()
     }
 
     /// The user has chosen this call type. `is_explicit` unless it only follows from an alert.
     pub fn choose(
         &mut self,
-        floor: &mut SharedFloor,
+        step: &mut Step,
+        on: &mut Conversations,
         chosen: CallType,
         has_alert: bool,
         is_explicit: bool,
-    ) -> Vec<Effect> {
+    ) {
         self.wants_broadcast = chosen == CallType::Broadcast;
         let is_alerting = has_alert && (self.wants_broadcast || chosen == CallType::Emergency);
         let call_type = match chosen {
@@ -137,43 +119,48 @@ impl Announced {
             CallType::Emergency | CallType::ImminentPeril => chosen,
             _ => CallType::Normal,
         };
-        let asks_normal = is_explicit && chosen == CallType::Normal;
-        let changed = self.group.choose(
-            floor.now,
-            &mut self.me,
-            Wish { call_type, is_alerting },
-            asks_normal,
-        );
-        self.follow(floor, changed)
+        let (wish, asks_normal) =
+            (Wish { call_type, is_alerting }, is_explicit && chosen == CallType::Normal);
+        let changed = self.group.choose(step.now, &mut self.me, wish, asks_normal);
+        self.follow(step, on, changed);
     }
 
-    pub fn hear(&mut self, floor: &mut SharedFloor, signal: GroupSignal) -> Vec<Effect> {
+    pub fn hear(&mut self, step: &mut Step, on: &mut Conversations, signal: GroupSignal) {
         let streams = match &signal {
             GroupSignal::Announcement { call, .. } => Streams::parse(&call.sdp),
             GroupSignal::Broadcast { sdp, .. } => Streams::parse(sdp),
             _ => None,
         };
+        let session = on.session(Channel);
+        let is_in_urgent_burst =
+            session.is_talking() && session.floor().rank().call_type.is_urgent();
         let mut heard = match signal {
-            _ if let Some(elsewhere) = streams.filter(|it| !it.is_at(self.me.streams)) => {
-                return self.refuse(elsewhere);
+            // Anyone can announce a call, so none may draw our voice to another address.
+            _ if let Some(Streams { address, media, .. }) =
+                streams.filter(|it| !it.is_at(self.me.streams)) =>
+            {
+                debug!(%address, media, "ignored a call: its SDP names other ports than the channel's");
+                if !std::mem::replace(&mut self.has_warned, true) {
+                    on.publish(step, Fault::CallElsewhere(SocketAddrV4::new(address, media)));
+                }
+                return;
             }
             // The two calls share a floor, so joining would end our burst.
-            GroupSignal::Broadcast { .. } if !self.me.is_strict && is_in_urgent_burst(floor) => {
-                Vec::new()
-            }
+            GroupSignal::Broadcast { .. } if !self.me.is_strict && is_in_urgent_burst => Vec::new(),
             GroupSignal::Broadcast { key, .. } => {
                 self.broadcast_payload_type = streams.map_or(PAYLOAD_TYPE, |it| it.payload_type);
-                self.broadcast.hear(floor.now, &self.me, key)
+                self.broadcast.hear(step.now, &self.me, key)
             }
             GroupSignal::BroadcastEnd(key) => self.broadcast.hear_end(&key),
-            _ => self.group.hear(floor.now, &mut self.me, signal),
+            _ => self.group.hear(step.now, &mut self.me, signal),
         };
         // An upgrade brings back a user who has left the broadcast, as it does one who left the call.
-        let is_upgrade = |effect: &_| matches!(effect, Effect::Event(Event::GroupCall { status: Status::Active, call_type, .. }) if call_type.is_urgent());
-        if !self.me.is_strict && heard.iter().any(is_upgrade) {
+        if !self.me.is_strict
+            && changes(&heard).any(|it| it.status == Status::Active && it.call_type.is_urgent())
+        {
             heard.extend(self.broadcast.rejoin());
         }
-        self.follow(floor, heard)
+        self.follow(step, on, heard);
     }
 
     /// A claim to the floor may show that we have missed the call, or a change of its type.
@@ -189,113 +176,82 @@ impl Announced {
         self.group.greet(now, &mut self.me);
     }
 
-    /// Starts floor control again, for the call that we are in.
-    pub fn resume(&mut self, floor: &mut SharedFloor) -> Vec<Effect> {
-        match self.broadcast.part() {
-            Some(Part::Listening) => floor.tell(&Input::CallJoined(CallKind::Broadcast)),
-            _ if self.group.call().is_some() => floor.tell(&Input::CallJoined(CallKind::Group)),
-            _ => Vec::new(),
-        }
-    }
-
     /// Our broadcast call lasts for as long as we have the floor, and T230 ends a group call.
-    pub fn follow_floor(&mut self, floor: &mut SharedFloor) -> Vec<Effect> {
-        let has_floor = floor.state() == StateName::HasPermission;
-        let changed = match self.broadcast.part() {
-            Some(Part::Talking) if !has_floor => self.broadcast.release(floor.now, &self.me),
-            None if has_floor && self.wants_broadcast => {
-                self.broadcast.start(floor.now, &mut self.me)
+    pub fn follow_floor(&mut self, step: &mut Step, on: &mut Conversations) {
+        let state = on.session(Channel).floor().state();
+        let changed = match (self.broadcast.part(), state == StateName::HasPermission) {
+            (Some(Part::Talking), false) => self.broadcast.release(step.now, &self.me),
+            (None, true) if self.wants_broadcast => self.broadcast.start(step.now, &mut self.me),
+            (None, _) if state == StateName::StartStop && self.group.call().is_some() => {
+                self.group.release(step.now, &self.me, Why::Expired)
             }
-            None if floor.state() == StateName::StartStop && self.group.call().is_some() => {
-                self.group.release(floor.now, &self.me, Why::Expired)
-            }
-            _ => return Vec::new(),
+            _ => return,
         };
-        self.follow(floor, changed)
+        self.follow(step, on, changed);
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
         earliest([self.group.next_deadline(), self.broadcast.next_deadline()])
     }
 
-    pub fn advance(&mut self, floor: &mut SharedFloor) -> Vec<Effect> {
-        let due = [
-            self.group.advance(floor.now, &mut self.me),
-            self.broadcast.advance(floor.now, &self.me),
-        ];
-        self.follow(floor, due.concat())
+    pub fn advance(&mut self, step: &mut Step, on: &mut Conversations) {
+        let mut due = self.group.advance(step.now, &mut self.me);
+        due.extend(self.broadcast.advance(step.now, &self.me));
+        self.follow(step, on, due);
     }
 
-    /// Has floor control follow what call control's `effects` tell of.
-    fn follow(&mut self, floor: &mut SharedFloor, mut effects: Vec<Effect>) -> Vec<Effect> {
+    /// Carries out what call control has answered, and has floor control follow.
+    fn follow(&mut self, step: &mut Step, on: &mut Conversations, outputs: Vec<Output<GroupNews>>) {
+        let kind = self.group.call().map(|_| CallKind::Group);
+        on.group_call = match self.broadcast.part() {
+            Some(Part::Listening) => (Some(CallKind::Broadcast), self.broadcast_payload_type),
+            Some(Part::Talking) => (kind, PAYLOAD_TYPE),
+            Some(Part::Ignoring) | None => (kind, self.group.payload_type()),
+        };
+        let changes: Vec<_> = changes(&outputs).cloned().collect();
+        on.carry(step, outputs);
         let (call_type, set_by) = self.call_type();
-        let mut followed = floor.session.handle_rank_change(
-            floor.now,
-            &Input::CallType(call_type, set_by),
-            floor.roster,
-        );
-        for effect in &effects {
-            match *effect {
-                Effect::Event(Event::GroupCall {
-                    status,
-                    call_type: CallType::Broadcast,
-                    reason,
-                    ..
-                }) => followed.extend(self.follow_broadcast(floor, status, reason)),
-                Effect::Event(Event::GroupCall { status, reason, .. })
-                    if self.broadcast.key().is_none() =>
+        on.tell(step, Channel, &Input::CallType(call_type, set_by));
+        for GroupNews { status, call_type, reason, .. } in changes {
+            match (status, reason) {
+                _ if call_type == CallType::Broadcast => {
+                    self.follow_broadcast(step, on, status, reason)
+                }
+                _ if self.broadcast.key().is_some() => {}
+                (Status::Active, Why::Started) => {
+                    on.work(step, Channel, |it, now| it.originate(now, CallKind::Group))
+                }
+                (Status::Active, Why::Joined) => on.resume(step),
+                // By default nobody is cut off, since both calls were on the same ports all along.
+                (Status::Active, Why::Merged) | (Status::Ended, Why::Expired)
+                    if self.me.is_strict =>
                 {
-                    followed.extend(self.follow_group(floor, status, reason))
+                    on.tell(step, Channel, &Input::CallReleased);
+                    on.resume(step);
                 }
                 _ => {}
             }
         }
-        effects.append(&mut followed);
-        effects
     }
 
-    fn follow_group(&mut self, floor: &mut SharedFloor, status: Status, why: Why) -> Vec<Effect> {
-        match (status, why) {
-            (Status::Active, Why::Started) => {
-                floor.session.originate(floor.now, CallKind::Group, floor.roster)
-            }
-            (Status::Active, Why::Joined) => self.resume(floor),
-            // By default nobody is cut off, since both calls were on the same ports all along.
-            (Status::Active, Why::Merged) | (Status::Ended, Why::Expired) if self.me.is_strict => {
-                [floor.tell(&Input::CallReleased), self.resume(floor)].concat()
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    fn follow_broadcast(
-        &mut self,
-        floor: &mut SharedFloor,
-        status: Status,
-        why: Why,
-    ) -> Vec<Effect> {
+    fn follow_broadcast(&self, step: &mut Step, on: &mut Conversations, status: Status, why: Why) {
         if why == Why::Started {
-            self.broadcast_payload_type = PAYLOAD_TYPE;
-            return floor.session.originate(floor.now, CallKind::Broadcast, floor.roster);
+            return on.work(step, Channel, |it, now| it.originate(now, CallKind::Broadcast));
         }
         // Whoever is already being heard is the broadcaster, or someone who has cut it off.
-        let goes_on = match floor.state() {
+        let goes_on = match on.session(Channel).floor().state() {
             StateName::HasNoPermission => status == Status::Active || !self.me.is_strict,
             StateName::Silence | StateName::StartStop => false,
             _ => status == Status::Ended && !self.me.is_strict,
         };
-        let mut effects = floor.tell(&if goes_on {
-            Input::CallJoined(CallKind::Group)
-        } else {
-            Input::CallReleased
-        });
-        effects.extend(self.resume(floor));
+        let input = if goes_on { Input::CallJoined(CallKind::Group) } else { Input::CallReleased };
+        on.tell(step, Channel, &input);
+        on.resume(step);
         if let Some(call) = self.group.call().filter(|_| status == Status::Ended) {
             let (call_type, user) = (call.change.call_type, call.change.user.clone());
             let (status, reason) = (Status::Active, Why::Resumed);
-            effects.push(Event::GroupCall { status, call_type, user, reason }.into());
+            on.publish(step, GroupNews { status, call_type, user, reason, is_alarming: false });
         }
-        effects
     }
 
     /// What our floor messages are to say. Outside a call, that is what we would start one with.
@@ -307,17 +263,10 @@ impl Announced {
             _ => (self.wish().call_type, self.me.user.clone()),
         }
     }
-
-    /// Anyone can announce a call, so none may draw our voice to another address.
-    fn refuse(&mut self, Streams { address, media, .. }: Streams) -> Vec<Effect> {
-        debug!(%address, media, "ignored a call: its SDP names other ports than the channel's");
-        let why = format!("a call at {address}:{media} is ignored, since the channel is not there");
-        Vec::from_iter(
-            (!std::mem::replace(&mut self.has_warned, true)).then(|| Event::warning(why).into()),
-        )
-    }
 }
 
-fn is_in_urgent_burst(floor: &SharedFloor) -> bool {
-    floor.session.is_talking() && floor.session.floor().rank().call_type.is_urgent()
+fn changes(outputs: &[Output<GroupNews>]) -> impl Iterator<Item = &GroupNews> {
+    outputs
+        .iter()
+        .filter_map(|output| if let Output::Tell(news) = output { Some(news) } else { None })
 }

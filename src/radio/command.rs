@@ -44,12 +44,29 @@ pub enum Command {
     Hold,
     /// `private-emergency on|off`: upgrade the connected private call, or cancel that.
     PrivateEmergency(bool),
+    /// `channel NAME` or `listen NAME`. A radio does this by itself for a channel that it hears. For
+    /// any other, its driver calls [`Radio::tune`](super::Radio::tune) instead.
+    Tune(String, Purpose),
+    /// `unlisten NAME`
+    Unlisten(String),
+    /// `reply`: move PTT to the channel that was last heard.
+    Reply,
+}
+
+/// What a channel is wanted for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// PTT is to go to it.
+    Talk,
+    /// It is to be heard, wherever PTT goes.
+    Listen,
 }
 
 impl Command {
     const USAGE: &str = "press, release, hold, toggle, cancel, position, priority N, \
         call-type NAME, volume PERCENT, mute on|off, replay, alert on|off, dismiss, \
-        call USER, answer, hang-up, private-emergency on|off";
+        call USER, answer, hang-up, private-emergency on|off, \
+        channel NAME, listen NAME, unlisten NAME, reply";
 
     /// A line's first word, and the rest of it.
     pub(crate) fn split(line: &str) -> (&str, &str) {
@@ -82,6 +99,13 @@ impl Command {
             ("answer", "") => Self::Answer,
             ("hang-up", "") => Self::HangUp,
             ("private-emergency", state) => Self::PrivateEmergency(switch(state)?),
+            (word @ ("channel" | "listen" | "unlisten"), "") => {
+                return Err(ValueError(format!("which channel? Try {word} main")));
+            }
+            ("channel", name) => Self::Tune(name.into(), Purpose::Talk),
+            ("listen", name) => Self::Tune(name.into(), Purpose::Listen),
+            ("unlisten", name) => Self::Unlisten(name.into()),
+            ("reply", "") => Self::Reply,
             _ => {
                 let known = [Self::USAGE, others].join(", ");
                 let known = known.trim_end_matches(", ");
@@ -120,6 +144,10 @@ impl fmt::Display for Command {
             Self::PrivateEmergency(on) => write!(f, "private-emergency {}", state(*on)),
             Self::Answer => f.write_str("answer"),
             Self::HangUp => f.write_str("hang-up"),
+            Self::Tune(name, Purpose::Talk) => write!(f, "channel {}", printable(name)),
+            Self::Tune(name, Purpose::Listen) => write!(f, "listen {}", printable(name)),
+            Self::Unlisten(name) => write!(f, "unlisten {}", printable(name)),
+            Self::Reply => f.write_str("reply"),
         }
     }
 }

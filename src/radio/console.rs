@@ -1,32 +1,57 @@
-//! The user's side of a radio: the switchboard, and the two things that it can hear or record
-//! without any channel, which are the history and the microphone test.
+//! The user's side of a radio: all that it has once, however many channels it hears.
 
-use super::history::{History, Scene};
+use super::history::History;
+use super::microphone::Microphone;
 use super::microphone_test::MicrophoneTest;
-use super::session::Session;
-use super::switchboard::{Circuit, Switchboard};
-use super::talkgroup::Talkgroup;
-use crate::effect::{Effect, Event};
-use crate::roster::Roster;
+use super::ptt::PttGuard;
+use super::settings::Settings;
+use super::switchboard::{Switchboard, Voice};
+use crate::call::private::PrivateCalls;
+use crate::effect::{ChannelId, Conversation, Effect, Event};
+use crate::fault::Fault;
+use crate::floor::Rank;
 use crate::time::{Time, earliest};
-use crate::voice::{Codec, Sender};
-use crate::wire::CallType;
+use crate::voice::{self, Cue};
+use crate::wire::UserId;
 
 #[derive(Debug)]
 pub struct Console {
+    pub user: UserId,
+    pub name: String,
+    /// What the user chose, before any cap.
+    pub rank: Rank,
+    pub voice: voice::Settings,
     pub switchboard: Switchboard,
+    pub guard: PttGuard,
+    pub calls: PrivateCalls,
+    pub microphone: Microphone,
+    pub test: Option<MicrophoneTest>,
     pub history: History,
-    test: Option<MicrophoneTest>,
-    codec: Codec,
+    /// Only PTT's conversation has a press under way, so this is also its number.
+    pub presses: u32,
+    /// The packets that were played by sessions which are no more.
+    pub played_before: u64,
+    pub random: fastrand::Rng,
 }
 
 impl Console {
-    pub fn new(codec: Codec) -> Self {
-        Self { switchboard: Switchboard::new(), history: History::default(), test: None, codec }
-    }
-
-    pub fn test(&self) -> Option<&MicrophoneTest> {
-        self.test.as_ref()
+    pub fn new(settings: &Settings, seed: u64) -> Self {
+        let Settings { user, name, rank, voice, channel } = settings.clone();
+        Self {
+            calls: PrivateCalls::new(user.clone()),
+            user,
+            name,
+            rank,
+            voice,
+            switchboard: Switchboard::new(channel.address()),
+            guard: PttGuard::default(),
+            microphone: Microphone::default(),
+            test: None,
+            history: History::default(),
+            presses: 0,
+            played_before: 0,
+            random: fastrand::Rng::with_seed(seed),
+        }
     }
 
     /// Ends any replay, and any earlier test. A press does so too, with no new test.
@@ -35,85 +60,74 @@ impl Console {
         self.test = test;
     }
 
-    /// Plays the history's entry of this number, if a replay has been given the speaker.
-    pub fn replay(&mut self, number: Option<u64>, is_talking: bool) -> Vec<Effect> {
-        let refusal = match number {
-            None => "nothing earlier to replay",
-            Some(number) if self.switchboard.has_speaker(Circuit::Replay) && !is_talking => {
-                self.history.replay(number, self.codec);
-                return Vec::new();
-            }
-            Some(_) => "cannot replay while someone is talking",
-        };
-        vec![Event::warning(refusal).into()]
-    }
-
-    /// The microphone's sound goes to a test, or else to `sender`.
-    pub fn capture(&mut self, now: Time, samples: &[f32], sender: &mut Sender) {
-        let silence = self.switchboard.hears_speaker(now).then(|| vec![0.0; samples.len()]);
-        let samples = silence.as_deref().unwrap_or(samples);
-        match &mut self.test {
-            Some(test) => test.capture(now, samples),
-            None => sender.capture(now, samples),
-        }
-    }
-
-    /// Notes in the history what a channel did, or a `private` call on it, and gives what the user
-    /// is to get of that.
-    pub fn pass(
-        &mut self,
-        now: Time,
-        group: &Talkgroup,
-        private: Option<&Session>,
-        mut effects: Vec<Effect>,
-    ) -> Vec<Effect> {
-        let (circuit, channel, session) = match private {
-            Some(private) => (Circuit::Private, None, private),
-            None => (Circuit::Channel(group.slot), Some(group.name()), &group.session),
-        };
-        let is_emergency = session.listener().is_emergency();
-        let missed = self.switchboard.misses(circuit, is_emergency);
-        let scene = Scene { now, circuit, channel, session, roster: &group.roster, missed };
-        group.label_with_channel(&mut effects);
-        for effect in &effects {
-            self.history.note(scene, effect);
-        }
-        self.switchboard.pass(now, circuit, is_emergency, effects)
-    }
-
-    /// Gives the speaker to one of the `live` voices, or to a replay. One that loses it stops.
-    pub fn assign_speaker(
-        &mut self,
-        live: impl Iterator<Item = (Circuit, CallType)>,
-        wants_replay: bool,
-        is_talking: bool,
-    ) {
-        let replay = wants_replay.then_some((Circuit::Replay, CallType::Normal));
-        self.switchboard.assign_speaker(live.chain(replay), is_talking);
-        if !self.switchboard.has_speaker(Circuit::Replay) {
-            self.history.stop_replay();
-        }
-    }
-
-    /// A test that is complete is played back.
-    pub fn advance_test(&mut self, now: Time, roster: &Roster) {
-        if let Some(recording) = self.test.as_mut().and_then(|test| test.advance(now)) {
-            self.test = None;
-            let number = self.history.note_test(now, roster, recording);
-            self.history.replay(number, self.codec);
-        }
-    }
-
-    /// The sound of a replay, and a go-ahead pip that has waited.
-    pub fn advance(&mut self, now: Time) -> Vec<Effect> {
-        let mut effects =
-            self.switchboard.pass(now, Circuit::Replay, false, self.history.advance(now));
-        effects.extend(self.switchboard.advance(now));
-        effects
-    }
-
     pub fn next_deadline(&self) -> Option<Time> {
         let test = self.test.as_ref().and_then(|test| test.sender().next_deadline());
-        earliest([test, self.switchboard.next_deadline(), self.history.next_deadline()])
+        earliest([
+            test,
+            self.calls.next_deadline(),
+            self.microphone.next_deadline(),
+            self.history.next_deadline(),
+        ])
+    }
+}
+
+/// One input's way through a radio, and the effects that it has had so far.
+pub struct Step<'a> {
+    pub now: Time,
+    pub console: &'a mut Console,
+    pub effects: Vec<Effect>,
+    cue: Option<Cue>,
+}
+
+impl<'a> Step<'a> {
+    pub fn new(now: Time, console: &'a mut Console) -> Self {
+        Self { now, console, effects: Vec::new(), cue: None }
+    }
+
+    pub fn ptt(&self) -> Conversation {
+        self.console.switchboard.ptt
+    }
+
+    pub fn is_joined(&self, channel: ChannelId) -> bool {
+        self.ptt().channel == channel
+    }
+
+    pub fn tell(&mut self, event: impl Into<Event>) {
+        self.effects.push(Effect::Event(event.into()));
+    }
+
+    pub fn refuse(&mut self, why: &Fault) {
+        self.tell(Event::refusal(why));
+    }
+
+    /// Of the cues of one step only the siren sounds, or else the last.
+    pub fn cue(&mut self, cue: Cue) {
+        self.cue = self.cue.filter(|&earlier| earlier == Cue::Emergency).or(Some(cue));
+    }
+
+    pub fn play(&mut self, voice: Voice, is_emergency: bool, sound: Vec<f32>) {
+        let Console { switchboard, microphone, .. } = self.console;
+        let Some(sound) = switchboard.play(self.now, voice, is_emergency, sound) else { return };
+        // An emergency that breaks in from elsewhere must not silence the user.
+        if voice == Voice::Live(switchboard.ptt) || !is_emergency {
+            microphone.expect_voice(self.now, &sound);
+        }
+        self.effects.push(Effect::Play(sound));
+    }
+
+    /// Adds the sound of a replay, and the step's one cue.
+    pub fn finish(mut self) -> Vec<Effect> {
+        while let Some(sound) = self.console.history.advance(self.now) {
+            self.play(Voice::Replay, false, sound);
+        }
+        if self.console.microphone.take_go_ahead(self.now) {
+            self.cue(Cue::GoAhead);
+        }
+        let gain = self.console.switchboard.gain(self.cue == Some(Cue::Emergency));
+        if let Some(cue) = self.cue.filter(|_| gain > 0.0) {
+            self.console.microphone.expect_cue(self.now, cue);
+            self.effects.push(Effect::Cue { cue, gain });
+        }
+        self.effects
     }
 }

@@ -1,86 +1,120 @@
-//! The private line: call control, and the session of a call while one is connected.
+//! How the private line of the joined channel, and PTT, follow call control.
 
+use super::console::Step;
+use super::conversations::Conversations;
+use super::ptt::Ptt;
 use super::session::Session;
-use super::switchboard::Route;
-use super::talkgroup::Talkgroup;
-use crate::call::PrivateCalls;
-use crate::effect::{CallStatus, Effect, Line};
-use crate::floor::{CallKind, Input, Participant, Rank, StateName};
+use crate::Time;
+use crate::call::private::{Call, Dialler, News, PrivateCalls};
+use crate::effect::{CallStatus, Ending, Line, Output};
+use crate::floor::{CallKind, Input, Participant, StateName};
 use crate::roster::Roster;
-use crate::time::{Time, earliest};
-use crate::voice::Settings;
-use crate::wire::{CallType, UserId};
+use crate::router::FarEnd;
+use crate::wire::CallType;
 
-#[derive(Debug)]
-pub struct PrivateLine {
-    pub calls: PrivateCalls,
-    pub session: Option<Session>,
-    played_in_past_calls: u64,
+/// Has call control do `work`.
+pub fn work(
+    step: &mut Step,
+    on: &mut Conversations,
+    work: impl FnOnce(&mut PrivateCalls, Time, &Roster) -> Vec<Output<News>>,
+) {
+    let outputs = work(&mut step.console.calls, step.now, &on.roster);
+    let call = step.console.calls.current();
+    on.set_far_end(call.and_then(|call| {
+        Some(FarEnd { call_id: call.key.id, user: call.peer().clone(), streams: call.streams? })
+    }));
+    // What the user says after answering is private, even if the call never connects.
+    if call.is_some_and(Call::is_answered) && step.console.guard.answered.is_none() {
+        step.console.guard.answered = Some(Ptt::Up);
+        interrupt(step, on, &Input::Release);
+    }
+    for output in outputs {
+        // Scripts read the floor's events before the call's.
+        if let Output::Tell(News::Changed { status, is_emergency, .. }) = output {
+            match (status, step.ptt().is_private()) {
+                (CallStatus::Connected, false) => open(step, on, is_emergency),
+                (CallStatus::Connected, true) => retype(step, on, is_emergency),
+                (CallStatus::Ended, true) => close(step, on),
+                (CallStatus::Ended, false) if step.console.guard.answered.take().is_some() => {
+                    step.console.guard.call_ended = Some(step.now)
+                }
+                _ => {}
+            }
+        }
+        on.carry(step, [output]);
+    }
+    if step.ptt().is_private() && step.console.guard.answered.take() == Some(Ptt::Down) {
+        step.console.set_test(None);
+        on.tell(step, Line::Private, &Input::Press);
+    }
 }
 
-impl PrivateLine {
-    pub fn new(me: UserId) -> Self {
-        Self { calls: PrivateCalls::new(me), session: None, played_in_past_calls: 0 }
-    }
+pub fn dial(step: &mut Step, on: &mut Conversations, whom: &str) {
+    let is_emergency = step.console.rank.call_type == CallType::Emergency;
+    let dialler = Dialler::new(step.now, whom, step.console.random.u16(..), is_emergency);
+    work(step, on, |calls, now, roster| calls.dial(now, dialler, roster));
+}
 
-    pub fn route(&self) -> Route {
-        match self.calls.current() {
-            Some(call) if call.status() == CallStatus::Connected => Route::Private,
-            Some(call) if call.is_answered() => Route::Answered,
-            _ => Route::Channel,
-        }
+pub fn answer(step: &mut Step, on: &mut Conversations) {
+    // The user who answers a call that has just ended takes the next words for private.
+    if step.console.calls.current().is_none() {
+        step.console.guard.call_ended = Some(step.now);
     }
+    work(step, on, |calls, now, _| calls.answer(now));
+}
 
-    /// Starts the session of a call that has connected, with the floor settings of its channel.
-    pub fn open(
-        &mut self,
-        now: Time,
-        group: &Talkgroup,
-        rank: Rank,
-        voice: Settings,
-        random: &mut fastrand::Rng,
-    ) -> Vec<Effect> {
-        let roster = &group.roster;
-        let floor = Participant::new(roster.me().clone(), group.session.floor().settings().clone());
-        let mut session = Session::new(Line::Private, floor, voice, random);
-        let mut effects = session.handle(now, &Input::Rank(rank), roster);
-        if self.calls.is_emergency() {
-            effects.extend(session.handle_rank_change(now, &self.call_type(roster), roster));
-        }
-        effects.extend(if self.calls.current().is_some_and(|call| call.is_ours) {
-            session.originate(now, CallKind::Private, roster)
-        } else {
-            session.handle(now, &Input::CallJoined(CallKind::Private), roster)
-        });
-        self.session = Some(session);
-        effects
-    }
+pub fn hang_up(step: &mut Step, on: &mut Conversations, why: Ending) {
+    work(step, on, |calls, now, _| calls.hang_up(now, why));
+}
 
-    pub fn close(&mut self) {
-        self.played_in_past_calls +=
-            self.session.take().map_or(0, |session| session.listener().packets_played());
+pub fn advance(step: &mut Step, on: &mut Conversations) {
+    // TS 24.380 §7.2.3.3.7: T230 has expired, so call control is to release the call.
+    if step.ptt().is_private() && on.session(Line::Private).floor().state() == StateName::StartStop
+    {
+        hang_up(step, on, Ending::Idle);
     }
+    work(step, on, PrivateCalls::advance);
+}
 
-    /// TS 24.379 §11.2.3: both sides' floor messages carry the type of the call.
-    pub fn call_type(&self, roster: &Roster) -> Input {
-        let call_type =
-            if self.calls.is_emergency() { CallType::Emergency } else { CallType::Normal };
-        Input::CallType(call_type, roster.me().user.clone())
+/// The channel is still followed, so that an emergency there breaks through.
+fn open(step: &mut Step, on: &mut Conversations, is_emergency: bool) {
+    interrupt(step, on, &Input::CallReleased);
+    step.console.switchboard.ptt.line = Line::Private;
+    on.resume(step);
+    let settings = on.session(Line::Channel).floor().settings().clone();
+    let floor = Participant::new(on.roster.me().clone(), settings);
+    let fresh = Session::new(floor, step.console.voice.clone(), &mut step.console.random);
+    let last = std::mem::replace(&mut on.sessions[Line::Private as usize], fresh);
+    step.console.played_before += last.listener().packets_played();
+    on.tell(step, Line::Private, &Input::Rank(step.console.rank));
+    if is_emergency {
+        retype(step, on, true);
     }
+    if step.console.calls.current().is_some_and(|call| call.is_ours) {
+        on.work(step, Line::Private, |session, now| session.originate(now, CallKind::Private));
+    } else {
+        on.tell(step, Line::Private, &Input::CallJoined(CallKind::Private));
+    }
+}
 
-    /// TS 24.380 §7.2.3.3.7: T230 has expired, so call control is to release the call.
-    pub fn has_gone_idle(&self) -> bool {
-        self.session.as_ref().is_some_and(|it| it.floor().state() == StateName::StartStop)
-    }
+/// TS 24.379 §11.2.3: both sides' floor messages carry the type of the call.
+fn retype(step: &mut Step, on: &mut Conversations, is_emergency: bool) {
+    let call_type = if is_emergency { CallType::Emergency } else { CallType::Normal };
+    on.tell(step, Line::Private, &Input::CallType(call_type, step.console.user.clone()));
+}
 
-    pub fn played_in_past_calls(&self) -> u64 {
-        self.played_in_past_calls
-    }
+fn close(step: &mut Step, on: &mut Conversations) {
+    interrupt(step, on, &Input::CallReleased);
+    on.work(step, Line::Private, |session, _| session.cut_short());
+    step.console.guard.call_ended = Some(step.now);
+    on.take_ptt(step, StateName::StartStop);
+}
 
-    pub fn next_deadline(&self) -> Option<Time> {
-        earliest([
-            self.session.as_ref().and_then(Session::next_deadline),
-            self.calls.next_deadline(),
-        ])
+/// Whatever PTT is about to leave gives up its floor first, while the user is still told of it.
+fn interrupt(step: &mut Step, on: &mut Conversations, how: &Input) {
+    let line = step.ptt().line;
+    if on.session(line).floor().is_pressed() {
+        step.console.guard.interrupted = Some(step.now);
     }
+    on.tell(step, line, how);
 }

@@ -5,8 +5,11 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Port, Subnet, VoiceSettings};
+use crate::effect::{ChannelId, Delivery, Port};
 use crate::floor::{self, Rank};
+use crate::router::Subnet;
+use crate::secure::Key;
+use crate::voice::Settings as VoiceSettings;
 use crate::wire::{PAYLOAD_TYPE, Streams, UserId};
 
 /// Everything that a [`Radio`](super::Radio) is set up with.
@@ -60,19 +63,30 @@ pub struct Channel {
     /// Machines to reach by unicast, each with the channel's media port. If there are any, unicast
     /// to the channel's own ports is taken from them alone.
     pub peers: Vec<SocketAddrV4>,
-    /// With it, and unless floor control is strict, the radio looks for others by broadcast and
-    /// mDNS, sends unicast to those who need it, and repairs lost voice. Its driver must then serve
-    /// [`Port::Direct`], [`Port::Discovery`] and
-    /// [`Port::Mdns`].
+    /// Where the radio's multicast leaves from. Without it the radio goes by multicast alone.
     pub subnet: Option<Subnet>,
+    /// Whether the radio is to use unicast too. See [`is_direct`](Self::is_direct).
+    pub delivery: Delivery,
     /// Floor control.
     pub floor: floor::Settings,
 }
 
 impl Channel {
+    /// What its `id` says. All ids that are no address give the same, so a radio hears only one such.
+    pub fn address(&self) -> ChannelId {
+        ChannelId(self.id.parse().unwrap_or(SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, 1)))
+    }
+
+    /// Whether a radio with a `subnet` looks for others by broadcast and mDNS, sends unicast to
+    /// those who need it, and repairs lost voice. Its driver must then serve [`Port::Direct`],
+    /// [`Port::Discovery`] and [`Port::Mdns`]. Strict floor control does none of that.
+    pub fn is_direct(&self) -> bool {
+        self.delivery == Delivery::Auto && !self.floor.strict
+    }
+
     /// What the SDP of a group call says.
     pub(super) fn streams(&self) -> Streams {
-        let group = self.id.parse().unwrap_or(SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, 1));
+        let ChannelId(group) = self.address();
         Streams {
             address: *group.ip(),
             media: group.port(),

@@ -6,6 +6,7 @@ use super::history::Entries;
 use super::settings::Calls;
 use crate::Time;
 use crate::effect::{CallStatus, GroupCallStatus, Paths};
+use crate::fault::Fault;
 use crate::floor::{Basis, Countdown, Rank, StateName};
 use crate::router::Nearby;
 use crate::wire::{CallType, Party, Position, Priority, Ssrc, UserId};
@@ -19,6 +20,8 @@ pub struct Snapshot {
     pub me: Party,
     /// What the others call us.
     pub name: String,
+    /// What the user calls the joined channel.
+    pub channel: String,
     /// The rank that our requests carry.
     pub rank: Rank,
     /// The recovery rules are off.
@@ -73,6 +76,10 @@ pub struct Snapshot {
     pub group_call: Option<GroupCall>,
     /// What the user chose, before any cap, and whatever the type of the call.
     pub(crate) asked: Rank,
+    /// Our own multicast comes back to us.
+    pub(crate) has_echo: bool,
+    /// Those that stand.
+    pub(crate) faults: Vec<Fault>,
     pub(crate) history: Entries,
     pub(crate) listened: Vec<Listened>,
     /// The channel last heard, if that is one of those.
@@ -96,7 +103,6 @@ pub(crate) struct Listened {
     pub name: String,
     pub talker: Option<Holder>,
     pub has_speaker: bool,
-    pub undecryptable: bool,
 }
 
 /// An earlier burst.
@@ -204,7 +210,7 @@ pub struct Peer {
     pub loss_percent: Option<u8>,
     /// The machine that it runs on.
     pub address: Ipv4Addr,
-    /// Unset if we have no link with it, as with release 0.1 or a strict radio.
+    /// Unset if we have no link with it, as with a radio that goes by multicast alone.
     pub paths: Option<Paths>,
     /// Whether it got the whole of our last burst, once that is known.
     pub got_burst: Option<bool>,

@@ -1,390 +1,348 @@
-//! All that a radio has once for each channel that it hears.
+//! All that a radio has once for each channel that it hears, and which part gets each message.
 
 use std::net::SocketAddrV4;
 use std::time::Duration;
 
 use tracing::debug;
 
-use super::announced::{Announced, SharedFloor};
+use super::announced::Announced;
+use super::console::Step;
+use super::conversations::Conversations;
+use super::private_line;
 use super::session::Session;
 use super::settings::{Calls, Channel, Contact};
-use crate::call::{Alerts, Call, GroupId, Membership};
-use crate::effect::{Effect, Event, Line, Origin, Slot};
-use crate::floor::{self, CallKind, Input, Participant, Rank};
-use crate::roster::Roster;
-use crate::router::{Context, Message, Router};
-use crate::time::{Time, earliest, ms};
-use crate::voice::{self, Arrival};
-use crate::wire::{CallMessage, CallType, PAYLOAD_TYPE, Party, Report, Ssrc, UserId, printable};
+use crate::call::alerts::Alerts;
+use crate::call::private::PrivateCalls;
+use crate::call::{GroupId, Membership};
+use crate::effect::{Effect, Ending, Event, Line, Output};
+use crate::fault::{Fault, Relief};
+use crate::floor::{self, CallKind, Input};
+use crate::roster;
+use crate::router::{Context, Message, Routed, Router};
+use crate::time::{Time, ms};
+use crate::voice::Arrival;
+use crate::wire::{CallMessage, CallType, PAYLOAD_TYPE, Party, Report, Ssrc};
 
 /// However often another client claims our SSRC, we take a new one no more often than this.
 const BETWEEN_SSRC_CHANGES: Duration = ms(5000);
 
 #[derive(Debug)]
 pub struct Talkgroup {
-    pub slot: Slot,
-    pub roster: Roster,
+    pub channel: Channel,
+    /// It is heard even while PTT goes to another.
+    pub is_listened: bool,
+    pub on: Conversations,
     pub alerts: Alerts,
-    pub session: Session,
-    pub router: Router,
     /// Unset where the call is a standing one.
     pub announced: Option<Announced>,
-    name: String,
     group_id: GroupId,
-    contact: Option<Contact>,
-    /// PTT goes to it, and private calls go through it.
-    is_joined: bool,
     ssrc_changed_at: Option<Time>,
+    /// A private call has kept its talkers from the user.
+    was_shut_out: bool,
 }
 
 impl Talkgroup {
-    /// It is on no channel until it is [tuned](Self::tune).
-    pub fn new(
-        now: Time,
-        slot: Slot,
-        (user, name): (UserId, &str),
-        voice: voice::Settings,
-        random: &mut fastrand::Rng,
-    ) -> Self {
-        let me = Party { ssrc: Ssrc(random.u32(..)), user: user.clone() };
-        let floor = Participant::new(me.clone(), floor::Settings::default());
+    /// It takes no part in the channel until it is [started](Self::start).
+    pub fn new(step: &mut Step, ssrc: Ssrc, channel: Channel) -> Self {
+        let user = step.console.user.clone();
+        let group_id = GroupId::new(&channel.id, channel.group_id.clone());
         Self {
-            slot,
-            session: Session::new(Line::Channel, floor, voice, random),
-            roster: Roster::new(now, me, name, random.fork()),
-            alerts: Alerts::new(user),
-            router: Router::default(),
+            alerts: Alerts::new(user.clone(), group_id.as_str()),
+            on: Conversations::new(step, Party { ssrc, user }, channel.address(), &channel.id),
+            channel,
+            is_listened: false,
             announced: None,
-            name: String::new(),
-            group_id: GroupId::default(),
-            contact: None,
-            is_joined: false,
+            group_id,
             ssrc_changed_at: None,
+            was_shut_out: false,
         }
     }
 
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    pub fn contact(&self) -> Option<Contact> {
-        self.contact.filter(|_| self.is_joined)
-    }
-
-    pub fn set_joined(&mut self, now: Time, is_joined: bool) {
-        self.is_joined = is_joined;
-        self.roster.set_call_port(now, self.contact().map(|contact| contact.call));
-    }
-
-    /// Starts afresh, on the same channel or another.
-    pub fn tune(
-        &mut self,
-        now: Time,
-        channel: Channel,
-        rank: Rank,
-        random: &mut fastrand::Rng,
-    ) -> Vec<Effect> {
-        let is_other = self.roster.channel() != channel.id;
-        let mut effects = if is_other { self.session.cut_short(&self.roster) } else { Vec::new() };
-        self.contact = channel.contact;
-        let streams = channel.streams();
-        self.router.join(channel.key, &channel.peers);
-        self.roster.set_channel(&channel.id, self.contact().map(|contact| contact.call));
-        if let Some(subnet) = channel.subnet.filter(|_| !channel.floor.strict) {
-            let cx = Context::new(now, &self.roster, None);
-            self.router.go_direct(cx, subnet, &channel.name, random.fork());
+    /// Starts afresh, as a newcomer. The others' alerts are kept.
+    pub fn start(&mut self, step: &mut Step) {
+        let (channel, random) = (&self.channel, &mut step.console.random);
+        self.on.name.clone_from(&channel.name);
+        self.on.group_call =
+            ((channel.calls == Calls::Standing).then_some(CallKind::Group), PAYLOAD_TYPE);
+        let (router, cx) = self.on.routing(step.now);
+        router.join(channel.key.clone(), &channel.peers, channel.subnet.map(|it| it.address));
+        if let Some(subnet) = channel.subnet.filter(|_| channel.is_direct()) {
+            router.go_direct(cx, subnet, &channel.name, random.fork());
         }
-        self.group_id = GroupId::new(&channel.id, channel.group_id);
-        effects.extend(self.alerts.join(now, self.group_id.as_str()));
+        self.alerts.repeat_soon(step.now);
         self.announced = (channel.calls == Calls::Announced).then(|| {
             let member = Membership {
-                user: self.roster.me().user.clone(),
+                user: step.console.user.clone(),
                 group_id: self.group_id.as_str().into(),
-                streams,
+                streams: channel.streams(),
                 epoch: channel.epoch,
                 is_strict: channel.floor.strict,
                 random: random.fork(),
             };
-            Announced::new(now, member)
+            Announced::new(step.now, member)
         });
-        self.label_with_channel(&mut effects);
-        let left = std::mem::replace(&mut self.name, channel.name);
-        let mut restarted = self.restart(now, self.roster.me().ssrc, channel.floor, rank);
-        // Those who are gone are the members of the channel that was left.
-        name_channel(&mut restarted, &left);
-        [effects, restarted].concat()
+        self.offer_calls(step);
+        self.restart(step, self.on.roster.me().ssrc, self.channel.floor.clone());
     }
 
-    pub fn say_goodbye(&mut self, now: Time) -> Vec<Effect> {
-        let stopped = self.tell(now, &Input::CallReleased);
-        let left = self.announced.as_mut().map_or(Vec::new(), |calls| calls.leave(now));
-        [stopped, left, self.roster.bye()].concat()
+    /// Private calls are taken where PTT goes, and our reports say so.
+    pub fn offer_calls(&mut self, step: &mut Step) {
+        let contact = self.channel.contact.filter(|_| step.is_joined(self.on.id));
+        self.on.roster.set_call_port(step.now, contact.map(|contact| contact.call));
+        if step.is_joined(self.on.id) {
+            step.console.calls.set_streams(contact.map(Contact::streams));
+        }
     }
 
-    /// Starts floor control again, after it has been stopped.
-    pub fn resume(&mut self, now: Time) -> Vec<Effect> {
-        self.on_announced(now, Announced::resume)
-            .unwrap_or_else(|| self.tell(now, &Input::CallJoined(CallKind::Group)))
+    pub fn say_goodbye(&mut self, step: &mut Step) {
+        self.end_call(step);
+        self.on.tell(step, Line::Channel, &Input::CallReleased);
+        if let Some(calls) = &mut self.announced {
+            calls.leave(step, &mut self.on);
+        }
+        let goodbye = self.on.roster.bye();
+        self.on.carry(step, goodbye);
     }
 
-    /// `count` numbers the presses of all sessions.
-    pub fn press(&mut self, now: Time, count: &mut u32) -> Vec<Effect> {
-        self.on_announced(now, |calls, floor| calls.press(floor, count))
-            .unwrap_or_else(|| self.session.press(now, &Input::Press, count, &self.roster))
+    /// After the goodbye: tells the user what is no longer heard.
+    pub fn close(mut self, step: &mut Step) {
+        self.on.work(step, Line::Channel, |session, _| session.cut_short());
+        self.on.carry(step, self.alerts.forget());
+        let gone = self.on.roster.restart(step.now, self.on.roster.me().ssrc);
+        self.on.carry(step, gone);
+        step.console.played_before += self.packets_played();
     }
 
-    pub fn hang_up(&mut self, now: Time) -> Vec<Effect> {
-        self.on_announced(now, Announced::hang_up).unwrap_or_default()
+    /// A private call is released under the key that it was made with.
+    pub fn end_call(&mut self, step: &mut Step) {
+        if step.is_joined(self.on.id) {
+            private_line::hang_up(step, &mut self.on, Ending::HungUp);
+        }
+    }
+
+    pub fn tell_ready(&self, step: &mut Step) {
+        let Party { ssrc, user } = self.on.roster.me().clone();
+        let (name, channel_id) = (self.on.roster.own_name(), self.on.roster.channel().into());
+        let (channel, keyed) = (self.on.name.clone(), self.on.router.is_keyed());
+        if step.is_joined(self.on.id) {
+            step.tell(Event::Ready { ssrc, user, name, channel, channel_id, keyed });
+        }
+    }
+
+    pub fn press(&mut self, step: &mut Step) {
+        match (step.ptt().line, &mut self.announced) {
+            (Line::Channel, Some(calls)) => calls.press(step, &mut self.on),
+            (line, _) => self.on.tell(step, line, &Input::Press),
+        }
+    }
+
+    /// Ends the private call, or else leaves the announced one.
+    pub fn hang_up(&mut self, step: &mut Step) {
+        match &mut self.announced {
+            Some(calls) if step.console.calls.is_idle() => calls.hang_up(step, &mut self.on),
+            _ => self.end_call(step),
+        }
+    }
+
+    pub fn set_alert(&mut self, step: &mut Step, is_raised: bool) {
+        self.on.carry(step, self.alerts.set(step.now, is_raised));
     }
 
     /// Tells call control of the user's call type, where that is meant for this channel.
-    pub fn choose(&mut self, now: Time, chosen: CallType, is_explicit: bool) -> Vec<Effect> {
-        let (has_alert, is_explicit) = (self.alerts.is_raised(), is_explicit && self.is_joined);
-        let chosen = if self.is_joined || has_alert { chosen } else { CallType::Normal };
-        self.on_announced(now, |calls, floor| calls.choose(floor, chosen, has_alert, is_explicit))
-            .unwrap_or_default()
-    }
-
-    pub fn advance_floor(&mut self, now: Time) -> Vec<Effect> {
-        let calls = self.on_announced(now, Announced::advance).unwrap_or_default();
-        [calls, self.session.advance(now, &self.roster)].concat()
-    }
-
-    pub fn move_speech(&mut self, now: Time) -> Vec<Effect> {
-        let mut effects = self.session.move_speech(now, &self.roster);
-        effects.extend(self.on_announced(now, Announced::follow_floor).unwrap_or_default());
-        effects
-    }
-
-    /// RFC 3550 §8.2: whether another user has our SSRC, so that we must take a new one.
-    pub fn collides(&self, now: Time, theirs: &Report) -> bool {
-        let me = self.roster.me();
-        let is_too_soon = self.ssrc_changed_at.is_some_and(|at| now - at < BETWEEN_SSRC_CHANGES);
-        theirs.sender == me.ssrc && theirs.user != me.user && !theirs.bye && !is_too_soon
-    }
-
-    pub fn change_ssrc(&mut self, now: Time, ssrc: Ssrc, rank: Rank) -> Vec<Effect> {
-        self.ssrc_changed_at = Some(now);
-        let message = "another client has our SSRC, so we took a new one".into();
-        let floor = self.session.floor().settings().clone();
-        [vec![Event::Notice { message }.into()], self.restart(now, ssrc, floor, rank)].concat()
-    }
-
-    pub fn ready(&self) -> Effect {
-        let Party { ssrc, user } = self.roster.me().clone();
-        Effect::Event(Event::Ready {
-            ssrc,
-            user,
-            name: self.roster.own_name(),
-            channel: self.name.clone(),
-            channel_id: self.roster.channel().into(),
-            keyed: self.router.is_keyed(),
-        })
-    }
-
-    pub fn tell(&mut self, now: Time, input: &Input) -> Vec<Effect> {
-        self.session.handle(now, input, &self.roster)
-    }
-
-    pub fn set_rank(&mut self, now: Time, rank: Rank) -> Vec<Effect> {
-        let mut effects = self.session.handle_rank_change(now, &Input::Rank(rank), &self.roster);
-        let allowed = self.session.floor().rank().priority;
-        self.roster.set_priority(now, allowed);
-        if allowed < rank.priority && self.is_joined {
-            let capped = format!("this channel caps your priority at {allowed}");
-            effects.push(Event::warning(capped).into());
+    pub fn choose(&mut self, step: &mut Step, chosen: CallType, is_explicit: bool) {
+        let (has_alert, is_joined) = (self.alerts.is_raised(), step.is_joined(self.on.id));
+        let chosen = if is_joined || has_alert { chosen } else { CallType::Normal };
+        if let Some(calls) = &mut self.announced {
+            calls.choose(step, &mut self.on, chosen, has_alert, is_explicit && is_joined);
         }
-        effects
     }
 
-    pub fn receive(
-        &mut self,
-        now: Time,
-        call: Option<&Call>,
-        origin: Origin,
-        datagram: &[u8],
-    ) -> (Vec<Message>, Vec<Effect>) {
-        let (router, cx) = self.routing(now, call);
-        router.receive(cx, origin, datagram)
-    }
-
-    pub fn advance_router(
-        &mut self,
-        now: Time,
-        call: Option<&Call>,
-    ) -> (Vec<Message>, Vec<Effect>) {
-        let (router, cx) = self.routing(now, call);
-        router.advance(cx)
-    }
-
-    /// Takes a message for the channel.
-    pub fn hear(&mut self, now: Time, message: Message) -> Vec<Effect> {
-        if let (Some(calls), Message::Floor(_, message)) = (&mut self.announced, &message) {
-            calls.overhear(now, message);
+    pub fn follow_rank(&mut self, step: &mut Step) {
+        let rank = step.console.rank;
+        for line in Line::BOTH {
+            self.on.tell(step, line, &Input::Rank(rank));
         }
-        let is_listening = self.announced.as_ref().is_none_or(Announced::is_listening);
+        let allowed = self.on.session(Line::Channel).floor().rank().priority;
+        self.on.roster.set_priority(step.now, allowed);
+        if allowed < rank.priority && step.is_joined(self.on.id) {
+            step.tell(Fault::PriorityCapped(allowed));
+        }
+    }
+
+    /// Gives the router a datagram or a deadline, and takes all that it makes of that.
+    pub fn route(&mut self, step: &mut Step, work: impl FnOnce(&mut Router, Context) -> Routed) {
+        let (routing, cx) = self.on.routing(step.now);
+        let routed = work(routing, cx);
+        step.effects.extend(routed.datagrams.into_iter().map(Effect::Send));
+        routed.news.into_iter().for_each(|news| self.on.publish(step, news));
+        routed.messages.into_iter().for_each(|message| self.hear(step, message));
+    }
+
+    pub fn next_deadline(&self) -> Time {
+        let [channel, private] = self.on.sessions.each_ref().map(Session::next_deadline);
+        let calls = self.announced.as_ref().and_then(Announced::next_deadline);
+        let others =
+            [channel, private, calls, self.alerts.next_deadline(), self.on.router.next_deadline()];
+        others.into_iter().flatten().fold(self.on.roster.next_deadline(), Time::min)
+    }
+
+    pub fn advance(&mut self, step: &mut Step) {
+        if let Some(calls) = &mut self.announced {
+            calls.advance(step, &mut self.on);
+        }
+        for line in Line::BOTH {
+            self.on.work(step, line, Session::advance);
+        }
+        self.route(step, Router::advance);
+        if step.is_joined(self.on.id) {
+            private_line::advance(step, &mut self.on);
+        }
+        self.on.carry(step, self.alerts.advance(step.now));
+        let outputs = self.on.roster.advance(step.now);
+        self.follow_roster(step, outputs);
+    }
+
+    /// Ends every step: speech moves in both directions.
+    pub fn move_speech(&mut self, step: &mut Step) {
+        let listener = self.on.session(Line::Channel).listener();
+        let is_shut_out = step.ptt().is_private();
+        if std::mem::replace(&mut self.was_shut_out, is_shut_out)
+            && !is_shut_out
+            && !listener.is_emergency()
+        {
+            listener.announce().into_iter().for_each(|talker| self.on.publish(step, talker));
+        }
+        for line in Line::BOTH {
+            self.on.work(step, line, Session::move_speech);
+        }
+        if let Some(calls) = &mut self.announced {
+            calls.follow_floor(step, &mut self.on);
+        }
+    }
+
+    pub fn packets_played(&self) -> u64 {
+        self.on.sessions.iter().map(|session| session.listener().packets_played()).sum()
+    }
+
+    fn hear(&mut self, step: &mut Step, message: Message) {
+        let now = step.now;
         match message {
-            Message::Voice(Line::Channel, arrival) if is_listening => {
-                if let Arrival::Live { packet, .. } | Arrival::Late(packet, _) = &arrival {
-                    self.roster.hear_media(now, packet);
+            Message::Voice(line, arrival) if self.is_in_call(step, line) => {
+                if let (Line::Channel, Arrival::Live { packet, .. } | Arrival::Late(packet, _)) =
+                    (line, &arrival)
+                {
+                    self.on.roster.hear_media(now, packet);
                 }
-                self.session.hear_voice(now, arrival, &self.roster)
+                self.on.work(step, line, |session, now| session.hear_voice(now, arrival));
             }
-            Message::Floor(Line::Channel, message) if is_listening => {
-                self.session.hear_message(now, message, &self.roster)
+            Message::Floor(line, message) => {
+                if let (Line::Channel, Some(calls)) = (line, &mut self.announced) {
+                    calls.overhear(now, &message);
+                }
+                if self.is_in_call(step, line) {
+                    self.on.work(step, line, |session, now| session.hear_message(now, message));
+                }
             }
-            Message::Report(from, report, octets) if report.sender != self.roster.me().ssrc => {
-                self.hear_report(now, from, &report, octets)
+            Message::Report(_, report, _) if self.collides(now, &report) => self.change_ssrc(step),
+            Message::Report(from, report, octets) if report.sender != self.on.roster.me().ssrc => {
+                self.hear_report(step, from, &report, octets)
+            }
+            Message::Call(from, CallMessage::Private(key, signal))
+                if step.is_joined(self.on.id) =>
+            {
+                private_line::work(step, &mut self.on, |calls, now, roster| {
+                    calls.hear(now, from, key, signal, roster)
+                })
             }
             Message::Call(_, CallMessage::Alert { group, .. } | CallMessage::Group(group, _))
                 if !self.group_id.is(&group) =>
             {
-                self.group_id.ignore(&group)
+                self.on.carry(step, self.group_id.ignore(&group).map(Output::Tell))
             }
             Message::Call(from, CallMessage::Alert { originator, kind, .. }) => {
-                self.alerts.hear(now, from, originator, kind)
+                self.on.carry(step, self.alerts.hear(now, from, originator, kind))
             }
-            Message::Call(_, CallMessage::Group(_, signal)) => {
-                self.on_announced(now, |calls, floor| calls.hear(floor, signal)).unwrap_or_default()
+            Message::Call(_, CallMessage::Group(_, signal))
+                if let Some(calls) = &mut self.announced =>
+            {
+                calls.hear(step, &mut self.on, signal)
             }
             Message::NewlyHeard => {
                 self.announced.iter_mut().for_each(|calls| calls.greet(now));
-                self.roster.report_soon(now);
+                self.on.roster.report_soon(now);
                 self.alerts.repeat_soon(now);
-                Vec::new()
             }
-            _ => {
-                debug!(
-                    ?message,
-                    "ignored a message: it is our own, or of a call that we are not in"
-                );
-                Vec::new()
-            }
+            _ => debug!("ignored a message: it is our own, or of a call that we are not in"),
         }
     }
 
-    pub fn next_deadline(&self) -> Time {
-        let report = self.roster.next_deadline();
-        let others = [
-            self.session.next_deadline(),
-            self.alerts.next_deadline(),
-            self.announced.as_ref().and_then(Announced::next_deadline),
-            self.router.next_deadline(),
-        ];
-        earliest(others).map_or(report, |other| other.min(report))
-    }
-
-    /// Repeats alerts, reports, and drops the members who have timed out.
-    pub fn advance_membership(&mut self, now: Time) -> Vec<Effect> {
-        let alerts = self.alerts.advance(now);
-        let roster = self.roster.advance(now);
-        [alerts, self.follow_roster(roster)].concat()
-    }
-
-    /// Names the channel in those `effects` that tell of it.
-    pub fn label_with_channel(&self, effects: &mut [Effect]) {
-        name_channel(effects, &self.name);
-        for effect in effects.iter_mut().filter(|_| !self.is_joined) {
-            if let Effect::Event(Event::Warning { message } | Event::Notice { message }) = effect {
-                *message = format!("on {}: {message}", printable(&self.name));
-            }
+    /// Whether the traffic that has come on `line` is for us. It may connect a private call.
+    fn is_in_call(&mut self, step: &mut Step, line: Line) -> bool {
+        if line == Line::Channel {
+            return self.announced.as_ref().is_none_or(Announced::is_listening);
         }
+        private_line::work(step, &mut self.on, |calls, now, _| calls.hear_traffic(now));
+        step.ptt().is_private()
     }
 
-    /// Seals and addresses each datagram among `effects`.
-    pub fn send(&mut self, now: Time, call: Option<&Call>, effects: Vec<Effect>) -> Vec<Effect> {
-        let (router, cx) = self.routing(now, call);
-        let mut effects = router.send(cx, effects);
-        for effect in &mut effects {
-            if let Effect::Send(datagram) = effect {
-                datagram.slot = self.slot;
-            }
-        }
-        effects
-    }
-
-    fn restart(
-        &mut self,
-        now: Time,
-        ssrc: Ssrc,
-        floor: floor::Settings,
-        rank: Rank,
-    ) -> Vec<Effect> {
-        // It is we who left, so nobody's alert has lost its sender.
-        let mut effects = self.roster.restart(now, ssrc);
-        self.session.restart(self.roster.me().clone(), floor);
-        effects.extend(self.set_rank(now, rank));
-        effects.extend(self.choose(now, rank.call_type, false));
-        effects.extend(self.resume(now));
-        effects.push(self.ready());
-        effects
-    }
-
-    fn on_announced(
-        &mut self,
-        now: Time,
-        work: impl FnOnce(&mut Announced, &mut SharedFloor) -> Vec<Effect>,
-    ) -> Option<Vec<Effect>> {
-        let mut floor = SharedFloor { now, session: &mut self.session, roster: &self.roster };
-        Some(work(self.announced.as_mut()?, &mut floor))
-    }
-
-    /// The router, and what it reads. Private calls go through the joined channel alone.
-    fn routing<'a>(
-        &'a mut self,
-        now: Time,
-        call: Option<&'a Call>,
-    ) -> (&'a mut Router, Context<'a>) {
-        let payload_type = self.announced.as_ref().map_or(PAYLOAD_TYPE, Announced::payload_type);
-        let cx = Context::new(now, &self.roster, call.filter(|_| self.is_joined));
-        (&mut self.router, Context { payload_type, ..cx })
-    }
-
-    fn hear_report(
-        &mut self,
-        now: Time,
-        from: SocketAddrV4,
-        report: &Report,
-        octets: usize,
-    ) -> Vec<Effect> {
-        let effects = self.roster.hear_report(now, report, *from.ip(), octets);
+    fn hear_report(&mut self, step: &mut Step, from: SocketAddrV4, report: &Report, octets: usize) {
+        let Conversations { roster, sessions, .. } = &mut self.on;
+        let outputs = roster.hear_report(step.now, report, *from.ip(), octets);
         if report.hello {
-            self.alerts.greet(now, &report.user);
+            self.alerts.greet(step.now, &report.user);
         }
         if report.bye {
-            self.session.forget_waiter(report.sender);
+            sessions[Line::Channel as usize].forget_waiter(report.sender);
         }
-        if tells_of_our_loss(report, self.roster.me().ssrc) {
-            self.session.sender_mut().expect_loss(self.roster.worst_loss_percent());
-        }
-        self.follow_roster(effects)
-    }
-
-    /// Marks the alert of anyone whom the roster's `effects` show to have left.
-    fn follow_roster(&mut self, mut effects: Vec<Effect>) -> Vec<Effect> {
-        let mark = |effect: &Effect| match effect {
-            Effect::Event(Event::Peer { user, name, present: false, .. }) => {
-                self.alerts.lose(user, name)
+        if report.bye || report.receptions.iter().any(|block| block.ssrc == roster.me().ssrc) {
+            let loss = roster.worst_loss_percent();
+            for session in sessions {
+                session.sender_mut().expect_loss(loss);
             }
-            _ => Vec::new(),
-        };
-        let lost: Vec<_> = effects.iter().flat_map(mark).collect();
-        effects.extend(lost);
-        effects
-    }
-}
-
-/// Whether `report` may change the worst loss of what `me` sends.
-pub fn tells_of_our_loss(report: &Report, me: Ssrc) -> bool {
-    report.bye || report.receptions.iter().any(|block| block.ssrc == me)
-}
-
-fn name_channel(effects: &mut [Effect], name: &str) {
-    for effect in effects {
-        if let Effect::Event(event) = effect
-            && let Some(channel) = event.channel_mut().filter(|channel| channel.is_empty())
-        {
-            name.clone_into(channel);
         }
+        self.follow_roster(step, outputs);
+        // The callee may be the one who has just appeared.
+        if step.is_joined(self.on.id) {
+            private_line::work(step, &mut self.on, PrivateCalls::advance);
+        }
+    }
+
+    /// The alert of anyone who has left is marked as lost.
+    fn follow_roster(&mut self, step: &mut Step, outputs: Vec<Output<roster::News>>) {
+        for output in outputs {
+            let lost = match &output {
+                Output::Tell(roster::News::Left { user, name }) => self.alerts.lose(user, name),
+                _ => Vec::new(),
+            };
+            self.on.carry(step, [output]);
+            self.on.carry(step, lost);
+        }
+    }
+
+    /// RFC 3550 §8.2: whether another user has our SSRC, so that we must take a new one.
+    fn collides(&self, now: Time, theirs: &Report) -> bool {
+        let me = self.on.roster.me();
+        let is_too_soon = self.ssrc_changed_at.is_some_and(|at| now - at < BETWEEN_SSRC_CHANGES);
+        theirs.sender == me.ssrc && theirs.user != me.user && !theirs.bye && !is_too_soon
+    }
+
+    fn change_ssrc(&mut self, step: &mut Step) {
+        self.say_goodbye(step);
+        self.ssrc_changed_at = Some(step.now);
+        step.tell(Relief::NewSsrc);
+        let floor = self.on.session(Line::Channel).floor().settings().clone();
+        let ssrc = Ssrc(step.console.random.u32(..));
+        self.restart(step, ssrc, floor);
+    }
+
+    fn restart(&mut self, step: &mut Step, ssrc: Ssrc, floor: floor::Settings) {
+        // It is we who left, so nobody's alert has lost its sender.
+        let gone = self.on.roster.restart(step.now, ssrc);
+        self.on.carry(step, gone);
+        self.on.sessions[Line::Channel as usize].restart(self.on.roster.me().clone(), floor);
+        self.follow_rank(step);
+        self.choose(step, step.console.rank.call_type, false);
+        self.on.resume(step);
+        self.tell_ready(step);
     }
 }

@@ -14,7 +14,8 @@ use tracing::debug;
 
 use self::pacing::Pacing;
 use self::reception::Statistics;
-use crate::effect::{Effect, Event, Port};
+use crate::effect::Outbound;
+use crate::effect::Output::{self, Send, Tell};
 use crate::time::{Time, ms};
 use crate::wire::{
     CALL_PORT, MediaPacket, Party, Priority, Report, Ssrc, UserId, folded, printable,
@@ -25,6 +26,14 @@ const CAPACITY: usize = 4096;
 /// RFC 3550 §6.3.5: a member is gone after this many intervals of silence.
 const MISSED_INTERVALS: u32 = 5;
 const STALE: Duration = ms(25_000);
+
+/// It tells of users, so a second client of one is no news.
+#[derive(Debug, Clone, PartialEq)]
+pub enum News {
+    Joined { user: UserId, name: String },
+    Left { user: UserId, name: String },
+    Note { party: Party, name: String, text: String },
+}
 
 #[derive(Debug, Clone)]
 pub struct Member {
@@ -65,9 +74,9 @@ pub struct Roster {
 }
 
 impl Roster {
-    pub fn new(now: Time, me: Party, name: &str, random: fastrand::Rng) -> Self {
+    pub fn new(now: Time, me: Party, name: &str, channel: &str, random: fastrand::Rng) -> Self {
         Self {
-            channel: String::new(),
+            channel: truncated(channel, Report::MAX_CHANNEL),
             call_port: None,
             me,
             name: truncated(name, Report::MAX_TEXT),
@@ -90,12 +99,6 @@ impl Roster {
         &self.channel
     }
 
-    /// What our reports say of where we are.
-    pub fn set_channel(&mut self, channel: &str, call_port: Option<u16>) {
-        self.channel = truncated(channel, Report::MAX_CHANNEL);
-        self.call_port = call_port;
-    }
-
     pub fn set_call_port(&mut self, now: Time, call_port: Option<u16>) {
         self.call_port = call_port;
         self.report_soon(now);
@@ -112,6 +115,10 @@ impl Roster {
 
     pub fn get(&self, ssrc: Ssrc) -> Option<&Member> {
         self.members.get(&ssrc)
+    }
+
+    pub fn has_user(&self, user: &UserId) -> bool {
+        self.clients_of.contains_key(user)
     }
 
     /// The mean time between one member's reports.
@@ -141,7 +148,7 @@ impl Roster {
     }
 
     /// Forgets everyone, and greets the channel as a newcomer.
-    pub fn restart(&mut self, now: Time, ssrc: Ssrc) -> Vec<Effect> {
+    pub fn restart(&mut self, now: Time, ssrc: Ssrc) -> Vec<Output<News>> {
         self.me.ssrc = ssrc;
         self.pacing.greet(now);
         self.remove_where(|_| true)
@@ -153,7 +160,7 @@ impl Roster {
         report: &Report,
         from: Ipv4Addr,
         octets: usize,
-    ) -> Vec<Effect> {
+    ) -> Vec<Output<News>> {
         self.pacing.note_size(octets);
         let is_known = self.get(report.sender).is_some_and(|member| member.user == report.user);
         if report.bye || report.channel.as_ref().is_some_and(|channel| *channel != self.channel) {
@@ -161,8 +168,8 @@ impl Roster {
             return Vec::from_iter(if is_known { self.remove(report.sender) } else { None });
         }
         let name = printable(report.name.as_deref().unwrap_or(report.user.short()));
-        let mut effects = if is_known { Vec::new() } else { self.admit(now, report, &name) };
-        let Some(member) = self.members.get_mut(&report.sender) else { return effects };
+        let mut outputs = if is_known { Vec::new() } else { self.admit(now, report, &name) };
+        let Some(member) = self.members.get_mut(&report.sender) else { return outputs };
         if is_known && !std::mem::replace(&mut member.is_confirmed, true) {
             self.confirmed += 1;
         }
@@ -181,13 +188,13 @@ impl Roster {
         }
         if let Some(text) = report.note.clone() {
             let party = Party { ssrc: report.sender, user: report.user.clone() };
-            effects.push(Event::Note { party, name: member.name.clone(), text }.into());
+            outputs.push(Tell(News::Note { party, name: member.name.clone(), text }));
         }
         if report.hello {
             self.report_on(report.sender);
             self.report_soon(now);
         }
-        effects
+        outputs
     }
 
     pub fn hear_media(&mut self, now: Time, packet: &MediaPacket) {
@@ -205,21 +212,21 @@ impl Roster {
     }
 
     /// Our report if one is due, and those who have timed out.
-    pub fn advance(&mut self, now: Time) -> Vec<Effect> {
+    pub fn advance(&mut self, now: Time) -> Vec<Output<News>> {
         if now < self.pacing.due() {
             return Vec::new();
         }
         let timeout = self.report_interval() * MISSED_INTERVALS;
         let gone = self.remove_where(|member| now - member.last_heard > timeout);
-        let datagram = self.report(false).emit();
-        self.pacing.note_size(datagram.len());
+        let report = self.report(false);
+        self.pacing.note_size(report.emit().len());
         self.pacing.sent(now, self.size());
-        [Effect::send(Port::Report, datagram)].into_iter().chain(gone).collect()
+        [Send(Outbound::Report(report))].into_iter().chain(gone).collect()
     }
 
     /// The report that says that we are leaving.
-    pub fn bye(&mut self) -> Vec<Effect> {
-        vec![Effect::send(Port::Report, self.report(true).emit())]
+    pub fn bye(&mut self) -> Vec<Output<News>> {
+        vec![Send(Outbound::Report(self.report(true)))]
     }
 
     /// RFC 3550 §6.2.1: a source that has reported only once does not count.
@@ -239,11 +246,11 @@ impl Roster {
         (now - member.last_heard > STALE).then_some(neighbour)
     }
 
-    fn admit(&mut self, now: Time, report: &Report, name: &str) -> Vec<Effect> {
-        let mut effects = Vec::from_iter(self.remove(report.sender));
+    fn admit(&mut self, now: Time, report: &Report, name: &str) -> Vec<Output<News>> {
+        let mut outputs = Vec::from_iter(self.remove(report.sender));
         if self.members.len() >= CAPACITY {
-            let Some(displaced) = self.displaced_by(now, report.sender) else { return effects };
-            effects.extend(self.remove(displaced));
+            let Some(displaced) = self.displaced_by(now, report.sender) else { return outputs };
+            outputs.extend(self.remove(displaced));
         }
         if self.arrivals.len() >= CAPACITY {
             self.arrivals.pop_front();
@@ -254,15 +261,9 @@ impl Roster {
         let name = name.to_owned();
         let clients = self.clients_of.entry(user.clone()).or_default();
         *clients += 1;
-        // Events tell of users, so a second client of one is not announced.
-        if *clients == 1 {
-            if user == self.me.user {
-                let clash =
-                    "has your ID too, so you cannot call each other; give each radio its own";
-                effects.push(Event::warning(format!("{name} {clash}")).into());
-            }
-            effects.push(Event::peer(user.clone(), name.clone(), true).into());
-        }
+        outputs.extend(
+            (*clients == 1).then(|| Tell(News::Joined { user: user.clone(), name: name.clone() })),
+        );
         let member = Member {
             user,
             name,
@@ -277,7 +278,7 @@ impl Roster {
             statistics: Statistics::default(),
         };
         self.members.insert(report.sender, member);
-        effects
+        outputs
     }
 
     fn report_on(&mut self, ssrc: Ssrc) {
@@ -302,20 +303,20 @@ impl Roster {
         }
     }
 
-    fn remove_where(&mut self, is_gone: impl Fn(&Member) -> bool) -> Vec<Effect> {
+    fn remove_where(&mut self, is_gone: impl Fn(&Member) -> bool) -> Vec<Output<News>> {
         let gone: Vec<_> =
             self.members().filter(|(_, member)| is_gone(member)).map(|(ssrc, _)| ssrc).collect();
         gone.into_iter().filter_map(|ssrc| self.remove(ssrc)).collect()
     }
 
-    fn remove(&mut self, ssrc: Ssrc) -> Option<Effect> {
+    fn remove(&mut self, ssrc: Ssrc) -> Option<Output<News>> {
         let Member { user, name, is_confirmed, .. } = self.members.remove(&ssrc)?;
         self.confirmed -= usize::from(is_confirmed);
         let clients = self.clients_of.get_mut(&user)?;
         *clients -= 1;
         (*clients == 0).then(|| {
             self.clients_of.remove(&user);
-            Event::peer(user, name, false).into()
+            Tell(News::Left { user, name })
         })
     }
 }

@@ -10,17 +10,18 @@ fn report(ssrc: u32, id: &str) -> Report {
     }
 }
 
-fn hear(roster: &mut Roster, now: Time, report: &Report) -> Vec<Effect> {
+fn hear(roster: &mut Roster, now: Time, report: &Report) -> Vec<Output<News>> {
     roster.hear_report(now, report, HERE, report.emit().len())
 }
 
 #[test]
 fn a_user_joins_with_its_first_client_and_leaves_with_its_last() {
     let mut roster = roster();
-    let peer = |present| vec![Event::peer(user("bob"), "bob".into(), present).into()];
+    let joined = Tell(News::Joined { user: user("bob"), name: "bob".into() });
+    let left = Tell(News::Left { user: user("bob"), name: "bob".into() });
     let told = [(2, false), (3, false), (2, true), (3, true)]
         .map(|(ssrc, bye)| hear(&mut roster, Time::ZERO, &Report { bye, ..report(ssrc, "bob") }));
-    assert_eq!(told, [peer(true), vec![], vec![], peer(false)]);
+    assert_eq!(told, [vec![joined], vec![], vec![], vec![left]]);
 }
 
 #[test]

@@ -1,45 +1,59 @@
 //! What the router reads of the other parts, and what it hands them.
 
-use std::net::SocketAddrV4;
+use std::net::{Ipv4Addr, SocketAddrV4};
 
 use crate::Time;
-use crate::call::Call;
-use crate::effect::{Effect, Line, Port};
+use crate::effect::{ChannelId, Datagram, Line, Paths, Port, Socket};
+use crate::fault::Fault;
 use crate::roster::Roster;
 use crate::voice::Arrival;
-use crate::wire::{CallMessage, FloorMessage, PAYLOAD_TYPE, Report};
+use crate::wire::{CallMessage, FloorMessage, LinkMessage, Report, Streams, UserId};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Context<'a> {
     pub now: Time,
+    pub channel: ChannelId,
     pub roster: &'a Roster,
-    pub call: Option<&'a Call>,
-    /// Of the channel's voice.
+    pub call: Option<&'a FarEnd>,
+    /// The one that the SDP of the group call gives to Opus.
     pub payload_type: u8,
 }
 
-impl<'a> Context<'a> {
-    pub fn new(now: Time, roster: &'a Roster, call: Option<&'a Call>) -> Self {
-        Self { now, roster, call, payload_type: PAYLOAD_TYPE }
-    }
+/// The other side of our private call.
+#[derive(Debug, Clone, PartialEq)]
+pub struct FarEnd {
+    pub call_id: u16,
+    pub user: UserId,
+    pub streams: Streams,
+}
 
-    /// The one that the SDP of the call gives to Opus.
+impl Context<'_> {
     pub fn payload_type(self, line: Line) -> u8 {
-        match line {
-            Line::Channel => self.payload_type,
-            Line::Private => {
-                self.call.and_then(|call| call.streams).map_or(PAYLOAD_TYPE, |it| it.payload_type)
-            }
-        }
+        let call = self.call.filter(|_| line == Line::Private);
+        call.map_or(self.payload_type, |call| call.streams.payload_type)
     }
 
-    /// The other side's private `port`, once a call has one.
+    /// The other side's private `port`, while there is a call.
     pub fn call_address(self, port: Port) -> Option<SocketAddrV4> {
-        let streams = self.call?.streams?;
-        Some(SocketAddrV4::new(
-            streams.address,
-            if port.is_media() { streams.media } else { streams.floor },
-        ))
+        let Streams { address, media, floor, .. } = self.call?.streams;
+        Some(SocketAddrV4::new(address, if port.is_media() { media } else { floor }))
+    }
+
+    /// Whether the other side of our call is at `address`, and is `user` if that is known.
+    pub fn is_in_call_with(self, address: Ipv4Addr, user: Option<&UserId>) -> bool {
+        self.call.is_some_and(|it| {
+            it.streams.address == address && user.is_none_or(|user| *user == it.user)
+        })
+    }
+
+    pub fn datagram(
+        self,
+        from: Socket,
+        port: Port,
+        to: Option<SocketAddrV4>,
+        bytes: Vec<u8>,
+    ) -> Datagram {
+        Datagram { port, to, bytes, channel: self.channel, from }
     }
 }
 
@@ -55,19 +69,29 @@ pub enum Message {
     NewlyHeard,
 }
 
-/// All that comes of one datagram, or of one deadline.
-#[derive(Debug, Default)]
-pub struct Routed {
-    pub messages: Vec<Message>,
-    pub effects: Vec<Effect>,
-    /// Voice to send again. Unlike the effects, it is sealed already.
-    pub repairs: Vec<Effect>,
-    /// Addresses at which other radios of the channel are said to be.
-    pub introduced: Vec<SocketAddrV4>,
+/// Another channel in use on this network. Its text is safe to print.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Nearby {
+    pub name: String,
+    pub id: String,
+    pub is_keyed: bool,
 }
 
-impl From<Message> for Routed {
-    fn from(message: Message) -> Self {
-        Self { messages: vec![message], ..Self::default() }
-    }
+#[derive(Debug, PartialEq)]
+pub enum News {
+    Paths(UserId, Paths),
+    Receipt { user: UserId, is_whole: bool },
+    Nearby(Nearby),
+    Dropped { count: u64, reason: String },
+    Warning(Fault),
+}
+
+/// All that comes of one datagram, or of one deadline.
+#[derive(Debug, Default, PartialEq)]
+pub struct Routed {
+    pub datagrams: Vec<Datagram>,
+    pub news: Vec<News>,
+    pub messages: Vec<Message>,
+    /// They have yet to be sealed.
+    pub(super) link_messages: Vec<(SocketAddrV4, LinkMessage)>,
 }

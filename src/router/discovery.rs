@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
+use super::context::{Context, Nearby, News, Routed};
 use super::subnet::Subnet;
-use crate::effect::{Effect, Event, Port};
+use crate::effect::{Datagram, Port, Socket};
 use crate::time::{Time, ms};
 use crate::wire::{Asks, Beacon, DISCOVERY_PORT, MDNS, Mdns, printable};
 
@@ -28,14 +29,6 @@ const BETWEEN_PEER_BEACONS: Duration = ms(2000);
 const BETWEEN_REPLIES: Duration = ms(20);
 const NEARBY_KEPT: Duration = ms(30_000);
 const MAX_NEARBY: usize = 64;
-
-/// Another channel in use on this network. Its text is safe to print.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Nearby {
-    pub name: String,
-    pub id: String,
-    pub is_keyed: bool,
-}
 
 #[derive(Debug)]
 pub struct Discovery {
@@ -90,25 +83,28 @@ impl Discovery {
     }
 
     /// Takes the beacon of another radio, which came `from` there unless it was passed on.
-    pub fn hear(&mut self, now: Time, from: SocketAddrV4, beacon: &Beacon) -> Vec<Effect> {
-        let is_ours = self.is_our_channel(beacon);
-        let mut effects =
-            Vec::from_iter(if is_ours { None } else { self.note_nearby(now, beacon) });
+    pub fn hear(&mut self, cx: Context, from: SocketAddrV4, beacon: &Beacon, routed: &mut Routed) {
+        let (now, is_ours) = (cx.now, self.is_our_channel(beacon));
+        routed.news.extend(if is_ours { None } else { self.note_nearby(now, beacon) });
         match beacon.asks {
             Asks::Everyone => self.hear_query(now),
             Asks::Nobody if is_ours && self.queries_left == 0 => self.rest(now),
             Asks::Recipient if from.ip() == beacon.address.ip() && self.next_reply <= now => {
                 self.next_reply = now + BETWEEN_REPLIES;
                 // Of the clients on this machine only one gets unicast, so it tells the others.
-                effects.extend(if is_ours {
-                    vec![Effect::send_to(Port::Discovery, from, self.ours.emit())]
+                routed.datagrams.extend(if is_ours {
+                    vec![cx.datagram(
+                        Socket::Listener,
+                        Port::Discovery,
+                        Some(from),
+                        self.ours.emit(),
+                    )]
                 } else {
-                    self.announce(&Beacon { asks: Asks::Nobody, ..beacon.clone() })
+                    self.announce(cx, &Beacon { asks: Asks::Nobody, ..beacon.clone() })
                 });
             }
             _ => {}
         }
-        effects
     }
 
     pub fn next_deadline(&self, has_peers: bool) -> Time {
@@ -116,41 +112,35 @@ impl Discovery {
     }
 
     /// `unmet` are the listed peers that we have no link with.
-    pub fn advance(
-        &mut self,
-        now: Time,
-        is_alone: bool,
-        unmet: impl Iterator<Item = Ipv4Addr>,
-    ) -> Vec<Effect> {
-        let mut effects = Vec::new();
+    pub fn advance(&mut self, cx: Context, unmet: impl Iterator<Item = Ipv4Addr>) -> Vec<Datagram> {
+        let (now, mut datagrams) = (cx.now, Vec::new());
         if self.peers_due <= now {
             self.peers_due =
                 now + if self.queries_left > 0 { BETWEEN_QUERIES } else { BETWEEN_PEER_BEACONS };
             let beacon = Beacon { asks: Asks::Recipient, ..self.ours.clone() }.emit();
-            let call = |peer| {
-                Effect::send_to(
-                    Port::Discovery,
-                    SocketAddrV4::new(peer, DISCOVERY_PORT),
-                    beacon.clone(),
-                )
-            };
-            effects.extend(unmet.map(call));
+            let to = |peer| Some(SocketAddrV4::new(peer, DISCOVERY_PORT));
+            datagrams.extend(
+                unmet.map(|peer| {
+                    cx.datagram(Socket::Spare, Port::Discovery, to(peer), beacon.clone())
+                }),
+            );
         }
         if self.due > now {
-            return effects;
+            return datagrams;
         }
         self.rest(now);
         if self.queries_left == 0 {
             self.sent = now;
-            effects.extend(self.announce(&self.ours));
-        } else if is_alone || self.queries_left == QUERIES {
+            datagrams.extend(self.announce(cx, &self.ours));
+        } else if cx.roster.members().len() == 0 || self.queries_left == QUERIES {
             self.queries_left -= 1;
             self.due = now + BETWEEN_QUERIES;
-            effects.extend(self.announce(&Beacon { asks: Asks::Everyone, ..self.ours.clone() }));
+            datagrams
+                .extend(self.announce(cx, &Beacon { asks: Asks::Everyone, ..self.ours.clone() }));
         } else {
             self.queries_left = 0;
         }
-        effects
+        datagrams
     }
 
     fn rest(&mut self, now: Time) {
@@ -158,24 +148,26 @@ impl Discovery {
     }
 
     /// mDNS has queries of its own, which a gateway between networks understands.
-    fn announce(&self, beacon: &Beacon) -> Vec<Effect> {
+    fn announce(&self, cx: Context, beacon: &Beacon) -> Vec<Datagram> {
         let to = self.subnet.broadcast().map(|address| SocketAddrV4::new(address, DISCOVERY_PORT));
-        let broadcast = to.map(|to| Effect::send_to(Port::Discovery, to, beacon.emit()));
+        let broadcast =
+            to.map(|to| cx.datagram(Socket::Outlet, Port::Discovery, Some(to), beacon.emit()));
         let response = Beacon { asks: Asks::Nobody, ..beacon.clone() }.emit_mdns();
         let query = Mdns::query().filter(|_| beacon.asks == Asks::Everyone);
-        let mdns =
-            response.into_iter().chain(query).map(|bytes| Effect::send_to(Port::Mdns, MDNS, bytes));
+        let mdns = response
+            .into_iter()
+            .chain(query)
+            .map(|bytes| cx.datagram(Socket::Listener, Port::Mdns, Some(MDNS), bytes));
         broadcast.into_iter().chain(mdns).collect()
     }
 
-    fn note_nearby(&mut self, now: Time, beacon: &Beacon) -> Option<Effect> {
+    fn note_nearby(&mut self, now: Time, beacon: &Beacon) -> Option<News> {
         self.nearby.retain(|_, (_, heard)| now - *heard < NEARBY_KEPT);
         let has_room = self.nearby.len() < MAX_NEARBY || self.nearby.contains_key(&beacon.channel);
         let (name, id) = (printable(&beacon.name), printable(&beacon.channel));
-        let keyed = beacon.proof.is_some();
-        let channel = Nearby { name: name.clone(), id: id.clone(), is_keyed: keyed };
-        let is_new =
-            has_room && self.nearby.insert(beacon.channel.clone(), (channel, now)).is_none();
-        is_new.then(|| Event::Nearby { channel: name, channel_id: id, keyed }.into())
+        let channel = Nearby { name, id, is_keyed: beacon.proof.is_some() };
+        let is_new = has_room
+            && self.nearby.insert(beacon.channel.clone(), (channel.clone(), now)).is_none();
+        is_new.then_some(News::Nearby(channel))
     }
 }

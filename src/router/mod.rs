@@ -4,17 +4,22 @@
 //! Everything for the channel goes to its multicast group. `discovery` finds the radios that this
 //! does not reach, and `links` sends copies to those who ask, and repairs lost voice.
 
+mod accept;
+mod asking;
 mod context;
 mod direct;
 mod discovery;
 mod health;
 mod incoming;
-mod link;
+mod intake;
 mod links;
 mod outgoing;
 mod peers;
 mod probation;
 mod refusals;
+mod remote;
+mod remotes;
+mod repair;
 mod sealer;
 mod subnet;
 #[cfg(test)]
@@ -22,42 +27,45 @@ mod tests;
 
 use std::net::SocketAddrV4;
 
-pub use context::{Context, Message};
-pub use discovery::Nearby;
+pub use context::{Context, FarEnd, Message, Nearby, News, Routed};
 pub use subnet::Subnet;
 
-use self::context::Routed;
 use self::direct::Direct;
+use self::intake::Intake;
+use self::outgoing::Outgoing;
 use self::peers::Peers;
 use self::probation::Probation;
-use self::refusals::{Refusal, Refusals};
-use self::sealer::{Sealer, Unsealed};
-use crate::effect::{Datagram, Effect, Event, Line, Origin, Path, Paths, Port};
-use crate::secure::Key;
+use self::refusals::Refusals;
+use self::remotes::Remotes;
+use self::repair::Repair;
+use self::sealer::Sealer;
+use crate::effect::{Datagram, Line, Origin, Outbound, Paths, Port, Socket};
+use crate::secure::{Content, Key};
 use crate::time::{Time, earliest};
-use crate::voice::{Arrival, Receiver};
-use crate::wire::{
-    self, AlertKind, Beacon, CallMessage, CallType, FloorMessage, GroupSignal, LinkMessage,
-    MediaPacket, PAYLOAD_TYPE, ParseError, Report, Ssrc,
-};
+use crate::wire::{self, AlertKind, CallMessage, GroupSignal, Mdns, MediaPacket, Ssrc};
+
+/// One copy of a datagram: the socket that it leaves from, the port that it goes to, and where.
+type Leg = (Socket, Port, Option<SocketAddrV4>);
 
 #[derive(Debug, Default)]
 pub struct Router {
+    /// Where our multicast leaves from, if the driver has said.
+    outlet: Option<SocketAddrV4>,
+    has_echo: bool,
     sealer: Sealer,
     peers: Peers,
+    remotes: Remotes,
     direct: Option<Direct>,
     probation: Probation,
     refusals: Refusals,
-    /// Sealed already, and sent at the end of the step.
-    repairs: Vec<Effect>,
 }
 
 impl Router {
-    pub fn join(&mut self, key: Option<Key>, peers: &[SocketAddrV4]) {
+    pub fn join(&mut self, key: Option<Key>, peers: &[SocketAddrV4], outlet: Option<SocketAddrV4>) {
+        (self.peers, self.remotes, self.direct, self.has_echo) = Default::default();
+        self.outlet = outlet;
         self.sealer.set_key(key);
-        self.peers = Peers::default();
         self.peers.set(peers);
-        self.direct = None;
         self.refusals.forget_undecryptable();
     }
 
@@ -71,66 +79,132 @@ impl Router {
         self.peers.set(peers);
     }
 
-    /// The messages that a datagram brings, and what else comes of it.
-    pub fn receive(
-        &mut self,
-        cx: Context,
-        origin: Origin,
-        datagram: &[u8],
-    ) -> (Vec<Message>, Vec<Effect>) {
-        match self.admit(cx, origin, datagram) {
-            Ok(routed) => self.hand_over(cx, routed),
-            Err(refusal) => {
-                (Vec::new(), self.refusals.note(cx.now, origin, &refusal, self.is_keyed()))
-            }
+    /// Each private call numbers its packets afresh.
+    pub fn forget_call(&mut self) {
+        for remote in self.remotes.table.values_mut() {
+            remote.repair[Line::Private as usize] = Repair::default();
+        }
+        if let Some(direct) = &mut self.direct {
+            direct.links.outgoing[Line::Private as usize] = Outgoing::default();
         }
     }
 
-    /// Seals and addresses each datagram among `effects`.
-    pub fn send(&mut self, cx: Context, effects: Vec<Effect>) -> Vec<Effect> {
-        if let Some(direct) = &mut self.direct {
-            direct.links.follow_call(cx);
-        }
-        let mut routed = std::mem::take(&mut self.repairs);
-        for effect in effects {
-            match (effect, &mut self.direct) {
-                (Effect::Send(datagram), _) => self.route(cx, datagram, &mut routed),
-                (
-                    Effect::Event(event @ Event::Sending { active, call_type, private }),
-                    Some(direct),
-                ) => {
-                    let line = if private { Line::Private } else { Line::Channel };
-                    direct.links.note_sending(cx, line, active, call_type == CallType::Emergency);
-                    routed.push(event.into());
-                }
-                (other, _) => routed.push(other),
-            }
-        }
+    /// False for our own datagram come back, and for the mDNS of other services.
+    pub fn is_concerned(&mut self, origin: Origin, datagram: &[u8]) -> bool {
+        let is_echo = Some(origin.address) == self.outlet;
+        self.has_echo |= is_echo && origin.port.is_of_channel();
+        !is_echo && (origin.port != Port::Mdns || Mdns::may_concern_us(datagram))
+    }
+
+    pub fn receive(&mut self, cx: Context, origin: Origin, datagram: &[u8]) -> Routed {
+        let Self { sealer, peers, remotes, direct, probation, .. } = self;
+        let (direct, routed) = (direct.as_mut(), Routed::default());
+        let intake = Intake { cx, origin, sealer, peers, remotes, direct, probation, routed };
+        let mut routed = intake.take(datagram).unwrap_or_else(|refusal| {
+            let news = self.refusals.note(cx.now, origin, &refusal, self.is_keyed());
+            Routed { news, ..Routed::default() }
+        });
+        self.seal_link_messages(cx, &mut routed);
         routed
     }
 
+    /// The datagrams that carry `outbound` to everyone on `line`.
+    pub fn send(&mut self, cx: Context, line: Line, outbound: &Outbound) -> Vec<Datagram> {
+        let on_line = |channel, private| if line == Line::Private { private } else { channel };
+        match outbound {
+            Outbound::Voice(packet) => {
+                self.send_voice(cx, on_line(Port::Media, Port::PrivateMedia), packet)
+            }
+            &Outbound::Burst { is_talking, is_emergency } => {
+                if let Some(Direct { links, .. }) = &mut self.direct {
+                    links.note_burst(cx, &mut self.remotes, line, is_talking, is_emergency);
+                }
+                Vec::new()
+            }
+            Outbound::Floor(message) => {
+                let copies = self.copies(cx, on_line(Port::Floor, Port::PrivateFloor), false);
+                self.seal_each(cx, copies, &message.emit())
+            }
+            Outbound::Report(report) => {
+                let stamp = self
+                    .direct
+                    .iter()
+                    .flat_map(|_| wire::stamp(report.sender, health::clock(cx.now)));
+                let stamped: Vec<_> = report.emit().into_iter().chain(stamp).collect();
+                self.seal_each(cx, self.copies(cx, Port::Report, false), &stamped)
+            }
+            Outbound::Call(Some(to), message) => {
+                self.seal_each(cx, [(Socket::Listener, Port::Call, Some(*to))], &message.emit())
+            }
+            Outbound::Call(None, message) => {
+                let mut copies = self.copies(cx, Port::Call, is_urgent(message));
+                let linked: Vec<_> = copies.extract_if(.., |copy| copy.1 == Port::Direct).collect();
+                let (plain, me) = (message.emit(), cx.roster.me().ssrc);
+                [
+                    self.seal_each(cx, copies, &plain),
+                    self.seal_each(cx, linked, &wire::wrap_call(me, &plain)),
+                ]
+                .concat()
+            }
+            // It has nothing to hide.
+            Outbound::Keepalive => {
+                let copies = [Port::PrivateMedia, Port::PrivateFloor]
+                    .map(|port| self.copies(cx, port, false));
+                copies
+                    .concat()
+                    .into_iter()
+                    .map(|(from, port, to)| cx.datagram(from, port, to, Vec::new()))
+                    .collect()
+            }
+        }
+    }
+
     pub fn next_deadline(&self) -> Option<Time> {
+        let direct = self.direct.as_ref();
         earliest([
             self.sealer.next_deadline(),
-            self.direct.as_ref().map(|direct| direct.next_deadline(&self.peers)),
+            direct.and_then(|direct| direct.links.next_deadline(&self.remotes)),
+            direct.map(|direct| direct.discovery.next_deadline(!self.peers.is_empty())),
         ])
     }
 
-    pub fn advance(&mut self, cx: Context) -> (Vec<Message>, Vec<Effect>) {
-        let handshake = self.sealer.handshake(cx);
-        let advance = |direct: &mut Direct| direct.advance(cx, &self.peers, handshake.as_deref());
-        let mut routed = self.direct.as_mut().map(advance).unwrap_or_default();
-        routed.effects.extend(handshake.map(|bytes| Effect::send(Port::Report, bytes)));
-        self.hand_over(cx, routed)
+    pub fn advance(&mut self, cx: Context) -> Routed {
+        let mut routed = Routed::default();
+        if let Some(direct) = &mut self.direct {
+            direct.links.advance(cx, &mut self.remotes, &mut routed);
+        }
+        self.seal_link_messages(cx, &mut routed);
+        if let Some(direct) = &mut self.direct {
+            let unmet = self
+                .peers
+                .hosts()
+                .filter(|&it| !self.remotes.at(it).any(|(_, it)| it.is_answering()));
+            routed.datagrams.extend(direct.discovery.advance(cx, unmet));
+        }
+        if let Some(handshake) = self.sealer.handshake(cx) {
+            let owed = self.direct.iter_mut().flat_map(|it| std::mem::take(&mut it.handshake_to));
+            let mut copies: Vec<_> =
+                owed.map(|to| (Socket::Outlet, Port::Direct, Some(to))).collect();
+            copies.extend(
+                self.copies(cx, Port::Report, false).into_iter().filter(|it| it.1 != Port::Direct),
+            );
+            routed.datagrams.extend(self.seal_each(cx, copies, &handshake));
+        }
+        routed
     }
 
     pub fn is_keyed(&self) -> bool {
         self.sealer.is_keyed()
     }
 
+    /// Our own multicast has come back, so this machine lets it through.
+    pub fn has_echo(&self) -> bool {
+        self.has_echo
+    }
+
     /// The other channels that are in use on this network.
     pub fn nearby(&self, now: Time) -> Vec<Nearby> {
-        self.direct.as_ref().map_or(Vec::new(), |direct| direct.nearby(now))
+        self.direct.as_ref().map_or(Vec::new(), |direct| direct.discovery.nearby(now))
     }
 
     pub fn refusals(&self) -> &Refusals {
@@ -139,289 +213,84 @@ impl Router {
 
     /// The paths to the member with this SSRC, and whether it got our last burst whole.
     pub fn describe(&self, now: Time, ssrc: Ssrc) -> Option<(Paths, Option<bool>)> {
-        self.direct.as_ref()?.links.describe(now, ssrc)
+        self.remotes.describe(now, ssrc)
     }
 
-    fn hand_over(&mut self, cx: Context, routed: Routed) -> (Vec<Message>, Vec<Effect>) {
-        self.repairs.extend(routed.repairs);
-        for address in routed.introduced {
-            if self.is_welcome(address)
-                && let Some(direct) = &mut self.direct
-            {
-                direct.links.meet(cx, address);
-            }
-        }
-        (routed.messages, routed.effects)
-    }
-
-    fn is_welcome(&self, address: SocketAddrV4) -> bool {
-        self.direct.as_ref().is_some_and(|direct| direct.is_welcome(address, &self.peers))
-    }
-
-    fn route(
-        &mut self,
-        cx: Context,
-        Datagram { port, to, mut bytes, .. }: Datagram,
-        routed: &mut Vec<Effect>,
-    ) {
-        let to = match port.line() {
-            Line::Channel => to,
+    /// Those that reach everyone who is to get what `port` carries.
+    fn copies(&self, cx: Context, port: Port, is_urgent: bool) -> Vec<Leg> {
+        if port.line() == Line::Private {
             // Once a call has ended, what its floor still has to say goes nowhere.
-            Line::Private if let Some(to) = cx.call_address(port) => Some(to),
-            Line::Private => return,
-        };
-        // Beacons are for everyone, and a keepalive has nothing to hide.
-        if matches!(port, Port::Discovery | Port::Mdns) || bytes.is_empty() {
-            return routed.push(Effect::Send(Datagram::new(port, to, bytes)));
-        }
-        let me = cx.roster.me().ssrc;
-        let is_handshake = port == Port::Report && wire::Handshake::parse(&bytes).is_some();
-        if port == Port::Report && !is_handshake && self.direct.is_some() {
-            bytes.extend(wire::stamp(me, health::clock(cx.now)));
-        }
-        let payload_type =
-            if port.is_media() { cx.payload_type(port.line()) } else { PAYLOAD_TYPE };
-        let typed = wire::retyped(&bytes, PAYLOAD_TYPE, payload_type);
-        let Some(sealed) = self.sealer.seal(cx, port, &typed) else { return };
-        if let Some(Direct { links, .. }) = self.direct.as_mut().filter(|_| port.is_media())
-            && let Ok(packet) = MediaPacket::parse(&bytes)
-        {
-            links.keep(cx.now, port.line(), &packet, &sealed);
-        }
-        let mut copies = Vec::new();
-        if to.is_none() {
-            let peers = self.peers.addresses(cx, port, self.direct.is_some());
-            copies.extend(peers.into_iter().map(|to| (port, to)));
-            let links = self.direct.iter().filter(|_| !is_handshake).map(|direct| &direct.links);
-            let is_urgent = port == Port::Call && is_urgent(&bytes);
-            copies.extend(
-                links
-                    .flat_map(|links| links.recipients(cx.now, is_urgent))
-                    .map(|to| (Port::Direct, to)),
+            return Vec::from_iter(
+                cx.call_address(port).map(|to| (Socket::Listener, port, Some(to))),
             );
         }
-        let first = routed.len();
-        for (via, to) in copies {
-            let copy = match (port, via) {
-                (Port::Media, _) => Some(sealed.clone()),
-                (Port::Call, Port::Direct) => {
-                    self.sealer.seal(cx, via, &wire::wrap_call(me, &bytes))
-                }
-                // Sealed anew, or whichever of the two came second would count as a replay.
-                _ => self.sealer.seal(cx, via, &bytes),
+        let mut copies = vec![(Socket::Outlet, port, None)];
+        for host in self.peers.hosts() {
+            let wants_copies =
+                self.remotes.at(host).any(|(_, it)| it.is_listed() && !it.has_expired(cx.now));
+            let from = match port {
+                // Where links can be had, a peer that sends us no copies gets only reports.
+                _ if self.direct.is_some() && !wants_copies && port != Port::Report => continue,
+                Port::Call => Socket::Listener,
+                _ if wants_copies => Socket::Outlet,
+                _ => Socket::Spare,
             };
-            routed.extend(copy.map(|copy| Effect::send_to(via, to, copy)));
+            copies.extend(
+                self.peers.addresses(cx, host, port).into_iter().map(|to| (from, port, Some(to))),
+            );
         }
-        routed.insert(first, Effect::Send(Datagram::new(port, to, sealed)));
+        let linked = self.remotes.recipients(cx.now, is_urgent);
+        copies.extend(linked.map(|to| (Socket::Outlet, Port::Direct, Some(to))));
+        copies
     }
 
-    fn admit(&mut self, cx: Context, origin: Origin, datagram: &[u8]) -> Result<Routed, Refusal> {
-        self.peers.admit(cx.now, origin)?;
-        match origin.port {
-            port if port == Port::Mdns
-                || port == Port::Discovery
-                || port == Port::Direct && Beacon::is_one(datagram) =>
-            {
-                let direct = self.direct.as_mut().ok_or(Refusal::Unsupported)?;
-                return direct.take_beacons(cx.now, origin, datagram, &self.peers, &self.sealer);
-            }
-            Port::Direct if !self.is_welcome(origin.address) => return Err(Refusal::OffLink),
-            Port::PrivateMedia | Port::PrivateFloor if datagram.is_empty() => {
-                return Err(Refusal::Keepalive);
-            }
-            _ => {}
-        }
-        let plain = match self.unseal(cx, origin, datagram)? {
-            Unsealed::Proved => return Ok(Message::NewlyHeard.into()),
-            Unsealed::Handshake => return Ok(Routed::default()),
-            Unsealed::Plain(plain) => plain,
-        };
-        self.peers.note_understood(origin);
-        match origin.port {
-            port if port.holds_voice(&plain) => {
-                let voice = wire::retyped(&plain, cx.payload_type(port.line()), PAYLOAD_TYPE);
-                self.take_voice(cx, origin, MediaPacket::parse(&voice)?)
-            }
-            Port::Floor | Port::PrivateFloor => self.take_floor(cx, origin, &plain),
-            Port::Call => self.take_call(cx, origin, &plain),
-            Port::Direct if FloorMessage::is_one(&plain) => self.take_floor(cx, origin, &plain),
-            Port::Direct if let Some(message) = wire::unwrap_call(&plain) => {
-                self.take_call(cx, origin, message)
-            }
-            Port::Direct if let Some(message) = LinkMessage::parse(&plain) => self
-                .direct
-                .as_mut()
-                .ok_or(Refusal::NoLink)?
-                .links
-                .hear(cx, origin.address, &message?),
-            _ => self.take_report(cx, origin, &plain),
-        }
-    }
-
-    fn unseal<'a>(
+    /// Each is sealed anew, or whichever came second would count as a replay.
+    fn seal_each(
         &mut self,
         cx: Context,
-        origin: Origin,
-        datagram: &'a [u8],
-    ) -> Result<Unsealed<'a>, Refusal> {
-        let unsealed = self.sealer.open(cx, origin.port, datagram);
-        match (&unsealed, &mut self.direct) {
-            (Err(Refusal::Damaged(ParseError::Undecryptable)), _)
-                if self.peers.has_moved(origin) =>
-            {
-                return Err(Refusal::OtherChannel);
-            }
-            // Voice comes by two paths and is sent again, so its twin is no replay.
-            (Err(Refusal::Damaged(ParseError::Replayed)), Some(Direct { links, .. }))
-                if origin.port.holds_voice(datagram)
-                    && (origin.is_unicast || links.knows(origin.address)) =>
-            {
-                if let Some(voice) = MediaPacket::identify(datagram).filter(|_| !origin.is_unicast)
-                {
-                    links.note_multicast_voice(cx, origin.address, voice);
-                }
-                return Err(Refusal::OtherPath);
-            }
-            (Ok(Unsealed::Handshake | Unsealed::Proved) | Err(Refusal::Unproven), Some(direct))
-                if origin.port == Port::Direct && self.sealer.next_deadline().is_some() =>
-            {
-                direct.owe_handshake(origin.address)
-            }
-            _ => {}
-        }
-        unsealed
-    }
-
-    fn take_voice(
-        &mut self,
-        cx: Context,
-        origin: Origin,
-        packet: MediaPacket,
-    ) -> Result<Routed, Refusal> {
-        if !Receiver::understands(&packet) {
-            return Err(ParseError::Foreign("Opus").into());
-        }
-        self.check_sender(cx, origin, packet.ssrc)?;
-        let line = origin.port.line();
-        let plain = |packet| Message::Voice(line, Arrival::Live { packet, is_repairable: false });
-        let links = self.direct.as_mut().map(|direct| &mut direct.links);
-        let is_linked = links.as_ref().is_some_and(|links| links.knows(origin.address));
-        if origin.port == Port::Media && !is_linked && cx.roster.get(packet.ssrc).is_none() {
-            let passed = self.probation.check(packet).ok_or(ParseError::Foreign("Opus"))?;
-            return Ok(Routed {
-                messages: passed.into_iter().map(plain).collect(),
-                ..Routed::default()
-            });
-        }
-        let Some(links) = links else { return Ok(plain(packet).into()) };
-        if !origin.is_unicast {
-            links.note_multicast_voice(cx, origin.address, (packet.ssrc, packet.sequence));
-        }
-        links.take_voice(cx, origin.address, origin.port, packet)
-    }
-
-    fn take_floor(&mut self, cx: Context, origin: Origin, plain: &[u8]) -> Result<Routed, Refusal> {
-        let mut routed = Routed::default();
-        for message in FloorMessage::parse(plain)? {
-            self.check_sender(cx, origin, message.sender)?;
-            if cx.roster.get(message.sender).is_none() {
-                self.probation.vouch_for(message.sender);
-            }
-            routed.messages.push(Message::Floor(origin.port.line(), message));
-        }
-        self.check_path(cx, origin)?;
-        Ok(routed)
-    }
-
-    fn take_call(&mut self, cx: Context, origin: Origin, plain: &[u8]) -> Result<Routed, Refusal> {
-        let message = CallMessage::parse(plain)?.ok_or(Refusal::Unsupported)?;
-        // An alert comes by both paths. Unicast is never the later one, so it is always accepted.
-        let path = self.check_path(cx, origin);
-        path.or_else(|refusal| {
-            if origin.is_unicast && refusal == Refusal::OtherPath { Ok(()) } else { Err(refusal) }
-        })?;
-        Ok(Message::Call(origin.address, message).into())
-    }
-
-    fn take_report(
-        &mut self,
-        cx: Context,
-        origin: Origin,
+        copies: impl IntoIterator<Item = Leg>,
         plain: &[u8],
-    ) -> Result<Routed, Refusal> {
-        let report = Report::parse(plain)?;
-        let is_here = report.channel.as_ref().is_none_or(|channel| channel == cx.roster.channel());
-        let is_welcome = is_here && !report.bye && self.is_welcome(origin.address);
-        match (wire::stamp_of(plain), &mut self.direct) {
-            (Some(clock), Some(Direct { links, .. })) if !origin.is_unicast && is_welcome => {
-                links.note_stamp(cx, origin.address, report.sender, clock)
-            }
-            // A peer that lists us also sends its reports by unicast. Its link brings them too, so
-            // that copy is ignored.
-            (Some(_), Some(_)) if origin.is_unicast && origin.port == Port::Report => {
-                return Err(Refusal::OtherPath);
-            }
-            _ if is_here => self.peers.note_sender(cx.now, origin),
-            _ => {}
-        }
-        let path = self.check_path(cx, origin);
-        if let Some(Direct { links, .. }) = &mut self.direct {
-            links.note_report(cx.now, origin.address, report.bye);
-        }
-        // A goodbye is sent once, so it counts by whichever path it comes.
-        path.or_else(|refusal| {
-            if report.bye && refusal == Refusal::OtherPath { Ok(()) } else { Err(refusal) }
-        })?;
-        Ok(Message::Report(origin.address, report, plain.len()).into())
+    ) -> Vec<Datagram> {
+        let seal = |(from, port, to): Leg| {
+            let content = if port == Port::Call { Content::CallControl } else { Content::Rtcp };
+            Some(cx.datagram(from, port, to, self.sealer.seal(cx, content, port.line(), plain)?))
+        };
+        copies.into_iter().filter_map(seal).collect()
     }
 
-    fn check_path(&mut self, cx: Context, origin: Origin) -> Result<(), Refusal> {
-        match &mut self.direct {
-            Some(Direct { links, .. }) if origin.port == Port::Direct => {
-                links.admit(cx, origin.address, Path::Unicast)
-            }
-            Some(Direct { links, .. }) if !origin.is_unicast => {
-                links.admit(cx, origin.address, Path::Multicast)
-            }
-            _ => Ok(()),
+    fn seal_link_messages(&mut self, cx: Context, routed: &mut Routed) {
+        for (to, message) in routed.link_messages.drain(..) {
+            let copy = (Socket::Outlet, Port::Direct, Some(to));
+            routed.datagrams.extend(self.seal_each(cx, [copy], &message.emit()));
         }
     }
 
-    /// Whether voice or floor control from `sender` belongs on the line that it came by.
-    fn check_sender(&mut self, cx: Context, origin: Origin, sender: Ssrc) -> Result<(), Refusal> {
-        let user = || cx.roster.get(sender).map(|member| &member.user);
-        match origin.port.line() {
-            // TS 24.380 §7.2.3.3.5 step 1b has a private call's grant come with our own SSRC.
-            _ if sender == cx.roster.me().ssrc && origin.port != Port::PrivateFloor => {
-                return Err(Refusal::OwnSource);
-            }
-            Line::Private
-                if !cx.call.is_some_and(|call| call.is_with(*origin.address.ip(), user())) =>
-            {
-                return Err(Refusal::NotInCall);
-            }
-            // A peer's unicast does not say which channel it is for, so only the roster's members count.
-            Line::Channel
-                if origin.is_unicast && origin.port != Port::Direct && user().is_none() =>
-            {
-                return Err(Refusal::OtherChannel);
-            }
-            _ => self.peers.note_sender(cx.now, origin),
+    /// Voice is sealed once, for its number is also its place in the keyed stream.
+    fn send_voice(&mut self, cx: Context, port: Port, packet: &MediaPacket) -> Vec<Datagram> {
+        let (line, copies) = (port.line(), self.copies(cx, port, false));
+        let plain = packet.emit_as(cx.payload_type(line));
+        let Some(sealed) = self.sealer.seal(cx, Content::Rtp, line, &plain) else {
+            return Vec::new();
+        };
+        if let Some(Direct { links, .. }) = self.direct.as_mut().filter(|_| !copies.is_empty()) {
+            links.outgoing[line as usize].keep(cx.now, packet, sealed.clone());
         }
-        Ok(())
+        copies
+            .into_iter()
+            .map(|(from, port, to)| cx.datagram(from, port, to, sealed.clone()))
+            .collect()
     }
 }
 
-/// An alert, an emergency call and their ends must not wait for a listener to find out that its multicast has failed.
-fn is_urgent(message: &[u8]) -> bool {
-    match CallMessage::parse(message) {
-        Ok(Some(CallMessage::Alert { kind, .. })) => {
-            matches!(kind, AlertKind::Raise | AlertKind::Cancel(_))
-        }
-        Ok(Some(CallMessage::Group(_, GroupSignal::Announcement { call, .. }))) => {
+/// An alert, an emergency call and their ends must not wait for a listener to find out that its
+/// multicast has failed.
+fn is_urgent(message: &CallMessage) -> bool {
+    match message {
+        CallMessage::Alert { kind, .. } => matches!(kind, AlertKind::Raise | AlertKind::Cancel(_)),
+        CallMessage::Group(_, GroupSignal::Announcement { call, .. }) => {
             call.change.call_type.is_urgent()
         }
-        Ok(Some(CallMessage::Group(_, signal))) => matches!(signal, GroupSignal::End { .. }),
-        _ => false,
+        CallMessage::Group(_, signal) => matches!(signal, GroupSignal::End { .. }),
+        CallMessage::Private(..) => false,
     }
 }

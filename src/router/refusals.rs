@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use tracing::debug;
 
-use crate::effect::{Effect, Event, Origin, Port};
+use super::context::News;
+use crate::effect::{Origin, Port};
+use crate::fault::Fault;
 use crate::time::{Time, ms};
 use crate::wire::ParseError;
 
@@ -22,6 +24,8 @@ pub enum Refusal {
     Unlisted,
     #[error("its sender is listened to by the other path")]
     OtherPath,
+    #[error("it is voice that we have had")]
+    Repeated,
     #[error("its sender is not on this channel")]
     OtherChannel,
     #[error("its sender is not in a private call with us")]
@@ -43,8 +47,8 @@ pub enum Refusal {
 #[derive(Debug, Default)]
 pub struct Refusals {
     damaged: u64,
-    /// When traffic that we cannot decrypt last came.
-    undecryptable: Option<Time>,
+    /// Why traffic could not be decrypted, and when such last came.
+    undecryptable: Option<(Fault, Time)>,
 }
 
 impl Refusals {
@@ -52,8 +56,10 @@ impl Refusals {
         self.damaged
     }
 
-    pub fn hears_undecryptable(&self, now: Time) -> bool {
-        self.undecryptable.is_some_and(|at| now - at < UNDECRYPTABLE_SHOWN)
+    /// It stands for as long as such traffic keeps coming.
+    pub fn undecryptable(&self, now: Time) -> Option<&Fault> {
+        let (fault, at) = self.undecryptable.as_ref()?;
+        (now - *at < UNDECRYPTABLE_SHOWN).then_some(fault)
     }
 
     pub(super) fn forget_undecryptable(&mut self) {
@@ -66,33 +72,27 @@ impl Refusals {
         origin: Origin,
         refusal: &Refusal,
         is_keyed: bool,
-    ) -> Vec<Effect> {
+    ) -> Vec<News> {
         debug!(from = %origin.address, port = ?origin.port, origin.is_unicast, "ignored a datagram: {refusal}");
         let Refusal::Damaged(error) = refusal else { return Vec::new() };
         self.damaged += 1;
-        let mut effects = Vec::new();
+        let mut news = Vec::new();
         if self.damaged.is_power_of_two() {
-            effects.push(Event::Dropped { count: self.damaged, reason: error.to_string() }.into());
+            news.push(News::Dropped { count: self.damaged, reason: error.to_string() });
         }
         // Other channels share the port of call control, and have keys of their own.
         if *error == ParseError::Undecryptable && origin.port != Port::Call {
-            if !self.hears_undecryptable(now) {
-                effects.push(Event::warning(why_undecryptable(origin, is_keyed)).into());
-            }
-            self.undecryptable = Some(now);
+            let fault = match is_keyed {
+                // Sealed unicast does not say which channel it is for.
+                _ if origin.is_unicast && origin.port.is_of_channel() => {
+                    Fault::PeerUndecryptable(*origin.address.ip())
+                }
+                true => Fault::OtherPassphrase,
+                false => Fault::NoPassphrase,
+            };
+            news.extend(self.undecryptable(now).is_none().then(|| News::Warning(fault.clone())));
+            self.undecryptable = Some((fault, now));
         }
-        effects
+        news
     }
-}
-
-fn why_undecryptable(origin: Origin, is_keyed: bool) -> String {
-    let cause = match is_keyed {
-        // Sealed unicast does not say which channel it is for.
-        _ if origin.is_unicast && origin.port.on_channel(0).is_some() => {
-            format!("{} is on another channel, or its passphrase is not yours", origin.address.ip())
-        }
-        true => "someone here has a different passphrase, or none".into(),
-        false => "someone here has a passphrase, and you have none".into(),
-    };
-    format!("traffic that I cannot decrypt: {cause}")
 }

@@ -42,9 +42,15 @@ impl Sealer {
         self.0.as_ref().map(|keyring| keyring.proof_of(address))
     }
 
-    pub fn seal(&mut self, cx: Context, port: Port, plain: &[u8]) -> Option<Vec<u8>> {
+    pub fn seal(
+        &mut self,
+        cx: Context,
+        content: Content,
+        line: Line,
+        plain: &[u8],
+    ) -> Option<Vec<u8>> {
         let Some(keyring) = &mut self.0 else { return Some(plain.to_vec()) };
-        keyring.seal(content(port, plain), scope(cx, port)?, cx.roster.me().ssrc, plain)
+        keyring.seal(content, scope(cx, line)?, cx.roster.me().ssrc, plain)
     }
 
     pub fn open<'a>(
@@ -53,7 +59,7 @@ impl Sealer {
         port: Port,
         datagram: &'a [u8],
     ) -> Result<Unsealed<'a>, Refusal> {
-        let scope = scope(cx, port).ok_or(Refusal::NotInCall)?;
+        let scope = scope(cx, port.line()).ok_or(Refusal::NotInCall)?;
         let Some(keyring) = &mut self.0 else {
             return match Envelope::parse(datagram, port.holds_voice(datagram)) {
                 Some(_) => Err(ParseError::Undecryptable.into()),
@@ -79,10 +85,10 @@ impl Sealer {
 }
 
 /// Outside a private call there is no key for the private ports.
-fn scope(cx: Context, port: Port) -> Option<Scope> {
-    match port.line() {
+fn scope(cx: Context, line: Line) -> Option<Scope> {
+    match line {
         Line::Channel => Some(Scope::Channel),
-        Line::Private => cx.call.map(|call| Scope::Call(call.key.id)),
+        Line::Private => cx.call.map(|call| Scope::Call(call.call_id)),
     }
 }
 

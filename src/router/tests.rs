@@ -1,10 +1,12 @@
 use super::*;
+use crate::effect::ChannelId;
+use crate::fault::Fault;
 use crate::roster::Roster;
 use crate::secure::Passphrase;
 use crate::testing::voice_packet;
 use crate::testing::{roster, user};
 use crate::time::ms;
-use crate::wire::{Asks, Flags, Nack, Party, SeqNo};
+use crate::wire::{Asks, Beacon, Flags, LinkMessage, Nack, Party, Report, SeqNo};
 
 fn at(address: &str) -> SocketAddrV4 {
     address.parse().unwrap()
@@ -14,55 +16,62 @@ fn bobs_report() -> Report {
     Report { call_port: Some(41_000), ..Report::new(Party { ssrc: Ssrc(2), user: user("bob") }) }
 }
 
+fn context(now: Time, roster: &Roster) -> Context<'_> {
+    Context { now, channel: ChannelId(at("239.1.1.1:5004")), roster, call: None, payload_type: 96 }
+}
+
 fn listing_bob() -> Router {
     let mut router = Router::default();
-    router.join(None, &[at("10.0.0.2:5004")]);
+    router.join(None, &[at("10.0.0.2:5004")], None);
     router
 }
 
 #[test]
-fn a_peer_gets_a_copy_and_an_alert_goes_to_the_port_that_it_reports() {
-    let mut roster = roster();
-    let destinations = |roster: &Roster, port| {
-        let cx = Context::new(Time::ZERO, roster, None);
-        let sent = listing_bob().send(cx, vec![Effect::send(port, vec![0])]).into_iter();
-        sent.map(|effect| if let Effect::Send(sent) = effect { sent.to } else { None })
-            .collect::<Vec<_>>()
+fn a_peer_gets_a_copy_from_the_spare_socket_until_it_is_heard_and_an_alert_where_it_says() {
+    let (mut members, mut router) = (roster(), listing_bob());
+    let copies = |router: &Router, members: &Roster, port| {
+        let copies = router.copies(context(Time::ZERO, members), port, false).into_iter();
+        copies.filter_map(|(from, _, to)| Some((from, to?.port()))).collect::<Vec<_>>()
     };
-    assert_eq!(destinations(&roster, Port::Floor), [None, Some(at("10.0.0.2:5006"))]);
-    assert_eq!(destinations(&roster, Port::Call), [None, Some(at("10.0.0.2:8809"))]);
-    roster.hear_report(Time::ZERO, &bobs_report(), *at("10.0.0.2:1").ip(), 0);
-    assert_eq!(destinations(&roster, Port::Call), [None, Some(at("10.0.0.2:41000"))]);
-    assert_eq!(destinations(&roster, Port::PrivateMedia), []);
+    assert_eq!(copies(&router, &members, Port::Floor), [(Socket::Spare, 5006)]);
+    assert_eq!(copies(&router, &members, Port::Call), [(Socket::Listener, 8809)]);
+    let origin = Origin::unicast(Port::Report, at("10.0.0.2:7"));
+    router.receive(context(Time::ZERO, &members), origin, &bobs_report().emit());
+    members.hear_report(Time::ZERO, &bobs_report(), *origin.address.ip(), 0);
+    assert_eq!(copies(&router, &members, Port::Floor), [(Socket::Outlet, 5006)]);
+    assert_eq!(copies(&router, &members, Port::Call), [(Socket::Listener, 41_000)]);
+    assert_eq!(copies(&router, &members, Port::PrivateMedia), []);
 }
 
 #[test]
 fn a_client_is_heard_by_one_path_and_strangers_by_multicast_alone() {
-    let mut router = listing_bob();
-    let mut admit = |after, origin: fn(Port, SocketAddrV4) -> Origin, from| {
-        let members = roster();
-        let cx = Context::new(Time::ZERO + ms(after), &members, None);
-        router.admit(cx, origin(Port::Report, at(from)), &bobs_report().emit()).err()
+    let (members, mut router) = (roster(), listing_bob());
+    let mut is_heard = |after, origin: fn(Port, SocketAddrV4) -> Origin, from| {
+        let cx = context(Time::ZERO + ms(after), &members);
+        !router
+            .receive(cx, origin(Port::Report, at(from)), &bobs_report().emit())
+            .messages
+            .is_empty()
     };
-    assert_eq!(admit(0, Origin::unicast, "10.0.0.3:7"), Some(Refusal::Unlisted));
-    assert_eq!(admit(0, Origin::unicast, "10.0.0.2:7"), None);
-    assert_eq!(admit(1, Origin::multicast, "10.0.0.2:7"), Some(Refusal::OtherPath));
-    assert_eq!(admit(1, Origin::multicast, "10.0.0.2:8"), None);
-    assert_eq!(admit(10_001, Origin::multicast, "10.0.0.2:7"), None);
+    assert!(!is_heard(0, Origin::unicast, "10.0.0.3:7"));
+    assert!(is_heard(0, Origin::unicast, "10.0.0.2:7"));
+    assert!(!is_heard(1, Origin::multicast, "10.0.0.2:7"));
+    assert!(is_heard(1, Origin::multicast, "10.0.0.2:8"));
+    assert!(is_heard(10_001, Origin::multicast, "10.0.0.2:7"));
 }
 
 #[test]
 fn a_peer_that_moves_to_a_keyed_channel_is_not_blamed_for_its_passphrase() {
     let members = roster();
-    let cx = Context::new(Time::ZERO, &members, None);
+    let cx = context(Time::ZERO, &members);
     let origin = Origin::unicast(Port::Report, at("10.0.0.2:7"));
     let sealed = [&[0x80; 40][..], b"TBK1", &[0; 12]].concat();
-    let told = format!("{:?}", listing_bob().receive(cx, origin, &sealed).1);
-    assert!(told.contains("10.0.0.2 is on another channel, or"), "{told}");
+    let blame = News::Warning(Fault::PeerUndecryptable(*origin.address.ip()));
+    assert!(listing_bob().receive(cx, origin, &sealed).news.contains(&blame));
 
     let mut router = listing_bob();
     router.receive(cx, origin, &bobs_report().emit());
-    assert_eq!(router.receive(cx, origin, &sealed), (vec![], vec![]));
+    assert_eq!(router.receive(cx, origin, &sealed), Routed::default());
 }
 
 /// Alice's router at 10.0.0.1, with discovery and links.
@@ -75,8 +84,8 @@ struct Alice {
 impl Alice {
     fn new(key: Option<Key>) -> Self {
         let mut alice = Self { router: Router::default(), roster: roster(), now: Time::ZERO };
-        alice.router.join(key, &[at("10.9.9.9:5004")]);
-        let cx = Context::new(alice.now, &alice.roster, None);
+        alice.router.join(key, &[at("10.9.9.9:5004")], None);
+        let cx = context(alice.now, &alice.roster);
         alice.router.go_direct(
             cx,
             Subnet::new(at("10.0.0.1:7"), 24),
@@ -90,20 +99,16 @@ impl Alice {
     fn step(
         &mut self,
         to: SocketAddrV4,
-        input: impl FnOnce(&mut Router, Context) -> Vec<Effect>,
+        input: impl FnOnce(&mut Router, Context) -> Vec<Datagram>,
     ) -> Vec<Vec<u8>> {
-        let cx = Context::new(self.now, &self.roster, None);
-        let effects = [input(&mut self.router, cx), self.router.advance(cx).1].concat();
-        let sent = |effect| match effect {
-            Effect::Send(sent) if sent.to == Some(to) => Some(sent.bytes),
-            _ => None,
-        };
-        self.router.send(cx, effects).into_iter().filter_map(sent).collect()
+        let cx = context(self.now, &self.roster);
+        let sent = [input(&mut self.router, cx), self.router.advance(cx).datagrams].concat();
+        sent.into_iter().filter(|sent| sent.to == Some(to)).map(|sent| sent.bytes).collect()
     }
 
     fn hear(&mut self, from: SocketAddrV4, datagram: &[u8]) -> Vec<Vec<u8>> {
-        self.step(from, |router, cx| {
-            router.receive(cx, Origin::unicast(Port::Direct, from), datagram).1
+        self.step(from, |it, cx| {
+            it.receive(cx, Origin::unicast(Port::Direct, from), datagram).datagrams
         })
     }
 
@@ -111,9 +116,8 @@ impl Alice {
     fn talk(&mut self, numbers: std::ops::Range<u16>, to: SocketAddrV4) -> usize {
         let speak = |number| {
             self.now += ms(20);
-            self.step(to, |_, _| {
-                vec![Effect::send(Port::Media, voice_packet(Ssrc(1), number).emit())]
-            })
+            let voice = Outbound::Voice(voice_packet(Ssrc(1), number));
+            self.step(to, |router, cx| router.send(cx, Line::Channel, &voice))
         };
         numbers.flat_map(speak).filter(|sent| wire::is_rtp(sent)).count()
     }

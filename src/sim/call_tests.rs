@@ -273,6 +273,6 @@ fn an_emergency_call_is_noticed_by_one_who_talks_or_is_in_another_call() {
     let at_bob = |steps: &[&str]| effects_of(1, Simulation::new(&trio(&steps.join(","))));
     let talking = at_bob(&[r#"{ at = "3s", user = "Bob", do = "press" }"#, calls]);
     assert!(talking.iter().any(|(_, it)| matches!(it, Effect::Cue { cue: Cue::Emergency, .. })));
-    let is_told = |(_, effect): &(_, Effect)| matches!(effect, Effect::Event(Event::Warning { message }) if message.contains("Carol has an emergency"));
+    let is_told = |(_, effect): &(_, Effect)| matches!(effect, Effect::Event(Event::Warning { message, .. }) if message.contains("Carol has an emergency"));
     assert!(at_bob(&[DIALS, ANSWERS, calls]).iter().any(is_told));
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::floor::StateName;
 use crate::radio::{CallStatus, Ending, Event, GroupCallStatus, Outcome, Snapshot};
 use crate::toml_file::OneOrMore;
-use crate::wire::{CallType, Cause, Position};
+use crate::wire::{CallType, Cause, Position, folded};
 
 /// One expectation, and its result.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -36,7 +36,9 @@ pub struct Expectation {
     state: Option<ExpectedState>,
     position: Option<Position>,
     offered: Option<bool>,
-    /// The voice being played.
+    /// Where PTT goes.
+    channel: Option<String>,
+    /// The voice being played, on any channel.
     hears: Option<String>,
     /// Of the latest press.
     outcome: Option<Outcome>,
@@ -147,8 +149,9 @@ impl Expectation {
             let found = found.map_or("none".into(), |found| found.to_string());
             Some([wanted?.to_string(), found].map(|value| format!("{key} {value}")))
         }
-        let holder =
-            radio.and_then(|radio| radio.holder.as_ref()).filter(|holder| holder.since.is_some());
+        let holder = radio
+            .and_then(|radio| radio.heard_elsewhere().map(|it| it.1).or(radio.holder.as_ref()))
+            .filter(|holder| holder.since.is_some());
         let should_talk =
             self.talkers.as_ref().map(|talkers| talkers.0.iter().any(|talker| talker == name));
         let talks = |talks: bool| if talks { "on" } else { "off" };
@@ -160,6 +163,11 @@ impl Expectation {
         let alerts =
             radio.map(|radio| radio.alerts.iter().map(|alert| alert.name.clone()).collect());
         let pairs = [
+            pair(
+                "channel",
+                self.channel.as_deref().map(folded),
+                radio.map(|it| folded(&it.channel)),
+            ),
             pair("call", self.call, outcomes.call),
             pair("group call", self.group_call, outcomes.group_call),
             pair("call type", self.call_type, radio.map(|radio| radio.rank.call_type)),

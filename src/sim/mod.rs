@@ -22,8 +22,14 @@ mod announced_tests;
 mod built_in;
 #[cfg(test)]
 mod call_tests;
+#[cfg(test)]
+mod channel_tests;
+#[cfg(test)]
+mod crew_for_tests;
 mod expect;
 mod happening;
+#[cfg(test)]
+mod history_tests;
 mod limits;
 mod live_role;
 mod measure;

@@ -5,15 +5,16 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 use super::Scenario;
 use super::wifi::{AccessPoint, Addressing};
 use crate::Time;
+use crate::effect::Socket;
 use crate::impairment::{Conditions, ImpairedLink};
-use crate::radio::{Contact, Datagram, Origin, Port, Subnet};
-use crate::wire::{CALL_PORT, MDNS};
+use crate::radio::{ChannelId, Contact, Datagram, Origin, Port, Subnet};
+use crate::wire::{CALL_PORT, DISCOVERY_PORT, MDNS};
 
 /// The start of the block that RFC 2544 sets aside for tests.
 const FIRST_ADDRESS: Ipv4Addr = Ipv4Addr::new(198, 18, 0, 0);
 const MEDIA_PORT: u16 = 5004;
-/// Where a radio sends from, apart from the signals of a private call.
 const OUTLET_PORT: u16 = 50_000;
+const SPARE_PORT: u16 = 50_001;
 
 fn address(user: usize) -> Ipv4Addr {
     Ipv4Addr::from_bits(FIRST_ADDRESS.to_bits() + user as u32)
@@ -45,6 +46,7 @@ struct Host {
     /// Hosts with the same number are on the same side of a partition.
     side: usize,
     deaf_to: Vec<usize>,
+    joined: ChannelId,
     /// Only a client that lists peers opens the channel's ports for unicast.
     has_peers: bool,
     /// Only one that looks for others opens the ports of discovery.
@@ -73,9 +75,10 @@ impl Network {
         let hosts = scenario.roles.iter().map(|role| Host {
             link: ImpairedLink::new(random.u64(..)),
             side: 0,
+            joined: role.radio.channel.address(),
             deaf_to: role.deaf_to.clone(),
             has_peers: !role.peers.is_empty(),
-            discovers: role.radio.channel.subnet.is_some(),
+            discovers: role.radio.channel.is_direct(),
         });
         let hosts: Vec<_> = hosts.collect();
         let access_point = scenario.wifi.map(|wifi| AccessPoint::new(wifi, hosts.len(), random));
@@ -92,24 +95,35 @@ impl Network {
         }
     }
 
-    /// Whether two users can reach each other, in at least one direction.
+    pub fn set_joined(&mut self, user: usize, channel: ChannelId) {
+        self.hosts[user].joined = channel;
+    }
+
+    /// Whether two users talk on one channel and can reach each other, in at least one direction.
     pub fn reach(&self) -> impl Fn(usize, usize) -> bool {
-        |one, other| self.carries(one, other) || self.carries(other, one)
+        |one, other| {
+            self.hosts[one].joined == self.hosts[other].joined
+                && (self.carries(one, other) || self.carries(other, one))
+        }
     }
 
     /// How `datagram` will look to those who get it, and when each does.
     pub fn send(&mut self, now: Time, from: usize, datagram: &Datagram) -> (Origin, Vec<Arrival>) {
         let Datagram { port, to, .. } = *datagram;
         let cast = Addressing::of(to);
-        let source = match (port, to) {
-            (Port::Call, Some(_)) => CALL_PORT,
-            (Port::Mdns, _) => MDNS.port(),
-            _ => OUTLET_PORT,
+        let source = match (datagram.from, port) {
+            (Socket::Outlet, _) => OUTLET_PORT,
+            (Socket::Spare, _) => SPARE_PORT,
+            (_, Port::Call) => CALL_PORT,
+            (_, Port::Mdns) => MDNS.port(),
+            (_, Port::PrivateMedia) => contact(from).media,
+            (_, Port::PrivateFloor) => contact(from).floor,
+            _ => DISCOVERY_PORT,
         };
-        let origin = Origin {
-            is_unicast: cast == Addressing::Unicast,
-            ..Origin::multicast(port, SocketAddrV4::new(address(from), source))
-        };
+        let is_unicast = cast == Addressing::Unicast;
+        let channel = Some(datagram.channel).filter(|_| !is_unicast || port == Port::Direct);
+        let origin =
+            Origin { port, address: SocketAddrV4::new(address(from), source), is_unicast, channel };
         let recipients = match to.filter(|_| origin.is_unicast) {
             Some(to) => {
                 let index = to.ip().to_bits().wrapping_sub(FIRST_ADDRESS.to_bits()) as usize;

@@ -10,12 +10,11 @@ use super::scenario::{Action, Role, StepKind};
 use super::{Happening, Scenario, Summary};
 use crate::Time;
 use crate::agenda::Agenda;
-use crate::net::Delivery;
 use crate::radio::{
     Command, Datagram, Effect, Key, Origin, Passphrase, Port, Radio, Snapshot, Source,
 };
 use crate::voice::Codec;
-use crate::wire::{CallType, IP_AND_UDP_HEADERS};
+use crate::wire::{CallType, IP_AND_UDP_HEADERS, is_same_name};
 
 type Observer<'a> = &'a mut dyn FnMut(Time, Happening);
 
@@ -70,8 +69,7 @@ impl Simulation {
             role.radio.voice.codec = Codec::Soundless;
             role.radio.voice.source = Source::Silence;
             role.radio.channel.contact = Some(network::contact(user));
-            let is_direct = scenario.delivery == Delivery::Auto && !role.radio.channel.floor.strict;
-            role.radio.channel.subnet = is_direct.then(|| network::subnet(user));
+            role.radio.channel.subnet = Some(network::subnet(user));
             let others = role.peers.iter().filter(|&&peer| peer != user);
             role.radio.channel.peers = others.map(|&peer| network::peer(peer)).collect();
             // Deriving a key is slow, so it is done once for each passphrase.
@@ -215,7 +213,15 @@ impl Simulation {
                     let name = &self.scenario.roles[user].radio.name;
                     self.measure.note_emergency_press(now, user, name, &self.network.reach());
                 }
-                self.drive(user, observe, |radio| radio.command(now, command));
+                match command {
+                    Command::Tune(name, purpose)
+                        if !radio.heard().any(|(it, _)| is_same_name(&it.name, name)) =>
+                    {
+                        let channel = self.scenario.roles[user].channel_named(name);
+                        self.drive(user, observe, |radio| radio.tune(now, channel, *purpose));
+                    }
+                    _ => self.drive(user, observe, |radio| radio.command(now, command)),
+                }
             }
             Action::Join => {
                 self.stop(user);
@@ -268,14 +274,23 @@ impl Simulation {
 
     fn deliver(&mut self, user: usize, datagram: &InFlight, observe: Observer) {
         let now = self.now;
-        if self.nodes[user].radio.is_some() {
+        let Some(radio) = &self.nodes[user].radio else { return };
+        let origin = datagram.origin;
+        // As a client's sockets have it: each channel takes beacons, and the joined one what is shared.
+        let takes_beacons = matches!(origin.port, Port::Discovery | Port::Mdns);
+        let takers = radio
+            .channels()
+            .filter(|&it| takes_beacons || it == origin.channel.unwrap_or(radio.joined()));
+        for channel in takers.map(Some).collect::<Vec<_>>() {
             self.measure.note_delivery(user, datagram.voice);
-            self.drive(user, observe, |radio| radio.receive(now, datagram.origin, &datagram.bytes));
+            self.drive(user, observe, |radio| {
+                radio.receive(now, Origin { channel, ..origin }, &datagram.bytes)
+            });
         }
     }
 
     /// Gives a radio one input, and carries out what it asks.
-    fn drive(
+    pub(super) fn drive(
         &mut self,
         user: usize,
         observe: Observer,
@@ -284,6 +299,7 @@ impl Simulation {
         let Some(radio) = &mut self.nodes[user].radio else { return };
         let effects = input(radio);
         let deadline = radio.next_deadline();
+        self.network.set_joined(user, radio.joined());
         let now = self.now;
         for effect in effects {
             observe(now, Happening::Effect(user, &effect));

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Count, DocumentError, Span, TomlFile, spell};
+use crate::fault::Fault;
 use crate::floor;
 use crate::wire::{Grant, Priority};
 
@@ -94,15 +95,9 @@ impl FloorTable {
     }
 
     /// The standard advises against this, but allows it.
-    pub fn warning(&self) -> Option<String> {
+    pub fn warning(&self) -> Option<Fault> {
         let hand_over = self.t205.0 * self.c205.0 + self.t233.0;
-        (hand_over >= self.t203.0).then(|| {
-            let hand_over = spell(hand_over);
-            let t203 = spell(self.t203.0);
-            format!(
-                "t205 × c205 + t233 is {hand_over}, not below t203 ({t203}): \
-                 listeners may give up on a hand-over"
-            )
-        })
+        (hand_over >= self.t203.0)
+            .then(|| Fault::SlowHandOver { hand_over: spell(hand_over), t203: spell(self.t203.0) })
     }
 }

@@ -92,9 +92,13 @@ impl TomlFile {
         &self.text
     }
 
+    pub fn path(&self) -> &Path {
+        Path::new(&self.name)
+    }
+
     /// What a relative path in the file is relative to.
     pub fn folder(&self) -> &Path {
-        Path::new(&self.name).parent().unwrap_or(Path::new(""))
+        self.path().parent().unwrap_or(Path::new(""))
     }
 
     /// Keys may be in any letter case, and may have `-` for `_`.
@@ -121,14 +125,6 @@ impl TomlFile {
             value = found.map(Spanned::get_ref);
         }
         self.error_at(at, key, message)
-    }
-
-    /// Whether it gives a value for `key`, such as `user.name`.
-    pub fn states(&self, key: &str) -> bool {
-        let root = self.table().map(|table| DeValue::Table(table.into_inner()));
-        root.is_ok_and(|root| {
-            key.split('.').try_fold(&root, |value, part| Some(value.get(part)?.get_ref())).is_some()
-        })
     }
 
     /// The line of each item of the top-level array `key`.

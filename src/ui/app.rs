@@ -20,9 +20,9 @@ use super::talk_key::TalkKey;
 use super::view::View;
 use super::{PttSettings, attention};
 use crate::audio::Listing;
-use crate::client::{KeyStatus, Lock, Purpose, Record, Request, Status};
+use crate::client::{KeyStatus, Lock, Record, Request, Status};
 use crate::desktop::Notification;
-use crate::radio::{Command, Event};
+use crate::radio::{Command, Event, Purpose};
 use crate::time::{Time, earliest, ms};
 
 /// The longest tail of a burst, and the repeats of its Release.

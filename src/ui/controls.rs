@@ -44,9 +44,7 @@ impl Controls {
             Action::Cancel => Command::Cancel,
             Action::Replay => Command::Replay,
             Action::Position => Command::Position,
-            Action::Answer if radio.call.is_none() && !radio.listened.is_empty() => {
-                return Some(Reaction::Ask(Request::Reply));
-            }
+            Action::Answer if radio.call.is_none() && !radio.listened.is_empty() => Command::Reply,
             Action::Answer => Command::Answer,
             Action::HangUp
                 if radio.call.is_none() && radio.alerts.iter().any(|alert| alert.lost) =>

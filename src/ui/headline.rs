@@ -9,9 +9,11 @@ use super::text::{NAME_WIDTH, clip, minutes_and_seconds, on_channel};
 use super::theme::{self, call_type_name};
 use crate::Time;
 use crate::client::{Microphone, Status};
+use crate::fault::Fault;
 use crate::floor::{StateName, Timer};
 use crate::radio::history::Kind;
 use crate::radio::{Call, CallStatus, Holder, MICROPHONE_TEST, Replay, Snapshot};
+use crate::wire::printable;
 use crate::wire::{CallType, Position};
 
 const NAMED_RECEIVERS: usize = 3;
@@ -117,14 +119,13 @@ impl Headline {
 
     /// Says so if nothing that we say gets out, whatever floor control believes.
     pub fn with_send_fault(self, status: &Status) -> Self {
-        let no_network = status.interface.is_none().then_some("There is no network");
-        let fault = no_network.or(status.send_error.as_deref());
-        let (word, style, why) = match (fault, status.microphone) {
+        let fault = status.faults.iter().find(|fault| fault.stops_sending());
+        let fault = fault.map(|fault| printable(&fault.to_string()));
+        let silence = Fault::MicrophoneSilent.to_string();
+        let (word, style, why) = match (fault.as_deref(), status.microphone) {
             _ if status.radio.sending.is_none() => return self,
             (Some(fault), _) => ("NOT SENT", theme::REFUSED, fault),
-            (_, Microphone::Dead) => {
-                ("NO SOUND", theme::REFUSED, "The microphone gives pure silence")
-            }
+            (_, Microphone::Dead) => ("NO SOUND", theme::REFUSED, silence.as_str()),
             (_, Microphone::Waking) => {
                 ("WAIT", theme::WAITING, "The microphone is waking: speak after the pip")
             }

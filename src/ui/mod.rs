@@ -41,7 +41,7 @@ use self::terminal::Terminal;
 use crate::audio::{self, Direction, Listing};
 use crate::client::{self, Client, Clock, Forward, Request, Stamped, Status, Tap};
 use crate::desktop::Notifier;
-use crate::radio::Event;
+use crate::fault::Fault;
 
 /// More than arrives while one frame is drawn.
 const BACKLOG: usize = 256;
@@ -76,7 +76,7 @@ pub fn run(
     client: client::Settings,
     settings: PttSettings,
     mut taps: Vec<Box<dyn Tap>>,
-    mut remember: impl FnMut(&Status, PttSettings) -> Option<String>,
+    mut remember: impl FnMut(&Status, PttSettings) -> Option<Fault>,
 ) -> Result<()> {
     let (sender, updates) = mpsc::sync_channel(BACKLOG);
     let clock = Clock::start();
@@ -119,7 +119,7 @@ pub fn run(
         if let Some(status) = &app.status
             && let Some(warning) = remember(status, app.talk_key.spacebar.settings)
         {
-            remote.report(Event::warning(warning));
+            remote.report(warning.into());
         }
         app.requests.drain(..).for_each(|request| remote.send(request));
         app.notifications.drain(..).for_each(|notification| notifier.show(notification));

@@ -24,10 +24,10 @@ impl Notice {
     pub fn of(now: Time, event: &Event) -> Option<Self> {
         let brief = |text| Self { text, is_trouble: false, until: now + BRIEFLY };
         match event {
-            Event::Warning { message } | Event::Error { message } => {
+            Event::Warning { message, .. } | Event::Error { message, .. } => {
                 Some(Self::trouble(now, message))
             }
-            Event::Notice { message } => {
+            Event::Notice { message, .. } => {
                 Some(Self { is_trouble: false, ..Self::trouble(now, message) })
             }
             Event::GroupCall { reason: GroupCallChange::Lapsed, .. } => Some(Self::trouble(

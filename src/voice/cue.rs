@@ -40,7 +40,7 @@ pub enum Cue {
 impl Cue {
     /// The one pitch of the cues that sound while the microphone is live. A notch filter takes
     /// it out again, which costs speech little this far above the first two formants.
-    pub(super) const TALKER_HZ: f32 = 2400.0;
+    pub(crate) const TALKER_HZ: f32 = 2400.0;
 
     /// Pitch in hertz, and length in milliseconds.
     fn notes(self) -> &'static [(f32, u64)] {
@@ -62,11 +62,11 @@ impl Cue {
         }
     }
 
-    pub(super) fn sounds_while_talking(self) -> bool {
+    pub(crate) fn sounds_while_talking(self) -> bool {
         matches!(self, Self::GoAhead | Self::TimeNearlyUp)
     }
 
-    pub(super) fn length(self) -> Duration {
+    pub(crate) fn length(self) -> Duration {
         self.notes().iter().map(|&(_, length)| ms(length)).sum()
     }
 

@@ -40,18 +40,18 @@ pub struct HowlGuard {
     wait: u32,
     /// The gain, and until when.
     cut: Option<(f32, Time)>,
-    is_news: bool,
 }
 
 impl HowlGuard {
-    pub fn apply(&mut self, now: Time, samples: &mut [f32]) {
+    /// Whether it has only now begun to hold a howl down.
+    pub fn apply(&mut self, now: Time, samples: &mut [f32]) -> bool {
         self.cut.take_if(|(_, until)| *until <= now);
+        let was_cutting = self.cut.is_some();
         self.partial.extend(&*samples);
         while self.partial.len() >= STEP {
             let step: Vec<_> = self.partial.drain(..STEP).collect();
             if self.is_howl(&step) {
                 let gain = self.cut.map_or(1.0, |(gain, _)| gain);
-                self.is_news |= self.cut.is_none();
                 self.cut = Some(((gain * CUT).max(DEEPEST), now + CUT_FOR));
                 self.wait = TO_COME_ROUND;
             }
@@ -61,11 +61,7 @@ impl HowlGuard {
                 *sample *= gain;
             }
         }
-    }
-
-    /// Whether a howl has been found that the user has not been told of.
-    pub fn take_news(&mut self) -> bool {
-        std::mem::take(&mut self.is_news)
+        !was_cutting && self.cut.is_some()
     }
 
     fn is_howl(&mut self, step: &[f32]) -> bool {
@@ -118,15 +114,15 @@ mod tests {
         let (mut guard, mut encoder, mut decoder) =
             (HowlGuard::default(), Encoder::new(Codec::Opus), Decoder::new(Codec::Opus));
         let mut air = VecDeque::from(vec![0.0; 960 * frames]);
-        let mut spoken = spoken.iter();
+        let (mut spoken, mut is_told) = (spoken.iter(), false);
         let frame = |count: u64| {
             let heard = air.drain(..960).map(|echo| gain * echo + spoken.next().unwrap_or(&0.0));
             let mut frame: Vec<_> = heard.map(|sample| sample.clamp(-0.95, 0.95)).collect();
-            guard.apply(Time::ZERO + ms(20 * count), &mut frame);
+            is_told |= guard.apply(Time::ZERO + ms(20 * count), &mut frame);
             air.extend(decoder.decode(&encoder.encode(&frame, 0)));
             loudness(&frame)
         };
-        ((0..400).map(frame).collect(), guard.take_news())
+        ((0..400).map(frame).collect(), is_told)
     }
 
     #[test]

@@ -25,6 +25,8 @@ pub use arrival::{Arrival, Late};
 pub use burst::BurstStats;
 pub use codec::{Codec, Decoder, length};
 pub use cue::Cue;
+pub use howl::HowlGuard;
+pub use notch::Notch;
 pub use receiver::{Playback, Receiver};
 pub use replay::{Recording, Replay};
 pub use sender::Sender;

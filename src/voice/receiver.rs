@@ -28,7 +28,7 @@ const MAX_BURSTS: usize = 8;
 const EARLY: Ticks = 200 * MS;
 const MAX_EARLY_PACKETS: usize = 64;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub enum Playback {
     Sound(Vec<f32>),
     /// The Opus packet of the sound just given.

@@ -4,17 +4,13 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::codec::Encoder;
-use super::howl::HowlGuard;
-use super::notch::Notch;
-use super::{Cue, Settings, Source, loudness, ticks};
+use super::{Settings, Source, loudness, ticks};
 use crate::Time;
 use crate::time::{earliest, ms};
 use crate::wire::{MediaPacket, SeqNo, Ssrc};
 
 /// The most speech that is kept while the floor is being won. The oldest goes first.
 const HELD: Duration = ms(1000);
-/// How long after a cue its echo may still arrive, over Bluetooth in a live room.
-const ECHO: Duration = ms(400);
 /// A microphone that gives nothing for this long is replaced by silence: media never pauses.
 const STALLED: Duration = ms(200);
 
@@ -32,8 +28,6 @@ pub struct Sender {
     /// The RTP timestamp of the clock's origin (RFC 3550 §5.1 wants it random).
     epoch: u32,
     expected_loss: u8,
-    notch: Option<(Notch, Time)>,
-    howl: HowlGuard,
     level: f32,
     burst: Option<Outgoing>,
 }
@@ -61,8 +55,6 @@ impl Sender {
             sequence: SeqNo(random.u16(..)),
             epoch: random.u32(..),
             expected_loss: 0,
-            notch: None,
-            howl: HowlGuard::default(),
             level: 0.0,
             burst: None,
         }
@@ -105,19 +97,15 @@ impl Sender {
         if self.settings.source != Source::Microphone {
             return;
         }
-        self.notch.take_if(|(_, until)| *until <= now);
-        let mut samples =
-            self.notch.as_mut().map_or_else(|| samples.to_vec(), |(notch, _)| notch.apply(samples));
         if let Some(burst) = &mut self.burst {
             burst.frame_due = now + STALLED;
-            self.howl.apply(now, &mut samples);
         }
-        self.append(&samples);
+        self.append(samples);
     }
 
-    /// Whether we have begun to hold a howl down, since this was last asked.
-    pub fn take_howl(&mut self) -> bool {
-        self.howl.take_news()
+    /// What it is given now may be sent.
+    pub fn takes_microphone(&self) -> bool {
+        self.burst.is_some() && self.settings.source == Source::Microphone
     }
 
     /// Reads any other source up to `now`, and stands in for a microphone that has stalled.
@@ -151,15 +139,6 @@ impl Sender {
 
     pub fn is_drained(&self, now: Time) -> bool {
         self.burst.as_ref().and_then(|burst| burst.tail_ends).is_some_and(|end| end <= now)
-    }
-
-    /// Keeps a cue that is about to sound from coming back through the microphone.
-    pub fn expect_echo(&mut self, now: Time, cue: Cue) {
-        if cue.sounds_while_talking() {
-            let notch =
-                self.notch.take().map_or_else(|| Notch::at(Cue::TALKER_HZ), |(notch, _)| notch);
-            self.notch = Some((notch, now + cue.length() + ECHO));
-        }
     }
 
     /// Takes the worst loss that a listener reports. One lucky interval does not undo it.

@@ -41,7 +41,7 @@ pub(crate) use rtcp_packet::is_rtp;
 pub(crate) use rtp::{CLOCK_RATE, MediaPacket, PAYLOAD_TYPE, SeqNo, retyped};
 pub(crate) use sdp::Streams;
 pub(crate) use srtp::{Master, SessionKeys, rtp_index};
-pub(crate) use text::{folded, is_same_name, is_unprintable, printable};
+pub(crate) use text::{escaped, folded, is_same_name, is_unprintable, printable};
 
 /// The octets that IPv4 and UDP put before a datagram's payload.
 pub(crate) const IP_AND_UDP_HEADERS: usize = 28;

@@ -67,9 +67,14 @@ impl MediaPacket {
         Some((Ssrc(u32::from_be_bytes(ssrc)), SeqNo(u16::from_be_bytes([high, low]))))
     }
 
+    #[cfg(any(test, fuzzing))]
     pub fn emit(&self) -> Vec<u8> {
+        self.emit_as(PAYLOAD_TYPE)
+    }
+
+    pub fn emit_as(&self, payload_type: u8) -> Vec<u8> {
         RtpPacketBuilder::<&[u8], &[u8]>::new()
-            .payload_type(PAYLOAD_TYPE)
+            .payload_type(payload_type)
             .ssrc(self.ssrc.0)
             .sequence_number(self.sequence.0)
             .timestamp(self.timestamp)

@@ -15,6 +15,19 @@ pub fn printable(text: &str) -> String {
     text.replace(is_unprintable, "\u{fffd}")
 }
 
+/// JSON or TOML on one line, with every such character escaped. Both let some through.
+pub fn escaped(line: &str) -> String {
+    let mut safe = String::with_capacity(line.len());
+    for character in line.chars() {
+        if is_unprintable(character) {
+            safe.extend(format!("\\u{:04x}", u32::from(character)).chars());
+        } else {
+            safe.push(character);
+        }
+    }
+    safe
+}
+
 /// What is left of a name without its letter case, the way that its accents and spaces were typed,
 /// and the marks that only guide a text's layout. A channel's address follows from it, so it must
 /// never change.

@@ -96,3 +96,38 @@ fn ctl_finds_a_client_by_name_and_gives_its_status() {
         assert!(code == 2 && error.contains("carol (carol) on stage, pid "), "{error}");
     }
 }
+
+#[test]
+fn a_channel_whose_port_is_taken_costs_no_other_and_is_heard_once_that_is_free() {
+    let host = Host::alone();
+    host.write("crew.toml", "channel = [{ name = 'main' }, { name = 'b', port = 6000 }]");
+    let holder = host.spawn("gst-launch-1.0 udpsrc port=6000 reuse=false ! fakesink");
+    assert!(eventually(|| host.sh("ss -uln").contains(":6000")));
+    let [mut alice, mut bob] = [("alice", "--listen b"), ("bob", "")].map(|(user, options)| {
+        Client::start(&host, user, &format!("--config crew.toml {options}"))
+    });
+    alice.expect(json!({"event": "warning", "code": "port"}));
+    bob.say("channel b");
+    bob.expect(json!({"event": "error", "code": "port"}));
+    assert_eq!(is_heard(&mut bob, &mut alice)["channel"], "main");
+    assert_eq!(bob.all(&json!({"event": "ready"})).len(), 1);
+    drop(holder);
+    alice.expect(json!({"event": "notice", "code": "port"}));
+    bob.say("channel b");
+    bob.expect(json!({"event": "ready", "channel": "b"}));
+    assert_eq!(is_heard(&mut bob, &mut alice)["channel"], "b");
+}
+
+#[test]
+fn calls_and_a_listed_peers_copies_come_to_the_standard_ports_wherever_ptt_has_moved() {
+    let (_lan, hosts) = Lan::of();
+    hosts[0].drop_on_input("ct state new udp dport != { 5004-5006, 8809 }");
+    hosts[0].drop_on_input("ip daddr 239.0.0.0/8");
+    let mut alice = Client::start(&hosts[0], "alice", "--strict --peer 10.77.0.2 --listen stage");
+    let mut bob = Client::start(&hosts[1], "bob", "--strict --peer 10.77.0.1 --channel stage");
+    alice.say("channel stage");
+    alice.expect(json!({"event": "peer", "user": "bob", "present": true}));
+    assert_eq!(is_heard(&mut bob, &mut alice)["channel"], "stage");
+    bob.say("call alice");
+    alice.expect(json!({"event": "call", "status": "ringing"}));
+}

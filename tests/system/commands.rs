@@ -5,9 +5,10 @@ use crate::support::*;
 #[test]
 fn config_init_writes_a_file_that_is_then_used_and_never_overwritten() {
     let host = Host::alone();
-    let defaults = host.talkburst("config check").1;
+    let values = || toml::from_str::<toml::Table>(&host.talkburst("config check").1).unwrap();
+    let defaults = values();
     assert_eq!(host.talkburst("config init").0, 0);
-    assert_eq!(host.talkburst("config check").1, defaults);
+    assert_eq!(values(), defaults);
     host.write(".config/talkburst/config.toml", "[user]\npriority = 4\n");
     assert_eq!(host.talkburst("config init").0, 2);
     assert!(host.talkburst("config check").1.contains("priority = 4"));

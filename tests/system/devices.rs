@@ -93,7 +93,7 @@ fn a_monitor_is_used_only_by_its_exact_id() {
     };
     assert!(opened("default").contains("this machine's own sound"));
     assert!(opened("jabra").contains("none is called"));
-    assert!(opened("headset.monitor").contains("Monitor of Jabra gives"));
+    assert!(opened("headset.monitor").contains("Monitor of Jabra: the microphone gives"));
     host.sh("pactl load-module module-remap-source master=mouth.monitor source_properties=device.description=Jabra");
     assert!(!opened("jabra").contains("Monitor"));
 }

@@ -214,3 +214,24 @@ fn a_ctl_command_that_failed_is_not_obeyed_later() {
     client.is_told("error", "nobody is calling");
     assert!(client.all(&json!({"event": "floor"})).is_empty());
 }
+
+#[test]
+fn standard_output_that_is_full_or_stalls_is_told_of_where_that_can_be_read() {
+    let host = Host::alone();
+    let client = format!("{TALKBURST} --headless --interface lo --input none --output none");
+    let full = host.sh(&format!("sleep 1 | {client} 2>&1 >/dev/full"));
+    assert!(full.contains("cannot write standard output: No space left"), "{full}");
+
+    let stalls = "until grep -q 'cannot keep up' said; do sleep 0.1; done";
+    let goes_on = "until grep -q 'were left out' said; do sleep 0.1; done";
+    let commands = format!("yes answer | head -20000; timeout 20 sh -c \"{goes_on}\"");
+    host.sh(&format!(
+        "({commands}) | {client} 2>said | (timeout 20 sh -c \"{stalls}\"; cat >events)"
+    ));
+    let events = host.read("events");
+    let lost = events.lines().filter_map(|line| line.split_once(" records were left out"));
+    let lost: usize =
+        lost.map(|(start, _)| start.rsplit('"').next().unwrap().parse::<usize>().unwrap()).sum();
+    assert!(lost > 0 && events.contains("standard output cannot keep up"));
+    assert_eq!(events.matches("nobody is calling").count() + lost, 20_000);
+}

@@ -19,8 +19,9 @@ fn quit(tmux: Tmux) {
 fn the_next_run_has_the_same_name_id_and_channels_and_asks_for_the_passphrase() {
     let host = Host::alone();
     host.write("keyed.toml", "[[channel]]\nname = 'stage'\npassphrase = 'curtain up'");
-    let tmux = Tmux::start(&host, &format!("{SILENT} --priority 4 --listen door"));
+    let tmux = Tmux::start(&host, &format!("{SILENT} --listen door"));
     tmux.shows("FREE");
+    host.talkburst("ctl priority 4");
     tmux.keys("s Enter");
     tmux.shows("Your name is tester");
     tmux.bytes("Alice\r");
@@ -38,7 +39,7 @@ fn the_next_run_has_the_same_name_id_and_channels_and_asks_for_the_passphrase() 
     tmux.shows("status 0");
     tmux.stop();
     let kept = host.read(STATE);
-    assert!(kept.contains("format = 1") && !kept.contains("curtain"), "{kept}");
+    assert!(kept.contains("format = 2") && !kept.contains("curtain"), "{kept}");
 
     let mut bob = Client::start(&host, "bob", "--config keyed.toml");
     let tmux = Tmux::start(&host, SILENT);
@@ -69,4 +70,35 @@ fn options_beat_the_memory_and_a_headless_client_leaves_it_alone() {
     );
     headless.quit();
     assert_eq!(host.read(STATE), kept);
+}
+
+#[test]
+fn doctor_and_config_check_go_by_what_is_remembered_and_an_id_or_a_priority_is_for_one_run() {
+    let host = Host::alone();
+    let tmux = Tmux::start(&host, &format!("{SILENT} --channel dock --user zed --priority 6"));
+    tmux.shows("zed · priority 6");
+    quit(tmux);
+    let findings = host.talkburst(&format!("doctor {SILENT}")).1;
+    assert!(findings.contains("nobody on channel dock"), "{findings}");
+    let checked = host.talkburst("config check").1;
+    assert!(checked.contains("name = \"dock\"") && checked.contains("priority = 0"), "{checked}");
+    assert!(!host.read(STATE).contains("zed"));
+}
+
+#[test]
+fn laptops_that_were_cloned_from_one_image_part_their_ids_and_can_call_each_other() {
+    let (_lan, hosts) = Lan::of();
+    let screens = [(&hosts[0], "Alice"), (&hosts[1], "Bob")].map(|(host, name)| {
+        host.sh("mkdir -p .local/state/talkburst");
+        host.write(
+            STATE,
+            &format!(
+                "format = 2\nid = 'sip:crew-0001@image'\nname = '{name}'\nconfig.name = 'tester'"
+            ),
+        );
+        Tmux::start(host, SILENT)
+    });
+    assert!(eventually(|| hosts.iter().any(|host| !host.read(STATE).contains("crew-0001"))));
+    hosts[0].talkburst("ctl call Bob");
+    screens[1].shows("a answers");
 }

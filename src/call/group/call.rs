@@ -5,10 +5,9 @@ use std::time::Duration;
 
 use super::call_type::{Changed, TypeControl};
 use super::schedule::Schedule;
-use crate::call::Membership;
-use crate::effect::{Effect, Event, GroupCallChange as Why, GroupCallStatus};
+use crate::call::{GroupNews, Membership};
+use crate::effect::{GroupCallChange as Why, GroupCallStatus, Output};
 use crate::time::{Time, ms};
-use crate::voice::Cue;
 use crate::wire::{
     Announcement, CallType, GroupCallKey, GroupSignal, PAYLOAD_TYPE, Streams, TypeChange,
 };
@@ -71,7 +70,7 @@ impl Call {
         me: &Membership,
         types: &TypeControl,
         changed: Option<Changed>,
-    ) -> Vec<Effect> {
+    ) -> Vec<Output<GroupNews>> {
         let Some(Changed { before, why, is_ours }) = changed else { return Vec::new() };
         let change = &types.current;
         self.facts.change.clone_from(change);
@@ -94,7 +93,7 @@ impl Call {
         }
     }
 
-    pub fn advance(&mut self, now: Time, me: &mut Membership) -> Vec<Effect> {
+    pub fn advance(&mut self, now: Time, me: &mut Membership) -> Vec<Output<GroupNews>> {
         let announcement =
             self.schedule.take_announcement(now, &mut me.random).map(|answers_probe| {
                 GroupSignal::Announcement {
@@ -107,16 +106,14 @@ impl Call {
     }
 }
 
-/// The event, and the siren if someone else has made it an emergency.
 pub fn tell(
     me: &Membership,
     status: GroupCallStatus,
     change: &TypeChange,
     before: CallType,
     reason: Why,
-) -> Vec<Effect> {
+) -> Vec<Output<GroupNews>> {
     let TypeChange { call_type, user, .. } = change.clone();
-    let sounds = call_type == CallType::Emergency && before != call_type && user != me.user;
-    let event = Event::GroupCall { status, call_type, user, reason };
-    [event.into()].into_iter().chain(sounds.then(|| Cue::Emergency.into())).collect()
+    let is_alarming = call_type == CallType::Emergency && before != call_type && user != me.user;
+    vec![Output::Tell(GroupNews { status, call_type, user, reason, is_alarming })]
 }

@@ -13,9 +13,9 @@ use tracing::debug;
 use self::call::{Call, tell};
 use self::call_type::TypeControl;
 pub use self::call_type::Wish;
-use super::Membership;
+use super::membership::{GroupNews, Membership};
 use crate::effect::GroupCallStatus::{Active, Ended, Probing};
-use crate::effect::{Effect, GroupCallChange as Why};
+use crate::effect::{GroupCallChange as Why, Output};
 use crate::time::{Time, earliest, ms};
 use crate::wire::{Announcement, CallType, GroupSignal, PAYLOAD_TYPE, TypeChange};
 
@@ -81,7 +81,7 @@ impl GroupCall {
     }
 
     /// The user wants a call: the one that there is, or else a new one.
-    pub fn start(&mut self, now: Time, me: &mut Membership) -> Vec<Effect> {
+    pub fn start(&mut self, now: Time, me: &mut Membership) -> Vec<Output<GroupNews>> {
         match &self.state {
             State::InCall(_) | State::Probing { next_probe: Some(_), .. } => Vec::new(),
             State::Ignoring { call, .. } if me.is_strict => {
@@ -101,7 +101,7 @@ impl GroupCall {
     }
 
     /// Nothing is sent, and the call goes on for the others.
-    pub fn release(&mut self, now: Time, me: &Membership, why: Why) -> Vec<Effect> {
+    pub fn release(&mut self, now: Time, me: &Membership, why: Why) -> Vec<Output<GroupNews>> {
         let (change, state) = match &self.state {
             State::Probing { next_probe: Some(_), until } => {
                 (self.wished(me), State::Probing { next_probe: None, until: *until })
@@ -131,16 +131,16 @@ impl GroupCall {
         me: &mut Membership,
         wish: Wish,
         asks_normal: bool,
-    ) -> Vec<Effect> {
+    ) -> Vec<Output<GroupNews>> {
         let before = self.types.set_wish(me, wish);
         let State::InCall(call) = &mut self.state else { return Vec::new() };
         // No step leads from an emergency to imminent peril, so that takes both.
         let lowered = self.types.downgrade(now, me, before, asks_normal);
-        let mut effects = call.follow(now, me, &self.types, lowered);
+        let mut outputs = call.follow(now, me, &self.types, lowered);
         let raised = self.types.upgrade(now, me, before);
-        effects.extend(call.follow(now, me, &self.types, raised));
-        effects.extend(self.advance(now, me));
-        effects
+        outputs.extend(call.follow(now, me, &self.types, raised));
+        outputs.extend(self.advance(now, me));
+        outputs
     }
 
     /// Asks whether there is a call that we do not know of, or know wrongly.
@@ -160,17 +160,22 @@ impl GroupCall {
         }
     }
 
-    pub fn hear(&mut self, now: Time, me: &mut Membership, signal: GroupSignal) -> Vec<Effect> {
-        let effects = match (&mut self.state, signal) {
+    pub fn hear(
+        &mut self,
+        now: Time,
+        me: &mut Membership,
+        signal: GroupSignal,
+    ) -> Vec<Output<GroupNews>> {
+        let outputs = match (&mut self.state, signal) {
             (_, GroupSignal::Announcement { call, wants_accept, answers_probe }) => {
                 let accepts = wants_accept && matches!(self.state, State::Idle);
                 let (id, call_type, sender) = (call.key.id, call.change.call_type, me.user.clone());
-                let mut effects = self.hear_announcement(now, me, call, answers_probe);
+                let mut outputs = self.hear_announcement(now, me, call, answers_probe);
                 let accepts = accepts && self.call().is_some();
-                effects.extend(
+                outputs.extend(
                     accepts.then(|| me.send(GroupSignal::Accept { id, call_type, sender })),
                 );
-                effects
+                outputs
             }
             (State::InCall(call), GroupSignal::Probe) => {
                 call.schedule.hear_probe(now, &mut me.random);
@@ -187,7 +192,7 @@ impl GroupCall {
                 Vec::new()
             }
         };
-        [effects, self.advance(now, me)].concat()
+        [outputs, self.advance(now, me)].concat()
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
@@ -202,41 +207,41 @@ impl GroupCall {
         earliest(timers.into_iter().chain([self.search.and_then(|(_, next_probe)| next_probe)]))
     }
 
-    pub fn advance(&mut self, now: Time, me: &mut Membership) -> Vec<Effect> {
-        let mut effects = Vec::new();
+    pub fn advance(&mut self, now: Time, me: &mut Membership) -> Vec<Output<GroupNews>> {
+        let mut outputs = Vec::new();
         match &mut self.state {
             State::Probing { next_probe: Some(_), until } if *until <= now => {
                 self.state = State::InCall(Box::new(Call::start(now, me, &mut self.types)));
-                effects = tell(me, Active, &self.types.current, CallType::Normal, Why::Started);
+                outputs = tell(me, Active, &self.types.current, CallType::Normal, Why::Started);
             }
             State::Probing { until, .. } | State::Ignoring { until, .. } if *until <= now => {
                 self.state = State::Idle
             }
             State::Probing { next_probe: Some(due), .. } if *due <= now => {
                 *due = now + TFG3;
-                effects.push(me.send(GroupSignal::Probe));
+                outputs.push(me.send(GroupSignal::Probe));
             }
             State::InCall(call) if call.expires <= now => {
-                effects = self.release(now, me, Why::Expired);
+                outputs = self.release(now, me, Why::Expired);
                 self.search(now, me);
             }
             _ => {}
         }
         if let State::InCall(call) = &mut self.state {
             let lapsed = self.types.lapse(now, me, &call.facts.key.originator);
-            effects.extend(call.follow(now, me, &self.types, lapsed));
+            outputs.extend(call.follow(now, me, &self.types, lapsed));
             let remedied = self.types.review(now, me);
-            effects.extend(call.follow(now, me, &self.types, remedied));
-            // The others must know of the call before floor control, which follows the events, speaks.
-            effects.splice(..0, call.advance(now, me));
+            outputs.extend(call.follow(now, me, &self.types, remedied));
+            // The others must know of the call before floor control, which follows the news, speaks.
+            outputs.splice(..0, call.advance(now, me));
         }
         if let Some((until, next_probe)) = &mut self.search
             && next_probe.is_some_and(|due| due <= now)
         {
             *next_probe = Some(now + BETWEEN_SEARCH_PROBES).filter(|next| next < until);
-            effects.push(me.send(GroupSignal::Probe));
+            outputs.push(me.send(GroupSignal::Probe));
         }
-        effects
+        outputs
     }
 
     fn hear_announcement(
@@ -245,7 +250,7 @@ impl GroupCall {
         me: &mut Membership,
         theirs: Announcement,
         answers_probe: bool,
-    ) -> Vec<Effect> {
+    ) -> Vec<Output<GroupNews>> {
         self.search.iter_mut().for_each(|(_, next_probe)| *next_probe = None);
         let ours = self.call().map_or(CallType::Normal, |call| call.change.call_type);
         if let Some(change) = self.types.refute(&theirs.change, ours) {
@@ -287,7 +292,7 @@ impl GroupCall {
         me: &mut Membership,
         facts: Announcement,
         why: Why,
-    ) -> Vec<Effect> {
+    ) -> Vec<Output<GroupNews>> {
         let before = self.call().map_or(CallType::Normal, |call| call.change.call_type);
         self.state = State::InCall(Box::new(Call::join(now, me, &mut self.types, facts)));
         tell(me, Active, &self.types.current, before, why)

@@ -4,11 +4,13 @@
 //! notices a peer that vanishes. Here one side of each phase repeats its message for as long as
 //! the phase lasts and the other answers it. Silence ends a call only with a peer that does so too.
 
-use std::net::{Ipv4Addr, SocketAddrV4};
+use std::net::SocketAddrV4;
 use std::time::Duration;
 
 use super::urgency::Urgency;
-use crate::effect::{CallStatus, Effect, Ending, Event, Port};
+use crate::effect::Output::{self, Send, Tell};
+use crate::effect::{CallStatus, Ending, Outbound};
+use crate::fault::Fault;
 use crate::time::{Time, ms};
 use crate::voice::Cue;
 use crate::wire::{CallKey, CallMessage, Refusal, Signal, Streams, UserId};
@@ -24,6 +26,21 @@ const TFP2: Duration = ms(30_000);
 const BETWEEN_RINGS: Duration = ms(2500);
 /// Linux forgets a flow that gets no answer after 30 s.
 const BETWEEN_KEEPALIVES: Duration = ms(10_000);
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum News {
+    /// The call with `user` has a new status or type.
+    Changed {
+        user: UserId,
+        name: String,
+        status: CallStatus,
+        reason: Option<Ending>,
+        is_emergency: bool,
+    },
+    Tone(Cue),
+    Warning(Fault),
+    Refusal(Fault),
+}
 
 /// The standard's states are P2, P5, P5 after ACCEPT, and P4.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -111,20 +128,14 @@ impl Call {
         self.urgency.is_emergency()
     }
 
-    /// Whether the other side is at `address`, and is `user` if that is known.
-    pub fn is_with(&self, address: Ipv4Addr, user: Option<&UserId>) -> bool {
-        self.streams.is_some_and(|streams| streams.address == address)
-            && user.is_none_or(|user| *user == self.peer)
-    }
-
     /// We have answered, and the caller has yet to acknowledge that.
     pub fn is_answered(&self) -> bool {
         self.phase == Phase::Accepting
     }
 
-    pub(super) fn event(&self, status: CallStatus, reason: Option<Ending>) -> Effect {
+    pub(super) fn tell(&self, status: CallStatus, reason: Option<Ending>) -> Output<News> {
         let (user, name) = (self.peer.clone(), self.name.clone());
-        Event::Call { user, name, status, reason, emergency: self.is_emergency() }.into()
+        Tell(News::Changed { user, name, status, reason, is_emergency: self.is_emergency() })
     }
 
     /// RFC 3264 §6.1: an answer keeps the offer's payload type.
@@ -148,7 +159,7 @@ impl Call {
         }
     }
 
-    pub(super) fn set_emergency(&mut self, now: Time, is_emergency: bool) -> Vec<Effect> {
+    pub(super) fn set_emergency(&mut self, now: Time, is_emergency: bool) -> Vec<Output<News>> {
         self.telling_of_urgency(|call| {
             call.urgency.ask(now, is_emergency);
             call.advance_urgency(now)
@@ -156,7 +167,7 @@ impl Call {
     }
 
     /// Media or floor control. It also stands for an ACCEPT ACK that was lost or overtaken.
-    pub(super) fn hear_traffic(&mut self, now: Time) -> Vec<Effect> {
+    pub(super) fn hear_traffic(&mut self, now: Time) -> Vec<Output<News>> {
         self.heard = now;
         if self.is_answered() { self.connect(now) } else { Vec::new() }
     }
@@ -167,7 +178,7 @@ impl Call {
         from: SocketAddrV4,
         key: &CallKey,
         signal: Signal,
-    ) -> Result<Vec<Effect>, End> {
+    ) -> Result<Vec<Output<News>>, End> {
         self.heard = now;
         let reply = |signal| vec![send(from, key, signal)];
         let is_late = now - self.since >= STANDARD_REPEATS_END;
@@ -207,12 +218,12 @@ impl Call {
         urgency.map_or(self.repeat, |due| due.min(self.repeat))
     }
 
-    pub(super) fn advance(&mut self, now: Time) -> Result<Vec<Effect>, End> {
-        let mut effects = if self.repeat <= now { self.repeat(now)? } else { Vec::new() };
+    pub(super) fn advance(&mut self, now: Time) -> Result<Vec<Output<News>>, End> {
+        let mut outputs = if self.repeat <= now { self.repeat(now)? } else { Vec::new() };
         if self.phase == Phase::Connected {
-            effects.extend(self.telling_of_urgency(|call| call.advance_urgency(now)));
+            outputs.extend(self.telling_of_urgency(|call| call.advance_urgency(now)));
         }
-        Ok(effects)
+        Ok(outputs)
     }
 
     /// Gives the answer, if there is one.
@@ -232,7 +243,7 @@ impl Call {
         }
     }
 
-    fn advance_urgency(&mut self, now: Time) -> Vec<Effect> {
+    fn advance_urgency(&mut self, now: Time) -> Vec<Output<News>> {
         let key = if self.key.caller == self.peer { self.key.swapped() } else { self.key.clone() };
         Vec::from_iter(self.urgency.advance(now).map(|is_upgrade| {
             let upgrade =
@@ -246,25 +257,28 @@ impl Call {
     }
 
     /// Does `work`, and tells the user if that changed the type of the call.
-    fn telling_of_urgency(&mut self, work: impl FnOnce(&mut Self) -> Vec<Effect>) -> Vec<Effect> {
+    fn telling_of_urgency(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Vec<Output<News>>,
+    ) -> Vec<Output<News>> {
         let was_emergency = self.is_emergency();
-        let mut effects = work(self);
+        let mut outputs = work(self);
         if self.is_emergency() != was_emergency {
-            effects.push(self.event(CallStatus::Connected, None));
+            outputs.push(self.tell(CallStatus::Connected, None));
             let is_theirs = self.is_emergency() && !self.urgency.is_upgrading();
-            effects.extend(is_theirs.then(|| Cue::Emergency.into()));
+            outputs.extend(is_theirs.then_some(Tell(News::Tone(Cue::Emergency))));
         }
-        effects
+        outputs
     }
 
     /// Sends the message of the call's phase again, or gives up.
-    fn repeat(&mut self, now: Time) -> Result<Vec<Effect>, End> {
+    fn repeat(&mut self, now: Time) -> Result<Vec<Output<News>>, End> {
         let is_overdue = now - self.heard >= SILENCE;
         let owes_an_answer =
             matches!(self.phase, Phase::Calling { is_heard: false } | Phase::Accepting);
         let has_rung_out = now - self.since >= TFP2;
         let send = |signal| Some(send(self.to, &self.key, signal));
-        let (effect, pause) = match self.phase {
+        let (output, pause) = match self.phase {
             Phase::Ringing if has_rung_out || is_overdue && self.peer_repeats => {
                 return Err(End(Ending::Missed, Some(Signal::Reject(Refusal::Failed))));
             }
@@ -279,8 +293,10 @@ impl Call {
                 let setup = Signal::Setup { offer, is_emergency, is_automatic: false };
                 (send(setup), if is_heard { ANSWERED } else { UNANSWERED })
             }
-            Phase::Ringing if self.is_emergency() => (Some(Cue::Emergency.into()), BETWEEN_RINGS),
-            Phase::Ringing => (Some(Cue::Ring.into()), BETWEEN_RINGS),
+            Phase::Ringing if self.is_emergency() => {
+                (Some(Tell(News::Tone(Cue::Emergency))), BETWEEN_RINGS)
+            }
+            Phase::Ringing => (Some(Tell(News::Tone(Cue::Ring))), BETWEEN_RINGS),
             Phase::Accepting => (send(Signal::Accept(self.our_streams)), UNANSWERED),
             Phase::Connected => {
                 let is_wanted = !self.is_ours
@@ -289,28 +305,28 @@ impl Call {
             }
         };
         self.repeat = now + pause;
-        Ok(effect.into_iter().chain(self.keep_alive(now)).collect())
+        Ok(output.into_iter().chain(self.keep_alive(now)).collect())
     }
 
-    fn connect(&mut self, now: Time) -> Vec<Effect> {
+    fn connect(&mut self, now: Time) -> Vec<Output<News>> {
         (self.phase, self.since) = (Phase::Connected, now);
         self.urgency.restart(now);
-        let told = [self.event(CallStatus::Connected, None), Cue::YourTurn.into()];
+        let told = [self.tell(CallStatus::Connected, None), Tell(News::Tone(Cue::YourTurn))];
         self.keep_alive(now).into_iter().chain(told).collect()
     }
 
     /// RFC 6263 §4.1. A firewall lets the other side's streams in only once ours have gone out.
-    fn keep_alive(&mut self, now: Time) -> Vec<Effect> {
+    fn keep_alive(&mut self, now: Time) -> Vec<Output<News>> {
         let is_wanted = self.phase == Phase::Connected
             && self.streams.is_some_and(|streams| streams.takes_keepalives);
         if !is_wanted || now < self.keepalive {
             return Vec::new();
         }
         self.keepalive = now + BETWEEN_KEEPALIVES;
-        [Port::PrivateMedia, Port::PrivateFloor].map(|port| Effect::send(port, Vec::new())).into()
+        vec![Send(Outbound::Keepalive)]
     }
 }
 
-pub fn send(to: SocketAddrV4, key: &CallKey, signal: Signal) -> Effect {
-    Effect::send_to(Port::Call, to, CallMessage::Private(key.clone(), signal).emit())
+pub fn send(to: SocketAddrV4, key: &CallKey, signal: Signal) -> Output<News> {
+    Send(Outbound::Call(Some(to), CallMessage::Private(key.clone(), signal)))
 }

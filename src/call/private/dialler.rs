@@ -3,6 +3,7 @@
 use std::net::SocketAddrV4;
 use std::time::Duration;
 
+use crate::fault::Fault;
 use crate::roster::Roster;
 use crate::time::{Time, ms};
 use crate::wire::UserId;
@@ -30,18 +31,16 @@ impl Dialler {
         &self,
         now: Time,
         roster: &Roster,
-    ) -> Option<Result<(UserId, SocketAddrV4), String>> {
-        let whom = &self.whom;
-        Some(match &roster.callees(whom)[..] {
+    ) -> Option<Result<(UserId, SocketAddrV4), Fault>> {
+        let whom = self.whom.clone();
+        Some(match &roster.callees(&whom)[..] {
             [] if now < self.deadline => return None,
-            [] if !roster.named(whom).is_empty() => Err(format!(
-                "{whom:?} takes no calls here: it may only be listening to this channel"
-            )),
-            [] => Err(format!("nobody called {whom:?} can be called on this channel")),
+            [] if !roster.named(&whom).is_empty() => Err(Fault::CalleeListens(whom)),
+            [] => Err(Fault::UnknownCallee(whom)),
             [callee] => Ok(callee.clone()),
             several => {
                 let ids: Vec<_> = several.iter().map(|(user, _)| user.as_str()).collect();
-                Err(format!("{whom:?} could be any of {}; call one by its ID", ids.join(", ")))
+                Err(Fault::SeveralCallees { whom, ids: ids.join(", ") })
             }
         })
     }

@@ -10,10 +10,12 @@ use std::time::Duration;
 
 use tracing::debug;
 
-pub use self::call::Call;
+pub use self::call::{Call, News};
 use self::call::{End, Peer, Phase, UNANSWERED, send};
 pub use self::dialler::Dialler;
-use crate::effect::{CallStatus, Effect, Ending, Event};
+use crate::effect::Output::{self, Tell};
+use crate::effect::{CallStatus, Ending};
+use crate::fault::Fault;
 use crate::roster::Roster;
 use crate::time::{Time, earliest, ms};
 use crate::voice::Cue;
@@ -62,34 +64,30 @@ impl PrivateCalls {
         self.current.is_none() && self.dialling.is_none()
     }
 
-    pub fn is_emergency(&self) -> bool {
-        self.current.as_ref().is_some_and(Call::is_emergency)
-    }
-
     /// Calls a member, as soon as there is one of that ID or name.
-    pub fn dial(&mut self, now: Time, dialler: Dialler, roster: &Roster) -> Vec<Effect> {
+    pub fn dial(&mut self, now: Time, dialler: Dialler, roster: &Roster) -> Vec<Output<News>> {
         self.dialling = Some(dialler);
         self.advance(now, roster)
     }
 
-    pub fn answer(&mut self, now: Time) -> Vec<Effect> {
+    pub fn answer(&mut self, now: Time) -> Vec<Output<News>> {
         let Some(call) = self.current.as_mut().filter(|call| call.phase == Phase::Ringing) else {
-            return refuse("nobody is calling");
+            return refuse(Fault::NobodyCalling);
         };
         call.answer(now);
         self.advance_call(now)
     }
 
     /// Upgrades the connected call, or cancels that.
-    pub fn set_emergency(&mut self, now: Time, is_emergency: bool) -> Vec<Effect> {
+    pub fn set_emergency(&mut self, now: Time, is_emergency: bool) -> Vec<Output<News>> {
         match self.current.as_mut().filter(|call| call.phase == Phase::Connected) {
             Some(call) => call.set_emergency(now, is_emergency),
-            None => refuse("no private call is connected"),
+            None => refuse(Fault::NotInCall),
         }
     }
 
     /// Declines a call that rings, and ends any other.
-    pub fn hang_up(&mut self, now: Time, why: Ending) -> Vec<Effect> {
+    pub fn hang_up(&mut self, now: Time, why: Ending) -> Vec<Output<News>> {
         self.dialling = None;
         let end = match self.current.as_ref().map(|call| call.phase) {
             Some(Phase::Ringing) => End(Ending::Declined, Some(Signal::Reject(Refusal::Declined))),
@@ -99,7 +97,7 @@ impl PrivateCalls {
     }
 
     /// Media or floor control has come from the other side.
-    pub fn hear_traffic(&mut self, now: Time) -> Vec<Effect> {
+    pub fn hear_traffic(&mut self, now: Time) -> Vec<Output<News>> {
         self.current.as_mut().map_or(Vec::new(), |call| call.hear_traffic(now))
     }
 
@@ -110,7 +108,7 @@ impl PrivateCalls {
         key: CallKey,
         signal: Signal,
         roster: &Roster,
-    ) -> Vec<Effect> {
+    ) -> Vec<Output<News>> {
         let is_meant = |call: &&mut Call| {
             call.key == key || call.phase == Phase::Connected && call.key.is_same_call(&key)
         };
@@ -129,10 +127,10 @@ impl PrivateCalls {
                 _ => self.hear_stray(from, &key, signal),
             };
         };
-        let mut effects =
+        let mut outputs =
             call.hear(now, from, &key, signal).unwrap_or_else(|end| self.end(now, end));
-        effects.extend((signal == Signal::Release).then(|| send(from, &key, Signal::ReleaseAck)));
-        effects
+        outputs.extend((signal == Signal::Release).then(|| send(from, &key, Signal::ReleaseAck)));
+        outputs
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
@@ -142,44 +140,52 @@ impl PrivateCalls {
     }
 
     /// Also to be called when the roster has grown.
-    pub fn advance(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
+    pub fn advance(&mut self, now: Time, roster: &Roster) -> Vec<Output<News>> {
         self.ended.retain(|ended| now < ended.until);
-        let mut effects = self.place(now, roster);
+        let mut outputs = self.place(now, roster);
         for ended in
             self.ended.iter_mut().filter(|ended| ended.repeat.is_some_and(|due| due <= now))
         {
             ended.repeat = Some(now + UNANSWERED);
-            effects.push(send(ended.to, &ended.key, ended.last_signal));
+            outputs.push(send(ended.to, &ended.key, ended.last_signal));
         }
-        effects.extend(self.advance_call(now));
-        effects
+        outputs.extend(self.advance_call(now));
+        outputs
     }
 
-    fn advance_call(&mut self, now: Time) -> Vec<Effect> {
+    fn advance_call(&mut self, now: Time) -> Vec<Output<News>> {
         let Some(call) = &mut self.current else { return Vec::new() };
         call.advance(now).unwrap_or_else(|end| self.end(now, end))
     }
 
     /// Begins the call that is being dialled, once its callee is known.
-    fn place(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
+    fn place(&mut self, now: Time, roster: &Roster) -> Vec<Output<News>> {
         let Some(dialler) = &self.dialling else { return Vec::new() };
-        let busy = || Err("hang up first: there is one call at a time".into());
-        let found = self.current.as_ref().map(|_| busy()).or_else(|| dialler.find(now, roster));
-        let effects = match found {
+        let found = self
+            .current
+            .as_ref()
+            .map(|_| Err(Fault::AlreadyInCall))
+            .or_else(|| dialler.find(now, roster));
+        let outputs = match found {
             None => return Vec::new(),
-            Some(Err(why)) => refuse(&why),
+            Some(Err(why)) => refuse(why),
             Some(Ok((user, address))) => {
                 let key = CallKey { id: dialler.id, caller: self.me.clone(), callee: user.clone() };
                 let callee = Peer { name: roster.name_of_user(&user), user, address };
                 let call = Call::new(now, key, callee, self.streams, dialler.is_emergency);
-                vec![self.current.insert(call).event(CallStatus::Calling, None)]
+                vec![self.current.insert(call).tell(CallStatus::Calling, None)]
             }
         };
         self.dialling = None;
-        effects
+        outputs
     }
 
-    fn hear_setup(&mut self, now: Time, mut new: Call, offer: Option<Streams>) -> Vec<Effect> {
+    fn hear_setup(
+        &mut self,
+        now: Time,
+        mut new: Call,
+        offer: Option<Streams>,
+    ) -> Vec<Output<News>> {
         // When two call each other at once, the call of the higher ID stands, and is answered.
         let is_crossed =
             |call: &Call| matches!(call.phase, Phase::Calling { .. }) && call.peer() == new.peer();
@@ -197,27 +203,30 @@ impl PrivateCalls {
             }
             (Some(call), ..) if !is_crossed(call) => Signal::Reject(Refusal::Busy),
             (crossed, _, Some(offer)) => {
-                let mut effects = vec![send(new.to, &new.key, Signal::Ringing)];
+                let mut outputs = vec![send(new.to, &new.key, Signal::Ringing)];
                 new.take_streams(new.to, offer);
                 if let Some(ours) = crossed {
                     new.answer_in_place_of(now, ours);
                 } else {
-                    effects.push(new.event(CallStatus::Ringing, None));
+                    outputs.push(new.tell(CallStatus::Ringing, None));
                 }
                 self.current = Some(new);
-                effects.extend(self.advance_call(now));
-                return effects;
+                outputs.extend(self.advance_call(now));
+                return outputs;
             }
         };
         let is_missed = new.is_emergency() && refusal == Signal::Reject(Refusal::Busy);
-        let told = is_missed.then(|| {
-            Event::warning(format!("{} has an emergency, and could not call you", new.name)).into()
-        });
+        let told = is_missed.then_some(Tell(News::Warning(Fault::EmergencyCallMissed(new.name))));
         [send(new.to, &new.key, refusal)].into_iter().chain(told).collect()
     }
 
     /// A message of a call that is over, or that we never knew.
-    fn hear_stray(&mut self, from: SocketAddrV4, key: &CallKey, signal: Signal) -> Vec<Effect> {
+    fn hear_stray(
+        &mut self,
+        from: SocketAddrV4,
+        key: &CallKey,
+        signal: Signal,
+    ) -> Vec<Output<News>> {
         let is_ours = key.caller == self.me || key.callee == self.me;
         match signal {
             Signal::Release if is_ours => return vec![send(from, key, Signal::ReleaseAck)],
@@ -236,10 +245,10 @@ impl PrivateCalls {
     }
 
     /// Only a RELEASE is acknowledged, so only that is repeated unasked.
-    fn end(&mut self, now: Time, End(why, signal): End) -> Vec<Effect> {
+    fn end(&mut self, now: Time, End(why, signal): End) -> Vec<Output<News>> {
         let Some(call) = self.current.take() else { return Vec::new() };
-        let mut effects = Vec::from_iter(signal.map(|signal| send(call.to, &call.key, signal)));
-        effects.extend([call.event(CallStatus::Ended, Some(why)), Cue::Denied.into()]);
+        let mut outputs = Vec::from_iter(signal.map(|signal| send(call.to, &call.key, signal)));
+        outputs.extend([call.tell(CallStatus::Ended, Some(why)), Tell(News::Tone(Cue::Denied))]);
         self.ended.push_front(Ended {
             key: call.key,
             to: call.to,
@@ -248,10 +257,10 @@ impl PrivateCalls {
             until: now + TFP7,
         });
         self.ended.truncate(MAX_ENDED);
-        effects
+        outputs
     }
 }
 
-fn refuse(why: &str) -> Vec<Effect> {
-    vec![Event::Error { message: why.into() }.into()]
+fn refuse(why: Fault) -> Vec<Output<News>> {
+    vec![Tell(News::Refusal(why))]
 }

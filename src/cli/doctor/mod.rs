@@ -1,5 +1,6 @@
 //! `talkburst doctor`: checks each thing that talking needs, and says how to mend it.
 
+mod finding;
 mod network;
 mod sound;
 
@@ -9,23 +10,18 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::options::Options;
+use self::finding::Finding::{self, Doubt, Failure, Fine};
 use crate::audio::QuietStderr;
+use crate::config::{Options, Recall, Resolved};
 use crate::time::ms;
 use crate::wire::printable;
 
 const LISTEN: Duration = ms(3000);
-enum Finding {
-    Fine(String),
-    /// What was found, and what to do about it.
-    Doubt(String, String),
-    Fault(String, String),
-}
 
-use Finding::{Doubt, Fault, Fine};
-
+/// It tests what the client with the screen would use.
 pub fn run(options: &Options) -> Result<()> {
-    let settings = options.config()?.client().unattended();
+    let Resolved { config, memory, .. } = options.resolve(Recall::Read)?;
+    let settings = config.client().unattended();
     let mut out = io::stdout();
     writeln!(
         out,
@@ -35,26 +31,30 @@ pub fn run(options: &Options) -> Result<()> {
     let _quiet = QuietStderr::begin();
     let mut findings = thread::scope(|scope| {
         let devices = [
-            ("Microphone", scope.spawn(|| sound::microphone(&settings.input))),
-            ("Speaker", scope.spawn(|| sound::speaker(&settings.output))),
+            ("Microphone", scope.spawn(|| sound::microphone(&settings.input, LISTEN))),
+            ("Speaker", scope.spawn(|| sound::speaker(&settings.output, LISTEN))),
         ];
-        let mut findings = network::check(&settings);
+        let mut findings = network::check(&settings, LISTEN);
         findings.extend(
             devices.into_iter().filter_map(|(name, check)| Some((name, check.join().ok()?))),
         );
         findings
     });
     findings.push(("Terminal", terminal()));
+    let doubts = settings.warnings.iter().chain(&memory.warnings);
+    findings.extend(doubts.map(|doubt| ("Settings", Doubt(doubt.to_string(), String::new()))));
     for (name, finding) in &findings {
         let (verdict, found, advice) = match finding {
             Fine(found) => ("ok", found, None),
             Doubt(found, advice) => ("check", found, Some(advice)),
-            Fault(found, advice) => ("FAIL", found, Some(advice)),
+            Failure(found, advice) => ("FAIL", found, Some(advice)),
         };
         writeln!(out, "{verdict:6}{name:12}{}", printable(found))?;
-        advice.map_or(Ok(()), |advice| writeln!(out, "{:18}→ {advice}", ""))?;
+        advice
+            .filter(|advice| !advice.is_empty())
+            .map_or(Ok(()), |advice| writeln!(out, "{:18}→ {advice}", ""))?;
     }
-    let faults = findings.iter().filter(|(_, finding)| matches!(finding, Fault(..))).count();
+    let faults = findings.iter().filter(|(_, finding)| matches!(finding, Failure(..))).count();
     ensure!(faults == 0, "{faults} of {} checks failed", findings.len());
     Ok(())
 }

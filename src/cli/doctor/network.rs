@@ -1,15 +1,15 @@
 //! The checks of the network, made by joining the channel as a silent client.
 
 use std::sync::mpsc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::Finding::{self, Fault, Fine};
-use super::LISTEN;
+use super::finding::Finding::{self, Failure, Fine};
 use crate::audio::Endpoint;
 use crate::client::{self, Client, Clock, Forward, Record, Request, Stamped, Status};
-use crate::net::{Delivery, Interface, SocketError};
+use crate::fault::Fault;
+use crate::net::Interface;
 use crate::radio::{Event, Multicast, Path, Peer};
 use crate::wire::{CALL_PORT, DISCOVERY_PORT, MDNS};
 
@@ -22,12 +22,20 @@ struct Heard {
     nearby: Vec<String>,
 }
 
-pub fn check(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
-    let (heard, outcome) = listen(settings.clone());
+pub fn check(settings: &client::Settings, length: Duration) -> Vec<(&'static str, Finding)> {
+    let (heard, outcome) = listen(settings.clone(), length);
     let Some(status @ Status { interface: Some(chosen), .. }) = &heard.status else {
-        return vec![failure_to_join(outcome)];
+        let standing = heard.status.into_iter().flat_map(|status| status.faults).next();
+        let ended = outcome.err().map(|error| {
+            error.downcast().unwrap_or_else(|other| Fault::NoNetwork(format!("{other:#}")))
+        });
+        return vec![(
+            "Network",
+            ended.or(standing).unwrap_or(Fault::NoNetwork("no answer".into())).into(),
+        )];
     };
-    let is_auto = settings.delivery() == Delivery::Auto;
+    let fault = |code| status.faults.iter().find(|fault| fault.code() == code).cloned();
+    let is_auto = settings.radio.channel.is_direct();
     let discovery =
         if is_auto { format!(", {} and {DISCOVERY_PORT}", MDNS.port()) } else { String::new() };
     let ports = format!(
@@ -37,18 +45,24 @@ pub fn check(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
     );
     let allow = format!("Allow {ports} in this machine's firewall.");
     let has_peers = settings.network.has_peers();
-    let multicast = match &status.send_error {
-        Some(error) => Fault(error.clone(), allow),
-        None if status.has_echo => {
+    let multicast = match fault("send") {
+        Some(fault) => Failure(fault.to_string(), allow),
+        None if status.radio.has_echo => {
             Fine(format!("{} gets out and back in on this machine", status.channel.group))
         }
         None if has_peers || status.radio.peers.iter().any(|peer| peer.paths.is_some()) => {
             Fine("not needed, since unicast is used".into())
         }
-        None => Fault("our own packets do not come back".into(), allow),
+        None => Failure("our own packets do not come back".into(), allow),
     };
-    let mut findings = vec![("Interface", interface(chosen, settings)), ("Multicast", multicast)];
-    findings.extend(members(status, chosen, &ports));
+    let interface = fault("network").map_or_else(|| interface(chosen), Finding::from);
+    let channel = fault("passphrase").map_or(Fine(status.channel.name.clone()), Finding::from);
+    let mut findings =
+        vec![("Interface", interface), ("Channel", channel), ("Multicast", multicast)];
+    match fault("undecryptable") {
+        Some(fault) => findings.push(("We hear", fault.into())),
+        None => findings.extend(members(status, chosen, &ports)),
+    }
     findings.extend(
         (!heard.nearby.is_empty()).then(|| {
             ("Nearby", Fine(format!("other channels in use: {}", heard.nearby.join(", "))))
@@ -57,27 +71,17 @@ pub fn check(settings: &client::Settings) -> Vec<(&'static str, Finding)> {
     findings
 }
 
-fn failure_to_join(outcome: Result<()>) -> (&'static str, Finding) {
-    let connect = "Connect to the network, or choose with --interface.";
-    match outcome {
-        Err(error) if error.downcast_ref().is_some_and(SocketError::is_in_use) => {
-            let advice = "End that program, or give the channel another port in everyone's config.";
-            ("Ports", Fault(error.to_string(), advice.into()))
-        }
-        Err(error) => ("Interface", Fault(format!("{error:#}"), connect.into())),
-        Ok(()) => ("Interface", Fault("none is up".into(), connect.into())),
-    }
-}
-
 /// What the client heard, and how it ended.
-fn listen(mut settings: client::Settings) -> (Heard, Result<()>) {
+fn listen(mut settings: client::Settings, length: Duration) -> (Heard, Result<()>) {
     settings.input = Endpoint::None;
     settings.output = Endpoint::None;
     settings.radio.name += " (doctor)";
+    // The user's own client may be running, under the ID that was made up for it.
+    settings.radio.user = settings.spare_id.take().unwrap_or(settings.radio.user);
     let (sender, records) = mpsc::sync_channel::<Option<Stamped>>(256);
     let tap = Box::new(Forward::new("the doctor", sender));
     let client = Client::start(settings, Clock::start(), vec![tap]);
-    let end = Instant::now() + LISTEN;
+    let end = Instant::now() + length;
     let mut heard = Heard::default();
     while let Some(left) = end.checked_duration_since(Instant::now())
         && let Ok(Some(stamped)) = records.recv_timeout(left)
@@ -95,38 +99,23 @@ fn listen(mut settings: client::Settings) -> (Heard, Result<()>) {
     (heard, client.wait())
 }
 
-fn interface(chosen: &Interface, settings: &client::Settings) -> Finding {
+fn interface(chosen: &Interface) -> Finding {
     let others: Vec<_> = Interface::all()
         .iter()
         .filter(|other| *other != chosen)
         .map(Interface::to_string)
         .collect();
-    let found = if others.is_empty() {
+    Fine(if others.is_empty() {
         chosen.to_string()
     } else {
         format!("{chosen}, rather than {}", others.join(", "))
-    };
-    match chosen.shortcoming() {
-        Some(shortcoming)
-            if settings.network.interface.is_none() && !settings.network.has_peers() =>
-        {
-            Fault(
-                format!("{chosen}: {shortcoming}"),
-                "Connect to the LAN, or choose with --interface.".into(),
-            )
-        }
-        _ => Fine(found),
-    }
+    })
 }
 
 fn members(status: &Status, here: &Interface, ports: &str) -> Vec<(&'static str, Finding)> {
     let names = |peers: &[&Peer]| {
         peers.iter().map(|peer| peer.name.as_str()).collect::<Vec<_>>().join(", ")
     };
-    if status.radio.undecryptable {
-        let advice = "Everyone needs the same passphrase, or none.";
-        return vec![("We hear", Fault("traffic that I cannot decrypt".into(), advice.into()))];
-    }
     // A radio on this machine is heard without the network, so it shows nothing of it.
     let is_remote = |peer: &&Peer| peer.address != here.address || here.address.is_loopback();
     let (remote, local): (Vec<_>, Vec<_>) = status.radio.peers.iter().partition(is_remote);
@@ -142,14 +131,14 @@ fn members(status: &Status, here: &Interface, ports: &str) -> Vec<(&'static str,
         );
         return vec![(
             "We hear",
-            Fault(format!("nobody on channel {}{but}", status.channel.name), advice),
+            Failure(format!("nobody on channel {}{but}", status.channel.name), advice),
         )];
     }
     let deaf: Vec<_> = remote.iter().copied().filter(|peer| !peer.hears_us).collect();
     let outbound = if deaf.is_empty() {
         Fine("all of them hear us".into())
     } else {
-        Fault(
+        Failure(
             format!("no sign that {} can hear us", names(&deaf)),
             format!("Allow {ports} in there, and out here."),
         )
@@ -159,7 +148,7 @@ fn members(status: &Status, here: &Interface, ports: &str) -> Vec<(&'static str,
 }
 
 fn path(peer: &Peer) -> String {
-    let Some(paths) = peer.paths else { return "as release 0.1 does it, with no repair".into() };
+    let Some(paths) = peer.paths else { return "by multicast alone, with no repair".into() };
     match (paths.inbound, paths.outbound, paths.multicast) {
         (Path::Multicast, Path::Multicast, Multicast::Good) => {
             "multicast both ways, with repair".into()

@@ -123,7 +123,7 @@ impl LiveRun {
         };
         match record {
             Record::Status(status) => self.radio = Some(status.radio),
-            Record::Event(Event::Warning { message } | Event::Error { message }) => {
+            Record::Event(Event::Warning { message, .. } | Event::Error { message, .. }) => {
                 print(format_args!("warning: {}", printable(&message)))?;
             }
             Record::Event(event) => return Ok(Some(event)),

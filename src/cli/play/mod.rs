@@ -12,7 +12,8 @@ use super::client_options::ClientOptions;
 use super::{Usage, simulate};
 use crate::Time;
 use crate::audio::{Endpoint, QuietStderr};
-use crate::client::{self, Client, Clock, Forward, Request};
+use crate::client::{self, Channels, Client, Clock, Forward, Request};
+use crate::config::Recall;
 use crate::field::rendezvous::Rendezvous;
 use crate::radio::Calls;
 use crate::sim::{self, LiveRole};
@@ -40,7 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut role = role.ok_or_else(|| {
         Usage(format!("--role: nobody is called {:?}; there are {roles}", arguments.role))
     })?;
-    let mut config = arguments.client.options.config()?;
+    let mut config = arguments.client.options.resolve(Recall::Ignore)?.config;
     let name = role.radio().name.clone();
     config.user.id.get_or_insert_with(|| role.radio().user.clone());
     config.user.name = Some(name.clone());
@@ -87,8 +88,11 @@ fn apply_role(settings: &mut client::Settings, role: &LiveRole) {
     floor.strict = floor.strict || local.strict;
     // They name roles, whose IDs are known only once all have met.
     floor.members.clear();
-    let channel = &mut settings.channels[0];
-    channel.passphrase = role.passphrase().cloned().or(channel.passphrase.take());
+    let Channels { known, passphrase } = &mut settings.channels;
+    let channel = &mut known[0];
+    for passphrase in [passphrase, &mut channel.passphrase] {
+        *passphrase = role.passphrase().cloned().or(passphrase.take());
+    }
     if role.radio().channel.calls == Calls::Announced {
         channel.calls = Calls::Announced;
     }

@@ -64,7 +64,9 @@ fn describe(event: &Event) -> Option<String> {
             format!("knows that the alert of {user} is raised")
         }
         Event::Alert { user, .. } => format!("knows that the alert of {user} is over"),
-        Event::Warning { message } | Event::Error { message } => format!("is told: {message}"),
+        Event::Warning { message, .. } | Event::Error { message, .. } => {
+            format!("is told: {message}")
+        }
         Event::Sending { active: false, .. } => "stops".into(),
         Event::Queued { position } => format!("is queued at {}", position.0),
         Event::Offered => "is offered the floor".into(),

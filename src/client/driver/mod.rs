@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use anyhow::Result;
 use tokio::sync::mpsc;
+use tokio::task::JoinHandle;
 use tokio::time::{sleep_until, timeout};
 
-use self::tuning::{NextChannel, derive_key, radio_channel};
-use super::channels::{Channels, Choice, Purpose};
-use super::connection::{Connection, Interruption};
+use self::tuning::{Prepared, heard};
+use super::channels::{ChannelStatus, Choice, Lock};
+use super::connection::Connection;
 use super::global_key::GlobalPtt;
 use super::request::Mail;
 use super::rig::{Rig, RigRequest};
@@ -20,8 +21,9 @@ use super::spool::Taps;
 use super::{Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals};
 use crate::Time;
 use crate::audio::{Captured, Direction, Endpoint};
+use crate::fault::Fault;
 use crate::net::Packet;
-use crate::radio::{self, Command, Effect, Event, Key, Origin, Radio, Source};
+use crate::radio::{self, Command, Effect, Event, Origin, Purpose, Radio, Source};
 use crate::time::{earliest, ms};
 use crate::voice::TimerSlack;
 
@@ -41,9 +43,7 @@ pub async fn run(
     let mut termination = pin!(signals::termination(settings.is_service)?);
     let mut driver = Driver::start(settings, clock, taps, &remote).await?;
     let _control = control::serve(remote).inspect_err(|error| {
-        driver
-            .taps
-            .event(Event::warning(format!("`talkburst ctl` cannot reach this client: {error}")));
+        driver.report(Fault::NoControl(error.to_string()));
     });
     let mut slack = TimerSlack::default();
     loop {
@@ -56,8 +56,8 @@ pub async fn run(
                 None | Some(Mail::Request(Request::Quit)) => break,
                 Some(mail) => Input::Mail(mail),
             },
-            Some(key) = async { Some((&mut driver.next_channel.as_mut()?.key).await) } => Input::ChannelKey(key?),
-            (origin, packet) = driver.connection.receive() => Input::Packet(origin, packet),
+            Some(prepared) = async { Some(driver.next_channel.as_mut()?.await) } => Input::Channel(Box::new(prepared?)),
+            (origin, packet) = driver.connection.receive(driver.radio.joined()) => Input::Packet(origin, packet),
             news = driver.sound.next() => Input::Sound(news),
             () = sleep_until(clock.instant(deadline).into()) => Input::Time,
         };
@@ -67,10 +67,9 @@ pub async fn run(
                 driver.skip_earlier_sound();
                 driver.read(mail);
             }
-            Input::ChannelKey(key) => {
-                if let Some(NextChannel { index, purpose, .. }) = driver.next_channel.take() {
-                    driver.tune(index, purpose, Some(key));
-                }
+            Input::Channel(prepared) => {
+                driver.next_channel = None;
+                driver.tune(*prepared);
             }
             Input::Packet(origin, packet) if !is_stale => driver.arrive(origin, packet),
             Input::Sound(news) => driver.hear(news),
@@ -88,7 +87,7 @@ pub async fn run(
 
 enum Input {
     Mail(Mail),
-    ChannelKey(Key),
+    Channel(Box<Prepared>),
     Packet(Origin, Packet),
     Sound(SoundEvent),
     Time,
@@ -99,8 +98,7 @@ struct Driver {
     clock: Clock,
     radio: Radio,
     connection: Connection,
-    channels: Channels,
-    next_channel: Option<NextChannel>,
+    next_channel: Option<JoinHandle<Prepared>>,
     key: GlobalPtt,
     rig: Rig,
     sound: Sound,
@@ -111,22 +109,16 @@ struct Driver {
 
 impl Driver {
     async fn start(
-        mut settings: Settings,
+        settings: Settings,
         clock: Clock,
         taps: Vec<Box<dyn Tap>>,
         remote: &Remote,
     ) -> Result<Self> {
-        let mut taps = Taps::start(taps, remote);
-        settings.network.delivery = settings.delivery();
-        let mut channels = Channels::new(settings.channels.clone(), settings.passphrase.clone());
+        let mut taps = Taps::start(taps);
         let mut sound = Sound::open(clock.now(), &settings);
-        for index in channels.wanted() {
-            let key = match derive_key(&channels, index) {
-                Some(key) => Some(key.await?),
-                None => None,
-            };
-            channels.tune(index, key);
-        }
+        let common = radio::Channel { epoch: clock.epoch(), ..settings.radio.channel.clone() };
+        let wanted = settings.channels.wanted();
+        let channels: Vec<_> = wanted.iter().map(|known| known.for_radio(common.clone())).collect();
         let mut early = Vec::new();
         let settle = async {
             while !sound.is_settled() {
@@ -134,17 +126,22 @@ impl Driver {
             }
         };
         let _ = timeout(DEVICE_WAIT, settle).await;
-        let address = |(index, slot)| (slot, channels.get(index).channel.address.clone());
-        let addresses = channels.tuned().map(address).collect();
-        let connection = Connection::open(clock.now(), settings.network.clone(), addresses)?;
-        let channel = radio_channel(&settings, clock, &connection, channels.get(channels.joined()));
-        let radio = radio::Settings { channel, ..settings.radio.clone() };
-        let (radio, effects) = Radio::join(clock.now(), radio, fastrand::u64(..));
-        for warning in &settings.warnings {
-            taps.event(Event::warning(warning));
+        let ids: Vec<_> = channels.iter().map(radio::Channel::address).collect();
+        let connection =
+            Connection::open(clock.now(), settings.network.clone(), common.is_direct(), &ids);
+        if let Some(fault) = connection.blocked.get(&ids[0]) {
+            return Err(fault.clone().into());
         }
+        let radio = radio::Settings {
+            channel: connection.place(channels[0].clone()),
+            ..settings.radio.clone()
+        };
+        let (radio, effects) = Radio::join(clock.now(), radio, fastrand::u64(..));
+        let warnings = settings.warnings.iter().cloned().chain(connection.fault());
+        warnings.for_each(|warning| taps.event(warning.into()));
+        let listened: Vec<_> =
+            channels.into_iter().zip(wanted).filter(|it| it.1.is_listened).map(|it| it.0).collect();
         let mut driver = Self {
-            channels,
             next_channel: None,
             key: GlobalPtt::new(remote.clone()),
             rig: Rig::new(settings.impairment),
@@ -158,7 +155,11 @@ impl Driver {
             status_due: None,
         };
         driver.step(|_, _| effects);
-        driver.rejoin_listened();
+        for channel in listened {
+            let channel = driver.place(channel);
+            driver.step(|radio, now| radio.tune(now, channel, Purpose::Listen));
+        }
+        driver.blocked().into_iter().for_each(|fault| driver.report(fault));
         if let Some(percent) = driver.settings.volume {
             driver.command(&Command::Volume(percent));
         }
@@ -187,6 +188,7 @@ impl Driver {
         if let Some(warning) = self.sound.advance(now) {
             self.report(warning);
         }
+        self.taps.review();
         if self.status_due.take_if(|due| *due <= now).is_some() {
             self.send_status(now);
         }
@@ -232,7 +234,7 @@ impl Driver {
                 Effect::Cue { cue, gain } => self.sound.cue(now, cue, gain),
             }
         }
-        if let Some(event) = self.connection.end_step(now) {
+        if let Some(event) = self.connection.sending.end_step(now) {
             self.report(event);
         }
     }
@@ -271,14 +273,15 @@ impl Driver {
 
     fn obey(&mut self, request: Request) {
         match request {
-            Request::Radio(command) => self.command(&command),
+            Request::Radio(Command::Tune(name, purpose)) => {
+                self.choose(Choice::Named(name), purpose)
+            }
+            Request::Radio(command) => {
+                self.command(&command);
+                self.connection.retain(&heard(&self.radio));
+            }
             Request::Tune(choice, purpose) => self.choose(choice, purpose),
-            Request::Unlisten(name) => self.unlisten(&name),
-            Request::Reply => match self.radio.reply_to() {
-                Some(name) => self.choose(Choice::Named(name.into()), Purpose::Talk),
-                None => self.refuse("PTT already goes to the channel that was last heard"),
-            },
-            Request::Hear(number) => self.step(|radio, now| radio.replay(now, Some(number))),
+            Request::Hear(number) => self.step(|radio, now| radio.replay(now, number)),
             Request::TestMicrophone => self.step(Radio::test_microphone),
             Request::Key(key) => {
                 self.key.set(key).into_iter().for_each(|release| self.command(&release))
@@ -316,7 +319,7 @@ impl Driver {
             RigRequest::Resume if self.rig.is_paused => {
                 self.leave(false);
                 self.rig.is_paused = false;
-                self.rejoin();
+                self.rejoin(|_| true);
             }
             RigRequest::Resume => {}
         }
@@ -361,7 +364,9 @@ impl Driver {
     }
 
     fn arrive(&mut self, origin: Origin, packet: Packet) {
-        if let Some(packet) = self.rig.filter(self.clock.now(), origin, packet) {
+        if self.radio.is_concerned(origin, &packet.bytes)
+            && let Some(packet) = self.rig.filter(self.clock.now(), origin, packet)
+        {
             self.receive(origin, &packet);
         }
     }
@@ -371,40 +376,9 @@ impl Driver {
         self.step(|radio, now| radio.receive(now, origin, &packet.bytes));
     }
 
-    /// Whether the radio had to start afresh.
-    fn check_connection(&mut self) -> bool {
-        if self.connection.next_deadline() <= self.clock.now() {
-            let (warnings, have_peers_changed) = self.connection.follow_names();
-            for warning in warnings {
-                self.report(Event::warning(warning));
-            }
-            if have_peers_changed {
-                for (index, slot) in self.channels.tuned() {
-                    let peers = self.connection.peers(&self.channels.get(index).channel.address);
-                    self.radio.set_peers(slot, &peers);
-                }
-            }
-        }
-        let Some(interruption) = self.connection.check(self.clock.now()) else { return false };
-        let has_slept = matches!(interruption, Interruption::Slept);
-        self.report(match interruption {
-            Interruption::Moved(event) => event,
-            Interruption::Slept => {
-                Event::Notice { message: "awake again, and rejoining the channel".into() }
-            }
-        });
-        self.leave(!has_slept);
-        self.rejoin();
-        true
-    }
-
-    fn refuse(&mut self, why: &str) {
-        self.report(Event::Error { message: why.into() });
-    }
-
-    fn report(&mut self, event: Event) {
+    fn report(&mut self, event: impl Into<Event>) {
         self.refresh_status(STATUS_AFTER_EVENT);
-        self.taps.event(event);
+        self.taps.event(event.into());
     }
 
     /// Has a status sent once `interval` has passed since the last.
@@ -425,16 +399,32 @@ impl Driver {
     }
 
     fn status(&self) -> Status {
+        let radio = self.radio.snapshot(self.clock.now());
+        let known = &self.settings.channels.known;
+        let channels: Vec<_> = known.iter().map(|known| self.describe(known)).collect();
+        let joined = known.iter().find(|it| it.address.name == radio.channel).unwrap_or(&known[0]);
+        let is_locked = |it: &&ChannelStatus| {
+            it.lock == Lock::AwaitsPassphrase && (it.is_listened || it.address == joined.address)
+        };
+        let mut faults = self.blocked();
+        faults.extend(
+            self.connection.fault().into_iter().chain(self.connection.sending.current().cloned()),
+        );
+        faults.extend(
+            channels
+                .iter()
+                .filter(is_locked)
+                .map(|it| Fault::NeedsPassphrase(it.address.name.clone())),
+        );
+        faults.extend(
+            radio.faults.iter().cloned().chain(self.sound.faults()).chain(self.key.fault()),
+        );
         Status {
-            radio: self.radio.snapshot(self.clock.now()),
-            channel: self.channels.get(self.channels.joined()).channel.address.clone(),
-            channels: self.channels.status(),
+            radio,
+            channel: joined.address.clone(),
+            channels,
             interface: self.connection.interface().cloned(),
-            has_echo: self
-                .channels
-                .slot(self.channels.joined())
-                .is_some_and(|slot| self.connection.has_echo(slot)),
-            send_error: self.connection.send_error().map(Into::into),
+            faults,
             is_recording: self.taps.want(Interest::Frames),
             injected: self.rig.conditions().map(|conditions| conditions.to_string()),
             input: self.sound.describe(Direction::Input),

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::Time;
 use crate::audio::{Device, DeviceEvent, Direction, Endpoint};
+use crate::fault::{Fault, Relief};
 use crate::radio::Event;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -41,9 +42,9 @@ impl<T> DeviceState<T> {
         } else {
             (State::Unused(endpoint.to_string()), None)
         };
-        let mut slot = Self { direction, device, state, standby, rest_at: None };
-        slot.keep_awake(now);
-        slot
+        let mut place = Self { direction, device, state, standby, rest_at: None };
+        place.keep_awake(now);
+        place
     }
 
     pub fn keep_awake(&mut self, now: Time) {
@@ -85,6 +86,13 @@ impl<T> DeviceState<T> {
         }
     }
 
+    pub fn fault(&self) -> Option<Fault> {
+        let State::Lost(reason) = &self.state else { return None };
+        let fault =
+            if self.direction == Direction::Input { Fault::NoMicrophone } else { Fault::NoSpeaker };
+        Some(fault(reason.clone()))
+    }
+
     /// The device's next item; or else a change, and what the user should be told of it.
     pub async fn next(&mut self) -> Result<T, Option<Event>> {
         let news = match &mut self.device {
@@ -93,7 +101,9 @@ impl<T> DeviceState<T> {
         };
         let state = match news {
             Some(DeviceEvent::Item(item)) => return Ok(item),
-            Some(DeviceEvent::Impaired(how)) => return Err(Some(Event::warning(how))),
+            Some(DeviceEvent::Impaired(how)) => {
+                return Err(Some(Fault::DeviceImpaired(how).into()));
+            }
             Some(DeviceEvent::Opened(name)) => State::Open(name),
             Some(DeviceEvent::Closed) => State::Closed(self.describe().unwrap_or_default()),
             Some(DeviceEvent::Lost(reason)) => State::Lost(reason),
@@ -102,22 +112,14 @@ impl<T> DeviceState<T> {
                 State::Lost("its driver failed".into())
             }
         };
-        let noun = self.direction.noun();
+        let relief =
+            if self.direction == Direction::Input { Relief::Microphone } else { Relief::Speaker };
         Err(match (std::mem::replace(&mut self.state, state), &self.state) {
             (State::Closed(before), State::Open(name)) if before == *name => None,
             (State::Closed(_) | State::Lost(_), State::Open(name)) => {
-                Some(Event::Notice { message: format!("the {noun} is now {name}") })
+                Some(relief(name.clone()).into())
             }
-            (_, State::Lost(reason)) => {
-                let so = match self.direction {
-                    Direction::Input => "others cannot hear you",
-                    Direction::Output => "you cannot hear others",
-                };
-                Some(Event::warning(format!(
-                    "no {noun}, so {so}; floor control still works ({reason})"
-                )))
-            }
-            _ => None,
+            _ => self.fault().map(Event::from),
         })
     }
 }

@@ -2,15 +2,13 @@
 
 use std::time::Duration;
 
-use crate::radio::Event;
+use crate::fault::{Fault, Relief};
 use crate::time::{Time, ms};
 
 /// A talker is told after this long without sound. A headset may silence a shorter pause.
 const WHILE_TALKING: Duration = ms(800);
 /// Anyone else is told only of a microphone that has given nothing from the start.
 const FROM_THE_START: Duration = ms(3000);
-const DEAD: &str = "the microphone gives pure silence: unmute it, or give the terminal permission";
-const SLOW: &str = "the microphone gives no sound yet: wait for the pip, or unmute it";
 
 /// What the screen shows of the microphone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -69,21 +67,28 @@ impl Liveness {
         }
     }
 
-    pub fn note_sound(&mut self, now: Time) -> Option<Event> {
+    pub fn note_sound(&mut self, now: Time) -> Option<Relief> {
         self.is_asleep = false;
         self.due = self.is_talking.then_some(now + WHILE_TALKING);
-        std::mem::take(&mut self.is_dead)
-            .then(|| Event::Notice { message: "the microphone is live".into() })
+        std::mem::take(&mut self.is_dead).then_some(Relief::MicrophoneLive)
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
         self.due
     }
 
-    pub fn advance(&mut self, now: Time) -> Option<Event> {
+    pub fn advance(&mut self, now: Time) -> Option<Fault> {
         self.due.take_if(|due| *due <= now)?;
         self.is_dead = true;
-        Some(Event::warning(if self.is_asleep { SLOW } else { DEAD }))
+        self.fault()
+    }
+
+    pub fn fault(&self) -> Option<Fault> {
+        self.is_dead.then_some(if self.is_asleep {
+            Fault::MicrophoneSlow
+        } else {
+            Fault::MicrophoneSilent
+        })
     }
 }
 
@@ -110,7 +115,7 @@ mod tests {
             liveness.set_talking(at(press), true);
             assert_eq!(
                 [799, 800].map(|after| liveness.advance(at(press + after))),
-                [None, Some(Event::warning(DEAD))]
+                [None, Some(Fault::MicrophoneSilent)]
             );
             liveness.set_talking(at(press + 2000), false);
             assert_eq!(liveness.microphone(), Microphone::Dead);

@@ -15,6 +15,7 @@ use self::liveness::Liveness;
 pub use self::liveness::Microphone;
 use super::Settings;
 use crate::audio::{self, Captured, Conditioning, Direction, Endpoint, Speaker};
+use crate::fault::{Fault, Relief};
 use crate::radio::{Cue, Event, FrameLength, Needs};
 use crate::time::{Time, earliest, ms};
 
@@ -94,6 +95,11 @@ impl Sound {
         }
     }
 
+    pub fn faults(&self) -> impl Iterator<Item = Fault> {
+        let silence = self.liveness.fault().filter(|_| self.input.is_open());
+        [self.input.fault(), silence, self.output.fault()].into_iter().flatten()
+    }
+
     /// Keeps awake, or wakes, whichever devices the radio `needs`.
     pub fn provide(&mut self, now: Time, needs: Needs) {
         self.liveness.set_talking(now, needs.microphone && self.has_microphone());
@@ -110,7 +116,7 @@ impl Sound {
     }
 
     /// The microphone gave sound.
-    pub fn note_sound(&mut self, now: Time) -> Option<Event> {
+    pub fn note_sound(&mut self, now: Time) -> Option<Relief> {
         self.liveness.note_sound(now)
     }
 
@@ -142,7 +148,7 @@ impl Sound {
         ])
     }
 
-    pub fn advance(&mut self, now: Time) -> Option<Event> {
+    pub fn advance(&mut self, now: Time) -> Option<Fault> {
         self.input.advance(now);
         self.output.advance(now);
         self.liveness.advance(now).filter(|_| self.has_microphone())

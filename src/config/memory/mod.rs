@@ -1,28 +1,38 @@
 //! What the screen's client keeps from one run to the next. The user's config is never written.
 
+mod choices;
 mod state;
 mod store;
 #[cfg(test)]
 mod tests;
 
 use std::path::{Path, PathBuf};
-use std::time::UNIX_EPOCH;
 
-use self::state::{State, Unreadable};
+use toml::Table;
+
+use self::choices::{Channel, Choices};
+use self::state::State;
 use self::store::Store;
-use super::Config;
-use crate::client::Status;
+use super::file::Config;
+use crate::client::{Lock, Status};
+use crate::fault::Fault;
 use crate::toml_file::TomlFile;
 use crate::ui::PttSettings;
+use crate::wire::Priority;
 
 #[derive(Debug, Default)]
 pub struct Memory {
     state: State,
-    /// Of the config file as it is now.
-    config_stamp: String,
+    /// What the config file says of each choice.
+    configured: Table,
+    /// What was in force when that was last noted.
+    noted: Option<(Choices, Vec<Channel>)>,
+    /// The options that hold for this run alone.
+    has_passing_id: bool,
+    passing_priority: Option<Priority>,
     /// Unset if nothing can be kept.
     store: Option<Store>,
-    warning: Option<String>,
+    pub warnings: Vec<Fault>,
 }
 
 /// Where the state files are.
@@ -32,59 +42,64 @@ pub fn folder() -> Option<PathBuf> {
 }
 
 impl Memory {
-    /// Whatever goes wrong costs only a warning.
-    pub fn open(folder: &Path, config: Option<&Path>) -> Self {
-        let config_stamp = config.and_then(stamp).unwrap_or_default();
-        let mut memory = Self { config_stamp, ..Self::default() };
-        let (store, in_use) = match Store::claim(folder) {
-            Ok(claimed) => claimed,
-            Err(error) => {
-                let folder = folder.display();
-                memory.warning = Some(format!("settings cannot be kept in {folder}: {error}"));
-                return memory;
-            }
+    /// Whatever goes wrong costs only a warning. What cannot be written is still read.
+    pub fn open(folder: &Path, keeps: bool) -> Self {
+        let unwritable = |error: std::io::Error| Fault::StateUnwritable {
+            place: folder.display().to_string(),
+            error: error.to_string(),
         };
-        match State::read(store.path()) {
-            Ok(state) => memory.state = state,
-            Err(Unreadable::Damaged(error)) => {
-                memory.warning = Some(format!("remembered settings are ignored: {error}"))
-            }
-            // It is left whole, for the version that wrote it.
-            Err(Unreadable::Newer) => {
-                let path = store.path().display();
-                memory.warning =
-                    Some(format!("{path} is from a newer talkburst, so nothing is remembered"));
-                return memory;
-            }
+        let (store, unclaimed) = match keeps.then(|| Store::claim(folder)).transpose() {
+            Ok(store) => (store, None),
+            Err(error) => (None, Some(unwritable(error))),
+        };
+        let (state, read) =
+            State::read(&store.as_ref().map_or(store::path(folder, 1), |it| it.path.clone()));
+        let unread = read.err().map(|error| Fault::StateUnreadable(error.to_string()));
+        // It is left whole, for the version that wrote it.
+        let store = store.filter(|_| !state.is_newer());
+        Self {
+            state,
+            store,
+            warnings: unclaimed.into_iter().chain(unread).collect(),
+            ..Self::default()
         }
-        for other in in_use.iter().filter_map(|path| State::read(path).ok()) {
-            memory.state.differ_from(&other);
-        }
-        Self { store: Some(store), ..memory }
     }
 
-    /// A config that was edited since wins for the keys that it states.
-    pub(super) fn lay_over(&mut self, config: &mut Config, document: &TomlFile) {
-        let is_edited = self.state.config != self.config_stamp;
-        self.state.forget(|key| is_edited && document.states(key));
-        self.state.lay_over(config);
+    pub(super) fn lay_over(&mut self, of_file: &Config, document: &TomlFile) -> Config {
+        self.configured = Choices::of_config(of_file).table();
+        self.state.follow(&self.configured, document);
+        let mut config = of_file.clone();
+        self.state.chosen.clone().try_into::<Choices>().unwrap_or_default().lay_over(&mut config);
+        config.remembered.keyed = self.state.keyed.iter().map(|it| it.address.clone()).collect();
+        config
+    }
+
+    /// An ID, with its name, and a priority that an option gives are not remembered.
+    pub(super) fn pass_over(&mut self, has_id: bool, priority: Option<Priority>) {
+        (self.has_passing_id, self.passing_priority) = (has_id, priority);
     }
 
     /// Saves whatever has changed, without waiting for the disk. Gives each warning once.
-    pub fn note(&mut self, status: &Status, ptt: PttSettings) -> Option<String> {
-        let state = self.state.updated(&self.config_stamp, status, ptt);
-        if let Some(store) = &self.store
-            && state != self.state
+    pub fn note(&mut self, status: &Status, ptt: PttSettings) -> Option<Fault> {
+        let keyed = status.channels.iter().filter(|it| it.lock != Lock::Open);
+        let keyed =
+            keyed.map(|it| Channel { address: it.address.clone(), listen: false }).collect();
+        let in_force = (Choices::of_status(status, ptt), keyed);
+        if let Some(store) = self.store.as_ref().filter(|_| self.noted.as_ref() != Some(&in_force))
         {
-            store.save(state.to_text());
-            self.state = state;
+            self.passing_priority.take_if(|passing| *passing != status.radio.asked.priority);
+            let is_passing = |key: &str| match key {
+                "id" | "name" => self.has_passing_id,
+                _ => key == "priority" && self.passing_priority.is_some(),
+            };
+            self.state
+                .chosen
+                .extend(in_force.0.table().into_iter().filter(|(key, _)| !is_passing(key)));
+            self.state.keyed.clone_from(&in_force.1);
+            self.state.settle(&self.configured);
+            store.save(self.state.to_text());
+            self.noted = Some(in_force);
         }
-        self.warning.take().or_else(|| self.store.as_ref()?.take_failure())
+        self.warnings.pop().or_else(|| self.store.as_ref()?.take_failure())
     }
-}
-
-/// What changes when a file is edited, or another is named.
-fn stamp(path: &Path) -> Option<String> {
-    let modified = path.metadata().ok()?.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
-    Some(format!("{} at {}", path.canonicalize().ok()?.display(), modified.as_millis()))
 }

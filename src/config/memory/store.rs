@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 
+use crate::fault::Fault;
+
 /// So many clients of one user can each have a file at once.
 const FILES: usize = 16;
 
 #[derive(Debug)]
 pub struct Store {
-    path: PathBuf,
+    pub path: PathBuf,
     /// Unset only while it is dropped.
     writer: Option<(Sender<String>, JoinHandle<()>)>,
     failures: Receiver<io::Error>,
@@ -20,34 +22,22 @@ pub struct Store {
 }
 
 impl Store {
-    /// Takes the first file that is free, and lists those that other clients have.
-    pub fn claim(folder: &Path) -> io::Result<(Self, Vec<PathBuf>)> {
+    /// Takes the first file that is free.
+    pub fn claim(folder: &Path) -> io::Result<Self> {
         fs::create_dir_all(folder)?;
-        let (mut claimed, mut in_use) = (None, Vec::new());
-        for number in 1..=FILES {
-            let suffix = if number == 1 { String::new() } else { format!("-{number}") };
-            let path = folder.join(format!("state{suffix}.toml"));
-            if claimed.is_some() && !path.exists() {
-                continue;
-            }
+        for path in (1..=FILES).map(|number| path(folder, number)) {
             let lock = File::options()
                 .create(true)
                 .append(true)
                 .read(true)
                 .open(path.with_extension("lock"))?;
             match lock.try_lock() {
-                Ok(()) => claimed = claimed.or(Some((path, lock))),
-                Err(TryLockError::WouldBlock) => in_use.push(path),
+                Ok(()) => return Ok(Self::start(path, lock)),
+                Err(TryLockError::WouldBlock) => {}
                 Err(TryLockError::Error(error)) => return Err(error),
             }
         }
-        let crowded = || io::Error::other(format!("{FILES} other clients are running"));
-        let (path, lock) = claimed.ok_or_else(crowded)?;
-        Ok((Self::start(path, lock), in_use))
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
+        Err(io::Error::other(format!("{FILES} other clients are running")))
     }
 
     pub fn save(&self, text: String) {
@@ -56,9 +46,12 @@ impl Store {
         }
     }
 
-    pub fn take_failure(&self) -> Option<String> {
+    pub fn take_failure(&self) -> Option<Fault> {
         let error = self.failures.try_recv().ok()?;
-        Some(format!("settings cannot be kept in {}: {error}", self.path.display()))
+        Some(Fault::StateUnwritable {
+            place: self.path.display().to_string(),
+            error: error.to_string(),
+        })
     }
 
     fn start(path: PathBuf, lock: File) -> Self {
@@ -87,6 +80,10 @@ impl Drop for Store {
             let _ = thread.join();
         }
     }
+}
+
+pub fn path(folder: &Path, number: usize) -> PathBuf {
+    folder.join(if number == 1 { "state.toml".into() } else { format!("state-{number}.toml") })
 }
 
 /// Whenever the power fails, the file is wholly the old one or wholly the new.

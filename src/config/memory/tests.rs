@@ -1,21 +1,21 @@
-use std::fs::{self, File};
-use std::time::{Duration, SystemTime};
+use std::fs;
 
+use clap::{Args, FromArgMatches};
 use tempfile::TempDir;
 
 use super::*;
 use crate::audio::Endpoint;
-use crate::client::{ChannelStatus, Lock, Settings};
+use crate::client::{ChannelStatus, Settings};
+use crate::config::{Options, Resolved, explain};
 use crate::net;
 use crate::testing::user;
-use crate::wire::Priority;
 
 struct Home(TempDir);
 
 impl Home {
     fn new(config: &str) -> Self {
         let home = Self(tempfile::tempdir().unwrap());
-        home.edit(config, 0);
+        home.write("config.toml", config);
         home
     }
 
@@ -23,23 +23,34 @@ impl Home {
         self.0.path().join(name)
     }
 
-    fn edit(&self, config: &str, second: u64) {
-        fs::write(self.path("config.toml"), config).unwrap();
-        let file = File::options().write(true).open(self.path("config.toml")).unwrap();
-        file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(second)).unwrap();
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
     }
 
-    fn start(&self) -> (Settings, Memory) {
+    fn resolve(&self, options: &str) -> Resolved {
+        let command = Options::augment_args(clap::Command::new("").no_binary_name(true));
+        let options =
+            Options::from_arg_matches(&command.get_matches_from(options.split_whitespace()));
         let document = TomlFile::read(&self.path("config.toml")).unwrap();
-        let mut config = Config::parse(&document).unwrap();
-        let mut memory = Memory::open(self.0.path(), Some(&self.path("config.toml")));
-        memory.lay_over(&mut config, &document);
-        (config.client(), memory)
+        options.unwrap().resolve_from(document, Memory::open(self.0.path(), true)).unwrap()
+    }
+
+    fn start(&self) -> Settings {
+        self.resolve("").config.client()
     }
 
     /// A run that ends with `status`, and its warning.
-    fn run(&self, status: &Status) -> Option<String> {
-        self.start().1.note(status, PttSettings::default())
+    fn run(&self, options: &str, status: &Status) -> Option<String> {
+        self.resolve(options).memory.note(status, PttSettings::default()).map(|it| it.to_string())
+    }
+
+    /// The name of each channel, whether it is listened to, and whether it awaits its passphrase.
+    fn channels(&self) -> String {
+        let describe = |it: crate::client::Channel| {
+            let marks = [(it.is_listened, "+"), (it.lock() == Lock::AwaitsPassphrase, "?")];
+            marks.iter().filter(|mark| mark.0).fold(it.address.name, |name, mark| name + mark.1)
+        };
+        self.start().channels.known.into_iter().map(describe).collect::<Vec<_>>().join(" ")
     }
 }
 
@@ -65,76 +76,109 @@ fn at_work() -> Status {
 #[test]
 fn the_next_run_begins_where_the_last_ended_and_a_keyed_channel_is_never_open() {
     let home = Home::new("[user]\nname = \"Old\"");
-    assert_eq!(home.run(&at_work()), None);
-    let Settings { radio, channels, volume, input, .. } = home.start().0;
+    assert_eq!(home.run("", &at_work()), None);
+    let Settings { radio, volume, input, .. } = home.start();
     assert_eq!((radio.user, radio.name.as_str()), (user("alice"), "Zoë \"Z\""));
     assert_eq!((radio.rank.priority.level(), volume), (4, Some(30)));
-    assert_eq!(input, Endpoint::Device("Jabra".into()));
-    let channels: Vec<_> =
-        channels.iter().map(|it| (&*it.address.name, it.is_listened, it.was_keyed)).collect();
-    assert_eq!(channels, [("stage", false, true), ("main", true, false)]);
+    assert_eq!((input, home.channels()), (Endpoint::Device("Jabra".into()), "stage? main+".into()));
 }
 
 #[test]
-fn a_config_edited_since_wins_for_the_keys_that_it_states() {
+fn a_choice_holds_until_the_config_says_something_else_of_it() {
     let home = Home::new("");
-    home.run(&at_work());
-    home.edit("[user]\nPriority = 1\n[[channel]]\nname = \"dock\"", 1);
-    let Settings { radio, channels, .. } = home.start().0;
+    home.run("", &at_work());
+    home.write("config.toml", "[user]\nPriority = 1\n[[channel]]\nname = \"dock\"");
+    let radio = home.start().radio;
     assert_eq!((radio.rank.priority.level(), radio.name.as_str()), (1, "Zoë \"Z\""));
-    let channels: Vec<_> = channels.iter().map(|it| (&*it.address.name, it.was_keyed)).collect();
-    assert_eq!(channels, [("dock", false), ("stage", true)]);
+    assert_eq!(home.channels(), "dock stage?");
 }
 
 #[test]
-fn a_keyed_channel_that_was_left_stays_closed() {
-    let home = Home::new("");
-    home.run(&Status { channel: net::Channel::named("main"), ..at_work() });
-    assert!(home.start().0.channels.iter().any(|it| it.address.name == "stage" && it.was_keyed));
+fn neither_the_config_nor_an_id_or_a_priority_from_an_option_is_kept() {
+    for (config, options) in
+        [("user = { id = 'alice', priority = 4 }", ""), ("", "--user alice --priority 4")]
+    {
+        let home = Home::new(config);
+        home.run(options, &at_work());
+        home.write("config.toml", "");
+        let radio = home.start().radio;
+        assert!(
+            radio.rank.priority.level() == 0 && radio.user != user("alice"),
+            "{config}{options}"
+        );
+    }
+}
+
+#[test]
+fn check_says_where_each_value_came_from() {
+    let home = Home::new("[user]\npriority = 1\n[floor]\nqueue = 8");
+    home.run("", &at_work());
+    let text = explain(&home.resolve("--strict --listen door")).unwrap();
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for line in [
+        "priority = 4 # remembered, in place of 1",
+        "strict = true # option queue = 8 # config file priority_levels = 7 # default",
+        "# joined: remembered, in place of \"main\" name = \"stage\" # remembered",
+        "name = \"door\" # option group = \"239.255.206.41\" # follows from the name",
+    ] {
+        assert!(text.contains(line), "{line}: {text}");
+    }
 }
 
 #[test]
 fn a_tone_is_for_one_run() {
     let home = Home::new("");
-    home.run(&at_work());
-    home.run(&Status { chosen_input: Endpoint::Tone, ..at_work() });
-    assert_eq!(home.start().0.input, Endpoint::Device("Jabra".into()));
+    home.run("", &at_work());
+    home.run("", &Status { chosen_input: Endpoint::Tone, ..at_work() });
+    assert_eq!(home.start().input, Endpoint::Device("Jabra".into()));
 }
 
 #[test]
-fn two_clients_get_different_ids_even_from_equal_files() {
+fn a_file_that_cannot_be_kept_is_still_read() {
     let home = Home::new("");
-    home.run(&at_work());
-    fs::copy(home.path("state.toml"), home.path("state-2.toml")).unwrap();
-    let (first, second) = (home.start(), home.start());
-    assert_eq!(first.0.radio.user, user("alice"));
-    assert_ne!(second.0.radio.user, user("alice"));
+    home.run("", &at_work());
+    fs::remove_file(home.path("state.lock")).unwrap();
+    fs::create_dir(home.path("state.lock")).unwrap();
+    assert!(home.run("", &at_work()).unwrap().contains("cannot be kept"));
+    assert_eq!(home.channels(), "stage? main+");
 }
 
 #[test]
-fn a_damaged_file_costs_a_warning_and_a_newer_one_is_left_whole() {
+fn a_damaged_file_costs_a_warning_and_a_newer_one_is_left_whole_and_opens_no_channel() {
     let home = Home::new("");
-    let unicast =
-        "format = 1\n[[channel]]\nname = \"x\"\naddress = \"10.0.0.1:5004\"\nlisten = false";
+    let unicast = "format = 1\n[[channel]]\nname = \"x\"\naddress = \"10.0.0.1:5004\"";
     for damaged in ["", "\0\0\0", "format = 1\nvolume = 900", "format = 1\nname = \"Zo", unicast] {
-        fs::write(home.path("state.toml"), damaged).unwrap();
-        assert!(home.run(&at_work()).unwrap().contains("state.toml"), "{damaged:?}");
-        assert_eq!(home.run(&at_work()), None);
+        home.write("state.toml", damaged);
+        assert!(home.run("", &at_work()).unwrap().contains("state.toml"), "{damaged:?}");
+        assert_eq!(home.run("", &at_work()), None);
     }
-    fs::write(home.path("state.toml"), "format = 2\nname = 7").unwrap();
-    assert!(home.run(&at_work()).unwrap().contains("newer"));
-    assert_eq!(fs::read_to_string(home.path("state.toml")).unwrap(), "format = 2\nname = 7");
+    let newer = "format = 3\nname = 7\nkeyed = [{ name = 'main', address = '239.255.24.38:5004' }]";
+    home.write("state.toml", newer);
+    assert!(home.run("", &at_work()).unwrap().contains("newer"));
+    assert_eq!(
+        (fs::read_to_string(home.path("state.toml")).unwrap(), home.channels()),
+        (newer.into(), "main?".into())
+    );
 }
 
 #[test]
-fn the_state_file_of_release_0_2_is_read_whole() {
-    let home = Home::new("");
+fn the_state_file_of_release_0_2_is_read_whole_unless_the_config_was_edited_since() {
     let stored = include_str!("../../../tests/compatibility/0.2/state.toml");
-    fs::write(home.path("state.toml"), stored).unwrap();
-    let Settings { radio, channels, volume, key, .. } = home.start().0;
+    let home = Home::new("user.priority = 1");
+    let path = home.path("config.toml").canonicalize().unwrap();
+    let then = std::time::UNIX_EPOCH + crate::time::ms(1_797_870_447_821);
+    fs::File::options().write(true).open(&path).unwrap().set_modified(then).unwrap();
+    home.write(
+        "state.toml",
+        &stored.replace(
+            "\"config.toml at 1797870447821\"",
+            &format!("'{} at 1797870447821'", path.display()),
+        ),
+    );
+    let Settings { radio, volume, key, .. } = home.start();
     assert_eq!((radio.user, &*radio.name), (user("sip:alice@example.org"), "Alice"));
     assert_eq!((radio.rank.priority.level(), volume, key), (4, Some(90), "F9".parse().ok()));
-    let channels: Vec<_> =
-        channels.iter().map(|it| (&*it.address.name, it.is_listened, it.was_keyed)).collect();
-    assert_eq!(channels, [("stage", false, true), ("main", false, false), ("door", true, false)]);
+    assert!(home.resolve("").config.ptt.latch && home.channels() == "stage? main door+");
+    home.write("config.toml", "user.priority = 2");
+    assert_eq!((home.start().radio.rank.priority.level(), home.start().volume), (2, Some(90)));
 }

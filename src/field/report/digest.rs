@@ -35,11 +35,17 @@ impl Digest {
         self.log
     }
 
-    pub fn take(&mut self, at: Stamp, mut event: Event) {
+    pub fn take(&mut self, at: Stamp, event: Event) {
         let log = &mut self.log;
         log.span = Some((log.span.map_or(at, |(start, _)| start), at));
         // A report is of the channel that PTT went to. Release 0.1 heard no other, and named none.
-        if event.channel_mut().is_some_and(|name| !name.is_empty() && *name != self.channel_name) {
+        if let Event::Talker { channel, .. }
+        | Event::Burst { channel, .. }
+        | Event::Alert { channel, .. }
+        | Event::Peer { channel, .. } = &event
+            && !channel.is_empty()
+            && *channel != self.channel_name
+        {
             if let Event::Talker { user: Some(user), call_type: CallType::Emergency, .. } = event {
                 log.emergencies_elsewhere.push(Note { at, user, what: String::new() });
             }
@@ -64,7 +70,7 @@ impl Digest {
             Event::Receipt { user, whole: false } => {
                 log.missed.push(Note { at, user, what: "did not get all of it".into() })
             }
-            Event::Warning { message } => log.warnings.push((at, message)),
+            Event::Warning { message, .. } => log.warnings.push((at, message)),
             Event::Scenario { title, running } => {
                 (log.title, log.is_unfinished) = (Some(printable(&title)), running)
             }

@@ -1,6 +1,6 @@
 //! What happened, for a user who was not looking: bursts with their sound, alerts and missed calls.
 //!
-//! It is written from the effects of the other parts, before the switchboard has chosen which of
+//! It is written from the news of the other parts, before the switchboard has chosen which of
 //! them reach the user.
 
 mod entry;
@@ -11,14 +11,14 @@ use std::time::Duration;
 
 pub use self::entry::{Burst, CutOff, Entries, Entry, Kind, Person};
 use self::sounds::Sounds;
-use super::session::Session;
-use super::switchboard::{Circuit, Missed};
-use crate::effect::{Direction, Effect, Ending, Event, GroupCallChange, GroupCallStatus};
+use super::scene::Scene;
+use super::switchboard::Missed;
+use crate::effect::Conversation;
 use crate::floor::Rank;
 use crate::roster::{Member, Roster};
 use crate::time::{Time, ms};
 use crate::voice::{self, Codec, Recording};
-use crate::wire::{Body, CallType, FloorMessage, Ssrc, UserId};
+use crate::wire::{Body, CallType, FloorMessage, Party, Ssrc, UserId};
 
 const MAX_ENTRIES: usize = 4096;
 /// About four minutes. A longer burst goes on as another entry.
@@ -28,23 +28,10 @@ const A_WORD: Duration = ms(200);
 /// How many of the latest entries get a name that is learnt late.
 const RECENT: usize = 64;
 
-/// Where some effects come from.
-#[derive(Clone, Copy)]
-pub struct Scene<'a> {
-    pub now: Time,
-    pub circuit: Circuit,
-    /// Unset for a private call.
-    pub channel: Option<&'a str>,
-    pub session: &'a Session,
-    pub roster: &'a Roster,
-    /// Why the user does not hear its voice just now.
-    pub missed: Option<Missed>,
-}
-
 /// A burst that is under way.
 #[derive(Debug)]
 struct OpenBurst {
-    circuit: Circuit,
+    conversation: Conversation,
     talker: Ssrc,
     number: u64,
     length: Duration,
@@ -70,58 +57,21 @@ impl History {
         self.last_heard.as_deref()
     }
 
-    pub fn note(&mut self, scene: Scene, effect: &Effect) {
-        let me = scene.roster.me().ssrc;
-        match effect {
-            Effect::Frame { ssrc, payload } => self.keep(scene, *ssrc, payload),
-            Effect::Event(event) => match *event {
-                Event::Burst { ssrc, .. } => self.close(scene.circuit, ssrc),
-                Event::Sending { active: false, .. } => self.close(scene.circuit, me),
-                Event::Sending { call_type, .. } => self.retype(scene.circuit, me, call_type),
-                Event::Talker { ssrc, call_type, .. } => {
-                    self.retype(scene.circuit, ssrc, call_type);
-                    self.learn_names(scene.roster);
-                }
-                Event::Peer { present: true, .. } => self.learn_names(scene.roster),
-                Event::TimeUp => self.cut_off(scene.circuit, me, CutOff::TalkLimit),
-                Event::Preempted { ref by, .. } => {
-                    let by = self.person(scene.roster, Some(by.ssrc), Some(by.user.clone()));
-                    self.cut_off(scene.circuit, me, CutOff::By(by));
-                }
-                Event::Floor { direction: Direction::Received, ref message, .. } => {
-                    self.overhear(scene, message)
-                }
-                // Leaving a channel drops its alerts, but does not end them.
-                Event::Alert { ref user, active, lost, ref channel }
-                    if scene.channel == Some(channel) =>
-                {
-                    self.note_alert(scene, user, active, lost)
-                }
-                Event::GroupCall {
-                    status: GroupCallStatus::Active,
-                    call_type,
-                    ref user,
-                    reason,
-                } => {
-                    let kind = match reason {
-                        GroupCallChange::Lapsed => Kind::Lapsed,
-                        GroupCallChange::Resumed => return,
-                        _ if !call_type.is_urgent() && reason != GroupCallChange::Downgraded => {
-                            return;
-                        }
-                        _ => Kind::CallType(call_type),
-                    };
-                    let who = self.person(scene.roster, None, Some(user.clone()));
-                    self.add(scene.now, scene.channel, who, kind);
-                }
-                Event::Call { ref user, reason: Some(Ending::Missed), .. } => {
-                    let who = self.person(scene.roster, None, Some(user.clone()));
-                    self.add(scene.now, None, who, Kind::MissedCall).missed = Some(Missed::Busy);
-                }
-                _ => {}
-            },
-            _ => {}
+    /// Something other than a burst, which `user` did on `channel` or else in private.
+    pub fn note(
+        &mut self,
+        now: Time,
+        roster: &Roster,
+        channel: Option<&str>,
+        user: &UserId,
+        kind: Kind,
+    ) {
+        let who = self.person(roster, None, Some(user.clone()));
+        if matches!(kind, Kind::AlertRaised | Kind::AlertLost) && !who.is_me {
+            self.last_heard = channel.map(Into::into);
         }
+        let missed = (kind == Kind::MissedCall).then_some(Missed::Busy);
+        self.add(now, channel, who, kind).missed = missed;
     }
 
     /// Keeps the user's test of the microphone, and gives the number of its entry.
@@ -175,33 +125,43 @@ impl History {
         self.sounds.next_deadline()
     }
 
-    /// The sound of the replay that is due.
-    pub fn advance(&mut self, now: Time) -> Vec<Effect> {
-        std::iter::from_fn(|| self.sounds.poll(now)).map(Effect::Play).collect()
+    /// The next sound of the replay, if it is due.
+    pub fn advance(&mut self, now: Time) -> Option<Vec<f32>> {
+        self.sounds.poll(now)
     }
 
-    fn keep(&mut self, scene: Scene, talker: Ssrc, packet: &[u8]) {
-        let index =
-            self.find_open(scene.circuit, talker).unwrap_or_else(|| self.begin(scene, talker));
+    /// `missed` says why the user does not hear this frame.
+    pub fn keep(
+        &mut self,
+        now: Time,
+        scene: Scene,
+        talker: Ssrc,
+        packet: &[u8],
+        missed: Option<Missed>,
+    ) {
+        let channel = (!scene.conversation.is_private()).then_some(scene.channel);
+        let index = self
+            .find_open(scene.conversation, talker)
+            .unwrap_or_else(|| self.begin(now, scene, channel, talker));
         let is_ours = talker == scene.roster.me().ssrc;
         let length = voice::span(voice::length(packet).unwrap_or(0));
         let open = &mut self.open[index];
         open.length += length;
-        match scene.missed {
+        match missed {
             _ if is_ours => {}
             Some(missed) => (open.unheard, open.missed) = (open.unheard + length, Some(missed)),
-            None if self.last_heard.as_deref() != scene.channel => {
-                self.last_heard = scene.channel.map(Into::into)
+            None if self.last_heard.as_deref() != channel => {
+                self.last_heard = channel.map(Into::into)
             }
             None => {}
         }
         if self.sounds.extend(open.number, packet).is_none_or(|bytes| bytes > MAX_BURST_BYTES) {
-            self.close(scene.circuit, talker);
+            self.close(scene.conversation, talker);
         }
         self.make_room();
     }
 
-    fn begin(&mut self, scene: Scene, talker: Ssrc) -> usize {
+    fn begin(&mut self, now: Time, scene: Scene, channel: Option<&str>, talker: Ssrc) -> usize {
         let floor = scene.session.floor();
         let known = floor.describe(talker);
         let call_type = match scene.roster.me().ssrc {
@@ -211,13 +171,13 @@ impl History {
         };
         let who = self.person(scene.roster, Some(talker), known.user);
         let burst = Kind::Burst(Burst { call_type, length: None, cut_off: None });
-        let entry = self.add(scene.now, scene.channel, who, burst);
+        let entry = self.add(now, channel, who, burst);
         entry.has_sound = true;
         let number = entry.number;
         self.sounds.insert(number, Recording::default());
         let (length, unheard) = Default::default();
         self.open.push(OpenBurst {
-            circuit: scene.circuit,
+            conversation: scene.conversation,
             talker,
             number,
             length,
@@ -227,8 +187,8 @@ impl History {
         self.open.len() - 1
     }
 
-    fn close(&mut self, circuit: Circuit, talker: Ssrc) {
-        let Some(index) = self.find_open(circuit, talker) else { return };
+    pub fn close(&mut self, conversation: Conversation, talker: Ssrc) {
+        let Some(index) = self.find_open(conversation, talker) else { return };
         let OpenBurst { number, length, unheard, missed, .. } = self.open.remove(index);
         if let Some(entry) = self.entry_mut(number) {
             entry.missed = missed.filter(|_| unheard >= A_WORD.min(length));
@@ -236,23 +196,25 @@ impl History {
         }
     }
 
-    fn retype(&mut self, circuit: Circuit, talker: Ssrc, call_type: CallType) {
+    pub fn retype(&mut self, conversation: Conversation, talker: Ssrc, call_type: CallType) {
         // A burst that was ever urgent stays marked so.
-        if let Some(burst) = self.open_burst(circuit, talker)
+        if let Some(burst) = self.open_burst(conversation, talker)
             && call_type.urgency() >= burst.call_type.urgency()
         {
             burst.call_type = call_type;
         }
     }
 
-    fn cut_off(&mut self, circuit: Circuit, talker: Ssrc, how: CutOff) {
-        if let Some(burst) = self.open_burst(circuit, talker) {
-            burst.cut_off = Some(how);
+    /// It was `by` that party, or else by the talk limit.
+    pub fn cut_off(&mut self, scene: Scene, talker: Ssrc, by: Option<Party>) {
+        let by = by.map(|by| self.person(scene.roster, Some(by.ssrc), Some(by.user)));
+        if let Some(burst) = self.open_burst(scene.conversation, talker) {
+            burst.cut_off = Some(by.map_or(CutOff::TalkLimit, CutOff::By));
         }
     }
 
     /// A talker's grant to someone who outranks it is a pre-emption (TS 24.380 §7.2.3.5.7).
-    fn overhear(&mut self, scene: Scene, message: &FloorMessage) {
+    pub fn overhear(&mut self, scene: Scene, message: &FloorMessage) {
         let Body::Granted(grant) = &message.body else { return };
         let Some(grantee) = grant.ssrc else { return };
         let rank = |ssrc| {
@@ -261,22 +223,9 @@ impl History {
             Rank { priority: known.priority.or_else(reported).unwrap_or_default(), ..known.rank() }
         };
         if rank(grantee).preempts(rank(message.sender)) {
-            let by = self.person(scene.roster, Some(grantee), Some(message.user.clone()));
-            self.cut_off(scene.circuit, message.sender, CutOff::By(by));
+            let by = Party { ssrc: grantee, user: message.user.clone() };
+            self.cut_off(scene, message.sender, Some(by));
         }
-    }
-
-    fn note_alert(&mut self, scene: Scene, user: &UserId, is_active: bool, is_lost: bool) {
-        let kind = match (is_lost, is_active) {
-            (true, _) => Kind::AlertLost,
-            (_, true) => Kind::AlertRaised,
-            _ => Kind::AlertEnded,
-        };
-        let who = self.person(scene.roster, None, Some(user.clone()));
-        if is_active && !who.is_me {
-            self.last_heard = scene.channel.map(Into::into);
-        }
-        self.add(scene.now, scene.channel, who, kind);
     }
 
     /// Someone who has left the roster keeps the name that the history knows.
@@ -306,7 +255,7 @@ impl History {
     }
 
     /// Names those who talked before their first report came.
-    fn learn_names(&mut self, roster: &Roster) {
+    pub fn learn_names(&mut self, roster: &Roster) {
         for index in (0..self.entries.len()).rev().take(RECENT) {
             let Person { is_named: false, ssrc, user, .. } = &self.entries[index].who else {
                 continue;
@@ -344,12 +293,12 @@ impl History {
         }
     }
 
-    fn find_open(&self, circuit: Circuit, talker: Ssrc) -> Option<usize> {
-        self.open.iter().position(|open| (open.circuit, open.talker) == (circuit, talker))
+    fn find_open(&self, conversation: Conversation, talker: Ssrc) -> Option<usize> {
+        self.open.iter().position(|open| (open.conversation, open.talker) == (conversation, talker))
     }
 
-    fn open_burst(&mut self, circuit: Circuit, talker: Ssrc) -> Option<&mut Burst> {
-        self.entry_mut(self.open[self.find_open(circuit, talker)?].number)?.burst_mut()
+    fn open_burst(&mut self, conversation: Conversation, talker: Ssrc) -> Option<&mut Burst> {
+        self.entry_mut(self.open[self.find_open(conversation, talker)?].number)?.burst_mut()
     }
 
     fn index_of(&self, number: u64) -> Option<usize> {

@@ -1,20 +1,18 @@
-//! A session's incoming voice: whom it follows, and what the user is told of that.
+//! A session's incoming voice: whom it follows, and its sound.
 
 use std::time::Duration;
 
 use tracing::debug;
 
-use crate::effect::{Direction, Effect, Event};
-use crate::floor::{Rule, Talker};
+use super::news::News;
+use crate::effect::Direction;
+use crate::floor::{Effect, Rule, Talker};
 use crate::time::{Time, ms};
-use crate::voice::{Codec, Cue, Late, Playback, Receiver};
-use crate::wire::{CallType, MediaPacket, Ssrc, UserId};
+use crate::voice::{Codec, Late, Playback, Receiver};
+use crate::wire::{CallType, MediaPacket, Ssrc};
 
 /// More than the jitter buffer holds on a link that fades.
 const PLAY_OUT: Duration = ms(300);
-
-/// Finds the user of a source.
-pub type UserOf<'a> = &'a dyn Fn(Ssrc) -> Option<UserId>;
 
 #[derive(Debug)]
 pub struct Listener {
@@ -58,17 +56,17 @@ impl Listener {
     }
 
     /// Tells of the talker again.
-    pub fn announce(&self, user_of: UserOf) -> Option<Effect> {
-        self.hearing.as_ref().map(|(talker, _)| announcement(talker, user_of))
+    pub fn announce(&self) -> Option<News> {
+        self.hearing.as_ref().map(|(talker, _)| announcement(talker, false))
     }
 
     /// Ends every burst at once, with what is buffered of it.
-    pub fn cut_short(&mut self, user_of: UserOf) -> Vec<Effect> {
-        self.receiver.cut_short().into_iter().map(|playback| effect_of(playback, user_of)).collect()
+    pub fn cut_short(&mut self) -> impl Iterator<Item = News> {
+        self.receiver.cut_short().into_iter().map(News::Playback)
     }
 
     /// Floor control has a new talker, or none, or knows more of it.
-    pub fn follow(&mut self, now: Time, talker: Option<Talker>, user_of: UserOf) -> Vec<Effect> {
+    pub fn follow(&mut self, now: Time, talker: Option<Talker>) -> Vec<News> {
         let had_early_media = self.receiver.follow(
             now,
             talker.as_ref().map(|talker| talker.ssrc),
@@ -79,18 +77,16 @@ impl Listener {
         let before = before.filter(|(earlier, _)| earlier.ssrc == talker.ssrc);
         let call_type = talker.rank().call_type;
         let known = before.as_ref().map(|(earlier, _)| (&earlier.user, earlier.rank().call_type));
-        let mut effects =
-            Vec::from_iter(had_early_media.then(|| Event::Recovery { rule: Rule::R3 }.into()));
+        let mut news =
+            Vec::from_iter(had_early_media.then_some(News::Decided(Effect::Recovered(Rule::R3))));
         self.refused.take_if(|refused| *refused == talker.ssrc);
-        if is_emergency(&talker) && known.is_none_or(|(_, earlier)| earlier != call_type) {
-            effects.push(Cue::Emergency.into());
-        }
         if known != Some((&talker.user, call_type)) {
-            effects.push(announcement(&talker, user_of));
+            let is_retyped = known.is_none_or(|(_, earlier)| earlier != call_type);
+            news.push(announcement(&talker, is_retyped && is_emergency(&talker)));
         }
         self.call_type = call_type;
         self.hearing = Some((talker, before.map_or(now, |(_, since)| since)));
-        effects
+        news
     }
 
     /// Someone's voice is on the air, and floor control either wants it played or not.
@@ -104,10 +100,10 @@ impl Listener {
     }
 
     /// Takes a packet that floor control wants played.
-    pub fn play(&mut self, now: Time, packet: MediaPacket, is_repairable: bool) -> Option<Effect> {
-        let sync = Event::sync(Direction::Received, &packet);
+    pub fn play(&mut self, now: Time, packet: MediaPacket, is_repairable: bool) -> Option<News> {
+        let sync = News::sync(Direction::Received, &packet);
         self.receiver.play(now, packet, is_repairable);
-        sync.map(Effect::from)
+        sync
     }
 
     /// Takes a packet that we missed. Floor control may have moved on since it was spoken.
@@ -149,17 +145,16 @@ impl Listener {
         self.receiver.next_deadline().filter(|&due| self.listens_until(due) == due)
     }
 
-    /// The sound that is due. A burst that leaves the floor free ends with a cue.
-    pub fn advance(&mut self, now: Time, is_floor_free: bool, user_of: UserOf) -> Vec<Effect> {
-        let mut effects = Vec::new();
+    /// The sound that is due.
+    pub fn advance(&mut self, now: Time) -> Vec<News> {
+        let mut news = Vec::new();
         while let Some(playback) = self.receiver.poll(self.listens_until(now)) {
-            if matches!(playback, Playback::Finished(..)) {
-                self.call_type = self.hearing.as_ref().map_or(CallType::Normal, |_| self.call_type);
-                effects.extend(is_floor_free.then(|| Cue::EndOfBurst.into()));
+            if matches!(playback, Playback::Finished(..)) && self.hearing.is_none() {
+                self.call_type = CallType::Normal;
             }
-            effects.push(effect_of(playback, user_of));
+            news.push(News::Playback(playback));
         }
-        effects
+        news
     }
 
     /// Once we talk, the last talker's words get a moment to end. Any more of them wait for the end
@@ -175,18 +170,6 @@ fn is_emergency(talker: &Talker) -> bool {
     talker.rank().call_type == CallType::Emergency
 }
 
-fn announcement(talker: &Talker, user_of: UserOf) -> Effect {
-    let Talker { ssrc, .. } = *talker;
-    let call_type = talker.rank().call_type;
-    Event::Talker { ssrc, user: user_of(ssrc), call_type, channel: String::new() }.into()
-}
-
-fn effect_of(playback: Playback, user_of: UserOf) -> Effect {
-    match playback {
-        Playback::Sound(voice) => Effect::Play(voice),
-        Playback::Frame(ssrc, payload) => Effect::Frame { ssrc, payload },
-        Playback::Finished(ssrc, stats) => {
-            Event::Burst { ssrc, user: user_of(ssrc), stats, channel: String::new() }.into()
-        }
-    }
+fn announcement(talker: &Talker, is_new_emergency: bool) -> News {
+    News::Talker { ssrc: talker.ssrc, call_type: talker.rank().call_type, is_new_emergency }
 }

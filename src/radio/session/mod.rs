@@ -1,32 +1,32 @@
 //! One channel or call: a floor participant, and the voice that it lets in and out.
 //!
-//! A session knows nothing of other sessions, or of addresses. It reads the roster for names and reported priorities.
+//! A session knows nothing of other sessions, of names or of addresses.
 
 mod listener;
+mod news;
 mod press;
 mod queue_view;
-mod reasons;
 #[cfg(test)]
 mod tests;
 
 use std::time::Duration;
 
 use self::listener::Listener;
+pub use self::news::News;
 use self::press::Presses;
 use self::queue_view::QueueView;
-use super::snapshot::{Holder, Transition};
-use crate::effect::{Direction, Effect, Event, Line, Outcome};
+use super::snapshot::Transition;
+use crate::effect::Output::{self, Send, Tell};
+use crate::effect::{Direction, Outbound, Outcome};
 use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
-use crate::roster::Roster;
 use crate::time::{Time, earliest};
-use crate::voice::{self, Arrival, Cue, Sender};
-use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId, printable};
+use crate::voice::{self, Arrival, Playback, Sender};
+use crate::wire::{CallType, FloorMessage, Party, Position, Priority, Ssrc, UserId};
 
-const HOWL: &str = "a howl: your microphone hears a listener's speaker, so you are sent quieter";
+pub type Outputs = Vec<Output<News>>;
 
 #[derive(Debug)]
 pub struct Session {
-    line: Line,
     floor: Participant,
     last_change: Option<Transition>,
     presses: Presses,
@@ -34,20 +34,13 @@ pub struct Session {
     sender: Sender,
     /// When our own voice began to go out.
     sending: Option<Time>,
-    /// The rank with which we last held the floor.
     held: Rank,
     listener: Listener,
 }
 
 impl Session {
-    pub fn new(
-        line: Line,
-        floor: Participant,
-        voice: voice::Settings,
-        random: &mut fastrand::Rng,
-    ) -> Self {
+    pub fn new(floor: Participant, voice: voice::Settings, random: &mut fastrand::Rng) -> Self {
         Self {
-            line,
             listener: Listener::new(voice.codec),
             sender: Sender::new(floor.party().ssrc, voice, random),
             floor,
@@ -66,63 +59,44 @@ impl Session {
     }
 
     /// Gives floor control an input from the user or from call control.
-    pub fn handle(&mut self, now: Time, input: &Input, roster: &Roster) -> Vec<Effect> {
+    pub fn handle(&mut self, now: Time, input: &Input) -> Outputs {
+        let is_press = matches!(input, Input::Press | Input::PressForCall);
+        let begun = is_press.then(|| self.presses.begin(now)).flatten();
+        let mut outputs = Vec::from_iter(begun.map(Tell));
+        let before = self.floor.rank().call_type;
         let decided = self.floor.handle(now, input);
-        self.carry_out(now, decided, roster)
+        if self.sending.is_some() && self.floor.rank().call_type != before {
+            outputs.extend(self.tell_of_sending());
+        }
+        let phrase =
+            if let Input::Message(message) = input { message.phrase.as_deref() } else { None };
+        outputs.extend(self.carry_out(now, decided, phrase));
+        outputs
     }
 
     /// TS 24.380 §7.2.3.2.2 gives the caller the floor. If PTT is up it lets go at once, unless it
     /// is strict.
-    pub fn originate(&mut self, now: Time, kind: CallKind, roster: &Roster) -> Vec<Effect> {
+    pub fn originate(&mut self, now: Time, kind: CallKind) -> Outputs {
         let mut decided = self.floor.handle(now, &Input::CallOriginated(kind));
-        if self.floor.settings().strict || !decided.contains(&floor::Effect::Offered) {
-            return self.carry_out(now, decided, roster);
-        }
-        decided.retain(|effect| *effect != floor::Effect::Offered);
-        [self.interpret_all(now, decided, roster), self.handle(now, &Input::Cancel, roster)]
-            .concat()
+        let lets_go = !self.floor.settings().strict && self.floor.is_offered();
+        decided.retain(|effect| !(lets_go && *effect == floor::Effect::Offered));
+        let mut outputs = self.interpret(now, decided, None);
+        outputs.extend(if lets_go {
+            self.handle(now, &Input::Cancel)
+        } else {
+            self.gate_speech(now)
+        });
+        outputs
     }
 
-    /// `count` numbers the presses of all sessions.
-    pub fn press(
-        &mut self,
-        now: Time,
-        press: &Input,
-        count: &mut u32,
-        roster: &Roster,
-    ) -> Vec<Effect> {
-        self.presses.begin(now, count);
-        self.handle(now, press, roster)
+    pub fn hear_message(&mut self, now: Time, message: FloorMessage) -> Outputs {
+        self.queue.overhear(&message);
+        let mut outputs = vec![Tell(News::Message(Direction::Received, message.clone(), None))];
+        outputs.extend(self.handle(now, &Input::Message(message)));
+        outputs
     }
 
-    /// Takes the user's rank, or the type of the whole call.
-    pub fn handle_rank_change(&mut self, now: Time, input: &Input, roster: &Roster) -> Vec<Effect> {
-        let before = self.floor.rank().call_type;
-        let decided = self.floor.handle(now, input);
-        let changes_burst = self.sending.is_some() && self.floor.rank().call_type != before;
-        let mut effects = Vec::from_iter(changes_burst.then(|| self.sending_event()));
-        effects.extend(self.carry_out(now, decided, roster));
-        effects
-    }
-
-    pub fn hear_message(
-        &mut self,
-        now: Time,
-        message: FloorMessage,
-        roster: &Roster,
-    ) -> Vec<Effect> {
-        let mut effects = vec![self.note_message(Direction::Received, message.clone())];
-        let phrase = message.phrase.as_deref().map(printable);
-        effects.extend(self.handle(now, &Input::Message(message), roster));
-        for effect in &mut effects {
-            if let (Effect::Event(Event::Denied { reason, .. }), Some(phrase)) = (effect, &phrase) {
-                *reason = format!("\"{phrase}\": {reason}");
-            }
-        }
-        effects
-    }
-
-    pub fn hear_voice(&mut self, now: Time, arrival: Arrival, roster: &Roster) -> Vec<Effect> {
+    pub fn hear_voice(&mut self, now: Time, arrival: Arrival) -> Outputs {
         let (talker, live) = match arrival {
             Arrival::Live { packet, is_repairable } => (packet.ssrc, Some((packet, is_repairable))),
             Arrival::Held(talker) => (talker, None),
@@ -137,54 +111,48 @@ impl Session {
         };
         let decided = self.floor.handle(now, &Input::Media(talker));
         let has_floor = decided.contains(&floor::Effect::Play);
-        let mut effects = self.carry_out(now, decided, roster);
+        let mut outputs = self.carry_out(now, decided, None);
         self.listener.note_voice(talker, has_floor);
         match live {
             Some((packet, is_repairable)) if has_floor => {
-                effects.extend(self.listener.play(now, packet, is_repairable))
+                outputs.extend(self.listener.play(now, packet, is_repairable).map(Tell))
             }
             Some((packet, _)) if !self.floor.settings().strict => {
                 self.listener.keep_early(now, packet)
             }
             _ => {}
         }
-        effects
+        outputs
     }
 
-    pub fn advance(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
+    pub fn advance(&mut self, now: Time) -> Outputs {
         let decided = self.floor.advance(now);
-        self.carry_out(now, decided, roster)
+        self.carry_out(now, decided, None)
     }
 
     /// Sends the speech that is ready, and gives the sound that is due.
-    pub fn move_speech(&mut self, now: Time, roster: &Roster) -> Vec<Effect> {
-        let mut effects =
-            Vec::from_iter(self.sender.take_howl().then(|| Event::warning(HOWL).into()));
+    pub fn move_speech(&mut self, now: Time) -> Outputs {
+        let mut outputs = Vec::new();
         self.sender.advance(now);
         while self.sending.is_some()
             && let Some(packet) = self.sender.take_packet()
         {
-            effects.push(Effect::send(self.line.media_port(), packet.emit()));
-            effects.extend(Event::sync(Direction::Sent, &packet).map(Effect::from));
-            effects.push(Effect::Frame { ssrc: packet.ssrc, payload: packet.payload });
-            effects.extend(self.handle(now, &Input::MediaSent, roster));
+            let frame = News::Playback(Playback::Frame(packet.ssrc, packet.payload.clone()));
+            let sync = News::sync(Direction::Sent, &packet);
+            outputs.push(Send(Outbound::Voice(packet)));
+            outputs.extend(sync.into_iter().chain([frame]).map(Tell));
+            outputs.extend(self.handle(now, &Input::MediaSent));
         }
         if self.sender.is_drained(now) {
-            effects.extend(self.handle(now, &Input::Drained, roster));
+            outputs.extend(self.handle(now, &Input::Drained));
         }
-        let user_of = |ssrc| user_of(ssrc, &self.floor, roster);
-        let is_free = self.is_floor_free();
-        effects.extend(self.listener.advance(now, is_free, &user_of));
-        effects
+        outputs.extend(self.listener.advance(now).into_iter().map(Tell));
+        outputs
     }
 
     /// Ends the voice that it is playing at once.
-    pub fn cut_short(&mut self, roster: &Roster) -> Vec<Effect> {
-        self.listener.cut_short(&|ssrc| user_of(ssrc, &self.floor, roster))
-    }
-
-    pub fn announce_talker(&self, roster: &Roster) -> Option<Effect> {
-        self.listener.announce(&|ssrc| user_of(ssrc, &self.floor, roster))
+    pub fn cut_short(&mut self) -> Outputs {
+        self.listener.cut_short().map(Tell).collect()
     }
 
     /// PTT is down, or our voice is going out.
@@ -255,123 +223,89 @@ impl Session {
         self.queue.remove(waiter);
     }
 
-    pub fn holder(&self, roster: &Roster) -> Option<Holder> {
-        let talker = self.floor.holder()?;
-        let announced = roster.get(talker.ssrc).and_then(|member| member.priority);
-        Some(Holder {
-            ssrc: talker.ssrc,
-            name: roster.name_of(talker.ssrc, talker.user.as_ref()),
-            user: user_of(talker.ssrc, &self.floor, roster),
-            call_type: talker.rank().call_type,
-            priority: talker.priority.or(announced),
-            since: self.listener.since(),
-        })
+    /// The rank with which we last held the floor.
+    pub fn held_rank(&self) -> Rank {
+        self.held
     }
 
-    /// Turns what floor control `decided` into effects.
+    /// `phrase` is of the message that floor control has `decided` on.
     fn carry_out(
         &mut self,
         now: Time,
         decided: Vec<floor::Effect>,
-        roster: &Roster,
-    ) -> Vec<Effect> {
-        let mut effects = self.interpret_all(now, decided, roster);
-        effects.extend(self.gate_speech(now));
-        effects
+        phrase: Option<&str>,
+    ) -> Outputs {
+        let mut outputs = self.interpret(now, decided, phrase);
+        outputs.extend(self.gate_speech(now));
+        outputs
     }
 
-    fn interpret_all(
+    fn interpret(
         &mut self,
         now: Time,
         decided: Vec<floor::Effect>,
-        roster: &Roster,
-    ) -> Vec<Effect> {
-        let mut effects: Vec<_> = decided
-            .into_iter()
-            .flat_map(|decision| self.interpret(now, decision, roster))
-            .collect();
-        let mut citations = self.floor.citations().iter();
-        for effect in &mut effects {
-            if let Effect::Event(Event::Floor { basis, .. }) = effect {
-                *basis = citations.next().copied().flatten().map(|basis| basis.to_string());
-            }
-        }
-        effects
-    }
-
-    fn interpret(&mut self, now: Time, decision: floor::Effect, roster: &Roster) -> Vec<Effect> {
+        phrase: Option<&str>,
+    ) -> Outputs {
         use floor::Effect as Floor;
-        let (event, outcome, cue) = match decision {
-            Floor::Send(message) => {
-                let datagram = Effect::send(self.line.floor_port(), message.emit());
-                return vec![datagram, self.note_message(Direction::Sent, message)];
-            }
-            Floor::Talker(talker) => {
-                if let Some(talker) = &talker {
-                    self.queue.remove(talker.ssrc);
+        let mut outputs = Vec::new();
+        let mut citations = self.floor.citations().iter().copied();
+        for decision in decided {
+            let (news, outcome) = match decision {
+                Floor::Send(message) => {
+                    self.queue.overhear(&message);
+                    outputs.push(Send(Outbound::Floor(message.clone())));
+                    (News::Message(Direction::Sent, message, citations.next().flatten()), None)
                 }
-                return self
-                    .listener
-                    .follow(now, talker, &|ssrc| user_of(ssrc, &self.floor, roster));
-            }
-            // A channel outlasts T230, and the radio ends a private call that has reached it.
-            // `hear_voice` plays the packet.
-            Floor::Inactive | Floor::Play => return Vec::new(),
-            Floor::Changed { from, to, basis } => {
-                if matches!(to, StateName::Silence | StateName::StartStop) {
-                    self.queue.clear();
+                Floor::Talker(talker) => {
+                    if let Some(talker) = &talker {
+                        self.queue.remove(talker.ssrc);
+                    }
+                    outputs.extend(self.listener.follow(now, talker).into_iter().map(Tell));
+                    continue;
                 }
-                self.last_change = Some(Transition { from, to, basis });
-                (Event::State { from, to, basis: basis.to_string() }, None, None)
-            }
-            Floor::Queued(position) if self.presses.is_undecided() => {
-                (Event::Queued { position }, Some(Outcome::Queued), Some(Cue::Queued))
-            }
-            Floor::Queued(position) => (Event::Queued { position }, None, None),
-            Floor::Offered => (Event::Offered, None, Some(Cue::YourTurn)),
-            Floor::Broadcast(user) => (Event::Broadcast { user }, None, None),
-            Floor::Denied(cause) => {
-                let reason =
-                    reasons::why_denied(cause, self.holder(roster).as_ref(), self.floor.rank());
-                (Event::Denied { cause, reason }, Some(Outcome::Denied), Some(Cue::Denied))
-            }
-            Floor::Preempted(by) => {
-                let name = roster.name_of(by.party.ssrc, Some(&by.party.user));
-                let is_upgrader = self.floor.upgrader() == Some(&by.party.user);
-                let reason = reasons::why_cut_off(&name, by.rank(), self.held, is_upgrader);
-                let event = Event::Preempted { rank: by.rank(), by: by.party, reason };
-                (event, Some(Outcome::Preempted), Some(Cue::Preempted))
-            }
-            Floor::TimeNearlyUp => (Event::TimeNearlyUp, None, Some(Cue::TimeNearlyUp)),
-            Floor::TimeUp => (Event::TimeUp, None, Some(Cue::Preempted)),
-            Floor::Ruled { request, against, verdict } => (
-                Event::Ruling { request: request.rank(), from: request.party, against, verdict },
-                None,
-                None,
-            ),
-            Floor::Recovered(rule) => (Event::Recovery { rule }, None, None),
-        };
-        let press = outcome.and_then(|outcome| self.presses.reach(now, outcome, self.floor.rank()));
-        [Some(event.into()), press, cue.map(Effect::from)].into_iter().flatten().collect()
+                // A channel outlasts T230, and the radio ends a private call that has reached it.
+                // `hear_voice` plays the packet.
+                Floor::Inactive | Floor::Play => continue,
+                Floor::Changed { from, to, basis } => {
+                    if matches!(to, StateName::Silence | StateName::StartStop) {
+                        self.queue.clear();
+                    }
+                    self.last_change = Some(Transition { from, to, basis });
+                    (News::Decided(decision), None)
+                }
+                Floor::Denied(cause) => {
+                    (News::Denied(cause, phrase.map(Into::into)), Some(Outcome::Denied))
+                }
+                Floor::Queued(_) if self.presses.is_undecided() => {
+                    (News::Decided(decision), Some(Outcome::Queued))
+                }
+                Floor::Preempted(_) => (News::Decided(decision), Some(Outcome::Preempted)),
+                _ => (News::Decided(decision), None),
+            };
+            let press = outcome.and_then(|it| self.presses.reach(now, it, self.floor.rank()));
+            outputs.extend([news].into_iter().chain(press).map(Tell));
+        }
+        outputs
     }
 
     /// Brings the sender, and the press being followed, into line with floor control.
-    fn gate_speech(&mut self, now: Time) -> Vec<Effect> {
+    fn gate_speech(&mut self, now: Time) -> Outputs {
         self.held = self.floor.held_rank().unwrap_or(self.held);
         let speech = self.floor.speech();
         match speech {
             Speech::Discard => self.sender.close(),
             Speech::Hold | Speech::Send => self.sender.open(now, self.floor.is_pressed()),
         }
-        let mut effects = Vec::new();
+        let mut outputs = Vec::new();
         let is_sending = speech == Speech::Send;
         if is_sending != self.sending.is_some() {
             self.sending = is_sending.then_some(now);
             self.listener.set_talking(self.sending);
-            effects.push(self.sending_event());
+            outputs.extend(self.tell_of_sending());
             if is_sending {
-                effects.extend(self.presses.reach(now, Outcome::Granted, self.floor.rank()));
-                effects.push(Cue::GoAhead.into());
+                outputs
+                    .extend(self.presses.reach(now, Outcome::Granted, self.floor.rank()).map(Tell));
+                outputs.push(Tell(News::GoAhead));
             }
         }
         let has_claim = matches!(
@@ -379,28 +313,18 @@ impl Session {
             StateName::PendingRequest | StateName::Queued | StateName::HasPermission
         );
         if !has_claim && !self.floor.is_pressed() && self.presses.is_open() {
-            effects.extend(self.presses.reach(now, Outcome::Abandoned, self.floor.rank()));
+            outputs
+                .extend(self.presses.reach(now, Outcome::Abandoned, self.floor.rank()).map(Tell));
         }
-        effects
+        outputs
     }
 
-    fn sending_event(&self) -> Effect {
-        let call_type = self.floor.rank().call_type;
-        Event::Sending {
-            active: self.sending.is_some(),
-            call_type,
-            private: self.line == Line::Private,
-        }
-        .into()
+    fn tell_of_sending(&self) -> [Output<News>; 2] {
+        let (is_active, call_type) = (self.sending.is_some(), self.floor.rank().call_type);
+        let is_emergency = call_type == CallType::Emergency;
+        [
+            Send(Outbound::Burst { is_talking: is_active, is_emergency }),
+            Tell(News::Sending { is_active, call_type }),
+        ]
     }
-
-    fn note_message(&mut self, direction: Direction, message: FloorMessage) -> Effect {
-        self.queue.overhear(&message);
-        Event::Floor { direction, call_type: message.indicator.call_type(), message, basis: None }
-            .into()
-    }
-}
-
-fn user_of(ssrc: Ssrc, floor: &Participant, roster: &Roster) -> Option<UserId> {
-    floor.describe(ssrc).user.or_else(|| Some(roster.get(ssrc)?.user.clone()))
 }

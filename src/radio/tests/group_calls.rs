@@ -3,10 +3,12 @@
 use CallType::{Broadcast, Emergency, ImminentPeril, Normal};
 
 use super::scripted::{BOB, EPOCH, GROUP, Scripted};
+use crate::floor::StateName;
 use crate::radio::*;
 use crate::testing::user;
 use crate::wire::{
-    AlertKind, Announcement, Body, FloorMessage, GroupCallKey, GroupSignal, TypeChange,
+    AlertKind, Announcement, Body, CallMessage, CallType, FloorMessage, GroupCallKey, GroupSignal,
+    TypeChange,
 };
 
 const STRICT: bool = true;

@@ -1,9 +1,6 @@
 //! One radio against what no well-behaved peer would send, and no sensible caller would set.
 
-mod channels;
-mod crew;
 mod group_calls;
-mod history;
 mod private_calls;
 mod scripted;
 
@@ -13,7 +10,7 @@ use super::*;
 use crate::floor;
 use crate::testing::user;
 use crate::time::ms;
-use crate::wire::{AlertKind, Body, FloorMessage, Report};
+use crate::wire::{AlertKind, Body, CallMessage, FloorMessage, Report};
 
 fn alice() -> Radio {
     Radio::join(Time::ZERO, Settings::new(user("alice")), 1).0
@@ -185,4 +182,43 @@ fn a_backlog_waits_for_the_end_of_our_burst() {
     let steps = press_as_bob_ends(45);
     assert!(steps[..110].iter().all(|step| !step[0]) && steps[45..110].iter().all(|step| !step[1]));
     assert!(steps[45..70].iter().any(|step| step[2]) && steps[110..].iter().any(|step| step[1]));
+}
+
+#[test]
+fn the_siren_or_else_the_last_cue_is_the_one_that_sounds() {
+    let sounds = |is_muted, first: Cue| {
+        let effects = alice().step(Time::ZERO, |_, step| {
+            step.console.switchboard.is_muted = is_muted;
+            step.cue(first);
+            step.cue(Cue::Queued);
+        });
+        effects
+            .iter()
+            .find_map(|it| if let Effect::Cue { cue, .. } = it { Some(*cue) } else { None })
+    };
+    assert_eq!([sounds(false, Cue::Denied), sounds(true, Cue::Denied)], [Some(Cue::Queued), None]);
+    assert_eq!(
+        [sounds(false, Cue::Emergency), sounds(true, Cue::Emergency)],
+        [Some(Cue::Emergency); 2]
+    );
+}
+
+#[test]
+fn a_howl_stays_held_down_on_the_next_channel() {
+    let mut radio = alice();
+    let howl: Vec<_> =
+        crate::testing::sine(700.0, 48_000, 0.02).iter().map(|it| 1.8 * it).collect();
+    let mut now = Time::ZERO;
+    let mut talk = |radio: &mut Radio, frames| {
+        drop(radio.command(now, &Command::Press));
+        for _ in 0..frames {
+            now += ms(20);
+            drop((radio.advance(now), radio.capture(now, &howl)));
+        }
+        radio.snapshot(now).input_level
+    };
+    assert!(talk(&mut radio, 5) > 0.5 && talk(&mut radio, 25) < 0.2);
+    let stage = Channel { id: "239.1.1.1:5004".into(), ..Channel::default() };
+    drop(radio.tune(Time::ZERO + ms(600), stage, Purpose::Talk));
+    assert!(talk(&mut radio, 2) < 0.2);
 }

@@ -1,9 +1,10 @@
 //! Private calls with a peer that follows TS 24.379 §11.2 and sends nothing more.
 
 use super::scripted::{BOB, PEER, Scripted};
+use crate::floor::StateName;
 use crate::radio::*;
 use crate::testing::user;
-use crate::wire::{Body, CallKey, Grant, Report, Signal, Streams};
+use crate::wire::{Body, CallKey, CallMessage, CallType, Grant, Report, Signal, Streams};
 
 const STREAMS: Streams =
     Streams { address: *PEER.ip(), media: 2, floor: 4, payload_type: 111, takes_keepalives: false };

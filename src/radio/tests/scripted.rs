@@ -6,7 +6,7 @@ use crate::radio::*;
 use crate::testing::{user, voice_packet};
 use crate::time::ms;
 use crate::voice::Codec;
-use crate::wire::{Body, FloorMessage, Indicator, retyped};
+use crate::wire::{Body, CallMessage, CallType, FloorMessage, Indicator, retyped};
 
 pub const GROUP: &str = "sip:crew@x";
 /// Alice's clock at the start.

@@ -156,6 +156,7 @@ fn role(file: &file::File, user: &file::User, id: UserId) -> Role {
             channel: radio::Channel {
                 name: net::Channel::DEFAULT_NAME.into(),
                 calls: file.calls,
+                delivery: file.delivery,
                 epoch: EPOCH + user.clock_ahead.0,
                 floor,
                 ..radio::Channel::default()

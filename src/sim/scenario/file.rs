@@ -6,8 +6,7 @@ use serde::Deserialize;
 
 use super::script::Action;
 use crate::impairment::Conditions;
-use crate::net::Delivery;
-use crate::radio::{Calls, Passphrase};
+use crate::radio::{Calls, Delivery, Passphrase};
 use crate::sim::expect::Expectation;
 use crate::sim::limits::Limits;
 use crate::sim::random_talker::RandomTalk;

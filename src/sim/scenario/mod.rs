@@ -14,7 +14,6 @@ use self::cast::Cast;
 use super::limits::Limits;
 use super::wifi::Wifi;
 use crate::impairment::Conditions;
-use crate::net::Delivery;
 use crate::time::{Time, ms};
 use crate::toml_file::{DocumentError, TomlFile};
 use crate::wire::printable;
@@ -33,7 +32,6 @@ pub struct Scenario {
     pub duration: Duration,
     pub(crate) fingerprint: String,
     pub(crate) link: Conditions,
-    pub(super) delivery: Delivery,
     pub(super) wifi: Option<Wifi>,
     pub(crate) roles: Vec<Role>,
     /// In order of time.
@@ -125,7 +123,6 @@ impl Scenario {
             duration,
             fingerprint: fingerprint::of(document.parse()?),
             link: file.link,
-            delivery: file.delivery,
             wifi: file.wifi,
             roles,
             steps,

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use crate::Time;
 use crate::impairment::Conditions;
+use crate::net;
 use crate::radio::{self, Command};
 use crate::sim::expect::Expectation;
 use crate::sim::random_talker::RandomTalk;
@@ -20,6 +21,17 @@ pub struct Role {
     pub peers: Vec<usize>,
     pub random_talk: Option<RandomTalk>,
     pub passphrase: Option<radio::Passphrase>,
+}
+
+impl Role {
+    /// Every channel has the settings of the one that the user begins on.
+    pub fn channel_named(&self, name: &str) -> radio::Channel {
+        let (first, named) = (self.radio.channel.clone(), net::Channel::named(name));
+        if named.is_named(&first.name) {
+            return first;
+        }
+        radio::Channel { id: named.id().to_string(), name: named.name, ..first }
+    }
 }
 
 #[derive(Debug, Clone)]

@@ -3,8 +3,9 @@
 use crossterm::event::KeyCode;
 
 use super::{Overlay, Prompt, Response};
-use crate::client::{ChannelStatus, Choice, Lock, Purpose, Request, Status};
+use crate::client::{ChannelStatus, Choice, Lock, Request, Status};
 use crate::net;
+use crate::radio::{Command, Purpose};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct ChannelList {
@@ -35,7 +36,7 @@ impl ChannelList {
         let mut rows: Vec<_> = status.channels.iter().map(row).collect();
         for nearby in &status.radio.nearby {
             let Some(address) = net::Channel::with_id(&nearby.name, &nearby.id) else { continue };
-            let known = rows.iter().position(|row| row.channel.address.id() == nearby.id);
+            let known = rows.iter().position(|row| row.channel.address.id() == address.id());
             let row = match known {
                 Some(index) => &mut rows[index],
                 None => rows.push_mut(Row::unknown(address)),
@@ -77,7 +78,8 @@ impl ChannelList {
                 return ask(Purpose::Listen);
             }
             KeyCode::Tab => {
-                let stop = is_listened.then(|| Request::Unlisten(address.name.clone()));
+                let stop =
+                    is_listened.then(|| Request::Radio(Command::Unlisten(address.name.clone())));
                 let request = stop.or(tune(Purpose::Listen));
                 *self = Self { selected: address, typed: String::new() };
                 return Response::Stays(request);

@@ -3,8 +3,9 @@
 use crossterm::event::KeyCode;
 
 use super::Response;
-use crate::client::{Choice, Purpose, Request};
+use crate::client::{Choice, Request};
 use crate::net;
+use crate::radio::Purpose;
 use crate::secure::Passphrase;
 use crate::wire::printable;
 

@@ -6,7 +6,8 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear};
 
 use super::framed;
-use crate::client::{Lock, Purpose, Status};
+use crate::client::{Lock, Status};
+use crate::radio::Purpose;
 use crate::ui::keys::HELP;
 use crate::ui::overlay::{ChannelList, Overlay, Row};
 use crate::ui::text::fit;

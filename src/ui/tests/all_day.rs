@@ -4,9 +4,10 @@ use crossterm::event::{Event, KeyCode};
 use insta::assert_snapshot;
 
 use super::{Watched, render};
-use crate::client::{ChannelStatus, Choice, KeyStatus, Lock, Purpose, Record, Request, Status};
+use crate::client::{ChannelStatus, Choice, KeyStatus, Lock, Record, Request, Status};
 use crate::desktop::GlobalKey;
 use crate::net::Channel;
+use crate::radio::Purpose;
 use crate::radio::{Command, Listened, Passphrase};
 use crate::router::Nearby;
 use crate::time::ms;
@@ -86,18 +87,14 @@ fn it_is_plain_which_channel_is_heard_and_one_key_answers_there() {
     let mut watched = Watched::after(3000, BOB_TALKS);
     let talker = watched.status().radio.holder.clone();
     let mut idle = Watched::after(3000, "");
-    let channel = |name: &str, talker, has_speaker| Listened {
-        name: name.into(),
-        talker,
-        has_speaker,
-        undecryptable: false,
-    };
+    let channel =
+        |name: &str, talker, has_speaker| Listened { name: name.into(), talker, has_speaker };
     idle.status().radio.listened =
         vec![channel("door", None, false), channel("stage", talker, true)];
     idle.status().radio.reply_to = Some("stage".into());
     assert_snapshot!("another_channel", idle.screen(SMALL));
     assert!(idle.app.title(idle.now).unwrap().starts_with("LISTENING: Bob on stage"));
-    assert_eq!(idle.tap(letters("a")), [Request::Reply]);
+    assert_eq!(idle.tap(letters("a")), [Request::Radio(crate::radio::Command::Reply)]);
 }
 
 #[test]
@@ -107,7 +104,7 @@ fn the_channel_list_shows_those_nearby_and_takes_a_passphrase_without_showing_it
     let known = ChannelStatus { address: door.clone(), lock: Lock::Open, is_listened: false };
     watched.status().channels.push(known);
     watched.status().radio.nearby =
-        vec![Nearby { name: "stage".into(), id: stage.id(), is_keyed: true }];
+        vec![Nearby { name: "stage".into(), id: stage.id().to_string(), is_keyed: true }];
     let listen = watched.tap([KeyCode::Char('c'), KeyCode::Down, KeyCode::Tab, KeyCode::Down]);
     assert_eq!(listen, [Request::Tune(Choice::At(door), Purpose::Listen)]);
     assert_snapshot!("channels", watched.screen(SMALL));

@@ -3,9 +3,10 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
 use super::Watched;
 use crate::audio::Listing;
-use crate::client::{Choice, Purpose, Record, Request};
+use crate::client::{Choice, Record, Request};
 use crate::net::Channel;
 use crate::radio::Command;
+use crate::radio::Purpose;
 use crate::time::{Time, ms};
 use crate::ui::ptt::Releases;
 

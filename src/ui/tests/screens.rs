@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::{Watched, buffer};
 use crate::client::Microphone;
 use crate::client::Record;
+use crate::fault::Fault;
 use crate::time::ms;
 use crate::ui::abilities::Abilities;
 use crate::ui::overlay::Overlay;
@@ -177,7 +178,8 @@ fn the_microphones_level_waits_for_a_redraw_but_other_changes_do_not() {
 #[test]
 fn a_talker_whose_datagrams_are_refused_is_not_told_that_it_is_on_the_air() {
     let mut watched = Watched::after(1000, r#"{ user = "Alice", do = "press" }"#);
-    watched.app.status.as_mut().unwrap().send_error = Some("cannot send: a firewall".into());
+    watched.app.status.as_mut().unwrap().faults =
+        vec![Fault::CannotSend { hint: "a firewall", error: "refused".into() }];
     let screen = watched.screen((80, 24));
     assert!(
         screen.contains("Nobody hears you")

@@ -1,12 +1,15 @@
 //! What the history keeps, and playing it again.
 
-use super::crew::*;
-use super::origin;
+use super::crew_for_tests::*;
 use crate::radio::history::{Burst, CutOff, Kind};
-use crate::radio::{Missed, Port, Radio, Source};
+use crate::radio::{Missed, Origin, Port, Radio, Source};
 use crate::testing::voice_packet;
 use crate::voice::Codec;
 use crate::wire::{MediaPacket, Party, Report, Ssrc};
+
+fn origin(port: Port) -> Origin {
+    Origin::multicast(port, "127.0.0.1:1".parse().unwrap())
+}
 
 fn describe(crew: &Crew) -> Vec<String> {
     let lines = crew.history().into_iter().map(|entry| match entry.kind {
@@ -71,7 +74,7 @@ fn replay_steps_back_through_the_others_and_sounds_though_muted() {
     for (who, name, bursts_ago) in [(CAROL, "Carol", 1), (BOB, "Bob", 2)] {
         crew.say(ALICE, "replay");
         assert_eq!(crew.heard_by(ALICE), Some(who));
-        let replay = crew.alice().replaying.unwrap();
+        let replay = crew.snapshot(ALICE).replaying.unwrap();
         assert_eq!((replay.name.as_str(), replay.bursts_ago), (name, bursts_ago));
     }
 }
@@ -84,7 +87,7 @@ fn a_replay_gives_way_to_the_joined_channel_but_not_to_another() {
     crew.say(DAVE, "press");
     assert_eq!(crew.heard_by(ALICE), Some(BOB));
     crew.say(CAROL, "press");
-    assert_eq!((crew.heard_by(ALICE), crew.alice().replaying), (Some(CAROL), None));
+    assert_eq!((crew.heard_by(ALICE), crew.snapshot(ALICE).replaying), (Some(CAROL), None));
 }
 
 /// A source that only sends voice, of this many bytes a packet.
@@ -96,7 +99,7 @@ fn stream(crew: &mut Crew, packets: std::ops::Range<u32>, bytes: usize) {
             ..voice_packet(Ssrc(9), number as u16)
         };
         crew.with(ALICE, |radio, now| radio.receive(now, origin(Port::Media), &packet.emit()));
-        crew.wait(20);
+        crew.wait(15);
         crew.sound[ALICE].clear();
     }
 }
@@ -132,14 +135,16 @@ fn a_test_of_the_microphone_is_played_back_and_reaches_nobody() {
     assert_eq!([crew.heard_by(ALICE), crew.heard_by(BOB)], [None, None]);
     crew.wait(2400);
     assert_eq!([crew.heard_by(ALICE), crew.heard_by(BOB)], [Some(ALICE), None]);
-    assert!(crew.sound[BOB].is_empty() && crew.radios[BOB].snapshot(crew.now).history.is_empty());
+    assert!(crew.sound[BOB].is_empty() && crew.snapshot(BOB).history.is_empty());
 }
 
 #[test]
 fn ptt_ends_a_test_of_the_microphone_and_sends_none_of_it() {
     let mut crew = Crew::new(Codec::Opus);
-    crew.radios[ALICE].set_source(crew.now, Source::Microphone);
-    crew.with(ALICE, Radio::test_microphone);
+    crew.with(ALICE, |radio, now| {
+        radio.set_source(now, Source::Microphone);
+        radio.test_microphone(now)
+    });
     crew.with(ALICE, |radio, now| radio.capture(now, &crate::testing::sine(300.0, 48_000, 0.5)));
     crew.talk(ALICE, 1000);
     crew.wait(4000);

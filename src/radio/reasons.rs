@@ -1,7 +1,7 @@
 //! Why the floor went to someone else, in words.
 
+use super::snapshot::Holder;
 use crate::floor::Rank;
-use crate::radio::snapshot::Holder;
 use crate::wire::{CallType, Cause, Priority};
 
 impl Holder {

@@ -1,6 +1,7 @@
 //! Hearing several channels, while PTT goes to one.
 
-use super::crew::*;
+use super::crew_for_tests::*;
+use super::tests::{holds, trio};
 use crate::radio::{Event, Missed};
 use crate::voice::Codec;
 
@@ -42,10 +43,10 @@ fn what_lost_the_speaker_waits_whole_in_the_history() {
     crew.wait(1000);
     let dave = crew.history().into_iter().find(|entry| &*entry.who.name == "Dave").unwrap();
     assert_eq!((dave.channel.as_deref(), dave.missed), (Some("stage"), Some(Missed::Busy)));
-    crew.with(ALICE, |radio, now| radio.replay(now, Some(dave.number)));
+    crew.with(ALICE, |radio, now| radio.replay(now, dave.number));
     assert_eq!([crew.heard_by(ALICE), crew.heard_by(ALICE)], [Some(DAVE); 2]);
     assert!(crew.history().iter().all(|entry| entry.missed.is_none()));
-    assert_eq!(crew.alice().reply_to.as_deref(), Some("stage"));
+    assert_eq!(crew.snapshot(ALICE).reply_to.as_deref(), Some("stage"));
 }
 
 #[test]
@@ -70,25 +71,23 @@ fn ptt_goes_to_one_channel_and_moving_it_loses_nothing() {
     let mut crew = Crew::new(Codec::Opus);
     crew.say(ALICE, "press");
     assert_eq!([BOB, DAVE, ERIN].map(|who| crew.heard_by(who)), [Some(ALICE), None, None]);
-    crew.with(ALICE, |radio, now| radio.move_ptt(now, slot(1)));
+    crew.say(ALICE, "channel Stage");
     assert_eq!([BOB, DAVE].map(|who| crew.heard_by(who)), [None, None]);
     crew.say(ALICE, "press");
     assert_eq!([BOB, DAVE, ERIN].map(|who| crew.heard_by(who)), [None, Some(ALICE), None]);
-    assert!(crew.alice().keyed);
     crew.say(ALICE, "release");
     crew.say(BOB, "press");
     assert_eq!(crew.heard_by(ALICE), Some(BOB));
-    assert_eq!(crew.alice().reply_to.as_deref(), Some("main"));
+    assert_eq!(crew.snapshot(ALICE).reply_to.as_deref(), Some("main"));
 }
 
 #[test]
 fn our_alert_follows_ptt_and_ends_wherever_it_was_raised() {
     let mut crew = Crew::new(Codec::Soundless);
-    let alerts =
-        |crew: &Crew| [BOB, DAVE, ERIN].map(|who| crew.radios[who].snapshot(crew.now).alerts.len());
+    let alerts = |crew: &Crew| [BOB, DAVE, ERIN].map(|who| crew.snapshot(who).alerts.len());
     crew.say(ALICE, "alert on");
     assert_eq!(alerts(&crew), [1, 0, 0]);
-    crew.with(ALICE, |radio, now| radio.move_ptt(now, slot(1)));
+    crew.say(ALICE, "channel Stage");
     assert_eq!(alerts(&crew), [1, 1, 0]);
     crew.say(ALICE, "alert off");
     assert_eq!(alerts(&crew), [0, 0, 0]);
@@ -100,11 +99,13 @@ fn private_calls_are_taken_where_ptt_goes() {
     crew.say(DAVE, "call Alice");
     crew.wait(1100);
     let refusal = crew.events[DAVE].last();
-    assert!(matches!(refusal, Some(Event::Error { message }) if message.contains("listening")));
-    crew.with(ALICE, |radio, now| radio.move_ptt(now, slot(1)));
+    assert!(
+        matches!(refusal, Some(Event::Error { message, code }) if message.contains("listening") && code == "no-callee")
+    );
+    crew.say(ALICE, "channel Stage");
     crew.say(DAVE, "call Alice");
     crew.wait(1100);
-    assert_eq!(crew.alice().call.unwrap().name, "Dave");
+    assert_eq!(crew.snapshot(ALICE).call.unwrap().name, "Dave");
 }
 
 #[test]
@@ -130,6 +131,34 @@ fn a_channel_that_is_left_is_told_and_no_longer_heard() {
     let mut crew = Crew::new(Codec::Opus);
     crew.say(DAVE, "press");
     crew.wait(500);
-    crew.with(ALICE, |radio, now| radio.unlisten(now, slot(1), true));
-    assert_eq!((crew.heard_by(ALICE), crew.radios[DAVE].snapshot(crew.now).peer_count), (None, 0));
+    crew.say(ALICE, "unlisten stage");
+    assert_eq!((crew.heard_by(ALICE), crew.snapshot(DAVE).peer_count), (None, 0));
+}
+
+#[test]
+fn a_scenario_moves_between_channels_whose_talkers_are_no_double_talk() {
+    let summary = holds(&trio(
+        r#"{ at = "1s", user = "Bob", do = "channel stage" }, { user = "Alice", do = "listen stage" },
+        { at = "3s", user = "Bob", talk = "3s" },
+        { at = "4s", user = "Alice", expect = { hears = "Bob", channel = "main", state = "free" } },
+        { user = "Carol", expect = { state = "free" }, talk = "1s" },
+        { at = "7s", user = "Alice", do = "reply" },
+        { at = "8s", user = "Alice", expect = { channel = "stage" }, do = "channel roof" },
+        { at = "9s", user = "Carol", talk = "1s" },
+        { at = "9.5s", user = "Alice", expect = { hears = "Carol", channel = "roof" } }"#,
+    ));
+    assert_eq!((summary.granted, summary.longest_double_talk_ms), (3, 0.0));
+}
+
+#[test]
+fn a_ninth_channel_is_refused_and_changes_nothing() {
+    let mut crew = Crew::new(Codec::Soundless);
+    crew.say(ALICE, "listen main; listen 4; listen 5; listen 6; listen 7; listen 8; press");
+    crew.wait(2000);
+    crew.events[ALICE].clear();
+    crew.say(ALICE, "channel 9");
+    assert!(
+        matches!(&crew.events[ALICE][..], [Event::Error { code, .. }] if code == "too-many-channels")
+    );
+    assert!(crew.snapshot(ALICE).sending.is_some());
 }

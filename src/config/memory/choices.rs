@@ -1,0 +1,128 @@
+//! The settings that a user can choose on the screen, as a state file has them.
+
+use serde::{Deserialize, Serialize};
+use toml::Table;
+
+use crate::audio::Endpoint;
+use crate::client::Status;
+use crate::config::file::Config;
+use crate::config::values::PttKey;
+use crate::net;
+use crate::radio::MAX_HEARD;
+use crate::toml_file::Count;
+use crate::ui::PttSettings;
+use crate::wire::{Priority, UserId};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Choices {
+    id: Option<UserId>,
+    name: Option<String>,
+    priority: Option<Priority>,
+    volume: Option<Count<0, 100>>,
+    input: Option<Endpoint>,
+    output: Option<Endpoint>,
+    key: Option<PttKey>,
+    latch: Option<bool>,
+    keep_latch: Option<bool>,
+    /// The joined one, and then those that are listened to.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    channel: Vec<Channel>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "StoredChannel", into = "StoredChannel")]
+pub struct Channel {
+    pub address: net::Channel,
+    pub listen: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredChannel {
+    name: String,
+    address: String,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    listen: bool,
+}
+
+impl Choices {
+    pub fn of_config(config: &Config) -> Self {
+        let Config { user, audio, ptt, .. } = config;
+        Self {
+            id: user.id.clone(),
+            name: Some(config.name()),
+            priority: Some(user.priority),
+            volume: Some(Count(100)),
+            input: Some(audio.input.clone()),
+            output: Some(audio.output.clone()),
+            key: Some(ptt.key),
+            latch: Some(ptt.latch),
+            keep_latch: Some(ptt.keep_latch),
+            channel: config
+                .heard()
+                .map(|it| Channel { address: it.address(), listen: it.listen })
+                .collect(),
+        }
+    }
+
+    /// A tone, a file or no device is for one run only.
+    pub fn of_status(status: &Status, ptt: PttSettings) -> Self {
+        let heard = status.heard_channels();
+        Self {
+            id: Some(status.radio.me.user.clone()),
+            name: Some(status.radio.name.clone()),
+            priority: Some(status.radio.asked.priority),
+            volume: Some(Count(status.radio.volume.into())),
+            input: Some(status.chosen_input.clone()).filter(Endpoint::is_device),
+            output: Some(status.chosen_output.clone()).filter(Endpoint::is_device),
+            key: Some(PttKey(status.key.as_ref().map(|global| global.key))),
+            latch: Some(ptt.latch),
+            keep_latch: Some(ptt.keep_latch),
+            channel: heard
+                .map(|it| Channel { address: it.address.clone(), listen: it.is_listened })
+                .collect(),
+        }
+    }
+
+    /// By key, so that all can be treated alike.
+    pub fn table(&self) -> Table {
+        Table::try_from(self).unwrap_or_default()
+    }
+
+    pub fn lay_over(self, config: &mut Config) {
+        let Config { user, audio, ptt, remembered, .. } = config;
+        remembered.is_id_made_up = self.id.is_some();
+        remembered.volume = self.volume.map(|volume| volume.0 as u8);
+        user.id = self.id.or(user.id.take());
+        user.name = self.name.or(user.name.take());
+        user.priority = self.priority.unwrap_or(user.priority);
+        audio.input = self.input.filter(Endpoint::is_device).unwrap_or(audio.input.clone());
+        audio.output = self.output.filter(Endpoint::is_device).unwrap_or(audio.output.clone());
+        ptt.key = self.key.unwrap_or(ptt.key);
+        ptt.latch = self.latch.unwrap_or(ptt.latch);
+        ptt.keep_latch = self.keep_latch.unwrap_or(ptt.keep_latch);
+        config.channel.iter_mut().for_each(|it| it.listen &= self.channel.is_empty());
+        for (index, heard) in self.channel.iter().take(MAX_HEARD).enumerate() {
+            config.channel_mut(&heard.address, index == 0).listen = heard.listen;
+        }
+    }
+}
+
+impl TryFrom<StoredChannel> for Channel {
+    type Error = &'static str;
+
+    fn try_from(
+        StoredChannel { name, address, listen }: StoredChannel,
+    ) -> Result<Self, Self::Error> {
+        Ok(Self {
+            address: net::Channel::with_id(&name, &address).ok_or("it cannot be joined")?,
+            listen,
+        })
+    }
+}
+
+impl From<Channel> for StoredChannel {
+    fn from(Channel { address, listen }: Channel) -> Self {
+        Self { address: address.id().to_string(), name: address.name, listen }
+    }
+}

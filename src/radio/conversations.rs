@@ -1,0 +1,138 @@
+//! The conversations that one channel carries, and the way out for all that is said on it.
+
+use super::console::Step;
+use super::publish::Publish;
+use super::scene::Scene;
+use super::session::{Outputs, Session};
+use crate::Time;
+use crate::effect::{ChannelId, Conversation, Effect, Event, Line, Output};
+use crate::floor::{self, CallKind, Input, Participant, StateName};
+use crate::roster::Roster;
+use crate::router::{Context, FarEnd, Router};
+use crate::wire::{PAYLOAD_TYPE, Party};
+
+#[derive(Debug)]
+pub struct Conversations {
+    pub id: ChannelId,
+    /// What the user calls the channel.
+    pub name: String,
+    pub roster: Roster,
+    pub router: Router,
+    /// For each line. The private one rests unless a call is connected.
+    pub sessions: [Session; 2],
+    /// What call control has settled for each: the kind of call that we are in on the channel, with
+    /// the payload type of its voice, and the other side of the private call.
+    pub group_call: (Option<CallKind>, u8),
+    far_end: Option<FarEnd>,
+}
+
+impl Conversations {
+    pub fn new(step: &mut Step, me: Party, id: ChannelId, id_text: &str) -> Self {
+        let console = &mut *step.console;
+        let session = |random: &mut _| {
+            let floor = Participant::new(me.clone(), floor::Settings::default());
+            Session::new(floor, console.voice.clone(), random)
+        };
+        let sessions = [session(&mut console.random), session(&mut console.random.clone())];
+        Self {
+            id,
+            name: String::new(),
+            roster: Roster::new(step.now, me, &console.name, id_text, console.random.fork()),
+            router: Router::default(),
+            sessions,
+            group_call: (None, PAYLOAD_TYPE),
+            far_end: None,
+        }
+    }
+
+    pub fn session(&self, line: Line) -> &Session {
+        &self.sessions[line as usize]
+    }
+
+    pub fn scene(&self, line: Line) -> Scene<'_> {
+        let conversation = Conversation { channel: self.id, line };
+        Scene {
+            conversation,
+            channel: &self.name,
+            session: self.session(line),
+            roster: &self.roster,
+        }
+    }
+
+    /// The router, and what it reads.
+    pub fn routing(&mut self, now: Time) -> (&mut Router, Context<'_>) {
+        let (call, payload_type) = (self.far_end.as_ref(), self.group_call.1);
+        (
+            &mut self.router,
+            Context { now, channel: self.id, roster: &self.roster, call, payload_type },
+        )
+    }
+
+    pub fn set_far_end(&mut self, far_end: Option<FarEnd>) {
+        let call = |far_end: &Option<FarEnd>| far_end.as_ref().map(|it| it.call_id);
+        if call(&self.far_end) != call(&far_end) {
+            self.router.forget_call();
+        }
+        self.far_end = far_end;
+    }
+
+    /// Has the session of `line` do `work`, and carries out what it answers.
+    pub fn work(
+        &mut self,
+        step: &mut Step,
+        line: Line,
+        work: impl FnOnce(&mut Session, Time) -> Outputs,
+    ) {
+        let outputs = work(&mut self.sessions[line as usize], step.now);
+        self.carry_on(step, line, outputs);
+    }
+
+    pub fn tell(&mut self, step: &mut Step, line: Line, input: &Input) {
+        self.work(step, line, |session, now| session.handle(now, input));
+    }
+
+    /// Starts the channel's floor control again, for the call that we are in.
+    pub fn resume(&mut self, step: &mut Step) {
+        if let Some(kind) = self.group_call.0 {
+            self.tell(step, Line::Channel, &Input::CallJoined(kind));
+        }
+    }
+
+    /// Has PTT go to the channel, from a floor that was left in this state.
+    pub fn take_ptt(&self, step: &mut Step, from: StateName) {
+        step.console.switchboard.ptt = Conversation::on(self.id);
+        let to = self.session(Line::Channel).floor().state();
+        step.tell(Event::State { from, to, basis: "resumed".into() });
+    }
+
+    /// Sends and publishes what one of the channel's other parts has answered.
+    pub fn carry(
+        &mut self,
+        step: &mut Step,
+        outputs: impl IntoIterator<Item = Output<impl Publish>>,
+    ) {
+        self.carry_on(step, Line::Channel, outputs);
+    }
+
+    pub fn publish(&self, step: &mut Step, news: impl Publish) {
+        news.publish(step, self.scene(Line::Channel));
+    }
+
+    fn carry_on(
+        &mut self,
+        step: &mut Step,
+        line: Line,
+        outputs: impl IntoIterator<Item = Output<impl Publish>>,
+    ) {
+        for output in outputs {
+            match output {
+                Output::Tell(news) => news.publish(step, self.scene(line)),
+                Output::Send(outbound) => {
+                    let (router, cx) = self.routing(step.now);
+                    step.effects
+                        .extend(router.send(cx, line, &outbound).into_iter().map(Effect::Send));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,272 @@
+//! The radio's edge. Each part's news becomes, here and once, a line of the history, a tone and a
+//! whole public event.
+
+use super::console::Step;
+use super::history::Kind;
+use super::reasons;
+use super::scene::Scene;
+use super::session;
+use super::switchboard::Voice;
+use crate::call::{GroupNews, alerts, private};
+use crate::effect::{Direction, Effect, Ending, Event, GroupCallChange, GroupCallStatus, Outcome};
+use crate::fault::Fault;
+use crate::floor::Effect as Floor;
+use crate::time::millis;
+use crate::voice::{Cue, Playback};
+use crate::wire::{CallType, printable};
+use crate::{roster, router};
+
+pub trait Publish {
+    fn publish(self, step: &mut Step, scene: Scene);
+}
+
+/// For an event that names no channel, and so can only be of the joined one.
+fn tell_if_joined(step: &mut Step, scene: Scene, event: Event) {
+    if step.is_joined(scene.conversation.channel) {
+        step.tell(event);
+    }
+}
+
+impl Publish for Fault {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        step.tell(self.on(scene.channel, step.is_joined(scene.conversation.channel)));
+    }
+}
+
+impl Publish for session::News {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        let Scene { conversation, roster, .. } = scene;
+        let (history, me) = (&mut step.console.history, roster.me().ssrc);
+        match &self {
+            Self::Sending { is_active: false, .. } => history.close(conversation, me),
+            Self::Sending { call_type, .. } => history.retype(conversation, me, *call_type),
+            Self::Decided(Floor::TimeUp) => history.cut_off(scene, me, None),
+            Self::Decided(Floor::Preempted(by)) => {
+                history.cut_off(scene, me, Some(by.party.clone()))
+            }
+            Self::Message(Direction::Received, message, _) => history.overhear(scene, message),
+            _ => {}
+        }
+        match self {
+            Self::Playback(playback) => playback.publish(step, scene),
+            Self::Talker { ssrc, call_type, is_new_emergency } => {
+                history.retype(conversation, ssrc, call_type);
+                history.learn_names(roster);
+                if is_new_emergency {
+                    step.cue(Cue::Emergency);
+                }
+                if call_type == CallType::Emergency
+                    || !step.console.switchboard.shuts_out(conversation)
+                {
+                    let (user, channel) = (scene.user_of(ssrc), scene.channel.into());
+                    step.tell(Event::Talker { ssrc, user, call_type, channel });
+                }
+            }
+            // Our own part in floor control is told only of wherever PTT goes.
+            _ if conversation != step.ptt() => {}
+            Self::Decided(decision) => decision.publish(step, scene),
+            Self::Denied(cause, phrase) => {
+                let why = reasons::why_denied(
+                    cause,
+                    scene.holder().as_ref(),
+                    scene.session.floor().rank(),
+                );
+                let quoted = phrase.map(|phrase| format!("\"{}\": ", printable(&phrase)));
+                step.tell(Event::Denied { cause, reason: quoted.unwrap_or_default() + &why });
+                step.cue(Cue::Denied);
+            }
+            Self::Message(direction, message, basis) => {
+                let (call_type, basis) =
+                    (message.indicator.call_type(), basis.map(|it| it.to_string()));
+                step.tell(Event::Floor { direction, message, call_type, basis });
+            }
+            Self::Pressed => step.console.presses += 1,
+            Self::Press { outcome, after, rank } => {
+                let (number, after_ms) = (step.console.presses, millis(after));
+                step.tell(Event::Press { number, outcome, after_ms, rank });
+                if outcome == Outcome::Queued {
+                    step.cue(Cue::Queued);
+                }
+            }
+            Self::Sending { is_active: active, call_type } => {
+                step.console.microphone.owes_go_ahead &= active;
+                step.tell(Event::Sending { active, call_type, private: conversation.is_private() });
+            }
+            Self::GoAhead => step.console.microphone.owes_go_ahead = true,
+            Self::Sync { direction, ssrc, timestamp } => {
+                step.tell(Event::Sync { direction, ssrc, timestamp })
+            }
+        }
+    }
+}
+
+impl Publish for Floor {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        let (event, cue) = match self {
+            Self::Changed { from, to, basis } => {
+                (Event::State { from, to, basis: basis.to_string() }, None)
+            }
+            Self::Queued(position) => (Event::Queued { position }, None),
+            Self::Offered => (Event::Offered, Some(Cue::YourTurn)),
+            Self::Broadcast(user) => (Event::Broadcast { user }, None),
+            Self::Preempted(by) => {
+                let name = scene.roster.name_of(by.party.ssrc, Some(&by.party.user));
+                let is_upgrader = scene.session.floor().upgrader() == Some(&by.party.user);
+                let reason =
+                    reasons::why_cut_off(&name, by.rank(), scene.session.held_rank(), is_upgrader);
+                (Event::Preempted { rank: by.rank(), by: by.party, reason }, Some(Cue::Preempted))
+            }
+            Self::TimeNearlyUp => (Event::TimeNearlyUp, Some(Cue::TimeNearlyUp)),
+            Self::TimeUp => (Event::TimeUp, Some(Cue::Preempted)),
+            Self::Ruled { request, against, verdict } => (
+                Event::Ruling { request: request.rank(), from: request.party, against, verdict },
+                None,
+            ),
+            Self::Recovered(rule) => (Event::Recovery { rule }, None),
+            // The session has news of its own for these.
+            Self::Send(_) | Self::Play | Self::Talker(_) | Self::Denied(_) | Self::Inactive => {
+                return;
+            }
+        };
+        if cue == Some(Cue::Preempted) {
+            step.console.guard.interrupted = Some(step.now);
+        }
+        if let Some(cue) = cue {
+            step.cue(cue);
+        }
+        step.tell(event);
+    }
+}
+
+impl Publish for Playback {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        let (conversation, console) = (scene.conversation, &mut *step.console);
+        let is_emergency = scene.session.listener().is_emergency();
+        match self {
+            Self::Sound(sound) => step.play(Voice::Live(conversation), is_emergency, sound),
+            Self::Frame(ssrc, payload) => {
+                let missed = console.switchboard.misses(conversation, is_emergency);
+                console.history.keep(step.now, scene, ssrc, &payload, missed);
+                if console.switchboard.tells_of_frame(conversation, ssrc) {
+                    step.effects.push(Effect::Frame { ssrc, payload });
+                }
+            }
+            Self::Finished(ssrc, stats) => {
+                console.history.close(conversation, ssrc);
+                let was_heard = console.switchboard.has_speaker(Voice::Live(conversation));
+                if console.switchboard.tells_of_end(conversation, ssrc) {
+                    let (user, channel) = (scene.user_of(ssrc), scene.channel.into());
+                    step.tell(Event::Burst { ssrc, user, stats, channel });
+                }
+                if was_heard && scene.session.is_floor_free() {
+                    step.cue(Cue::EndOfBurst);
+                }
+            }
+        }
+    }
+}
+
+impl Publish for roster::News {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        let channel = scene.channel.into();
+        match self {
+            Self::Joined { user, name } => {
+                step.console.history.learn_names(scene.roster);
+                if user == scene.roster.me().user {
+                    Fault::SharedId(name.clone()).publish(step, scene);
+                }
+                step.tell(Event::Peer { user, name, present: true, channel });
+            }
+            Self::Left { user, name } => {
+                step.tell(Event::Peer { user, name, present: false, channel })
+            }
+            Self::Note { party, name, text } => {
+                tell_if_joined(step, scene, Event::Note { party, name, text })
+            }
+        }
+    }
+}
+
+impl Publish for alerts::News {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        if matches!(self, Self::Raised(_) | Self::Lost(_)) {
+            step.cue(Cue::Emergency);
+        }
+        let (user, kind) = match self {
+            Self::Raised(user) => (user, Some(Kind::AlertRaised)),
+            Self::RaisedByUs => (scene.roster.me().user.clone(), Some(Kind::AlertRaised)),
+            Self::Lost(user) => (user, Some(Kind::AlertLost)),
+            Self::Ended(user) => (user, Some(Kind::AlertEnded)),
+            Self::Forgotten(user) => (user, None),
+            Self::Acknowledged(user) => {
+                return tell_if_joined(step, scene, Event::AlertAck { user });
+            }
+        };
+        let lost = kind == Some(Kind::AlertLost);
+        let active = lost || kind == Some(Kind::AlertRaised);
+        if let Some(kind) = kind {
+            step.console.history.note(step.now, scene.roster, Some(scene.channel), &user, kind);
+        }
+        step.tell(Event::Alert { user, active, lost, channel: scene.channel.into() });
+    }
+}
+
+impl Publish for GroupNews {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        let Self { status, call_type, user, reason, is_alarming } = self;
+        let kind = match reason {
+            GroupCallChange::Lapsed => Some(Kind::Lapsed),
+            GroupCallChange::Resumed => None,
+            GroupCallChange::Downgraded => Some(Kind::CallType(call_type)),
+            _ => call_type.is_urgent().then_some(Kind::CallType(call_type)),
+        };
+        if let Some(kind) = kind.filter(|_| status == GroupCallStatus::Active) {
+            step.console.history.note(step.now, scene.roster, Some(scene.channel), &user, kind);
+        }
+        if is_alarming {
+            step.cue(Cue::Emergency);
+        }
+        tell_if_joined(step, scene, Event::GroupCall { status, call_type, user, reason });
+    }
+}
+
+/// Its scene is the channel that the call goes through.
+impl Publish for private::News {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        match self {
+            Self::Changed { user, name, status, reason, is_emergency: emergency } => {
+                if reason == Some(Ending::Missed) {
+                    step.console.history.note(
+                        step.now,
+                        scene.roster,
+                        None,
+                        &user,
+                        Kind::MissedCall,
+                    );
+                }
+                step.tell(Event::Call { user, name, status, reason, emergency });
+            }
+            // The microphone would send the ring, or the tone of a missed call, to the channel.
+            Self::Tone(cue) if cue != Cue::Emergency && scene.session.sending_since().is_some() => {
+            }
+            Self::Tone(cue) => step.cue(cue),
+            Self::Warning(fault) => step.tell(fault),
+            Self::Refusal(why) => step.refuse(&why),
+        }
+    }
+}
+
+impl Publish for router::News {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        let event = match self {
+            Self::Warning(fault) => return fault.publish(step, scene),
+            Self::Paths(user, paths) => Event::Path { user, paths },
+            Self::Receipt { user, is_whole } => Event::Receipt { user, whole: is_whole },
+            Self::Nearby(it) => {
+                Event::Nearby { channel: it.name, channel_id: it.id, keyed: it.is_keyed }
+            }
+            Self::Dropped { count, reason } => Event::Dropped { count, reason },
+        };
+        tell_if_joined(step, scene, event);
+    }
+}

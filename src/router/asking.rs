@@ -1,0 +1,100 @@
+//! When we ask another radio for an answer: soon and often while one is needed, and else to keep
+//! the link alive.
+
+use std::time::Duration;
+
+use crate::time::{Time, ms};
+
+/// Between exchanges on a link that carries unicast, and on one that does not. The second is
+/// shorter than a firewall's memory.
+const KEEPALIVE: Duration = ms(2500);
+const IDLE_KEEPALIVE: Duration = ms(20_000);
+/// Only one side need ask, so the other waits this much longer.
+const YIELD: Duration = ms(250);
+const FIRST_RETRY: Duration = ms(40);
+/// How often an address that has proved nothing is tried in quick succession, and then how seldom.
+const STRANGER_TRIES: u32 = 6;
+const STRANGER_RETRY: Duration = ms(5000);
+/// A proved one is tried this often for as long as voice is kept, to be found when back in range.
+const MEMBER_TRIES: u32 = 30;
+const MEMBER_RETRY: Duration = ms(160);
+
+/// Why we ask.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Need {
+    /// It has yet to prove its address.
+    Proof,
+    Answer,
+    /// There is nothing to learn, on a link that carries unicast or not.
+    Keepalive {
+        is_in_use: bool,
+    },
+}
+
+#[derive(Debug, Default)]
+pub struct Asking {
+    /// Of the two sides, we are the one that begins a keepalive.
+    pub leads: bool,
+    /// What we want of it has changed since it last answered.
+    pub is_urgent: bool,
+    /// When it last answered, or was answered.
+    pub exchanged: Time,
+    /// We have asked since it last answered, this often, and last at this time.
+    tries: u32,
+    asked: Time,
+    round_trip: Duration,
+}
+
+impl Asking {
+    /// If it was the other radio that spoke first, the retries are left to that one.
+    pub fn new(now: Time, leads: bool, we_spoke_first: bool) -> Self {
+        let (tries, asked) = if we_spoke_first { (0, Time::ZERO) } else { (STRANGER_TRIES, now) };
+        Self { leads, exchanged: now, tries, asked, ..Self::default() }
+    }
+
+    pub fn is_answered(&self) -> bool {
+        self.tries < MEMBER_TRIES
+    }
+
+    /// How long a NACK is given to be answered.
+    pub fn nack_retry(&self) -> Duration {
+        self.round_trip.mul_f32(1.5).clamp(ms(5), ms(200))
+    }
+
+    /// The quick tries begin anew: at once, or else `from` then.
+    pub fn begin_again(&mut self, from: Option<Time>) {
+        (self.tries, self.asked) = (0, from.unwrap_or(self.asked));
+    }
+
+    pub fn note_asked(&mut self, now: Time) {
+        (self.tries, self.asked) = (self.tries.saturating_add(1), now);
+    }
+
+    pub fn note_answer(&mut self, now: Time) {
+        (self.is_urgent, self.exchanged) = (false, now);
+        if self.tries == 1 {
+            self.round_trip = now - self.asked;
+        }
+    }
+
+    pub fn review(&mut self, need: Need) {
+        if matches!(need, Need::Keepalive { .. }) && self.exchanged >= self.asked {
+            self.tries = 0;
+        }
+    }
+
+    pub fn due(&self, need: Need) -> Time {
+        let backoff = || FIRST_RETRY * 2_u32.pow(self.tries.min(STRANGER_TRIES) - 1);
+        match (self.tries, need) {
+            (0, Need::Keepalive { is_in_use }) => {
+                let wait = if is_in_use { KEEPALIVE } else { IDLE_KEEPALIVE };
+                self.exchanged + wait + if self.leads { Duration::ZERO } else { YIELD }
+            }
+            (0, _) => self.asked,
+            (..STRANGER_TRIES, Need::Proof) => self.asked + backoff(),
+            (_, Need::Proof) => self.asked + STRANGER_RETRY,
+            (..MEMBER_TRIES, _) => self.asked + backoff().min(MEMBER_RETRY),
+            _ => self.asked + KEEPALIVE,
+        }
+    }
+}

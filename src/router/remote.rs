@@ -1,0 +1,275 @@
+//! The one record of another radio: how it is reached, and what is under way with it.
+//!
+//! Each side of a link proves its address by quoting the other's cookie. A listener then asks for
+//! unicast if it needs it, and keeps asking: that is its consent (RFC 7675), which ends when it goes.
+
+use std::time::Duration;
+
+use super::asking::{Asking, Need};
+use super::health::Health;
+use super::outgoing::Budget;
+use super::repair::Repair;
+use crate::effect::{Multicast, Path, Paths};
+use crate::time::{Time, earliest, ms};
+use crate::wire::{Cookie, Flags, LinkMessage, Ssrc};
+
+const CONSENT: Duration = ms(8000);
+/// With nothing by its link for this long, floor control is taken from multicast again.
+const UNICAST_TRUSTED: Duration = ms(3500);
+/// How long a record is kept without a sign of life: of a stranger or one that has said goodbye,
+/// of a listed peer that keeps no link, and of a member.
+const BRIEFLY_KEPT: Duration = ms(3000);
+const LISTED_KEPT: Duration = ms(10_000);
+const MEMBER_KEPT: Duration = ms(30_000);
+/// Paths change in steps, one side after the other. The user is told where they come to rest.
+const SETTLING: Duration = ms(200);
+/// Twice what a whole stream of 20 ms frames takes.
+const REPAIRS_A_SECOND: u32 = 100;
+
+#[derive(Debug)]
+pub enum Reach {
+    /// It keeps no link, but it and we list each other, and it sends us copies.
+    Listed,
+    /// It has yet to quote our cookie. Until it does, nothing that it says is believed.
+    Probing,
+    Proved(Link),
+    /// It said goodbye. For a moment, its late copies are still told from the early ones.
+    Leaving {
+        inbound: Path,
+    },
+}
+
+#[derive(Debug)]
+pub struct Link {
+    /// When it first quoted our cookie.
+    pub since: Time,
+    /// It has said that we quoted its own.
+    is_confirmed: bool,
+    sends_unicast: bool,
+    /// When anything last came by the link.
+    heard: Time,
+    /// It gets our unicast until then.
+    consent_until: Time,
+}
+
+#[derive(Debug)]
+pub struct Remote {
+    pub ssrc: Option<Ssrc>,
+    pub reach: Reach,
+    pub health: Health,
+    pub asking: Asking,
+    /// For each line.
+    pub repair: [Repair; 2],
+    pub budget: Budget,
+    /// Whether it got our last burst whole.
+    pub got_burst: Option<bool>,
+    /// Something that bears on it has happened elsewhere.
+    pub review_at: Option<Time>,
+    pub cookie: Cookie,
+    wants_unicast: bool,
+    wants_report: bool,
+    /// The paths that the user was last told of, and others that will be told if they last until then.
+    told: Option<Paths>,
+    settling: Option<(Paths, Time)>,
+    expires: Time,
+}
+
+impl Remote {
+    pub fn probing(now: Time, asking: Asking) -> Self {
+        Self {
+            ssrc: None,
+            reach: Reach::Probing,
+            health: Health::new(now),
+            asking,
+            repair: Default::default(),
+            budget: Budget::per_second(REPAIRS_A_SECOND),
+            got_burst: None,
+            review_at: None,
+            cookie: Cookie::default(),
+            wants_unicast: false,
+            wants_report: false,
+            told: None,
+            settling: None,
+            expires: now + BRIEFLY_KEPT,
+        }
+    }
+
+    pub fn listed(now: Time) -> Self {
+        Self {
+            reach: Reach::Listed,
+            expires: now + LISTED_KEPT,
+            ..Self::probing(now, Asking::default())
+        }
+    }
+
+    /// Another radio, or the same one started afresh, is at its address.
+    pub fn reset(&mut self, now: Time, we_spoke_first: bool) {
+        *self = Self::probing(now, Asking::new(now, self.asking.leads, we_spoke_first));
+    }
+
+    pub fn link(&self) -> Option<&Link> {
+        if let Reach::Proved(link) = &self.reach { Some(link) } else { None }
+    }
+
+    pub fn is_listed(&self) -> bool {
+        matches!(self.reach, Reach::Listed)
+    }
+
+    /// There is a link, or we try to make one.
+    pub fn takes_link_messages(&self) -> bool {
+        matches!(self.reach, Reach::Probing | Reach::Proved(_))
+    }
+
+    /// Each has proved its address to the other.
+    pub fn is_up(&self) -> bool {
+        self.link().is_some_and(|link| link.is_confirmed)
+    }
+
+    /// It has answered lately, so others may be told of it.
+    pub fn is_answering(&self) -> bool {
+        self.is_up() && self.asking.is_answered()
+    }
+
+    pub fn has_expired(&self, now: Time) -> bool {
+        self.expires <= now
+    }
+
+    pub fn inbound(&self, now: Time) -> Path {
+        match &self.reach {
+            Reach::Listed if !self.has_expired(now) => Path::Unicast,
+            Reach::Proved(link) if now - link.heard < UNICAST_TRUSTED => self.agreed_inbound(),
+            Reach::Leaving { inbound } => *inbound,
+            _ => Path::Multicast,
+        }
+    }
+
+    /// Over its link.
+    pub fn outbound(&self, now: Time) -> Path {
+        let has_consent = self.link().is_some_and(|link| now < link.consent_until);
+        if has_consent { Path::Unicast } else { Path::Multicast }
+    }
+
+    pub fn paths(&self, now: Time) -> Option<Paths> {
+        let (inbound, outbound) = (self.agreed_inbound(), self.outbound(now));
+        self.is_up().then(|| Paths { inbound, outbound, multicast: self.health.verdict(now) })
+    }
+
+    pub fn note_multicast(&mut self, now: Time, report_interval: Duration) {
+        if self.takes_link_messages() {
+            self.health.note_multicast(now, report_interval);
+            self.expires = now + MEMBER_KEPT;
+        }
+    }
+
+    /// Its link brought a copy of something that it sent to the channel.
+    pub fn note_copy(&mut self, now: Time) {
+        if let Reach::Proved(link) = &mut self.reach {
+            (link.sends_unicast, link.heard) = (true, now);
+        }
+    }
+
+    pub fn note_goodbye(&mut self, now: Time) {
+        if self.link().is_some() {
+            self.reach = Reach::Leaving { inbound: self.agreed_inbound() };
+        }
+        self.expires = self.expires.min(now + BRIEFLY_KEPT);
+    }
+
+    /// Only its answer can show whether it knows what we want.
+    pub fn ask_now(&mut self) {
+        self.asking.is_urgent = true;
+        self.asking.begin_again(None);
+    }
+
+    /// Takes a message that has quoted our cookie.
+    pub fn hear(&mut self, now: Time, message: &LinkMessage, may_serve: bool) {
+        let has = |flag| message.flags.has(flag);
+        if self.link().is_none() {
+            self.asking.begin_again(None);
+        }
+        self.reach = Reach::Proved(Link {
+            since: self.link().map_or(now, |link| link.since),
+            is_confirmed: has(Flags::HAS_PROOF),
+            sends_unicast: has(Flags::SENDS_UNICAST),
+            heard: now,
+            consent_until: if has(Flags::WANTS_UNICAST) && may_serve { now + CONSENT } else { now },
+        });
+        (self.ssrc, self.expires) = (Some(message.sender), now + MEMBER_KEPT);
+        self.health.note_link_message(now, message.clock);
+        if has(Flags::IS_ANSWER) {
+            self.asking.note_answer(now);
+        } else if has(Flags::WANTS_ANSWER) {
+            self.asking.exchanged = now;
+        }
+    }
+
+    /// Decides anew what we want of it. Gives its paths, once they have changed and come to rest.
+    pub fn review(&mut self, now: Time, is_in_roster: bool) -> Option<Paths> {
+        self.review_at = None;
+        self.health.advance(now);
+        let wants_unicast = self.health.verdict(now) != Multicast::Good;
+        if std::mem::replace(&mut self.wants_unicast, wants_unicast) != wants_unicast
+            && self.link().is_some()
+        {
+            self.ask_now();
+        }
+        self.wants_report = self.link().is_some() && !is_in_roster;
+        self.asking.review(self.need());
+
+        let changed = self.paths(now).filter(|&paths| is_in_roster && self.told != Some(paths));
+        let unchanged = self.settling.filter(|&(paths, _)| changed == Some(paths));
+        self.settling = unchanged.or(changed.map(|paths| (paths, now + SETTLING)));
+        let (paths, _) = self.settling.take_if(|(_, until)| *until <= now)?;
+        self.told = Some(paths);
+        self.told
+    }
+
+    pub fn ask_due(&self) -> Time {
+        self.asking.due(self.need())
+    }
+
+    pub fn next_deadline(&self) -> Time {
+        let [channel, private] = self.repair.each_ref().map(Repair::next_deadline);
+        let settled = self.settling.map(|(_, until)| until);
+        let timers = [
+            Some(self.ask_due()),
+            channel,
+            private,
+            settled,
+            self.review_at,
+            self.health.next_deadline(),
+        ];
+        let due = earliest(timers).filter(|_| self.takes_link_messages());
+        due.map_or(self.expires, |due| due.min(self.expires))
+    }
+
+    /// Those of our next message, which asks for an answer if one is due.
+    pub fn take_flags(&mut self, now: Time) -> Flags {
+        let asks = self.ask_due() <= now;
+        if asks {
+            self.asking.note_asked(now);
+        }
+        Flags::default()
+            .with(Flags::WANTS_ANSWER, asks)
+            .with(Flags::HAS_PROOF, self.link().is_some())
+            .with(Flags::WANTS_UNICAST, self.wants_unicast)
+            .with(Flags::SENDS_UNICAST, self.outbound(now) == Path::Unicast)
+            .with(Flags::WANTS_REPORT, self.wants_report)
+    }
+
+    fn agreed_inbound(&self) -> Path {
+        let is_served = self.wants_unicast && self.link().is_some_and(|link| link.sends_unicast);
+        if is_served { Path::Unicast } else { Path::Multicast }
+    }
+
+    fn need(&self) -> Need {
+        let Some(link) = self.link() else { return Need::Proof };
+        let awaits_receipt = self.repair.iter().any(Repair::awaits_receipt);
+        if !link.is_confirmed || self.asking.is_urgent || self.wants_report || awaits_receipt {
+            return Need::Answer;
+        }
+        Need::Keepalive {
+            is_in_use: self.wants_unicast || self.asking.exchanged < link.consent_until,
+        }
+    }
+}
