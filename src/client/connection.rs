@@ -134,12 +134,11 @@ impl Connection {
         addresses
     }
 
-    /// Takes the latest addresses of the named peers. Gives any warnings, and whether they changed.
-    pub fn follow_names(&mut self) -> (Vec<Fault>, bool) {
+    /// Takes the latest addresses of the named peers. Gives any warnings.
+    pub fn follow_names(&mut self) -> Vec<Fault> {
         let found = self.names.iter().flat_map(PeerName::addresses);
-        let peers = self.listed.iter().copied().chain(found).collect();
-        let has_changed = std::mem::replace(&mut self.settings.peers, peers) != self.settings.peers;
-        (self.names.iter_mut().filter_map(PeerName::complaint).collect(), has_changed)
+        self.settings.peers = self.listed.iter().copied().chain(found).collect();
+        self.names.iter_mut().filter_map(PeerName::complaint).collect()
     }
 
     pub fn next_deadline(&self) -> Time {

@@ -1,18 +1,11 @@
 //! PTT by a key that works whichever window has the focus.
 
 use super::request::{Mail, Remote};
+use super::tap::KeyStatus;
 use crate::desktop::{GlobalKey, KeyNews, KeyWatcher};
 use crate::fault::{Fault, Relief};
 use crate::radio::{Command, Event};
 use crate::wire::printable;
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct KeyStatus {
-    pub key: GlobalKey,
-    /// What the desktop calls it, or else why it does not work. Unset until that is known.
-    pub label: Option<Result<String, String>>,
-    pub is_down: bool,
-}
 
 #[derive(Debug)]
 pub struct GlobalPtt {

@@ -3,8 +3,9 @@
 use std::io;
 use std::sync::mpsc::SyncSender;
 
-use super::{ChannelStatus, KeyStatus, Microphone};
+use super::{ChannelStatus, Microphone};
 use crate::audio::Endpoint;
+use crate::desktop::GlobalKey;
 use crate::fault::Fault;
 use crate::net;
 use crate::radio::{Event, Snapshot};
@@ -31,6 +32,14 @@ pub struct Status {
     pub chosen_output: Endpoint,
     pub microphone: Microphone,
     pub key: Option<KeyStatus>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct KeyStatus {
+    pub key: GlobalKey,
+    /// What the desktop calls it, or else why it does not work. Unset until that is known.
+    pub label: Option<Result<String, String>>,
+    pub is_down: bool,
 }
 
 impl Status {

@@ -1,8 +1,6 @@
 //! What a floor participant asks of its driver, or tells its user.
 
-use std::fmt;
-
-use super::{Claim, Rank, Rule, StateName, Talker, Verdict};
+use super::{Basis, Claim, Rank, Rule, StateName, Talker, Verdict};
 use crate::wire::{Cause, FloorMessage, Position, UserId};
 
 /// An output of a [`Participant`](super::Participant).
@@ -53,23 +51,4 @@ pub enum Effect {
     },
     /// A recovery rule did something that the standard would not.
     Recovered(Rule),
-}
-
-/// The authority for a change of state.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Basis {
-    /// The number of a clause of TS 24.380.
-    Clause(&'static str),
-    /// One of talkburst's recovery rules.
-    Rule(Rule),
-}
-
-impl fmt::Display for Basis {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Clause(number) => f.write_str(number),
-            Self::Rule(rule) => rule.fmt(f),
-        }
-    }
 }

@@ -27,6 +27,7 @@
 //! ```
 
 mod arbitrators;
+mod basis;
 mod context;
 mod effect;
 mod input;
@@ -35,17 +36,18 @@ mod priority;
 mod queue;
 mod recovery;
 mod settings;
+mod state_name;
 mod states;
 #[cfg(test)]
 mod tests;
 mod timers;
 
 pub use arbitrators::Talker;
-pub use effect::{Basis, Effect};
+pub use basis::{Basis, Rule};
+pub use effect::Effect;
 pub use input::{CallKind, Input};
 pub use participant::{Participant, Speech};
 pub use priority::{Claim, Rank, Verdict};
-pub use recovery::Rule;
 pub use settings::Settings;
-pub use states::StateName;
+pub use state_name::StateName;
 pub use timers::{Countdown, Counter, Timer};

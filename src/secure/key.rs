@@ -35,7 +35,7 @@ impl Passphrase {
     }
 
     pub(crate) fn unguessable() -> Self {
-        Self(Arc::new(u128::from_be_bytes(super::random()).to_string().into()))
+        Self(Arc::new(u128::from_be_bytes(random()).to_string().into()))
     }
 
     /// The key of the channel with this id. By design it takes a few tenths of a second.
@@ -96,4 +96,11 @@ impl fmt::Debug for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Key")
     }
+}
+
+/// For secrets, which a radio does not take from its seed: that may be guessed, or used twice.
+pub fn random<const N: usize>() -> [u8; N] {
+    let mut octets = [0; N];
+    getrandom::fill(&mut octets).expect("the system has a source of randomness");
+    octets
 }

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::net::SocketAddrV4;
 use std::time::Duration;
 
-use super::Key;
+use super::key::{Key, random};
 use super::window::Window;
 use crate::time::{Time, ms};
 use crate::wire::{
@@ -223,11 +223,4 @@ fn list<T: PartialEq>(listed: &mut Vec<T>, item: T) {
     if listed.len() < MAX_LISTED && !listed.contains(&item) {
         listed.push(item);
     }
-}
-
-/// For secrets, which a radio does not take from its seed: that may be guessed, or used twice.
-pub fn random<const N: usize>() -> [u8; N] {
-    let mut octets = [0; N];
-    getrandom::fill(&mut octets).expect("the system has a source of randomness");
-    octets
 }

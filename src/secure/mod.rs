@@ -7,6 +7,6 @@ mod keyring;
 mod tests;
 mod window;
 
-pub use key::{Key, Passphrase};
-pub use keyring::{Content, Keyring, Opened, Scope, random};
+pub use key::{Key, Passphrase, random};
+pub use keyring::{Content, Keyring, Opened, Scope};
 pub use window::Window;

@@ -268,7 +268,13 @@ impl App {
         };
         match overlay.handle(key, status) {
             Response::Stays(request) => self.requests.extend(request),
-            Response::Opens(next) => *overlay = *next,
+            Response::AsksName => *overlay = Overlay::Prompt(Prompt::name(&status.radio.name)),
+            Response::AsksKey => {
+                *overlay = Overlay::Picker(Picker::keys(status.key.as_ref().map(|it| it.key)))
+            }
+            Response::AsksPassphrase(channel, purpose) => {
+                *overlay = Overlay::Prompt(Prompt::passphrase(channel, purpose))
+            }
             Response::Closes(request) => {
                 self.overlay = None;
                 self.requests.extend(request);

@@ -120,7 +120,7 @@ fn a_channel_whose_port_is_taken_costs_no_other_and_is_heard_once_that_is_free()
 
 #[test]
 fn calls_and_a_listed_peers_copies_come_to_the_standard_ports_wherever_ptt_has_moved() {
-    let (_lan, hosts) = Lan::of();
+    let (_lan, hosts) = Lan::of::<2>();
     hosts[0].drop_on_input("ct state new udp dport != { 5004-5006, 8809 }");
     hosts[0].drop_on_input("ip daddr 239.0.0.0/8");
     let mut alice = Client::start(&hosts[0], "alice", "--strict --peer 10.77.0.2 --listen stage");

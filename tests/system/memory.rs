@@ -87,7 +87,7 @@ fn doctor_and_config_check_go_by_what_is_remembered_and_an_id_or_a_priority_is_f
 
 #[test]
 fn laptops_that_were_cloned_from_one_image_part_their_ids_and_can_call_each_other() {
-    let (_lan, hosts) = Lan::of();
+    let (_lan, hosts) = Lan::of::<2>();
     let screens = [(&hosts[0], "Alice"), (&hosts[1], "Bob")].map(|(host, name)| {
         host.sh("mkdir -p .local/state/talkburst");
         host.write(

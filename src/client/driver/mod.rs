@@ -1,17 +1,18 @@
 //! The loop that feeds the radio and carries out its effects.
 
-mod tuning;
+mod station;
+mod tuner;
 
 use std::pin::pin;
 use std::time::Duration;
 
 use anyhow::Result;
 use tokio::sync::mpsc;
-use tokio::task::JoinHandle;
 use tokio::time::{sleep_until, timeout};
 
-use self::tuning::{Prepared, heard};
-use super::channels::{ChannelStatus, Choice, Lock};
+use self::station::{Change, Station};
+use self::tuner::{Prepared, Tuner};
+use super::channels::{Choice, Lock};
 use super::connection::Connection;
 use super::global_key::GlobalPtt;
 use super::request::Mail;
@@ -20,11 +21,11 @@ use super::sound::{Sound, SoundEvent};
 use super::spool::Taps;
 use super::{Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals};
 use crate::Time;
-use crate::audio::{Captured, Direction, Endpoint};
+use crate::audio::{Direction, Endpoint};
 use crate::fault::Fault;
 use crate::net::Packet;
-use crate::radio::{self, Command, Effect, Event, Origin, Purpose, Radio, Source};
-use crate::time::{earliest, ms};
+use crate::radio::{self, Command, Origin, Purpose, Radio, Source};
+use crate::time::ms;
 use crate::voice::TimerSlack;
 
 /// How long the start waits for the sound devices, so that the first press is heard.
@@ -42,46 +43,43 @@ pub async fn run(
 ) -> Result<()> {
     let mut termination = pin!(signals::termination(settings.is_service)?);
     let mut driver = Driver::start(settings, clock, taps, &remote).await?;
-    let _control = control::serve(remote).inspect_err(|error| {
-        driver.report(Fault::NoControl(error.to_string()));
-    });
+    let _control = control::serve(remote)
+        .inspect_err(|error| driver.station.report(Fault::NoControl(error.to_string())));
     let mut slack = TimerSlack::default();
     loop {
-        let wait_began = clock.now();
-        let deadline = driver.next_deadline();
+        let (wait_began, status_due) = (clock.now(), driver.status_due());
+        let Driver { station, tuner, .. } = &mut driver;
+        let deadline = status_due.into_iter().fold(station.next_deadline(), Time::min);
         let input = tokio::select! {
             () = &mut termination => break,
             // What is asked after a change of channel is meant for the new one, so it waits.
-            mail = mailbox.recv(), if driver.next_channel.is_none() => match mail {
+            mail = mailbox.recv(), if tuner.next.is_none() => match mail {
                 None | Some(Mail::Request(Request::Quit)) => break,
                 Some(mail) => Input::Mail(mail),
             },
-            Some(prepared) = async { Some(driver.next_channel.as_mut()?.await) } => Input::Channel(Box::new(prepared?)),
-            (origin, packet) = driver.connection.receive(driver.radio.joined()) => Input::Packet(origin, packet),
-            news = driver.sound.next() => Input::Sound(news),
+            Some(prepared) = async { Some(tuner.next.as_mut()?.await) } => Input::Channel(Box::new(prepared?)),
+            (origin, packet) = station.connection.receive(station.radio.joined()) => Input::Packet(origin, packet),
+            news = station.sound.next() => Input::Sound(news),
             () = sleep_until(clock.instant(deadline).into()) => Input::Time,
         };
-        let is_stale = driver.check_connection();
+        let is_stale = tuner.check_connection(station);
         match input {
-            Input::Mail(mail) => {
-                driver.skip_earlier_sound();
-                driver.read(mail);
-            }
-            Input::Channel(prepared) => {
-                driver.next_channel = None;
-                driver.tune(*prepared);
-            }
-            Input::Packet(origin, packet) if !is_stale => driver.arrive(origin, packet),
-            Input::Sound(news) => driver.hear(news),
+            Input::Mail(mail) => driver.read(mail),
+            Input::Channel(prepared) => tuner.tune(station, *prepared),
+            Input::Packet(origin, packet) if !is_stale => station.arrive(origin, packet),
+            Input::Sound(news) => station.hear(news),
             Input::Time => {
-                driver.radio.set_timer_slack(slack.note(clock.now() - deadline.max(wait_began)))
+                station.radio.set_timer_slack(slack.note(clock.now() - deadline.max(wait_began)))
             }
             Input::Packet(..) => {}
         }
-        driver.advance();
+        driver.station.advance();
+        if driver.status_due().is_some_and(|due| due <= clock.now()) {
+            driver.send_status();
+        }
     }
-    driver.send_status(clock.now());
-    driver.leave(true);
+    driver.send_status();
+    driver.station.leave(true);
     Ok(())
 }
 
@@ -94,17 +92,10 @@ enum Input {
 }
 
 struct Driver {
-    settings: Settings,
-    clock: Clock,
-    radio: Radio,
-    connection: Connection,
-    next_channel: Option<JoinHandle<Prepared>>,
+    station: Station,
+    tuner: Tuner,
     key: GlobalPtt,
-    rig: Rig,
-    sound: Sound,
-    taps: Taps,
     status_sent: Time,
-    status_due: Option<Time>,
 }
 
 impl Driver {
@@ -114,11 +105,13 @@ impl Driver {
         taps: Vec<Box<dyn Tap>>,
         remote: &Remote,
     ) -> Result<Self> {
-        let mut taps = Taps::start(taps);
-        let mut sound = Sound::open(clock.now(), &settings);
-        let common = radio::Channel { epoch: clock.epoch(), ..settings.radio.channel.clone() };
-        let wanted = settings.channels.wanted();
-        let channels: Vec<_> = wanted.iter().map(|known| known.for_radio(common.clone())).collect();
+        let (taps, mut sound) = (Taps::start(taps), Sound::open(clock.now(), &settings));
+        let Settings {
+            radio, spare_id, channels, network, volume, key, impairment, warnings, ..
+        } = settings;
+        let common = radio::Channel { epoch: clock.epoch(), ..radio.channel.clone() };
+        let wanted = channels.wanted();
+        let prepared: Vec<_> = wanted.iter().map(|known| known.for_radio(common.clone())).collect();
         let mut early = Vec::new();
         let settle = async {
             while !sound.is_settled() {
@@ -126,312 +119,142 @@ impl Driver {
             }
         };
         let _ = timeout(DEVICE_WAIT, settle).await;
-        let ids: Vec<_> = channels.iter().map(radio::Channel::address).collect();
-        let connection =
-            Connection::open(clock.now(), settings.network.clone(), common.is_direct(), &ids);
+        let ids: Vec<_> = prepared.iter().map(radio::Channel::address).collect();
+        let connection = Connection::open(clock.now(), network, common.is_direct(), &ids);
         if let Some(fault) = connection.blocked.get(&ids[0]) {
             return Err(fault.clone().into());
         }
-        let radio = radio::Settings {
-            channel: connection.place(channels[0].clone()),
-            ..settings.radio.clone()
-        };
+        let radio = radio::Settings { channel: connection.place(prepared[0].clone()), ..radio };
         let (radio, effects) = Radio::join(clock.now(), radio, fastrand::u64(..));
-        let warnings = settings.warnings.iter().cloned().chain(connection.fault());
-        warnings.for_each(|warning| taps.event(warning.into()));
-        let listened: Vec<_> =
-            channels.into_iter().zip(wanted).filter(|it| it.1.is_listened).map(|it| it.0).collect();
-        let mut driver = Self {
-            next_channel: None,
-            key: GlobalPtt::new(remote.clone()),
-            rig: Rig::new(settings.impairment),
-            settings,
-            clock,
-            radio,
-            connection,
-            sound,
-            taps,
-            status_sent: Time::ZERO,
-            status_due: None,
-        };
-        driver.step(|_, _| effects);
-        for channel in listened {
-            let channel = driver.place(channel);
-            driver.step(|radio, now| radio.tune(now, channel, Purpose::Listen));
+        let rig = Rig::new(impairment);
+        let mut station = Station { clock, radio, connection, rig, sound, taps, change: None };
+        warnings.into_iter().chain(station.connection.fault()).for_each(|it| station.report(it));
+        station.step(|_, _| effects);
+        for (channel, _) in prepared.into_iter().zip(wanted).filter(|(_, it)| it.is_listened) {
+            let channel = station.connection.place(channel);
+            station.step(|radio, now| radio.tune(now, channel, Purpose::Listen));
         }
-        driver.blocked().into_iter().for_each(|fault| driver.report(fault));
-        if let Some(percent) = driver.settings.volume {
-            driver.command(&Command::Volume(percent));
-        }
-        driver.key.set(driver.settings.key);
+        station.blocked().into_iter().for_each(|fault| station.report(fault));
+        volume.map(Command::Volume).inspect(|volume| station.command(volume));
         for news in early {
-            driver.hear(news);
+            station.hear(news);
         }
+        let tuner = Tuner { channels, common, spare_id, next: None };
+        let mut driver =
+            Self { station, tuner, key: GlobalPtt::new(remote.clone()), status_sent: Time::ZERO };
+        driver.key.set(key);
         Ok(driver)
     }
 
-    fn next_deadline(&self) -> Time {
-        let regular = self.radio.next_deadline().min(self.connection.next_deadline());
-        earliest([self.status_due, self.rig.next_deadline(), self.sound.next_deadline()])
-            .map_or(regular, |other| other.min(regular))
-    }
-
-    fn advance(&mut self) {
-        let now = self.clock.now();
-        while let Some((origin, packet)) = self.rig.take_due(now) {
-            self.receive(origin, &packet);
-        }
-        if self.radio.next_deadline() <= now {
-            self.step(Radio::advance);
-        }
-        self.sound.provide(now, self.radio.needs());
-        if let Some(warning) = self.sound.advance(now) {
-            self.report(warning);
-        }
-        self.taps.review();
-        if self.status_due.take_if(|due| *due <= now).is_some() {
-            self.send_status(now);
-        }
-    }
-
-    /// Gives the radio one input, and carries out what it asks.
-    fn step(&mut self, input: impl FnOnce(&mut Radio, Time) -> Vec<Effect>) {
-        let now = self.clock.now();
-        if let Some((left, block)) = self.sound.runs_dry() {
-            self.radio.set_speaker(now + left, block);
-        }
-        self.refresh_status(STATUS_OTHERWISE);
-        for effect in input(&mut self.radio, now) {
-            match effect {
-                Effect::Send(_) if self.rig.is_paused => {}
-                Effect::Send(datagram) => {
-                    if let Some((from, to)) = self.connection.send(&datagram) {
-                        self.taps.offer(Interest::Packets, || {
-                            Record::Packet(Packet { from, to, bytes: datagram.bytes })
-                        });
-                    }
-                }
-                Effect::Event(event) => {
-                    // A request is the first sign of a talker, 120 ms before its voice.
-                    if matches!(event, Event::Floor { .. }) {
-                        self.sound.wake_speaker(now);
-                    }
-                    self.report(event);
-                }
-                Effect::Play(voice) => {
-                    self.sound.play(&voice);
-                    if matches!(self.settings.output, Endpoint::File(_)) {
-                        self.taps.offer(Interest::Voice, || Record::Voice(voice));
-                    }
-                }
-                Effect::Frame { ssrc, payload } => {
-                    self.taps.offer(Interest::Frames, || Record::Frame {
-                        ssrc,
-                        name: self.radio.name_of(ssrc),
-                        payload,
-                    });
-                }
-                Effect::Cue { cue, gain } => self.sound.cue(now, cue, gain),
-            }
-        }
-        if let Some(event) = self.connection.sending.end_step(now) {
-            self.report(event);
-        }
-    }
-
-    fn command(&mut self, command: &Command) {
-        self.step(|radio, now| radio.command(now, command));
-    }
-
-    /// After a stall, sound from before a press may still be waiting. None of that is to be sent.
-    fn skip_earlier_sound(&mut self) {
-        while !self.radio.needs().microphone
-            && let Some(news) = self.sound.try_next()
-        {
-            self.hear(news);
-        }
-    }
-
     fn read(&mut self, mail: Mail) {
+        self.station.skip_earlier_sound();
         match mail {
             Mail::Request(request) => self.obey(request),
             Mail::Rig(request) => self.obey_rig(request),
             Mail::Key(generation, news) => {
                 let (command, event) = self.key.hear(generation, news);
-                if let Some(command) = command {
-                    self.command(&command);
-                }
+                command.inspect(|command| self.station.command(command));
                 if let Some(event) = event {
-                    self.report(event);
+                    self.station.report(event);
                 }
             }
             Mail::Status(asker) => return drop(asker.send(self.status())),
-            Mail::Event(event) => self.report(event),
+            Mail::Event(event) => self.station.report(event),
         }
-        self.refresh_status(STATUS_AFTER_EVENT);
+        self.station.change = Some(Change::Event);
     }
 
     fn obey(&mut self, request: Request) {
+        let Self { station, tuner, key, .. } = self;
+        let now = station.clock.now();
         match request {
             Request::Radio(Command::Tune(name, purpose)) => {
-                self.choose(Choice::Named(name), purpose)
+                tuner.choose(station, Choice::Named(name), purpose)
             }
-            Request::Radio(command) => {
-                self.command(&command);
-                self.connection.retain(&heard(&self.radio));
+            Request::Radio(command) => station.command(&command),
+            Request::Tune(choice, purpose) => tuner.choose(station, choice, purpose),
+            Request::Hear(number) => station.step(|radio, now| radio.replay(now, number)),
+            Request::TestMicrophone => station.step(Radio::test_microphone),
+            Request::Key(chosen) => {
+                key.set(chosen).into_iter().for_each(|release| station.command(&release))
             }
-            Request::Tune(choice, purpose) => self.choose(choice, purpose),
-            Request::Hear(number) => self.step(|radio, now| radio.replay(now, number)),
-            Request::TestMicrophone => self.step(Radio::test_microphone),
-            Request::Key(key) => {
-                self.key.set(key).into_iter().for_each(|release| self.command(&release))
-            }
-            Request::Name(name) => self.radio.set_name(self.clock.now(), name),
+            Request::Name(name) => station.radio.set_name(now, name),
             Request::Device(direction, endpoint) => {
-                self.sound.switch(self.clock.now(), direction, endpoint.clone());
                 if direction == Direction::Input {
-                    let source =
-                        if endpoint == Endpoint::Tone { Source::Tone } else { Source::Silence };
-                    self.radio.set_source(self.clock.now(), source);
-                    self.settings.input = endpoint;
-                } else {
-                    self.settings.output = endpoint;
+                    station.radio.set_source(
+                        now,
+                        if endpoint == Endpoint::Tone { Source::Tone } else { Source::Silence },
+                    );
                 }
-                self.follow_microphone();
+                station.sound.switch(now, direction, endpoint);
+                station.follow_microphone();
             }
             Request::Quit => {}
         }
     }
 
     fn obey_rig(&mut self, request: RigRequest) {
+        let station = &mut self.station;
         match request {
-            RigRequest::Note(note) => self.radio.set_note(self.clock.now(), note),
+            RigRequest::Note(note) => station.radio.set_note(station.clock.now(), note),
             RigRequest::Limit(user, highest) => {
-                self.radio.limit(&user, highest);
-                self.settings.radio.channel.floor.limit(user, highest);
+                station.radio.limit(&user, highest);
+                self.tuner.common.floor.limit(user, highest);
             }
-            RigRequest::Impair(conditions) => self.rig.impair(conditions),
-            RigRequest::Deafen(sources) => self.rig.deaf_to = sources,
+            RigRequest::Impair(conditions) => station.rig.impair(conditions),
+            RigRequest::Deafen(sources) => station.rig.deaf_to = sources,
             RigRequest::Pause { says_goodbye } => {
-                self.leave(says_goodbye);
-                self.rig.is_paused = true;
+                station.leave(says_goodbye);
+                station.rig.is_paused = true;
             }
-            RigRequest::Resume if self.rig.is_paused => {
-                self.leave(false);
-                self.rig.is_paused = false;
-                self.rejoin(|_| true);
+            RigRequest::Resume if station.rig.is_paused => {
+                station.leave(false);
+                station.rig.is_paused = false;
+                station.rejoin(|_| true);
             }
             RigRequest::Resume => {}
         }
     }
 
-    fn hear(&mut self, news: SoundEvent) {
-        match news {
-            SoundEvent::Captured(Captured { samples, is_blank }) => {
-                let was_asleep = self.sound.is_microphone_asleep();
-                if !is_blank && let Some(notice) = self.sound.note_sound(self.clock.now()) {
-                    self.report(notice);
-                }
-                if was_asleep && !is_blank {
-                    self.follow_microphone();
-                }
-                self.step(|radio, now| radio.capture(now, &samples));
-            }
-            SoundEvent::Changed(event) => {
-                self.refresh_status(STATUS_AFTER_EVENT);
-                if let Some(event) = event {
-                    self.report(event);
-                }
-                self.follow_microphone();
-            }
-        }
+    fn status_due(&self) -> Option<Time> {
+        let change = self.station.change.filter(|_| self.station.taps.want(Interest::Status))?;
+        Some(
+            self.status_sent
+                + if change == Change::Event { STATUS_AFTER_EVENT } else { STATUS_OTHERWISE },
+        )
     }
 
-    /// Tells the radio what has become of the microphone.
-    fn follow_microphone(&mut self) {
-        let now = self.clock.now();
-        match (self.radio.source() == &Source::Microphone, self.sound.has_microphone()) {
-            (false, true) => self.radio.set_source(now, Source::Microphone),
-            // Whoever was talking can no longer be heard, so the floor is freed.
-            (true, false) => {
-                self.radio.set_source(now, Source::Silence);
-                self.command(&Command::Release);
-            }
-            _ => {}
-        }
-        let is_asleep = self.sound.is_microphone_asleep();
-        self.step(|radio, now| radio.set_microphone_asleep(now, is_asleep));
-    }
-
-    fn arrive(&mut self, origin: Origin, packet: Packet) {
-        if self.radio.is_concerned(origin, &packet.bytes)
-            && let Some(packet) = self.rig.filter(self.clock.now(), origin, packet)
-        {
-            self.receive(origin, &packet);
-        }
-    }
-
-    fn receive(&mut self, origin: Origin, packet: &Packet) {
-        self.taps.offer(Interest::Packets, || Record::Packet(packet.clone()));
-        self.step(|radio, now| radio.receive(now, origin, &packet.bytes));
-    }
-
-    fn report(&mut self, event: impl Into<Event>) {
-        self.refresh_status(STATUS_AFTER_EVENT);
-        self.taps.event(event.into());
-    }
-
-    /// Has a status sent once `interval` has passed since the last.
-    fn refresh_status(&mut self, interval: Duration) {
-        if self.taps.want(Interest::Status) {
-            let due = self.status_sent + interval;
-            self.status_due = Some(self.status_due.map_or(due, |sooner| sooner.min(due)));
-        }
-    }
-
-    fn send_status(&mut self, now: Time) {
+    fn send_status(&mut self) {
         let status = self.status();
-        self.status_sent = now;
-        if status.radio.output_level > 0.0 {
-            self.refresh_status(STATUS_OTHERWISE);
-        }
-        self.taps.offer(Interest::Status, || Record::Status(Box::new(status)));
+        self.status_sent = self.station.clock.now();
+        self.station.change = (status.radio.output_level > 0.0).then_some(Change::Levels);
+        self.station.taps.offer(Interest::Status, || Record::Status(Box::new(status)));
     }
 
     fn status(&self) -> Status {
-        let radio = self.radio.snapshot(self.clock.now());
-        let known = &self.settings.channels.known;
-        let channels: Vec<_> = known.iter().map(|known| self.describe(known)).collect();
-        let joined = known.iter().find(|it| it.address.name == radio.channel).unwrap_or(&known[0]);
-        let is_locked = |it: &&ChannelStatus| {
-            it.lock == Lock::AwaitsPassphrase && (it.is_listened || it.address == joined.address)
-        };
-        let mut faults = self.blocked();
-        faults.extend(
-            self.connection.fault().into_iter().chain(self.connection.sending.current().cloned()),
-        );
-        faults.extend(
-            channels
-                .iter()
-                .filter(is_locked)
-                .map(|it| Fault::NeedsPassphrase(it.address.name.clone())),
-        );
-        faults.extend(
-            radio.faults.iter().cloned().chain(self.sound.faults()).chain(self.key.fault()),
-        );
+        let Station { clock, radio, connection, rig, sound, taps, .. } = &self.station;
+        let (channels, radio) = (self.tuner.describe(radio), radio.snapshot(clock.now()));
+        let joined =
+            channels.iter().find(|it| it.address.name == radio.channel).unwrap_or(&channels[0]);
+        let heard = channels.iter().filter(|&it| it.is_listened || it == joined);
+        let locked = heard.filter(|it| it.lock == Lock::AwaitsPassphrase);
+        let mut faults = self.station.blocked();
+        faults.extend(connection.fault().into_iter().chain(connection.sending.current().cloned()));
+        faults.extend(locked.map(|it| Fault::NeedsPassphrase(it.address.name.clone())));
+        faults.extend(radio.faults.iter().cloned().chain(sound.faults()).chain(self.key.fault()));
         Status {
             radio,
             channel: joined.address.clone(),
             channels,
-            interface: self.connection.interface().cloned(),
+            interface: connection.interface().cloned(),
             faults,
-            is_recording: self.taps.want(Interest::Frames),
-            injected: self.rig.conditions().map(|conditions| conditions.to_string()),
-            input: self.sound.describe(Direction::Input),
-            output: self.sound.describe(Direction::Output),
-            chosen_input: self.settings.input.clone(),
-            chosen_output: self.settings.output.clone(),
-            microphone: self.sound.microphone(),
+            is_recording: taps.want(Interest::Frames),
+            injected: rig.conditions().map(|conditions| conditions.to_string()),
+            input: sound.describe(Direction::Input),
+            output: sound.describe(Direction::Output),
+            chosen_input: sound.chosen(Direction::Input).clone(),
+            chosen_output: sound.chosen(Direction::Output).clone(),
+            microphone: sound.microphone(),
             key: self.key.status().cloned(),
         }
     }

@@ -22,6 +22,7 @@ enum State {
 
 pub struct DeviceState<T> {
     direction: Direction,
+    pub chosen: Endpoint,
     device: Option<Device<T>>,
     state: State,
     standby: Option<Duration>,
@@ -38,11 +39,11 @@ impl<T> DeviceState<T> {
         open: impl FnOnce(Endpoint) -> Device<T>,
     ) -> Self {
         let (state, device) = if endpoint.is_device() {
-            (State::Opening, Some(open(endpoint)))
+            (State::Opening, Some(open(endpoint.clone())))
         } else {
             (State::Unused(endpoint.to_string()), None)
         };
-        let mut place = Self { direction, device, state, standby, rest_at: None };
+        let mut place = Self { direction, chosen: endpoint, device, state, standby, rest_at: None };
         place.keep_awake(now);
         place
     }

@@ -87,6 +87,10 @@ impl Sound {
         self.has_microphone() && self.liveness.is_asleep()
     }
 
+    pub fn chosen(&self, direction: Direction) -> &Endpoint {
+        if direction == Direction::Input { &self.input.chosen } else { &self.output.chosen }
+    }
+
     /// What is in use, or else why nothing is.
     pub fn describe(&self, direction: Direction) -> Result<String, String> {
         match direction {

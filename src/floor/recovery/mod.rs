@@ -23,49 +23,11 @@ mod r7_hand_over;
 mod r8_waiters;
 mod r9_busy_floor;
 
-use std::ops::ControlFlow;
-
-use serde::{Deserialize, Serialize};
-
-use super::Basis;
 use super::context::Context;
-use super::states::{State, Stimulus};
+use super::states::{Flow, State, Stimulus};
+use super::{Basis, Rule};
 use crate::Time;
 use crate::time::earliest;
-
-/// A recovery rule. `docs/protocol.md` gives each in full.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Rule {
-    /// Call type counts before priority wherever claims are ranked.
-    R1,
-    /// A listener follows a new talker once the old one is quiet.
-    R2,
-    /// A finished talker's late media changes no state.
-    R3,
-    /// Floor Release and Floor Taken are repeated.
-    R4,
-    /// Two talkers settle their conflict at once.
-    R5,
-    /// An unwanted grant is declined.
-    R6,
-    /// Requests are ruled on during a hand-over.
-    R7,
-    /// Waiters and the queue are kept in step.
-    R8,
-    /// A floor that was just heard in use is not taken.
-    R9,
-    /// The user who upgrades a call is not left waiting behind those who only share its type.
-    R10,
-}
-
-impl std::fmt::Display for Rule {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(f)
-    }
-}
-
-type Flow = ControlFlow<State, State>;
 
 /// What the rules remember.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]

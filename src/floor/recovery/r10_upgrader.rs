@@ -5,10 +5,9 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Flow, Rule};
 use crate::floor::context::Context;
-use crate::floor::states::{State, Stimulus};
-use crate::floor::{Basis, Effect};
+use crate::floor::states::{Flow, State, Stimulus};
+use crate::floor::{Basis, Effect, Rule};
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
     match (state, stimulus, &cx.call_wide) {

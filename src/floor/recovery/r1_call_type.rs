@@ -6,10 +6,9 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Flow, Rule};
-use crate::floor::Basis;
 use crate::floor::context::Context;
-use crate::floor::states::{PendingRequest, State, Stimulus, has_no_permission};
+use crate::floor::states::{Flow, PendingRequest, State, Stimulus, has_no_permission};
+use crate::floor::{Basis, Rule};
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
     match (&state, stimulus) {

@@ -5,10 +5,9 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 use super::activity::Activity;
-use super::{Flow, Rule};
 use crate::floor::context::Context;
-use crate::floor::states::{Queued, State, Stimulus, has_no_permission};
-use crate::floor::{Basis, Effect, Timer};
+use crate::floor::states::{Flow, Queued, State, Stimulus, has_no_permission};
+use crate::floor::{Basis, Effect, Rule, Timer};
 use crate::time::ms;
 
 const QUIET: Duration = ms(100);

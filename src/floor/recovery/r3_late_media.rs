@@ -7,11 +7,10 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 use super::activity::Activity;
-use super::{Flow, Rule};
 use crate::Time;
-use crate::floor::Effect;
 use crate::floor::context::Context;
-use crate::floor::states::{State, Stimulus};
+use crate::floor::states::{Flow, State, Stimulus};
+use crate::floor::{Effect, Rule};
 use crate::time::ms;
 
 const LATE: Duration = ms(200);

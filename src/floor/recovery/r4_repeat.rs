@@ -5,11 +5,10 @@
 
 use std::time::Duration;
 
-use super::Rule;
 use crate::Time;
-use crate::floor::Effect;
 use crate::floor::context::Context;
 use crate::floor::states::{State, Stimulus};
+use crate::floor::{Effect, Rule};
 use crate::time::{earliest, ms};
 use crate::wire::Body;
 

@@ -4,11 +4,10 @@
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
-use super::{Flow, Rule};
 use crate::Time;
 use crate::floor::context::Context;
-use crate::floor::states::{PendingRequest, State, Stimulus};
-use crate::floor::{Basis, Claim, Effect, Rank};
+use crate::floor::states::{Flow, PendingRequest, State, Stimulus};
+use crate::floor::{Basis, Claim, Effect, Rank, Rule};
 use crate::time::ms;
 use crate::wire::{Position, Ssrc};
 

@@ -3,10 +3,9 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Flow, Rule};
-use crate::floor::Effect;
 use crate::floor::context::Context;
-use crate::floor::states::{State, Stimulus};
+use crate::floor::states::{Flow, State, Stimulus};
+use crate::floor::{Effect, Rule};
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
     match (state, stimulus) {

@@ -3,10 +3,9 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Flow, Rule};
 use crate::floor::context::Context;
-use crate::floor::states::{HasPermission, PendingGranted, State, Stimulus};
-use crate::floor::{Basis, Effect, Verdict};
+use crate::floor::states::{Flow, HasPermission, PendingGranted, State, Stimulus};
+use crate::floor::{Basis, Effect, Rule, Verdict};
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
     let State::PendingGranted(mut pending) = state else { return Continue(state) };

@@ -5,11 +5,10 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::activity::Activity;
 use super::r9_busy_floor::BUSY;
-use super::{Flow, Rule};
 use crate::Time;
 use crate::floor::context::Context;
-use crate::floor::states::{Queued, State, Stimulus};
-use crate::floor::{Basis, Effect, Timer};
+use crate::floor::states::{Flow, Queued, State, Stimulus};
+use crate::floor::{Basis, Effect, Rule, Timer};
 use crate::wire::{CallType, Position, Ssrc};
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {

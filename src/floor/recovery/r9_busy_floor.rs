@@ -6,10 +6,9 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 use super::activity::Activity;
-use super::{Flow, Rule};
 use crate::floor::context::Context;
-use crate::floor::states::{PendingRequest, State, Stimulus};
-use crate::floor::{Effect, Timer};
+use crate::floor::states::{Flow, PendingRequest, State, Stimulus};
+use crate::floor::{Effect, Rule, Timer};
 use crate::time::ms;
 
 pub const BUSY: Duration = ms(500);

@@ -11,44 +11,20 @@ mod silence;
 mod start_stop;
 mod stimulus;
 
-use std::fmt;
+use std::ops::ControlFlow;
 
 pub use has_permission::HasPermission;
 pub use pending_granted::PendingGranted;
 pub use pending_request::PendingRequest;
 pub use queued::Queued;
-use serde::{Deserialize, Serialize};
 pub use stimulus::Stimulus;
 use tracing::debug;
 
 use super::context::Context;
-use super::{Counter, Settings, Timer};
+use super::{Counter, Settings, StateName, Timer};
 
-/// The name of a state of the floor participant.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum StateName {
-    /// No call is set up (§7.2.3.2).
-    StartStop,
-    /// Nobody has the floor (§7.2.3.3).
-    Silence,
-    /// Another has the floor (§7.2.3.4).
-    HasNoPermission,
-    /// We have the floor, and arbitrate (§7.2.3.5).
-    HasPermission,
-    /// We have asked for the floor (§7.2.3.6).
-    PendingRequest,
-    /// We have granted the floor, and wait to hear the grantee (§7.2.3.7).
-    PendingGranted,
-    /// Our request waits in the talker's queue (§7.2.3.8).
-    Queued,
-}
-
-impl fmt::Display for StateName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
+/// The state after a step, which has either dealt with its stimulus or passes that on.
+pub type Flow = ControlFlow<State, State>;
 
 /// A state owns its data, so leaving it leaves nothing stale.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use crossterm::event::KeyCode;
 
-use super::{Overlay, Prompt, Response};
+use super::Response;
 use crate::client::{ChannelStatus, Choice, Lock, Request, Status};
 use crate::net;
 use crate::radio::{Command, Purpose};
@@ -66,9 +66,7 @@ impl ChannelList {
         let listed = selected.or_else(named).and_then(|index| rows.get(index).cloned());
         let Row { channel: ChannelStatus { address, lock, is_listened }, purpose, .. } =
             listed.unwrap_or_else(|| Row::unknown(net::Channel::named(&self.typed)));
-        let ask = |purpose| {
-            Response::Opens(Box::new(Overlay::Prompt(Prompt::passphrase(address.clone(), purpose))))
-        };
+        let ask = |purpose| Response::AsksPassphrase(address.clone(), purpose);
         let tune = |purpose| Some(Request::Tune(Choice::At(address.clone()), purpose));
         match key {
             KeyCode::Right => return ask(purpose.unwrap_or(Purpose::Talk)),

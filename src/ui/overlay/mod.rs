@@ -3,13 +3,15 @@
 mod channels;
 mod picker;
 mod prompt;
+mod response;
 
 use crossterm::event::KeyCode;
 
 pub use self::channels::{ChannelList, Row};
 pub use self::picker::Picker;
 pub use self::prompt::Prompt;
-use super::keys::{Action, HELP, Key};
+pub use self::response::Response;
+use super::keys::{HELP, Key};
 use crate::client::{Request, Status};
 use crate::radio::Command;
 use crate::wire::{CallType, is_unprintable};
@@ -32,15 +34,6 @@ pub enum Overlay {
     Picker(Picker),
     Prompt(Prompt),
     Channels(ChannelList),
-}
-
-/// What a key did to an overlay.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Response {
-    Stays(Option<Request>),
-    Closes(Option<Request>),
-    Chooses(Action),
-    Opens(Box<Overlay>),
 }
 
 impl Overlay {

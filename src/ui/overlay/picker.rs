@@ -2,7 +2,7 @@
 
 use crossterm::event::KeyCode;
 
-use super::{Overlay, Prompt, Response};
+use super::Response;
 use crate::audio::{Direction, Endpoint, Listing};
 use crate::client::{Request, Status};
 use crate::desktop::GlobalKey;
@@ -25,17 +25,15 @@ impl Picker {
     }
 
     pub fn settings(status: &Status, ptt: PttSettings) -> Self {
-        let open = |overlay| Response::Opens(Box::new(overlay));
         let device = |found: &Result<String, _>| found.clone().unwrap_or("none".into());
         let key = status.key.as_ref().map(|global| global.key);
-        let name = &status.radio.name;
         let latched = if ptt.keep_latch { "STAYS ON" } else { "ends" };
         let choices = [
-            ("Your name", name.clone(), open(Overlay::Prompt(Prompt::name(name)))),
+            ("Your name", status.radio.name.clone(), Response::AsksName),
             ("Microphone test", "hear how you sound".into(), ask(Request::TestMicrophone)),
             ("Microphone", device(&status.input), Response::Chooses(Action::Devices)),
             ("Speaker", device(&status.output), Response::Chooses(Action::Devices)),
-            ("PTT in any window", key_name(key), open(Overlay::Picker(Self::keys(key)))),
+            ("PTT in any window", key_name(key), Response::AsksKey),
             (
                 "Latched PTT",
                 format!("{latched} when you go to another window"),
@@ -79,7 +77,7 @@ impl Picker {
         Response::Stays(None)
     }
 
-    fn keys(current: Option<GlobalKey>) -> Self {
+    pub fn keys(current: Option<GlobalKey>) -> Self {
         let keys = || [None].into_iter().chain(GlobalKey::all().map(Some));
         let choices = keys().map(|key| (key_name(key), ask(Request::Key(key))));
         let selected = keys().position(|key| key == current).unwrap_or(0);

@@ -1,0 +1,56 @@
+//! Why a participant does what it does: a clause of the standard, or a recovery rule.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// The authority for a change of state.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Basis {
+    /// The number of a clause of TS 24.380.
+    Clause(&'static str),
+    /// One of talkburst's recovery rules.
+    Rule(Rule),
+}
+
+impl fmt::Display for Basis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Clause(number) => f.write_str(number),
+            Self::Rule(rule) => rule.fmt(f),
+        }
+    }
+}
+
+/// A recovery rule. `docs/protocol.md` gives each in full.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Rule {
+    /// Call type counts before priority wherever claims are ranked.
+    R1,
+    /// A listener follows a new talker once the old one is quiet.
+    R2,
+    /// A finished talker's late media changes no state.
+    R3,
+    /// Floor Release and Floor Taken are repeated.
+    R4,
+    /// Two talkers settle their conflict at once.
+    R5,
+    /// An unwanted grant is declined.
+    R6,
+    /// Requests are ruled on during a hand-over.
+    R7,
+    /// Waiters and the queue are kept in step.
+    R8,
+    /// A floor that was just heard in use is not taken.
+    R9,
+    /// The user who upgrades a call is not left waiting behind those who only share its type.
+    R10,
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
