@@ -38,6 +38,7 @@ pub struct Discovery {
     queries_left: u8,
     due: Time,
     sent: Time,
+    asked: Option<Time>,
     peers_due: Time,
     next_reply: Time,
     /// Each other channel and when it was last heard of, by its id.
@@ -62,6 +63,7 @@ impl Discovery {
             queries_left: QUERIES,
             due: now,
             sent: Time::ZERO,
+            asked: None,
             peers_due: now,
             next_reply: now,
             nearby: BTreeMap::new(),
@@ -77,7 +79,15 @@ impl Discovery {
         fresh.map(|(channel, _)| channel.clone()).collect()
     }
 
-    pub fn hear_query(&mut self, now: Time) {
+    /// All clients on a machine send mDNS from one address, so only its time tells our own query.
+    pub fn hear_mdns_query(&mut self, now: Time, from: SocketAddrV4) {
+        let has_just_asked = self.asked.is_some_and(|asked| now - asked < ANSWER_AFTER);
+        if !(has_just_asked && from.ip() == self.subnet.address.ip()) {
+            self.hear_query(now);
+        }
+    }
+
+    fn hear_query(&mut self, now: Time) {
         let wait = ANSWER_AFTER + ANSWER_SPREAD.mul_f64(self.random.f64());
         self.due = self.due.min((now + wait).max(self.sent + BETWEEN_ANSWERS));
     }
@@ -133,7 +143,7 @@ impl Discovery {
             self.sent = now;
             datagrams.extend(self.announce(cx, &self.ours));
         } else if cx.roster.members().len() == 0 || self.queries_left == QUERIES {
-            self.queries_left -= 1;
+            (self.queries_left, self.asked) = (self.queries_left - 1, Some(now));
             self.due = now + BETWEEN_QUERIES;
             datagrams
                 .extend(self.announce(cx, &Beacon { asks: Asks::Everyone, ..self.ours.clone() }));

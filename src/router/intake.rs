@@ -75,7 +75,7 @@ impl Intake<'_> {
             }
         }
         if let Some(direct) = self.direct.as_mut().filter(|_| is_query) {
-            direct.discovery.hear_query(self.cx.now);
+            direct.discovery.hear_mdns_query(self.cx.now, self.origin.address);
         }
         Ok(())
     }

@@ -132,7 +132,8 @@ impl Network {
             None => 0..self.hosts.len(),
         };
         let sent = self.access_point.as_mut().map_or(Some(now), |point| point.up(now, from, cast));
-        let mut arrivals = Vec::new();
+        // A kernel gives what is sent to a group to its own machine too, at once and without loss.
+        let mut arrivals = Vec::from_iter((!is_unicast).then_some(Arrival { at: now, to: from }));
         for to in recipients {
             let Some(sent) = sent
                 .filter(|_| to != from && self.carries(from, to) && self.hosts[to].listens(origin))

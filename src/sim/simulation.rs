@@ -28,6 +28,7 @@ enum Job {
 
 #[derive(Debug)]
 struct InFlight {
+    sender: usize,
     origin: Origin,
     voice: Option<VoicePacket>,
     bytes: Vec<u8>,
@@ -282,7 +283,9 @@ impl Simulation {
             .channels()
             .filter(|&it| takes_beacons || it == origin.channel.unwrap_or(radio.joined()));
         for channel in takers.map(Some).collect::<Vec<_>>() {
-            self.measure.note_delivery(user, datagram.voice);
+            if user != datagram.sender {
+                self.measure.note_delivery(user, datagram.voice);
+            }
             self.drive(user, observe, |radio| {
                 radio.receive(now, Origin { channel, ..origin }, &datagram.bytes)
             });
@@ -331,7 +334,7 @@ impl Simulation {
         }
         let (origin, arrivals) = self.network.send(self.now, from, &datagram);
         let voice = VoicePacket::of(&datagram);
-        let datagram = Rc::new(InFlight { origin, voice, bytes: datagram.bytes });
+        let datagram = Rc::new(InFlight { sender: from, origin, voice, bytes: datagram.bytes });
         for Arrival { at, to } in arrivals {
             self.agenda.add(at, Job::Deliver(to, Rc::clone(&datagram)));
         }

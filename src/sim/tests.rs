@@ -263,3 +263,13 @@ fn an_emergency_that_is_still_waiting_at_the_end_has_failed() {
     let summary = Simulation::new(&Scenario::parse("test", text).unwrap()).finish(|_, _| {});
     assert_eq!(summary.emergencies.iter().map(|it| it.fate).collect::<Vec<_>>(), [Fate::Failed]);
 }
+
+#[test]
+fn a_radio_gets_its_own_multicast_back_and_takes_it_for_nobody() {
+    let mut simulation =
+        Simulation::new(&trio(r#"{ at = "1s", user = "Alice", do = "alert on", talk = "1s" }"#));
+    simulation.run_until(Time::ZERO + ms(3000), |_, _| {});
+    let alice = simulation.snapshot(0).unwrap();
+    assert!(alice.has_echo && alice.alerts.is_empty() && alice.nearby.is_empty());
+    assert_eq!((alice.peer_count, alice.dropped), (2, 0));
+}
