@@ -46,7 +46,7 @@ pub enum Request {
 impl Request {
     /// The longest line of text that is read as a request.
     pub const MAX_LINE: u64 = 4096;
-    const USAGE: &str = "input X, output X, quit";
+    const USAGE: &str = "input SOURCE, output SINK, quit";
 }
 
 impl FromStr for Request {
