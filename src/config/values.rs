@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use serde_plain::derive_deserialize_from_fromstr;
 
 use crate::desktop::GlobalKey;
 use crate::radio::FrameLength;
@@ -55,9 +56,11 @@ impl From<Standby> for String {
 }
 
 /// A key, or `"none"`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(into = "String")]
 pub struct PttKey(pub Option<GlobalKey>);
+
+derive_deserialize_from_fromstr!(PttKey, "a key in quotes");
 
 impl FromStr for PttKey {
     type Err = String;
@@ -68,14 +71,6 @@ impl FromStr for PttKey {
     }
 }
 
-impl TryFrom<String> for PttKey {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-    }
-}
-
 impl From<PttKey> for String {
     fn from(key: PttKey) -> Self {
         key.0.map_or("none".into(), |key| key.to_string())
@@ -83,9 +78,10 @@ impl From<PttKey> for String {
 }
 
 /// One machine's IPv4 address, or its host name.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Peer(pub(super) String);
+
+derive_deserialize_from_fromstr!(Peer, "an address or a host name in quotes");
 
 impl FromStr for Peer {
     type Err = String;
@@ -107,14 +103,6 @@ impl FromStr for Peer {
         is_valid.then(|| Self(peer.into())).ok_or_else(|| {
             format!("{text:?} is not one machine's IPv4 address or host name; {fix}")
         })
-    }
-}
-
-impl TryFrom<String> for Peer {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
     }
 }
 

@@ -42,17 +42,8 @@ pub enum Ending {
     Failed,
 }
 
-impl std::fmt::Display for CallStatus {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(f)
-    }
-}
-
-impl std::fmt::Display for Ending {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(f)
-    }
-}
+serde_plain::derive_display_from_serialize!(CallStatus);
+serde_plain::derive_display_from_serialize!(Ending);
 
 impl Ending {
     pub(crate) fn of(refusal: Refusal) -> Self {
@@ -103,14 +94,5 @@ pub enum GroupCallChange {
     Expired,
 }
 
-impl std::fmt::Display for GroupCallStatus {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(f)
-    }
-}
-
-impl std::fmt::Display for GroupCallChange {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(f)
-    }
-}
+serde_plain::derive_display_from_serialize!(GroupCallStatus);
+serde_plain::derive_display_from_serialize!(GroupCallChange);

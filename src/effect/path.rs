@@ -1,7 +1,5 @@
 //! How a member of the channel is reached.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 /// How a channel's traffic is delivered.
@@ -54,14 +52,5 @@ pub struct Paths {
     pub multicast: Multicast,
 }
 
-impl fmt::Display for Path {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
-
-impl fmt::Display for Multicast {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
+serde_plain::derive_display_from_serialize!(Path);
+serde_plain::derive_display_from_serialize!(Multicast);

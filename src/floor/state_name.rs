@@ -1,7 +1,5 @@
 //! The states as the standard names them.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 /// The name of a state of the floor participant.
@@ -24,8 +22,4 @@ pub enum StateName {
     Queued,
 }
 
-impl fmt::Display for StateName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
+serde_plain::derive_display_from_serialize!(StateName);

@@ -63,10 +63,22 @@ pub enum Purpose {
 }
 
 impl Command {
-    const USAGE: &str = "press, release, hold, toggle, cancel, position, priority N, \
-        call-type NAME, volume PERCENT, mute on|off, replay, alert on|off, dismiss, \
-        call USER, answer, hang-up, private-emergency on|off, \
-        channel NAME, listen NAME, unlisten NAME, reply";
+    /// Those that are one word.
+    const WORDS: [(&str, Self); 11] = [
+        ("press", Self::Press),
+        ("release", Self::Release),
+        ("hold", Self::Hold),
+        ("toggle", Self::Toggle),
+        ("cancel", Self::Cancel),
+        ("position", Self::Position),
+        ("replay", Self::Replay),
+        ("dismiss", Self::Dismiss),
+        ("answer", Self::Answer),
+        ("hang-up", Self::HangUp),
+        ("reply", Self::Reply),
+    ];
+    const OTHERS: &str = "priority N, call-type NAME, volume PERCENT, mute on|off, alert on|off, \
+        call USER, private-emergency on|off, channel NAME, listen NAME, unlisten NAME";
 
     /// A line's first word, and the rest of it.
     pub(crate) fn split(line: &str) -> (&str, &str) {
@@ -77,12 +89,9 @@ impl Command {
     /// Reads a line for a caller that has `others` of its own, which an error then lists too.
     pub(crate) fn parse_among(line: &str, others: &str) -> Result<Self, ValueError> {
         Ok(match Self::split(line) {
-            ("press", "") => Self::Press,
-            ("hold", "") => Self::Hold,
-            ("release", "") => Self::Release,
-            ("toggle", "") => Self::Toggle,
-            ("cancel", "") => Self::Cancel,
-            ("position", "") => Self::Position,
+            (word, "") if let Some(known) = Self::WORDS.iter().find(|it| it.0 == word) => {
+                known.1.clone()
+            }
             ("priority", level) => Self::Priority(level.parse()?),
             ("call-type", name) => Self::CallType(name.parse()?),
             ("volume", percent) => {
@@ -91,13 +100,9 @@ impl Command {
                 Self::Volume(valid.ok_or_else(refusal)?)
             }
             ("mute", state) => Self::Mute(switch(state)?),
-            ("replay", "") => Self::Replay,
             ("alert", state) => Self::Alert(switch(state)?),
-            ("dismiss", "") => Self::Dismiss,
             ("call", "") => return Err(ValueError("call whom? Give an ID or a name".into())),
             ("call", whom) => Self::Call(whom.into()),
-            ("answer", "") => Self::Answer,
-            ("hang-up", "") => Self::HangUp,
             ("private-emergency", state) => Self::PrivateEmergency(switch(state)?),
             (word @ ("channel" | "listen" | "unlisten"), "") => {
                 return Err(ValueError(format!("which channel? Try {word} main")));
@@ -105,9 +110,9 @@ impl Command {
             ("channel", name) => Self::Tune(name.into(), Purpose::Talk),
             ("listen", name) => Self::Tune(name.into(), Purpose::Listen),
             ("unlisten", name) => Self::Unlisten(name.into()),
-            ("reply", "") => Self::Reply,
             _ => {
-                let known = [Self::USAGE, others].join(", ");
+                let known =
+                    [&Self::WORDS.map(|it| it.0)[..], &[Self::OTHERS, others]].concat().join(", ");
                 let known = known.trim_end_matches(", ");
                 return Err(ValueError(format!("unknown command {:?}; try {known}", line.trim())));
             }
@@ -127,27 +132,17 @@ impl fmt::Display for Command {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let state = |on: bool| if on { "on" } else { "off" };
         match self {
-            Self::Press => f.write_str("press"),
-            Self::Hold => f.write_str("hold"),
-            Self::Release => f.write_str("release"),
-            Self::Toggle => f.write_str("toggle"),
-            Self::Cancel => f.write_str("cancel"),
-            Self::Position => f.write_str("position"),
             Self::Priority(priority) => write!(f, "priority {priority}"),
             Self::CallType(call_type) => write!(f, "call-type {call_type}"),
             Self::Volume(percent) => write!(f, "volume {percent}"),
             Self::Mute(on) => write!(f, "mute {}", state(*on)),
-            Self::Replay => f.write_str("replay"),
             Self::Alert(on) => write!(f, "alert {}", state(*on)),
-            Self::Dismiss => f.write_str("dismiss"),
             Self::Call(whom) => write!(f, "call {}", printable(whom)),
             Self::PrivateEmergency(on) => write!(f, "private-emergency {}", state(*on)),
-            Self::Answer => f.write_str("answer"),
-            Self::HangUp => f.write_str("hang-up"),
             Self::Tune(name, Purpose::Talk) => write!(f, "channel {}", printable(name)),
             Self::Tune(name, Purpose::Listen) => write!(f, "listen {}", printable(name)),
             Self::Unlisten(name) => write!(f, "unlisten {}", printable(name)),
-            Self::Reply => f.write_str("reply"),
+            word => f.write_str(Self::WORDS.iter().find(|it| it.1 == *word).ok_or(fmt::Error)?.0),
         }
     }
 }

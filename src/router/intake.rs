@@ -5,6 +5,7 @@ use std::net::SocketAddrV4;
 use super::accept::{Kind, Via, accepts};
 use super::context::{Context, Message, Routed};
 use super::direct::Direct;
+use super::links::Exchange;
 use super::peers::Peers;
 use super::probation::Probation;
 use super::refusals::Refusal;
@@ -102,10 +103,7 @@ impl Intake<'_> {
                 self.take_call(message)
             }
             Port::Direct if let Some(message) = LinkMessage::parse(&plain) => {
-                let links = &mut self.direct.as_mut().ok_or(Refusal::NoLink)?.links;
-                for member in
-                    links.hear(self.cx, self.remotes, address, message?, &mut self.routed)?
-                {
+                for member in self.exchange().ok_or(Refusal::NoLink)?.hear(address, message?)? {
                     self.meet(member);
                 }
                 Ok(())
@@ -158,15 +156,9 @@ impl Intake<'_> {
             self.remotes.note_multicast_voice(cx, address, (packet.ssrc, packet.sequence));
         }
         let is_stranger = !self.remotes.keeps_link(address) && cx.roster.get(packet.ssrc).is_none();
-        let packets = match (&mut self.direct, self.remotes.talker(self.origin, &packet)) {
-            (Some(direct), Some(talker)) => {
-                direct.links.take_voice(
-                    cx,
-                    self.remotes,
-                    (port.line(), talker),
-                    packet,
-                    &mut self.routed,
-                );
+        let packets = match self.remotes.talker(self.origin, &packet) {
+            Some(talker) if let Some(mut exchange) = self.exchange() => {
+                exchange.take_voice(port.line(), talker, packet);
                 return Ok(());
             }
             _ if port == Port::Direct => return Err(Refusal::NoLink),
@@ -267,6 +259,11 @@ impl Intake<'_> {
             _ => self.note_listed(),
         }
         Ok(())
+    }
+
+    fn exchange(&mut self) -> Option<Exchange<'_>> {
+        let links = &mut self.direct.as_mut()?.links;
+        Some(Exchange { cx: self.cx, links, remotes: self.remotes, routed: &mut self.routed })
     }
 
     fn is_peers_copy(&self) -> bool {

@@ -61,116 +61,8 @@ impl Links {
         }
     }
 
-    /// Takes voice by any path. It is passed on once, and in order if its talker can repair it.
-    pub fn take_voice(
-        &self,
-        cx: Context,
-        remotes: &mut Remotes,
-        (line, address): (Line, SocketAddrV4),
-        packet: MediaPacket,
-        routed: &mut Routed,
-    ) {
-        let Some(remote) = remotes.table.get_mut(&address) else { return };
-        let can_ask = remote.is_up();
-        let stream = &mut remote.repair[line as usize].incoming;
-        stream.take_if(|stream| !stream.follows(packet.sequence));
-        let stream = stream.get_or_insert_with(|| Incoming::from_packet(cx.now, &packet, can_ask));
-        let arrivals = stream.take(cx.now, packet, can_ask);
-        pass_on(cx, remote, line, arrivals, routed);
-        self.send_due(cx, remotes, address, None, routed);
-    }
-
-    /// Takes a link message. Gives the members that it introduces, for the router to vet.
-    pub fn hear(
-        &mut self,
-        cx: Context,
-        remotes: &mut Remotes,
-        from: SocketAddrV4,
-        message: LinkMessage,
-        routed: &mut Routed,
-    ) -> Result<Vec<SocketAddrV4>, Refusal> {
-        let now = cx.now;
-        if message.channel != self.channel {
-            return Err(Refusal::OtherChannel);
-        }
-        let others_served = remotes.recipients(now, false).filter(|&it| it != from).count();
-        let remote = remotes.meet(cx, self.here, from, false).ok_or(Refusal::TooManyLinks)?;
-        if remote.cookie != Cookie::default() && remote.cookie != message.cookie {
-            remote.reset(now, false);
-        }
-        remote.cookie = message.cookie;
-        let is_believed = message.echo == self.cookie_for(from) && remote.takes_link_messages();
-        let mut must_answer = message.flags.has(Flags::WANTS_ANSWER);
-        if is_believed {
-            let was_served = remote.outbound(now);
-            remote.hear(now, &message, others_served < FAN_OUT);
-            if was_served != remote.outbound(now) || message.flags.has(Flags::WANTS_REPORT) {
-                routed.messages.push(Message::NewlyHeard);
-            }
-            for line in Line::BOTH {
-                if is_on(cx, line, from, remote) {
-                    hear_of_stream(cx, remote, line, &message, routed);
-                }
-            }
-            must_answer |=
-                message.nack.is_some_and(|nack| !self.repair(cx, from, remote, &nack, routed));
-        }
-        self.send_due(cx, remotes, from, must_answer.then_some(Reason::Answer), routed);
-        Ok(if is_believed { message.members } else { Vec::new() })
-    }
-
-    /// Our voice started, stopped or changed its call type.
-    pub fn note_burst(
-        &mut self,
-        cx: Context,
-        remotes: &mut Remotes,
-        line: Line,
-        is_talking: bool,
-        is_emergency: bool,
-    ) {
-        let ended = self.outgoing[line as usize].note_sending(is_talking, is_emergency);
-        self.next_offer = is_talking.then_some(cx.now + FIRST_OFFER);
-        let Some(burst) = ended else { return };
-        // Each listener is asked for its receipt; not quite at once, since this step is ending.
-        let soon = cx.now + ms(1);
-        for (&address, remote) in &mut remotes.table {
-            if remote.is_up() && is_on(cx, line, address, remote) {
-                remote.repair[line as usize].await_receipt(cx.now, burst);
-                remote.asking.begin_again(Some(soon));
-                remote.got_burst = None;
-            }
-        }
-        remotes.wake_at(soon);
-    }
-
     pub fn next_deadline(&self, remotes: &Remotes) -> Option<Time> {
         earliest([remotes.due, self.next_offer])
-    }
-
-    pub fn advance(&mut self, cx: Context, remotes: &mut Remotes, routed: &mut Routed) {
-        if self.next_deadline(remotes).is_none_or(|due| cx.now < due) {
-            return;
-        }
-        let offers = self.next_offer.take_if(|due| *due <= cx.now).is_some();
-        if offers && self.outgoing.iter().any(Outgoing::is_talking) {
-            self.next_offer = Some(cx.now + BETWEEN_OFFERS);
-        }
-        remotes.forget_expired(cx);
-        let mut due = Vec::new();
-        for (&address, remote) in
-            remotes.table.iter_mut().filter(|(_, it)| offers || it.next_deadline() <= cx.now)
-        {
-            for line in Line::BOTH {
-                let stream = remote.repair[line as usize].incoming.as_mut();
-                let arrivals = stream.map_or(Vec::new(), |stream| stream.advance(cx.now));
-                pass_on(cx, remote, line, arrivals, routed);
-            }
-            due.push(address);
-        }
-        for address in due {
-            self.send_due(cx, remotes, address, offers.then_some(Reason::Offer), routed);
-        }
-        remotes.due = remotes.table.values().map(Remote::next_deadline).min();
     }
 
     fn cookie_for(&self, address: SocketAddrV4) -> Cookie {
@@ -214,27 +106,133 @@ impl Links {
         }
         has_all
     }
+}
+
+/// One step of the links, with all that it works on.
+pub struct Exchange<'a> {
+    pub cx: Context<'a>,
+    pub links: &'a mut Links,
+    pub remotes: &'a mut Remotes,
+    pub routed: &'a mut Routed,
+}
+
+impl Exchange<'_> {
+    /// Takes voice by any path. It is passed on once, and in order if its talker can repair it.
+    pub fn take_voice(&mut self, line: Line, address: SocketAddrV4, packet: MediaPacket) {
+        let Some(remote) = self.remotes.table.get_mut(&address) else { return };
+        let can_ask = remote.is_up();
+        let stream = &mut remote.repair[line as usize].incoming;
+        stream.take_if(|stream| !stream.follows(packet.sequence));
+        let stream =
+            stream.get_or_insert_with(|| Incoming::from_packet(self.cx.now, &packet, can_ask));
+        let arrivals = stream.take(self.cx.now, packet, can_ask);
+        pass_on(self.cx, remote, line, arrivals, self.routed);
+        self.send_due(address, None);
+    }
+
+    /// Takes a link message. Gives the members that it introduces, for the router to vet.
+    pub fn hear(
+        &mut self,
+        from: SocketAddrV4,
+        message: LinkMessage,
+    ) -> Result<Vec<SocketAddrV4>, Refusal> {
+        let now = self.cx.now;
+        if message.channel != self.links.channel {
+            return Err(Refusal::OtherChannel);
+        }
+        let others_served = self.remotes.recipients(now, false).filter(|&it| it != from).count();
+        let remote = self
+            .remotes
+            .meet(self.cx, self.links.here, from, false)
+            .ok_or(Refusal::TooManyLinks)?;
+        if remote.cookie != Cookie::default() && remote.cookie != message.cookie {
+            remote.reset(now, false);
+        }
+        remote.cookie = message.cookie;
+        let is_believed =
+            message.echo == self.links.cookie_for(from) && remote.takes_link_messages();
+        let mut must_answer = message.flags.has(Flags::WANTS_ANSWER);
+        if is_believed {
+            let was_served = remote.outbound(now);
+            remote.hear(now, &message, others_served < FAN_OUT);
+            if was_served != remote.outbound(now) || message.flags.has(Flags::WANTS_REPORT) {
+                self.routed.messages.push(Message::NewlyHeard);
+            }
+            for line in Line::BOTH {
+                if is_on(self.cx, line, from, remote) {
+                    hear_of_stream(self.cx, remote, line, &message, self.routed);
+                }
+            }
+            must_answer |= message
+                .nack
+                .is_some_and(|nack| !self.links.repair(self.cx, from, remote, &nack, self.routed));
+        }
+        self.send_due(from, must_answer.then_some(Reason::Answer));
+        Ok(if is_believed { message.members } else { Vec::new() })
+    }
+
+    /// Our voice started, stopped or changed its call type.
+    pub fn note_burst(&mut self, line: Line, is_talking: bool, is_emergency: bool) {
+        let ended = self.links.outgoing[line as usize].note_sending(is_talking, is_emergency);
+        self.links.next_offer = is_talking.then_some(self.cx.now + FIRST_OFFER);
+        let Some(burst) = ended else { return };
+        // Each listener is asked for its receipt; not quite at once, since this step is ending.
+        let soon = self.cx.now + ms(1);
+        for (&address, remote) in &mut self.remotes.table {
+            if remote.is_up() && is_on(self.cx, line, address, remote) {
+                remote.repair[line as usize].await_receipt(self.cx.now, burst);
+                remote.asking.begin_again(Some(soon));
+                remote.got_burst = None;
+            }
+        }
+        self.remotes.wake_at(soon);
+    }
+
+    pub fn advance(&mut self) {
+        if self.links.next_deadline(self.remotes).is_none_or(|due| self.cx.now < due) {
+            return;
+        }
+        let offers = self.links.next_offer.take_if(|due| *due <= self.cx.now).is_some();
+        if offers && self.links.outgoing.iter().any(Outgoing::is_talking) {
+            self.links.next_offer = Some(self.cx.now + BETWEEN_OFFERS);
+        }
+        self.remotes.forget_expired(self.cx);
+        let mut due = Vec::new();
+        for (&address, remote) in self
+            .remotes
+            .table
+            .iter_mut()
+            .filter(|(_, it)| offers || it.next_deadline() <= self.cx.now)
+        {
+            for line in Line::BOTH {
+                let stream = remote.repair[line as usize].incoming.as_mut();
+                let arrivals = stream.map_or(Vec::new(), |stream| stream.advance(self.cx.now));
+                pass_on(self.cx, remote, line, arrivals, self.routed);
+            }
+            due.push(address);
+        }
+        for address in due {
+            self.send_due(address, offers.then_some(Reason::Offer));
+        }
+        self.remotes.due = self.remotes.table.values().map(Remote::next_deadline).min();
+    }
 
     /// Sends the radio at `address` whatever is due, and tells the user what has changed.
-    fn send_due(
-        &self,
-        cx: Context,
-        remotes: &mut Remotes,
-        address: SocketAddrV4,
-        reason: Option<Reason>,
-        routed: &mut Routed,
-    ) {
-        let now = cx.now;
-        let Some(remote) = remotes.table.get_mut(&address).filter(|it| it.takes_link_messages())
+    fn send_due(&mut self, address: SocketAddrV4, reason: Option<Reason>) {
+        let now = self.cx.now;
+        let Some(remote) =
+            self.remotes.table.get_mut(&address).filter(|it| it.takes_link_messages())
         else {
             return;
         };
-        let member = remote.ssrc.and_then(|ssrc| cx.roster.get(ssrc));
+        let member = remote.ssrc.and_then(|ssrc| self.cx.roster.get(ssrc));
         let settled = member.zip(remote.review(now, member.is_some()));
-        routed.news.extend(settled.map(|(member, paths)| News::Paths(member.user.clone(), paths)));
+        self.routed
+            .news
+            .extend(settled.map(|(member, paths)| News::Paths(member.user.clone(), paths)));
         let mut nacks = Vec::new();
         for line in Line::BOTH {
-            take_receipt(cx, remote, line, None, routed);
+            take_receipt(self.cx, remote, line, None, self.routed);
             let stream = remote.repair[line as usize].incoming.as_mut();
             let missing = stream.map(|stream| stream.nack(now, remote.asking.nack_retry()));
             let wanted = missing.filter(|missing| !missing.is_empty()).zip(remote.ssrc);
@@ -249,46 +247,47 @@ impl Links {
             || reason.is_some() && remote.is_answering();
         let plain = (nacks.is_empty() && is_due).then_some(None);
         for nack in nacks.into_iter().map(Some).chain(plain) {
-            let message = self.message_to(cx, remotes, address, reason, nack);
-            routed.link_messages.extend(message.map(|message| (address, message)));
+            let message = self.message_to(address, reason, nack);
+            self.routed.link_messages.extend(message.map(|message| (address, message)));
         }
-        remotes.due =
-            earliest([remotes.due, remotes.table.get(&address).map(Remote::next_deadline)]);
+        self.remotes.due = earliest([
+            self.remotes.due,
+            self.remotes.table.get(&address).map(Remote::next_deadline),
+        ]);
     }
 
     fn message_to(
-        &self,
-        cx: Context,
-        remotes: &mut Remotes,
+        &mut self,
         address: SocketAddrV4,
         reason: Option<Reason>,
         nack: Option<Nack>,
     ) -> Option<LinkMessage> {
-        let flags = remotes.table.get_mut(&address)?.take_flags(cx.now);
-        let remote = remotes.table.get(&address)?;
+        let flags = self.remotes.table.get_mut(&address)?.take_flags(self.cx.now);
+        let remote = self.remotes.table.get(&address)?;
         // Little goes to an address that has not shown that it wants it.
         let since = remote.link().map(|link| link.since);
         let offer = |line| {
-            self.outgoing[line as usize]
-                .offer(cx.now, since?)
-                .filter(|_| is_on(cx, line, address, remote))
+            self.links.outgoing[line as usize]
+                .offer(self.cx.now, since?)
+                .filter(|_| is_on(self.cx, line, address, remote))
         };
         // Whoever gets no multicast, or sends us none, may not hear of the others in any other way.
-        let may_be_cut_off = remote.outbound(cx.now) == Path::Unicast
-            || remote.health.verdict(cx.now) == Multicast::Absent;
+        let may_be_cut_off = remote.outbound(self.cx.now) == Path::Unicast
+            || remote.health.verdict(self.cx.now) == Multicast::Absent;
         let introduces =
             since.is_some() && may_be_cut_off && nack.is_none() && reason != Some(Reason::Offer);
-        let others = remotes
+        let others = self
+            .remotes
             .table
             .iter()
             .take_while(|_| introduces)
             .filter(|&(&other, remote)| other != address && remote.is_answering());
         Some(LinkMessage {
-            sender: cx.roster.me().ssrc,
-            channel: self.channel,
-            cookie: self.cookie_for(address),
+            sender: self.cx.roster.me().ssrc,
+            channel: self.links.channel,
+            cookie: self.links.cookie_for(address),
             echo: remote.cookie,
-            clock: clock(cx.now),
+            clock: clock(self.cx.now),
             flags: flags.with(Flags::IS_ANSWER, reason == Some(Reason::Answer)),
             offers: Line::BOTH.map(offer),
             receipts: remote

@@ -32,6 +32,7 @@ pub use subnet::Subnet;
 
 use self::direct::Direct;
 use self::intake::Intake;
+use self::links::Exchange;
 use self::outgoing::Outgoing;
 use self::peers::Peers;
 use self::probation::Probation;
@@ -117,7 +118,12 @@ impl Router {
             }
             &Outbound::Burst { is_talking, is_emergency } => {
                 if let Some(Direct { links, .. }) = &mut self.direct {
-                    links.note_burst(cx, &mut self.remotes, line, is_talking, is_emergency);
+                    let (remotes, routed) = (&mut self.remotes, &mut Routed::default());
+                    Exchange { cx, links, remotes, routed }.note_burst(
+                        line,
+                        is_talking,
+                        is_emergency,
+                    );
                 }
                 Vec::new()
             }
@@ -170,8 +176,8 @@ impl Router {
 
     pub fn advance(&mut self, cx: Context) -> Routed {
         let mut routed = Routed::default();
-        if let Some(direct) = &mut self.direct {
-            direct.links.advance(cx, &mut self.remotes, &mut routed);
+        if let Some(Direct { links, .. }) = &mut self.direct {
+            Exchange { cx, links, remotes: &mut self.remotes, routed: &mut routed }.advance();
         }
         self.seal_link_messages(cx, &mut routed);
         if let Some(direct) = &mut self.direct {

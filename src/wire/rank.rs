@@ -104,11 +104,7 @@ impl CallType {
     }
 }
 
-impl fmt::Display for CallType {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
+serde_plain::derive_display_from_serialize!(CallType);
 
 impl FromStr for CallType {
     type Err = ValueError;
