@@ -138,7 +138,7 @@ impl Channels {
             .collect()
     }
 
-    pub fn index_of(&self, name: &str) -> Option<usize> {
+    fn index_of(&self, name: &str) -> Option<usize> {
         let name = folded(name);
         self.known.iter().position(|known| folded(&known.address.name) == name)
     }

@@ -11,7 +11,7 @@ use crate::client::{Channels, Secret};
 use crate::fault::Fault;
 use crate::secure::Passphrase;
 use crate::toml_file::{DocumentError, FloorTable, TomlFile};
-use crate::wire::{CALL_PORT, UserId, is_same_name};
+use crate::wire::{CALL_PORT, UserId, folded, is_same_name};
 use crate::{audio, client, net, radio};
 
 /// A file with any more mistakes of one kind needs to be looked at anyway.
@@ -72,7 +72,7 @@ impl Config {
                 let clash = format!("it and the next two must leave {CALL_PORT} to call control");
                 return Err(document.error(&format!("channel[{index}].port"), clash));
             }
-            if !names.insert(channel.name.trim().to_lowercase()) {
+            if !names.insert(folded(&channel.name)) {
                 return Err(document.error(
                     &key,
                     format!("two channels are called {:?}; rename one", channel.name),
@@ -133,17 +133,20 @@ impl Config {
     }
 
     pub(super) fn channels(&self) -> Channels {
-        let known = self.channel.iter().map(|it| it.settings(self.passphrase.as_ref())).collect();
-        let mut channels = Channels { known, passphrase: self.passphrase.clone() };
+        let passphrase = self.passphrase.clone();
+        let mut known: Vec<_> =
+            self.channel.iter().map(|it| it.settings(passphrase.as_ref())).collect();
+        let mut places: HashMap<_, _> =
+            self.channel.iter().map(|it| folded(&it.name)).zip(0..).collect();
         for keyed in &self.remembered.keyed {
-            let unknown = || client::Channel::at(keyed.clone(), self.passphrase.clone());
-            let known = channels.index_of(&keyed.name).map(|index| channels.known[index].clone());
-            channels.keep(client::Channel {
-                secret: Secret::Forgotten,
-                ..known.unwrap_or_else(unknown)
-            });
+            let place = *places.entry(folded(&keyed.name)).or_insert(known.len());
+            known.extend(
+                (place == known.len())
+                    .then(|| client::Channel::at(keyed.clone(), passphrase.clone())),
+            );
+            known[place].secret = Secret::Forgotten;
         }
-        channels
+        Channels { known, passphrase }
     }
 
     pub fn client(&self) -> client::Settings {

@@ -153,3 +153,9 @@ fn an_empty_name_is_the_default_one() {
         parse(b"[user]\nid = 'sip:zoe@x'\nname = ' '\n[[channel]]\nname = ''").unwrap().client();
     assert_eq!((&*settings.radio.name, &*settings.channels.known[0].address.name), ("zoe", "main"));
 }
+
+#[test]
+fn two_channels_that_look_the_same_are_refused() {
+    let text = "channel = [{ name = 'R\u{e9}gie' }, { name = 'Re\u{301}gie', port = 6000 }]";
+    assert!(parse(text.as_bytes()).unwrap_err().contains("rename one"));
+}

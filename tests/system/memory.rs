@@ -90,12 +90,7 @@ fn laptops_that_were_cloned_from_one_image_part_their_ids_and_can_call_each_othe
     let (_lan, hosts) = Lan::of::<2>();
     let screens = [(&hosts[0], "Alice"), (&hosts[1], "Bob")].map(|(host, name)| {
         host.sh("mkdir -p .local/state/talkburst");
-        host.write(
-            STATE,
-            &format!(
-                "format = 2\nid = 'sip:crew-0001@image'\nname = '{name}'\nconfig.name = 'tester'"
-            ),
-        );
+        host.write(STATE, &format!("format = 2\nid = 'sip:crew-0001@image'\nname = '{name}'"));
         Tmux::start(host, SILENT)
     });
     assert!(eventually(|| hosts.iter().any(|host| !host.read(STATE).contains("crew-0001"))));

@@ -1,15 +1,17 @@
 //! The settings that a user can choose on the screen, as a state file has them.
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 use toml::Table;
 
 use crate::audio::Endpoint;
 use crate::client::Status;
 use crate::config::file::Config;
+use crate::config::tables;
 use crate::config::values::PttKey;
 use crate::net;
 use crate::radio::MAX_HEARD;
-use crate::toml_file::Count;
+use crate::toml_file::{Count, TomlFile};
 use crate::ui::PttSettings;
 use crate::wire::{Priority, UserId};
 
@@ -45,8 +47,37 @@ struct StoredChannel {
     listen: bool,
 }
 
+/// What a config file makes of each choice, by key.
+#[derive(Debug, Default)]
+pub struct Configured {
+    pub values: Table,
+    /// Those that it states, even if at their defaults. Of its channels this has a digest.
+    pub stated: Table,
+}
+
+impl Configured {
+    pub fn new(config: &Config, document: &TomlFile) -> Self {
+        let (values, file) =
+            (Choices::of_config(config).table(), document.parse().unwrap_or_else(|_| Table::new()));
+        let has = |key: &str| file.values().any(|table| table.get(key).is_some());
+        let mut stated = values.clone();
+        stated.retain(|key, _| has(key) || key == "name" && has("id"));
+        if file.contains_key("channel") {
+            let add = |digest: Sha256, it: &tables::Channel| {
+                digest.chain_update(format!("{} {} {}\n", it.name, it.address().id(), it.listen))
+            };
+            let digest = config.channel.iter().fold(Sha256::new(), add).finalize();
+            stated.insert(
+                "channel".into(),
+                format!("{:016x}", u64::from_be_bytes(std::array::from_fn(|at| digest[at]))).into(),
+            );
+        }
+        Self { values, stated }
+    }
+}
+
 impl Choices {
-    pub fn of_config(config: &Config) -> Self {
+    fn of_config(config: &Config) -> Self {
         let Config { user, audio, ptt, .. } = config;
         Self {
             id: user.id.clone(),

@@ -8,9 +8,7 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
-use toml::Table;
-
-use self::choices::{Channel, Choices};
+use self::choices::{Channel, Choices, Configured};
 use self::state::State;
 use self::store::Store;
 use super::file::Config;
@@ -23,8 +21,7 @@ use crate::wire::Priority;
 #[derive(Debug, Default)]
 pub struct Memory {
     state: State,
-    /// What the config file says of each choice.
-    configured: Table,
+    configured: Configured,
     /// What was in force when that was last noted.
     noted: Option<(Choices, Vec<Channel>)>,
     /// The options that hold for this run alone.
@@ -66,7 +63,7 @@ impl Memory {
     }
 
     pub(super) fn lay_over(&mut self, of_file: &Config, document: &TomlFile) -> Config {
-        self.configured = Choices::of_config(of_file).table();
+        self.configured = Configured::new(of_file, document);
         self.state.follow(&self.configured, document);
         let mut config = of_file.clone();
         self.state.chosen.clone().try_into::<Choices>().unwrap_or_default().lay_over(&mut config);

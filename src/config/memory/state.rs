@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::time::UNIX_EPOCH;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use toml::{Table, Value};
 
-use super::choices::{Channel, Choices};
+use super::choices::{Channel, Choices, Configured};
 use crate::toml_file::{DocumentError, TomlFile};
 
 const FORMAT: u32 = 2;
@@ -19,10 +19,10 @@ pub struct State {
     /// The [`Choices`] that differ from the config.
     #[serde(flatten, skip_deserializing)]
     pub chosen: Table,
-    /// What the config said of each, when it was chosen. Format 1 has the stamp of that file.
+    /// What the config stated of each, when it was chosen. Format 1 has the stamp of that file.
     config: Option<Value>,
     /// Every channel that had a passphrase, heard or not. No edit of the config opens one.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, deserialize_with = "each_readable", skip_serializing_if = "Vec::is_empty")]
     pub keyed: Vec<Channel>,
 }
 
@@ -47,21 +47,24 @@ impl State {
         self.format > FORMAT
     }
 
-    /// Drops each choice that the config, which says `configured`, has overruled since.
-    pub fn follow(&mut self, configured: &Table, document: &TomlFile) {
+    /// Drops each choice that the config has overruled since.
+    pub fn follow(&mut self, configured: &Configured, document: &TomlFile) {
+        let stated = &configured.stated;
         match &self.config {
-            Some(Value::String(stamp)) => migrate_format_1(&mut self.chosen, stamp, document),
+            Some(Value::String(stamp)) => {
+                migrate_format_1(&mut self.chosen, stamp, stated, document)
+            }
             then => self
                 .chosen
-                .retain(|key, _| then.as_ref().and_then(|it| it.get(key)) == configured.get(key)),
+                .retain(|key, _| then.as_ref().and_then(|it| it.get(key)) == stated.get(key)),
         }
         self.settle(configured);
     }
 
-    /// Keeps only what differs from `configured`, beside what that says.
-    pub fn settle(&mut self, configured: &Table) {
-        self.chosen.retain(|key, value| configured.get(key) != Some(value));
-        let mut beside = configured.clone();
+    /// Keeps only what differs from the config, beside what that states.
+    pub fn settle(&mut self, configured: &Configured) {
+        self.chosen.retain(|key, value| configured.values.get(key) != Some(value));
+        let mut beside = configured.stated.clone();
         beside.retain(|key, _| self.chosen.contains_key(key));
         (self.format, self.config) = (FORMAT, Some(beside.into()));
     }
@@ -72,7 +75,7 @@ impl State {
 }
 
 /// It holds every value that was in force. A config that was edited since wins for the keys that it states.
-fn migrate_format_1(chosen: &mut Table, stamp: &str, document: &TomlFile) {
+fn migrate_format_1(chosen: &mut Table, stamp: &str, stated: &Table, document: &TomlFile) {
     let stamp_now = || {
         let modified =
             document.path().metadata().ok()?.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
@@ -82,12 +85,15 @@ fn migrate_format_1(chosen: &mut Table, stamp: &str, document: &TomlFile) {
             modified.as_millis()
         ))
     };
-    if let Ok(stated) = document.parse::<Table>()
-        && stamp_now().unwrap_or_default() != stamp
-    {
-        let states = |key: &str| {
-            stated.contains_key(key) || stated.values().any(|table| table.get(key).is_some())
-        };
-        chosen.retain(|key, _| !(states(key) || key == "name" && states("id")));
-    }
+    let is_edited = stamp_now().unwrap_or_default() != stamp;
+    // Any other ID than the config's came from an option, which is now for one run.
+    let has_passing_id = stated.get("id").is_some_and(|id| chosen.get("id") != Some(id));
+    chosen.retain(|key, _| {
+        !(is_edited && stated.contains_key(key) || has_passing_id && matches!(key, "id" | "name"))
+    });
+}
+
+/// One entry that is damaged must not open the other channels.
+fn each_readable<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Channel>, D::Error> {
+    Ok(Vec::<Value>::deserialize(deserializer)?.into_iter().flat_map(Value::try_into).collect())
 }

@@ -182,3 +182,26 @@ fn the_state_file_of_release_0_2_is_read_whole_unless_the_config_was_edited_sinc
     home.write("config.toml", "user.priority = 2");
     assert_eq!((home.start().radio.rank.priority.level(), home.start().volume), (2, Some(90)));
 }
+
+#[test]
+fn a_choice_gives_way_to_a_stated_default_and_a_channel_to_any_change_of_the_tables() {
+    let home = Home::new("channel = [{ name = 'main' }, { name = 'stage' }]");
+    home.run("", &at_work());
+    home.write(
+        "config.toml",
+        "user.priority = 0\nchannel = [{ name = 'main' }, { name = 'left' }]",
+    );
+    assert_eq!(
+        (home.start().radio.rank.priority.level(), home.channels()),
+        (0, "main left stage?".into())
+    );
+}
+
+#[test]
+fn a_damaged_entry_opens_no_other_channel() {
+    let home = Home::new("");
+    let keyed =
+        "{ name = 'x', address = 'bad' }, { name = 'main', address = '239.255.24.38:5004' }";
+    home.write("state.toml", &format!("format = 1\nconfig = ''\nkeyed = [{keyed}]"));
+    assert_eq!(home.channels(), "main?");
+}
