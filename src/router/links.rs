@@ -149,8 +149,7 @@ impl Exchange<'_> {
             remote.reset(now, false);
         }
         remote.cookie = message.cookie;
-        let is_believed =
-            message.echo == self.links.cookie_for(from) && remote.takes_link_messages();
+        let is_believed = message.echo == self.links.cookie_for(from);
         let mut must_answer = message.flags.has(Flags::WANTS_ANSWER);
         if is_believed {
             let was_served = remote.outbound(now);

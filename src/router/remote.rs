@@ -33,7 +33,8 @@ pub enum Reach {
     /// It has yet to quote our cookie. Until it does, nothing that it says is believed.
     Probing,
     Proved(Link),
-    /// It said goodbye. For a moment, its late copies are still told from the early ones.
+    /// It said goodbye. For a moment its late copies are still told from the early ones, and a link
+    /// message shows that it is back.
     Leaving {
         inbound: Path,
     },

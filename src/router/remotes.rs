@@ -65,8 +65,11 @@ impl Remotes {
 
     /// A listed peer's radio, which keeps no link, sent us a copy. One on each machine can do that.
     pub fn note_listed(&mut self, now: Time, address: SocketAddrV4) {
-        self.table.retain(|other, remote| !(remote.is_listed() && other.ip() == address.ip()));
-        self.table.insert(address, Remote::listed(now));
+        // Just after it has restarted, it may take us for a radio that keeps none.
+        if !self.table.get(&address).is_some_and(Remote::is_answering) {
+            self.table.retain(|other, remote| !(remote.is_listed() && other.ip() == address.ip()));
+            self.table.insert(address, Remote::listed(now));
+        }
     }
 
     /// Voice came by multicast, whether or not its twin has come.
