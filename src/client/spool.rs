@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 use std::{io, thread};
 
@@ -13,15 +13,14 @@ use crate::radio::Event;
 use crate::time::ms;
 
 const BACKLOG: u64 = 8192;
-/// Beyond the backlog, for the warnings about it.
-const RESERVE: u64 = 64;
+const FLUSHED_AT_ONCE: usize = 64;
 /// How long quitting waits for a tap whose reader has stopped reading.
 const FLUSH_TIMEOUT: Duration = ms(1000);
 
 struct Spool {
     name: String,
     interests: &'static [Interest],
-    records: SyncSender<Arc<Stamped>>,
+    records: Sender<Arc<Stamped>>,
     /// The records that its thread has yet to write.
     waiting: Arc<AtomicU64>,
     /// The records left out since it last kept up.
@@ -32,7 +31,7 @@ struct Spool {
 
 impl Spool {
     fn start(mut tap: Box<dyn Tap>) -> Self {
-        let (records, backlog) = mpsc::sync_channel((BACKLOG + RESERVE) as usize);
+        let (records, backlog) = mpsc::channel();
         let (failed, outcome) = mpsc::channel();
         let (name, interests, waiting) = (tap.name(), tap.interests(), Arc::default());
         let spool =
@@ -47,9 +46,7 @@ impl Spool {
 
     fn push(&self, stamped: &Arc<Stamped>) {
         self.waiting.fetch_add(1, Ordering::Relaxed);
-        if self.records.try_send(Arc::clone(stamped)).is_err() {
-            self.waiting.fetch_sub(1, Ordering::Relaxed);
-        }
+        let _ = self.records.send(Arc::clone(stamped));
     }
 
     /// What has become of it since it was last asked. Once behind, it must catch up by half.
@@ -117,7 +114,8 @@ impl Taps {
         let takes_it = |it: &&Spool| {
             it.interests.contains(&Interest::Events) || it.interests.contains(&Interest::Losses)
         };
-        self.0.iter().filter(takes_it).for_each(|spool| spool.push(&stamped));
+        let has_room = |it: &&Spool| it.waiting.load(Ordering::Relaxed) < 2 * BACKLOG;
+        self.0.iter().filter(takes_it).filter(has_room).for_each(|spool| spool.push(&stamped));
     }
 }
 
@@ -143,7 +141,7 @@ fn stamp(record: Record) -> Arc<Stamped> {
     Arc::new(Stamped { unix_ms: Clock::unix_ms(), record })
 }
 
-/// A record counts as waiting until it has been flushed, and they are flushed in small lots.
+/// A record counts as waiting until it has been flushed.
 fn drain(
     tap: &mut dyn Tap,
     backlog: &Receiver<Arc<Stamped>>,
@@ -151,7 +149,7 @@ fn drain(
 ) -> io::Result<()> {
     while let Ok(first) = backlog.recv() {
         let mut count = 0;
-        for stamped in [first].into_iter().chain(backlog.try_iter().take(RESERVE as usize)) {
+        for stamped in [first].into_iter().chain(backlog.try_iter().take(FLUSHED_AT_ONCE)) {
             tap.write(stamped.unix_ms, &stamped.record)?;
             count += 1;
         }
