@@ -97,17 +97,20 @@ impl Sockets {
     /// Opens all the sockets of `channel`, or none.
     pub fn add(&mut self, channel: ChannelId) -> Result<(), Fault> {
         if !self.channels.contains_key(&channel) {
-            self.open.extend(self.open_channel(channel)?);
-            self.open
-                .sort_by_key(|it| READ_FIRST.iter().take_while(|&&port| port != it.port).count());
+            self.keep([self.open_channel(channel)?, self.open_for_peers(channel)?]);
             self.channels.insert(channel, Instant::now());
         }
         Ok(())
     }
 
     pub fn retain(&mut self, heard: &[ChannelId]) {
-        self.channels.retain(|channel, _| heard.contains(channel));
-        self.open.retain(|it| heard.iter().any(|&channel| it.owner.serves(channel)));
+        if self.channels.extract_if(.., |channel, _| !heard.contains(channel)).count() > 0 {
+            self.open.retain(|it| heard.iter().any(|&channel| it.owner.serves(channel)));
+            // The ports of the channel that was left may have overlapped with another's.
+            for &channel in heard {
+                self.keep(self.open_for_peers(channel));
+            }
+        }
     }
 
     /// Never waits: what the system has no room for is lost, as it might be on the way. Gives the
@@ -217,6 +220,39 @@ impl Sockets {
         self.open.iter().find(is_it).map(|it| &it.bound)
     }
 
+    fn keep(&mut self, opened: impl IntoIterator<Item = Vec<Open>>) {
+        self.open.extend(opened.into_iter().flatten());
+        self.open.sort_by_key(|it| READ_FIRST.iter().take_while(|&&port| port != it.port).count());
+    }
+
+    fn has_peers(&self) -> bool {
+        let Settings { names, peers, .. } = &self.settings;
+        !names.is_empty() || peers.iter().any(|&peer| peer != self.interface.address)
+    }
+
+    /// The channel's own ports for unicast, as far as we do not have them. Only a peer that keeps no
+    /// link needs them. On Windows the group's sockets would get stray unicast, unless these take it.
+    fn open_for_peers(&self, ChannelId(group): ChannelId) -> Result<Vec<Open>, Fault> {
+        let (here, owner, mut open) =
+            (self.interface.address, Owner::Ports(group.port()), Vec::new());
+        for port in READ_FIRST
+            .into_iter()
+            .filter(|port| port.is_of_channel() && (self.has_peers() || cfg!(windows)))
+        {
+            let is_ours = |number: &u16| {
+                self.open.iter().any(|it| it.bound.address == SocketAddrV4::new(here, *number))
+            };
+            let Some(number) = port.on_channel(group.port()).filter(|it| !is_ours(it)) else {
+                continue;
+            };
+            match Bound::unicast(here, number, &self.settings) {
+                Err(_) if self.is_direct || !self.has_peers() => {}
+                bound => open.push(Open { owner, role: Socket::Listener, port, bound: bound? }),
+            }
+        }
+        Ok(open)
+    }
+
     fn open_channel(&self, channel: ChannelId) -> Result<Vec<Open>, Fault> {
         let (here, settings, ChannelId(group)) = (self.interface.address, &self.settings, channel);
         let own = |role, port, bound| Open { owner: Owner::Channel(channel), role, port, bound };
@@ -227,25 +263,13 @@ impl Sockets {
             own(Socket::Outlet, Port::Direct, outlet),
             own(Socket::Spare, Port::Discovery, unicast(0)?),
         ];
-        let has_peers =
-            !settings.names.is_empty() || settings.peers.iter().any(|&peer| peer != here);
-        let owner = Owner::Ports(group.port());
         for port in READ_FIRST {
             let Some(number) = port.on_channel(group.port()) else { continue };
             match Bound::join(SocketAddrV4::new(*group.ip(), number), here) {
                 // A tunnel may have no multicast at all.
-                Err(Fault::NoSocket(..)) if self.is_direct || has_peers => {}
+                Err(Fault::NoSocket(..)) if self.is_direct || self.has_peers() => {}
                 joined => open.push(own(Socket::Listener, port, joined?)),
             }
-            let copies = match port {
-                _ if port == Port::Call || self.open.iter().any(|it| it.owner == owner) => None,
-                _ if has_peers && !self.is_direct => Some(unicast(number)?),
-                // Only a peer that keeps no link needs it. On Windows the group's socket would get
-                // stray unicast, unless this one takes it.
-                _ if has_peers || cfg!(windows) => unicast(number).ok(),
-                _ => None,
-            };
-            open.extend(copies.map(|bound| Open { owner, role: Socket::Listener, port, bound }));
         }
         // Each way of finding others is tried, and talking goes on without any that cannot be had.
         if self.is_direct {

@@ -60,6 +60,7 @@ impl Talkgroup {
 
     /// Starts afresh, as a newcomer. The others' alerts are kept.
     pub fn start(&mut self, step: &mut Step) {
+        self.on.tell(step, Line::Channel, &Input::CallReleased);
         let (channel, random) = (&self.channel, &mut step.console.random);
         self.on.name.clone_from(&channel.name);
         self.on.group_call =

@@ -67,7 +67,7 @@ impl Talkgroups {
         let is_to_talk = purpose == Purpose::Talk;
         let place = match self.0.get(&id).map(|group| &group.channel) {
             Some(heard) if heard.name == channel.name && heard.key == channel.key => None,
-            Some(heard) if heard.name != channel.name && !is_to_talk => {
+            Some(heard) if heard.name != channel.name && !(is_to_talk && id == joined) => {
                 return Err(Fault::AlreadyHeard(heard.name.clone()));
             }
             None if is_to_talk && !self.joined(step.console).is_listened => Some(joined),

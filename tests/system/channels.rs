@@ -107,8 +107,10 @@ fn a_channel_whose_port_is_taken_costs_no_other_and_is_heard_once_that_is_free()
         Client::start(&host, user, &format!("--config crew.toml {options}"))
     });
     alice.expect(json!({"event": "warning", "code": "port"}));
-    bob.say("channel b");
-    bob.expect(json!({"event": "error", "code": "port"}));
+    for client in [&mut alice, &mut bob] {
+        client.say("channel b");
+        client.expect(json!({"event": "error", "code": "port"}));
+    }
     assert_eq!(is_heard(&mut bob, &mut alice)["channel"], "main");
     assert_eq!(bob.all(&json!({"event": "ready"})).len(), 1);
     drop(holder);
@@ -130,4 +132,25 @@ fn calls_and_a_listed_peers_copies_come_to_the_standard_ports_wherever_ptt_has_m
     assert_eq!(is_heard(&mut bob, &mut alice)["channel"], "stage");
     bob.say("call alice");
     alice.expect(json!({"event": "call", "status": "ringing"}));
+}
+
+#[test]
+fn a_channel_gets_the_ports_of_the_one_that_it_replaces_and_never_displaces_a_listened_one() {
+    let (_lan, hosts) = Lan::of::<2>();
+    let config = "channel = [{ name = 'a' }, { name = 'b', port = 5006 }, \
+        { name = 'crew', group = '239.255.24.38', listen = false }]";
+    for host in &hosts {
+        host.write("crew.toml", config);
+        host.drop_on_input("ip daddr 239.0.0.0/8");
+    }
+    let mut alice =
+        Client::start(&hosts[0], "alice", "--config crew.toml --strict --peer 10.77.0.2");
+    alice.say("channel b");
+    alice.expect(json!({"event": "ready", "channel": "b"}));
+    let mut bob =
+        Client::start(&hosts[1], "bob", "--config crew.toml --strict --peer 10.77.0.1 --channel b");
+    alice.expect(json!({"event": "peer", "user": "bob", "channel": "b"}));
+    is_heard(&mut bob, &mut alice);
+    alice.say("listen crew; channel main");
+    alice.expect(json!({"event": "error", "code": "shared-address"}));
 }

@@ -171,6 +171,11 @@ impl Driver {
             Request::Radio(Command::Tune(name, purpose)) => {
                 tuner.choose(station, Choice::Named(name), purpose)
             }
+            Request::Radio(Command::Reply)
+                if let Some(name) = station.radio.snapshot(now).reply_to =>
+            {
+                tuner.choose(station, Choice::Named(name), Purpose::Talk)
+            }
             Request::Radio(command) => station.command(&command),
             Request::Tune(choice, purpose) => tuner.choose(station, choice, purpose),
             Request::Hear(number) => station.step(|radio, now| radio.replay(now, number)),

@@ -25,7 +25,9 @@ impl Tuner {
     pub fn choose(&mut self, station: &mut Station, choice: Choice, purpose: Purpose) {
         let is_rekeyed = matches!(choice, Choice::Keyed(..));
         let (known, common) = (self.channels.find(choice), self.common.clone());
-        if !is_rekeyed && is_listened(&station.radio, &known).is_some() {
+        if let Some(fault) = station.connection.blocked.get(&known.address.id()) {
+            return station.report(Event::refusal(fault));
+        } else if !is_rekeyed && is_listened(&station.radio, &known).is_some() {
             return station.command(&Command::Tune(known.address.name, purpose));
         }
         // Commands wait while a key is derived, so PTT is released now.
