@@ -50,8 +50,8 @@ pub fn wire(bytes: &[u8]) {
     for message in FloorMessage::parse(bytes).unwrap_or_default() {
         assert_eq!(FloorMessage::parse(&message.emit()), Ok(vec![message]));
     }
-    if let Ok(packet) = MediaPacket::parse(bytes) {
-        assert_eq!(MediaPacket::parse(&packet.emit()), Ok(packet));
+    if let Ok((packet, payload_type)) = MediaPacket::parse(bytes) {
+        assert_eq!(MediaPacket::parse(&packet.emit_as(payload_type)), Ok((packet, payload_type)));
     }
     if let Ok(report) = wire::Report::parse(bytes) {
         assert_eq!(wire::Report::parse(&report.emit()).map(|again| again.user), Ok(report.user));

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use crate::effect::Ports;
 use crate::net;
 use crate::radio::{self, Calls};
 use crate::secure::Passphrase;
@@ -11,6 +12,7 @@ use crate::wire::{Priority, UserId, folded};
 #[derive(Debug, Clone)]
 pub struct Channel {
     pub address: net::Channel,
+    pub floor_port: Option<u16>,
     pub calls: Calls,
     pub group_id: Option<String>,
     pub members: BTreeMap<UserId, Priority>,
@@ -58,8 +60,21 @@ pub enum Lock {
 impl Channel {
     /// One that is not configured.
     pub fn at(address: net::Channel, passphrase: Option<Passphrase>) -> Self {
-        let (calls, group_id, members, secret) = Default::default();
-        Self { address, calls, group_id, members, passphrase, secret, is_listened: false }
+        let (floor_port, calls, group_id, members, secret) = Default::default();
+        Self {
+            address,
+            floor_port,
+            calls,
+            group_id,
+            members,
+            passphrase,
+            secret,
+            is_listened: false,
+        }
+    }
+
+    pub fn ports(&self) -> Ports {
+        Ports { channel: self.address.id(), floor: self.floor_port }
     }
 
     pub fn lock(&self) -> Lock {
@@ -83,6 +98,7 @@ impl Channel {
             name: self.address.name.clone(),
             key: passphrase.map(|passphrase| passphrase.key_for(&id)),
             id,
+            floor_port: self.floor_port,
             calls: self.calls,
             group_id: self.group_id.clone(),
             ..common

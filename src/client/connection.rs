@@ -12,6 +12,7 @@ use super::peer_names::PeerName;
 use super::send_faults::SendFaults;
 use super::sleep::SleepDetector;
 use crate::Time;
+use crate::effect::Ports;
 use crate::fault::{Fault, Relief};
 use crate::net::{self, Interface, Packet, Sockets};
 use crate::radio::{Channel, ChannelId, Datagram, Event, Origin};
@@ -38,7 +39,7 @@ pub struct Connection {
     interfaces: watch::Receiver<Vec<Interface>>,
     sockets: Result<Sockets, Fault>,
     /// The channels that could not be opened on this interface. They are tried again and again.
-    pub blocked: BTreeMap<ChannelId, Fault>,
+    pub blocked: BTreeMap<Ports, Fault>,
     checked: Time,
     sleep: SleepDetector,
     pub sending: SendFaults,
@@ -49,7 +50,7 @@ pub struct Connection {
 
 impl Connection {
     /// An interface that has no address yet is waited for.
-    pub fn open(now: Time, settings: net::Settings, is_direct: bool, heard: &[ChannelId]) -> Self {
+    pub fn open(now: Time, settings: net::Settings, is_direct: bool, heard: &[Ports]) -> Self {
         let (publish, interfaces) = watch::channel(Interface::all());
         std::thread::spawn(move || {
             while publish.send(Interface::all()).is_ok() {
@@ -104,13 +105,13 @@ impl Connection {
     }
 
     /// Opens the sockets of `channel`. With no network, that waits.
-    pub fn add(&mut self, channel: ChannelId) -> Result<(), Fault> {
-        info!(%channel, "opening the sockets");
+    pub fn add(&mut self, channel: Ports) -> Result<(), Fault> {
+        info!(?channel, "opening the sockets");
         self.sockets.as_mut().map_or(Ok(()), |sockets| sockets.add(channel))
     }
 
     /// Closes the sockets of every other channel.
-    pub fn retain(&mut self, heard: &[ChannelId]) {
+    pub fn retain(&mut self, heard: &[Ports]) {
         self.blocked.retain(|channel, _| heard.contains(channel));
         self.sockets.iter_mut().for_each(|sockets| sockets.retain(heard));
     }
@@ -146,11 +147,7 @@ impl Connection {
     }
 
     /// To be called before anything else on each turn of the loop.
-    pub fn check(
-        &mut self,
-        now: Time,
-        heard: impl FnOnce() -> Vec<ChannelId>,
-    ) -> Option<Interruption> {
+    pub fn check(&mut self, now: Time, heard: impl FnOnce() -> Vec<Ports>) -> Option<Interruption> {
         if self.sleep.begin_turn() {
             // New sockets hold none of the datagrams that came meanwhile.
             self.reopen(&heard());
@@ -167,7 +164,7 @@ impl Connection {
             sockets.rejoin_if_silent(GROUP_SILENT);
             let opened =
                 self.blocked.extract_if(.., |&channel, _| sockets.add(channel).is_ok()).next();
-            return opened.map(|(channel, _)| Interruption::Opened(channel));
+            return opened.map(|(ports, _)| Interruption::Opened(ports.channel));
         }
         self.reopen(&heard());
         let relief = self.interface().map(|interface| Relief::Network(interface.to_string()));
@@ -186,7 +183,7 @@ impl Connection {
     }
 
     /// A channel that cannot be opened costs none of the others.
-    fn reopen(&mut self, heard: &[ChannelId]) {
+    fn reopen(&mut self, heard: &[Ports]) {
         let chosen = self.choose();
         info!(?chosen, "opening the sockets");
         // The old sockets go first, since the new may need their ports.

@@ -72,6 +72,12 @@ impl Config {
                 let clash = format!("it and the next two must leave {CALL_PORT} to call control");
                 return Err(document.error(&format!("channel[{index}].port"), clash));
             }
+            let (media, floor) = (channel.address().port, channel.floor_port.map(|it| it.0 as u16));
+            if floor.is_some_and(|floor| [media, media + 1, CALL_PORT].contains(&floor)) {
+                let clash =
+                    format!("{media}, the next and {CALL_PORT} have other uses; choose another");
+                return Err(document.error(&format!("channel[{index}].floor_port"), clash));
+            }
             if !names.insert(folded(&channel.name)) {
                 return Err(document.error(
                     &key,

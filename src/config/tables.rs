@@ -148,6 +148,7 @@ pub struct Channel {
     group: Option<Group>,
     /// The two above it are used too.
     port: Count<1024, 65_533>,
+    pub floor_port: Option<Count<1024, 65_535>>,
     pub listen: bool,
     calls: Calls,
     group_id: Option<GroupId>,
@@ -166,6 +167,7 @@ impl Default for Channel {
             name,
             group: None,
             port,
+            floor_port: None,
             listen: false,
             calls: Calls::default(),
             group_id: None,
@@ -198,6 +200,7 @@ impl Channel {
     /// `passphrase` is for a channel that has none of its own.
     pub fn settings(&self, passphrase: Option<&Passphrase>) -> client::Channel {
         client::Channel {
+            floor_port: self.floor_port.map(|port| port.0 as u16),
             calls: self.calls,
             group_id: self.group_id.clone().map(|id| id.0),
             members: self.members.clone(),

@@ -92,7 +92,8 @@ fn a_file_means_the_same_however_it_was_saved() {
 
 #[test]
 fn an_error_names_the_file_the_line_the_key_and_the_fix() {
-    let cases: [(&[u8], &str); 14] = [
+    let cases: [(&[u8], &str); 15] = [
+        (b"[[channel]]\nfloor_port = 5005", "channel[0].floor_port: 5004, the next and 8809 have"),
         (b"[floor]\nquue = 3", "floor.quue: unknown key; did you mean queue?"),
         (b"[floor]\nt203 = \"7s\"", "floor.t203: \"7s\" is out of range; use 1ms to 6s"),
         (b"[floor]\nt233 = \"5001ms\"", "floor.t233: \"5001ms\" is out of range; use 1ms to 5s"),

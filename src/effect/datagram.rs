@@ -73,6 +73,20 @@ impl Port {
     }
 }
 
+/// Where a channel's ports are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ports {
+    pub channel: ChannelId,
+    /// Unset if it is two above the media port.
+    pub floor: Option<u16>,
+}
+
+impl Ports {
+    pub fn number(self, port: Port) -> Option<u16> {
+        self.floor.filter(|_| port == Port::Floor).or(port.on_channel(self.channel.0.port()))
+    }
+}
+
 /// The socket that a datagram leaves from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Socket {

@@ -30,7 +30,8 @@ pub enum Event {
     /// `resumed` working the channel after a private call.
     #[non_exhaustive]
     State { from: StateName, to: StateName, basis: String },
-    /// The voice on this `channel` changed, or more was learnt of it.
+    /// The voice on this `channel` changed, or more was learnt of it. It is not `playable` if it
+    /// is in a codec that we do not have.
     #[non_exhaustive]
     Talker {
         ssrc: Ssrc,
@@ -38,6 +39,8 @@ pub enum Event {
         call_type: CallType,
         #[serde(default)]
         channel: String,
+        #[serde(default = "always")]
+        playable: bool,
     },
     /// Our own voice began or ceased to go out, or changed its call type; in a `private` call or
     /// not.
@@ -212,6 +215,10 @@ pub enum Event {
     /// The scenario being played has come to a step with this caption.
     #[non_exhaustive]
     Caption { text: String },
+}
+
+fn always() -> bool {
+    true
 }
 
 impl Event {

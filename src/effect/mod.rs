@@ -12,7 +12,7 @@ mod path;
 
 pub use call_status::{CallStatus, Ending, GroupCallChange, GroupCallStatus};
 pub use conversation::{ChannelId, Conversation, Line};
-pub use datagram::{Datagram, Origin, Port, Socket};
+pub use datagram::{Datagram, Origin, Port, Ports, Socket};
 pub use event::{Direction, Event, Outcome};
 pub use output::{Outbound, Output};
 pub use path::{Delivery, Multicast, Path, Paths};

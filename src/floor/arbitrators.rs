@@ -96,7 +96,7 @@ impl Arbitrators {
     pub fn grantee(&self, granted: &FloorMessage) -> Option<Ssrc> {
         let Body::Granted(grant) = &granted.body else { return None };
         let same_user = |known: &&Talker| known.user.as_ref() == Some(&granted.user);
-        grant.ssrc.or_else(|| Some(self.overheard.iter().find(same_user)?.ssrc))
+        grant.grantee().or_else(|| Some(self.overheard.iter().find(same_user)?.ssrc))
     }
 
     pub fn describe(&self, ssrc: Ssrc) -> Talker {
@@ -130,11 +130,16 @@ impl Arbitrators {
             Body::Granted(grant) => grant.priority,
             _ => None,
         };
+        // Some radios grant with an empty indicator, even to an emergency. Its request has said more.
+        let is_blank =
+            matches!(message.body, Body::Granted(_)) && message.indicator == Indicator::default();
+        let indicator =
+            earlier.as_ref().filter(|_| is_blank).map_or(message.indicator, |it| it.indicator);
         self.overheard.push_front(Talker {
             ssrc,
             user: Some(message.user.clone()),
             priority: priority.or_else(|| earlier?.priority),
-            indicator: message.indicator,
+            indicator,
         });
         if self.overheard.len() > REMEMBERED
             && let Some(oldest) =

@@ -13,7 +13,7 @@ use tracing::{debug, trace};
 
 use super::bound::{Bound, MAX_DATAGRAM};
 use super::{Interface, Settings};
-use crate::effect::Socket;
+use crate::effect::{Ports, Socket};
 use crate::fault::Fault;
 use crate::radio::{ChannelId, Contact, Datagram, Origin, Port, Subnet};
 use crate::wire::{CALL_PORT, DISCOVERY_PORT, MDNS};
@@ -39,13 +39,14 @@ pub struct Packet {
 enum Owner {
     Client,
     /// All the channels that have this media port.
-    Ports(u16),
-    Channel(ChannelId),
+    MediaPort(u16),
+    Channel(Ports),
 }
 
 impl Owner {
-    fn serves(self, channel: ChannelId) -> bool {
-        [Self::Client, Self::Ports(channel.0.port()), Self::Channel(channel)].contains(&self)
+    fn serves(self, ports: Ports) -> bool {
+        [Self::Client, Self::MediaPort(ports.channel.0.port()), Self::Channel(ports)]
+            .contains(&self)
     }
 }
 
@@ -66,7 +67,7 @@ pub struct Sockets {
     /// In the order that they are read.
     open: Vec<Open>,
     /// For each channel: when multicast last came from another machine, or its group was joined.
-    channels: BTreeMap<ChannelId, Instant>,
+    channels: BTreeMap<Ports, Instant>,
     buffer: Vec<u8>,
     /// Datagrams read since the sockets were last all empty.
     run: usize,
@@ -95,15 +96,15 @@ impl Sockets {
     }
 
     /// Opens all the sockets of `channel`, or none.
-    pub fn add(&mut self, channel: ChannelId) -> Result<(), Fault> {
-        if !self.channels.contains_key(&channel) {
-            self.keep([self.open_channel(channel)?, self.open_for_peers(channel)?]);
-            self.channels.insert(channel, Instant::now());
+    pub fn add(&mut self, ports: Ports) -> Result<(), Fault> {
+        if !self.channels.contains_key(&ports) {
+            self.keep([self.open_channel(ports)?, self.open_for_peers(ports)?]);
+            self.channels.insert(ports, Instant::now());
         }
         Ok(())
     }
 
-    pub fn retain(&mut self, heard: &[ChannelId]) {
+    pub fn retain(&mut self, heard: &[Ports]) {
         if self.channels.extract_if(.., |channel, _| !heard.contains(channel)).count() > 0 {
             self.open.retain(|it| heard.iter().any(|&channel| it.owner.serves(channel)));
             // The ports of the channel that was left may have overlapped with another's.
@@ -117,7 +118,8 @@ impl Sockets {
     /// source and the destination, if it went.
     pub fn send(&self, datagram: &Datagram) -> io::Result<Option<(SocketAddrV4, SocketAddrV4)>> {
         let Datagram { port, to, channel, from, .. } = *datagram;
-        let group = || Some(SocketAddrV4::new(*channel.0.ip(), port.on_channel(channel.0.port())?));
+        let group =
+            || Some(SocketAddrV4::new(*channel.0.ip(), self.ports_of(channel)?.number(port)?));
         let Some((from, to)) = self.find(channel, from, port).zip(to.or_else(group)) else {
             return Ok(None);
         };
@@ -146,17 +148,16 @@ impl Sockets {
             match bound.socket.poll_recv_from(context, &mut buffer) {
                 Poll::Ready(Ok(SocketAddr::V4(from))) => {
                     trace!(%from, to = %bound.address, octets = buffer.filled().len(), "received");
-                    let channel = [joined]
-                        .iter()
-                        .chain(self.channels.keys())
-                        .copied()
-                        .find(|&it| owner.serves(it));
+                    let served =
+                        self.channels.iter_mut().filter(|(ports, _)| owner.serves(**ports));
+                    let taker = served.max_by_key(|(ports, _)| ports.channel == joined);
+                    let channel = taker.as_ref().map(|(ports, _)| ports.channel);
                     // Multicast from this machine shows nothing of the switch.
-                    let is_from_outside = *from.ip() != self.interface.address;
-                    if let Some(channel) =
-                        channel.filter(|it| is_from_outside && it.0.ip() == bound.address.ip())
+                    if let Some((ports, heard)) = taker
+                        && ports.channel.0.ip() == bound.address.ip()
+                        && *from.ip() != self.interface.address
                     {
-                        self.channels.insert(channel, Instant::now());
+                        *heard = Instant::now();
                     }
                     let origin =
                         Origin { port: *port, address: from, is_unicast: !bound.is_group, channel };
@@ -182,9 +183,9 @@ impl Sockets {
     pub fn rejoin_if_silent(&mut self, limit: Duration) {
         let is_silent =
             |heard: &Instant| heard.elapsed() >= limit && !self.interface.address.is_loopback();
-        for (channel, heard) in self.channels.iter_mut().filter(|(_, heard)| is_silent(heard)) {
+        for (ports, heard) in self.channels.iter_mut().filter(|(_, heard)| is_silent(heard)) {
             *heard = Instant::now();
-            let (group, here) = (*channel.0.ip(), self.interface.address);
+            let (group, here) = (*ports.channel.0.ip(), self.interface.address);
             debug!(%group, "the group is silent, so it is joined again");
             let joined = || self.open.iter().filter(|it| *it.bound.address.ip() == group);
             // The system tells the switch only when its first socket joins, so all leave first.
@@ -210,7 +211,12 @@ impl Sockets {
         ))
     }
 
+    fn ports_of(&self, channel: ChannelId) -> Option<Ports> {
+        self.channels.keys().copied().find(|ports| ports.channel == channel)
+    }
+
     fn find(&self, channel: ChannelId, role: Socket, port: Port) -> Option<&Bound> {
+        let channel = self.ports_of(channel)?;
         let takes_port = |it: &Open| it.port == port && it.bound.is_group == (port == Port::Mdns);
         let is_it = |it: &&Open| {
             it.owner.serves(channel)
@@ -232,9 +238,10 @@ impl Sockets {
 
     /// The channel's own ports for unicast, as far as we do not have them. Only a peer that keeps no
     /// link needs them. On Windows the group's sockets would get stray unicast, unless these take it.
-    fn open_for_peers(&self, ChannelId(group): ChannelId) -> Result<Vec<Open>, Fault> {
+    fn open_for_peers(&self, ports: Ports) -> Result<Vec<Open>, Fault> {
+        let ChannelId(group) = ports.channel;
         let (here, owner, mut open) =
-            (self.interface.address, Owner::Ports(group.port()), Vec::new());
+            (self.interface.address, Owner::MediaPort(group.port()), Vec::new());
         for port in READ_FIRST
             .into_iter()
             .filter(|port| port.is_of_channel() && (self.has_peers() || cfg!(windows)))
@@ -242,7 +249,7 @@ impl Sockets {
             let is_ours = |number: &u16| {
                 self.open.iter().any(|it| it.bound.address == SocketAddrV4::new(here, *number))
             };
-            let Some(number) = port.on_channel(group.port()).filter(|it| !is_ours(it)) else {
+            let Some(number) = ports.number(port).filter(|it| !is_ours(it)) else {
                 continue;
             };
             match Bound::unicast(here, number, &self.settings) {
@@ -253,9 +260,10 @@ impl Sockets {
         Ok(open)
     }
 
-    fn open_channel(&self, channel: ChannelId) -> Result<Vec<Open>, Fault> {
-        let (here, settings, ChannelId(group)) = (self.interface.address, &self.settings, channel);
-        let own = |role, port, bound| Open { owner: Owner::Channel(channel), role, port, bound };
+    fn open_channel(&self, ports: Ports) -> Result<Vec<Open>, Fault> {
+        let (here, settings, ChannelId(group)) =
+            (self.interface.address, &self.settings, ports.channel);
+        let own = |role, port, bound| Open { owner: Owner::Channel(ports), role, port, bound };
         let unicast = |number| Bound::unicast(here, number, settings);
         let outlet = unicast(0)?.sending_to_groups(here, settings.ttl)?;
         let broadcast = Subnet::new(outlet.address, self.interface.prefix).broadcast();
@@ -264,7 +272,7 @@ impl Sockets {
             own(Socket::Spare, Port::Discovery, unicast(0)?),
         ];
         for port in READ_FIRST {
-            let Some(number) = port.on_channel(group.port()) else { continue };
+            let Some(number) = ports.number(port) else { continue };
             match Bound::join(SocketAddrV4::new(*group.ip(), number), here) {
                 // A tunnel may have no multicast at all.
                 Err(Fault::NoSocket(..)) if self.is_direct || self.has_peers() => {}

@@ -148,7 +148,8 @@ impl Announced {
             // The two calls share a floor, so joining would end our burst.
             GroupSignal::Broadcast { .. } if !self.me.is_strict && is_in_urgent_burst => Vec::new(),
             GroupSignal::Broadcast { key, .. } => {
-                self.broadcast_payload_type = streams.map_or(PAYLOAD_TYPE, |it| it.payload_type);
+                self.broadcast_payload_type =
+                    streams.and_then(|it| it.payload_type).unwrap_or(PAYLOAD_TYPE);
                 self.broadcast.hear(step.now, &self.me, key)
             }
             GroupSignal::BroadcastEnd(key) => self.broadcast.hear_end(&key),

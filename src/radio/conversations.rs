@@ -5,7 +5,7 @@ use super::publish::Publish;
 use super::scene::Scene;
 use super::session::{Outputs, Session};
 use crate::Time;
-use crate::effect::{ChannelId, Conversation, Effect, Event, Line, Output};
+use crate::effect::{ChannelId, Conversation, Effect, Event, Line, Output, Ports};
 use crate::floor::{self, CallKind, Input, Participant, StateName};
 use crate::roster::Roster;
 use crate::router::{Context, FarEnd, Router};
@@ -16,6 +16,7 @@ pub struct Conversations {
     pub id: ChannelId,
     /// What the user calls the channel.
     pub name: String,
+    pub floor_port: Option<u16>,
     pub roster: Roster,
     pub router: Router,
     /// For each line. The private one rests unless a call is connected.
@@ -37,6 +38,7 @@ impl Conversations {
         Self {
             id,
             name: String::new(),
+            floor_port: None,
             roster: Roster::new(step.now, me, &console.name, id_text, console.random.fork()),
             router: Router::default(),
             sessions,
@@ -61,11 +63,9 @@ impl Conversations {
 
     /// The router, and what it reads.
     pub fn routing(&mut self, now: Time) -> (&mut Router, Context<'_>) {
+        let ports = Ports { channel: self.id, floor: self.floor_port };
         let (call, payload_type) = (self.far_end.as_ref(), self.group_call.1);
-        (
-            &mut self.router,
-            Context { now, channel: self.id, roster: &self.roster, call, payload_type },
-        )
+        (&mut self.router, Context { now, ports, roster: &self.roster, call, payload_type })
     }
 
     pub fn set_far_end(&mut self, far_end: Option<FarEnd>) {

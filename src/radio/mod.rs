@@ -66,7 +66,7 @@ pub use crate::effect::{
     CallStatus, ChannelId, Datagram, Delivery, Direction, Effect, Ending, Event, GroupCallChange,
     GroupCallStatus, Multicast, Origin, Outcome, Path, Paths, Port,
 };
-use crate::effect::{Conversation, Line};
+use crate::effect::{Conversation, Line, Ports};
 use crate::fault::Fault;
 use crate::floor::{Input, Rank};
 pub use crate::router::Subnet;
@@ -299,6 +299,10 @@ impl Radio {
     /// The settings of each channel that is heard, and whether it is listened to.
     pub(crate) fn heard(&self) -> impl Iterator<Item = (&Channel, bool)> {
         self.talkgroups.0.values().map(|group| (&group.channel, group.is_listened))
+    }
+
+    pub(crate) fn ports(&self) -> Vec<Ports> {
+        self.heard().map(|(channel, _)| channel.ports()).collect()
     }
 
     /// What a recording calls this talker. Safe to print.

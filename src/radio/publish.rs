@@ -59,7 +59,8 @@ impl Publish for session::News {
                     || !step.console.switchboard.shuts_out(conversation)
                 {
                     let (user, channel) = (scene.user_of(ssrc), scene.channel.into());
-                    step.tell(Event::Talker { ssrc, user, call_type, channel });
+                    let playable = scene.session.listener().can_play(ssrc);
+                    step.tell(Event::Talker { ssrc, user, call_type, channel, playable });
                 }
             }
             // Our own part in floor control is told only of wherever PTT goes.

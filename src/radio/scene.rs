@@ -33,6 +33,7 @@ impl Scene<'_> {
             user: self.user_of(talker.ssrc),
             call_type: talker.rank().call_type,
             priority: talker.priority.or(announced),
+            playable: self.session.listener().can_play(talker.ssrc),
             since: self.session.listener().since(),
         })
     }

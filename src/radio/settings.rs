@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::effect::{ChannelId, Delivery, Port};
+use crate::effect::{ChannelId, Delivery, Port, Ports};
 use crate::floor::{self, Rank};
 use crate::router::Subnet;
 use crate::secure::Key;
@@ -50,6 +50,8 @@ pub struct Channel {
     /// Radios list each other only if this is the same. The program uses the group address and
     /// the media port, as in `239.255.24.38:5004`.
     pub id: String,
+    /// The port of floor control, if that is not where [`Port::on_channel`] says.
+    pub floor_port: Option<u16>,
     /// How its calls are set up.
     pub calls: Calls,
     /// The Unix time at [`Time::ZERO`](crate::Time::ZERO), which announced calls are stamped with.
@@ -84,14 +86,18 @@ impl Channel {
         self.delivery == Delivery::Auto && !self.floor.strict
     }
 
+    pub(crate) fn ports(&self) -> Ports {
+        Ports { channel: self.address(), floor: self.floor_port }
+    }
+
     /// What the SDP of a group call says.
     pub(super) fn streams(&self) -> Streams {
         let ChannelId(group) = self.address();
         Streams {
             address: *group.ip(),
             media: group.port(),
-            floor: Port::Floor.on_channel(group.port()).unwrap_or_default(),
-            payload_type: PAYLOAD_TYPE,
+            floor: self.ports().number(Port::Floor).unwrap_or_default(),
+            payload_type: Some(PAYLOAD_TYPE),
             takes_keepalives: false,
         }
     }
@@ -134,7 +140,7 @@ impl Contact {
             address: self.address,
             media: self.media,
             floor: self.floor,
-            payload_type: PAYLOAD_TYPE,
+            payload_type: Some(PAYLOAD_TYPE),
             takes_keepalives: true,
         }
     }

@@ -187,6 +187,8 @@ pub struct Holder {
     pub priority: Option<Priority>,
     /// When it began to talk. Unset while the floor is on its way to it.
     pub since: Option<Time>,
+    /// False if its voice is in a codec that we do not have.
+    pub playable: bool,
     pub(crate) user: Option<UserId>,
 }
 

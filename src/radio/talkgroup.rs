@@ -62,7 +62,7 @@ impl Talkgroup {
     pub fn start(&mut self, step: &mut Step) {
         self.on.tell(step, Line::Channel, &Input::CallReleased);
         let (channel, random) = (&self.channel, &mut step.console.random);
-        self.on.name.clone_from(&channel.name);
+        (self.on.name, self.on.floor_port) = (channel.name.clone(), channel.floor_port);
         self.on.group_call =
             ((channel.calls == Calls::Standing).then_some(CallKind::Group), PAYLOAD_TYPE);
         let (router, cx) = self.on.routing(step.now);
@@ -234,9 +234,13 @@ impl Talkgroup {
                 {
                     self.on.roster.hear_media(now, packet);
                 }
+                if let Arrival::Unplayable(talker) = arrival {
+                    self.on.roster.note_heard(now, talker);
+                }
                 self.on.work(step, line, |session, now| session.hear_voice(now, arrival));
             }
-            Message::Floor(line, message) => {
+            Message::Floor(line, from, message) => {
+                self.on.roster.hear_floor_message(now, &message, *from.ip());
                 if let (Line::Channel, Some(calls)) = (line, &mut self.announced) {
                     calls.overhear(now, &message);
                 }

@@ -1,4 +1,4 @@
-//! The members of a channel, learnt from their RTCP reports, and our own reports to them.
+//! The members of a channel, learnt from their RTCP reports or else their floor messages, and our own reports to them.
 
 mod names;
 mod pacing;
@@ -18,7 +18,8 @@ use crate::effect::Outbound;
 use crate::effect::Output::{self, Send, Tell};
 use crate::time::{Time, ms};
 use crate::wire::{
-    CALL_PORT, MediaPacket, Party, Priority, Report, Ssrc, UserId, folded, printable,
+    Body, CALL_PORT, FloorMessage, MediaPacket, Party, Priority, Report, Ssrc, UserId, folded,
+    printable,
 };
 
 /// Further members are not listed, so that made-up ones cannot fill the memory.
@@ -26,6 +27,11 @@ const CAPACITY: usize = 4096;
 /// RFC 3550 §6.3.5: a member is gone after this many intervals of silence.
 const MISSED_INTERVALS: u32 = 5;
 const STALE: Duration = ms(25_000);
+/// A radio that has sent a floor message gets this long to report. If it does not, it is listed all
+/// the same, and for this long after it was last heard: it says nothing while nobody talks.
+const TO_REPORT: Duration = ms(2000);
+const UNREPORTING_KEPT: Duration = ms(300_000);
+const MAX_AWAITED: usize = 64;
 
 /// It tells of users, so a second client of one is no news.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,6 +39,15 @@ pub enum News {
     Joined { user: UserId, name: String },
     Left { user: UserId, name: String },
     Note { party: Party, name: String, text: String },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Make {
+    /// Its reports name its channel, as only ours do. So its voice is Opus.
+    Talkburst,
+    Other,
+    /// It is known only from its floor messages.
+    Unreporting,
 }
 
 #[derive(Debug, Clone)]
@@ -49,6 +64,7 @@ pub struct Member {
     pub hears_us: bool,
     /// The share of our media that it last reported lost.
     pub loss_percent: Option<u8>,
+    pub make: Make,
     folded_name: String,
     is_confirmed: bool,
     statistics: Statistics,
@@ -68,6 +84,8 @@ pub struct Roster {
     /// The members in the order that they came.
     arrivals: VecDeque<Ssrc>,
     clients_of: BTreeMap<UserId, usize>,
+    /// Those known only from a floor message: until when, what they would report, and from where.
+    awaited: BTreeMap<Ssrc, (Time, Report, Ipv4Addr)>,
     /// The sources that get a block in our next report: talkers, and newcomers.
     to_report_on: Vec<Ssrc>,
     pacing: Pacing,
@@ -86,6 +104,7 @@ impl Roster {
             confirmed: 0,
             arrivals: VecDeque::new(),
             clients_of: BTreeMap::new(),
+            awaited: BTreeMap::new(),
             to_report_on: Vec::new(),
             pacing: Pacing::new(now, random),
         }
@@ -151,6 +170,7 @@ impl Roster {
     pub fn restart(&mut self, now: Time, ssrc: Ssrc) -> Vec<Output<News>> {
         self.me.ssrc = ssrc;
         self.pacing.greet(now);
+        self.awaited.clear();
         self.remove_where(|_| true)
     }
 
@@ -162,6 +182,38 @@ impl Roster {
         octets: usize,
     ) -> Vec<Output<News>> {
         self.pacing.note_size(octets);
+        self.awaited.remove(&report.sender);
+        self.take_report(now, report, from)
+    }
+
+    /// Other makers' radios may send no reports, so their floor messages must do.
+    pub fn hear_floor_message(&mut self, now: Time, message: &FloorMessage, from: Ipv4Addr) {
+        let priority = match message.body {
+            Body::Request { priority } => Some(priority),
+            Body::Taken | Body::Release | Body::PositionRequest => None,
+            // These name someone else.
+            _ => return self.note_heard(now, message.sender),
+        };
+        if let Some(member) = self.members.get_mut(&message.sender) {
+            member.priority =
+                priority.filter(|_| member.make == Make::Unreporting).or(member.priority);
+            self.note_heard(now, message.sender);
+        } else if self.awaited.len() < MAX_AWAITED && message.sender != self.me.ssrc {
+            let party = Party { ssrc: message.sender, user: message.user.clone() };
+            let report = Report { priority, ..Report::new(party) };
+            self.awaited.entry(message.sender).or_insert((now + TO_REPORT, report, from));
+        }
+    }
+
+    /// Only its reports and its Opus count for a member that sends reports.
+    pub fn note_heard(&mut self, now: Time, ssrc: Ssrc) {
+        if let Some(member) = self.members.get_mut(&ssrc).filter(|it| it.make == Make::Unreporting)
+        {
+            member.last_heard = now;
+        }
+    }
+
+    fn take_report(&mut self, now: Time, report: &Report, from: Ipv4Addr) -> Vec<Output<News>> {
         let is_known = self.get(report.sender).is_some_and(|member| member.user == report.user);
         if report.bye || report.channel.as_ref().is_some_and(|channel| *channel != self.channel) {
             debug!(sender = %report.sender, report.bye, ?report.channel, "not on this channel");
@@ -176,6 +228,7 @@ impl Roster {
         member.folded_name = folded(report.name.as_deref().unwrap_or(&name));
         member.name = name;
         member.priority = report.priority;
+        member.make = if report.channel.is_some() { Make::Talkburst } else { Make::Other };
         member.last_heard = now;
         member.address = from;
         // A radio that names no channel is no talkburst, and has the standard's port.
@@ -208,20 +261,30 @@ impl Roster {
     }
 
     pub fn next_deadline(&self) -> Time {
-        self.pacing.due()
+        self.awaited.values().map(|awaited| awaited.0).fold(self.pacing.due(), Time::min)
     }
 
     /// Our report if one is due, and those who have timed out.
     pub fn advance(&mut self, now: Time) -> Vec<Output<News>> {
+        let mut outputs = Vec::new();
+        for (ssrc, (_, report, from)) in
+            self.awaited.extract_if(.., |_, it| it.0 <= now).collect::<Vec<_>>()
+        {
+            outputs.extend(self.take_report(now, &report, from));
+            self.members.entry(ssrc).and_modify(|member| member.make = Make::Unreporting);
+        }
         if now < self.pacing.due() {
-            return Vec::new();
+            return outputs;
         }
         let timeout = self.report_interval() * MISSED_INTERVALS;
-        let gone = self.remove_where(|member| now - member.last_heard > timeout);
+        let gone = self.remove_where(|member| {
+            now - member.last_heard
+                > if member.make == Make::Unreporting { UNREPORTING_KEPT } else { timeout }
+        });
         let report = self.report(false);
         self.pacing.note_size(report.emit().len());
         self.pacing.sent(now, self.size());
-        [Send(Outbound::Report(report))].into_iter().chain(gone).collect()
+        [outputs, vec![Send(Outbound::Report(report))], gone].concat()
     }
 
     /// The report that says that we are leaving.
@@ -273,6 +336,7 @@ impl Roster {
             last_heard: now,
             hears_us: false,
             loss_percent: None,
+            make: Make::Unreporting,
             folded_name: String::new(),
             is_confirmed: false,
             statistics: Statistics::default(),

@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use crate::Time;
-use crate::effect::{ChannelId, Datagram, Line, Paths, Port, Socket};
+use crate::effect::{Datagram, Line, Paths, Port, Ports, Socket};
 use crate::fault::Fault;
 use crate::roster::Roster;
 use crate::voice::Arrival;
@@ -12,7 +12,7 @@ use crate::wire::{CallMessage, FloorMessage, LinkMessage, Report, Streams, UserI
 #[derive(Debug, Clone, Copy)]
 pub struct Context<'a> {
     pub now: Time,
-    pub channel: ChannelId,
+    pub ports: Ports,
     pub roster: &'a Roster,
     pub call: Option<&'a FarEnd>,
     /// The one that the SDP of the group call gives to Opus.
@@ -30,7 +30,7 @@ pub struct FarEnd {
 impl Context<'_> {
     pub fn payload_type(self, line: Line) -> u8 {
         let call = self.call.filter(|_| line == Line::Private);
-        call.map_or(self.payload_type, |call| call.streams.payload_type)
+        call.and_then(|call| call.streams.payload_type).unwrap_or(self.payload_type)
     }
 
     /// The other side's private `port`, while there is a call.
@@ -53,7 +53,7 @@ impl Context<'_> {
         to: Option<SocketAddrV4>,
         bytes: Vec<u8>,
     ) -> Datagram {
-        Datagram { port, to, bytes, channel: self.channel, from }
+        Datagram { port, to, bytes, channel: self.ports.channel, from }
     }
 }
 
@@ -61,7 +61,8 @@ impl Context<'_> {
 #[derive(Debug, PartialEq)]
 pub enum Message {
     Voice(Line, Arrival),
-    Floor(Line, FloorMessage),
+    /// With its sender.
+    Floor(Line, SocketAddrV4, FloorMessage),
     /// With its sender, and its size on the wire.
     Report(SocketAddrV4, Report, usize),
     Call(SocketAddrV4, CallMessage),

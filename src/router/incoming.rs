@@ -251,7 +251,7 @@ mod tests {
                 format!("repaired {}", packet.sequence.0)
             }
             Arrival::Late(packet, _) => format!("late {}", packet.sequence.0),
-            Arrival::Held(_) => "held".into(),
+            Arrival::Held(_) | Arrival::Unplayable(_) => "held".into(),
             Arrival::Complete(_) => "complete".into(),
         };
         arrivals.iter().map(one).collect::<Vec<_>>().join(", ")

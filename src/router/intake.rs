@@ -13,6 +13,7 @@ use super::remote::Remote;
 use super::remotes::Remotes;
 use super::sealer::{Sealer, Unsealed};
 use crate::effect::{Line, Origin, Port};
+use crate::roster::Make;
 use crate::voice::{Arrival, Receiver};
 use crate::wire::{
     self, Asks, Beacon, CallMessage, FloorMessage, LinkMessage, Mdns, MediaPacket, PAYLOAD_TYPE,
@@ -146,30 +147,37 @@ impl Intake<'_> {
 
     fn take_voice(&mut self, plain: &[u8]) -> Result<(), Refusal> {
         let (cx, Origin { port, address, is_unicast, .. }) = (self.cx, self.origin);
-        let plain = wire::retyped(plain, cx.payload_type(port.line()), PAYLOAD_TYPE);
-        let packet = MediaPacket::parse(&plain)?;
-        if !Receiver::understands(&packet) {
-            return Err(ParseError::Foreign("Opus").into());
-        }
-        self.check_sender(packet.ssrc)?;
+        let (packet, payload_type) = MediaPacket::parse(plain)?;
+        let (line, ssrc, member) = (port.line(), packet.ssrc, cx.roster.get(packet.ssrc));
+        let may_be_opus = [cx.payload_type(line), PAYLOAD_TYPE].contains(&payload_type)
+            && Receiver::understands(&packet);
+        let has_floor_control = member.is_some() || self.probation.is_participant(ssrc);
+        let unplayable = has_floor_control
+            .then_some(Arrival::Unplayable(ssrc))
+            .ok_or(ParseError::Foreign("Opus"));
+        self.check_sender(ssrc)?;
         if !is_unicast {
-            self.remotes.note_multicast_voice(cx, address, (packet.ssrc, packet.sequence));
+            self.remotes.note_multicast_voice(cx, address, (ssrc, packet.sequence));
         }
-        let is_stranger = !self.remotes.keeps_link(address) && cx.roster.get(packet.ssrc).is_none();
-        let packets = match self.remotes.talker(self.origin, &packet) {
+        let is_talkburst =
+            self.remotes.keeps_link(address) || member.is_some_and(|it| it.make == Make::Talkburst);
+        let at_once = |packet| Arrival::Live { packet, is_repairable: false };
+        let arrivals = match self.remotes.talker(self.origin, &packet) {
+            _ if !may_be_opus => vec![unplayable?],
             Some(talker) if let Some(mut exchange) = self.exchange() => {
-                exchange.take_voice(port.line(), talker, packet);
-                return Ok(());
+                exchange.take_voice(line, talker, packet);
+                Vec::new()
             }
             _ if port == Port::Direct => return Err(Refusal::NoLink),
-            _ if port == Port::Media && is_stranger => {
-                self.probation.check(packet).ok_or(ParseError::Foreign("Opus"))?
-            }
-            _ => vec![packet],
+            // A private call's SDP has settled its codec.
+            _ if is_talkburst || line == Line::Private => vec![at_once(packet)],
+            _ => match self.probation.check(packet) {
+                None => vec![unplayable?],
+                Some(none) if none.is_empty() && has_floor_control => vec![Arrival::Held(ssrc)],
+                Some(passed) => passed.into_iter().map(at_once).collect(),
+            },
         };
-        let live =
-            |packet| Message::Voice(port.line(), Arrival::Live { packet, is_repairable: false });
-        self.pass_on(packets.into_iter().map(live))
+        self.pass_on(arrivals.into_iter().map(|arrival| Message::Voice(line, arrival)))
     }
 
     fn take_floor(&mut self, plain: &[u8]) -> Result<(), Refusal> {
@@ -177,12 +185,12 @@ impl Intake<'_> {
         for &FloorMessage { sender, .. } in &messages {
             self.check_sender(sender)?;
             if self.cx.roster.get(sender).is_none() {
-                self.probation.vouch_for(sender);
+                self.probation.note_floor_message(sender);
             }
         }
         self.accepts(Kind::Floor)?;
-        let line = self.origin.port.line();
-        self.pass_on(messages.into_iter().map(|message| Message::Floor(line, message)))
+        let (line, from) = (self.origin.port.line(), self.origin.address);
+        self.pass_on(messages.into_iter().map(|message| Message::Floor(line, from, message)))
     }
 
     fn take_call(&mut self, plain: &[u8]) -> Result<(), Refusal> {

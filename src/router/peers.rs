@@ -45,6 +45,7 @@ impl Peers {
         let reported = members.filter_map(|(_, member)| member.call_address);
         let mut addresses: Vec<_> = reported.filter(|reported| *reported.ip() == host).collect();
         let usual = self.0.get(&host).and_then(|peer| port.on_channel(peer.media_port));
+        let usual = cx.ports.floor.filter(|_| port == Port::Floor).or(usual);
         addresses
             .extend(usual.filter(|_| addresses.is_empty()).map(|it| SocketAddrV4::new(host, it)));
         addresses

@@ -1,8 +1,8 @@
 //! Tells Opus from other sound that comes as RTP of the same payload type.
 //!
 //! Almost any bytes pass for an Opus packet, and would be played as loud noise. But only in Opus
-//! does each packet's length, as its first byte gives it, match the step of the timestamps. So a
-//! source that we know nothing of must first show that (as in RFC 3550 §A.1).
+//! does each packet's length, as its first byte gives it, match the step of the timestamps. So any
+//! source but a talkburst must first show that (as in RFC 3550 §A.1).
 
 use std::collections::VecDeque;
 
@@ -11,58 +11,61 @@ use crate::wire::{CLOCK_RATE, MediaPacket, Ssrc};
 
 /// The steps that must match. A stranger's first packets are held meanwhile.
 const STEPS: usize = 2;
-const REMEMBERED: usize = 16;
-/// A packet this small holds no PCM. It is how Opus codes silence.
-const TINY: usize = 8;
+const REMEMBERED: usize = 64;
+/// A packet this small holds no sound in any codec. It is how Opus codes silence.
+const TINY: usize = 3;
 /// RFC 6716 §2.1.1, in octets a second.
 const MAX_RATE: usize = 510_000 / 8;
 
 #[derive(Debug)]
-enum Source {
-    Held(Vec<MediaPacket>),
-    Opus,
+struct Source {
+    ssrc: Ssrc,
+    /// It has sent a floor message.
+    is_participant: bool,
+    /// Unset once it has shown that it sends Opus.
+    held: Option<Vec<MediaPacket>>,
 }
 
 /// The most recently heard first.
 #[derive(Debug, Default)]
-pub struct Probation(VecDeque<(Ssrc, Source)>);
+pub struct Probation(VecDeque<Source>);
 
 impl Probation {
-    /// The source has sent a floor message, so it speaks our protocol.
-    pub fn vouch_for(&mut self, ssrc: Ssrc) {
-        self.take(ssrc);
-        self.0.push_front((ssrc, Source::Opus));
+    pub fn note_floor_message(&mut self, ssrc: Ssrc) {
+        self.touch(ssrc).is_participant = true;
     }
 
-    /// The packets that may now be played, or `None` if this one shows that its source is foreign.
+    /// Whether it takes part in floor control, so that its voice counts whatever its codec.
+    pub fn is_participant(&self, ssrc: Ssrc) -> bool {
+        self.0.iter().any(|source| source.ssrc == ssrc && source.is_participant)
+    }
+
+    /// The packets that may now be played, or `None` if this one shows that its codec is another.
     pub fn check(&mut self, packet: MediaPacket) -> Option<Vec<MediaPacket>> {
-        let ssrc = packet.ssrc;
-        let mut held = match self.take(ssrc) {
-            Some(Source::Held(held)) => held,
-            None if packet.payload.len() > TINY => Vec::new(),
-            _ => {
-                self.vouch_for(ssrc);
-                return Some(vec![packet]);
-            }
+        let source = self.touch(packet.ssrc);
+        let is_silent = |held: &&mut Vec<_>| held.is_empty() && packet.payload.len() <= TINY;
+        let Some(held) = source.held.as_mut().filter(|held| !is_silent(held)) else {
+            return Some(vec![packet]);
         };
         let is_foreign = held.last().is_some_and(|last| !continues(last, &packet));
-        if is_foreign {
-            held.clear();
-        }
+        let is_exact = held.last().is_some_and(|last| !last.marker);
+        held.drain(..if is_foreign { held.len() } else { held.len().saturating_sub(STEPS) });
         held.push(packet);
-        if held.len() > STEPS {
-            self.vouch_for(ssrc);
-            return Some(held);
+        if held.len() > STEPS && is_exact {
+            return source.held.take();
         }
-        self.0.push_front((ssrc, Source::Held(held)));
         (!is_foreign).then(Vec::new)
     }
 
-    fn take(&mut self, ssrc: Ssrc) -> Option<Source> {
-        let index = self.0.iter().position(|&(known, _)| known == ssrc);
-        let source = index.and_then(|index| self.0.remove(index));
+    fn touch(&mut self, ssrc: Ssrc) -> &mut Source {
+        let index = self.0.iter().position(|source| source.ssrc == ssrc);
+        let known = index.and_then(|index| self.0.remove(index));
         self.0.truncate(REMEMBERED - 1);
-        source.map(|(_, source)| source)
+        self.0.push_front_mut(known.unwrap_or(Source {
+            ssrc,
+            is_participant: false,
+            held: Some(Vec::new()),
+        }))
     }
 }
 
@@ -95,6 +98,8 @@ mod tests {
     #[test]
     fn all_of_an_opus_stream_passes_and_none_of_any_pcm() {
         assert_eq!(passed(&[0xf8; 80], 960), 100);
+        // AMR-WB's speech and its comfort noise.
+        assert_eq!([passed(&[0xf1; 33], 320), passed(&[0xf4; 7], 2560)], [0; 2]);
         // L24 in packets of 1 ms, L16 in packets of 10 ms, and G.711.
         assert_eq!(
             [passed(&[0; 144], 48), passed(&[0; 960], 480), passed(&[0x78; 160], 160)],

@@ -1,5 +1,5 @@
 use super::*;
-use crate::effect::ChannelId;
+use crate::effect::{ChannelId, Ports};
 use crate::fault::Fault;
 use crate::roster::Roster;
 use crate::secure::Passphrase;
@@ -17,7 +17,13 @@ fn bobs_report() -> Report {
 }
 
 fn context(now: Time, roster: &Roster) -> Context<'_> {
-    Context { now, channel: ChannelId(at("239.1.1.1:5004")), roster, call: None, payload_type: 96 }
+    Context {
+        now,
+        ports: Ports { channel: ChannelId(at("239.1.1.1:5004")), floor: None },
+        roster,
+        call: None,
+        payload_type: 96,
+    }
 }
 
 fn listing_bob() -> Router {

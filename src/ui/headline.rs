@@ -252,6 +252,7 @@ fn talking(holder: &Holder, channel: Option<&str>, now: Time) -> String {
     let name = clip(&holder.name, NAME_WIDTH);
     let call_type = on_channel(channel) + &unless_normal(holder.call_type);
     match holder.since {
+        Some(_) if !holder.playable => format!("{name} talks{call_type} in a codec that you lack"),
         Some(since) => {
             format!("{name} is talking{call_type} · {}", minutes_and_seconds(now - since))
         }

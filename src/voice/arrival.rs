@@ -7,8 +7,10 @@ use crate::wire::{MediaPacket, Ssrc};
 pub enum Arrival {
     /// It has just come. If it `is_repairable`, its talker will say when the burst is complete.
     Live { packet: MediaPacket, is_repairable: bool },
-    /// A packet has just come, but is held until the gap before it is filled.
+    /// A packet has just come, but is held until the gap before it is filled, or its codec is known.
     Held(Ssrc),
+    /// A packet has just come, in a codec that we do not have.
+    Unplayable(Ssrc),
     /// One that filled a gap or was held. It says nothing of who has the floor now.
     Late(MediaPacket, Late),
     /// The talker has stopped, and no more of its voice will come.

@@ -1,7 +1,5 @@
 //! Opus over RTP (RFC 3550 §5.1, RFC 7587).
 
-use std::borrow::Cow;
-
 use rtp_types::{RtpPacket, RtpPacketBuilder};
 
 use super::{ParseError, Ssrc};
@@ -44,21 +42,20 @@ pub struct MediaPacket {
 }
 
 impl MediaPacket {
-    pub fn parse(datagram: &[u8]) -> Result<Self, ParseError> {
+    /// Gives its payload type too. What codec that means is for the caller to judge.
+    pub fn parse(datagram: &[u8]) -> Result<(Self, u8), ParseError> {
         let packet = RtpPacket::parse(datagram).map_err(|_| ParseError::Foreign("RTP"))?;
-        if packet.payload_type() != PAYLOAD_TYPE {
-            return Err(ParseError::Foreign("payload type 96"));
-        }
         if !(1..=MAX_PAYLOAD).contains(&packet.payload_len()) {
             return Err(ParseError::Invalid("payload"));
         }
-        Ok(Self {
+        let parsed = Self {
             ssrc: Ssrc(packet.ssrc()),
             sequence: SeqNo(packet.sequence_number()),
             timestamp: packet.timestamp(),
             marker: packet.marker_bit(),
             payload: packet.payload().to_vec(),
-        })
+        };
+        Ok((parsed, packet.payload_type()))
     }
 
     /// The source and the number in an RTP header, which SRTP leaves in the clear.
@@ -67,7 +64,7 @@ impl MediaPacket {
         Some((Ssrc(u32::from_be_bytes(ssrc)), SeqNo(u16::from_be_bytes([high, low]))))
     }
 
-    #[cfg(any(test, fuzzing))]
+    #[cfg(test)]
     pub fn emit(&self) -> Vec<u8> {
         self.emit_as(PAYLOAD_TYPE)
     }
@@ -81,17 +78,6 @@ impl MediaPacket {
             .marker_bit(self.marker)
             .payload(self.payload.as_slice())
             .write_vec_unchecked()
-    }
-}
-
-/// `datagram` with another payload type, if it has the one that it is to be changed `from`.
-pub fn retyped(datagram: &[u8], from: u8, to: u8) -> Cow<'_, [u8]> {
-    const MARKER: u8 = 0x80;
-    match datagram {
-        [first, second, rest @ ..] if from != to && second & !MARKER == from => {
-            [&[*first, second & MARKER | to], rest].concat().into()
-        }
-        _ => datagram.into(),
     }
 }
 
@@ -111,13 +97,7 @@ mod tests {
             payload: vec![0xf8, 0xff, 0xfe],
         };
         assert_eq!(packet.emit(), BYTES);
-        assert_eq!(MediaPacket::parse(BYTES), Ok(packet));
-    }
-
-    #[test]
-    fn another_payload_type_is_not_ours() {
-        let pcmu = [b"\x80\x00", &BYTES[2..]].concat();
-        assert_eq!(MediaPacket::parse(&pcmu), Err(ParseError::Foreign("payload type 96")));
+        assert_eq!(MediaPacket::parse(BYTES), Ok((packet, PAYLOAD_TYPE)));
     }
 
     #[test]

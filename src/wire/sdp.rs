@@ -2,6 +2,8 @@
 
 use std::net::Ipv4Addr;
 
+use super::PAYLOAD_TYPE;
+
 /// Where a group, or one side of a private call, takes speech and floor control.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Streams {
@@ -11,8 +13,8 @@ pub struct Streams {
     pub media: u16,
     /// Its UDP port for floor control.
     pub floor: u16,
-    /// The RTP payload type that it gives to Opus.
-    pub payload_type: u8,
+    /// The RTP payload type that it gives to Opus, if it offers that.
+    pub payload_type: Option<u8>,
     /// It ignores an empty datagram on those ports, so one can be sent to open a firewall.
     pub takes_keepalives: bool,
 }
@@ -38,9 +40,14 @@ impl Streams {
             address: word_after("c=IN IP4 ")?.parse().ok()?,
             media: port("m=audio ")?,
             floor: port("m=application ")?,
-            payload_type: sdp.lines().find_map(opus)?,
+            payload_type: sdp.lines().find_map(opus),
             takes_keepalives: sdp.lines().any(|line| line == KEEPALIVE),
         })
+    }
+
+    /// A private call can only be had in Opus.
+    pub(super) fn parse_usable(sdp: &str) -> Option<Self> {
+        Self::parse(sdp).filter(|streams| streams.payload_type.is_some())
     }
 
     pub(crate) fn is_at(self, other: Self) -> bool {
@@ -49,6 +56,7 @@ impl Streams {
 
     pub(crate) fn emit(self) -> String {
         let Self { address, media, floor, payload_type, takes_keepalives } = self;
+        let payload_type = payload_type.unwrap_or(PAYLOAD_TYPE);
         // RFC 4566 §5.7: a group address has a TTL.
         let ttl = if address.is_multicast() { "/255" } else { "" };
         let keepalive = if takes_keepalives { [KEEPALIVE, "\r\n"].concat() } else { String::new() };
@@ -65,15 +73,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_an_offer_of_opus_is_usable() {
+    fn an_offer_gives_its_ports_whatever_its_codec() {
         let streams = Streams {
             address: Ipv4Addr::new(192, 0, 2, 7),
             media: 40_000,
             floor: 40_002,
-            payload_type: 111,
+            payload_type: Some(111),
             takes_keepalives: true,
         };
         assert_eq!(Streams::parse(&streams.emit()), Some(streams));
-        assert_eq!(Streams::parse(&streams.emit().replace("opus/48000/2", "AMR-WB/16000")), None);
+        assert_eq!(
+            Streams::parse(&streams.emit().replace("opus/48000/2", "AMR-WB/16000")),
+            Some(Streams { payload_type: None, ..streams })
+        );
     }
 }

@@ -154,3 +154,17 @@ fn a_channel_gets_the_ports_of_the_one_that_it_replaces_and_never_displaces_a_li
     alice.say("listen crew; channel main");
     alice.expect(json!({"event": "error", "code": "shared-address"}));
 }
+
+#[test]
+fn floor_control_goes_to_the_port_that_the_config_gives_it() {
+    let (_lan, hosts) = Lan::of::<2>();
+    for host in &hosts {
+        host.write("crew.toml", "channel = [{ floor_port = 9000 }]");
+        host.drop_on_input("udp dport 5006");
+    }
+    let (mut alice, mut bob) = meet(&hosts[0], &hosts[1], "--config crew.toml --strict");
+    alice.talk();
+    bob.say("priority 5; press");
+    alice.expect(json!({"event": "preempted", "user": "bob"}));
+    assert!(hosts[0].sh("ss -uln").contains("239.255.24.38:9000"));
+}

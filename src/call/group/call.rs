@@ -50,7 +50,9 @@ impl Call {
         Self {
             schedule: Schedule::new(now, facts.refresh_ms, &mut me.random),
             expires: me.deadline(now, facts.start_time, LONGEST_CALL),
-            payload_type: Streams::parse(&facts.sdp).map_or(PAYLOAD_TYPE, |it| it.payload_type),
+            payload_type: Streams::parse(&facts.sdp)
+                .and_then(|it| it.payload_type)
+                .unwrap_or(PAYLOAD_TYPE),
             facts,
         }
     }
@@ -81,9 +83,8 @@ impl Call {
         } else if is_ours {
             self.schedule.announce_now(now, me.is_strict);
         }
-        if is_ours || !me.is_strict {
-            self.schedule.stop_end(change.call_type);
-        }
+        // Even if strict: a repeat would end someone else's newer emergency.
+        self.schedule.stop_end(change.call_type);
         let is_news =
             before.call_type != change.call_type || is_raised && before.user != change.user;
         if is_news {

@@ -10,8 +10,8 @@ use crate::audio::Endpoint;
 use crate::client::{self, Client, Clock, Forward, Record, Request, Stamped, Status};
 use crate::fault::Fault;
 use crate::net::Interface;
-use crate::radio::{Event, Multicast, Path, Peer};
-use crate::wire::{CALL_PORT, DISCOVERY_PORT, MDNS};
+use crate::radio::{Event, Multicast, Path, Peer, Port};
+use crate::wire::{DISCOVERY_PORT, MDNS};
 
 /// What a client heard while it ran.
 #[derive(Default)]
@@ -38,11 +38,10 @@ pub fn check(settings: &client::Settings, length: Duration) -> Vec<(&'static str
     let is_auto = settings.radio.channel.is_direct();
     let discovery =
         if is_auto { format!(", {} and {DISCOVERY_PORT}", MDNS.port()) } else { String::new() };
-    let ports = format!(
-        "UDP ports {} to {}, {CALL_PORT}{discovery}",
-        status.channel.port,
-        status.channel.port + 2
-    );
+    let numbers = [Port::Media, Port::Report, Port::Floor, Port::Call].map(|port| {
+        settings.channels.known[0].ports().number(port).unwrap_or_default().to_string()
+    });
+    let ports = format!("UDP ports {}{discovery}", numbers.join(", "));
     let allow = format!("Allow {ports} in this machine's firewall.");
     let has_peers = settings.network.has_peers();
     let multicast = match fault("send") {

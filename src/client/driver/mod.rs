@@ -119,9 +119,9 @@ impl Driver {
             }
         };
         let _ = timeout(DEVICE_WAIT, settle).await;
-        let ids: Vec<_> = prepared.iter().map(radio::Channel::address).collect();
-        let connection = Connection::open(clock.now(), network, common.is_direct(), &ids);
-        if let Some(fault) = connection.blocked.get(&ids[0]) {
+        let ports: Vec<_> = prepared.iter().map(radio::Channel::ports).collect();
+        let connection = Connection::open(clock.now(), network, common.is_direct(), &ports);
+        if let Some(fault) = connection.blocked.get(&ports[0]) {
             return Err(fault.clone().into());
         }
         let radio = radio::Settings { channel: connection.place(prepared[0].clone()), ..radio };

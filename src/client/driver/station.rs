@@ -7,6 +7,7 @@ use crate::client::rig::Rig;
 use crate::client::sound::{Sound, SoundEvent};
 use crate::client::spool::Taps;
 use crate::client::{Clock, Interest, Record};
+use crate::effect::Ports;
 use crate::fault::Fault;
 use crate::net::Packet;
 use crate::radio::{Channel, ChannelId, Command, Effect, Event, Origin, Radio, Source};
@@ -100,7 +101,7 @@ impl Station {
 
     pub fn command(&mut self, command: &Command) {
         self.step(|radio, now| radio.command(now, command));
-        self.connection.retain(&self.radio.channels().collect::<Vec<_>>());
+        self.connection.retain(&self.radio.ports());
     }
 
     pub fn leave(&mut self, says_goodbye: bool) {
@@ -125,7 +126,7 @@ impl Station {
 
     /// Why any channel that the radio would hear is deaf.
     pub fn blocked(&self) -> Vec<Fault> {
-        let named = |(&id, fault): (_, &Fault)| {
+        let named = |(&Ports { channel: id, .. }, fault): (_, &Fault)| {
             fault.clone().on(&self.name_of(id), id == self.radio.joined())
         };
         self.connection.blocked.iter().map(named).collect()

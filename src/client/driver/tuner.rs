@@ -25,7 +25,7 @@ impl Tuner {
     pub fn choose(&mut self, station: &mut Station, choice: Choice, purpose: Purpose) {
         let is_rekeyed = matches!(choice, Choice::Keyed(..));
         let (known, common) = (self.channels.find(choice), self.common.clone());
-        if let Some(fault) = station.connection.blocked.get(&known.address.id()) {
+        if let Some(fault) = station.connection.blocked.get(&known.ports()) {
             return station.report(Event::refusal(fault));
         } else if !is_rekeyed && is_listened(&station.radio, &known).is_some() {
             return station.command(&Command::Tune(known.address.name, purpose));
@@ -41,12 +41,12 @@ impl Tuner {
     /// If the channel cannot be had, all stays as it was.
     pub fn tune(&mut self, station: &mut Station, (known, channel, purpose): Prepared) {
         self.next = None;
-        if let Err(fault) = station.connection.add(channel.address()) {
+        if let Err(fault) = station.connection.add(channel.ports()) {
             return station.report(Event::refusal(&fault));
         }
         let channel = station.place(channel);
         station.step(|radio, now| radio.tune(now, channel, purpose));
-        station.connection.retain(&station.radio.channels().collect::<Vec<_>>());
+        station.connection.retain(&station.radio.ports());
         if is_listened(&station.radio, &known).is_some() {
             self.channels.keep(known);
         }
@@ -68,17 +68,16 @@ impl Tuner {
                 station.rejoin(|_| true);
             }
         }
-        let (event, says_goodbye) =
-            match station.connection.check(now, || station.radio.channels().collect()) {
-                None => return false,
-                Some(Interruption::Opened(channel)) => {
-                    station.report(Relief::Ports(station.name_of(channel)));
-                    station.rejoin(|heard| heard == channel);
-                    return false;
-                }
-                Some(Interruption::Moved(event)) => (event, true),
-                Some(Interruption::Slept) => (Relief::Awake.into(), false),
-            };
+        let (event, says_goodbye) = match station.connection.check(now, || station.radio.ports()) {
+            None => return false,
+            Some(Interruption::Opened(channel)) => {
+                station.report(Relief::Ports(station.name_of(channel)));
+                station.rejoin(|heard| heard == channel);
+                return false;
+            }
+            Some(Interruption::Moved(event)) => (event, true),
+            Some(Interruption::Slept) => (Relief::Awake.into(), false),
+        };
         station.report(event);
         station.leave(says_goodbye);
         station.rejoin(|_| true);

@@ -42,9 +42,10 @@ impl Queued {
                 // Recovery rule R8 has the place confirmed again and again, which is no news.
                 let is_wanted = cx.settings.strict || cx.timers.is_running(Timer::T204);
                 cx.timers.stop(Timer::T204);
-                if is_wanted || info.position != self.position {
-                    self.position = info.position;
-                    cx.emit(Effect::Queued(info.position));
+                let position = info.position.counted_from_one();
+                if is_wanted || position != self.position {
+                    self.position = position;
+                    cx.emit(Effect::Queued(position));
                 }
             }
             Stimulus::Deny(answer, cause) if cx.is_answer(answer) => {

@@ -216,7 +216,7 @@ impl History {
     /// A talker's grant to someone who outranks it is a pre-emption (TS 24.380 §7.2.3.5.7).
     pub fn overhear(&mut self, scene: Scene, message: &FloorMessage) {
         let Body::Granted(grant) = &message.body else { return };
-        let Some(grantee) = grant.ssrc else { return };
+        let Some(grantee) = grant.grantee() else { return };
         let rank = |ssrc| {
             let known = scene.session.floor().describe(ssrc);
             let reported = || scene.roster.get(ssrc)?.priority;

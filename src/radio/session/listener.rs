@@ -23,6 +23,8 @@ pub struct Listener {
     call_type: CallType,
     /// The last source whose voice floor control would not have played.
     refused: Option<Ssrc>,
+    /// The last source whose voice was in a codec that we do not have.
+    unplayable: Option<Ssrc>,
     talking_since: Option<Time>,
 }
 
@@ -33,6 +35,7 @@ impl Listener {
             hearing: None,
             call_type: CallType::Normal,
             refused: None,
+            unplayable: None,
             talking_since: None,
         }
     }
@@ -97,6 +100,19 @@ impl Listener {
             debug!(%talker, "ignored voice: its sender does not have the floor");
             self.refused = Some(talker);
         }
+    }
+
+    /// Tells of the talker again, if this is news of its codec.
+    pub fn note_codec(&mut self, talker: Ssrc, is_playable: bool) -> Option<News> {
+        if self.can_play(talker) == is_playable {
+            return None;
+        }
+        self.unplayable = Some(talker).filter(|_| !is_playable);
+        self.announce().filter(|_| self.hearing.as_ref().is_some_and(|it| it.0.ssrc == talker))
+    }
+
+    pub fn can_play(&self, talker: Ssrc) -> bool {
+        self.unplayable != Some(talker)
     }
 
     /// Takes a packet that floor control wants played.

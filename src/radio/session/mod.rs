@@ -97,9 +97,12 @@ impl Session {
     }
 
     pub fn hear_voice(&mut self, now: Time, arrival: Arrival) -> Outputs {
-        let (talker, live) = match arrival {
-            Arrival::Live { packet, is_repairable } => (packet.ssrc, Some((packet, is_repairable))),
-            Arrival::Held(talker) => (talker, None),
+        let (talker, live, is_playable) = match arrival {
+            Arrival::Live { packet, is_repairable } => {
+                (packet.ssrc, Some((packet, is_repairable)), true)
+            }
+            Arrival::Held(talker) => (talker, None, self.listener.can_play(talker)),
+            Arrival::Unplayable(talker) => (talker, None, false),
             Arrival::Late(packet, late) => {
                 self.listener.play_late(now, packet, late);
                 return Vec::new();
@@ -111,7 +114,8 @@ impl Session {
         };
         let decided = self.floor.handle(now, &Input::Media(talker));
         let has_floor = decided.contains(&floor::Effect::Play);
-        let mut outputs = self.carry_out(now, decided, None);
+        let mut outputs = Vec::from_iter(self.listener.note_codec(talker, is_playable).map(Tell));
+        outputs.extend(self.carry_out(now, decided, None));
         self.listener.note_voice(talker, has_floor);
         match live {
             Some((packet, is_repairable)) if has_floor => {

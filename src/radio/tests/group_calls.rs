@@ -380,3 +380,21 @@ fn our_broadcast_lasts_as_long_as_its_burst_and_may_be_an_emergency() {
         .indicator;
     assert!(indicator.is_broadcast() && indicator.call_type() == Emergency);
 }
+
+#[test]
+fn the_repeats_of_our_end_stop_at_anothers_new_emergency() {
+    for strict in [STRICT, DEFAULT] {
+        let mut alice = in_call(strict);
+        alice.say("call-type emergency").wait(2000).say("call-type normal").wait(1500);
+        alice.retype(Emergency, "bob", 20).clear().wait(4000);
+        assert!(!alice.signals().iter().any(|signal| signal.ends_with("End")), "{strict}");
+        assert_eq!(alice.call_type(), Emergency);
+    }
+}
+
+#[test]
+fn a_call_at_another_address_is_ignored_whatever_its_codec() {
+    let sdp = "c=IN IP4 10.9.9.9\r\nm=audio 7000 RTP/AVP 97\r\na=rtpmap:97 AMR-WB/16000\r\nm=application 7002 udp MCPTT\r\n";
+    let call = Announcement { sdp: sdp.into(), ..bobs_call(change(Normal, "bob", 0)) };
+    assert_eq!(idle(DEFAULT).announce(call).snapshot().group_call, None);
+}

@@ -1,6 +1,7 @@
 //! One radio against what no well-behaved peer would send, and no sensible caller would set.
 
 mod group_calls;
+mod other_makers;
 mod private_calls;
 mod scripted;
 

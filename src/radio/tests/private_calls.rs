@@ -6,8 +6,13 @@ use crate::radio::*;
 use crate::testing::user;
 use crate::wire::{Body, CallKey, CallMessage, CallType, Grant, Report, Signal, Streams};
 
-const STREAMS: Streams =
-    Streams { address: *PEER.ip(), media: 2, floor: 4, payload_type: 111, takes_keepalives: false };
+const STREAMS: Streams = Streams {
+    address: *PEER.ip(),
+    media: 2,
+    floor: 4,
+    payload_type: Some(111),
+    takes_keepalives: false,
+};
 
 fn setup(is_emergency: bool, is_automatic: bool) -> Signal {
     Signal::Setup { offer: Some(STREAMS), is_emergency, is_automatic }
@@ -74,7 +79,7 @@ fn media_is_a_sign_of_life_from_a_peer_whose_repeats_are_lost() {
 fn opus_keeps_the_payload_type_of_the_offer_in_both_directions() {
     let (mut alice, key) = rung(false);
     let (_, answer) = alice.say("answer").last_signal();
-    assert!(matches!(answer, Signal::Accept(Some(Streams { payload_type: 111, .. }))));
+    assert!(matches!(answer, Signal::Accept(Some(Streams { payload_type: Some(111), .. }))));
     alice.signal(&key, Signal::AcceptAck).voice(Port::PrivateMedia, 111, 200);
     assert_eq!(alice.snapshot().holder.unwrap().ssrc, BOB);
     let (_, voice) =

@@ -6,7 +6,7 @@ use crate::radio::*;
 use crate::testing::{user, voice_packet};
 use crate::time::ms;
 use crate::voice::Codec;
-use crate::wire::{Body, CallMessage, CallType, FloorMessage, Indicator, retyped};
+use crate::wire::{Body, CallMessage, CallType, FloorMessage, Indicator};
 
 pub const GROUP: &str = "sip:crew@x";
 /// Alice's clock at the start.
@@ -77,9 +77,9 @@ impl Scripted {
     /// Bob talks for so long.
     pub fn voice(&mut self, port: Port, payload_type: u8, milliseconds: u64) -> &mut Self {
         for _ in 0..milliseconds / 20 {
-            let packet = voice_packet(BOB, self.packets).emit();
+            let packet = voice_packet(BOB, self.packets).emit_as(payload_type);
             self.packets += 1;
-            self.receive(port, &retyped(&packet, 96, payload_type)).wait(20);
+            self.receive(port, &packet).wait(20);
         }
         self
     }

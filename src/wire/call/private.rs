@@ -69,12 +69,12 @@ pub fn parse(kind: u8, rest: &mut Elements) -> Result<(CallKey, Signal), ParseEr
     let key = CallKey { id, caller: rest.user()?, callee: rest.user()? };
     let signal = match kind {
         SETUP => Signal::Setup {
-            offer: Streams::parse(rest.text()?),
+            offer: Streams::parse_usable(rest.text()?),
             is_emergency: call_type == EMERGENCY_PRIVATE_CALL,
             is_automatic: mode == AUTOMATIC_ANSWER,
         },
         RINGING => Signal::Ringing,
-        ACCEPT => Signal::Accept(Streams::parse(rest.text()?)),
+        ACCEPT => Signal::Accept(Streams::parse_usable(rest.text()?)),
         REJECT => Signal::Reject(match reason {
             0 => Refusal::Declined,
             1 => Refusal::MediaFailure,

@@ -71,6 +71,11 @@ pub struct Grant {
 }
 
 impl Grant {
+    /// Some radios write 0 for an SSRC that they do not give.
+    pub(crate) fn grantee(&self) -> Option<Ssrc> {
+        self.ssrc.filter(|&ssrc| ssrc != Ssrc(0))
+    }
+
     /// The most waiters that fit one datagram, however long their IDs.
     pub const MAX_QUEUE: usize = 200;
 }
@@ -116,6 +121,11 @@ impl Position {
     /// The one addressed is queued, but is not told where.
     pub const NOT_TOLD: Self = Self(255);
 
+    /// Some radios tell the first waiter 0.
+    pub(crate) fn counted_from_one(self) -> Self {
+        Self(self.0.max(1))
+    }
+
     pub(crate) fn of_index(index: usize) -> Self {
         let place = u8::try_from(index + 1).ok().filter(|place| *place < Self::NOT_QUEUED.0);
         place.map_or(Self::NOT_TOLD, Self)
@@ -152,7 +162,7 @@ impl FloorMessage {
     /// clients with one config file do not both take a grant.
     pub(crate) fn is_for(&self, party: &Party) -> bool {
         let (user, ssrc) = match &self.body {
-            Body::Granted(grant) => (&self.user, grant.ssrc),
+            Body::Granted(grant) => (&self.user, grant.grantee()),
             Body::Deny { .. } => (&self.user, None),
             Body::PositionInfo(info) => (&info.queued_user, info.ssrc),
             _ => return false,
