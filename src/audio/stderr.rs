@@ -32,6 +32,10 @@ impl QuietStderr {
 
 impl QuietStderr {
     /// Standard error as it was, for our own words.
+    #[cfg_attr(
+        not(target_os = "linux"),
+        expect(clippy::unused_self, reason = "only Linux redirects it")
+    )]
     pub fn original(&self) -> Box<dyn std::io::Write + Send> {
         #[cfg(target_os = "linux")]
         if let Some(Ok(original)) = self.original.as_ref().map(|original| original.try_clone()) {
