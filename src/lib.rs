@@ -29,6 +29,7 @@ pub mod floor;
 pub mod fuzz;
 mod impairment;
 mod net;
+mod observer;
 pub mod radio;
 mod roster;
 mod router;

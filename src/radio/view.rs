@@ -12,7 +12,7 @@ use super::talkgroup::Talkgroup;
 use super::talkgroups::Talkgroups;
 use crate::Time;
 use crate::effect::{ChannelId, Line};
-use crate::roster::Roster;
+use crate::roster::{Member, Roster};
 use crate::wire::{Party, Ssrc, printable};
 
 pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
@@ -115,10 +115,15 @@ fn others_alerts(groups: &Talkgroups, joined: ChannelId) -> Vec<Alert> {
 }
 
 fn peers(now: Time, joined: &Talkgroup, ptt: Scene, holder: Option<Ssrc>) -> Vec<Peer> {
-    let position = |ssrc| ptt.session.position_of(ssrc);
+    let position =
+        |ssrc, member: &Member| ptt.session.position_of(&Party { ssrc, user: member.user.clone() });
     let mut members: Vec<_> = ptt.roster.members().collect();
     members.sort_by_cached_key(|&(ssrc, member)| {
-        (Some(ssrc) != holder, position(ssrc).map_or(u8::MAX, |place| place.0), &member.name)
+        (
+            Some(ssrc) != holder,
+            position(ssrc, member).map_or(u8::MAX, |place| place.0),
+            &member.name,
+        )
     });
     let listed = members.into_iter().take(Roster::LISTED).map(|(ssrc, member)| {
         let link = joined.on.router.describe(now, ssrc);
@@ -126,7 +131,7 @@ fn peers(now: Time, joined: &Talkgroup, ptt: Scene, holder: Option<Ssrc>) -> Vec
             party: Party { ssrc, user: member.user.clone() },
             name: ptt.roster.name_of(ssrc, None),
             priority: member.priority,
-            position: position(ssrc),
+            position: position(ssrc, member),
             last_heard: member.last_heard,
             hears_us: member.hears_us || link.is_some(),
             loss_percent: member.loss_percent,

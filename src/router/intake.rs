@@ -17,7 +17,7 @@ use crate::roster::Make;
 use crate::voice::{Arrival, Receiver};
 use crate::wire::{
     self, Asks, Beacon, CallMessage, FloorMessage, LinkMessage, Mdns, MediaPacket, PAYLOAD_TYPE,
-    ParseError, Report, Ssrc,
+    ParseError, Report, Ssrc, VoiceHeader,
 };
 
 pub struct Intake<'a> {
@@ -128,8 +128,12 @@ impl Intake<'_> {
                 if port.holds_voice(datagram)
                     && (is_unicast || self.remotes.keeps_link(address)) =>
             {
-                if let Some(voice) = MediaPacket::identify(datagram).filter(|_| !is_unicast) {
-                    self.remotes.note_multicast_voice(self.cx, address, voice);
+                if let Some(voice) = VoiceHeader::parse(datagram).filter(|_| !is_unicast) {
+                    self.remotes.note_multicast_voice(
+                        self.cx,
+                        address,
+                        (voice.ssrc, voice.sequence),
+                    );
                 }
                 return Err(Refusal::Repeated);
             }

@@ -8,7 +8,7 @@ use crate::Time;
 use crate::radio::{Datagram, Event, Outcome, Port};
 use crate::secure::Window;
 use crate::time::millis;
-use crate::wire::{CallType, MediaPacket, SeqNo, Ssrc};
+use crate::wire::{CallType, SeqNo, Ssrc, VoiceHeader};
 
 /// Whether two users can reach each other, in at least one direction.
 pub type Reach<'a> = &'a dyn Fn(usize, usize) -> bool;
@@ -22,7 +22,7 @@ pub struct VoicePacket {
 
 impl VoicePacket {
     pub fn of(datagram: &Datagram) -> Option<Self> {
-        let (ssrc, sequence) = MediaPacket::identify(&datagram.bytes)
+        let VoiceHeader { ssrc, sequence, .. } = VoiceHeader::parse(&datagram.bytes)
             .filter(|_| datagram.port.holds_voice(&datagram.bytes))?;
         Some(Self { stream: (ssrc, datagram.port == Port::PrivateMedia), sequence })
     }

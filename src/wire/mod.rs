@@ -37,8 +37,8 @@ pub(crate) use keyed::{Challenge, Envelope, Handshake, SessionId, unwrap_call, w
 pub(crate) use link::{Cookie, Flags, LinkMessage, Nack, Offer, Receipt, stamp, stamp_of};
 pub use rank::{CallType, Indicator, Priority};
 pub(crate) use rtcp::{Reception, Report};
-pub(crate) use rtcp_packet::is_rtp;
-pub(crate) use rtp::{CLOCK_RATE, MediaPacket, PAYLOAD_TYPE, SeqNo};
+pub(crate) use rtcp_packet::{is_rtcp, is_rtp};
+pub(crate) use rtp::{CLOCK_RATE, MediaPacket, PAYLOAD_TYPE, SeqNo, VoiceHeader};
 pub(crate) use sdp::Streams;
 pub(crate) use srtp::{Master, SessionKeys, rtp_index};
 pub(crate) use text::{escaped, folded, is_same_name, is_unprintable, printable};

@@ -129,6 +129,16 @@ impl Indicator {
         Self(call_type.bit() | if queueing { Self::QUEUEING } else { 0 })
     }
 
+    pub(crate) fn of(call_type: CallType) -> Self {
+        Self(call_type.bit())
+    }
+
+    /// The standard's letter for each bit that is set.
+    pub(crate) fn letters(self) -> String {
+        let set = ('A'..='F').zip(0..).filter(|(_, place)| self.0 & (0x8000 >> place) != 0);
+        set.map(|(letter, _)| letter).collect()
+    }
+
     /// The most urgent call type whose bit is set.
     pub fn call_type(self) -> CallType {
         CallType::ALL.into_iter().rfind(|kind| self.0 & kind.bit() != 0).unwrap_or_default()

@@ -66,6 +66,11 @@ pub fn app_body(mut datagram: &[u8], name: [u8; 4]) -> Option<&[u8]> {
         .strip_prefix(&name)
 }
 
+/// Whether it begins with a whole packet of any kind.
+pub fn is_rtcp(mut datagram: &[u8]) -> bool {
+    RtcpPacket::take(&mut datagram).is_ok()
+}
+
 /// RFC 5761 §4: where RTP and RTCP share a port, the second octet tells them apart.
 pub fn is_rtp(datagram: &[u8]) -> bool {
     matches!(*datagram, [first, second, ..] if first & VERSION_BITS == VERSION_2 && !(192..=223).contains(&second))

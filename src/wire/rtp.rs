@@ -30,6 +30,29 @@ impl SeqNo {
     }
 }
 
+/// What an RTP header says, which SRTP leaves in the clear.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct VoiceHeader {
+    pub ssrc: Ssrc,
+    pub sequence: SeqNo,
+    pub timestamp: u32,
+    pub marker: bool,
+}
+
+impl VoiceHeader {
+    pub fn parse(datagram: &[u8]) -> Option<Self> {
+        let [_, kind, high, low, rest @ ..]: [u8; 12] = *datagram.first_chunk()?;
+        let [timestamp, ssrc] = [0, 1].map(|word| u32::from_be_bytes(rest.as_chunks().0[word]));
+        let sequence = SeqNo(u16::from_be_bytes([high, low]));
+        Some(Self { ssrc: Ssrc(ssrc), sequence, timestamp, marker: kind & 0x80 != 0 })
+    }
+
+    /// Logs and captures align their clocks by each burst's first packet, and every 256th.
+    pub fn is_for_sync(self) -> bool {
+        self.marker || self.sequence.0.is_multiple_of(256)
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct MediaPacket {
     pub ssrc: Ssrc,
@@ -58,10 +81,9 @@ impl MediaPacket {
         Ok((parsed, packet.payload_type()))
     }
 
-    /// The source and the number in an RTP header, which SRTP leaves in the clear.
-    pub fn identify(datagram: &[u8]) -> Option<(Ssrc, SeqNo)> {
-        let [_, _, high, low, _, _, _, _, ssrc @ ..]: [u8; 12] = *datagram.first_chunk()?;
-        Some((Ssrc(u32::from_be_bytes(ssrc)), SeqNo(u16::from_be_bytes([high, low]))))
+    pub fn header(&self) -> VoiceHeader {
+        let Self { ssrc, sequence, timestamp, marker, .. } = *self;
+        VoiceHeader { ssrc, sequence, timestamp, marker }
     }
 
     #[cfg(test)]

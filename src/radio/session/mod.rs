@@ -5,7 +5,6 @@
 mod listener;
 mod news;
 mod press;
-mod queue_view;
 #[cfg(test)]
 mod tests;
 
@@ -14,11 +13,11 @@ use std::time::Duration;
 use self::listener::Listener;
 pub use self::news::News;
 use self::press::Presses;
-use self::queue_view::QueueView;
 use super::snapshot::Transition;
 use crate::effect::Output::{self, Send, Tell};
 use crate::effect::{Direction, Outbound, Outcome};
 use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
+use crate::observer::Queue;
 use crate::time::{Time, earliest};
 use crate::voice::{self, Arrival, Playback, Sender};
 use crate::wire::{CallType, FloorMessage, Party, Position, Priority, Ssrc, UserId};
@@ -30,7 +29,7 @@ pub struct Session {
     floor: Participant,
     last_change: Option<Transition>,
     presses: Presses,
-    queue: QueueView,
+    queue: Queue,
     sender: Sender,
     /// When our own voice began to go out.
     sending: Option<Time>,
@@ -46,7 +45,7 @@ impl Session {
             floor,
             last_change: None,
             presses: Presses::default(),
-            queue: QueueView::default(),
+            queue: Queue::default(),
             sending: None,
             held: Rank::default(),
         }
@@ -90,7 +89,7 @@ impl Session {
     }
 
     pub fn hear_message(&mut self, now: Time, message: FloorMessage) -> Outputs {
-        self.queue.overhear(&message);
+        self.queue.overhear(now, &message);
         let mut outputs = vec![Tell(News::Message(Direction::Received, message.clone(), None))];
         outputs.extend(self.handle(now, &Input::Message(message)));
         outputs
@@ -219,7 +218,7 @@ impl Session {
         self.last_change
     }
 
-    pub fn position_of(&self, waiter: Ssrc) -> Option<Position> {
+    pub fn position_of(&self, waiter: &Party) -> Option<Position> {
         self.queue.position(waiter)
     }
 
@@ -256,7 +255,7 @@ impl Session {
         for decision in decided {
             let (news, outcome) = match decision {
                 Floor::Send(message) => {
-                    self.queue.overhear(&message);
+                    self.queue.overhear(now, &message);
                     outputs.push(Send(Outbound::Floor(message.clone())));
                     (News::Message(Direction::Sent, message, citations.next().flatten()), None)
                 }

@@ -47,6 +47,6 @@ pub enum News {
 impl News {
     pub(super) fn sync(direction: Direction, packet: &MediaPacket) -> Option<Self> {
         let sync = Self::Sync { direction, ssrc: packet.ssrc, timestamp: packet.timestamp };
-        (packet.marker || packet.sequence.0.is_multiple_of(256)).then_some(sync)
+        packet.header().is_for_sync().then_some(sync)
     }
 }

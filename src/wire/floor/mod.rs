@@ -156,6 +156,14 @@ impl FloorMessage {
         Party { ssrc: self.sender, user: self.user.clone() }
     }
 
+    /// Whether the User ID is the sender's own.
+    pub(crate) fn is_from_its_user(&self) -> bool {
+        matches!(
+            self.body,
+            Body::Request { .. } | Body::Taken | Body::Release | Body::PositionRequest
+        )
+    }
+
     /// Whether this is a Granted, Deny or Queue Position Info meant for `party`.
     ///
     /// The standard goes by User ID alone. Where an SSRC is given it must match too, so that two

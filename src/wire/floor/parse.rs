@@ -24,6 +24,11 @@ impl FloorMessage {
             .is_ok_and(|packet| packet.kind == APP && packet.body.starts_with(&NAME))
     }
 
+    /// It has the name of one, whatever else is wrong with it.
+    pub(crate) fn may_be_one(datagram: &[u8]) -> bool {
+        datagram.get(8..12) == Some(&NAME)
+    }
+
     /// The messages in one datagram. Unknown subtypes and fields are skipped.
     ///
     /// # Errors

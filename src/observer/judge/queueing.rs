@@ -1,0 +1,99 @@
+//! TS 24.380 §7.2.3.5.4 and §7.2.3.5.6: who is queued, why others are denied, and whose turn it is.
+
+use super::evidence::{Charge, Evidence, Grounds};
+use super::rulings::grounds_of_answer;
+use crate::floor::{Basis, Verdict};
+use crate::observer::departure::Departure;
+use crate::observer::exhibit::Sent;
+use crate::observer::heard::LATE;
+use crate::observer::hold::Origin;
+use crate::observer::radios::ANSWERED_WITHIN;
+use crate::wire::{Body, Cause, Indicator, Party, Ssrc};
+
+/// A request without the F bit is denied.
+pub fn support(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
+    let ruling = sent.seen.ruling.as_ref()?;
+    let is_wrong = matches!(ruling.verdict, Verdict::Queued { .. })
+        && !sent.asking.as_ref()?.indicator.supports_queueing()
+        // Recovery rule R7 puts a grantee that is pre-empted back at the head of the queue.
+        && !(sent.queue.find(&ruling.requester).is_some() && evidence.was_granted(&ruling.requester));
+    let departure = Departure::QueuedWithoutSupport(ruling.requester.clone());
+    let grounds = grounds_of_answer(evidence, sent, ruling).filter(|_| is_wrong)?;
+    Some(Charge { radio: ruling.arbitrator.ssrc, departure, grounds })
+}
+
+/// Cause 7 is for a full queue, and cause 1 for a request that cannot be queued at all.
+pub fn cause(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
+    let (ruling, hold) = (sent.seen.ruling.as_ref()?, sent.hold.as_ref()?);
+    let Verdict::Denied { cause } = ruling.verdict else { return None };
+    let answered = grounds_of_answer(evidence, sent, ruling)?;
+    let may_wait = sent.asking.as_ref()?.indicator.supports_queueing();
+    let queued = evidence.picture.radios.get(hold.ssrc)?.queued;
+    let says_it_queues = sent.seen.message.indicator.supports_queueing();
+    let is_blank = sent.seen.message.indicator == Indicator::default();
+    let (due, grounds) = match cause {
+        Cause::FLOOR_TAKEN if may_wait && queued.is_some() && (says_it_queues || is_blank) => {
+            (None, answered.min(Grounds::NothingMissed))
+        }
+        Cause::FLOOR_TAKEN if may_wait && says_it_queues => (None, Grounds::Appearance),
+        Cause::FLOOR_TAKEN => return None,
+        Cause::RECEIVE_ONLY if hold.indicator?.is_broadcast() => return None,
+        Cause::QUEUE_FULL if !may_wait => (Some(Cause::FLOOR_TAKEN), answered),
+        Cause::QUEUE_FULL
+            if hold.origin == Origin::Taken && queued.is_none_or(|at| at < hold.since) =>
+        {
+            let departure = Departure::EmptyQueueFull(ruling.requester.clone());
+            return Some(Charge { radio: hold.ssrc, departure, grounds: Grounds::NothingMissed });
+        }
+        Cause::QUEUE_FULL => return None,
+        _ => (Some(Cause::FLOOR_TAKEN), Grounds::Plain),
+    };
+    let departure = Departure::WrongCause { requester: ruling.requester.clone(), sent: cause, due };
+    Some(Charge { radio: hold.ssrc, departure, grounds })
+}
+
+/// The first waiter is the one that its arbitrator told so, and that no order of rank puts later.
+pub fn turn(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
+    let (Body::Granted(grant), Some(grantee)) = (&sent.seen.message.body, &sent.addressee) else {
+        return None;
+    };
+    let (first, chosen) = (sent.queue.waiters().first()?, sent.queue.find(grantee)?);
+    let picture = evidence.picture;
+    let ahead = Party { ssrc: first.ssrc.unwrap_or(Ssrc(0)), user: first.user.clone() };
+    let urgency = sent.seen.message.indicator.call_type().urgency();
+    let urgency =
+        urgency.max(sent.asking.as_ref().map_or(0, |it| it.indicator.call_type().urgency()));
+    let priority = grant.priority.unwrap_or_default().max(chosen.priority);
+    let is_behind = first != chosen
+        && urgency <= picture.rank_of(first).call_type.urgency()
+        && (priority < first.priority || priority == first.priority && first.since < chosen.since);
+    // The order was changing, or the first waiter leaving, as the grant went out.
+    let is_stirring = |other: &Sent| {
+        let message = &other.seen.message;
+        let is_of_either = |party: &Party| first.is(party) || chosen.is(party);
+        match message.body {
+            Body::Request { .. } => {
+                is_of_either(&message.party()) && other.hold.is_none() && !other.seen.is_repeat
+            }
+            Body::Release => first.is(&message.party()),
+            _ => false,
+        }
+    };
+    let is_hand_over = sent.seen.basis == Some(Basis::Clause("7.2.3.5.6"));
+    if !is_hand_over
+        || !is_behind
+        || evidence.exhibit.rival.is_some()
+        || evidence.messages(ANSWERED_WITHIN, LATE).any(is_stirring)
+    {
+        return None;
+    }
+    // Unless the grant still carries it, the first may have left unheard.
+    let carried = grant.queue.iter().find(|entry| first.is(&entry.party));
+    let grounds = match carried {
+        Some(entry) if entry.priority < first.priority => return None,
+        Some(_) => Grounds::NothingMissed,
+        None => Grounds::Appearance,
+    };
+    let departure = Departure::OutOfTurn { first: ahead, grantee: grantee.clone() };
+    Some(Charge { radio: sent.seen.message.sender, departure, grounds })
+}

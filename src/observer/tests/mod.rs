@@ -1,0 +1,4 @@
+mod air;
+mod broken;
+mod excused;
+mod picture;
