@@ -8,8 +8,10 @@ use crate::audio;
 use crate::client::Request;
 use crate::config::Config;
 use crate::effect::Line;
+use crate::field::Yardstick;
 use crate::field::rendezvous::Rendezvous;
 use crate::field::report::{self, Log, Report};
+use crate::observer::Rules;
 use crate::radio::{Calls, Command, Contact, Effect, Origin, Port, Radio, Settings, Subnet};
 use crate::secure::{Content, Key, Keyring, Opened, Passphrase, Scope};
 use crate::sim::Scenario;
@@ -166,10 +168,23 @@ pub fn wav(bytes: &[u8]) {
 
 /// Two logs, parted by a zero octet, and every form of their report.
 pub fn logs(bytes: &[u8]) {
-    let logs =
-        bytes.split(|&octet| octet == 0).take(2).filter_map(|log| Log::read("fuzz", log).ok());
-    let report = Report::merge(logs.collect());
-    for write in [report::write_text, report::write_html, report::write_csv] {
+    let logs = bytes
+        .split(|&octet| octet == 0)
+        .take(2)
+        .filter_map(|log| Log::read("fuzz", log, Rules::default()).ok());
+    write_all(logs.collect());
+}
+
+/// A capture, and every form of its report.
+pub fn capture(bytes: &[u8]) {
+    if let Ok(logs) = report::read_capture("fuzz", bytes, &Yardstick::default()) {
+        write_all(logs);
+    }
+}
+
+fn write_all(logs: Vec<Log>) {
+    let report = Report::merge(logs);
+    for write in [report::write_text, report::write_html, report::write_json, report::write_csv] {
         drop(write(&mut io::sink(), &report));
     }
 }

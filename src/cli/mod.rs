@@ -9,6 +9,7 @@ mod doctor;
 mod join;
 mod manual;
 mod play;
+mod progress;
 mod report;
 mod simulate;
 mod usage;
@@ -51,7 +52,7 @@ enum Command {
     Simulate(simulate::Arguments),
     /// Take one role of a scenario on the real network, and check its expectations
     Play(Box<play::Arguments>),
-    /// Merge the logs of a field test into one account
+    /// Judge the logs of a field test, or a capture, and give one account of them
     Report(report::Arguments),
     /// Check or create the config file
     #[command(subcommand)]

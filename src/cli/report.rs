@@ -1,38 +1,48 @@
 //! `talkburst report`
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
 use super::Usage;
-use crate::field::report::{self, Log, Report};
+use super::progress::Progress;
+use crate::config::Config;
+use crate::field::Yardstick;
+use crate::field::capture::is_capture;
+use crate::field::report::{self, Log, Report, Verdict};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The logs of one or more laptops
-    #[arg(required = true, value_name = "LOG")]
-    logs: Vec<PathBuf>,
+    /// Logs, and captures in pcap or pcapng
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Judge by the timers and the caps on priority in this config, and try its passphrases
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
     /// Also write one self-contained page, with a timeline, a sequence chart and plots
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     /// Also write a table with a row for each press
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
-    /// Exit with status 1 if any finding is bad
+    /// Print one JSON object in place of the text
+    #[arg(long)]
+    json: bool,
+    /// Exit with status 1 unless the verdict is PASS
     #[arg(long)]
     check: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let read = |path: &PathBuf| {
-        let log = File::open(path)
-            .map_err(Into::into)
-            .and_then(|file| Log::read(&path.display().to_string(), file));
-        log.map_err(|error| Usage::of(path.display(), error))
-    };
-    let report = Report::merge(arguments.logs.iter().map(read).collect::<Result<_, _>>()?);
+    let config = Config::read_alone(arguments.config.as_deref())?;
+    let yardstick = config.yardstick(arguments.config.is_some());
+    let mut logs = Vec::new();
+    for path in &arguments.files {
+        logs.extend(read(path, &yardstick).map_err(|error| Usage::of(path.display(), error))?);
+    }
+    let report = Report::merge(logs);
     if let Some(path) = &arguments.html {
         save_page(path, &report)?;
     }
@@ -41,9 +51,21 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let mut out = BufWriter::new(io::stdout().lock());
     // A reader that stops early must not turn a bad verdict into a good status.
-    let written = report::write_text(&mut out, &report).and_then(|()| out.flush());
-    ensure!(!arguments.check || report::bad_findings(&report) == 0, "the verdict is FAIL");
+    let write = if arguments.json { report::write_json } else { report::write_text };
+    let written = write(&mut out, &report).and_then(|()| out.flush());
+    let verdict = Verdict::of(&report);
+    ensure!(!arguments.check || verdict == Verdict::Pass, "the verdict is {verdict}");
     Ok(written?)
+}
+
+fn read(path: &Path, yardstick: &Yardstick) -> Result<Vec<Log>> {
+    let name = path.display().to_string();
+    let mut input = BufReader::new(Progress::new(&name, File::open(path)?));
+    if is_capture(input.fill_buf()?) {
+        report::read_capture(&name, input, yardstick)
+    } else {
+        Ok(vec![Log::read(&name, input, yardstick.rules(None))?])
+    }
 }
 
 pub fn save_page(path: &Path, report: &Report) -> Result<()> {

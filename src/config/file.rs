@@ -1,7 +1,7 @@
 //! The config file, and each layer's settings from it.
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +9,7 @@ use super::secret;
 use super::tables::{Audio, Channel, Network, Ptt, User};
 use crate::client::{Channels, Secret};
 use crate::fault::Fault;
+use crate::field::Yardstick;
 use crate::secure::Passphrase;
 use crate::toml_file::{DocumentError, FloorTable, TomlFile};
 use crate::wire::{CALL_PORT, UserId, folded, is_same_name};
@@ -98,6 +99,17 @@ impl Config {
             }
         }
         Ok(config)
+    }
+
+    /// For reading files, which the user's own config has no say in unless it is named.
+    pub fn read_alone(path: Option<&Path>) -> Result<Self, DocumentError> {
+        let document = path.map_or_else(|| Ok(TomlFile::new("", "")), TomlFile::read)?;
+        Ok(Self { passphrase: secret::from_environment()?, ..Self::parse(&document)? })
+    }
+
+    /// A config that `is_named` has all the caps that there are.
+    pub fn yardstick(&self, is_named: bool) -> Yardstick {
+        Yardstick { floor: self.floor.settings(), channels: self.channels(), knows_caps: is_named }
     }
 
     /// What the file allows, though it is unlikely to be meant.

@@ -1,5 +1,7 @@
 //! What a radio tells its user. As JSON, these are the lines of headless output and of the log.
 
+use std::net::Ipv4Addr;
+
 use serde::{Deserialize, Serialize};
 
 use super::call_status::{CallStatus, Ending, GroupCallChange, GroupCallStatus};
@@ -163,10 +165,15 @@ pub enum Event {
         #[serde(default)]
         channel: String,
     },
-    /// The `count` of damaged or foreign datagrams has doubled; the last was dropped for this
-    /// `reason`.
+    /// The `count` of damaged or foreign datagrams has doubled; the last came `from` this address,
+    /// and was dropped for this `reason`.
     #[non_exhaustive]
-    Dropped { count: u64, reason: String },
+    Dropped {
+        count: u64,
+        reason: String,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        from: Option<Ipv4Addr>,
+    },
     /// Something is amiss, and the client goes on. The `code` is a stable word for its kind.
     #[non_exhaustive]
     Warning {

@@ -1,10 +1,13 @@
 //! Field testing: the evidence that a client leaves behind, and the report made from it.
 
-mod capture;
+pub mod capture;
 mod event_log;
+mod log_ear;
 mod recorder;
 pub mod rendezvous;
 pub mod report;
+pub mod wiretap;
+mod yardstick;
 
 use std::fs::File;
 use std::io;
@@ -12,7 +15,9 @@ use std::path::Path;
 
 pub use capture::Capture;
 pub use event_log::EventLog;
+pub use log_ear::LogEar;
 pub use recorder::Recorder;
+pub use yardstick::Yardstick;
 
 /// Opens `path` for writing, unless that would destroy something.
 pub fn create(path: &Path) -> io::Result<File> {

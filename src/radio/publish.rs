@@ -266,7 +266,9 @@ impl Publish for router::News {
             Self::Nearby(it) => {
                 Event::Nearby { channel: it.name, channel_id: it.id, keyed: it.is_keyed }
             }
-            Self::Dropped { count, reason } => Event::Dropped { count, reason },
+            Self::Dropped { count, reason, from } => {
+                Event::Dropped { count, reason, from: Some(from) }
+            }
         };
         tell_if_joined(step, scene, event);
     }

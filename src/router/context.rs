@@ -83,7 +83,7 @@ pub enum News {
     Paths(UserId, Paths),
     Receipt { user: UserId, is_whole: bool },
     Nearby(Nearby),
-    Dropped { count: u64, reason: String },
+    Dropped { count: u64, reason: String, from: Ipv4Addr },
     Warning(Fault),
 }
 

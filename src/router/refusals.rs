@@ -78,7 +78,11 @@ impl Refusals {
         self.damaged += 1;
         let mut news = Vec::new();
         if self.damaged.is_power_of_two() {
-            news.push(News::Dropped { count: self.damaged, reason: error.to_string() });
+            news.push(News::Dropped {
+                count: self.damaged,
+                reason: error.to_string(),
+                from: *origin.address.ip(),
+            });
         }
         // Other channels share the port of call control, and have keys of their own.
         if *error == ParseError::Undecryptable && origin.port != Port::Call {

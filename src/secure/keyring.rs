@@ -109,7 +109,7 @@ impl Keyring {
         sender: Ssrc,
         plain: &[u8],
     ) -> Option<Vec<u8>> {
-        let keys = self.keys(&self.id, content, scope);
+        let keys = self.key.session_keys(&self.id, content, scope);
         let (packet, rollovers) = if content == Content::Rtp {
             let so_far = (self.next_media >> 16) as u32;
             let rollovers =
@@ -130,14 +130,8 @@ impl Keyring {
         scope: Scope,
         datagram: &[u8],
     ) -> Result<Opened, ParseError> {
-        let Envelope { packet, session: id, rollovers } =
-            Envelope::parse(datagram, content == Content::Rtp).ok_or(ParseError::Undecryptable)?;
-        let keys = self.keys(&id, content, scope);
-        let opened = match rollovers {
-            Some(rollovers) => keys.open_rtp(packet, rollovers).zip(rtp_index(packet, rollovers)),
-            None => keys.open_rtcp(packet),
-        };
-        let (plain, index) = opened.ok_or(ParseError::Undecryptable)?;
+        let (id, plain, index) =
+            self.key.open(content, scope, datagram).ok_or(ParseError::Undecryptable)?;
         // Sockets are not read in order of arrival, so a proof may overtake earlier packets.
         if content != Content::Rtp
             && self.proven.get(&id).is_some_and(|it| index < it.first_control)
@@ -205,11 +199,35 @@ impl Keyring {
         );
         Opened::Proved
     }
+}
 
-    fn keys(&self, id: &SessionId, content: Content, scope: Scope) -> SessionKeys {
+impl Key {
+    /// Opens a channel's datagram as a capture has it, with no proof that it is no recording.
+    pub(crate) fn overhear(&self, content: Content, datagram: &[u8]) -> Option<Vec<u8>> {
+        Some(self.open(content, Scope::Channel, datagram)?.1)
+    }
+
+    /// Gives the sender's session and the packet's index too.
+    fn open(
+        &self,
+        content: Content,
+        scope: Scope,
+        datagram: &[u8],
+    ) -> Option<(SessionId, Vec<u8>, u64)> {
+        let Envelope { packet, session, rollovers } =
+            Envelope::parse(datagram, content == Content::Rtp)?;
+        let keys = self.session_keys(&session, content, scope);
+        let (plain, index) = match rollovers {
+            Some(rollovers) => keys.open_rtp(packet, rollovers).zip(rtp_index(packet, rollovers)),
+            None => keys.open_rtcp(packet),
+        }?;
+        Some((session, plain, index))
+    }
+
+    fn session_keys(&self, id: &SessionId, content: Content, scope: Scope) -> SessionKeys {
         let master = match scope {
-            Scope::Channel => self.key.master(id, b"channel"),
-            Scope::Call(call) => self.key.master(id, &[&b"call"[..], &call.to_be_bytes()].concat()),
+            Scope::Channel => self.master(id, b"channel"),
+            Scope::Call(call) => self.master(id, &[&b"call"[..], &call.to_be_bytes()].concat()),
         };
         if content == Content::Rtp {
             SessionKeys::for_rtp(&master)

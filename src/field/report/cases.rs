@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::log::{Judged, Log, Ruling};
-use super::matrix::{by_the_standard, words};
+use super::log::{Judged, Ruling};
+use super::matrix::words;
 use super::merge::Report;
 use super::stamp::{Stamp, time_of_day};
 use super::table::{Cell, Table, Tone};
-use crate::floor::Verdict;
+use crate::floor::{Rule, Verdict};
+use crate::observer::{self, by_the_standard};
 use crate::wire::printable;
 
 /// Without captions, the expectations of one moment are a case.
@@ -19,7 +20,7 @@ pub struct Case<'a> {
     pub from: Stamp,
     pub caption: String,
     pub checks: Vec<&'a Judged>,
-    rulings: Vec<(&'a Log, &'a Ruling)>,
+    rulings: &'a [Ruling],
 }
 
 impl Case<'_> {
@@ -38,7 +39,7 @@ pub fn cases<'a>(report: &'a Report) -> Vec<Case<'a>> {
     let caption_of =
         |it: &Judged| captions.get(it.case.checked_sub(1).filter(|_| it.check.line.is_some())?);
     checks.sort_by_key(|judged| (judged.check.line.is_none(), judged.case));
-    let rulings = report.gather(|log| &log.rulings, |ruling| ruling.at);
+    let rulings = &report.rulings;
     let is_one_case = |a: &&Judged, b: &&Judged| {
         (a.case, a.check.line.is_some()) == (b.case, b.check.line.is_some())
             && (caption_of(a).is_some() || b.at - a.at < SAME_MOMENT_MS)
@@ -52,8 +53,8 @@ pub fn cases<'a>(report: &'a Report) -> Vec<Case<'a>> {
             (None, None) => (end, "The whole run".into()),
         };
         last_end = end;
-        let during = |until: Stamp| rulings.partition_point(|(_, ruling)| ruling.at < until);
-        let rulings = rulings[during(from).min(during(end))..during(end)].to_vec();
+        let during = |until: Stamp| rulings.partition_point(|ruling| ruling.at < until);
+        let rulings = &rulings[during(from).min(during(end))..during(end)];
         Some(Case { from, caption, checks: checks.to_vec(), rulings })
     };
     checks.chunk_by(is_one_case).filter_map(case).collect()
@@ -76,7 +77,7 @@ fn row(report: &Report, index: usize, case: &Case) -> Vec<Cell> {
     let mut seen: Vec<_> = case.failures().map(failure).collect();
     let has_failed = !seen.is_empty();
     seen.extend((!has_failed).then(|| "as expected".into()));
-    seen.extend(case.rulings.iter().map(|&(log, ruling)| describe(report, log, ruling)));
+    seen.extend(case.rulings.iter().map(|it| describe(report, &it.ruling)));
     let result = if has_failed {
         Cell { text: "FAIL".into(), tone: Tone::Bad, leads_to: Some(index) }
     } else {
@@ -116,17 +117,18 @@ fn expected(case: &Case) -> Vec<String> {
     case.checks.chunk_by(|a, b| b.at - a.at < SAME_MOMENT_MS).flat_map(of_moment).collect()
 }
 
-fn describe(report: &Report, log: &Log, ruling: &Ruling) -> String {
+fn describe(report: &Report, ruling: &observer::Ruling) -> String {
     let outcome = match ruling.verdict {
         Verdict::Preempts => "pre-empted".into(),
         Verdict::Queued { position } => format!("was queued at {} by", position.0),
         Verdict::Denied { cause } => format!("was denied with cause {} by", cause.0),
     };
-    let (requester, talker) = (report.name(&ruling.requester), report.owner(log));
+    let (requester, talker) =
+        (report.name(&ruling.requester.user), report.name(&report.user_of(&ruling.arbitrator)));
     format!(
         "{requester} ({}) {outcome} {talker} ({})",
         words(ruling.request),
-        words(ruling.against)
+        ruling.against.rank().map_or(ruling.against.call_type.to_string(), words)
     )
 }
 
@@ -138,10 +140,12 @@ fn split_clauses(caption: &str) -> Option<(&str, &str)> {
 
 /// Those of its rulings; or else those that brought the radios to where they were.
 fn clauses(case: &Case) -> Vec<String> {
-    let of_ruling = |(_, ruling): &(_, &Ruling)| match ruling.verdict {
-        _ if ruling.is_by_r10 => vec!["R10"],
-        Verdict::Preempts => vec![by_the_standard(ruling.request, ruling.against).1, "7.2.3.5.7"],
-        _ => vec![by_the_standard(ruling.request, ruling.against).1, "7.2.3.5.4"],
+    let of_ruling = |Ruling { ruling, .. }: &Ruling| match ruling.verdict {
+        _ if ruling.rule == Some(Rule::R10) => vec!["R10"],
+        Verdict::Preempts => {
+            vec![by_the_standard(ruling.request, ruling.against.at_least()).1, "7.2.3.5.7"]
+        }
+        _ => vec![by_the_standard(ruling.request, ruling.against.at_least()).1, "7.2.3.5.4"],
     };
     let mut all: Vec<_> = case.rulings.iter().flat_map(of_ruling).collect();
     if all.is_empty() {

@@ -1,23 +1,17 @@
-//! What one log tells of claims to the floor: presses, rulings and pre-emptions.
-
-use std::collections::HashMap;
+//! What a radio's log tells at first hand: its presses, its rulings, and when it was cut off.
 
 use super::log::{Log, Note, Preemption, Press, Ruling};
-use super::stamp::Stamp;
-use crate::floor::{Rank, Rule, Verdict};
-use crate::radio::{Direction, Event, Outcome};
-use crate::wire::{Body, CallType, FloorMessage, Grant, Ssrc, UserId, printable};
-
-/// A grant this soon after a request answers it, and does not come from the queue.
-const PROMPT_MS: f64 = 500.0;
+use super::stamp::{Stamp, time};
+use crate::floor::{Rule, Verdict};
+use crate::observer::{self, Soundness, by_the_standard, unnamed};
+use crate::radio::{Event, Outcome};
+use crate::wire::{CallType, Grant, Party, Ssrc, printable};
 
 #[derive(Default)]
 pub struct Claims {
     /// Then the call type is the call's, and not the user's own.
     pub is_announced: bool,
     call_type: Option<CallType>,
-    /// The latest request of each source, and when that was.
-    requests: HashMap<Ssrc, (UserId, Rank, Stamp)>,
     /// For the event that follows: of a press, and of a ruling.
     obstacle: Option<String>,
     is_by_r10: bool,
@@ -66,34 +60,25 @@ impl Claims {
             }
             Event::Recovery { rule } => self.is_by_r10 = rule == Rule::R10,
             Event::Ruling { from, request, against, verdict } => {
-                let is_by_r10 = std::mem::take(&mut self.is_by_r10);
-                // A waiter repeats its request, and is told its place again.
-                let is_repeat = |earlier: &Ruling| {
-                    (&earlier.requester, earlier.request, earlier.against)
-                        == (&from.user, request, against)
-                        && matches!(
-                            (earlier.verdict, verdict),
-                            (Verdict::Queued { .. }, Verdict::Queued { .. })
-                        )
+                let (user, ssrc) = log.me.clone().unwrap_or((unnamed(Ssrc(0)), Ssrc(0)));
+                let me = Party { ssrc, user };
+                let rule = std::mem::take(&mut self.is_by_r10).then_some(Rule::R10);
+                let ruling = observer::Ruling {
+                    at: time(at),
+                    arbitrator: me.clone(),
+                    requester: from,
+                    request,
+                    talker: me,
+                    against: against.into(),
+                    verdict,
+                    rule,
                 };
-                if !log.rulings[self.burst_rulings..]
-                    .iter()
-                    .rev()
-                    .take(Grant::MAX_QUEUE)
-                    .any(is_repeat)
-                {
-                    log.rulings.push(Ruling {
-                        at,
-                        requester: from.user,
-                        request,
-                        against,
-                        verdict,
-                        is_by_r10,
-                    });
-                }
+                self.note_ruling(log, at, ruling);
             }
             Event::Preempted { by, rank, .. } => {
-                let ruled = log.rulings[self.burst_rulings..].last().map(|ruling| ruling.against);
+                let ruled = log.rulings[self.burst_rulings..]
+                    .last()
+                    .and_then(|it| it.ruling.against.rank());
                 let held = ruled.or(log.presses.last().map(|press| press.rank));
                 let victim = log.user().cloned();
                 log.preemptions.extend(victim.map(|victim| Preemption {
@@ -108,43 +93,28 @@ impl Claims {
         }
     }
 
+    fn note_ruling(&self, log: &mut Log, at: Stamp, ruling: observer::Ruling) {
+        // A waiter repeats its request, and is told its place again.
+        let is_repeat = |Ruling { ruling: earlier, .. }: &Ruling| {
+            (&earlier.requester, earlier.request, earlier.against)
+                == (&ruling.requester, ruling.request, ruling.against)
+                && matches!(
+                    (earlier.verdict, ruling.verdict),
+                    (Verdict::Queued { .. }, Verdict::Queued { .. })
+                )
+        };
+        if !log.rulings[self.burst_rulings..].iter().rev().take(Grant::MAX_QUEUE).any(is_repeat) {
+            let is_due = by_the_standard(ruling.request, ruling.against.at_least()).0;
+            let is_right = is_due == (ruling.verdict == Verdict::Preempts);
+            let soundness = if is_right { Soundness::Right } else { Soundness::Wrong };
+            log.rulings.push(Ruling { at, ruling, soundness });
+        }
+    }
+
     fn note_call_type(&mut self, log: &mut Log, at: Stamp, call_type: CallType) {
         let before = self.call_type.replace(call_type).unwrap_or_default();
         let user = log.user().cloned().filter(|_| before != call_type && !self.is_announced);
         let what = format!("from {before} to {call_type}");
         log.call_types.extend(user.map(|user| Note { at, user, what }));
-    }
-
-    /// Also finds the pre-emptions of those who kept no log.
-    pub fn overhear(
-        &mut self,
-        log: &mut Log,
-        at: Stamp,
-        direction: Direction,
-        message: &FloorMessage,
-    ) {
-        match &message.body {
-            &Body::Request { priority } => {
-                let rank = Rank { call_type: message.indicator.call_type(), priority };
-                self.requests.insert(message.sender, (message.user.clone(), rank, at));
-            }
-            Body::Granted(grant) if direction == Direction::Received => {
-                let request = grant.ssrc.and_then(|grantee| self.requests.get(&grantee));
-                if let (Some((by, rank, asked)), Some((victim, held, _))) =
-                    (request, self.requests.get(&message.sender))
-                    && at - asked < PROMPT_MS
-                    && rank.preempts(*held)
-                {
-                    log.preemptions.push(Preemption {
-                        at,
-                        victim: victim.clone(),
-                        held: Some(*held),
-                        by: by.clone(),
-                        rank: *rank,
-                    });
-                }
-            }
-            _ => {}
-        }
     }
 }

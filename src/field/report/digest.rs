@@ -4,17 +4,20 @@ use std::sync::Arc;
 
 use super::claims::Claims;
 use super::hearing::Hearing;
-use super::log::{Judged, Log, Note, PathChange, Reception, SeenMessage, Turn, identify};
-use super::stamp::Stamp;
+use super::log::{Judged, Log, Note, PathChange, Reception, SeenMessage, Turn, Unread, identify};
+use super::stamp::{Stamp, time};
 use super::transcript::Transcript;
+use crate::field::LogEar;
 use crate::floor::StateName;
+use crate::observer::{Observer, Rules};
 use crate::radio::{CallStatus, Event, GroupCallChange, GroupCallStatus};
 use crate::sim::Check;
 use crate::wire::{CallType, printable};
 
-#[derive(Default)]
 pub struct Digest {
     log: Log,
+    ear: LogEar,
+    observer: Observer,
     channel: Option<Arc<str>>,
     channel_name: String,
     speaking: Option<Turn>,
@@ -26,10 +29,29 @@ pub struct Digest {
 }
 
 impl Digest {
+    pub fn new(rules: Rules) -> Self {
+        let (log, ear, channel, channel_name, speaking, hearing, claims, transcript, basis) =
+            Default::default();
+        let observer = Observer::new(rules);
+        Self {
+            log,
+            ear,
+            observer,
+            channel,
+            channel_name,
+            speaking,
+            hearing,
+            claims,
+            transcript,
+            basis,
+        }
+    }
+
     /// Whatever still goes on ends with the log.
     pub fn finish(mut self) -> Log {
         let end = self.log.span.map_or(0.0, |(_, end)| end);
         self.log.spoken.extend(self.speaking.map(|turn| Turn { to: end, ..turn }));
+        self.observer.finish(time(end)).into_iter().for_each(|it| self.log.take_judged(it));
         self.log.heard = self.hearing.finish(end);
         self.transcript.finish(&mut self.log);
         self.log
@@ -38,6 +60,9 @@ impl Digest {
     pub fn take(&mut self, at: Stamp, event: Event) {
         let log = &mut self.log;
         log.span = Some((log.span.map_or(at, |(start, _)| start), at));
+        for heard in self.ear.hear(&event) {
+            self.observer.hear(time(at), heard).into_iter().for_each(|it| log.take_judged(it));
+        }
         // A report is of the channel that PTT went to. Release 0.1 heard no other, and named none.
         if let Event::Talker { channel, .. }
         | Event::Burst { channel, .. }
@@ -71,6 +96,14 @@ impl Digest {
                 log.missed.push(Note { at, user, what: "did not get all of it".into() })
             }
             Event::Warning { message, .. } => log.warnings.push((at, message)),
+            Event::Dropped { count, reason, from: sender } => {
+                log.unread = vec![Unread {
+                    at: log.unread.first().map_or(at, |it| it.at),
+                    sender,
+                    reason,
+                    count,
+                }]
+            }
             Event::Scenario { title, running } => {
                 (log.title, log.is_unfinished) = (Some(printable(&title)), running)
             }
@@ -126,7 +159,6 @@ impl Digest {
                 log.receptions.push(Reception { at, talker: identify(ssrc, user), stats });
             }
             Event::Floor { direction, message, basis, .. } => {
-                self.claims.overhear(log, at, direction, &message);
                 let basis = basis.as_deref().map(printable);
                 self.transcript.note(SeenMessage {
                     at,

@@ -6,7 +6,7 @@ use super::markup::escape;
 use super::merge::Report;
 use super::table::{Cell, Table, Tone};
 use super::tables::tables;
-use super::verdicts::{Finding, outcome, subtitle, title, verdicts};
+use super::verdicts::{Grade, Verdict, subtitle, summary, title};
 use super::{cases, charts, matrix, sequence};
 
 pub const HTML_START: &str = "<!doctype html>\n<!-- a talkburst report -->\n";
@@ -24,21 +24,23 @@ pub fn write_html(out: &mut impl Write, report: &Report) -> io::Result<()> {
     writeln!(out, "<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">")?;
     writeln!(out, "<title>{title}</title><style>{STYLE}</style><header><div>")?;
     writeln!(out, "<h1>{title}</h1><p>{subtitle}</p></div>")?;
-    if let Some(Finding { is_good, text }) = outcome(report) {
-        writeln!(
-            out,
-            "<strong class=\"{}\">{text}</strong>",
-            if is_good { "pass" } else { "fail" }
-        )?;
-    }
+    let verdict = Verdict::of(report).to_string();
+    writeln!(out, "<strong class=\"{}\">{verdict}</strong>", verdict.to_lowercase())?;
     writeln!(out, "</header><ul class=\"verdicts\">")?;
-    for Finding { is_good, text } in verdicts(report) {
-        writeln!(
-            out,
-            "<li class=\"{}\">{}</li>",
-            if is_good { "good" } else { "bad" },
-            escape(&text)
-        )?;
+    for finding in summary(report) {
+        let class = match finding.grade {
+            Grade::Good => "good",
+            Grade::Note => "note",
+            Grade::Doubt => "doubt",
+            Grade::Bad => "bad",
+        };
+        let text = escape(&finding.in_full());
+        match finding.at.filter(|_| finding.clause.is_some()) {
+            Some(at) => {
+                writeln!(out, "<li class=\"{class}\"><a href=\"#at-{at:.0}\">{text}</a></li>")?
+            }
+            None => writeln!(out, "<li class=\"{class}\">{text}</li>")?,
+        }
     }
     let cases = cases::cases(report);
     let not_empty = |table: &Table| !table.rows.is_empty();
@@ -53,10 +55,12 @@ pub fn write_html(out: &mut impl Write, report: &Report) -> io::Result<()> {
     leading.iter().filter(|it| not_empty(it)).try_for_each(|table| write_table(out, table))?;
     write_heading(out, TIMELINE)?;
     charts::timeline(out, report)?;
-    write_heading(out, "Access time of each press that did not queue")?;
-    charts::access(out, report)?;
-    write_heading(out, "Loss in each burst, at each listener")?;
-    charts::loss(out, report)?;
+    if report.radio_logs().next().is_some() {
+        write_heading(out, "Access time of each press that did not queue")?;
+        charts::access(out, report)?;
+        write_heading(out, "Loss in each burst, at each listener")?;
+        charts::loss(out, report)?;
+    }
     tables.iter().try_for_each(|table| write_table(out, table))?;
     if !empty.is_empty() {
         let titles: Vec<_> = empty.iter().map(|table| first_words(table.title)).collect();

@@ -1,10 +1,12 @@
-//! What a report needs of one laptop's log.
+//! What a report needs of one laptop's log, or of one channel in a capture.
 
 use std::collections::{BTreeMap, HashMap};
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 
 use super::stamp::Stamp;
-use crate::floor::{Rank, Verdict};
+use crate::floor::Rank;
+use crate::observer::{self, Finding, Indication, Soundness, unnamed};
 use crate::radio::{BurstStats, Direction, Outcome, Paths};
 use crate::sim::Check;
 use crate::wire::{CallType, FloorMessage, Ssrc, UserId};
@@ -43,16 +45,21 @@ pub struct Preemption {
     pub rank: Rank,
 }
 
-/// What the log's own radio, as arbitrator, made of a request.
 #[derive(Debug, Clone)]
 pub struct Ruling {
+    /// On the report's clock, which the ruling's own time need not be.
     pub at: Stamp,
-    pub requester: UserId,
-    pub request: Rank,
-    pub against: Rank,
-    pub verdict: Verdict,
-    /// Recovery rule R10 made it, knowingly against the standard.
-    pub is_by_r10: bool,
+    pub ruling: observer::Ruling,
+    pub soundness: Soundness,
+}
+
+/// Datagrams that could not be read, and when the first was counted.
+#[derive(Debug, Clone)]
+pub struct Unread {
+    pub at: Stamp,
+    pub sender: Option<Ipv4Addr>,
+    pub reason: String,
+    pub count: u64,
 }
 
 #[derive(Debug, Clone)]
@@ -102,8 +109,14 @@ pub struct SeenMessage {
 }
 
 #[derive(Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "independent facts")]
 pub struct Log {
     pub file: String,
+    pub is_capture: bool,
+    /// Its turns are timed by their voice packets.
+    pub has_packets: bool,
+    /// It held more than a report keeps.
+    pub is_abridged: bool,
     pub me: Option<(UserId, Ssrc)>,
     /// Every source that it has been.
     pub sources: Vec<Ssrc>,
@@ -132,7 +145,15 @@ pub struct Log {
     pub warnings: Vec<(Stamp, String)>,
     pub captions: Vec<(Stamp, String)>,
     pub checks: Vec<Judged>,
+    /// Its own radio's, as that made them.
     pub rulings: Vec<Ruling>,
+    /// Anyone's, as the observer made them out.
+    pub overheard: Vec<Ruling>,
+    pub findings: Vec<(Stamp, Finding)>,
+    pub indications: HashMap<Indication, u64>,
+    pub unread: Vec<Unread>,
+    /// Whose each source is.
+    pub users: HashMap<Ssrc, UserId>,
     /// Of an announced call, or else of the user's own.
     pub call_types: Vec<Note>,
     /// It ends in the middle of a scenario.
@@ -170,7 +191,9 @@ impl Log {
             .chain(self.paths.iter_mut().map(|change| &mut change.at))
             .chain(self.warnings.iter_mut().chain(&mut self.captions).map(|(at, _)| at))
             .chain(self.checks.iter_mut().map(|judged| &mut judged.at))
-            .chain(self.rulings.iter_mut().map(|ruling| &mut ruling.at))
+            .chain(self.rulings.iter_mut().chain(&mut self.overheard).map(|ruling| &mut ruling.at))
+            .chain(self.findings.iter_mut().map(|(at, _)| at))
+            .chain(self.unread.iter_mut().map(|unread| &mut unread.at))
             .chain(&mut self.excerpt_from)
             .chain(self.messages.iter_mut().map(|message| &mut message.at))
             .chain(self.sync_packets.values_mut().map(|(at, _)| at));
@@ -185,5 +208,5 @@ impl Log {
 }
 
 pub fn identify(ssrc: Ssrc, user: Option<UserId>) -> UserId {
-    user.unwrap_or_else(|| format!("radio {ssrc}").parse().expect("it is 14 bytes long"))
+    user.unwrap_or_else(|| unnamed(ssrc))
 }

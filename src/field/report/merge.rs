@@ -1,12 +1,17 @@
 //! What happened on the channel, from all the logs together.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::mem::discriminant;
 
 use super::align::{Alignment, align};
-use super::log::{Log, Preemption, Press, Turn};
+use super::log::{Log, Preemption, Press, Ruling, Turn};
+use super::observed::MOST_KEPT;
 use super::stamp::Stamp;
+use crate::floor::Verdict;
+use crate::observer::{Departure, Finding, LATE, Level, Soundness, unnamed};
 use crate::sim::Percentiles;
-use crate::wire::{CallType, UserId, printable};
+use crate::time::millis;
+use crate::wire::{CallType, Party, Ssrc, UserId, printable};
 
 /// 3GPP's yardstick for the time from press to permission.
 pub const ACCESS_YARDSTICK_MS: f64 = 300.0;
@@ -14,8 +19,11 @@ pub const ACCESS_YARDSTICK_MS: f64 = 300.0;
 const SHORTEST_OVERLAP_MS: f64 = 20.0;
 /// Two accounts of one event differ by no more than this, even through a batching access point.
 const SAME_EVENT_MS: f64 = 1000.0;
+/// No more than this many things happen between two accounts of one.
+const NEARBY: usize = 200;
+const ABRIDGED: &str = "all of it was judged, but it holds too much for everything to be listed";
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct DoubleTalk {
     pub from: Stamp,
     pub to: Stamp,
@@ -37,18 +45,23 @@ pub struct Report {
     pub turns: Vec<Turn>,
     pub preemptions: Vec<Preemption>,
     pub double_talk: Vec<DoubleTalk>,
+    pub rulings: Vec<Ruling>,
+    pub findings: Vec<(Stamp, Finding)>,
     /// Set if the logs come from a simulation.
     pub seed: Option<u64>,
     names: BTreeMap<UserId, String>,
+    users: HashMap<Ssrc, UserId>,
 }
 
 impl Report {
-    pub fn merge(given: Vec<Log>) -> Self {
+    pub fn merge(mut given: Vec<Log>) -> Self {
+        // The first has the clock that the others are put on.
+        given.sort_by_key(|log| log.is_capture);
         let mut logs: Vec<Log> = Vec::new();
         for log in given {
-            if let Some(earlier) =
-                logs.iter_mut().find(|earlier| (&earlier.me, earlier.span) == (&log.me, log.span))
-            {
+            if let Some(earlier) = logs.iter_mut().find(|earlier| {
+                (&earlier.me, earlier.span, &earlier.channels) == (&log.me, log.span, &log.channels)
+            }) {
                 earlier.remarks.push(format!("{} is the same log", log.file));
             } else {
                 logs.push(log);
@@ -61,8 +74,15 @@ impl Report {
     pub(super) fn of_aligned(mut logs: Vec<Log>, alignments: Vec<Alignment>) -> Self {
         for log in &mut logs {
             log.heard.sort_by(|a, b| a.from.total_cmp(&b.from));
+            log.remarks.extend(log.is_abridged.then(|| ABRIDGED.into()));
         }
         let names = logs.iter_mut().flat_map(|log| std::mem::take(&mut log.names)).collect();
+        let own = |log: &Log| Some((log.sources.clone(), log.user()?.clone()));
+        let own: Vec<_> = logs.iter().filter_map(own).collect();
+        let users = logs.iter_mut().flat_map(|log| std::mem::take(&mut log.users));
+        let users = users
+            .chain(own.iter().flat_map(|(all, user)| all.iter().map(|&it| (it, user.clone()))))
+            .collect();
         let double_talk = double_talk(&logs, &alignments);
         let mut report = Self {
             logs,
@@ -70,11 +90,17 @@ impl Report {
             turns: Vec::new(),
             preemptions: Vec::new(),
             double_talk,
+            rulings: Vec::new(),
+            findings: Vec::new(),
             seed: None,
             names,
+            users,
         };
         report.turns = report.gather_turns();
+        report.rulings = report.gather_rulings();
+        report.findings = report.gather_findings();
         report.preemptions = report.gather_preemptions();
+        report.double_talk.extend(report.captured_double_talk());
         report
     }
 
@@ -87,6 +113,17 @@ impl Report {
             .filter_map(Log::user)
             .any(|other| other != user && self.names.get(other).is_some_and(|it| it == name));
         printable(if is_shared { user.as_str() } else { name })
+    }
+
+    /// An observer may have learnt whose a source is only later, or never.
+    pub fn user_of(&self, party: &Party) -> UserId {
+        let is_unnamed = party.user == unnamed(party.ssrc);
+        self.users.get(&party.ssrc).filter(|_| is_unnamed).unwrap_or(&party.user).clone()
+    }
+
+    /// Those that radios kept.
+    pub fn radio_logs(&self) -> impl Iterator<Item = &Log> {
+        self.logs.iter().filter(|log| !log.is_capture)
     }
 
     pub fn owner(&self, log: &Log) -> String {
@@ -138,7 +175,10 @@ impl Report {
         for (log, alignment) in self.logs.iter().zip(&self.alignments) {
             let overlaps = log.span.is_some_and(|(start, end)| start <= until && at <= end);
             // A log on a clock of its own heard none of this, whenever it ran.
-            if log.user() == Some(talker) || !(overlaps || alignment.has_own_clock()) {
+            if log.is_capture
+                || log.user() == Some(talker)
+                || !(overlaps || alignment.has_own_clock())
+            {
                 continue;
             }
             let first = log.heard.partition_point(|turn| turn.from < at - SAME_EVENT_MS);
@@ -199,38 +239,111 @@ impl Report {
         turns
     }
 
+    /// An arbitrator's own log is believed.
+    fn gather_rulings(&self) -> Vec<Ruling> {
+        let is_news = |it: &&Ruling| !self.has_log(&self.user_of(&it.ruling.arbitrator), it.at);
+        let parties =
+            |it: &Ruling| (it.ruling.arbitrator.ssrc, it.ruling.requester.ssrc, it.ruling.request);
+        let mut rulings = once_each(
+            self.logs.iter().map(|log| log.overheard.iter().filter(is_news).map(|it| (it.at, it))),
+            |one, other| parties(one) == parties(other),
+        );
+        rulings.extend(self.logs.iter().flat_map(|log| log.rulings.iter().cloned()));
+        rulings.sort_by(|a, b| a.at.total_cmp(&b.at));
+        rulings
+    }
+
+    /// A radio's own log tells how it ruled and what it heard, which leaves an observer no doubts.
+    fn gather_findings(&self) -> Vec<(Stamp, Finding)> {
+        let is_news = |(at, it): &&(Stamp, Finding)| {
+            let is_proof =
+                it.level == Level::Fault && !matches!(it.departure, Departure::WrongRuling(_));
+            is_proof || !self.has_log(&self.user_of(&it.radio), *at)
+        };
+        let kind = |(_, it): &(_, Finding)| (it.radio.ssrc, it.level, discriminant(&it.departure));
+        let mut findings = once_each(
+            self.logs.iter().map(|log| log.findings.iter().filter(is_news).map(|it| (it.0, it))),
+            |one, other| kind(one) == kind(other),
+        );
+        let own = self.logs.iter().flat_map(|log| &log.rulings);
+        let wrong = own.filter(|it| it.soundness == Soundness::Wrong && it.ruling.rule.is_none());
+        findings.extend(wrong.map(|Ruling { at, ruling, .. }| {
+            let (radio, departure) =
+                (ruling.arbitrator.clone(), Departure::WrongRuling(ruling.clone()));
+            (*at, Finding { at: ruling.at, radio, level: Level::Fault, departure })
+        }));
+        findings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        findings
+    }
+
     fn gather_preemptions(&self) -> Vec<Preemption> {
-        let (own, overheard): (Vec<_>, Vec<_>) = self
-            .logs
-            .iter()
-            .flat_map(|log| log.preemptions.iter().map(move |cut| (log, cut)))
-            .partition(|(log, cut)| log.user() == Some(&cut.victim));
-        let mut preemptions: Vec<_> = overheard
-            .into_iter()
-            .map(|(_, cut)| cut)
-            .filter(|cut| !self.has_log(&cut.victim, cut.at))
-            .cloned()
-            .collect();
-        preemptions.sort_by(|a, b| a.at.total_cmp(&b.at));
-        preemptions.dedup_by(|later, earlier| {
-            (&later.victim, &later.by) == (&earlier.victim, &earlier.by)
-                && later.at - earlier.at < SAME_EVENT_MS
-        });
-        preemptions.extend(own.into_iter().map(|(_, cut)| cut.clone()));
+        let overheard = |Ruling { at, ruling, .. }: &Ruling| {
+            let (victim, by) = (self.user_of(&ruling.talker), ruling.requester.user.clone());
+            let is_news = ruling.verdict == Verdict::Preempts
+                && !self.has_log(&self.user_of(&ruling.arbitrator), *at);
+            is_news.then(|| Preemption {
+                at: *at,
+                victim,
+                held: ruling.against.rank(),
+                by,
+                rank: ruling.request,
+            })
+        };
+        let mut preemptions: Vec<_> = self.rulings.iter().filter_map(overheard).collect();
+        preemptions.extend(self.logs.iter().flat_map(|log| log.preemptions.iter().cloned()));
         preemptions.sort_by(|a, b| a.at.total_cmp(&b.at));
         preemptions
     }
+
+    /// One place cannot tell a short overlap from a packet that was held back.
+    fn captured_double_talk(&self) -> Vec<DoubleTalk> {
+        let of_log = |log: &Log| {
+            let found = overlaps(log.heard.iter().map(|turn| (0, turn)).collect(), millis(LATE));
+            let is_news =
+                |it: &DoubleTalk| !it.talkers.iter().all(|user| self.has_log(user, it.from));
+            found.into_iter().filter(is_news).collect::<Vec<_>>()
+        };
+        let found: Vec<_> = self.logs.iter().filter(|log| log.has_packets).map(of_log).collect();
+        once_each(found.iter().map(|all| all.iter().map(|it| (it.from, it))), |one, other| {
+            one.talkers == other.talkers
+        })
+    }
+}
+
+/// What several observers saw, in order of time, each thing once however many saw it.
+fn once_each<'a, T: Clone + 'a>(
+    observers: impl Iterator<Item = impl Iterator<Item = (Stamp, &'a T)>>,
+    is_same: impl Fn(&T, &T) -> bool,
+) -> Vec<T> {
+    let tagged =
+        observers.enumerate().flat_map(|(by, seen)| seen.map(move |(at, item)| (by, at, item)));
+    let mut all: Vec<_> = tagged.collect();
+    all.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let mut kept: Vec<(usize, Stamp, &T)> = Vec::new();
+    for (by, at, item) in all {
+        let mut near =
+            kept.iter().rev().take(NEARBY).take_while(|(_, then, _)| at - then < SAME_EVENT_MS);
+        if !near.any(|&(other, _, earlier)| other != by && is_same(earlier, item)) {
+            kept.push((by, at, item));
+        }
+    }
+    kept.into_iter().map(|(.., item)| item.clone()).collect()
 }
 
 /// Only talkers' own logs can show it, and only those on one clock and one channel.
 fn double_talk(logs: &[Log], alignments: &[Alignment]) -> Vec<DoubleTalk> {
-    let mut turns: Vec<_> = logs
+    let turns = logs
         .iter()
         .zip(alignments)
         .flat_map(|(log, it)| {
             log.spoken.iter().filter(|turn| !turn.private).map(|turn| (it.reference, turn))
         })
         .collect();
+    overlaps(turns, SHORTEST_OVERLAP_MS)
+}
+
+/// Each turn comes with the clock that it is timed by.
+fn overlaps(mut turns: Vec<(usize, &Turn)>, shortest_ms: f64) -> Vec<DoubleTalk> {
     turns.sort_by(|a, b| a.1.from.total_cmp(&b.1.from));
     let mut found = Vec::new();
     for (index, &(clock, first)) in turns.iter().enumerate() {
@@ -240,7 +353,8 @@ fn double_talk(logs: &[Log], alignments: &[Alignment]) -> Vec<DoubleTalk> {
             let from = second.from;
             let to = first.to.min(second.to);
             if (clock, &first.channel) == (other_clock, &second.channel)
-                && to - from >= SHORTEST_OVERLAP_MS
+                && to - from >= shortest_ms
+                && found.len() < MOST_KEPT
             {
                 found.push(DoubleTalk {
                     from,

@@ -70,7 +70,7 @@ pub fn logs(report: &Report) -> Rows {
         };
         vec![
             log.file.clone(),
-            report.owner(log),
+            if log.is_capture { "a capture".into() } else { report.owner(log) },
             log.channels.join("; "),
             clock,
             log.remarks.join("; "),

@@ -6,13 +6,15 @@ use std::io::{self, Write};
 
 use super::cases::Case;
 use super::charts::{class, lanes, short};
-use super::log::{Judged, Log, SeenMessage, identify};
+use super::log::{Judged, Log, SeenMessage};
 use super::markup::escape;
 use super::merge::Report;
 use super::stamp::{Stamp, time_of_day};
 use super::transcript::REPEAT_MS;
+use super::verdicts::{Finding, Grade};
+use crate::observer::unnamed;
 use crate::radio::Direction;
-use crate::wire::{UserId, printable};
+use crate::wire::{Party, UserId, printable};
 
 /// A browser is slow with more. What leads up to a failure is shown all the same.
 const MAX_MESSAGES: usize = 1000;
@@ -30,13 +32,16 @@ enum Row<'a> {
     Caption(usize, &'a str),
     /// The first of its case has the anchor.
     Failure(Option<usize>, &'a Judged),
+    Finding(Finding),
 }
 
 pub fn write(out: &mut impl Write, report: &Report, cases: &[Case]) -> io::Result<()> {
     let mut messages = messages(report);
     let all = messages.len();
-    let failures: Vec<_> =
-        cases.iter().filter_map(|case| Some(case.failures().next()?.at)).collect();
+    let findings = report.findings.iter().filter(|(_, it)| it.clause().is_some());
+    let findings: Vec<_> = findings.map(|it| Finding::of_departure(report, it)).collect();
+    let failures = cases.iter().filter_map(|case| Some(case.failures().next()?.at));
+    let failures: Vec<_> = failures.chain(findings.iter().filter_map(|it| it.at)).collect();
     let mut count = 0;
     messages.retain(|Sent { seen, .. }| {
         count += 1;
@@ -55,7 +60,7 @@ pub fn write(out: &mut impl Write, report: &Report, cases: &[Case]) -> io::Resul
     let names: String = lanes.keys().map(name).collect();
     writeln!(out, "<table class=\"sequence\" style=\"--lanes:{}\">", lanes.len().max(1))?;
     writeln!(out, "<thead><tr><th>time<th><div>{names}</div><th>message<th>clause<tbody>")?;
-    for (at, row) in rows(&messages, cases) {
+    for (at, row) in rows(&messages, cases, findings) {
         let time = time_of_day(at);
         match row {
             Row::Message(sent) => write_message(out, report, &lanes, sent)?,
@@ -64,6 +69,13 @@ pub fn write(out: &mut impl Write, report: &Report, cases: &[Case]) -> io::Resul
                 "<tr class=\"case\"><td>{time}<td colspan=\"3\">{}. {}",
                 index + 1,
                 escape(text)
+            )?,
+            Row::Finding(Finding { grade, text, clause, .. }) => writeln!(
+                out,
+                "<tr class=\"{}\" id=\"at-{at:.0}\"><td>{time}<td colspan=\"2\">{}<td>{}",
+                if grade == Grade::Bad { "failure" } else { "suspect" },
+                escape(&text),
+                clause.unwrap_or("")
             )?,
             Row::Failure(case, Judged { check, .. }) => {
                 let id = case.map_or(String::new(), |case| format!(" id=\"failure-{case}\""));
@@ -90,7 +102,7 @@ fn messages(report: &Report) -> Vec<Sent<'_>> {
                 || owner.into_iter().copied().chain(&report.logs[..index]).any(|it| has(it, seen));
             if seen.direction == Direction::Sent || !is_elsewhere() {
                 messages.push(Sent {
-                    sender: identify(ssrc, owner.and_then(|it| it.user()).cloned()),
+                    sender: report.user_of(&Party { ssrc, user: unnamed(ssrc) }),
                     seen,
                 });
             }
@@ -111,7 +123,11 @@ fn has(log: &Log, wanted: &SeenMessage) -> bool {
     log.messages[..end].iter().rev().take(NEARBY).any(is_it)
 }
 
-fn rows<'a>(messages: &'a [Sent], cases: &'a [Case]) -> Vec<(Stamp, Row<'a>)> {
+fn rows<'a>(
+    messages: &'a [Sent],
+    cases: &'a [Case],
+    findings: Vec<Finding>,
+) -> Vec<(Stamp, Row<'a>)> {
     let mut rows = Vec::new();
     for (index, case) in cases
         .iter()
@@ -125,6 +141,7 @@ fn rows<'a>(messages: &'a [Sent], cases: &'a [Case]) -> Vec<(Stamp, Row<'a>)> {
         rows.extend(case.failures().enumerate().map(failure));
     }
     rows.extend(messages.iter().map(|sent| (sent.seen.at, Row::Message(sent))));
+    rows.extend(findings.into_iter().filter_map(|it| Some((it.at?, Row::Finding(it)))));
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     rows
 }

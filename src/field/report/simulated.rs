@@ -20,7 +20,8 @@ pub struct SimulatedLogs<'a> {
 
 impl<'a> SimulatedLogs<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        let digests = scenario.users().take(MAX_LOGS).map(|_| Digest::default()).collect();
+        let digests =
+            scenario.users().take(MAX_LOGS).map(|_| Digest::new(scenario.rules())).collect();
         let mut logs = Self { scenario, digests };
         logs.tell_all(
             Time::ZERO,

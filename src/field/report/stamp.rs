@@ -1,7 +1,20 @@
 //! The times that logs give.
 
+use std::time::Duration;
+
+use crate::time::{Time, millis};
+
 /// Unix time in milliseconds.
 pub type Stamp = f64;
+
+/// An observer's times count from the Unix epoch.
+pub fn stamp(time: Time) -> Stamp {
+    millis(time.elapsed())
+}
+
+pub fn time(stamp: Stamp) -> Time {
+    Time::ZERO + Duration::try_from_secs_f64(stamp / 1000.0).unwrap_or_default()
+}
 
 pub fn moment(stamp: Stamp) -> jiff::Timestamp {
     jiff::Timestamp::from_millisecond(stamp as i64).unwrap_or_default()

@@ -30,7 +30,7 @@ pub enum Tone {
 }
 
 impl Table {
-    pub fn new(title: &'static str, heads: &[&str], rows: Vec<Vec<impl Into<Cell>>>) -> Self {
+    pub fn new<C: Into<Cell>>(title: &'static str, heads: &[&str], rows: Vec<Vec<C>>) -> Self {
         let rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect();
         Self {
             title,

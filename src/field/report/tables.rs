@@ -1,5 +1,6 @@
 //! What happened, as tables.
 
+use super::indicators;
 use super::log::{Log, Note, Preemption, Press, Ruling, Turn};
 use super::matrix::words;
 use super::merge::{ACCESS_YARDSTICK_MS, DoubleTalk, Report, Witnesses};
@@ -15,22 +16,47 @@ const SAME_NOTE_MS: f64 = 2000.0;
 
 pub fn tables(report: &Report) -> Vec<Table> {
     let table = |title, heads: &[&str], rows: Rows| Table::new(title, heads, rows);
-    vec![
-        table(
-            "Pre-emptions",
-            &["time", "cut off", "who had", "by", "with", "seen by", "missed by"],
-            preemptions(report),
+    let has_logs = report.radio_logs().next().is_some();
+    // A capture does not show who heard what, which the last `columns` say.
+    let heard = |mut table: Table, columns: usize| {
+        let kept = table.heads.len() - if has_logs { 0 } else { columns };
+        table.heads.truncate(kept);
+        table.rows.iter_mut().for_each(|row| row.truncate(kept));
+        table
+    };
+    let on_the_wire = [
+        heard(
+            table(
+                "Pre-emptions",
+                &["time", "cut off", "who had", "by", "with", "seen by", "missed by"],
+                preemptions(report),
+            ),
+            2,
         ),
-        table("Queueing and denials", &["time", "who", "with", "what", "and then"], waits(report)),
-        table(
-            "Emergencies",
-            &["time", "length", "who", "heard by", "missed by"],
-            emergencies(report),
+        heard(
+            table(
+                "Queueing and denials",
+                &["time", "who", "with", "what", "and then"],
+                waits(report),
+            ),
+            1,
         ),
-        table("Emergency alerts", &["time", "whose", "what", "seen by"], alerts(report)),
+        heard(
+            table(
+                "Emergencies",
+                &["time", "length", "who", "heard by", "missed by"],
+                emergencies(report),
+            ),
+            2,
+        ),
+        heard(table("Emergency alerts", &["time", "whose", "what", "seen by"], alerts(report)), 1),
         call_types(report),
-        table("Private calls", &["time", "at", "with", "what"], notes(report, |log| &log.calls)),
         table("Double talk", &["time", "length", "who"], double_talk(report)),
+        table("Who talked when", &["time", "length", "who", "call type"], turns(report)),
+        indicators::table(report),
+    ];
+    let in_logs = [
+        table("Private calls", &["time", "at", "with", "what"], notes(report, |log| &log.calls)),
         table(
             "Access time, of presses that did not queue",
             &["user", "presses", "median", "95 %", "99 %", "longest", "within 300 ms"],
@@ -60,10 +86,10 @@ pub fn tables(report: &Report) -> Vec<Table> {
             &["time", "talker", "listener", "what"],
             notes(report, |log| &log.missed),
         ),
-        table("Who talked when", &["time", "length", "who", "call type"], turns(report)),
         table("Warnings", &["time", "at", "what"], warnings(report)),
-        table("Logs", &["file", "user", "channel", "clock", "remarks"], logs(report)),
-    ]
+    ];
+    let files = table("Logs", &["file", "user", "channel", "clock", "remarks"], logs(report));
+    on_the_wire.into_iter().chain(in_logs.into_iter().filter(|_| has_logs)).chain([files]).collect()
 }
 
 fn access(report: &Report) -> Rows {
@@ -141,20 +167,20 @@ fn waits(report: &Report) -> Rows {
         let obstacle = press.obstacle.clone()?;
         Some((press.at, vec![report.owner(log), words(press.rank), obstacle, then]))
     };
-    let ruled = |ruling: &Ruling| {
+    let ruled = |Ruling { at, ruling, .. }: &Ruling| {
         let what = match ruling.verdict {
-            _ if report.has_log(&ruling.requester, ruling.at) => return None,
+            _ if report.has_log(&ruling.requester.user, *at) => return None,
             Verdict::Queued { position } => format!("queued at {}", position.0),
             Verdict::Denied { cause } => format!("denied, cause {}", cause.0),
             Verdict::Preempts => return None,
         };
         Some((
-            ruling.at,
-            vec![report.name(&ruling.requester), words(ruling.request), what, String::new()],
+            *at,
+            vec![report.name(&ruling.requester.user), words(ruling.request), what, String::new()],
         ))
     };
     let mut all: Vec<_> = report.presses().into_iter().filter_map(own).collect();
-    all.extend(report.logs.iter().flat_map(|log| &log.rulings).filter_map(ruled));
+    all.extend(report.rulings.iter().filter_map(ruled));
     all.sort_by(|a, b| a.0.total_cmp(&b.0));
     all.into_iter().map(|(at, rest)| [vec![time_of_day(at)], rest].concat()).collect()
 }
@@ -191,7 +217,7 @@ fn witnessed(report: &Report, list: fn(&Log) -> &[Note]) -> Rows {
     });
     let row = |group: &[(&Log, &Note)]| {
         let (_, Note { at, user, what }) = group[0];
-        let others = group.iter().filter(|(log, _)| log.user() != Some(user));
+        let others = group.iter().filter(|(log, _)| !log.is_capture && log.user() != Some(user));
         let others: Vec<_> = others.map(|(log, _)| report.owner(log)).collect();
         vec![time_of_day(*at), report.name(user), what.clone(), others.join(", ")]
     };

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::client::JsonLines;
+use crate::observer::Rules;
 use crate::radio::Effect;
 use crate::sim::{Happening, Scenario, Simulation};
 use crate::time::millis;
@@ -41,7 +42,9 @@ fn merge(files: &[Vec<u8>]) -> Report {
         files
             .iter()
             .zip(1..)
-            .map(|(bytes, number)| Log::read(&format!("{number}.log"), &bytes[..]).unwrap())
+            .map(|(bytes, number)| {
+                Log::read(&format!("{number}.log"), &bytes[..], Rules::default()).unwrap()
+            })
             .collect(),
     )
 }
@@ -94,15 +97,16 @@ fn names_stay_text_in_the_page() {
 #[test]
 fn a_log_is_read_as_far_as_it_goes_and_anything_else_is_refused() {
     let [whole, ..] = skewed();
-    let cut = Log::read("cut", &whole[..whole.len() - 20]).unwrap();
+    let cut = Log::read("cut", &whole[..whole.len() - 20], Rules::default()).unwrap();
     assert_eq!(
         (cut.remarks.as_slice(), cut.spoken.len()),
         (&["cut off in its last line".to_owned()][..], 2)
     );
     let windows = format!("\u{feff}{}", String::from_utf8(whole).unwrap().replace('\n', "\r\n"));
     let utf16: Vec<_> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_eq!(Log::read("utf16", &utf16[..]).unwrap().spoken.len(), 2);
-    let refusal = |text: &str| Log::read("x", text.as_bytes()).unwrap_err().to_string();
+    assert_eq!(Log::read("utf16", &utf16[..], Rules::default()).unwrap().spoken.len(), 2);
+    let refusal =
+        |text: &str| Log::read("x", text.as_bytes(), Rules::default()).unwrap_err().to_string();
     assert!(refusal("[user]\n").contains("not a talkburst log") && refusal("").contains("empty"));
     assert!(refusal(r#"{"event":"log","time_ms":1,"format":2}"#).contains("newer"));
 }
@@ -182,7 +186,8 @@ fn a_ruling_against_the_standard_is_a_bad_finding() {
     );
     let report = merge(&[line.into_bytes()]);
     assert!(
-        bad_findings(&report) == 1 && written(&report, write_text).contains("WRONG: pre-empted")
+        Verdict::of(&report) == Verdict::Fail
+            && written(&report, write_text).contains("WRONG: pre-empted")
     );
 }
 
@@ -204,7 +209,7 @@ fn a_simulation_is_judged_by_its_own_limits_and_a_crash_ends_a_burst() {
         r#"user = [{ name = "A" }, { name = "B" }]
         step = [{ partition = [["A"]], user = ["A", "B"], talk = "2s" }]"#,
     );
-    assert_eq!((apart.double_talk.len(), bad_findings(&apart)), (1, 0));
+    assert_eq!((apart.double_talk.len(), Verdict::of(&apart)), (1, Verdict::Inconclusive));
     let crash = simulated(
         r#"user = [{ name = "A" }, { name = "B" }]
         step = [{ user = "A", do = "press" }, { at = "1s", user = "A", do = "crash" }, { at = "6s", user = "B", talk = "1s" }]"#,
@@ -236,7 +241,7 @@ fn an_emergency_on_a_channel_that_is_listened_to_counts_as_heard() {
 fn a_check_that_cannot_be_read_is_remarked_on_and_a_later_kind_of_event_is_not() {
     let remarks = |kind| {
         let line = format!(r#"{{"event":"{kind}","time_ms":1,"line":"8"}}"#);
-        Log::read("x", line.as_bytes()).unwrap().remarks.len()
+        Log::read("x", line.as_bytes(), Rules::default()).unwrap().remarks.len()
     };
     assert_eq!(["check", "novelty"].map(remarks), [1, 0]);
 }

@@ -7,14 +7,19 @@ use unicode_width::UnicodeWidthStr;
 use super::merge::Report;
 use super::table::{Cell, Table};
 use super::tables::tables;
-use super::verdicts::{Finding, outcome, subtitle, title, verdicts};
+use super::verdicts::{Grade, Verdict, subtitle, summary, title};
 use super::{cases, matrix};
 
 pub fn write_text(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    let outcome = outcome(report).map_or(String::new(), |it| format!(": {}", it.text));
-    writeln!(out, "{}{outcome}\n{}\n", title(report), subtitle(report))?;
-    for Finding { is_good, text } in verdicts(report) {
-        writeln!(out, "  {:5}{text}", if is_good { "ok" } else { "BAD" })?;
+    writeln!(out, "{}: {}\n{}\n", title(report), Verdict::of(report), subtitle(report))?;
+    for finding in summary(report) {
+        let mark = match finding.grade {
+            Grade::Good => "ok",
+            Grade::Note => "note",
+            Grade::Doubt => "?",
+            Grade::Bad => "BAD",
+        };
+        writeln!(out, "  {mark:5}{}", finding.in_full())?;
     }
     write_cases(out, &cases::table(report, &cases::cases(report)))?;
     [matrix::table(report)]

@@ -1,18 +1,92 @@
 //! What a reader wants to know first.
 
-use super::align::Alignment;
-use super::matrix;
+use std::fmt;
+
+use super::log::{Log, Unread};
 use super::merge::{ACCESS_YARDSTICK_MS, Report};
-use super::stamp::moment;
+use super::stamp::{Stamp, moment, time_of_day};
+use crate::observer::{self, LATE, Level, Soundness};
+use crate::wire::{UserId, printable};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Grade {
+    /// Worth knowing, and neither evidence for a pass nor against one.
+    Note,
+    Good,
+    /// Something may be wrong, and the evidence cannot say.
+    Doubt,
+    Bad,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    Pass,
+    Fail,
+    Inconclusive,
+}
+
+impl Verdict {
+    /// A pass needs evidence, and all of it good.
+    pub fn of(report: &Report) -> Self {
+        match each_finding(report).iter().map(|finding| finding.grade).max() {
+            Some(Grade::Bad) => Self::Fail,
+            Some(Grade::Good) => Self::Pass,
+            _ => Self::Inconclusive,
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Pass => "PASS",
+            Self::Fail => "FAIL",
+            Self::Inconclusive => "INCONCLUSIVE",
+        })
+    }
+}
 
 pub struct Finding {
-    pub is_good: bool,
+    pub grade: Grade,
     pub text: String,
+    /// The radio at fault.
+    pub user: Option<UserId>,
+    pub clause: Option<&'static str>,
+    pub at: Option<Stamp>,
+}
+
+impl Finding {
+    fn new(grade: Grade, text: String) -> Self {
+        Self { grade, text, user: None, clause: None, at: None }
+    }
+
+    fn good_if(is_good: bool, text: String) -> Self {
+        Self::new(if is_good { Grade::Good } else { Grade::Bad }, text)
+    }
+
+    pub fn of_departure(report: &Report, (at, found): &(Stamp, observer::Finding)) -> Self {
+        let grade = match found.level {
+            Level::Oddity => Grade::Note,
+            Level::Doubt => Grade::Doubt,
+            Level::Fault => Grade::Bad,
+        };
+        let text = found.words(|party| report.name(&report.user_of(party)));
+        let user = Some(report.user_of(&found.radio));
+        Self { grade, text, user, clause: found.clause(), at: Some(*at) }
+    }
+
+    /// With its time and its clause, for people.
+    pub fn in_full(&self) -> String {
+        let at = self.at.map_or(String::new(), |at| time_of_day(at) + " ");
+        let clause = self.clause.map_or(String::new(), |clause| format!(" [{clause}]"));
+        format!("{at}{}{clause}", self.text)
+    }
 }
 
 /// The scenario's, if one was played.
 pub fn title(report: &Report) -> &str {
-    report.logs.iter().find_map(|log| log.title.as_deref()).unwrap_or("Field test")
+    let untitled = if report.radio_logs().next().is_some() { "Field test" } else { "Capture" };
+    report.logs.iter().find_map(|log| log.title.as_deref()).unwrap_or(untitled)
 }
 
 pub fn subtitle(report: &Report) -> String {
@@ -24,31 +98,79 @@ pub fn subtitle(report: &Report) -> String {
     }
 }
 
-pub fn bad_findings(report: &Report) -> usize {
-    verdicts(report).filter(|verdict| !verdict.is_good).count()
+pub fn each_finding(report: &Report) -> Vec<Finding> {
+    let departures = report.findings.iter().map(|found| Finding::of_departure(report, found));
+    with_figures(report, departures)
 }
 
-/// Unset if there was nothing to judge.
-pub fn outcome(report: &Report) -> Option<Finding> {
-    let is_good = bad_findings(report) == 0;
-    let text = if is_good { "PASS" } else { "FAIL" }.into();
-    verdicts(report).next().map(|_| Finding { is_good, text })
+/// For people: what one radio did again and again is told once.
+pub fn summary(report: &Report) -> Vec<Finding> {
+    let kind = |(_, it): &(_, observer::Finding)| {
+        (it.radio.user.clone(), it.level, std::mem::discriminant(&it.departure))
+    };
+    let mut firsts: Vec<(_, usize)> = Vec::new();
+    for found in &report.findings {
+        match firsts.iter_mut().find(|(first, _)| kind(first) == kind(found)) {
+            Some((_, repeats)) => *repeats += 1,
+            None => firsts.push((found.clone(), 0)),
+        }
+    }
+    let told = firsts.iter().map(|(first, repeats)| {
+        let mut finding = Finding::of_departure(report, first);
+        finding.text.extend((*repeats > 0).then(|| format!(" And {repeats} more like it.")));
+        finding
+    });
+    with_figures(report, told)
 }
 
-pub fn verdicts(report: &Report) -> impl Iterator<Item = Finding> {
+fn with_figures(report: &Report, departures: impl Iterator<Item = Finding>) -> Vec<Finding> {
     // A simulated scenario may have double talk on purpose, so only its own limits judge that.
     let judges: &[fn(&Report) -> Option<Finding>] = match report.seed {
         Some(_) => &[expectations, rulings],
-        None => &[unfinished, expectations, rulings, access, double_talk, emergencies],
+        None => &[unfinished, expectations, rulings, bursts, access, double_talk, emergencies],
     };
-    judges.iter().filter_map(|judge| judge(report))
+    let mut all: Vec<_> = judges.iter().filter_map(|judge| judge(report)).collect();
+    let mut departures: Vec<_> = departures.collect();
+    departures.extend(
+        report.logs.iter().filter(|_| report.seed.is_none()).flat_map(|log| unread(report, log)),
+    );
+    departures.sort_by_key(|finding| std::cmp::Reverse(finding.grade));
+    all.extend(departures);
+    let captures = report.logs.iter().filter(|log| log.is_capture);
+    let remarks =
+        captures.flat_map(|log| log.remarks.iter().map(|it| format!("{}: {it}", log.file)));
+    all.extend(remarks.map(|text| Finding::new(Grade::Note, text)));
+    all.dedup_by(|one, other| one.at.is_none() && one.text == other.text);
+    if all.iter().all(|finding| finding.grade == Grade::Note) {
+        all.insert(0, Finding::new(Grade::Doubt, "there is nothing here to judge".into()));
+    }
+    all
+}
+
+/// Whatever it held was not judged.
+fn unread<'a>(report: &'a Report, log: &'a Log) -> impl Iterator<Item = Finding> + 'a {
+    log.unread.iter().map(move |Unread { at, sender, reason, count }| {
+        let from = sender.map_or(String::new(), |sender| format!(" from {sender}"));
+        let plural = plural(*count);
+        let text = if log.is_capture {
+            format!("{count} datagram{plural}{from} could not be read: {reason}.")
+        } else {
+            let (who, reason) = (report.owner(log), printable(reason));
+            format!("{who} could not read {count} or more datagram{plural}; the last{from} was {reason}.")
+        };
+        Finding { at: Some(*at), ..Finding::new(Grade::Doubt, text) }
+    })
+}
+
+fn plural(count: u64) -> &'static str {
+    if count == 1 { "" } else { "s" }
 }
 
 fn unfinished(report: &Report) -> Option<Finding> {
     let logs = report.logs.iter().filter(|log| log.is_unfinished);
     let names: Vec<_> = logs.map(|log| report.owner(log)).collect();
     let text = format!("stopped before the end of the scenario: {}", names.join(", "));
-    (!names.is_empty()).then_some(Finding { is_good: false, text })
+    (!names.is_empty()).then(|| Finding::new(Grade::Bad, text))
 }
 
 fn expectations(report: &Report) -> Option<Finding> {
@@ -56,14 +178,50 @@ fn expectations(report: &Report) -> Option<Finding> {
     let checks = all().count();
     let failed = all().filter(|judged| judged.check.failure.is_some()).count();
     let text = format!("{} of {checks} expectations held", checks - failed);
-    (checks > 0).then_some(Finding { is_good: failed == 0, text })
+    (checks > 0).then(|| Finding::good_if(failed == 0, text))
 }
 
+/// Each wrong one is a finding of its own.
 fn rulings(report: &Report) -> Option<Finding> {
-    let count = matrix::rulings(report).count();
-    let right = matrix::rulings(report).filter(|ruling| matrix::is_right(ruling)).count();
-    let text = format!("{right} of {count} rulings on requests agree with TS 24.380 7.2.1.2");
-    (count > 0).then_some(Finding { is_good: right == count, text })
+    let standard = || report.rulings.iter().filter(|it| it.ruling.rule.is_none());
+    let count = |soundness| standard().filter(|it| it.soundness == soundness).count();
+    let [right, wrong, unproven] =
+        [Soundness::Right, Soundness::Wrong, Soundness::Unproven].map(count);
+    let text = match (right + wrong, unproven) {
+        (0, 0) => return None,
+        (0, _) => {
+            format!("too little was heard to judge any of the {unproven} rulings on requests")
+        }
+        (judged, 0) => {
+            format!("{right} of {judged} rulings on requests agree with TS 24.380 7.2.1.2")
+        }
+        (judged, _) => format!(
+            "{right} of {judged} rulings on requests agree with TS 24.380 7.2.1.2, \
+             and too little was heard to judge {unproven} more"
+        ),
+    };
+    let grade = match (right, wrong) {
+        (0, 0) => Grade::Doubt,
+        (_, 0) => Grade::Good,
+        _ => Grade::Note,
+    };
+    Some(Finding::new(grade, text))
+}
+
+/// A capture has no expectations, so this says what its verdict rests on.
+fn bursts(report: &Report) -> Option<Finding> {
+    let count = report.logs.iter().filter(|log| log.is_capture).map(|log| log.heard.len()).max()?;
+    let is_clean = report.findings.iter().all(|(_, finding)| finding.level == Level::Oddity);
+    let untested = if report.rulings.is_empty() {
+        "; nobody asked during one, so priority was not tested"
+    } else {
+        ""
+    };
+    let text = format!(
+        "no departure from TS 24.380 7.2 in {count} burst{}{untested}",
+        plural(count as u64)
+    );
+    (count > 0 && is_clean).then(|| Finding::new(Grade::Good, text))
 }
 
 fn access(report: &Report) -> Option<Finding> {
@@ -73,12 +231,13 @@ fn access(report: &Report) -> Option<Finding> {
     let text = format!(
         "95 % of presses had the floor in {time:.0} ms, {side} 3GPP's {ACCESS_YARDSTICK_MS} ms"
     );
-    Some(Finding { is_good, text })
+    Some(Finding::good_if(is_good, text))
 }
 
 fn double_talk(report: &Report) -> Option<Finding> {
     let lengths = report.double_talk.iter().map(|overlap| overlap.to - overlap.from);
-    let has_own_clock = report.alignments.iter().any(Alignment::has_own_clock);
+    let mut clocks = report.logs.iter().zip(&report.alignments);
+    let has_own_clock = clocks.any(|(log, alignment)| !log.is_capture && alignment.has_own_clock());
     let text = match lengths.reduce(f64::max) {
         Some(longest) => {
             format!("double talk: {}, the longest {longest:.0} ms", report.double_talk.len())
@@ -86,10 +245,13 @@ fn double_talk(report: &Report) -> Option<Finding> {
         None if has_own_clock => {
             "double talk cannot be judged: some laptops never heard the others".into()
         }
-        None => "no double talk".into(),
+        None if report.radio_logs().count() > 1 => "no double talk".into(),
+        None if report.logs.iter().any(|log| log.has_packets && !log.heard.is_empty()) => {
+            format!("no double talk of more than {} ms", LATE.as_millis())
+        }
+        None => return None,
     };
-    let is_good = report.double_talk.is_empty() && !has_own_clock;
-    (report.logs.len() > 1).then_some(Finding { is_good, text })
+    Some(Finding::good_if(report.double_talk.is_empty() && !has_own_clock, text))
 }
 
 fn emergencies(report: &Report) -> Option<Finding> {
@@ -99,5 +261,5 @@ fn emergencies(report: &Report) -> Option<Finding> {
         .filter(|turn| report.emergency_witnesses(turn).missed.is_empty())
         .count();
     let text = format!("{heard} of {count} emergency bursts were heard in every other log");
-    (count > 0 && report.logs.len() > 1).then_some(Finding { is_good: heard == count, text })
+    (count > 0 && report.radio_logs().count() > 1).then(|| Finding::good_if(heard == count, text))
 }

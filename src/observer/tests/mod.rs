@@ -2,3 +2,4 @@ mod air;
 mod broken;
 mod excused;
 mod picture;
+mod properties;

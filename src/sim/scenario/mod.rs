@@ -5,6 +5,7 @@ mod file;
 mod fingerprint;
 mod script;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
@@ -13,7 +14,9 @@ pub(crate) use script::{Action, Role, Step, StepKind};
 use self::cast::Cast;
 use super::limits::Limits;
 use super::wifi::Wifi;
+use crate::floor;
 use crate::impairment::Conditions;
+use crate::observer::Rules;
 use crate::time::{Time, ms};
 use crate::toml_file::{DocumentError, TomlFile};
 use crate::wire::printable;
@@ -66,6 +69,12 @@ impl Scenario {
         for role in &mut self.roles {
             role.radio.channel.floor.strict = true;
         }
+    }
+
+    /// What an observer of it judges by. Each user may have caps of its own.
+    pub(crate) fn rules(&self) -> Rules {
+        let floor = self.roles[0].radio.channel.floor.clone();
+        Rules { floor: floor::Settings { members: BTreeMap::new(), ..floor }, knows_caps: false }
     }
 
     /// When each caption comes.
