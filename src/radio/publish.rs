@@ -49,6 +49,8 @@ impl Publish for session::News {
         }
         match self {
             Self::Playback(playback) => playback.publish(step, scene),
+            Self::Unplayable { ssrc, is_over: true } => history.close(conversation, ssrc),
+            Self::Unplayable { ssrc, .. } => history.note_unplayable(step.now, scene, ssrc),
             Self::Talker { ssrc, call_type, is_new_emergency } => {
                 history.retype(conversation, ssrc, call_type);
                 history.learn_names(roster);

@@ -70,6 +70,15 @@ pub struct Member {
     statistics: Statistics,
 }
 
+/// A radio that is known only from a floor message, and may yet report.
+#[derive(Debug)]
+struct Awaited {
+    until: Time,
+    /// What it is listed with if it does not.
+    report: Report,
+    from: Ipv4Addr,
+}
+
 #[derive(Debug)]
 pub struct Roster {
     /// At most [`Report::MAX_CHANNEL`] octets.
@@ -84,8 +93,7 @@ pub struct Roster {
     /// The members in the order that they came.
     arrivals: VecDeque<Ssrc>,
     clients_of: BTreeMap<UserId, usize>,
-    /// Those known only from a floor message: until when, what they would report, and from where.
-    awaited: BTreeMap<Ssrc, (Time, Report, Ipv4Addr)>,
+    awaited: BTreeMap<Ssrc, Awaited>,
     /// The sources that get a block in our next report: talkers, and newcomers.
     to_report_on: Vec<Ssrc>,
     pacing: Pacing,
@@ -183,7 +191,8 @@ impl Roster {
     ) -> Vec<Output<News>> {
         self.pacing.note_size(octets);
         self.awaited.remove(&report.sender);
-        self.take_report(now, report, from)
+        let make = if report.channel.is_some() { Make::Talkburst } else { Make::Other };
+        self.take_report(now, report, from, make)
     }
 
     /// Other makers' radios may send no reports, so their floor messages must do.
@@ -201,7 +210,11 @@ impl Roster {
         } else if self.awaited.len() < MAX_AWAITED && message.sender != self.me.ssrc {
             let party = Party { ssrc: message.sender, user: message.user.clone() };
             let report = Report { priority, ..Report::new(party) };
-            self.awaited.entry(message.sender).or_insert((now + TO_REPORT, report, from));
+            self.awaited.entry(message.sender).or_insert(Awaited {
+                until: now + TO_REPORT,
+                report,
+                from,
+            });
         }
     }
 
@@ -213,14 +226,20 @@ impl Roster {
         }
     }
 
-    fn take_report(&mut self, now: Time, report: &Report, from: Ipv4Addr) -> Vec<Output<News>> {
+    fn take_report(
+        &mut self,
+        now: Time,
+        report: &Report,
+        from: Ipv4Addr,
+        make: Make,
+    ) -> Vec<Output<News>> {
         let is_known = self.get(report.sender).is_some_and(|member| member.user == report.user);
         if report.bye || report.channel.as_ref().is_some_and(|channel| *channel != self.channel) {
             debug!(sender = %report.sender, report.bye, ?report.channel, "not on this channel");
             return Vec::from_iter(if is_known { self.remove(report.sender) } else { None });
         }
         let name = printable(report.name.as_deref().unwrap_or(report.user.short()));
-        let mut outputs = if is_known { Vec::new() } else { self.admit(now, report, &name) };
+        let mut outputs = if is_known { Vec::new() } else { self.admit(now, report, &name, make) };
         let Some(member) = self.members.get_mut(&report.sender) else { return outputs };
         if is_known && !std::mem::replace(&mut member.is_confirmed, true) {
             self.confirmed += 1;
@@ -228,7 +247,7 @@ impl Roster {
         member.folded_name = folded(report.name.as_deref().unwrap_or(&name));
         member.name = name;
         member.priority = report.priority;
-        member.make = if report.channel.is_some() { Make::Talkburst } else { Make::Other };
+        member.make = make;
         member.last_heard = now;
         member.address = from;
         // A radio that names no channel is no talkburst, and has the standard's port.
@@ -261,17 +280,15 @@ impl Roster {
     }
 
     pub fn next_deadline(&self) -> Time {
-        self.awaited.values().map(|awaited| awaited.0).fold(self.pacing.due(), Time::min)
+        self.awaited.values().map(|awaited| awaited.until).fold(self.pacing.due(), Time::min)
     }
 
     /// Our report if one is due, and those who have timed out.
     pub fn advance(&mut self, now: Time) -> Vec<Output<News>> {
         let mut outputs = Vec::new();
-        for (ssrc, (_, report, from)) in
-            self.awaited.extract_if(.., |_, it| it.0 <= now).collect::<Vec<_>>()
-        {
-            outputs.extend(self.take_report(now, &report, from));
-            self.members.entry(ssrc).and_modify(|member| member.make = Make::Unreporting);
+        let overdue: Vec<_> = self.awaited.extract_if(.., |_, it| it.until <= now).collect();
+        for (_, Awaited { report, from, .. }) in overdue {
+            outputs.extend(self.take_report(now, &report, from, Make::Unreporting));
         }
         if now < self.pacing.due() {
             return outputs;
@@ -309,7 +326,7 @@ impl Roster {
         (now - member.last_heard > STALE).then_some(neighbour)
     }
 
-    fn admit(&mut self, now: Time, report: &Report, name: &str) -> Vec<Output<News>> {
+    fn admit(&mut self, now: Time, report: &Report, name: &str, make: Make) -> Vec<Output<News>> {
         let mut outputs = Vec::from_iter(self.remove(report.sender));
         if self.members.len() >= CAPACITY {
             let Some(displaced) = self.displaced_by(now, report.sender) else { return outputs };
@@ -336,7 +353,7 @@ impl Roster {
             last_heard: now,
             hears_us: false,
             loss_percent: None,
-            make: Make::Unreporting,
+            make,
             folded_name: String::new(),
             is_confirmed: false,
             statistics: Statistics::default(),

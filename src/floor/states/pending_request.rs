@@ -33,7 +33,7 @@ impl PendingRequest {
                 if cx.is_answer(answer) && info.position != Position::NOT_QUEUED =>
             {
                 cx.arbitrators.adopt(answer.sender);
-                return Queued::enter(cx, Clause("7.2.3.6.3"), info.position.counted_from_one());
+                return Queued::enter(cx, Clause("7.2.3.6.3"), info);
             }
             Stimulus::Deny(answer, cause) if cx.is_answer(answer) => {
                 cx.arbitrators.adopt(answer.sender);

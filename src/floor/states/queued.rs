@@ -8,25 +8,28 @@ use crate::floor::Basis::{self, Clause};
 use crate::floor::context::Context;
 use crate::floor::queue::Queue;
 use crate::floor::{Effect, Timer};
-use crate::wire::{Grant, Position};
+use crate::wire::{Grant, Position, PositionInfo, Priority};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Queued {
     pub position: Position,
+    /// What the arbitrator counts our request as.
+    priority: Priority,
     /// The grant that waits for the user's press while T233 runs.
     pub offer: Option<Grant>,
     pub c204: u32,
 }
 
 impl Queued {
-    pub fn enter(cx: &mut Context, basis: Basis, position: Position) -> State {
+    pub fn enter(cx: &mut Context, basis: Basis, info: &PositionInfo) -> State {
+        let position = info.position.counted_from_one();
         cx.enter_keeping_t203(StateName::Queued, basis);
         // The text starts no T203, and without one we might wait for ever.
         if !cx.timers.is_running(Timer::T203) {
             cx.start(Timer::T203);
         }
         cx.emit(Effect::Queued(position));
-        State::Queued(Self { position, offer: None, c204: 0 })
+        State::Queued(Self { position, priority: info.priority, offer: None, c204: 0 })
     }
 
     pub fn handle(mut self, cx: &mut Context, stimulus: Stimulus) -> State {
@@ -43,6 +46,7 @@ impl Queued {
                 let is_wanted = cx.settings.strict || cx.timers.is_running(Timer::T204);
                 cx.timers.stop(Timer::T204);
                 let position = info.position.counted_from_one();
+                self.priority = info.priority;
                 if is_wanted || position != self.position {
                     self.position = position;
                     cx.emit(Effect::Queued(position));
@@ -70,11 +74,11 @@ impl Queued {
                     cx.tell_of_broadcast(answer);
                 }
                 if cx.pressed {
-                    return Self::accept(cx, grant);
+                    return self.accept(cx, grant);
                 }
             }
             Stimulus::Expired(Timer::T233) => return silence::enter(cx, Clause("7.2.3.8.7")),
-            Stimulus::Press if let Some(offer) = &self.offer => return Self::accept(cx, offer),
+            Stimulus::Press if let Some(offer) = &self.offer => return self.accept(cx, offer),
             // §7.2.3.8.9
             Stimulus::Granted(granted, _) if cx.arbitrators.is_current(granted.sender) => {
                 cx.expect_grantee(granted);
@@ -108,8 +112,12 @@ impl Queued {
         PendingRequest::enter(cx, basis)
     }
 
-    fn accept(cx: &mut Context, offer: &Grant) -> State {
+    fn accept(&self, cx: &mut Context, offer: &Grant) -> State {
         let queue = Queue::carried(cx, &offer.queue);
-        HasPermission::enter(cx, Clause("7.2.3.8.8"), queue, offer.priority)
+        // Some radios hand over with priority 0, whatever they had told the waiter.
+        let told = self.priority.min(cx.claim().priority);
+        let priority =
+            offer.priority.map(|given| if given == Priority::default() { told } else { given });
+        HasPermission::enter(cx, Clause("7.2.3.8.8"), queue, priority)
     }
 }

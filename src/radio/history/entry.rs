@@ -58,6 +58,8 @@ pub struct Burst {
     /// Unset while it goes on.
     pub length: Option<Duration>,
     pub cut_off: Option<CutOff>,
+    /// False if it is in a codec that we do not have.
+    pub is_playable: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -161,6 +161,20 @@ impl History {
         self.make_room();
     }
 
+    /// A packet has come of a burst that cannot be played, which the clock must time.
+    pub fn note_unplayable(&mut self, now: Time, scene: Scene, talker: Ssrc) {
+        let index = self.find_open(scene.conversation, talker).unwrap_or_else(|| {
+            let index = self.begin(now, scene, Some(scene.channel), talker);
+            if let Some(entry) = self.entry_mut(self.open[index].number) {
+                entry.has_sound = false;
+                entry.burst_mut().into_iter().for_each(|burst| burst.is_playable = false);
+            }
+            index
+        });
+        let began = self.index_of(self.open[index].number).and_then(|at| self.entries.get(at));
+        self.open[index].length = now - began.map_or(now, |entry| entry.at);
+    }
+
     fn begin(&mut self, now: Time, scene: Scene, channel: Option<&str>, talker: Ssrc) -> usize {
         let floor = scene.session.floor();
         let known = floor.describe(talker);
@@ -170,7 +184,8 @@ impl History {
             _ => known.rank().call_type,
         };
         let who = self.person(scene.roster, Some(talker), known.user);
-        let burst = Kind::Burst(Burst { call_type, length: None, cut_off: None });
+        let burst =
+            Kind::Burst(Burst { call_type, length: None, cut_off: None, is_playable: true });
         let entry = self.add(now, channel, who, burst);
         entry.has_sound = true;
         let number = entry.number;

@@ -76,12 +76,14 @@ impl Listener {
             talker.as_ref().is_some_and(is_emergency),
         );
         let before = self.hearing.take();
-        let Some(talker) = talker else { return Vec::new() };
+        let ended =
+            self.unplayable.filter(|&ssrc| talker.as_ref().is_none_or(|it| it.ssrc != ssrc));
+        let mut news = Vec::from_iter(ended.map(|ssrc| News::Unplayable { ssrc, is_over: true }));
+        let Some(talker) = talker else { return news };
         let before = before.filter(|(earlier, _)| earlier.ssrc == talker.ssrc);
         let call_type = talker.rank().call_type;
         let known = before.as_ref().map(|(earlier, _)| (&earlier.user, earlier.rank().call_type));
-        let mut news =
-            Vec::from_iter(had_early_media.then_some(News::Decided(Effect::Recovered(Rule::R3))));
+        news.extend(had_early_media.then_some(News::Decided(Effect::Recovered(Rule::R3))));
         self.refused.take_if(|refused| *refused == talker.ssrc);
         if known != Some((&talker.user, call_type)) {
             let is_retyped = known.is_none_or(|(_, earlier)| earlier != call_type);

@@ -116,6 +116,9 @@ impl Session {
         let mut outputs = Vec::from_iter(self.listener.note_codec(talker, is_playable).map(Tell));
         outputs.extend(self.carry_out(now, decided, None));
         self.listener.note_voice(talker, has_floor);
+        if !is_playable && self.floor.talker().is_some_and(|it| it.ssrc == talker) {
+            outputs.push(Tell(News::Unplayable { ssrc: talker, is_over: false }));
+        }
         match live {
             Some((packet, is_repairable)) if has_floor => {
                 outputs.extend(self.listener.play(now, packet, is_repairable).map(Tell))

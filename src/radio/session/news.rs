@@ -34,6 +34,11 @@ pub enum News {
         call_type: CallType,
         is_new_emergency: bool,
     },
+    /// A packet of the talker's in a codec that we do not have; or else the end of such a burst.
+    Unplayable {
+        ssrc: Ssrc,
+        is_over: bool,
+    },
     /// A packet that logs align their clocks by.
     Sync {
         direction: Direction,

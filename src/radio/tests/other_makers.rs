@@ -81,6 +81,32 @@ fn position_0_is_the_first_and_a_grant_with_ssrc_0_goes_by_its_user() {
 }
 
 #[test]
+fn a_hand_over_that_says_priority_0_leaves_us_the_priority_that_we_were_told() {
+    let (mut alice, level) = (Scripted::new(Calls::Standing, true), Priority::saturating);
+    let place = PositionInfo::new(alice.radio.party().clone(), Position(0), level(3));
+    let grant = Grant { priority: Some(level(0)), ..Grant::default() };
+    alice.say("priority 3").say("press");
+    for body in [Body::PositionInfo(place), Body::Granted(grant)] {
+        alice.floor(Port::Floor, BOB, "alice", CallType::Normal, body);
+    }
+    alice.floor(Port::Floor, BOB, "bob", CallType::Normal, Body::Request { priority: level(3) });
+    assert_eq!(alice.snapshot().state, StateName::HasPermission);
+}
+
+#[test]
+fn the_history_has_a_burst_that_could_not_be_played() {
+    let mut alice = Scripted::new(Calls::Standing, false);
+    alice.floor(Port::Floor, BOB, "bob", CallType::Normal, Body::Taken).amr_wb(97, 0..101);
+    let history =
+        alice.floor(Port::Floor, BOB, "bob", CallType::Normal, Body::Release).snapshot().history;
+    let length = Some(Duration::from_secs(2));
+    let burst =
+        history::Burst { call_type: CallType::Normal, length, cut_off: None, is_playable: false };
+    let lines: Vec<_> = history.iter().map(|it| (&*it.who.name, &it.kind, it.has_sound)).collect();
+    assert_eq!(lines, [("bob", &history::Kind::Burst(burst), false)]);
+}
+
+#[test]
 fn a_grant_with_an_empty_indicator_leaves_an_emergency_one() {
     let (mut alice, carol) = (Scripted::new(Calls::Standing, true), Ssrc(3));
     alice.floor(Port::Floor, carol, "carol", CallType::Normal, Body::Taken);

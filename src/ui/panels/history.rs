@@ -87,11 +87,12 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
     }
 }
 
-fn talked(talker: &Person, place: &str, Burst { call_type, length, cut_off }: &Burst) -> String {
+fn talked(talker: &Person, place: &str, burst: &Burst) -> String {
+    let Burst { call_type, length, cut_off, is_playable } = burst;
     let kind = match call_type {
         CallType::Normal => String::new(),
         other => format!(", {}", theme::call_type_name(*other)),
-    };
+    } + if *is_playable { "" } else { ", in a codec that you lack" };
     let length = length.map(|length| match length.as_secs() {
         ..10 => format!("{:.1} s", length.as_secs_f32()),
         seconds => format!("{seconds} s"),
