@@ -197,11 +197,12 @@ mod tests {
     #[test]
     fn the_corpus_passes() {
         type Target = fn(&[u8]);
-        let targets: [(_, Target); 5] = [
+        let targets: [(_, Target); 6] = [
             ("wire", super::wire),
             ("radio", super::radio),
             ("documents", super::documents),
             ("logs", super::logs),
+            ("capture", super::capture),
             ("wav", super::wav),
         ];
         for (name, target) in targets {

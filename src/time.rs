@@ -11,6 +11,11 @@ impl Time {
     /// The origin of the clock.
     pub const ZERO: Self = Self(Duration::ZERO);
 
+    /// So long after the origin, as records give it. What is no time at all is the origin.
+    pub(crate) fn from_millis(milliseconds: f64) -> Self {
+        Self(Duration::try_from_secs_f64(milliseconds / 1000.0).unwrap_or_default())
+    }
+
     /// The time since the origin.
     pub fn elapsed(self) -> Duration {
         self.0

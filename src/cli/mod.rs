@@ -13,6 +13,7 @@ mod progress;
 mod report;
 mod simulate;
 mod usage;
+mod watch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -42,15 +43,21 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Watch floor control at work, with no network or microphone
+    /// Take a tour of floor control, with no network or microphone
+    ///
+    /// For a projector, make the terminal's font larger until the window has about 100 columns and 28 rows.
     Demo(demo::Arguments),
+    /// Watch and judge a whole channel, live or from a capture or logs
+    ///
+    /// It hears the voice and cannot talk. With --strict it sends nothing at all.
+    Watch(Box<watch::Arguments>),
     /// Check the network, microphone, speaker and terminal, and say how to mend them
     Doctor(Options),
     /// List the microphones and speakers
     Devices,
     /// Run a scenario on a virtual clock and network
     Simulate(simulate::Arguments),
-    /// Take one role of a scenario on the real network, and check its expectations
+    /// Take a role of a scenario on the real network, or test someone else's radio
     Play(Box<play::Arguments>),
     /// Judge the logs of a field test, or a capture, and give one account of them
     Report(report::Arguments),
@@ -99,6 +106,7 @@ fn run(command: Option<Command>, join: &join::Arguments) -> Result<()> {
         None => join::run(join),
         Some(Command::Simulate(arguments)) => simulate::run(&arguments),
         Some(Command::Demo(arguments)) => demo::run(&arguments),
+        Some(Command::Watch(arguments)) => watch::run(&arguments),
         Some(Command::Doctor(options)) => doctor::run(&options),
         Some(Command::Play(arguments)) => play::run(&arguments),
         Some(Command::Report(arguments)) => report::run(&arguments),

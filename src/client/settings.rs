@@ -6,6 +6,7 @@ use super::channels::Channels;
 use crate::desktop::GlobalKey;
 use crate::fault::Fault;
 use crate::impairment::Conditions;
+use crate::radio::{Calls, Presence};
 use crate::wire::UserId;
 use crate::{audio, net, radio};
 
@@ -28,6 +29,8 @@ pub struct Settings {
     pub impairment: Option<Conditions>,
     /// It goes on when its terminal hangs up.
     pub is_service: bool,
+    /// `talkburst ctl` can reach it.
+    pub takes_commands: bool,
     /// What the user should be told once the client runs.
     pub warnings: Vec<Fault>,
 }
@@ -38,5 +41,13 @@ impl Settings {
         self.channels.known.iter_mut().for_each(|channel| channel.is_listened = false);
         self.key = None;
         self
+    }
+
+    /// For `watch`. It hears whoever has the floor, whether or not it has heard a call announced.
+    pub fn watching(mut self) -> Self {
+        let is_strict = self.radio.channel.floor.strict;
+        self.radio.presence = if is_strict { Presence::Silent } else { Presence::Watching };
+        self.channels.known[0].calls = Calls::Standing;
+        Self { takes_commands: false, ..self.unattended() }
     }
 }

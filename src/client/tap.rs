@@ -123,15 +123,22 @@ pub struct Stamped {
     pub record: Record,
 }
 
-/// A tap that passes each event and status to another thread, and at its end `None`.
+/// A tap that passes records to another thread, and at its end `None`.
 pub struct Forward<T: From<Option<Stamped>>> {
     name: &'static str,
     to: SyncSender<T>,
+    interests: &'static [Interest],
 }
 
 impl<T: From<Option<Stamped>>> Forward<T> {
+    /// Of each event and status.
     pub fn new(name: &'static str, to: SyncSender<T>) -> Self {
-        Self { name, to }
+        Self { name, to, interests: &[Interest::Events, Interest::Status] }
+    }
+
+    pub fn of(mut self, interests: &'static [Interest]) -> Self {
+        self.interests = interests;
+        self
     }
 }
 
@@ -141,7 +148,7 @@ impl<T: From<Option<Stamped>> + Send> Tap for Forward<T> {
     }
 
     fn interests(&self) -> &'static [Interest] {
-        &[Interest::Events, Interest::Status]
+        self.interests
     }
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {

@@ -141,7 +141,7 @@ impl Config {
     }
 
     /// What the others see.
-    pub(super) fn name(&self) -> String {
+    pub fn name(&self) -> String {
         let unnamed = || self.chosen_id().map_or_else(login, |id| id.short().to_owned());
         self.user.name.clone().filter(|name| !name.trim().is_empty()).unwrap_or_else(unnamed)
     }
@@ -190,6 +190,7 @@ impl Config {
             key: self.ptt.key.0,
             impairment: None,
             is_service: false,
+            takes_commands: true,
             warnings: self.warnings(),
         }
     }

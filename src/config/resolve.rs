@@ -80,6 +80,14 @@ impl Options {
         self.input.is_some()
     }
 
+    pub fn names_config(&self) -> bool {
+        self.config.is_some()
+    }
+
+    pub fn names_channel(&self) -> bool {
+        self.channel.is_some()
+    }
+
     pub fn resolve(&self, recall: Recall) -> Result<Resolved, DocumentError> {
         // A file that is named must exist; the default one need not.
         let path = self.config.clone().or_else(|| default_path().filter(|path| path.exists()));

@@ -4,6 +4,7 @@ pub mod capture;
 mod event_log;
 mod log_ear;
 mod recorder;
+pub mod reel;
 pub mod rendezvous;
 pub mod report;
 pub mod wiretap;

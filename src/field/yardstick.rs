@@ -4,14 +4,14 @@ use std::net::SocketAddrV4;
 
 use crate::client::{Channel, Channels};
 use crate::observer::Rules;
-use crate::wire::printable;
+use crate::wire::{Priority, printable};
 use crate::{floor, net};
 
 #[derive(Debug, Clone)]
 pub struct Yardstick {
     pub floor: floor::Settings,
     pub channels: Channels,
-    /// The user has named a config, so a cap that it lacks is taken not to exist.
+    /// The user has named the config, and so says that its caps are every radio's.
     pub knows_caps: bool,
 }
 
@@ -28,8 +28,11 @@ impl Yardstick {
     pub fn rules(&self, address: impl Into<Option<SocketAddrV4>>) -> Rules {
         let channel = address.into().and_then(|it| self.find(it)).or(self.channels.known.first());
         let mut floor = self.floor.clone();
-        for (user, &highest) in channel.iter().flat_map(|channel| &channel.members) {
-            floor.limit(user.clone(), highest);
+        match channel.filter(|_| self.knows_caps) {
+            Some(channel) => {
+                channel.members.iter().for_each(|(user, &it)| floor.limit(user.clone(), it))
+            }
+            None => floor.priority_levels = Priority::MAX,
         }
         Rules { floor, knows_caps: self.knows_caps }
     }

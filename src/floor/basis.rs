@@ -49,4 +49,22 @@ pub enum Rule {
     R10,
 }
 
+impl Rule {
+    /// What a radio does by it, for someone who has not read the manual.
+    pub(crate) fn deed(self) -> &'static str {
+        match self {
+            Self::R1 => "puts the more urgent call first",
+            Self::R2 => "follows the new talker at once",
+            Self::R3 => "only plays a voice that comes late",
+            Self::R4 => "says it again, in case it was lost",
+            Self::R5 => "settles double talk at once",
+            Self::R6 => "passes an unwanted turn on",
+            Self::R7 => "goes on ruling in a hand-over",
+            Self::R8 => "keeps the queue in step",
+            Self::R9 => "waits, as the floor was just used",
+            Self::R10 => "gives way to the upgrader",
+        }
+    }
+}
+
 serde_plain::derive_display_from_serialize!(Rule);

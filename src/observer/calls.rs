@@ -12,18 +12,18 @@ const MAX_USERS: usize = 64;
 const ANNOUNCED_FOR: Duration = ms(25_000);
 
 #[derive(Debug, Clone)]
-pub struct Call {
+pub struct Announced {
     pub call_type: CallType,
     pub set_by: UserId,
     pub since: Time,
-    announced: Time,
+    heard: Time,
     /// Those who have shown that they know of this type, and when.
     pub aware: Vec<(UserId, Time)>,
 }
 
 #[derive(Debug, Default)]
 pub struct Calls {
-    call: Option<Call>,
+    call: Option<Announced>,
     /// When an upgrade was last heard to be ended.
     pub ended: Option<Time>,
     broadcaster: Option<UserId>,
@@ -31,12 +31,12 @@ pub struct Calls {
 }
 
 impl Calls {
-    pub fn call(&self, now: Time) -> Option<&Call> {
-        self.call.as_ref().filter(|call| now - call.announced < ANNOUNCED_FOR)
+    pub fn call(&self, now: Time) -> Option<&Announced> {
+        self.call.as_ref().filter(|call| now - call.heard < ANNOUNCED_FOR)
     }
 
     /// Even if it is no longer announced. A log tells of a call only when that changes.
-    pub fn latest(&self) -> Option<&Call> {
+    pub fn latest(&self) -> Option<&Announced> {
         self.call.as_ref()
     }
 
@@ -75,13 +75,13 @@ impl Calls {
     }
 
     fn set(&mut self, now: Time, call_type: CallType, user: &UserId) -> bool {
-        let is_same = |call: &Call| (call.call_type, &call.set_by) == (call_type, user);
+        let is_same = |call: &Announced| (call.call_type, &call.set_by) == (call_type, user);
         if let Some(call) = self.call.as_mut().filter(|call| is_same(call)) {
-            call.announced = now;
+            call.heard = now;
             return false;
         }
         let (set_by, aware) = (user.clone(), vec![(user.clone(), now)]);
-        self.call = Some(Call { call_type, set_by, since: now, announced: now, aware });
+        self.call = Some(Announced { call_type, set_by, since: now, heard: now, aware });
         true
     }
 }

@@ -89,6 +89,11 @@ impl Finding {
         })
     }
 
+    /// Its clause, and then its words.
+    pub fn cited(&self, name: impl Fn(&Party) -> String) -> String {
+        self.clause().map_or(String::new(), |clause| format!("{clause}: ")) + &self.words(name)
+    }
+
     /// In whole sentences. A doubt says what else would explain it.
     pub fn words(&self, name: impl Fn(&Party) -> String) -> String {
         let what = format!("{} {}.", name(&self.radio), self.departure.words(&name));

@@ -22,6 +22,7 @@ mod tests;
 pub use departure::{Departure, Finding, Level};
 pub use heard::{CallSignal, Heard, LATE};
 pub use hold::Hold;
+pub use judge::HINDSIGHT;
 pub use observation::{Burst, Indication, Observation, Seen};
 pub use picture::Picture;
 pub use queue::Queue;
@@ -74,7 +75,7 @@ impl Observer {
     #[must_use]
     pub fn finish(&mut self, now: Time) -> Vec<Observation> {
         let mut observations = self.advance(now);
-        observations.extend(self.judge.advance(now + judge::HINDSIGHT, &self.picture));
+        observations.extend(self.judge.advance(now + HINDSIGHT, &self.picture));
         observations.extend(self.picture.end_all(now).into_iter().map(Observation::Burst));
         observations
     }

@@ -7,7 +7,7 @@ use super::hold::Bounds;
 use super::stream::Stream;
 use crate::floor::Rank;
 use crate::time::{Time, ms};
-use crate::wire::{Indicator, Party, Priority, Ssrc, UserId, printable};
+use crate::wire::{Indicator, Party, Priority, Ssrc, UserId};
 
 /// Beyond this many, the one that has been quiet for longest is forgotten.
 const MAX_RADIOS: usize = 256;
@@ -39,7 +39,6 @@ impl Asking {
 pub struct Radio {
     pub user: Option<UserId>,
     pub(super) name: Option<String>,
-    pub first_heard: Time,
     pub last_heard: Time,
     pub has_left: bool,
     pub asking: Option<Asking>,
@@ -99,10 +98,9 @@ impl Radios {
         Party { ssrc, user: user.unwrap_or_else(|| unnamed(ssrc)) }
     }
 
-    /// Safe to print.
-    pub fn name(&self, party: &Party) -> String {
-        let name = self.get(party.ssrc).and_then(|radio| radio.name.as_deref());
-        printable(name.unwrap_or(party.user.short()))
+    /// The one in its reports, as it came.
+    pub fn given_name(&self, ssrc: Ssrc) -> Option<&str> {
+        self.get(ssrc)?.name.as_deref()
     }
 
     /// Of several with this ID, the one that asked last, or else was heard last.
@@ -120,8 +118,7 @@ impl Radios {
         {
             self.0.remove(&quietest);
         }
-        let radio =
-            self.0.entry(ssrc).or_insert_with(|| Radio { first_heard: now, ..Radio::default() });
+        let radio = self.0.entry(ssrc).or_default();
         radio.last_heard = now;
         radio
     }

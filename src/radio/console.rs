@@ -4,7 +4,7 @@ use super::history::History;
 use super::microphone::Microphone;
 use super::microphone_test::MicrophoneTest;
 use super::ptt::PttGuard;
-use super::settings::Settings;
+use super::settings::{Presence, Settings};
 use super::switchboard::{Switchboard, Voice};
 use crate::call::private::PrivateCalls;
 use crate::effect::{ChannelId, Conversation, Effect, Event};
@@ -20,6 +20,7 @@ pub struct Console {
     pub name: String,
     /// What the user chose, before any cap.
     pub rank: Rank,
+    pub(super) presence: Presence,
     pub voice: voice::Settings,
     pub switchboard: Switchboard,
     pub guard: PttGuard,
@@ -36,12 +37,13 @@ pub struct Console {
 
 impl Console {
     pub fn new(settings: &Settings, seed: u64) -> Self {
-        let Settings { user, name, rank, voice, channel } = settings.clone();
+        let Settings { user, name, rank, voice, channel, presence } = settings.clone();
         Self {
             calls: PrivateCalls::new(user.clone()),
             user,
             name,
             rank,
+            presence,
             voice,
             switchboard: Switchboard::new(channel.address()),
             guard: PttGuard::default(),

@@ -4,8 +4,9 @@ use super::console::Step;
 use super::publish::Publish;
 use super::scene::Scene;
 use super::session::{Outputs, Session};
+use super::settings::Presence;
 use crate::Time;
-use crate::effect::{ChannelId, Conversation, Effect, Event, Line, Output, Ports};
+use crate::effect::{ChannelId, Conversation, Effect, Event, Line, Outbound, Output, Ports};
 use crate::floor::{self, CallKind, Input, Participant, StateName};
 use crate::roster::Roster;
 use crate::router::{Context, FarEnd, Router};
@@ -127,6 +128,9 @@ impl Conversations {
         for output in outputs {
             match output {
                 Output::Tell(news) => news.publish(step, self.scene(line)),
+                Output::Send(outbound)
+                    if step.console.presence != Presence::Full
+                        && !matches!(outbound, Outbound::Report(_)) => {}
                 Output::Send(outbound) => {
                     let (router, cx) = self.routing(step.now);
                     step.effects

@@ -48,6 +48,7 @@ use std::time::Duration;
 
 pub use command::{Command, Purpose};
 pub(crate) use microphone_test::LENGTH as MICROPHONE_TEST;
+pub(crate) use settings::Presence;
 pub use settings::{Calls, Channel, Contact, Settings};
 pub(crate) use snapshot::Listened;
 pub use snapshot::{Alert, Call, GroupCall, Holder, Peer, Replay, Snapshot, Transition};
@@ -340,7 +341,11 @@ impl Radio {
         let mut step = Step::new(now, &mut self.console);
         work(&mut self.talkgroups, &mut step);
         self.talkgroups.finish(&mut step);
-        step.finish()
+        let mut effects = step.finish();
+        if self.console.presence == Presence::Silent {
+            effects.retain(|effect| !matches!(effect, Effect::Send(_)));
+        }
+        effects
     }
 
     fn sessions_mut(&mut self) -> impl Iterator<Item = &mut Session> {

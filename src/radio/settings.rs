@@ -26,6 +26,19 @@ pub struct Settings {
     pub voice: VoiceSettings,
     /// The channel to begin on.
     pub channel: Channel,
+    pub(crate) presence: Presence,
+}
+
+/// How much of a radio the others get to see.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Presence {
+    #[default]
+    Full,
+    /// It says who it is and keeps links, so that it hears where multicast is blocked. It takes no
+    /// part in floor control or call control.
+    Watching,
+    /// It sends nothing at all.
+    Silent,
 }
 
 impl Settings {
@@ -37,6 +50,7 @@ impl Settings {
             rank: Rank::default(),
             voice: VoiceSettings::default(),
             channel: Channel::default(),
+            presence: Presence::Full,
         }
     }
 }

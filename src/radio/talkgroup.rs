@@ -10,7 +10,7 @@ use super::console::Step;
 use super::conversations::Conversations;
 use super::private_line;
 use super::session::Session;
-use super::settings::{Calls, Channel, Contact};
+use super::settings::{Calls, Channel, Contact, Presence};
 use crate::call::alerts::Alerts;
 use crate::call::private::PrivateCalls;
 use crate::call::{GroupId, Membership};
@@ -67,6 +67,9 @@ impl Talkgroup {
             ((channel.calls == Calls::Standing).then_some(CallKind::Group), PAYLOAD_TYPE);
         let (router, cx) = self.on.routing(step.now);
         router.join(channel.key.clone(), &channel.peers, channel.subnet.map(|it| it.address));
+        if step.console.presence == Presence::Silent {
+            router.take_on_trust();
+        }
         if let Some(subnet) = channel.subnet.filter(|_| channel.is_direct()) {
             router.go_direct(cx, subnet, &channel.name, random.fork());
         }
@@ -88,7 +91,10 @@ impl Talkgroup {
 
     /// Private calls are taken where PTT goes, and our reports say so.
     pub fn offer_calls(&mut self, step: &mut Step) {
-        let contact = self.channel.contact.filter(|_| step.is_joined(self.on.id));
+        let contact = self
+            .channel
+            .contact
+            .filter(|_| step.is_joined(self.on.id) && step.console.presence == Presence::Full);
         self.on.roster.set_call_port(step.now, contact.map(|contact| contact.call));
         if step.is_joined(self.on.id) {
             step.console.calls.set_streams(contact.map(Contact::streams));

@@ -76,6 +76,11 @@ impl Router {
         self.direct = Some(Direct::new(cx, subnet, name, proof, random));
     }
 
+    /// For a radio that sends nothing, and so cannot ask anyone to prove that it is no recording.
+    pub fn take_on_trust(&mut self) {
+        self.sealer.take_on_trust();
+    }
+
     pub fn set_peers(&mut self, peers: &[SocketAddrV4]) {
         self.peers.set(peers);
     }

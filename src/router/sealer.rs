@@ -33,6 +33,10 @@ impl Sealer {
         }
     }
 
+    pub fn take_on_trust(&mut self) {
+        self.0.iter_mut().for_each(|keyring| keyring.is_trusting = true);
+    }
+
     pub fn is_keyed(&self) -> bool {
         self.0.is_some()
     }

@@ -58,6 +58,8 @@ struct Session {
 
 #[derive(Debug)]
 pub struct Keyring {
+    /// A session counts from its first packet, with no proof.
+    pub is_trusting: bool,
     key: Key,
     id: SessionId,
     challenge: Challenge,
@@ -72,6 +74,7 @@ pub struct Keyring {
 impl Keyring {
     pub fn new(key: Key) -> Self {
         Self {
+            is_trusting: false,
             key,
             id: random(),
             challenge: random(),
@@ -132,6 +135,9 @@ impl Keyring {
     ) -> Result<Opened, ParseError> {
         let (id, plain, index) =
             self.key.open(content, scope, datagram).ok_or(ParseError::Undecryptable)?;
+        if self.is_trusting && !self.proven.contains_key(&id) {
+            self.admit(id, 0, 0);
+        }
         // Sockets are not read in order of arrival, so a proof may overtake earlier packets.
         if content != Content::Rtp
             && self.proven.get(&id).is_some_and(|it| index < it.first_control)

@@ -21,6 +21,7 @@ mod redraw;
 mod releases;
 mod repeats;
 mod screen;
+mod stage;
 mod talk_key;
 mod terminal;
 #[cfg(test)]
@@ -29,6 +30,7 @@ mod text;
 mod theme;
 mod typing;
 mod view;
+pub mod watch;
 
 use std::sync::mpsc::{self, SyncSender};
 

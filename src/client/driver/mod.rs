@@ -42,9 +42,11 @@ pub async fn run(
     mut mailbox: mpsc::Receiver<Mail>,
 ) -> Result<()> {
     let mut termination = pin!(signals::termination(settings.is_service)?);
+    let takes_commands = settings.takes_commands;
     let mut driver = Driver::start(settings, clock, taps, &remote).await?;
-    let _control = control::serve(remote)
-        .inspect_err(|error| driver.station.report(Fault::NoControl(error.to_string())));
+    let control = takes_commands.then(|| control::serve(remote)).transpose();
+    let _control =
+        control.inspect_err(|error| driver.station.report(Fault::NoControl(error.to_string())));
     let mut slack = TimerSlack::default();
     loop {
         let (wait_began, status_due) = (clock.now(), driver.status_due());

@@ -48,6 +48,8 @@ enum Format<R: BufRead> {
 pub struct Reader<R: BufRead> {
     /// Unset once it has ended.
     format: Option<Format<R>>,
+    /// The time of the first frame, which Wireshark counts from.
+    pub start: Option<Time>,
     latest: Time,
     /// What is added to each time, since the clock was set back.
     shift: Duration,
@@ -64,8 +66,8 @@ impl<R: BufRead> Reader<R> {
         } else {
             Format::Pcap(PcapReader::new(input).map_err(|error| damaged(&error))?)
         };
-        let (latest, shift, remarks) = Default::default();
-        Ok(Self { format: Some(format), latest, shift, remarks })
+        let (start, latest, shift, remarks) = Default::default();
+        Ok(Self { format: Some(format), start, latest, shift, remarks })
     }
 
     /// The next frame's time, and its datagram if it has one.
@@ -110,6 +112,7 @@ impl<R: BufRead> Reader<R> {
             self.shift = self.shift.saturating_add(self.latest - at);
         }
         self.latest = self.latest.max(at);
+        self.start.get_or_insert(at);
     }
 }
 

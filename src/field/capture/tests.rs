@@ -2,6 +2,17 @@
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
+use std::borrow::Cow;
+use std::time::Duration;
+
+use pcap_file::DataLink;
+use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriter};
+use pcap_file::pcapng::PcapNgWriter;
+use pcap_file::pcapng::blocks::enhanced_packet::EnhancedPacketBlock;
+use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionBlock;
+
+use super::Reader;
+use super::writer::encapsulate;
 use crate::impairment::{Conditions, ImpairedLink};
 use crate::net::{Channel, Packet};
 use crate::radio::{Effect, Port};
@@ -25,7 +36,9 @@ pub fn sent_in(scenario: &Scenario, vantage: &Vantage) -> Vec<(Time, Packet)> {
     let address = |user: usize| Ipv4Addr::new(198, 18, 0, user as u8);
     let (main, mut link) = (Channel::named("main"), ImpairedLink::new(vantage.seed));
     let (mut sides, mut packets) = (vec![0; scenario.users().len()], Vec::new());
-    Simulation::new(scenario).finish(|at, happening| match happening {
+    let mut scenario = scenario.clone();
+    scenario.roles.iter_mut().for_each(|role| role.radio.channel.id = main.id().to_string());
+    Simulation::new(&scenario).finish(|at, happening| match happening {
         Happening::Partition(now) => sides = now.into(),
         Happening::Effect(user, Effect::Send(sent)) if sides[user] == sides[vantage.beside] => {
             let group =
@@ -57,4 +70,89 @@ pub fn sent_in(scenario: &Scenario, vantage: &Vantage) -> Vec<(Time, Packet)> {
     packets.retain(|&(at, _)| !is_missed(at));
     packets.sort_by_key(|&(at, _)| at);
     packets
+}
+
+/// Each packet comes after the `header` of its link.
+pub fn pcap(packets: &[(Time, Packet)], datalink: DataLink, header: &[u8]) -> Vec<u8> {
+    let file = PcapHeader { datalink, ..PcapHeader::default() };
+    let mut writer = PcapWriter::with_header(Vec::new(), file).unwrap();
+    for (at, packet) in packets {
+        let frame = [header, &encapsulate(packet)].concat();
+        writer
+            .write_packet(&PcapPacket::new(at.elapsed(), frame.len() as u32, &frame).unwrap())
+            .unwrap();
+    }
+    writer.into_inner()
+}
+
+fn pcapng(packets: &[(Time, Packet)]) -> Vec<u8> {
+    let mut writer = PcapNgWriter::new(Vec::new()).unwrap();
+    writer.write_pcapng_block(InterfaceDescriptionBlock::new(DataLink::RAW, 0)).unwrap();
+    for (at, packet) in packets {
+        let data = Cow::from(encapsulate(packet));
+        let (timestamp, original_len) = (at.elapsed(), data.len() as u32);
+        let block = EnhancedPacketBlock {
+            interface_id: 0,
+            timestamp,
+            original_len,
+            data,
+            options: Vec::new(),
+        };
+        writer.write_pcapng_block(block).unwrap();
+    }
+    writer.into_inner()
+}
+
+fn three() -> Vec<(Time, Packet)> {
+    let packet = |number: u8| {
+        let (from, to) = ("10.0.0.1:9".parse().unwrap(), "239.1.2.3:7".parse().unwrap());
+        (
+            Time::ZERO + Duration::from_secs(100 + u64::from(number)),
+            Packet { from, to, bytes: vec![number; 30] },
+        )
+    };
+    [1, 2, 3].map(packet).into()
+}
+
+/// Each datagram's second and first octet, and the remarks.
+fn read(file: &[u8]) -> (Vec<(u64, u8)>, Vec<String>) {
+    let mut reader = Reader::new(file).unwrap();
+    let all = reader.by_ref().map(|it| (it.at.elapsed().as_secs(), it.packet.bytes[0])).collect();
+    (all, reader.remarks.into_iter().collect())
+}
+
+#[test]
+fn every_format_and_link_gives_the_same_datagrams() {
+    let (addresses, ipv4) = ([0; 12], [0x08, 0x00]);
+    let links = [
+        (DataLink::RAW, vec![]),
+        (DataLink::NULL, vec![2, 0, 0, 0]),
+        (DataLink::ETHERNET, [&addresses[..], &ipv4].concat()),
+        (DataLink::ETHERNET, [&addresses[..], &[0x88, 0xa8, 0, 1, 0x81, 0, 0, 2], &ipv4].concat()),
+        (DataLink::LINUX_SLL, [&[0; 14][..], &[0x81, 0, 0, 2], &ipv4].concat()),
+        (DataLink::LINUX_SLL2, [&ipv4[..], &[0; 18]].concat()),
+    ];
+    for file in links
+        .map(|(link, header)| pcap(&three(), link, &header))
+        .into_iter()
+        .chain([pcapng(&three())])
+    {
+        assert!(super::is_capture(&file));
+        assert_eq!(read(&file), (vec![(101, 1), (102, 2), (103, 3)], vec![]));
+        let (before, remarks) = read(&file[..file.len() - 9]);
+        assert_eq!(
+            (before.len(), remarks),
+            (2, vec!["cut off, and read as far as it goes".to_owned()])
+        );
+        assert!(Reader::new(&file[..10]).is_err());
+    }
+}
+
+#[test]
+fn time_never_goes_back_and_a_link_that_is_not_understood_is_remarked_on() {
+    let twice = [three(), three()].concat();
+    let (all, remarks) = read(&pcap(&twice, DataLink::RAW, &[]));
+    assert!(all.is_sorted_by_key(|it| it.0) && all[5].0 == 105 && remarks[0].contains("set back"));
+    let (all, remarks) = read(&pcap(&three(), DataLink::IEEE802_11_RADIOTAP, &[]));
+    assert!(all.is_empty() && remarks[0].contains("not of Ethernet"));
 }

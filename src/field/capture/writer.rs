@@ -50,7 +50,7 @@ impl Tap for Capture {
 }
 
 /// RFC 791 and RFC 768. The UDP checksum is optional, and left out.
-fn encapsulate(Packet { from, to, bytes }: &Packet) -> Vec<u8> {
+pub(super) fn encapsulate(Packet { from, to, bytes }: &Packet) -> Vec<u8> {
     let length = |headers: usize| ((headers + bytes.len()) as u16).to_be_bytes();
     let version_and_size = 0x45;
     let ttl = 64;

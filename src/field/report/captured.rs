@@ -32,16 +32,18 @@ struct Digest {
 pub fn read_capture(file: &str, input: impl BufRead, yardstick: &Yardstick) -> Result<Vec<Log>> {
     let (mut reader, mut wiretap) = (Reader::new(input)?, Wiretap::new(&yardstick.channels));
     let mut digests = BTreeMap::new();
-    let mut span = None;
+    let mut end = Time::ZERO;
     for Captured { at, packet, is_cut } in &mut reader {
-        span = Some((span.map_or(at, |(start, _)| start), at));
+        end = at;
         let Some((channel, all)) = wiretap.take(at, &packet, is_cut) else { continue };
         let digest = digests.entry(channel).or_insert_with(|| {
             Digest::new(Observer::new(yardstick.rules(wiretap.address(channel))))
         });
-        all.into_iter().for_each(|tapped| digest.take(at, tapped));
+        for tapped in all {
+            digest.take(at, tapped);
+        }
     }
-    let (start, end) = span.unwrap_or_default();
+    let start = reader.start.unwrap_or_default().min(end);
     let mut logs: Vec<_> = digests
         .into_iter()
         .filter(|(_, digest)| digest.has_signalling)
@@ -67,10 +69,7 @@ impl Digest {
 
     fn take(&mut self, now: Time, tapped: Tapped) {
         let (log, at) = (&mut self.log, stamp(now));
-        self.has_signalling |= matches!(
-            tapped,
-            Tapped::Unreadable(..) | Tapped::Heard(Heard::Floor(_) | Heard::Call(_))
-        );
+        self.has_signalling |= tapped.is_signalling();
         match tapped {
             Tapped::Unreadable(sender, why) => {
                 let (sender, reason) = (Some(sender), why.to_string());
@@ -107,14 +106,7 @@ impl Digest {
             Observation::Message(seen) => {
                 let (message, basis) = (seen.message.clone(), seen.basis.map(|it| it.to_string()));
                 let direction = Direction::Received;
-                self.transcript.note(SeenMessage {
-                    at,
-                    direction,
-                    message,
-                    basis,
-                    count: 1,
-                    lasts_ms: 0.0,
-                });
+                self.transcript.note(SeenMessage::once(at, direction, message, basis));
             }
             Observation::Finding(finding) if finding.level == Level::Fault => {
                 self.transcript.note_failure()
@@ -154,6 +146,8 @@ impl Digest {
         } else {
             self.log.has_packets = true;
         }
+        let shared = Some(channel.as_str().into());
+        self.log.heard.iter_mut().for_each(|turn| turn.channel.clone_from(&shared));
         self.transcript.finish(&mut self.log);
         Log { channels: vec![channel], ..self.log }
     }

@@ -77,7 +77,7 @@ fn row(report: &Report, index: usize, case: &Case) -> Vec<Cell> {
     let mut seen: Vec<_> = case.failures().map(failure).collect();
     let has_failed = !seen.is_empty();
     seen.extend((!has_failed).then(|| "as expected".into()));
-    seen.extend(case.rulings.iter().map(|it| describe(report, &it.ruling)));
+    seen.extend(case.rulings.iter().map(|it| describe(report, &it.made)));
     let result = if has_failed {
         Cell { text: "FAIL".into(), tone: Tone::Bad, leads_to: Some(index) }
     } else {
@@ -140,7 +140,7 @@ fn split_clauses(caption: &str) -> Option<(&str, &str)> {
 
 /// Those of its rulings; or else those that brought the radios to where they were.
 fn clauses(case: &Case) -> Vec<String> {
-    let of_ruling = |Ruling { ruling, .. }: &Ruling| match ruling.verdict {
+    let of_ruling = |Ruling { made: ruling, .. }: &Ruling| match ruling.verdict {
         _ if ruling.rule == Some(Rule::R10) => vec!["R10"],
         Verdict::Preempts => {
             vec![by_the_standard(ruling.request, ruling.against.at_least()).1, "7.2.3.5.7"]

@@ -1,7 +1,8 @@
 //! What a radio's log tells at first hand: its presses, its rulings, and when it was cut off.
 
 use super::log::{Log, Note, Preemption, Press, Ruling};
-use super::stamp::{Stamp, time};
+use super::stamp::Stamp;
+use crate::Time;
 use crate::floor::{Rule, Verdict};
 use crate::observer::{self, Soundness, by_the_standard, unnamed};
 use crate::radio::{Event, Outcome};
@@ -64,7 +65,7 @@ impl Claims {
                 let me = Party { ssrc, user };
                 let rule = std::mem::take(&mut self.is_by_r10).then_some(Rule::R10);
                 let ruling = observer::Ruling {
-                    at: time(at),
+                    at: Time::from_millis(at),
                     arbitrator: me.clone(),
                     requester: from,
                     request,
@@ -76,9 +77,8 @@ impl Claims {
                 self.note_ruling(log, at, ruling);
             }
             Event::Preempted { by, rank, .. } => {
-                let ruled = log.rulings[self.burst_rulings..]
-                    .last()
-                    .and_then(|it| it.ruling.against.rank());
+                let ruled =
+                    log.rulings[self.burst_rulings..].last().and_then(|it| it.made.against.rank());
                 let held = ruled.or(log.presses.last().map(|press| press.rank));
                 let victim = log.user().cloned();
                 log.preemptions.extend(victim.map(|victim| Preemption {
@@ -95,7 +95,7 @@ impl Claims {
 
     fn note_ruling(&self, log: &mut Log, at: Stamp, ruling: observer::Ruling) {
         // A waiter repeats its request, and is told its place again.
-        let is_repeat = |Ruling { ruling: earlier, .. }: &Ruling| {
+        let is_repeat = |Ruling { made: earlier, .. }: &Ruling| {
             (&earlier.requester, earlier.request, earlier.against)
                 == (&ruling.requester, ruling.request, ruling.against)
                 && matches!(
@@ -107,7 +107,7 @@ impl Claims {
             let is_due = by_the_standard(ruling.request, ruling.against.at_least()).0;
             let is_right = is_due == (ruling.verdict == Verdict::Preempts);
             let soundness = if is_right { Soundness::Right } else { Soundness::Wrong };
-            log.rulings.push(Ruling { at, ruling, soundness });
+            log.rulings.push(Ruling { at, made: ruling, soundness });
         }
     }
 

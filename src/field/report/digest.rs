@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::claims::Claims;
 use super::hearing::Hearing;
 use super::log::{Judged, Log, Note, PathChange, Reception, SeenMessage, Turn, Unread, identify};
-use super::stamp::{Stamp, time};
+use super::stamp::Stamp;
 use super::transcript::Transcript;
+use crate::Time;
 use crate::field::LogEar;
 use crate::floor::StateName;
 use crate::observer::{Observer, Rules};
@@ -51,7 +52,10 @@ impl Digest {
     pub fn finish(mut self) -> Log {
         let end = self.log.span.map_or(0.0, |(_, end)| end);
         self.log.spoken.extend(self.speaking.map(|turn| Turn { to: end, ..turn }));
-        self.observer.finish(time(end)).into_iter().for_each(|it| self.log.take_judged(it));
+        self.observer
+            .finish(Time::from_millis(end))
+            .into_iter()
+            .for_each(|it| self.log.take_judged(it));
         self.log.heard = self.hearing.finish(end);
         self.transcript.finish(&mut self.log);
         self.log
@@ -61,7 +65,10 @@ impl Digest {
         let log = &mut self.log;
         log.span = Some((log.span.map_or(at, |(start, _)| start), at));
         for heard in self.ear.hear(&event) {
-            self.observer.hear(time(at), heard).into_iter().for_each(|it| log.take_judged(it));
+            self.observer
+                .hear(Time::from_millis(at), heard)
+                .into_iter()
+                .for_each(|it| log.take_judged(it));
         }
         // A report is of the channel that PTT went to. Release 0.1 heard no other, and named none.
         if let Event::Talker { channel, .. }
@@ -160,14 +167,7 @@ impl Digest {
             }
             Event::Floor { direction, message, basis, .. } => {
                 let basis = basis.as_deref().map(printable);
-                self.transcript.note(SeenMessage {
-                    at,
-                    direction,
-                    message,
-                    basis,
-                    count: 1,
-                    lasts_ms: 0.0,
-                });
+                self.transcript.note(SeenMessage::once(at, direction, message, basis));
             }
             _ => self.claims.take(log, at, event),
         }

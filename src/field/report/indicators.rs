@@ -24,6 +24,7 @@ pub fn table(report: &Report) -> Table {
         *most = count.max(*most);
     }
     let row = |((name, message, sent, due), count): ((String, &str, u16, Option<u16>), u64)| {
+        let unknown = if message == "Floor Request" { "its user's choice" } else { "not known" };
         let (sent, due) = (Indicator(sent), due.map(Indicator));
         let (result, tone) = match due.map(Indicator::call_type) {
             None => ("", Tone::Plain),
@@ -34,7 +35,7 @@ pub fn table(report: &Report) -> Table {
             Some(_) => ("DIFFERS", Tone::Bad),
         };
         let due =
-            due.map_or("not fixed".into(), |due| format!("{}, {}", due.letters(), due.call_type()));
+            due.map_or(unknown.into(), |due| format!("{}, {}", due.letters(), due.call_type()));
         let sent = format!("{:#06x} {}", sent.0, sent.letters());
         let cells = [name, message.into(), count.to_string(), sent, due].map(Cell::from);
         cells.into_iter().chain([Cell { text: result.into(), tone, leads_to: None }]).collect()

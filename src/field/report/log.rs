@@ -19,7 +19,7 @@ pub struct Turn {
     pub talker: UserId,
     pub call_type: CallType,
     pub private: bool,
-    /// Unknown unless the talker's own log tells of the turn.
+    /// Unknown unless the talker's own log, or a capture, tells of the turn.
     pub channel: Option<Arc<str>>,
 }
 
@@ -49,7 +49,7 @@ pub struct Preemption {
 pub struct Ruling {
     /// On the report's clock, which the ruling's own time need not be.
     pub at: Stamp,
-    pub ruling: observer::Ruling,
+    pub made: observer::Ruling,
     pub soundness: Soundness,
 }
 
@@ -106,6 +106,17 @@ pub struct SeenMessage {
     pub count: u32,
     /// From the first to the last repeat.
     pub lasts_ms: f64,
+}
+
+impl SeenMessage {
+    pub fn once(
+        at: Stamp,
+        direction: Direction,
+        message: FloorMessage,
+        basis: Option<String>,
+    ) -> Self {
+        Self { at, direction, message, basis, count: 1, lasts_ms: 0.0 }
+    }
 }
 
 #[derive(Debug, Default)]

@@ -18,11 +18,11 @@ pub fn words(rank: Rank) -> String {
 
 pub fn table(report: &Report) -> Table {
     let mut cells = BTreeMap::<(Place, Place), Vec<&Ruling>>::new();
-    for it in report.rulings.iter().filter(|it| it.ruling.rule.is_none()) {
+    for it in report.rulings.iter().filter(|it| it.made.rule.is_none()) {
         if let Some(against) =
-            it.ruling.against.rank().filter(|_| it.soundness != Soundness::Unproven)
+            it.made.against.rank().filter(|_| it.soundness != Soundness::Unproven)
         {
-            cells.entry((place(it.ruling.request), place(against))).or_default().push(it);
+            cells.entry((place(it.made.request), place(against))).or_default().push(it);
         }
     }
     let (requests, talkers): (BTreeSet<_>, BTreeSet<_>) = cells.keys().copied().unzip();
@@ -36,7 +36,7 @@ pub fn table(report: &Report) -> Table {
     let mut legend = "A row is a request's call type and priority, and a column is the talker's. \
         Each cell is checked against TS 24.380 7.2.1.2."
         .to_owned();
-    if report.rulings.iter().any(|it| it.ruling.rule.is_some()) {
+    if report.rulings.iter().any(|it| it.made.rule.is_some()) {
         legend += " Pre-emptions by a recovery rule are left out.";
     }
     Table {
@@ -56,7 +56,7 @@ fn cell(rulings: &[&Ruling]) -> Cell {
     let times = |count| if count > 1 { format!(" ×{count}") } else { String::new() };
     let is_right = |it: &Ruling| it.soundness == Soundness::Right;
     let should_preempt =
-        rulings.iter().any(|it| is_right(it) == (it.ruling.verdict == Verdict::Preempts));
+        rulings.iter().any(|it| is_right(it) == (it.made.verdict == Verdict::Preempts));
     let (text, tone) = match (wrong, should_preempt) {
         (0, true) => (format!("pre-empts{}", times(rulings.len())), Tone::Highlighted),
         (0, false) => (format!("waits{}", times(rulings.len())), Tone::Good),

@@ -230,6 +230,7 @@ impl Report {
         turns.sort_by(|a, b| a.talker.cmp(&b.talker).then(a.from.total_cmp(&b.from)));
         turns.dedup_by(|later, earlier| {
             let is_same = (&later.talker, later.call_type) == (&earlier.talker, earlier.call_type)
+                && later.channel.as_ref().zip(earlier.channel.as_ref()).is_none_or(|(a, b)| a == b)
                 && later.from < earlier.to;
             earlier.to = if is_same { earlier.to.max(later.to) } else { earlier.to };
             is_same
@@ -241,9 +242,9 @@ impl Report {
 
     /// An arbitrator's own log is believed.
     fn gather_rulings(&self) -> Vec<Ruling> {
-        let is_news = |it: &&Ruling| !self.has_log(&self.user_of(&it.ruling.arbitrator), it.at);
+        let is_news = |it: &&Ruling| !self.has_log(&self.user_of(&it.made.arbitrator), it.at);
         let parties =
-            |it: &Ruling| (it.ruling.arbitrator.ssrc, it.ruling.requester.ssrc, it.ruling.request);
+            |it: &Ruling| (it.made.arbitrator.ssrc, it.made.requester.ssrc, it.made.request);
         let mut rulings = once_each(
             self.logs.iter().map(|log| log.overheard.iter().filter(is_news).map(|it| (it.at, it))),
             |one, other| parties(one) == parties(other),
@@ -266,8 +267,8 @@ impl Report {
             |one, other| kind(one) == kind(other),
         );
         let own = self.logs.iter().flat_map(|log| &log.rulings);
-        let wrong = own.filter(|it| it.soundness == Soundness::Wrong && it.ruling.rule.is_none());
-        findings.extend(wrong.map(|Ruling { at, ruling, .. }| {
+        let wrong = own.filter(|it| it.soundness == Soundness::Wrong && it.made.rule.is_none());
+        findings.extend(wrong.map(|Ruling { at, made: ruling, .. }| {
             let (radio, departure) =
                 (ruling.arbitrator.clone(), Departure::WrongRuling(ruling.clone()));
             (*at, Finding { at: ruling.at, radio, level: Level::Fault, departure })
@@ -277,7 +278,7 @@ impl Report {
     }
 
     fn gather_preemptions(&self) -> Vec<Preemption> {
-        let overheard = |Ruling { at, ruling, .. }: &Ruling| {
+        let overheard = |Ruling { at, made: ruling, .. }: &Ruling| {
             let (victim, by) = (self.user_of(&ruling.talker), ruling.requester.user.clone());
             let is_news = ruling.verdict == Verdict::Preempts
                 && !self.has_log(&self.user_of(&ruling.arbitrator), *at);

@@ -5,6 +5,8 @@
 
 mod align;
 mod captured;
+#[cfg(test)]
+mod captured_tests;
 mod cases;
 mod charts;
 mod claims;
@@ -39,6 +41,7 @@ pub use html::{HTML_START, write_html};
 pub use json::write_json;
 pub use log::Log;
 pub use merge::Report;
+pub use read::read_events;
 pub use simulated::SimulatedLogs;
 pub use text::write_text;
 pub use verdicts::Verdict;

@@ -13,13 +13,13 @@ impl Log {
     /// Takes what is judged, which is the same for a log and a capture.
     pub fn take_judged(&mut self, observation: Observation) {
         match observation {
-            Observation::Message(seen) if seen.message.is_from_its_user() => {
-                if self.users.len() < MOST_KEPT {
-                    self.users.insert(seen.from.ssrc, seen.from.user);
-                }
+            Observation::Message(seen)
+                if seen.message.is_from_its_user() && self.users.len() < MOST_KEPT =>
+            {
+                self.users.insert(seen.from.ssrc, seen.from.user);
             }
             Observation::Weighed(ruling, soundness) if self.overheard.len() < MOST_KEPT => {
-                self.overheard.push(Ruling { at: stamp(ruling.at), ruling: *ruling, soundness })
+                self.overheard.push(Ruling { at: stamp(ruling.at), made: *ruling, soundness })
             }
             Observation::Weighed(..) => self.is_abridged = true,
             Observation::Indication(indication) => self.count(indication),

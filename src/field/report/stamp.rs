@@ -1,7 +1,5 @@
 //! The times that logs give.
 
-use std::time::Duration;
-
 use crate::time::{Time, millis};
 
 /// Unix time in milliseconds.
@@ -10,10 +8,6 @@ pub type Stamp = f64;
 /// An observer's times count from the Unix epoch.
 pub fn stamp(time: Time) -> Stamp {
     millis(time.elapsed())
-}
-
-pub fn time(stamp: Stamp) -> Time {
-    Time::ZERO + Duration::try_from_secs_f64(stamp / 1000.0).unwrap_or_default()
 }
 
 pub fn moment(stamp: Stamp) -> jiff::Timestamp {

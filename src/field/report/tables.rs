@@ -167,7 +167,7 @@ fn waits(report: &Report) -> Rows {
         let obstacle = press.obstacle.clone()?;
         Some((press.at, vec![report.owner(log), words(press.rank), obstacle, then]))
     };
-    let ruled = |Ruling { at, ruling, .. }: &Ruling| {
+    let ruled = |Ruling { at, made: ruling, .. }: &Ruling| {
         let what = match ruling.verdict {
             _ if report.has_log(&ruling.requester.user, *at) => return None,
             Verdict::Queued { position } => format!("queued at {}", position.0),

@@ -183,7 +183,7 @@ fn expectations(report: &Report) -> Option<Finding> {
 
 /// Each wrong one is a finding of its own.
 fn rulings(report: &Report) -> Option<Finding> {
-    let standard = || report.rulings.iter().filter(|it| it.ruling.rule.is_none());
+    let standard = || report.rulings.iter().filter(|it| it.made.rule.is_none());
     let count = |soundness| standard().filter(|it| it.soundness == soundness).count();
     let [right, wrong, unproven] =
         [Soundness::Right, Soundness::Wrong, Soundness::Unproven].map(count);

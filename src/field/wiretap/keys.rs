@@ -18,13 +18,13 @@ pub struct Keys {
     passphrases: Vec<(SocketAddrV4, Passphrase)>,
     tried: Vec<(SocketAddrV4, Passphrase)>,
     /// The last that opened anything is first.
-    keys: Vec<Key>,
+    derived: Vec<Key>,
 }
 
 impl Keys {
     pub fn new(Channels { known, .. }: &Channels) -> Self {
         let keyed = known.iter().filter_map(|it| Some((it.address.id().0, it.passphrase.clone()?)));
-        Self { passphrases: keyed.collect(), tried: Vec::new(), keys: Vec::new() }
+        Self { passphrases: keyed.collect(), tried: Vec::new(), derived: Vec::new() }
     }
 
     pub fn open<'a>(&mut self, packet: &'a Packet) -> Result<Cow<'a, [u8]>, Unreadable> {
@@ -34,9 +34,9 @@ impl Keys {
         }
         let content = if is_voice { Content::Rtp } else { Content::Rtcp };
         let mut index = 0;
-        while index < self.keys.len() || self.derive_for(packet.to, is_voice) {
-            if let Some(plain) = self.keys[index].overhear(content, &packet.bytes) {
-                self.keys[..=index].rotate_right(1);
+        while index < self.derived.len() || self.derive_for(packet.to, is_voice) {
+            if let Some(plain) = self.derived[index].overhear(content, &packet.bytes) {
+                self.derived[..=index].rotate_right(1);
                 return Ok(plain.into());
             }
             index += 1;
@@ -53,16 +53,16 @@ impl Keys {
         let is_of_group = to.ip().is_multicast() && to.port() != CALL_PORT;
         // Reports are one above the media port, and floor control is two above.
         let below = if is_voice { &[0][..] } else { &[1, 2] }.iter().filter(|_| is_of_group);
-        let guesses =
+        let addresses =
             below.filter_map(|&it| Some(SocketAddrV4::new(*to.ip(), to.port().checked_sub(it)?)));
         let configured = self.passphrases.iter().filter(|(id, _)| id.ip() == to.ip()).cloned();
         let guessed =
-            guesses.flat_map(|id| self.passphrases.iter().map(move |(_, it)| (id, it.clone())));
+            addresses.flat_map(|id| self.passphrases.iter().map(move |(_, it)| (id, it.clone())));
         let untried = configured.chain(guessed).find(|it| !self.tried.contains(it));
         let Some((id, passphrase)) = untried.filter(|_| self.tried.len() < MAX_DERIVED) else {
             return false;
         };
-        self.keys.push(passphrase.key_for(&id.to_string()));
+        self.derived.push(passphrase.key_for(&id.to_string()));
         self.tried.push((id, passphrase));
         true
     }

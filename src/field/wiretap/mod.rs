@@ -10,8 +10,7 @@ mod twins;
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use self::keys::Keys;
-pub use self::routes::ChannelNumber;
-use self::routes::{Routes, Traffic};
+use self::routes::{ChannelNumber, Routes, Traffic};
 use self::twins::Twins;
 use crate::Time;
 use crate::client::Channels;
@@ -28,6 +27,13 @@ pub enum Tapped {
     Unreadable(Ipv4Addr, Unreadable),
 }
 
+impl Tapped {
+    /// Any RTP looks like voice, so only this shows that there is a channel at all.
+    pub fn is_signalling(&self) -> bool {
+        matches!(self, Self::Unreadable(..) | Self::Heard(Heard::Floor(_) | Heard::Call(_)))
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Unreadable {
     #[error("keyed; give the passphrase in TALKBURST_PASSPHRASE or the config")]
@@ -40,6 +46,13 @@ pub enum Unreadable {
     Damaged(&'static str, ParseError),
     #[error("neither RTP nor RTCP")]
     Foreign,
+}
+
+impl Unreadable {
+    /// As a sentence about all that came from `sender`.
+    pub fn of(&self, sender: Ipv4Addr) -> String {
+        format!("Datagrams from {sender} cannot be read: {self}.")
+    }
 }
 
 pub struct Wiretap {
@@ -69,7 +82,9 @@ impl Wiretap {
         let unreadable = |why| vec![Tapped::Unreadable(*packet.from.ip(), why)];
         let plain = match self.keys.open(packet) {
             Ok(plain) => plain,
-            Err(why) => return Some((self.routes.find(packet, Traffic::Sealed)?, unreadable(why))),
+            Err(why) => {
+                return Some((self.routes.find(packet, &Traffic::Sealed)?, unreadable(why)));
+            }
         };
         let (traffic, tapped) = match read(packet, &plain)? {
             Ok(read) => read,
@@ -78,8 +93,9 @@ impl Wiretap {
         };
         // Voice has sequence numbers, by which the observer knows a second copy.
         let is_voice = matches!(traffic, Traffic::Voice(_));
-        let channel = self.routes.find(packet, traffic)?;
-        (is_voice || !self.twins.is_second_copy(now, packet, &plain)).then_some((channel, tapped))
+        let channel = self.routes.find(packet, &traffic)?;
+        (is_voice || !self.twins.is_second_copy(now, channel, packet, &plain))
+            .then_some((channel, tapped))
     }
 }
 

@@ -35,7 +35,7 @@ struct Route {
     media: Option<u16>,
     floor: Option<u16>,
     group_id: Option<String>,
-    /// Those who have sent floor control.
+    /// Those that are known to be on it, and the machines that have sent it floor control.
     sources: HashSet<Ssrc>,
     senders: HashSet<Ipv4Addr>,
 }
@@ -57,21 +57,25 @@ impl Routes {
         )
     }
 
-    pub fn find(&mut self, packet: &Packet, traffic: Traffic) -> Option<ChannelNumber> {
+    pub fn find(&mut self, packet: &Packet, traffic: &Traffic) -> Option<ChannelNumber> {
         let (from, to) = (packet.from, packet.to);
         let linked = self.sockets.get(&from).or(self.sockets.get(&to)).copied();
-        let channel = match &traffic {
+        let channel = match traffic {
             &Traffic::Report(ssrc, Some(id)) => {
                 self.of_media(Some(*id.ip()), id.port(), ssrc, true)
             }
-            _ if to.ip().is_multicast() => self.in_group(Some(*to.ip()), packet, &traffic),
+            _ if to.ip().is_multicast() => self.in_group(Some(*to.ip()), packet, traffic),
             // A private call has keys of its own, and its call control goes by unicast.
             _ if to.port() == CALL_PORT => None,
             Traffic::Unknown => None,
+            // Much else looks like RTP.
+            Traffic::Voice(ssrc) if linked.is_some() => {
+                linked.filter(|&it| self.routes[it].sources.contains(ssrc))
+            }
             _ if linked.is_some() => linked,
             _ if self.sockets.keys().any(|socket| socket.ip() == from.ip()) => None,
             Traffic::Sealed => None,
-            _ => self.in_group(None, packet, &traffic),
+            _ => self.in_group(None, packet, traffic),
         }?;
         let route = &mut self.routes[channel];
         if self.sockets.len().max(route.sources.len()).max(route.senders.len()) >= MAX_KNOWN {
@@ -82,9 +86,13 @@ impl Routes {
         {
             self.sockets.insert(from, channel);
         }
-        if let Traffic::Floor(sender) = traffic {
-            route.sources.extend(sender);
-            route.senders.insert(*from.ip());
+        match *traffic {
+            Traffic::Floor(sender) => {
+                route.sources.extend(sender);
+                route.senders.insert(*from.ip());
+            }
+            Traffic::Report(sender, Some(_)) => _ = route.sources.insert(sender),
+            _ => {}
         }
         Some(channel)
     }

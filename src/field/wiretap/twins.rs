@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
+use super::routes::ChannelNumber;
 use crate::net::Packet;
 use crate::time::{Time, ms};
 
@@ -16,7 +17,7 @@ const MAX_COPIES: usize = 256;
 
 struct Original {
     at: Time,
-    sender: Ipv4Addr,
+    sender: (ChannelNumber, Ipv4Addr),
     plain: Vec<u8>,
     /// Where each copy went, and when.
     copies: Vec<(SocketAddrV4, Time)>,
@@ -26,9 +27,15 @@ struct Original {
 pub struct Twins(VecDeque<Original>);
 
 impl Twins {
-    pub fn is_second_copy(&mut self, now: Time, packet: &Packet, plain: &[u8]) -> bool {
+    pub fn is_second_copy(
+        &mut self,
+        now: Time,
+        channel: ChannelNumber,
+        packet: &Packet,
+        plain: &[u8],
+    ) -> bool {
         while self.0.pop_front_if(|oldest| now - oldest.at > OTHER_PATH).is_some() {}
-        let sender = *packet.from.ip();
+        let sender = (channel, *packet.from.ip());
         for original in self.0.iter_mut().filter(|it| it.sender == sender && it.plain == plain) {
             match original.copies.iter().find(|(to, _)| *to == packet.to) {
                 Some(&(_, at)) if now - at > SAME_FRAME => continue,

@@ -15,20 +15,18 @@ pub fn indication(evidence: &Evidence, sent: &Sent) -> Indication {
         // §7.2.3.3.2
         Body::Request { .. } => call_wide(evidence),
         // §7.2.3.6.6
-        Body::Taken => asked_as(evidence, sent),
+        Body::Taken => asked_as(evidence, sent).or(held.filter(|_| sent.seen.is_repeat)),
         // §7.2.3.5.6 and §7.2.3.5.7: the grantee's.
-        Body::Granted(_) => sent
-            .asking
-            .as_ref()
-            .filter(|_| sent.seen.ruling.is_some())
-            .map(|it| it.rank().call_type),
+        Body::Granted(_) => {
+            sent.asking.as_ref().filter(|_| sent.hold.is_some()).map(|it| it.rank().call_type)
+        }
         // §7.2.3.5.4: the arbitrator's own.
         Body::Deny { .. } | Body::PositionInfo(_) => held,
         // §7.2.3.5.5
         Body::Release => Some(CallType::Normal),
         Body::PositionRequest => None,
     };
-    let due = due.filter(|_| !evidence.is_lossy());
+    let due = due.filter(|_| message.body == Body::Release || !evidence.is_lossy());
     Indication {
         sender: sent.seen.from.clone(),
         message: message.body.name(),

@@ -36,7 +36,6 @@ pub fn cause(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
             (None, answered.min(Grounds::NothingMissed))
         }
         Cause::FLOOR_TAKEN if may_wait && says_it_queues => (None, Grounds::Appearance),
-        Cause::FLOOR_TAKEN => return None,
         Cause::RECEIVE_ONLY if hold.indicator?.is_broadcast() => return None,
         Cause::QUEUE_FULL if !may_wait => (Some(Cause::FLOOR_TAKEN), answered),
         Cause::QUEUE_FULL
@@ -45,7 +44,7 @@ pub fn cause(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
             let departure = Departure::EmptyQueueFull(ruling.requester.clone());
             return Some(Charge { radio: hold.ssrc, departure, grounds: Grounds::NothingMissed });
         }
-        Cause::QUEUE_FULL => return None,
+        Cause::FLOOR_TAKEN | Cause::QUEUE_FULL => return None,
         _ => (Some(Cause::FLOOR_TAKEN), Grounds::Plain),
     };
     let departure = Departure::WrongCause { requester: ruling.requester.clone(), sent: cause, due };

@@ -84,5 +84,5 @@ fn odd_values_are_borne_with_and_each_is_mentioned_once() {
         Departure::BlankIndicator,
         Departure::HandOverPriorityZero,
     ];
-    assert_eq!(Vec::from_iter(found), odd.map(|it| (Level::Oddity, party(ALICE), it)));
+    assert_eq!(found.collect::<Vec<_>>(), odd.map(|it| (Level::Oddity, party(ALICE), it)));
 }

@@ -31,7 +31,7 @@ fn the_queue_passes_to_the_next_talker_and_ends_with_it() {
         let (observer, _) = busy().observe_until(at);
         let picture = observer.picture();
         let talkers = picture.holds.iter().map(|hold| (hold.ssrc.0, hold.ends_by()));
-        (Vec::from_iter(talkers), picture.queue.position(&party(BOB)).map(|it| it.0))
+        (talkers.collect::<Vec<_>>(), picture.queue.position(&party(BOB)).map(|it| it.0))
     };
     assert_eq!(state(1500), (vec![(ALICE, Time::ZERO + ms(31_120))], None));
     assert_eq!(state(4500), (vec![(CAROL, Time::ZERO + ms(34_002))], Some(1)));
@@ -45,7 +45,7 @@ fn each_ruling_has_its_reason() {
         _ => None,
     };
     assert_eq!(
-        Vec::from_iter(busy().observe_until(9000).1.into_iter().filter_map(reason)),
+        busy().observe_until(9000).1.into_iter().filter_map(reason).collect::<Vec<_>>(),
         [
             "bob's priority 1 does not beat alice's 3, so bob is number 1 in the queue",
             "carol's emergency beats alice's normal call, so alice is cut off"

@@ -11,12 +11,13 @@ use crate::ui::keys::{Key, next_call_type, step_priority};
 use crate::ui::repeats::RepeatFilter;
 use crate::wire::CallType;
 
-pub const INTRODUCTION: [&str; 3] = [
+pub const INTRODUCTION: [&str; 4] = [
     "These are real radios on a pretend network. Work any of them,",
     "and the tour waits: the others then do only what you make them.",
+    "For a projector, make the font larger: it all fits in 100 × 28.",
     "",
 ];
-pub const HELP: [(&str, &str); 14] = [
+pub const HELP: [(&str, &str); 13] = [
     ("PAGE ↓↑", "the next caption, or the one before; a clicker does it"),
     ("p", "pause, or go on"),
     (".", "step to the next message"),
@@ -24,7 +25,6 @@ pub const HELP: [(&str, &str); 14] = [
     ("← →", "the chapter before, or the next"),
     ("r", "this chapter again"),
     ("1…4 TAB", "choose a radio, and listen through it"),
-    ("v", "in a small window, its state machine or the chart"),
     ("SPACE", "press its PTT, or let go; or hold the mouse on it"),
     ("ESC", "leave the queue"),
     ("+ -", "its priority"),
@@ -33,13 +33,10 @@ pub const HELP: [(&str, &str); 14] = [
     ("q", "quit"),
 ];
 
-#[expect(clippy::struct_excessive_bools, reason = "independent facts")]
 pub struct Controls {
     pub has_quit: bool,
     pub wants_suspend: bool,
     pub shows_help: bool,
-    /// In place of the chart, where there is no room for both.
-    pub shows_machine: bool,
     /// Where each radio was last drawn.
     pub cards: Vec<Rect>,
     repeats: RepeatFilter,
@@ -53,7 +50,6 @@ impl Controls {
             has_quit: false,
             wants_suspend: false,
             shows_help: false,
-            shows_machine: false,
             cards: Vec::new(),
             repeats: RepeatFilter::new(settings),
             held: None,
@@ -110,7 +106,6 @@ impl Controls {
             KeyCode::Char('p') => player.switch_pause(),
             KeyCode::PageDown => player.next_caption(),
             KeyCode::PageUp => player.previous_caption(),
-            KeyCode::Char('v') => self.shows_machine ^= true,
             KeyCode::Char('.') => player.step(),
             KeyCode::Char('s') => player.change_speed(),
             KeyCode::Left => player.open(player.chapter.saturating_sub(1)),

@@ -1,14 +1,11 @@
 //! `talkburst demo`: real radios on the virtual network, side by side, with a captioned tour.
 
 mod cards;
-mod chart;
-mod details;
 mod keys;
-mod narrator;
 mod player;
-mod scene;
 mod screen;
 mod sound;
+mod story;
 #[cfg(test)]
 mod tests;
 

@@ -2,16 +2,14 @@
 
 use std::time::Duration;
 
-use super::narrator::Narrator;
-use super::scene::Scene;
 use super::sound;
+use super::story::Story;
 use crate::Time;
 use crate::radio::{Command, Effect, Snapshot};
 use crate::sim::{Happening, Scenario, Simulation};
 use crate::time::ms;
+use crate::ui::stage::SLOWDOWNS;
 
-/// Real seconds to a virtual one.
-const SLOWDOWNS: [u32; 4] = [1, 4, 20, 100];
 /// A step gives up after this long with nothing to show, and a suspended process loses the time.
 const LONGEST_STEP: Duration = ms(10_000);
 /// After a click, what a caption explains is played for this long, and then held on the screen.
@@ -20,13 +18,12 @@ const AFTER_A_CLICK: Duration = ms(1450);
 pub struct Player {
     pub chapters: Vec<Scenario>,
     pub chapter: usize,
-    pub scene: Scene,
+    pub story: Story,
     pub selected: usize,
     pub is_paused: bool,
     /// What the viewer is to hear.
     pub sounds: Vec<Effect>,
     simulation: Simulation,
-    narrator: Narrator,
     speed: usize,
     /// When it pauses by itself.
     holds_at: Option<Time>,
@@ -38,13 +35,12 @@ impl Player {
     pub fn new(chapters: Vec<Scenario>) -> Self {
         let mut player = Self {
             simulation: Simulation::new(&chapters[0]),
+            story: Story::new(&chapters[0]),
             chapters,
             chapter: 0,
-            scene: Scene::default(),
             selected: 0,
             is_paused: false,
             sounds: Vec::new(),
-            narrator: Narrator::default(),
             speed: 0,
             holds_at: None,
             script_at: Time::ZERO,
@@ -57,9 +53,9 @@ impl Player {
     pub fn open(&mut self, chapter: usize) {
         self.chapter = chapter.min(self.chapters.len() - 1);
         self.simulation = Simulation::new(self.scenario()).with_sound(sound::voice);
-        self.scene = Scene::new(self.scenario().users().map(Into::into).collect());
-        self.selected = self.selected.min(self.scene.talking.len() - 1);
-        (self.narrator, self.holds_at) = Default::default();
+        self.story = Story::new(self.scenario());
+        self.selected = self.selected.min(self.story.talking.len() - 1);
+        self.holds_at = None;
         self.run_until(Time::ZERO);
     }
 
@@ -142,10 +138,10 @@ impl Player {
             other => other,
         };
         // Whoever came by clicker did not ask for the pause, and wants to see what follows.
-        if !self.scene.is_taken_over() {
+        if !self.story.is_taken_over() {
             (self.is_paused, self.holds_at) = (false, None);
         }
-        self.scene.taken[self.selected] = true;
+        self.story.taken[self.selected] = true;
         self.simulation.hold_script();
         self.simulation.command(self.selected, command);
         self.run_until(self.now());
@@ -155,7 +151,7 @@ impl Player {
     fn show(&mut self, chapter: usize, caption: usize) {
         let captions = self.chapters[chapter].captions();
         let at = captions.get(caption).copied().unwrap_or_default();
-        if chapter != self.chapter || at < self.now() || self.scene.is_taken_over() {
+        if chapter != self.chapter || at < self.now() || self.story.is_taken_over() {
             self.open(chapter);
         }
         self.run_until(at - ms(1));
@@ -169,7 +165,7 @@ impl Player {
 
     fn turn_page(&mut self) -> bool {
         let is_over =
-            self.now().elapsed() >= self.scenario().duration && !self.scene.is_taken_over();
+            self.now().elapsed() >= self.scenario().duration && !self.story.is_taken_over();
         let turns = is_over && self.chapter + 1 < self.chapters.len();
         if turns {
             self.open(self.chapter + 1);
@@ -180,19 +176,13 @@ impl Player {
     /// Whether there is anything new to read.
     fn run_until(&mut self, until: Time) -> bool {
         let is_real_time = !self.is_paused && self.slowdown() == 1;
-        let names: Vec<_> = self.chapters[self.chapter].users().collect();
+        let users = self.story.talking.len();
         let mut is_news = false;
         self.simulation.run_until(until, |at, happening| {
-            is_news |= self.scene.note(at, happening);
-            if self.scene.is_taken_over()
-                && let Some(caption) = self.narrator.caption(happening, &names)
-            {
-                self.scene.caption = caption;
-            }
+            is_news |= self.story.note(at, happening);
             // The viewer hears every radio's cues, and the voice as the selected radio or, while
             // that one talks, its neighbour hears it.
-            let ear =
-                (self.selected + usize::from(self.scene.talking[self.selected])) % names.len();
+            let ear = (self.selected + usize::from(self.story.talking[self.selected])) % users;
             match happening {
                 Happening::Effect(user, voice @ Effect::Play(_)) if user == ear && is_real_time => {
                     self.sounds.push(voice.clone());
@@ -201,7 +191,8 @@ impl Player {
                 _ => {}
             }
         });
-        if !self.scene.is_taken_over() {
+        is_news |= self.story.scene.advance(self.simulation.now());
+        if !self.story.is_taken_over() {
             self.script_at = self.now();
         }
         is_news

@@ -33,7 +33,7 @@ fn the_tour_looks_as_it_should() {
     insta::assert_snapshot!("hand_over", screen(&at(1, 14), (80, 24)));
     insta::assert_snapshot!("emergency", screen(&at(3, 12), (80, 24)));
     insta::assert_snapshot!("lost_message", screen(&at(5, 10), (80, 24)));
-    insta::assert_snapshot!("upgrade_on_a_projector", screen(&at(6, 20), (192, 54)));
+    insta::assert_snapshot!("upgrade_on_a_projector", screen(&at(6, 20), (100, 28)));
     insta::assert_snapshot!("conflict", screen(&at(4, 10), (80, 24)));
 }
 
@@ -78,7 +78,7 @@ fn once_taken_over_the_script_waits_and_the_rulings_are_the_captions() {
     let mut after = |keys, seconds| {
         type_keys(&mut player, keys);
         (0..seconds).for_each(|_| player.advance(ms(1000)));
-        player.scene.caption.clone()
+        player.story.caption().to_owned()
     };
     assert_eq!(
         after("4 ", 15),
@@ -88,7 +88,10 @@ fn once_taken_over_the_script_waits_and_the_rulings_are_the_captions() {
         after("3 ", 1),
         "Carol's priority 5 beats Alice's 1, so Alice is cut off (7.2.3.5.7)."
     );
-    assert_eq!(after(" ", 1), "Dave was first in the queue, and now has the floor (7.2.3.8.8).");
+    assert_eq!(
+        after(" ", 1),
+        "Carol has finished, and hands the floor to Dave from the queue (7.2.3.5.6)."
+    );
     assert_eq!(
         after("1e ", 1),
         "Alice's emergency beats Dave's normal call, so Dave is cut off (7.2.3.5.7)."

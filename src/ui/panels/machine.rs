@@ -16,7 +16,7 @@ use ratatui::Frame;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Modifier, Style};
-use ratatui::text::Line;
+use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::{Block, BorderType, Widget};
 
 use crate::floor::{Basis, StateName};
@@ -26,6 +26,9 @@ use crate::ui::theme::{self, FAINT, KEY, STRONG, TROUBLE};
 
 pub const WIDTH: u16 = 80;
 pub const HEIGHT: u16 = 12;
+/// Without the boxes, and with the usual edges alone.
+pub const SMALL_WIDTH: u16 = 62;
+pub const SMALL_HEIGHT: u16 = 6;
 const CANVAS: Rect = Rect::new(0, 0, WIDTH - 2, HEIGHT - 2);
 const LANE: u16 = 4;
 
@@ -77,9 +80,47 @@ pub fn draw(frame: &mut Frame, area: Rect, title: &str, radio: &Snapshot) {
     }
 }
 
+pub fn draw_small(frame: &mut Frame, area: Rect, title: &str, radio: &Snapshot) {
+    let node = |state| {
+        let style =
+            if state == radio.state { KEY.add_modifier(Modifier::REVERSED) } else { Style::new() };
+        let (open, close) = if state == radio.state { ('[', ']') } else { (' ', ' ') };
+        Span::styled(format!("{open}{}{close}", text::state_name(state)), style)
+    };
+    let edge = |text| Span::styled(text, FAINT);
+    let lines = vec![
+        Line::from(vec![
+            node(StartStop),
+            edge("▶"),
+            node(Silence),
+            edge("▶"),
+            node(PendingRequest),
+            edge("▶"),
+            node(HasPermission),
+        ]),
+        Line::from(edge("                 ▲▼             ▼                ▼")),
+        Line::from(vec![
+            edge("       "),
+            node(HasNoPermission),
+            edge("◀─"),
+            node(Queued),
+            edge("     "),
+            node(PendingGranted),
+        ]),
+        Line::styled(radio.last_change.map(caption).unwrap_or_default(), STRONG).centered(),
+    ];
+    let block = theme::panel(&format!("{title}, TS 24.380 clause 7.2.3"));
+    frame.render_widget(Text::from(lines), block.inner(area));
+    frame.render_widget(block, area);
+}
+
 pub fn caption(Transition { from, to, basis }: Transition) -> String {
-    let authority = if matches!(basis, Basis::Rule(_)) { "recovery rule" } else { "clause" };
-    format!("{} → {}, by {authority} {basis}", text::state_name(from), text::state_name(to))
+    match basis {
+        Basis::Rule(rule) => format!("By recovery rule {rule}, it {}", rule.deed()),
+        Basis::Clause(_) => {
+            format!("{} → {}, by clause {basis}", text::state_name(from), text::state_name(to))
+        }
+    }
 }
 
 fn place(state: StateName) -> Rect {

@@ -1,0 +1,69 @@
+//! `talkburst watch`
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::Usage;
+use super::client_options::ClientOptions;
+use crate::audio::{Endpoint, QuietStderr};
+use crate::config::Recall;
+use crate::field::capture::is_capture;
+use crate::field::reel::Reel;
+use crate::ui;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Arguments {
+    /// A capture, or the logs of one run, to play back. Without any, the channel is watched live
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    client: ClientOptions,
+}
+
+pub fn run(Arguments { files, client }: &Arguments) -> Result<()> {
+    let recall = if files.is_empty() { Recall::Read } else { Recall::Ignore };
+    let mut config = client.options.resolve(recall)?.config;
+    let yardstick = config.yardstick(client.options.names_config());
+    let reel = match &files[..] {
+        [] => None,
+        [path] if holds_capture(path)? => {
+            let wanted =
+                client.options.names_channel().then(|| yardstick.channels.known[0].address.id());
+            Some(
+                Reel::of_capture(path, &yardstick, wanted)
+                    .map_err(|error| Usage::of(path.display(), error))?,
+            )
+        }
+        _ => {
+            for path in files {
+                ensure!(
+                    !holds_capture(path)?,
+                    Usage(format!("{}: a capture is played back alone", path.display()))
+                );
+            }
+            Some(Reel::of_logs(files, &yardstick).map_err(|error| Usage(format!("{error:#}")))?)
+        }
+    };
+    ensure!(
+        io::stdout().is_terminal(),
+        Usage("watch needs a terminal; use report in a script".into())
+    );
+    if let Some(reel) = reel {
+        return ui::watch::play_back(reel);
+    }
+    // The user's radio may be running beside it, and must not meet its own ID.
+    config.user.name = Some(format!("{} (watching)", config.name()));
+    (config.user.id, config.audio.input) = (None, Endpoint::None);
+    let (settings, taps) = client.prepare(&config)?;
+    let (_trace, _quiet) = (client.trace()?, QuietStderr::begin());
+    ui::watch::live(settings.watching(), taps, &yardstick)
+}
+
+fn holds_capture(path: &Path) -> Result<bool, Usage> {
+    let start = File::open(path).and_then(|file| Ok(is_capture(BufReader::new(file).fill_buf()?)));
+    start.map_err(|error| Usage::of(path.display(), error))
+}
