@@ -52,6 +52,12 @@ const TRACE_BACKLOG: usize = 8192;
 impl ClientOptions {
     /// Whatever is wrong with the options is refused before anything is written or sent.
     pub fn prepare(&self, config: &Config) -> Result<(client::Settings, Vec<Box<dyn Tap>>)> {
+        let settings = self.settings(config)?;
+        let taps = self.taps(config, &settings)?;
+        Ok((settings, taps))
+    }
+
+    pub fn settings(&self, config: &Config) -> Result<client::Settings> {
         let mut settings = config.client();
         let network = &settings.network;
         // One that has no address yet is waited for.
@@ -72,8 +78,7 @@ impl ClientOptions {
             conditions.delay = self.delay.unwrap_or_default();
             conditions.jitter = self.jitter.unwrap_or_default();
         }
-        let taps = self.taps(config, &settings)?;
-        Ok((settings, taps))
+        Ok(settings)
     }
 
     /// Starts the diagnostics, if they are wanted. They are written until the guard is dropped.

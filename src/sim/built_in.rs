@@ -28,6 +28,7 @@ const NAMED: &[(&str, &str)] = &built_in!(
     "crash",
     "mixed",
     "announced-plan",
+    "radio-plan",
     "private-call",
     "alert",
     "keyed",

@@ -89,6 +89,18 @@ impl TryFrom<String> for ExpectedState {
     }
 }
 
+/// A radio's part in floor control, which the wire shows as well as the radio itself.
+#[derive(Debug, Clone, Default)]
+pub struct FloorFacts {
+    pub state: Option<StateName>,
+    pub position: Option<Position>,
+    pub offered: Option<bool>,
+    pub outcome: Option<Outcome>,
+    pub cause: Option<Cause>,
+    pub call_type: Option<CallType>,
+    pub talks: bool,
+}
+
 /// What a radio has said that its snapshot does not show.
 #[derive(Debug, Clone, Default)]
 pub struct LastOutcomes {
@@ -141,20 +153,9 @@ impl Expectation {
         radio: Option<&Snapshot>,
         outcomes: &LastOutcomes,
     ) -> Check {
-        fn pair<T: ToString>(
-            key: &str,
-            wanted: Option<T>,
-            found: Option<T>,
-        ) -> Option<[String; 2]> {
-            let found = found.map_or("none".into(), |found| found.to_string());
-            Some([wanted?.to_string(), found].map(|value| format!("{key} {value}")))
-        }
         let holder = radio
             .and_then(|radio| radio.heard_elsewhere().map(|it| it.1).or(radio.holder.as_ref()))
             .filter(|holder| holder.since.is_some());
-        let should_talk =
-            self.talkers.as_ref().map(|talkers| talkers.0.iter().any(|talker| talker == name));
-        let talks = |talks: bool| if talks { "on" } else { "off" };
         let list = |mut names: Vec<String>| {
             names.sort();
             format!("[{}]", names.join(", "))
@@ -170,7 +171,6 @@ impl Expectation {
             ),
             pair("call", self.call, outcomes.call),
             pair("group call", self.group_call, outcomes.group_call),
-            pair("call type", self.call_type, radio.map(|radio| radio.rank.call_type)),
             pair(
                 "set by",
                 self.set_by.as_ref(),
@@ -184,30 +184,96 @@ impl Expectation {
                 radio.and_then(|radio| radio.acknowledged.clone()).map(list),
             ),
             pair("undecryptable", self.undecryptable, radio.map(|radio| radio.undecryptable)),
-            pair("state", self.state.map(|state| state.0), radio.map(|radio| radio.state)),
+            pair("hears", self.hears.as_ref(), holder.map(|holder| &holder.name)),
+        ];
+        let floor = FloorFacts {
+            state: radio.map(|radio| radio.state),
+            position: radio.and_then(|radio| radio.position),
+            offered: radio.map(|radio| radio.offered),
+            outcome: outcomes.outcome,
+            cause: outcomes.cause,
+            call_type: radio.map(|radio| radio.rank.call_type),
+            talks: radio.is_some_and(|radio| radio.sending.is_some()),
+        };
+        let [call_type, state, position, offered, outcome, cause, voice] =
+            self.floor_pairs(name, &floor);
+        let [channel, call, group_call, set_by, ending, alerts, acknowledged, undecryptable, hears] =
+            pairs;
+        let in_order = [
+            channel,
+            call,
+            group_call,
+            call_type,
+            set_by,
+            ending,
+            alerts,
+            acknowledged,
+            undecryptable,
+            state,
+            position,
+            offered,
+            hears,
+            outcome,
+            cause,
+            voice,
+        ];
+        compare(line, name, in_order.into_iter().flatten())
+    }
+
+    /// Judges a radio that keeps no log. There is no check if the wire shows none of what is expected.
+    pub fn check_on_the_wire(&self, line: usize, name: &str, floor: &FloorFacts) -> Option<Check> {
+        let mut pairs = self.floor_pairs(name, floor).into_iter().flatten().peekable();
+        pairs.peek().is_some().then(|| compare(line, name, pairs))
+    }
+
+    /// Whether it expects anything that only the radio itself knows.
+    pub fn needs_a_log(&self) -> bool {
+        let names = [&self.channel, &self.hears, &self.set_by];
+        names.iter().any(|it| it.is_some())
+            || self.call.is_some()
+            || self.ending.is_some()
+            || self.group_call.is_some()
+            || self.alerts.is_some()
+            || self.acknowledged.is_some()
+            || self.undecryptable.is_some()
+    }
+
+    fn floor_pairs(&self, name: &str, floor: &FloorFacts) -> [Option<Pair>; 7] {
+        let should_talk =
+            self.talkers.as_ref().map(|talkers| talkers.0.iter().any(|talker| talker == name));
+        let talks = |talks: bool| if talks { "on" } else { "off" };
+        [
+            pair("call type", self.call_type, floor.call_type),
+            pair("state", self.state.map(|state| state.0), floor.state),
             pair(
                 "position",
                 self.position.map(|place| place.0),
-                radio.and_then(|radio| Some(radio.position?.0)),
+                floor.position.map(|place| place.0),
             ),
-            pair("offered", self.offered, radio.map(|radio| radio.offered)),
-            pair("hears", self.hears.as_ref(), holder.map(|holder| &holder.name)),
-            pair("outcome", self.outcome, outcomes.outcome),
-            pair("cause", self.cause.map(|cause| cause.0), outcomes.cause.map(|cause| cause.0)),
-            pair(
-                "voice",
-                should_talk.map(talks),
-                Some(talks(radio.is_some_and(|radio| radio.sending.is_some()))),
-            ),
-        ];
-        let pairs: Vec<_> = pairs.into_iter().flatten().collect();
-        let expected: Vec<_> = pairs.iter().map(|[wanted, _]| wanted.as_str()).collect();
-        let wrong: Vec<_> = pairs
-            .iter()
-            .filter(|[wanted, found]| wanted != found)
-            .map(|[_, found]| found.as_str())
-            .collect();
-        let failure = (!wrong.is_empty()).then(|| wrong.join(", "));
-        Check { line: Some(line), expected: format!("{name}: {}", expected.join(", ")), failure }
+            pair("offered", self.offered, floor.offered),
+            pair("outcome", self.outcome, floor.outcome),
+            pair("cause", self.cause.map(|cause| cause.0), floor.cause.map(|cause| cause.0)),
+            pair("voice", should_talk.map(talks), Some(talks(floor.talks))),
+        ]
     }
+}
+
+/// What is wanted and what is found, each in words.
+type Pair = [String; 2];
+
+fn pair<T: ToString>(key: &str, wanted: Option<T>, found: Option<T>) -> Option<Pair> {
+    let found = found.map_or("none".into(), |found| found.to_string());
+    Some([wanted?.to_string(), found].map(|value| format!("{key} {value}")))
+}
+
+fn compare(line: usize, name: &str, pairs: impl Iterator<Item = Pair>) -> Check {
+    let pairs: Vec<_> = pairs.collect();
+    let expected: Vec<_> = pairs.iter().map(|[wanted, _]| wanted.as_str()).collect();
+    let wrong: Vec<_> = pairs
+        .iter()
+        .filter(|[wanted, found]| wanted != found)
+        .map(|[_, found]| found.as_str())
+        .collect();
+    let failure = (!wrong.is_empty()).then(|| wrong.join(", "));
+    Check { line: Some(line), expected: format!("{name}: {}", expected.join(", ")), failure }
 }

@@ -31,7 +31,7 @@ mod happening;
 #[cfg(test)]
 mod history_tests;
 mod limits;
-mod live_role;
+mod live;
 mod measure;
 mod network;
 #[cfg(test)]
@@ -49,7 +49,7 @@ mod wifi_tests;
 pub(crate) use built_in::{find, tour};
 pub use expect::Check;
 pub use happening::Happening;
-pub(crate) use live_role::{Instruction, LiveRole};
+pub(crate) use live::{Instruction, LivePlay, LiveRole};
 pub use scenario::Scenario;
 pub use simulation::Simulation;
 pub use summary::{Emergency, Fate, Percentiles, Summary};

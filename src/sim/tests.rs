@@ -226,6 +226,34 @@ fn a_wrong_scenario_names_its_line_and_key() {
 }
 
 #[test]
+fn a_scenario_gives_all_its_mistakes_at_once_and_none_that_follow_from_them() {
+    let text = r#"link = { jiter = "8ms" }
+        user = [{ name = "Alice", priority = 9, deaf_to = "Zed" }, { name = "Bob" }]
+        step = [
+            { usr = "Alice", do = "press" },
+            { user = "Bob", do = ["press", "shout"], after = "soon" },
+            { user = "Carol", talk = "1s" },
+        ]"#;
+    let mistakes = Scenario::parse("s", text).unwrap_err().to_string();
+    let keys: Vec<_> = mistakes
+        .lines()
+        .map(|line| line.split(": ").take(2).collect::<Vec<_>>().join(" "))
+        .collect();
+    let wanted = [
+        "1 link.jiter",
+        "2 user[0].priority",
+        "2 user[0].deaf_to",
+        "4 step[0].usr",
+        "5 step[1].do",
+        "5 step[1].after",
+        "6 step[2].user",
+    ];
+    assert_eq!(keys, wanted.map(|it| format!("s, line {it}")), "{mistakes}");
+    let nameless = Scenario::parse("s", "user = [{ name = 7 }]").unwrap_err().to_string();
+    assert_eq!(nameless.lines().count(), 1, "{nameless}");
+}
+
+#[test]
 fn a_misspelt_user_is_shown_the_numbered_ones_too_and_an_empty_title_is_none() {
     let parse = |user| {
         let users = "user = [{ name = 'Alice' }, { name = 'U', count = 3 }]";

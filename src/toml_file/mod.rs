@@ -12,6 +12,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use serde::de::DeserializeOwned;
+use serde_path_to_error::Segment;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -19,6 +20,8 @@ pub use self::floor_table::{FloorTable, Places};
 pub use self::values::{Count, OneOrMore, Percent, Span, Text, spell};
 use crate::wire::printable;
 
+/// After so many, the rest are likely to follow from those.
+pub const MOST_MISTAKES: usize = 30;
 const MAX_BYTES: u64 = 1 << 20;
 /// The keys of this table are user IDs, whose case matters.
 const VERBATIM: &str = "members";
@@ -30,13 +33,31 @@ pub struct DocumentError {
     line: Option<usize>,
     key: String,
     message: String,
+    /// The file's other mistakes.
+    others: Vec<Self>,
+}
+
+impl DocumentError {
+    /// All of `mistakes` as one, in the order of their lines.
+    pub(crate) fn of_all(mut mistakes: Vec<Self>) -> Option<Self> {
+        mistakes.sort_by_key(|mistake| mistake.line);
+        mistakes.truncate(MOST_MISTAKES);
+        let others = mistakes.split_off(mistakes.len().min(1));
+        Some(Self { others, ..mistakes.pop()? })
+    }
+
+    /// Whether it is in the table at `key`, such as `step[2]`.
+    pub(crate) fn is_in(&self, key: &str) -> bool {
+        self.key.starts_with(key)
+    }
 }
 
 impl fmt::Display for DocumentError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let line = self.line.map_or(String::new(), |line| format!(", line {line}"));
         let key = if self.key.is_empty() { String::new() } else { format!("{}: ", self.key) };
-        f.write_str(&printable(&format!("{}{line}: {key}{}", self.file, self.message)))
+        f.write_str(&printable(&format!("{}{line}: {key}{}", self.file, self.message)))?;
+        self.others.iter().try_for_each(|other| write!(f, "\n{other}"))
     }
 }
 
@@ -103,11 +124,32 @@ impl TomlFile {
 
     /// Keys may be in any letter case, and may have `-` for `_`.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, DocumentError> {
-        serde_path_to_error::deserialize(toml::Deserializer::from(self.table()?)).map_err(|error| {
-            let key = error.path().to_string();
-            let at = error.inner().span().map(|span| span.start);
-            self.error_at(at, key.trim_matches('.'), explain(error.inner().message()))
-        })
+        deserialize(self.table()?).map_err(|error| self.explained(&error))
+    }
+
+    /// Leaves out each value that is wrong and tries again, so as to find the other mistakes too.
+    /// There is no result if what is left makes no sense.
+    pub fn parse_around_mistakes<T: DeserializeOwned>(&self) -> (Option<T>, Vec<DocumentError>) {
+        let mut table = match self.table() {
+            Ok(table) => table,
+            Err(mistake) => return (None, vec![mistake]),
+        };
+        let mut mistakes = Vec::<DocumentError>::new();
+        while mistakes.len() < MOST_MISTAKES {
+            let error = match deserialize(table.clone()) {
+                Ok(parsed) => return (Some(parsed), mistakes),
+                Err(error) => error,
+            };
+            let mistake = self.explained(&error);
+            // A key that was left out may be missed.
+            if !mistakes.iter().any(|earlier| earlier.is_in(&format!("{}.", mistake.key))) {
+                mistakes.push(mistake);
+            }
+            if !leave_out(table.get_mut(), &error.path().iter().collect::<Vec<_>>()) {
+                break;
+            }
+        }
+        (None, mistakes)
     }
 
     /// An error about the value at `key`, such as `floor.t230` or `step[2].user`.
@@ -158,6 +200,11 @@ impl TomlFile {
         Ok(table)
     }
 
+    fn explained(&self, error: &Misfit) -> DocumentError {
+        let (key, at) = (error.path().to_string(), error.inner().span().map(|span| span.start));
+        self.error_at(at, key.trim_matches('.'), explain(error.inner().message()))
+    }
+
     fn fold_keys(&self, table: &mut DeTable) -> Result<(), DocumentError> {
         for (key, mut value) in std::mem::take(table) {
             let folded = key.get_ref().to_lowercase().replace('-', "_");
@@ -189,7 +236,34 @@ impl TomlFile {
 
     fn error_at(&self, at: Option<usize>, key: &str, message: impl Into<String>) -> DocumentError {
         let line = at.map(|at| self.line_of(at));
-        DocumentError { file: self.name.clone(), line, key: key.into(), message: message.into() }
+        DocumentError {
+            file: self.name.clone(),
+            line,
+            key: key.into(),
+            message: message.into(),
+            others: Vec::new(),
+        }
+    }
+}
+
+type Misfit = serde_path_to_error::Error<toml::de::Error>;
+
+fn deserialize<T: DeserializeOwned>(table: Spanned<DeTable>) -> Result<T, Misfit> {
+    serde_path_to_error::deserialize(toml::Deserializer::from(table))
+}
+
+/// Removes the innermost key of `path`. An item of a list of tables stays, or the next would get its number.
+fn leave_out(table: &mut DeTable, path: &[&Segment]) -> bool {
+    let [Segment::Map { key }, rest @ ..] = path else { return false };
+    match (table.get_mut(key.as_str()).map(Spanned::get_mut), rest) {
+        (Some(DeValue::Table(inner)), [_, ..]) => leave_out(inner, rest),
+        (Some(DeValue::Array(items)), [Segment::Seq { index }, rest @ ..]) => {
+            match items.get_mut(*index).map(Spanned::get_mut) {
+                Some(DeValue::Table(inner)) => leave_out(inner, rest),
+                _ => table.remove(key.as_str()).is_some(),
+            }
+        }
+        _ => table.remove(key.as_str()).is_some(),
     }
 }
 

@@ -16,6 +16,7 @@ mod keyed;
 mod memory;
 mod network;
 mod network_faults;
+mod observer;
 mod page;
 mod releases;
 mod room;

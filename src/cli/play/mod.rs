@@ -1,33 +1,38 @@
-//! `talkburst play`: one role of a scenario, on the real network.
+//! `talkburst play`: one role of a scenario on the real network, or all but a foreign radio's.
 
+mod clients;
 mod live_run;
 
 use std::path::PathBuf;
-use std::sync::mpsc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
+use self::clients::Clients;
 use self::live_run::{LiveRun, print};
 use super::client_options::ClientOptions;
 use super::{Usage, simulate};
-use crate::Time;
 use crate::audio::{Endpoint, QuietStderr};
-use crate::client::{self, Channels, Client, Clock, Forward, Request};
-use crate::config::Recall;
+use crate::client::{self, Channels, Clock, Interest, Tap};
+use crate::config::{Config, Recall};
 use crate::field::rendezvous::Rendezvous;
+use crate::field::wiretap::Wiretap;
 use crate::radio::Calls;
-use crate::sim::{self, LiveRole};
+use crate::sim::{self, Check, LivePlay, LiveRole, Scenario};
 use crate::toml_file::Span;
+use crate::wire::is_same_name;
+
+/// Each is a whole client, with its threads and sockets.
+const MOST_ROLES: usize = 8;
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Arguments {
-    /// A scenario file, or a built-in test: field-plan, or announced-plan for announced calls
+    /// A scenario file, or a built-in test: field-plan, announced-plan, or radio-plan for someone else's radio
     scenario: PathBuf,
-    /// The scenario's user that this laptop is
+    /// The scenario's user that this laptop is. Beside a foreign user, it is all the others
     #[arg(long, value_name = "NAME")]
-    role: String,
-    /// How long to wait for the other roles
+    role: Option<String>,
+    /// How long to wait for the other roles, or for a foreign radio's operator
     #[arg(long, value_name = "TIME", default_value = "10min")]
     wait: Span,
     #[command(flatten)]
@@ -36,46 +41,104 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let scenario = sim::find(&arguments.scenario)?;
-    let roles = scenario.users().collect::<Vec<_>>().join(", ");
-    let role = LiveRole::of(&scenario, &arguments.role);
-    let mut role = role.ok_or_else(|| {
-        Usage(format!("--role: nobody is called {:?}; there are {roles}", arguments.role))
-    })?;
-    let mut config = arguments.client.options.resolve(Recall::Ignore)?.config;
-    let name = role.radio().name.clone();
-    config.user.id.get_or_insert_with(|| role.radio().user.clone());
-    config.user.name = Some(name.clone());
+    let mut play = LivePlay::new(&scenario, users_to_play(&scenario, arguments.role.as_deref())?);
+    let config = arguments.client.options.resolve(Recall::Ignore)?.config;
+    let mut prepared = Vec::new();
+    for (index, role) in play.roles.iter().enumerate() {
+        prepared.push(prepare(&arguments.client, config.clone(), role, index == 0)?);
+    }
+    let (_trace, _quiet) = (arguments.client.trace()?, QuietStderr::begin());
+    let (clock, wiretap) = (Clock::start(), Wiretap::new(&prepared[0].0.channels));
+    let mut clients = Clients::new();
+    for (index, (settings, taps)) in prepared.into_iter().enumerate() {
+        let interests: &[_] = match index {
+            0 if scenario.has_foreign() => &[Interest::Events, Interest::Status, Interest::Packets],
+            _ => &[Interest::Events, Interest::Status],
+        };
+        clients.start(settings, clock, taps, interests);
+    }
+    let mut run = LiveRun::new(clock, clients, arguments.wait.0, wiretap);
+    let names =
+        play.roles.iter().map(|role| role.radio().name.as_str()).collect::<Vec<_>>().join(", ");
+    let start = if scenario.has_foreign() {
+        print(format_args!(
+            "{}. This laptop is {names}. Do as each line with >>> says.",
+            scenario.title
+        ))?;
+        run.gather()
+    } else {
+        let all = scenario.users().collect::<Vec<_>>().join(", ");
+        print(format_args!("{}, as {names}. Waiting for all of {all}.", scenario.title))?;
+        run.meet(Rendezvous::new(scenario.fingerprint.clone(), scenario.users(), &names))
+    };
+    let played = start.and_then(|start| run.play(&scenario.title, &mut play, start));
+    run.clients.stop()?;
+    played?;
+    let whose = if scenario.has_foreign() { String::new() } else { format!(" for {names}") };
+    conclude(&run.checks, run.doubts, &whose)
+}
+
+fn users_to_play(scenario: &Scenario, role: Option<&str>) -> Result<Vec<usize>, Usage> {
+    let all = scenario.users().collect::<Vec<_>>().join(", ");
+    let ours = scenario.roles.iter().enumerate().filter(|(_, role)| !role.is_foreign);
+    let ours: Vec<_> = ours.map(|(user, _)| user).collect();
+    match (role, scenario.has_foreign()) {
+        (None, true) if (1..=MOST_ROLES).contains(&ours.len()) => Ok(ours),
+        (None, true) => {
+            Err(format!("beside a foreign user, one laptop plays 1 to {MOST_ROLES} others"))
+        }
+        (Some(_), true) => {
+            Err("--role: beside a foreign user this laptop plays all the others, so leave it out"
+                .into())
+        }
+        (None, false) => Err(format!("--role: say which user this laptop is; there are {all}")),
+        (Some(role), false) => {
+            let user = scenario.users().position(|user| is_same_name(user, role));
+            user.map(|user| vec![user])
+                .ok_or(format!("--role: nobody is called {role:?}; there are {all}"))
+        }
+    }
+    .map_err(Usage)
+}
+
+/// Only the first role has the laptop's ID, its sound devices and its files.
+fn prepare(
+    client: &ClientOptions,
+    mut config: Config,
+    role: &LiveRole,
+    is_first: bool,
+) -> Result<(client::Settings, Vec<Box<dyn Tap>>)> {
+    config.user.id = config.user.id.filter(|_| is_first).or(Some(role.radio().user.clone()));
+    config.user.name = Some(role.radio().name.clone());
     // No finger is on the key, so the room is not listened to unless that was asked for.
-    if config.audio.input.is_device() && !arguments.client.options.names_input() {
+    if !is_first || config.audio.input.is_device() && !client.options.names_input() {
         config.audio.input = Endpoint::Tone;
     }
-    let (mut settings, mut taps) = arguments.client.prepare(&config)?;
-    let _trace = arguments.client.trace()?;
-    apply_role(&mut settings, &role);
-
-    let (sender, records) = mpsc::sync_channel(256);
-    let clock = Clock::start();
-    let _quiet = QuietStderr::begin();
-    taps.push(Box::new(Forward::new("the scenario", sender)));
-    let client = Client::start(settings.unattended(), clock, taps);
-    let mut run = LiveRun::new(clock, records, client.remote());
-    let rendezvous = Rendezvous::new(scenario.fingerprint.clone(), scenario.users(), &name);
-    print(format_args!("{}, as {name}. Waiting for all of {roles}.", scenario.title))?;
-    let played = run
-        .meet(rendezvous, Time::ZERO + arguments.wait.0)
-        .and_then(|start| run.play(&scenario.title, &mut role, start));
-    client.remote().send(Request::Quit);
-    drop(run);
-    client.wait()?;
-    let checks = played?;
-    let held = checks.iter().filter(|check| check.failure.is_none()).count();
-    let verdict = match checks.len() {
-        0 => format!("DONE: nothing is expected of {name}, so the verdict is with the other roles"),
-        all if all == held => format!("PASS: {held} of {all} expectations hold for {name}"),
-        all => format!("FAIL: {held} of {all} expectations hold for {name}"),
+    let (mut settings, taps) = if is_first {
+        client.prepare(&config)?
+    } else {
+        config.audio.output = Endpoint::None;
+        let settings = client.settings(&config)?;
+        (client::Settings { takes_commands: false, warnings: Vec::new(), ..settings }, Vec::new())
     };
-    print(verdict)?;
-    simulate::verdict(&checks)
+    apply_role(&mut settings, role);
+    Ok((settings.unattended(), taps))
+}
+
+fn conclude(checks: &[Check], doubts: usize, whose: &str) -> Result<()> {
+    let (all, held) = (checks.len(), checks.iter().filter(|check| check.failure.is_none()).count());
+    let count = format!("{held} of {all} expectations hold{whose}");
+    print(match (all, doubts) {
+        _ if held < all => format!("FAIL: {count}"),
+        (_, 1..) => format!("INCONCLUSIVE: {count}, but each line with ? leaves a doubt"),
+        (0, _) => {
+            format!("DONE: nothing is expected{whose}, so the verdict is with the other roles")
+        }
+        _ => format!("PASS: {count}"),
+    })?;
+    simulate::verdict(checks)?;
+    ensure!(doubts == 0, "the verdict is INCONCLUSIVE");
+    Ok(())
 }
 
 /// The scenario sets the rank and the floor settings. This laptop's own caps on priority still

@@ -10,7 +10,7 @@ use crate::net;
 use crate::radio::{self, Command};
 use crate::sim::expect::Expectation;
 use crate::time::Time;
-use crate::toml_file::{DocumentError, TomlFile};
+use crate::toml_file::{DocumentError, MOST_MISTAKES, TomlFile};
 use crate::wire::{Priority, UserId, folded, printable};
 
 /// The time of day at which a run begins. Any would do.
@@ -25,7 +25,12 @@ pub struct Cast<'a> {
 }
 
 impl<'a> Cast<'a> {
-    pub fn new(document: &'a TomlFile, file: &file::File) -> Result<Self, DocumentError> {
+    /// A name that means nobody is added to the `mistakes`, and left out.
+    pub fn new(
+        document: &'a TomlFile,
+        file: &file::File,
+        mistakes: &mut Vec<DocumentError>,
+    ) -> Result<Self, DocumentError> {
         let mut cast = Self { document, roles: Vec::new(), by_name: HashMap::new() };
         let mut taken = HashSet::new();
         // Which roles each entry made.
@@ -51,9 +56,15 @@ impl<'a> Cast<'a> {
             return Err(document.error("user", "add at least one [[user]] with a name"));
         }
         for (index, (user, roles)) in file.user.iter().zip(made).enumerate() {
-            let deaf_to = cast.find(&format!("user[{index}].deaf_to"), &user.deaf_to.0)?;
-            let peers = cast.find(&format!("user[{index}].peers"), &user.peers.0)?;
-            let members = cast.caps(&format!("user[{index}].members"), &user.members)?;
+            let deaf_to = cast.find(&format!("user[{index}].deaf_to"), &user.deaf_to.0);
+            let peers = cast.find(&format!("user[{index}].peers"), &user.peers.0);
+            let members = cast.caps(&format!("user[{index}].members"), &user.members);
+            let [deaf_to, peers] =
+                [deaf_to, peers].map(|it| it.map_err(|it| mistakes.push(it)).unwrap_or_default());
+            let members = members.map_err(|it| mistakes.push(it)).unwrap_or_default();
+            if mistakes.len() >= MOST_MISTAKES {
+                break;
+            }
             for role in &mut cast.roles[roles] {
                 role.deaf_to.clone_from(&deaf_to);
                 role.peers.clone_from(&peers);
@@ -97,6 +108,23 @@ impl<'a> Cast<'a> {
         Ok(found)
     }
 
+    /// Of someone else's radio, only what the wire shows can be waited for or expected.
+    fn check_foreign(&self, key: &str, name: &str, step: &file::Step) -> Result<(), DocumentError> {
+        let refuse = |part, allowed| {
+            Err(self.document.error(
+                &format!("{key}.{part}"),
+                format!("{name} is foreign, and the wire shows only {allowed}"),
+            ))
+        };
+        if !step.actions.0.iter().all(|action| action.0.shows_on_the_wire()) {
+            refuse("do", "press, release, cancel, priority, call-type and alert")
+        } else if step.expect.as_ref().is_some_and(Expectation::needs_a_log) {
+            refuse("expect", "state, position, offered, outcome, cause, call_type and talkers")
+        } else {
+            Ok(())
+        }
+    }
+
     /// What a step does, each with its delay from the step's time.
     pub fn expand(
         &self,
@@ -107,6 +135,10 @@ impl<'a> Cast<'a> {
         let is_personal = step.expect.as_ref().is_some_and(Expectation::is_personal);
         if users.is_empty() && (is_personal || step.talk.is_some() || !step.actions.0.is_empty()) {
             return Err(self.document.error(key, "say whom it is about, with user = \"NAME\""));
+        }
+        if let Some(foreign) = users.iter().map(|&user| &self.roles[user]).find(|it| it.is_foreign)
+        {
+            self.check_foreign(key, &foreign.radio.name, &step)?;
         }
         let mut kinds: Vec<_> =
             step.say.iter().map(|caption| StepKind::Say(printable(caption))).collect();
@@ -147,7 +179,7 @@ impl<'a> Cast<'a> {
 
 fn role(file: &file::File, user: &file::User, id: UserId) -> Role {
     let mut floor = file.floor.settings();
-    floor.strict = user.strict.unwrap_or(floor.strict);
+    floor.strict = user.strict.unwrap_or(floor.strict || user.foreign);
     floor.queue = user.queue.map_or(floor.queue, |queue| queue.0 as usize);
     Role {
         radio: radio::Settings {
@@ -164,6 +196,7 @@ fn role(file: &file::File, user: &file::User, id: UserId) -> Role {
             ..radio::Settings::new(id)
         },
         family: user.family(),
+        is_foreign: user.foreign,
         joins: Time::ZERO + user.joins.0,
         deaf_to: Vec::new(),
         peers: Vec::new(),

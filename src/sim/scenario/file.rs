@@ -49,6 +49,9 @@ pub struct User {
     pub call_type: CallType,
     pub passphrase: Option<Passphrase>,
     pub strict: Option<bool>,
+    /// Someone else's radio, which its operator works.
+    #[serde(default)]
+    pub foreign: bool,
     pub queue: Option<Places>,
     #[serde(default)]
     pub members: BTreeMap<String, Priority>,

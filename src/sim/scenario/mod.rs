@@ -18,7 +18,7 @@ use crate::floor;
 use crate::impairment::Conditions;
 use crate::observer::Rules;
 use crate::time::{Time, ms};
-use crate::toml_file::{DocumentError, TomlFile};
+use crate::toml_file::{DocumentError, MOST_MISTAKES, TomlFile};
 use crate::wire::printable;
 
 /// Without a duration, a run ends this long after its last step.
@@ -77,6 +77,11 @@ impl Scenario {
         Rules { floor: floor::Settings { members: BTreeMap::new(), ..floor }, knows_caps: false }
     }
 
+    /// Whether any of its users is someone else's radio.
+    pub(crate) fn has_foreign(&self) -> bool {
+        self.roles.iter().any(|role| role.is_foreign)
+    }
+
     /// When each caption comes.
     pub(crate) fn captions(&self) -> Vec<Time> {
         let captioned = self.steps.iter().filter(|step| matches!(step.kind, StepKind::Say(_)));
@@ -93,33 +98,66 @@ impl Scenario {
     }
 
     pub(crate) fn from_document(document: &TomlFile) -> Result<Self, DocumentError> {
-        let file: file::File = document.parse()?;
-        file.floor.check(document)?;
-        let cast = Cast::new(document, &file)?;
-        let mut steps = Vec::new();
-        let mut at = Time::ZERO;
+        let (file, mut mistakes) = document.parse_around_mistakes::<file::File>();
+        let scenario = file.and_then(|file| {
+            mistakes.extend(file.floor.check(document).err());
+            Self::of_file(document, file, &mut mistakes).map_err(|it| mistakes.push(it)).ok()
+        });
+        match (DocumentError::of_all(mistakes), scenario) {
+            (None, Some(scenario)) => {
+                Ok(Self { fingerprint: fingerprint::of(document.parse()?), ..scenario })
+            }
+            (mistakes, _) => {
+                Err(mistakes.unwrap_or_else(|| document.error("", "it is no scenario")))
+            }
+        }
+    }
+
+    /// A step that is wrong is added to the `mistakes`, and left out.
+    fn of_file(
+        document: &TomlFile,
+        file: file::File,
+        mistakes: &mut Vec<DocumentError>,
+    ) -> Result<Self, DocumentError> {
+        let cast = Cast::new(document, &file, mistakes)?;
+        let (mut steps, mut at) = (Vec::new(), Time::ZERO);
         for ((index, step), line) in
             file.step.into_iter().enumerate().zip(document.lines_of("step"))
         {
             let key = format!("step[{index}]");
-            at = match (step.at, step.after) {
+            let timing = match (step.at, step.after) {
                 (Some(_), Some(_)) => {
-                    return Err(
-                        document.error(&format!("{key}.after"), "give at or after, not both")
-                    );
+                    Err(document.error(&format!("{key}.after"), "give at or after, not both"))
                 }
-                (Some(moment), None) => Time::ZERO + moment.0,
-                (None, after) => at + after.unwrap_or_default().0,
+                (Some(moment), None) => Ok(Time::ZERO + moment.0),
+                (None, after) => Ok(at + after.unwrap_or_default().0),
             };
-            if file.duration.is_some_and(|duration| duration.0 < at.elapsed()) {
-                return Err(document.error(&key, "it comes after the end; lengthen duration"));
+            at = timing.clone().unwrap_or(at);
+            let is_late = file.duration.is_some_and(|duration| duration.0 < at.elapsed());
+            let late =
+                is_late.then(|| document.error(&key, "it comes after the end; lengthen duration"));
+            // What else is wrong with a step may follow from a key that was left out of it.
+            let is_sound = !mistakes.iter().any(|mistake| mistake.is_in(&key));
+            mistakes.extend(timing.err().or(late));
+            match cast.expand(&key, step) {
+                Ok(kinds) => steps.extend(kinds.into_iter().map(|(later, kind)| Step {
+                    at: at + later,
+                    line,
+                    kind,
+                })),
+                Err(mistake) => mistakes.extend(is_sound.then_some(mistake)),
             }
-            let kinds = cast.expand(&key, step)?.into_iter();
-            steps.extend(kinds.map(|(later, kind)| Step { at: at + later, line, kind }));
+            if mistakes.len() >= MOST_MISTAKES {
+                break;
+            }
         }
         steps.sort_by_key(|step| step.at);
         let last = steps.last().map(|step| step.at.elapsed() + AFTERMATH);
-        let duration = file.duration.map(|duration| duration.0).or(last);
+        let duration = file
+            .duration
+            .map(|duration| duration.0)
+            .or(last)
+            .or((!mistakes.is_empty()).then_some(AFTERMATH));
         let duration = duration
             .ok_or_else(|| document.error("duration", "give one, or at least one [[step]]"))?;
         let title = printable(
@@ -130,7 +168,7 @@ impl Scenario {
             title,
             seed: file.seed,
             duration,
-            fingerprint: fingerprint::of(document.parse()?),
+            fingerprint: String::new(),
             link: file.link,
             wifi: file.wifi,
             roles,

@@ -15,6 +15,8 @@ pub struct Role {
     pub radio: radio::Settings,
     /// The name of the entry that made it, which addresses all that it made.
     pub family: String,
+    /// Live, it is someone else's radio. In a simulation a strict one stands in for it.
+    pub is_foreign: bool,
     pub joins: Time,
     pub deaf_to: Vec<usize>,
     /// Those whom it lists, as with `--peer`.
@@ -61,6 +63,16 @@ pub enum Action {
     Quit,
     /// Vanish without a word.
     Crash,
+}
+
+impl Action {
+    pub fn shows_on_the_wire(&self) -> bool {
+        use Command::{Alert, CallType, Cancel, Press, Priority, Release};
+        matches!(
+            self,
+            Self::Command(Press | Release | Cancel | Priority(_) | CallType(_) | Alert(_))
+        )
+    }
 }
 
 impl FromStr for Action {
