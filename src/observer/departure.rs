@@ -1,6 +1,6 @@
 //! Each way in which a radio can depart from the standard, with its clause and its words.
 
-use super::ruling::{Ruling, by_the_standard};
+use super::ruling::{BY_PRIORITY, Ruling, by_the_standard};
 use crate::Time;
 use crate::floor::Verdict;
 use crate::wire::{CallType, Cause, Party, Priority};
@@ -41,6 +41,12 @@ pub enum Departure {
     /// It denied this requester for a full queue, though nobody waited.
     EmptyQueueFull(Party),
     Unanswered(Party),
+    QueuedBehind {
+        requester: Party,
+        ahead: Party,
+    },
+    /// It released the floor, though this radio waited.
+    ReleasesOverQueue(Party),
     OutOfTurn {
         first: Party,
         grantee: Party,
@@ -73,8 +79,9 @@ impl Finding {
             Departure::QueuedWithoutSupport(_)
             | Departure::WrongCause { .. }
             | Departure::EmptyQueueFull(_)
+            | Departure::QueuedBehind { .. }
             | Departure::Unanswered(_) => "7.2.3.5.4",
-            Departure::OutOfTurn { .. } => "7.2.3.5.6",
+            Departure::OutOfTurn { .. } | Departure::ReleasesOverQueue(_) => "7.2.3.5.6",
             Departure::TalksAfterGrant(_) => "7.2.3.5.7",
             Departure::TakenAs { .. } => "7.2.3.6.6",
             Departure::TakesOver(_) | Departure::TalksUnasked | Departure::TalksAfterRelease => {
@@ -128,7 +135,17 @@ impl Departure {
                 )
             }
             Self::Unanswered(requester) => {
-                format!("did not answer {}, who then took the floor too", name(requester))
+                format!("did not answer {}'s requests", name(requester))
+            }
+            Self::QueuedBehind { requester, ahead } => {
+                format!(
+                    "queued {} behind {}, whose priority is lower",
+                    name(requester),
+                    name(ahead)
+                )
+            }
+            Self::ReleasesOverQueue(first) => {
+                format!("released the floor, though {} waited for it", name(first))
             }
             Self::OutOfTurn { first, grantee } => format!(
                 "handed the floor to {}, though {} was first in the queue",
@@ -161,9 +178,14 @@ impl Departure {
 
     fn excuse(&self) -> &'static str {
         match self {
-            Self::WrongRuling(ruling) if ruling.verdict != Verdict::Preempts => {
+            Self::WrongRuling(ruling)
+                if matches!(ruling.verdict, Verdict::Denied { .. })
+                    && by_the_standard(ruling.request, ruling.against.at_least()).1
+                        == BY_PRIORITY =>
+            {
                 "It may cap that priority; --config gives the caps to judge by"
             }
+            Self::QueuedBehind { .. } => "The standard may leave the order to the radio",
             Self::Capped { .. } => "The config has no such cap",
             Self::WrongCause { due: None, .. } => "Its queue may be turned off",
             Self::Unanswered(_) => "The requests may not have reached it",

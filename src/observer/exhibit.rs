@@ -21,8 +21,17 @@ pub struct Exhibit {
 #[derive(Debug, Clone)]
 pub enum Act {
     Sent(Box<Sent>),
-    /// It began to hold the floor, after this request.
-    Began(Box<Hold>, Option<Asking>),
+    Began(Box<Onset>),
+}
+
+/// A radio has begun to hold the floor.
+#[derive(Debug, Clone)]
+pub struct Onset {
+    pub hold: Hold,
+    /// The request that it had just made.
+    pub asking: Option<Asking>,
+    /// Its voice was heard to begin just then, after a silence.
+    pub is_from_start: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -33,23 +42,21 @@ pub struct Sent {
     pub asking: Option<Asking>,
     /// The sender's, before the message.
     pub hold: Option<Hold>,
-    /// Before a message that has an addressee.
+    /// Before the message, unless that is a request.
     pub queue: Queue,
 }
 
 impl Sent {
+    pub fn gives_up(&self) -> bool {
+        matches!(self.seen.message.body, Body::Granted(_) | Body::Release)
+    }
+
     pub fn grants_to(&self, party: &Party) -> bool {
         matches!(self.seen.message.body, Body::Granted(_))
             && self
                 .addressee
                 .as_ref()
                 .is_some_and(|to| to.ssrc == party.ssrc || to.user == party.user)
-    }
-}
-
-impl Exhibit {
-    pub fn onset(at: Time, hold: Hold, asking: Option<Asking>, rival: Option<Hold>) -> Self {
-        Self { at, rival, act: Act::Began(Box::new(hold), asking) }
     }
 }
 

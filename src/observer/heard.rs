@@ -25,6 +25,8 @@ pub enum Heard {
     Member(Party, Option<String>),
     Left(Ssrc),
     Call(CallSignal),
+    /// A floor message was sent that could not be read.
+    Loss,
     /// The observer has not been listening, so all that it knew of the floor may have changed.
     Gap,
 }

@@ -63,6 +63,8 @@ pub struct Hold {
     pub priority: Bounds,
     /// It began so soon after its grant or request that no other can have come between.
     pub is_prompt: bool,
+    /// A request or a grant was heard before it.
+    pub was_claimed: bool,
     pub voice: Voice,
     /// When it last showed that it has the floor.
     pub last_sign: Time,

@@ -20,6 +20,8 @@ pub enum Observation {
     Weighed(Box<Ruling>, Soundness),
     Indication(Indication),
     Finding(Box<Finding>),
+    /// This radio seemed to do wrong, while the observer was losing packets that would explain it.
+    SetAside(Party),
 }
 
 /// A floor message, and what it means.
@@ -42,6 +44,8 @@ pub struct Burst {
     pub to: Time,
     /// False for a floor that was held in silence, or whose voice was not captured.
     pub has_voice: bool,
+    /// Its request or its grant was heard.
+    pub was_claimed: bool,
 }
 
 /// The Floor Indicator of one message.

@@ -14,6 +14,10 @@ pub struct Waiter {
 }
 
 impl Waiter {
+    pub fn party(&self) -> Party {
+        Party { ssrc: self.ssrc.unwrap_or(Ssrc(0)), user: self.user.clone() }
+    }
+
     pub fn is(&self, party: &Party) -> bool {
         self.is_named(party.ssrc.into(), &party.user)
     }
@@ -23,9 +27,13 @@ impl Waiter {
     }
 }
 
-/// The next first.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Queue(Vec<Waiter>);
+pub struct Queue {
+    /// The next first.
+    waiters: Vec<Waiter>,
+    /// The last arbitrator to tell its first waiter 0.
+    counts_from_zero: Option<Ssrc>,
+}
 
 impl Queue {
     pub fn overhear(&mut self, now: Time, message: &FloorMessage) {
@@ -34,47 +42,60 @@ impl Queue {
                 let carried = grant.queue.iter().take(Grant::MAX_QUEUE).map(|entry| {
                     self.waiter(now, Some(entry.party.ssrc), &entry.party.user, entry.priority)
                 });
-                self.0 = carried.collect();
+                self.waiters = carried.collect();
             }
             Body::PositionInfo(info) => {
                 let ssrc = info.ssrc.filter(|&ssrc| ssrc != Ssrc(0));
                 let waiter = self.waiter(now, ssrc, &info.queued_user, info.priority);
-                self.0.retain(|other| !other.is_named(ssrc, &waiter.user));
+                self.waiters.retain(|other| !other.is_named(ssrc, &waiter.user));
                 if info.position != Position::NOT_QUEUED {
-                    let ahead = usize::from(info.position.0.saturating_sub(1));
-                    self.0.insert(ahead.min(self.0.len()), waiter);
-                    self.0.truncate(Grant::MAX_QUEUE);
+                    if info.position == Position(0) {
+                        self.counts_from_zero = Some(message.sender);
+                    }
+                    let ahead =
+                        usize::from(self.counted_from_one(message.sender, info.position).0 - 1);
+                    self.waiters.insert(ahead.min(self.waiters.len()), waiter);
+                    self.waiters.truncate(Grant::MAX_QUEUE);
                 }
             }
-            Body::Deny { .. } => self.0.retain(|waiter| waiter.user != message.user),
-            Body::Release | Body::Taken => self.0.retain(|waiter| !waiter.is(&message.party())),
+            Body::Deny { .. } => self.waiters.retain(|waiter| waiter.user != message.user),
+            Body::Release | Body::Taken => {
+                self.waiters.retain(|waiter| !waiter.is(&message.party()))
+            }
             Body::Request { .. } | Body::PositionRequest => {}
         }
     }
 
+    /// The place that `arbitrator` means by `told`.
+    pub fn counted_from_one(&self, arbitrator: Ssrc, told: Position) -> Position {
+        let is_from_zero = self.counts_from_zero == Some(arbitrator) && told != Position::NOT_TOLD;
+        if is_from_zero { Position::of_index(told.0.into()) } else { told.counted_from_one() }
+    }
+
     pub fn remove(&mut self, ssrc: Ssrc) {
-        self.0.retain(|waiter| waiter.ssrc != Some(ssrc));
+        self.waiters.retain(|waiter| waiter.ssrc != Some(ssrc));
     }
 
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.waiters.clear();
     }
 
     pub fn waiters(&self) -> &[Waiter] {
-        &self.0
+        &self.waiters
     }
 
     pub fn find(&self, party: &Party) -> Option<&Waiter> {
-        self.0.iter().find(|waiter| waiter.is(party))
+        self.waiters.iter().find(|waiter| waiter.is(party))
     }
 
     pub fn position(&self, party: &Party) -> Option<Position> {
-        self.0.iter().position(|waiter| waiter.is(party)).map(Position::of_index)
+        self.waiters.iter().position(|waiter| waiter.is(party)).map(Position::of_index)
     }
 
     /// One whose priority is what it was has waited since it first did.
     fn waiter(&self, now: Time, ssrc: Option<Ssrc>, user: &UserId, priority: Priority) -> Waiter {
-        let earlier = self.0.iter().find(|it| it.is_named(ssrc, user) && it.priority == priority);
+        let earlier =
+            self.waiters.iter().find(|it| it.is_named(ssrc, user) && it.priority == priority);
         Waiter { ssrc, user: user.clone(), priority, since: earlier.map_or(now, |it| it.since) }
     }
 }

@@ -12,14 +12,18 @@ use pcap_file::DataLink;
 use pcap_file::pcap::{PcapReader, PcapTsResolution};
 use pcap_file::pcapng::{Block, PcapNgReader};
 
+use crate::agenda::Agenda;
 use crate::net::Packet;
 use crate::time::{Time, ms};
 
 const PCAPNG: [u8; 4] = [0x0a, 0x0d, 0x0d, 0x0a];
 /// With microseconds, and with nanoseconds.
 const PCAP: [u32; 2] = [0xa1b2_c3d4, 0xa1b2_3c4d];
-/// Frames of two interfaces may be a little out of order. A clock that goes back further was set.
-const CLOCK_STEP: Duration = ms(1000);
+/// Frames of two interfaces are written in batches, so those of this long are put in order.
+const DISORDER: Duration = ms(2000);
+const MOST_BYTES_HELD: usize = 8 << 20;
+/// What a frame takes beside its datagram, while it is held.
+const OVERHEAD: usize = 256;
 /// Each takes memory, and no machine has so many.
 const MAX_INTERFACES: usize = 4096;
 
@@ -50,7 +54,11 @@ pub struct Reader<R: BufRead> {
     format: Option<Format<R>>,
     /// The time of the first frame, which Wireshark counts from.
     pub start: Option<Time>,
-    latest: Time,
+    /// The times of the latest frame that has been read, and of the last that has been given out.
+    newest: Time,
+    given: Time,
+    held: Agenda<(Packet, bool)>,
+    bytes_held: usize,
     /// What is added to each time, since the clock was set back.
     shift: Duration,
     /// What a reader of the report should know about the file.
@@ -66,8 +74,8 @@ impl<R: BufRead> Reader<R> {
         } else {
             Format::Pcap(PcapReader::new(input).map_err(|error| damaged(&error))?)
         };
-        let (start, latest, shift, remarks) = Default::default();
-        Ok(Self { format: Some(format), start, latest, shift, remarks })
+        let (start, newest, given, held, bytes_held, shift, remarks) = Default::default();
+        Ok(Self { format: Some(format), start, newest, given, held, bytes_held, shift, remarks })
     }
 
     /// The next frame's time, and its datagram if it has one.
@@ -105,14 +113,34 @@ impl<R: BufRead> Reader<R> {
         })
     }
 
-    fn advance_to(&mut self, stamp: Duration) {
-        let at = Time::ZERO + stamp + self.shift;
-        if self.latest - at > CLOCK_STEP {
-            self.remarks.insert("its clock was set back, so later times are shifted".into());
-            self.shift = self.shift.saturating_add(self.latest - at);
+    /// Reads one more frame. A file that is damaged is read as far as it goes.
+    fn read_ahead(&mut self) {
+        match self.next_frame() {
+            Some(Ok((stamp, datagram))) => {
+                let at = stamp.map_or(self.newest, |stamp| self.place(stamp));
+                if let Some(datagram) = datagram {
+                    self.bytes_held += datagram.0.bytes.len() + OVERHEAD;
+                    self.held.add(at, datagram);
+                }
+            }
+            end => {
+                self.remarks.extend(
+                    end.and_then(Result::err).map(|it| format!("{it}, and read as far as it goes")),
+                );
+                self.format = None;
+            }
         }
-        self.latest = self.latest.max(at);
-        self.start.get_or_insert(at);
+    }
+
+    fn place(&mut self, stamp: Duration) -> Time {
+        let mut at = Time::ZERO + stamp + self.shift;
+        if self.newest - at > 2 * DISORDER {
+            self.remarks.insert("its clock was set back, so later times are shifted".into());
+            (self.shift, at) = (self.shift.saturating_add(self.newest - at), self.newest);
+        }
+        self.newest = self.newest.max(at);
+        self.start = Some(self.start.map_or(at, |start| start.min(at)));
+        at
     }
 }
 
@@ -121,22 +149,16 @@ type Frame = (Option<Duration>, Option<(Packet, bool)>);
 impl<R: BufRead> Iterator for Reader<R> {
     type Item = Captured;
 
-    /// A file that is damaged is read as far as it goes.
     fn next(&mut self) -> Option<Captured> {
-        loop {
-            match self.next_frame()? {
-                Ok((stamp, datagram)) => {
-                    stamp.inspect(|&stamp| self.advance_to(stamp));
-                    if let Some((packet, is_cut)) = datagram {
-                        return Some(Captured { at: self.latest, packet, is_cut });
-                    }
-                }
-                Err(damage) => {
-                    self.remarks.insert(format!("{damage}, and read as far as it goes"));
-                    self.format = None;
-                }
-            }
+        let is_settled =
+            |this: &Self| this.held.next_time().is_some_and(|at| this.newest - at > DISORDER);
+        while self.format.is_some() && self.bytes_held < MOST_BYTES_HELD && !is_settled(self) {
+            self.read_ahead();
         }
+        let (at, (packet, is_cut)) = self.held.take(self.newest)?;
+        self.bytes_held -= packet.bytes.len() + OVERHEAD;
+        self.given = self.given.max(at);
+        Some(Captured { at: self.given, packet, is_cut })
     }
 }
 

@@ -150,9 +150,13 @@ fn every_format_and_link_gives_the_same_datagrams() {
 
 #[test]
 fn time_never_goes_back_and_a_link_that_is_not_understood_is_remarked_on() {
-    let twice = [three(), three()].concat();
-    let (all, remarks) = read(&pcap(&twice, DataLink::RAW, &[]));
-    assert!(all.is_sorted_by_key(|it| it.0) && all[5].0 == 105 && remarks[0].contains("set back"));
+    let [first, second, third] = <[_; 3]>::try_from(three()).unwrap();
+    let long_before = (Time::ZERO, first.1.clone());
+    let (all, remarks) = read(&pcap(&[second, first, third, long_before], DataLink::RAW, &[]));
+    assert!(
+        all == [(101, 1), (102, 2), (103, 3), (103, 1)] && remarks[0].contains("set back"),
+        "{all:?}"
+    );
     let (all, remarks) = read(&pcap(&three(), DataLink::IEEE802_11_RADIOTAP, &[]));
     assert!(all.is_empty() && remarks[0].contains("not of Ethernet"));
 }

@@ -111,7 +111,8 @@ impl Digest {
             Observation::Finding(finding) if finding.level == Level::Fault => {
                 self.transcript.note_failure()
             }
-            Observation::Burst(Burst { talker, call_type, from, to, has_voice }) => {
+            Observation::Burst(Burst { talker, call_type, from, to, has_voice, was_claimed }) => {
+                log.claimed_bursts += u64::from(*was_claimed);
                 let (from, to, talker) = (stamp(*from), stamp(*to), talker.user.clone());
                 let turn =
                     Turn { from, to, talker, call_type: *call_type, private: false, channel: None };

@@ -9,7 +9,7 @@ use crate::floor::Rank;
 use crate::observer::{self, Finding, Indication, Soundness, unnamed};
 use crate::radio::{BurstStats, Direction, Outcome, Paths};
 use crate::sim::Check;
-use crate::wire::{CallType, FloorMessage, Ssrc, UserId};
+use crate::wire::{CallType, FloorMessage, Party, Ssrc, UserId};
 
 /// One talker's time on the floor.
 #[derive(Debug, Clone)]
@@ -161,6 +161,10 @@ pub struct Log {
     /// Anyone's, as the observer made them out.
     pub overheard: Vec<Ruling>,
     pub findings: Vec<(Stamp, Finding)>,
+    /// Whose doings were not judged, since packets were being lost, and how often.
+    pub set_aside: HashMap<Party, u64>,
+    /// How many of a capture's bursts were heard to be asked for or granted.
+    pub claimed_bursts: u64,
     pub indications: HashMap<Indication, u64>,
     pub unread: Vec<Unread>,
     /// Whose each source is.

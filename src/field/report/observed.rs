@@ -22,6 +22,9 @@ impl Log {
                 self.overheard.push(Ruling { at: stamp(ruling.at), made: *ruling, soundness })
             }
             Observation::Weighed(..) => self.is_abridged = true,
+            Observation::SetAside(radio) if self.set_aside.len() < MOST_FINDINGS => {
+                *self.set_aside.entry(radio).or_default() += 1
+            }
             Observation::Indication(indication) => self.count(indication),
             // Doubts must not crowd a fault out.
             Observation::Finding(finding) => {

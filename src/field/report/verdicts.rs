@@ -1,12 +1,13 @@
 //! What a reader wants to know first.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::log::{Log, Unread};
 use super::merge::{ACCESS_YARDSTICK_MS, Report};
 use super::stamp::{Stamp, moment, time_of_day};
-use crate::observer::{self, LATE, Level, Soundness};
-use crate::wire::{UserId, printable};
+use crate::observer::{self, Indication, LATE, Level, Soundness};
+use crate::wire::{Indicator, Party, UserId, printable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Grade {
@@ -127,7 +128,17 @@ fn with_figures(report: &Report, departures: impl Iterator<Item = Finding>) -> V
     // A simulated scenario may have double talk on purpose, so only its own limits judge that.
     let judges: &[fn(&Report) -> Option<Finding>] = match report.seed {
         Some(_) => &[expectations, rulings],
-        None => &[unfinished, expectations, rulings, bursts, access, double_talk, emergencies],
+        None => &[
+            unfinished,
+            expectations,
+            rulings,
+            set_aside,
+            bursts,
+            indicators,
+            access,
+            double_talk,
+            emergencies,
+        ],
     };
     let mut all: Vec<_> = judges.iter().filter_map(|judge| judge(report)).collect();
     let mut departures: Vec<_> = departures.collect();
@@ -208,19 +219,47 @@ fn rulings(report: &Report) -> Option<Finding> {
     Some(Finding::new(grade, text))
 }
 
+/// Nobody is named, since most likely nobody did wrong. But it is no evidence for a pass either.
+fn set_aside(report: &Report) -> Option<Finding> {
+    let has_no_log =
+        |radio: &Party| report.radio_logs().all(|log| log.user() != Some(&report.user_of(radio)));
+    let of_log = |log: &Log| {
+        log.set_aside.iter().filter(|(it, _)| has_no_log(it)).map(|(_, count)| count).sum()
+    };
+    let count: u64 = report.logs.iter().map(of_log).max()?;
+    let text = format!(
+        "{count} moment{} could not be judged: something looked wrong while packets were being lost",
+        plural(count)
+    );
+    (count > 0).then(|| Finding::new(Grade::Doubt, text))
+}
+
+/// An empty one is an oddity of its own.
+fn indicators(report: &Report) -> Option<Finding> {
+    let all = report.logs.iter().flat_map(|log| log.indications.keys());
+    let differs = |it: &&Indication| {
+        it.sent != Indicator::default() && it.due.is_some_and(|due| due != it.sent.call_type())
+    };
+    let names: BTreeSet<_> =
+        all.filter(differs).map(|it| report.name(&report.user_of(&it.sender))).collect();
+    let names = names.into_iter().collect::<Vec<_>>().join(", ");
+    let text = format!("the Floor Indicator is not always what it should be: {names}");
+    (!names.is_empty()).then(|| Finding::new(Grade::Note, text))
+}
+
 /// A capture has no expectations, so this says what its verdict rests on.
 fn bursts(report: &Report) -> Option<Finding> {
-    let count = report.logs.iter().filter(|log| log.is_capture).map(|log| log.heard.len()).max()?;
-    let is_clean = report.findings.iter().all(|(_, finding)| finding.level == Level::Oddity);
+    let count =
+        report.logs.iter().map(|log| log.claimed_bursts.min(log.heard.len() as u64)).max()?;
+    let is_clean = report.findings.iter().all(|(_, finding)| finding.level == Level::Oddity)
+        && set_aside(report).is_none();
     let untested = if report.rulings.is_empty() {
         "; nobody asked during one, so priority was not tested"
     } else {
         ""
     };
-    let text = format!(
-        "no departure from TS 24.380 7.2 in {count} burst{}{untested}",
-        plural(count as u64)
-    );
+    let text =
+        format!("no departure from TS 24.380 7.2 in {count} burst{}{untested}", plural(count));
     (count > 0 && is_clean).then(|| Finding::new(Grade::Good, text))
 }
 
@@ -246,7 +285,7 @@ fn double_talk(report: &Report) -> Option<Finding> {
             "double talk cannot be judged: some laptops never heard the others".into()
         }
         None if report.radio_logs().count() > 1 => "no double talk".into(),
-        None if report.logs.iter().any(|log| log.has_packets && !log.heard.is_empty()) => {
+        None if report.logs.iter().any(|log| log.has_packets && log.claimed_bursts > 0) => {
             format!("no double talk of more than {} ms", LATE.as_millis())
         }
         None => return None,

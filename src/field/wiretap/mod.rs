@@ -80,6 +80,10 @@ impl Wiretap {
         is_cut: bool,
     ) -> Option<(ChannelNumber, Vec<Tapped>)> {
         let unreadable = |why| vec![Tapped::Unreadable(*packet.from.ip(), why)];
+        let missed = |traffic: Traffic, why| {
+            let loss = matches!(traffic, Traffic::Floor(_)).then_some(Tapped::Heard(Heard::Loss));
+            (traffic, unreadable(why).into_iter().chain(loss).collect())
+        };
         let plain = match self.keys.open(packet) {
             Ok(plain) => plain,
             Err(why) => {
@@ -88,8 +92,8 @@ impl Wiretap {
         };
         let (traffic, tapped) = match read(packet, &plain)? {
             Ok(read) => read,
-            Err((traffic, _)) if is_cut => (traffic, unreadable(Unreadable::Cut)),
-            Err((traffic, why)) => (traffic, unreadable(why)),
+            Err((traffic, _)) if is_cut => missed(traffic, Unreadable::Cut),
+            Err((traffic, why)) => missed(traffic, why),
         };
         // Voice has sequence numbers, by which the observer knows a second copy.
         let is_voice = matches!(traffic, Traffic::Voice(_));

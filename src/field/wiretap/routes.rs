@@ -40,6 +40,13 @@ struct Route {
     senders: HashSet<Ipv4Addr>,
 }
 
+impl Route {
+    /// It is more than a stream of RTP, which may be a channel's voice and may be anything.
+    fn is_channel(&self) -> bool {
+        self.media.is_none() || self.floor.is_some() || !self.sources.is_empty()
+    }
+}
+
 #[derive(Default)]
 pub struct Routes {
     routes: Vec<Route>,
@@ -66,7 +73,9 @@ impl Routes {
             }
             _ if to.ip().is_multicast() => self.in_group(Some(*to.ip()), packet, traffic),
             // A private call has keys of its own, and its call control goes by unicast.
-            _ if to.port() == CALL_PORT => None,
+            _ if to.port() == CALL_PORT => {
+                self.first(None, |_| matches!(traffic, Traffic::Call(Some(_))))
+            }
             Traffic::Unknown => None,
             // Much else looks like RTP.
             Traffic::Voice(ssrc) if linked.is_some() => {
@@ -117,10 +126,11 @@ impl Routes {
             }
             Traffic::Call(Some((id, _))) => self
                 .first(group, |it| it.group_id.as_ref() == Some(id))
-                .or_else(|| self.first(group, |it| it.group_id.is_none()))
+                .or_else(|| self.first(group, |it| it.group_id.is_none() && it.floor.is_some()))
+                .or_else(|| self.first(group, |it| it.group_id.is_none() && it.is_channel()))
                 .or_else(|| self.add(group, MAX_CHANNELS)),
             Traffic::Call(None) | Traffic::Sealed => {
-                self.first(group, |_| true).or_else(|| self.add(group, MAX_CHANNELS))
+                self.first(group, Route::is_channel).or_else(|| self.add(group, MAX_CHANNELS))
             }
             Traffic::Unknown => self.first(group, |it| {
                 it.senders.contains(packet.from.ip()) || [it.media, it.floor].contains(&Some(port))
@@ -134,13 +144,13 @@ impl Routes {
             .or_else(|| {
                 self.first(group, |it| it.floor.is_none() && it.media == port.checked_sub(2))
             })
-            .or_else(|| self.first(group, |it| it.floor.is_none()))
+            .or_else(|| self.first(group, |it| it.floor.is_none() && it.is_channel()))
             .or_else(|| self.add(group, MAX_CHANNELS))?;
         self.routes[channel].floor = Some(port);
         Some(channel)
     }
 
-    /// Any RTP may be a channel's voice, until a radio shows which port that has.
+    /// RTP at another port than the usual is a channel's voice once one of its radios has sent some.
     fn of_media(
         &mut self,
         group: Option<Ipv4Addr>,
@@ -154,15 +164,18 @@ impl Routes {
             return self.first(None, is_theirs);
         }
         let channel = self
-            .first(group, |it| it.media == Some(port))
+            .first(group, |it| it.media == Some(port) && it.is_channel())
             .or_else(|| self.first(group, |it| it.media.is_none() && is_usual(it)))
             .or_else(|| self.first(group, |it| it.media.is_none() && is_theirs(it)))
-            .or_else(|| self.first(group, |it| it.media.is_none()))
+            .or_else(|| self.first(group, |it| it.media == Some(port)))
+            .or_else(|| {
+                self.first(group, |it| {
+                    it.media.is_none()
+                        && (is_named || it.floor.is_none() && port == Channel::DEFAULT_PORT)
+                })
+            })
             .or_else(|| self.add(group, if is_named { MAX_CHANNELS } else { MAX_FOR_VOICE }))?;
-        let route = &mut self.routes[channel];
-        if is_named || is_usual(route) || is_theirs(route) {
-            route.media = Some(port);
-        }
+        self.routes[channel].media = Some(port);
         Some(channel)
     }
 

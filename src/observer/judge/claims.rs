@@ -33,13 +33,16 @@ pub fn taken(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
     };
     let is_request = |other: &Sent| matches!(other.seen.message.body, Body::Request { .. });
     // There was no time for a change of type, which would have begun the requests again.
-    let is_straight_after = evidence
-        .sent_by(message.sender, 2 * evidence.picture.rules.floor.t201, Duration::ZERO)
-        .any(is_request);
-    let grounds = if is_straight_after && !evidence.is_lossy() && evidence.picture.hears_packets {
-        Grounds::Plain
-    } else {
-        Grounds::NothingMissed
+    let (picture, floor) = (evidence.picture, &evidence.picture.rules.floor);
+    let requests_within = |span| {
+        evidence.sent_by(message.sender, span, Duration::ZERO).filter(|it| is_request(it)).count()
+    };
+    let is_straight_after = requests_within(2 * floor.t201) > 0;
+    let are_all_heard = requests_within((floor.c201 + 1) * floor.t201) as u32 >= floor.c201;
+    let grounds = match picture.hears_packets {
+        true if is_straight_after && !evidence.is_lossy() => Grounds::Plain,
+        false if !are_all_heard => Grounds::Appearance,
+        _ => Grounds::NothingMissed,
     };
     let departure = Departure::TakenAs { sent: message.indicator.call_type(), asked };
     (!evidence.sent_by(message.sender, LATE, LATE).any(is_right)).then_some(Charge {

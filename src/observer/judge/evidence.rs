@@ -70,7 +70,7 @@ impl Evidence<'_> {
     pub fn messages(&self, before: Duration, after: Duration) -> impl Iterator<Item = &Sent> {
         self.around(before, after).filter_map(|exhibit| match &exhibit.act {
             Act::Sent(sent) => Some(&**sent),
-            Act::Began(..) => None,
+            Act::Began(_) => None,
         })
     }
 
@@ -83,21 +83,27 @@ impl Evidence<'_> {
         self.messages(before, after).filter(move |sent| sent.seen.message.sender == ssrc)
     }
 
-    /// Whether anyone has granted the floor to `party`, as far back as is remembered.
+    /// Whether `party` has been granted the floor since it last gave that up, as far back as is remembered.
     pub fn was_granted(&self, party: &Party) -> bool {
-        self.messages(Duration::MAX, Duration::MAX).any(|sent| sent.grants_to(party))
+        let gives_up = |sent: &Sent| {
+            sent.seen.from.ssrc == party.ssrc && sent.hold.is_some() && sent.gives_up()
+        };
+        let earlier = self
+            .messages(Duration::MAX, Duration::ZERO)
+            .filter(|it| it.grants_to(party) || gives_up(it));
+        earlier.last().is_some_and(|last| last.grants_to(party))
+            || self.messages(LATE, Duration::MAX).any(|it| it.grants_to(party))
     }
 
     /// On what grounds a talker had the floor to itself at that moment, with one call type. One that
     /// is handing it over, or is in a conflict, answers by other rules.
     pub fn was_arbitrating(&self, hold: &Hold) -> Option<Grounds> {
         let is_change = |sent: &Sent| match sent.seen.message.body {
-            Body::Granted(_) | Body::Release => true,
             Body::Taken => sent.hold.is_some() && !sent.seen.is_repeat && sent.seen.basis.is_none(),
-            _ => false,
+            _ => sent.gives_up(),
         };
         let has_rival =
-            |it: &Exhibit| matches!(&it.act, Act::Began(other, _) if other.ssrc != hold.ssrc);
+            |it: &Exhibit| matches!(&it.act, Act::Began(other) if other.hold.ssrc != hold.ssrc);
         let since = (self.at() - hold.since).saturating_sub(ms(1)).min(LATE);
         let is_alone = self.exhibit.rival.is_none()
             && !self.sent_by(hold.ssrc, since, LATE).any(is_change)
@@ -105,13 +111,11 @@ impl Evidence<'_> {
         let stream = self.stream(hold.ssrc);
         match hold.voice {
             _ if !is_alone => None,
-            Voice::Packets(..)
-                if stream.last <= Some(self.at()) || stream.marked > Some(self.at()) =>
-            {
-                None
-            }
+            Voice::Packets(..) if stream.last <= Some(self.at()) => Some(Grounds::Appearance),
             Voice::Packets(_, last)
-                if self.at() - last < LATE / 3 && stream.last > Some(self.at() + LATE) =>
+                if self.at() - last < LATE / 3
+                    && stream.stalled < Some(self.at())
+                    && stream.last > Some(self.at() + LATE) =>
             {
                 Some(Grounds::Plain)
             }

@@ -64,7 +64,10 @@ impl Judge {
             let last_loss = picture.last_loss.max(self.overwhelmed);
             let evidence = Evidence { exhibits: &self.exhibits, exhibit, picture, last_loss };
             for Charge { radio, departure, grounds } in charges(&evidence, &mut observations) {
-                let Some(level) = evidence.level(grounds) else { continue };
+                let Some(level) = evidence.level(grounds) else {
+                    observations.push(Observation::SetAside(picture.radios.party(radio)));
+                    continue;
+                };
                 let is_new = level > Level::Oddity
                     || self.oddities.len() < MAX_ODDITIES
                         && self.oddities.insert((radio, discriminant(&departure)));
@@ -80,9 +83,7 @@ impl Judge {
 fn charges(evidence: &Evidence, observations: &mut Vec<Observation>) -> Vec<Charge> {
     let sent = match &evidence.exhibit.act {
         Act::Sent(sent) => sent,
-        Act::Began(hold, asking) => {
-            return Vec::from_iter(talking::onset(evidence, hold, asking.as_ref()));
-        }
+        Act::Began(onset) => return Vec::from_iter(talking::onset(evidence, onset)),
     };
     let indication = indicator::indication(evidence, sent);
     let mut charges = indicator::oddities(evidence, sent, &indication);
@@ -96,7 +97,10 @@ fn charges(evidence: &Evidence, observations: &mut Vec<Observation>) -> Vec<Char
         rulings::cap,
         queueing::support,
         queueing::cause,
+        queueing::order,
         queueing::turn,
+        queueing::dropped,
+        talking::ignored,
         talking::after_giving_up,
         claims::taken,
         claims::in_broadcast,

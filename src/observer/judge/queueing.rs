@@ -1,5 +1,6 @@
 //! TS 24.380 §7.2.3.5.4 and §7.2.3.5.6: who is queued, why others are denied, and whose turn it is.
 
+use super::HINDSIGHT;
 use super::evidence::{Charge, Evidence, Grounds};
 use super::rulings::grounds_of_answer;
 use crate::floor::{Basis, Verdict};
@@ -8,7 +9,7 @@ use crate::observer::exhibit::Sent;
 use crate::observer::heard::LATE;
 use crate::observer::hold::Origin;
 use crate::observer::radios::ANSWERED_WITHIN;
-use crate::wire::{Body, Cause, Indicator, Party, Ssrc};
+use crate::wire::{Body, Cause, Indicator, Party};
 
 /// A request without the F bit is denied.
 pub fn support(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
@@ -51,6 +52,33 @@ pub fn cause(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
     Some(Charge { radio: hold.ssrc, departure, grounds })
 }
 
+/// † The queue is in order of priority. Recovery rules put call type first, and a grantee before all.
+pub fn order(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
+    let ruling = sent.seen.ruling.as_ref().filter(|it| sent.queue.find(&it.requester).is_none())?;
+    let Verdict::Queued { position } = ruling.verdict else { return None };
+    let just_ahead = sent.queue.waiters().get(usize::from(position.0).checked_sub(2)?)?;
+    let is_wrong = just_ahead.priority < ruling.request.priority
+        && !evidence.picture.rank_of(just_ahead).call_type.is_urgent()
+        && !evidence.was_granted(&just_ahead.party())
+        && !evidence.messages(LATE, HINDSIGHT).any(|it| just_ahead.is(&it.seen.from));
+    let departure =
+        Departure::QueuedBehind { requester: ruling.requester.clone(), ahead: just_ahead.party() };
+    grounds_of_answer(evidence, sent, ruling).filter(|_| is_wrong)?;
+    Some(Charge { radio: ruling.arbitrator.ssrc, departure, grounds: Grounds::Appearance })
+}
+
+/// A talker releases the floor only if nobody waits. A waiter may have left unheard, though.
+pub fn dropped(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
+    let (hold, first) = (sent.hold.as_ref()?, sent.queue.waiters().first()?);
+    let leaves =
+        |other: &Sent| other.seen.message.body == Body::Release && first.is(&other.seen.from);
+    let is_wrong = sent.seen.message.body == Body::Release
+        && evidence.exhibit.rival.is_none()
+        && !evidence.messages(LATE, LATE).any(leaves);
+    let departure = Departure::ReleasesOverQueue(first.party());
+    is_wrong.then_some(Charge { radio: hold.ssrc, departure, grounds: Grounds::Appearance })
+}
+
 /// The first waiter is the one that its arbitrator told so, and that no order of rank puts later.
 pub fn turn(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
     let (Body::Granted(grant), Some(grantee)) = (&sent.seen.message.body, &sent.addressee) else {
@@ -58,7 +86,6 @@ pub fn turn(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
     };
     let (first, chosen) = (sent.queue.waiters().first()?, sent.queue.find(grantee)?);
     let picture = evidence.picture;
-    let ahead = Party { ssrc: first.ssrc.unwrap_or(Ssrc(0)), user: first.user.clone() };
     let urgency = sent.seen.message.indicator.call_type().urgency();
     let urgency =
         urgency.max(sent.asking.as_ref().map_or(0, |it| it.indicator.call_type().urgency()));
@@ -93,6 +120,6 @@ pub fn turn(evidence: &Evidence, sent: &Sent) -> Option<Charge> {
         Some(_) => Grounds::NothingMissed,
         None => Grounds::Appearance,
     };
-    let departure = Departure::OutOfTurn { first: ahead, grantee: grantee.clone() };
+    let departure = Departure::OutOfTurn { first: first.party(), grantee: grantee.clone() };
     Some(Charge { radio: sent.seen.message.sender, departure, grounds })
 }

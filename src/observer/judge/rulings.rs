@@ -4,41 +4,44 @@ use std::time::Duration;
 
 use super::evidence::{Charge, Evidence, Grounds};
 use crate::floor::{Rank, Verdict};
-use crate::observer::departure::Departure;
-use crate::observer::departure::Level;
+use crate::observer::departure::{Departure, Level};
 use crate::observer::exhibit::Sent;
 use crate::observer::heard::LATE;
 use crate::observer::hold::{Hold, Origin};
 use crate::observer::radios::ANSWERED_WITHIN;
-use crate::observer::ruling::{Ruling, Soundness, by_the_standard};
+use crate::observer::ruling::{BY_PRIORITY, Ruling, Soundness, by_the_standard};
 use crate::wire::{Body, Indicator, Position, Priority};
 
 pub fn weigh(evidence: &Evidence, sent: &Sent, ruling: &Ruling) -> (Soundness, Option<Charge>) {
     let Some(hold) = sent.hold.as_ref().filter(|_| ruling.rule.is_none()) else {
         return (Soundness::Unproven, None);
     };
-    // Each call type and priority that the talker may have had.
-    let said = Some(sent.seen.message.indicator).filter(|_| ruling.verdict != Verdict::Preempts);
-    let said = said.filter(|&said| said != Indicator::default());
-    let outcomes: Vec<_> = [hold.indicator, said]
-        .into_iter()
-        .flatten()
-        .flat_map(|held| {
-            [hold.priority.lowest, hold.priority.highest].map(|priority| (held, priority))
-        })
-        .map(|(held, priority)| preempts(ruling.request, held, priority))
-        .collect();
     let has_preempted = ruling.verdict == Verdict::Preempts;
-    if outcomes.is_empty() || outcomes.contains(&true) && outcomes.contains(&false) {
-        return (Soundness::Unproven, None);
-    } else if outcomes[0] == has_preempted {
-        return (Soundness::Right, None);
+    // Whether the ruling is right for a talker of this type: at its lowest priority, and at its highest.
+    let fits = |held: Indicator| {
+        [hold.priority.lowest, hold.priority.highest]
+            .map(|it| preempts(ruling.request, held, it) == has_preempted)
+    };
+    let may_fit = |held: Option<Indicator>| held.is_some_and(|held| fits(held).contains(&true));
+    // §7.2.1.2 goes by the type of the call, which may change with no Taken to say so.
+    let call = evidence.picture.calls.latest();
+    let changed_to = call.filter(|it| it.since > hold.since).map(|it| Indicator::of(it.call_type));
+    // Recovery rule R10 goes by the type that the burst began with.
+    let began_as = hold.began_as.filter(|_| has_preempted && call.is_some());
+    let said = Some(sent.seen.message.indicator)
+        .filter(|&it| !has_preempted && it != Indicator::default());
+    match hold.indicator.map(fits) {
+        Some([true, true]) => return (Soundness::Right, None),
+        Some([false, false]) if !may_fit(changed_to) && !may_fit(began_as) => {}
+        _ => return (Soundness::Unproven, None),
     }
     let grounds = if has_preempted {
         gave_way(evidence, sent, ruling, hold)
     } else {
         held_on(evidence, sent, ruling, hold)
     };
+    // The answer may give a type that a Taken has told, unheard here.
+    let grounds = if may_fit(said) { grounds.map(|_| Grounds::Appearance) } else { grounds };
     let is_proved = grounds.and_then(|it| evidence.level(it)) == Some(Level::Fault);
     let (radio, departure) = (hold.ssrc, Departure::WrongRuling(ruling.clone()));
     let soundness = if is_proved { Soundness::Wrong } else { Soundness::Unproven };
@@ -131,5 +134,9 @@ fn gave_way(evidence: &Evidence, sent: &Sent, ruling: &Ruling, hold: &Hold) -> O
         && !was_rival
         && !evidence.sent_by(requester.ssrc, LATE, Duration::ZERO).any(has_taken)
         && !evidence.sent_by(hold.ssrc, ANSWERED_WITHIN, LATE).any(is_excuse);
-    is_sure.then_some(Grounds::NothingMissed)
+    // A level above 7 is read as 7 (§8.2.3.2), though the radio may tell them apart.
+    let may_be_higher = ruling.request.priority == Priority::MAX
+        && hold.priority.highest == Priority::MAX
+        && by_the_standard(ruling.request, ruling.against.at_least()).1 == BY_PRIORITY;
+    is_sure.then_some(if may_be_higher { Grounds::Appearance } else { Grounds::NothingMissed })
 }

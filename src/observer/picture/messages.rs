@@ -10,6 +10,7 @@ use crate::observer::exhibit::{Act, Exhibit, Offer, Sent};
 use crate::observer::heard::LATE;
 use crate::observer::hold::{Bounds, Hold, Origin, Voice};
 use crate::observer::observation::{Observation, Seen};
+use crate::observer::queue::Queue;
 use crate::observer::radios::{ANSWERED_WITHIN, Asking};
 use crate::observer::ruling::{Held, Ruling, by_the_standard};
 use crate::wire::{Body, FloorMessage, Grant, Indicator, Party, Position, Priority, Ssrc};
@@ -37,7 +38,11 @@ pub fn hear(picture: &mut Picture, now: Time, message: FloorMessage, change: &mu
         picture.begin(now, sender, change);
     }
     let hold = picture.hold_of(sender).cloned();
-    let queue = addressee.as_ref().map(|_| picture.queue.clone()).unwrap_or_default();
+    let queue = if matches!(message.body, Body::Request { .. }) {
+        Queue::default()
+    } else {
+        picture.queue.clone()
+    };
     let asking = addressee.as_ref().and_then(|it| picture.radios.get(it.ssrc)?.asking.clone());
     let rival = picture.rival_of(sender);
     let Meaning { basis, is_repeat, ruling } = match (&message.body, &addressee) {
@@ -127,6 +132,12 @@ fn request(
 fn taken(picture: &mut Picture, now: Time, message: &FloorMessage, change: &mut Change) -> Meaning {
     let (sender, said) = (message.sender, message.indicator);
     let again = Basis::Rule(Rule::R4);
+    // One that fell silent and has asked again had let go unheard.
+    let asked = picture.radios.get(sender).and_then(|it| it.open_request(now)).map(|it| it.since);
+    if picture.hold_of(sender).zip(asked).is_some_and(|(hold, asked)| hold.last_sign + LATE < asked)
+    {
+        change.observations.extend(picture.end(now, sender).map(Observation::Burst));
+    }
     let Some(hold) = picture.hold_of(sender).cloned() else {
         if picture.has_just_finished(now, sender) {
             return repeat(again);
@@ -222,6 +233,14 @@ fn granted(
         (None, None) => first(None),
     };
     let waited = picture.queue.find(grantee).map(|waiter| waiter.priority);
+    if picture.radios.get(grantee.ssrc).is_some() {
+        let radio = picture.radios.touch(now, grantee.ssrc);
+        // An old request that was denied says nothing of this grant.
+        let is_stale =
+            waited.is_none() && radio.open_request(now).is_none() || grantee.ssrc == sender;
+        radio.asking.take_if(|_| is_stale);
+        radio.granted = Some(now);
+    }
     let asking = picture.radios.get(grantee.ssrc).and_then(|radio| radio.asking.as_ref());
     let asked = waited.or(asking.map(|asking| asking.priority));
     // Some radios hand over with priority 0 whatever it was, and a grantee may believe either.
@@ -243,9 +262,6 @@ fn granted(
         limit,
         is_declined: false,
     };
-    if picture.radios.get(grantee.ssrc).is_some() {
-        picture.radios.touch(now, grantee.ssrc).granted = Some(now);
-    }
     picture.offer = (!has_begun).then_some(offer);
     if grantee.ssrc != sender {
         picture.radios.touch(now, sender).finished = Some(now);
@@ -294,7 +310,10 @@ fn answer(picture: &mut Picture, now: Time, message: &FloorMessage, to: &Party) 
         }
         Body::PositionInfo(info) => {
             picture.radios.touch(now, sender).queued = Some(now);
-            (Verdict::Queued { position: info.position.counted_from_one() }, info.priority)
+            (
+                Verdict::Queued { position: picture.queue.counted_from_one(sender, info.position) },
+                info.priority,
+            )
         }
         &Body::Deny { cause } => (Verdict::Denied { cause }, Priority::MAX),
         _ => return first(None),

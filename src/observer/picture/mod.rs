@@ -1,21 +1,23 @@
 //! Who talks and who waits, as each message and packet shows it.
 
 mod messages;
+mod title;
 mod voice;
 
 use std::time::Duration;
 
+use self::title::{Title, title};
 use super::calls::Calls;
-use super::exhibit::{Exhibit, Offer};
+use super::exhibit::{Act, Exhibit, Offer, Onset};
 use super::heard::{Heard, LATE};
-use super::hold::{Bounds, Hold, Origin, Voice};
+use super::hold::{Hold, Origin, Voice};
 use super::observation::{Burst, Observation};
 use super::queue::{Queue, Waiter};
 use super::radios::{ANSWERED_WITHIN, Radios};
 use super::ruling::Rules;
 use crate::Time;
 use crate::floor::Rank;
-use crate::wire::{Indicator, Party, Ssrc};
+use crate::wire::{Party, Ssrc};
 
 /// So many at once are noise.
 const MAX_HOLDS: usize = 16;
@@ -94,6 +96,7 @@ impl Picture {
                 change.observations.push(Observation::Call(signal))
             }
             Heard::Call(_) => {}
+            Heard::Loss => self.last_loss = Some(now),
             Heard::Gap => {
                 change.observations.extend(self.end_all(now).into_iter().map(Observation::Burst));
                 (self.offer, self.last_loss) = (None, Some(now));
@@ -174,7 +177,7 @@ impl Picture {
     fn begin(&mut self, now: Time, ssrc: Ssrc, change: &mut Change) -> &mut Hold {
         let offer = self.offer.take_if(|offer| offer.grantee.ssrc == ssrc);
         let asking = self.radios.get(ssrc).and_then(|radio| radio.open_request(now)).cloned();
-        let (origin, indicator, priority) = self.title_of(now, ssrc, offer.as_ref());
+        let Title { origin, indicator, priority } = title(self, now, ssrc, offer.as_ref());
         let claimed = offer.as_ref().map(|it| it.at).max(asking.as_ref().map(|it| it.last));
         let is_prompt = claimed.is_some_and(|at| now - at <= 2 * self.rules.floor.t201);
         let hold = Hold {
@@ -186,6 +189,7 @@ impl Picture {
             retyped: None,
             priority,
             is_prompt,
+            was_claimed: claimed.is_some(),
             voice: Voice::Silent,
             last_sign: now,
             limit: offer.and_then(|offer| offer.limit).unwrap_or(self.talk_limit()),
@@ -204,41 +208,21 @@ impl Picture {
         if self.holds.len() >= MAX_HOLDS {
             change.observations.extend(self.end(now, self.holds[0].ssrc).map(Observation::Burst));
         }
-        change.exhibits.push(Exhibit::onset(now, hold.clone(), asking, self.rival_of(ssrc)));
+        let began = self.radios.get(ssrc).and_then(|radio| radio.stream.began);
+        // With no marker, a voice that is there from the first may have begun long before.
+        let is_seen = |(at, is_marked): (Time, bool)| {
+            is_marked || self.first_heard.is_some_and(|first| at - first > LATE)
+        };
+        let is_from_start = began.is_some_and(|began| now - began.0 <= 2 * LATE && is_seen(began));
+        let onset = Onset { hold: hold.clone(), asking, is_from_start };
+        change.exhibits.push(Exhibit {
+            at: now,
+            rival: self.rival_of(ssrc),
+            act: Act::Began(Box::new(onset)),
+        });
         self.queue.remove(ssrc);
         self.radios.touch(now, ssrc).stray = None;
         self.holds.push_mut(hold)
-    }
-
-    /// By what right a radio begins to hold the floor, and so with what rank.
-    fn title_of(
-        &self,
-        now: Time,
-        ssrc: Ssrc,
-        offer: Option<&Offer>,
-    ) -> (Origin, Option<Indicator>, Bounds) {
-        let Some(radio) = self.radios.get(ssrc) else {
-            return (Origin::Unseen, None, Bounds::unknown());
-        };
-        let asked = radio.asking.as_ref();
-        let is_grantee = radio.granted.is_some_and(|at| now - at < self.pending());
-        match (offer, radio.open_request(now)) {
-            (Some(offer), _) => {
-                let newer = asked.filter(|asked| asked.last > offer.at);
-                let priority = newer.map_or(offer.priority, |it| offer.priority.or(it.priority));
-                // Its user may have changed the call type too late for the grantor to know.
-                let indicator = asked.map(|it| it.indicator).or(offer.indicator);
-                let is_agreed = indicator.map(Indicator::call_type)
-                    == offer.indicator.map(Indicator::call_type);
-                (if is_agreed { Origin::Granted } else { Origin::Unseen }, indicator, priority)
-            }
-            // It may have taken up a grant that another has since been given too.
-            (None, Some(asked)) if is_grantee && asked.count < self.rules.floor.c201 => {
-                (Origin::Unseen, Some(asked.indicator), Bounds::unknown())
-            }
-            (None, Some(asked)) => (Origin::Taken, Some(asked.indicator), asked.priorities),
-            (None, None) => (Origin::Unseen, None, Bounds::unknown()),
-        }
     }
 
     /// Where there are no voice packets to count, floor control alone must show that some are lost.
@@ -252,6 +236,8 @@ impl Picture {
 
     fn end(&mut self, now: Time, ssrc: Ssrc) -> Option<Burst> {
         let hold = self.holds.extract_if(.., |hold| hold.ssrc == ssrc).next()?;
+        // The request that won it the floor says nothing of its next burst.
+        self.radios.touch(now, ssrc).asking.take_if(|asking| asking.since <= hold.since);
         Some(self.burst(&hold, now))
     }
 
@@ -269,6 +255,7 @@ impl Picture {
         let from = hold.talks_since().unwrap_or(hold.since).max(hold.retyped.unwrap_or_default());
         let to = if let Voice::Packets(_, last) = hold.voice { last } else { now };
         let (talker, call_type) = (self.radios.party(hold.ssrc), hold.held().call_type);
-        Burst { talker, call_type, from, to: to.max(from), has_voice: hold.voice != Voice::Silent }
+        let (has_voice, was_claimed) = (hold.voice != Voice::Silent, hold.was_claimed);
+        Burst { talker, call_type, from, to: to.max(from), has_voice, was_claimed }
     }
 }

@@ -146,7 +146,35 @@ fn a_member_of_an_emergency_call_asks_without_the_emergency_bit() {
 }
 
 #[test]
+fn a_codec_that_marks_each_spurt_of_speech_hides_nothing() {
+    let in_spurts = || {
+        let mut air = Air::with_talker(Normal, 2000);
+        air.talks(ALICE, 2200, 2600).talks(ALICE, 2800, 4000);
+        air
+    };
+    let mut air = in_spurts();
+    air.asks(2100, BOB, 0, queueing(Emergency)).queues(2101, BOB, 1, 0);
+    assert_eq!(air.findings(), [(Fault, ALICE, "7.2.1.2")]);
+    let mut air = in_spurts();
+    air.asks(2100, BOB, 5, queueing(Normal)).grants(2101, (BOB, 5), &[]).talks(BOB, 2102, 5000);
+    assert_eq!(air.findings(), [(Fault, ALICE, "7.2.3.5.7")]);
+}
+
+#[test]
+fn the_queue_is_out_of_order_or_is_dropped() {
+    let mut air = Air::with_talker(Normal, 4000);
+    air.asks(2000, BOB, 1, queueing(Normal)).queues(2001, BOB, 0, 1);
+    air.asks(3000, CAROL, 2, queueing(Normal)).queues(3001, CAROL, 1, 2).releases(4000, ALICE);
+    assert_eq!(air.findings(), [(Doubt, ALICE, "7.2.3.5.4"), (Doubt, ALICE, "7.2.3.5.6")]);
+}
+
+#[test]
 fn a_talker_does_not_answer() {
+    let mut air = Air::with_talker(Normal, 4000);
+    for at in (2000..3000).step_by(40) {
+        air.asks(at, BOB, 0, queueing(Emergency));
+    }
+    assert_eq!(air.findings(), [(Doubt, ALICE, "7.2.3.5.4")]);
     let mut air = Air::with_talker(Normal, 4000);
     air.takes(2000, BOB, 5, queueing(Normal)).talks(BOB, 2120, 3000);
     assert_eq!(air.findings(), [(Doubt, ALICE, "7.2.3.5.4")]);

@@ -27,7 +27,11 @@ fn a_talker_lets_go_just_as_a_request_is_queued() {
 fn a_grantor_denies_an_emergency_during_a_hand_over() {
     let mut air = Air::with_talker(Normal, 2000);
     air.asks(2100, CAROL, 0, queueing(Emergency)).denies(2101, CAROL, 1);
-    assert_eq!(air.findings(), [], "the grant was missed, but the voice had ended");
+    assert_eq!(
+        air.findings(),
+        [(Level::Doubt, ALICE, "7.2.1.2")],
+        "its voice had ended, so a grant may have been missed"
+    );
 }
 
 #[test]
@@ -41,6 +45,36 @@ fn the_talkers_priority_is_not_known() {
 fn voice_is_held_back_behind_the_grant() {
     let mut air = Air::with_talker(Normal, 2300);
     air.asks(2000, BOB, 5, queueing(Normal)).grants(2001, (BOB, 5), &[]).talks(BOB, 2300, 3000);
+    assert_eq!(air.findings(), []);
+}
+
+#[test]
+fn a_talker_that_is_capped_gives_way_to_a_lower_priority_than_it_asked_for() {
+    let mut air = Air::with_talker(Normal, 2000);
+    air.rules.floor.limit(party(ALICE).user, "1".parse().unwrap());
+    air.asks(2000, BOB, 2, queueing(Normal)).grants(2001, (BOB, 2), &[]).talks(BOB, 2002, 3000);
+    assert_eq!(air.findings(), []);
+}
+
+#[test]
+fn call_control_changes_a_talkers_type_with_no_taken() {
+    let mut air = Air::with_talker(Emergency, 3000);
+    air.signals(2000, End(party(ALICE).user));
+    air.asks(3000, BOB, 5, queueing(Normal)).grants(3001, (BOB, 5), &[]).talks(BOB, 3002, 4000);
+    assert_eq!(air.findings(), []);
+}
+
+#[test]
+fn an_old_request_says_nothing_of_a_call_that_a_radio_starts() {
+    let mut air = Air::with_talker(Normal, 2000);
+    air.asks(2000, BOB, 5, queueing(Normal))
+        .grants(2001, (BOB, 5), &[])
+        .talks(BOB, 2002, 3000)
+        .releases(3000, BOB);
+    let grant = Grant { ssrc: Some(Ssrc(ALICE)), ..Grant::default() };
+    air.send(60_000, ALICE, ALICE, queueing(Emergency), Body::Granted(grant))
+        .talks(ALICE, 60_000, 63_000);
+    air.asks(61_000, BOB, 5, Indicator::of(Emergency)).denies(61_001, BOB, 1);
     assert_eq!(air.findings(), []);
 }
 

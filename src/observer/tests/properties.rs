@@ -5,6 +5,8 @@ use std::fmt::Write;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::field::LogEar;
 use crate::field::Yardstick;
@@ -116,6 +118,16 @@ fn from_the_wire(scenario: &Scenario, vantage: &Vantage) -> Vec<Observation> {
     observe(scenario, heard)
 }
 
+fn from_each_log(scenario: &Scenario) -> Vec<Observation> {
+    let (mut ears, mut heard) = <([LogEar; USERS], [Vec<_>; USERS])>::default();
+    Simulation::new(scenario).finish(|at, happening| {
+        if let Happening::Effect(user, Effect::Event(event)) = happening {
+            heard[user].extend(ears[user].hear(event).into_iter().map(|it| (at, it)));
+        }
+    });
+    heard.into_iter().flat_map(|heard| observe(scenario, heard)).collect()
+}
+
 fn findings(observations: &[Observation], least: Level) -> Vec<&Finding> {
     let all = observations
         .iter()
@@ -134,17 +146,8 @@ proptest! {
 
     #[test]
     fn nor_by_what_another_radios_log_overheard(text in crew(true)) {
-        let scenario = Scenario::parse("crew", &text).unwrap();
-        let (mut ears, mut heard) = <([LogEar; USERS], [Vec<_>; USERS])>::default();
-        Simulation::new(&scenario).finish(|at, happening| {
-            if let Happening::Effect(user, Effect::Event(event)) = happening {
-                heard[user].extend(ears[user].hear(event).into_iter().map(|it| (at, it)));
-            }
-        });
-        for heard in heard {
-            let observations = observe(&scenario, heard);
-            prop_assert_eq!(findings(&observations, Level::Fault), [] as [&Finding; 0]);
-        }
+        let observations = from_each_log(&Scenario::parse("crew", &text).unwrap());
+        prop_assert_eq!(findings(&observations, Level::Fault), [] as [&Finding; 0]);
     }
 
     #[test]
@@ -180,4 +183,29 @@ fn every_ruling_of_the_field_plan_is_seen_and_found_right() {
     seen.dedup();
     assert!(made.len() > 33);
     assert_eq!(seen, made);
+}
+
+#[test]
+#[ignore = "counts what docs/performance.md gives, which takes minutes"]
+fn census() {
+    type Ear = fn(&Scenario, &Vantage) -> Vec<Observation>;
+    let rows: [(&str, bool, Ear); 3] = [
+        ("sound", false, |scenario, _| from_the_wire(scenario, &Vantage::default())),
+        ("troubled", true, from_the_wire),
+        ("logs", true, |scenario, _| from_each_log(scenario)),
+    ];
+    let mut runner = TestRunner::new(Config { rng_seed: RngSeed::Fixed(1), ..Config::default() });
+    for (name, is_troubled, ear) in rows {
+        let (mut rulings, mut doubts, mut faults) = (0, 0, 0);
+        for _ in 0..2000 {
+            let run = (crew(is_troubled), vantage()).new_tree(&mut runner).unwrap().current();
+            let seen = ear(&Scenario::parse("crew", &run.0).unwrap(), &run.1);
+            let found = findings(&seen, Level::Fault).len();
+            rulings += seen.iter().filter(|it| matches!(it, Observation::Weighed(..))).count();
+            doubts += findings(&seen, Level::Doubt).len() - found;
+            faults += found;
+        }
+        println!("{name}: {rulings} rulings, {doubts} doubts, {faults} faults");
+        assert!(rulings > 0);
+    }
 }
