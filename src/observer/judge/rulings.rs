@@ -128,8 +128,10 @@ fn gave_way(evidence: &Evidence, sent: &Sent, ruling: &Ruling, hold: &Hold) -> O
     };
     let was_rival = sent.asking.as_ref()?.since <= hold.since;
     let has_taken = |other: &Sent| other.seen.message.body == Body::Taken;
+    let is_of_rival = |other: &Sent| other.hold.as_ref().is_some_and(|it| it.ssrc != hold.ssrc);
     let is_sure = hold.origin != Origin::Unseen
         && evidence.exhibit.rival.is_none()
+        && !evidence.messages(LATE, Duration::ZERO).any(is_of_rival)
         && is_steady(evidence, sent, ruling)
         && !was_rival
         && !evidence.sent_by(requester.ssrc, LATE, Duration::ZERO).any(has_taken)

@@ -180,7 +180,7 @@ fn floor_line(viewer: &Viewer, moment: &Moment) -> Line<'static> {
                 "  ".into(),
             ]);
             line.extend([Span::styled(filled, GOOD), Span::styled(empty, FAINT)]);
-            line.push_span(format!(" {:.0} s left", left.as_secs_f32().ceil()));
+            line.push_span(format!(" {:.1} s left", left.as_secs_f32()));
         }
         several => {
             line.push_span(Span::styled("DOUBLE TALK", DANGER));
