@@ -17,6 +17,7 @@ BENCHMARKS: dict[str, Callable[..., None]] = {
     "idle": cost.idle,
     "history": cost.history,
     "scale": cost.scale,
+    "capture": cost.capture,
     "soak": soak.soak,
 }
 

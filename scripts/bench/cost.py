@@ -1,7 +1,9 @@
-"""How long the floor takes, what the screen costs, and how the simulator scales."""
+"""How long the floor takes, what the screen costs, and how the simulator and the report scale."""
 
 import json
+import struct
 import time
+from pathlib import Path
 
 import numpy as np
 from rig import TALKBURST, Client, Rig, cpu_seconds, mebibytes
@@ -91,3 +93,33 @@ def scale() -> None:
             idle_rate = 2 * long[0]["idle_bytes_per_second"] - short[0]["idle_bytes_per_second"]
             delivered, each = long[0]["delivered"], 1e6 * long[1] / long[0]["delivered"]
             print(f"{users} users: {delivered} datagrams, {each:.2f} µs each, {long[2]:.0f} MiB, idle {idle_rate:.2f} B/s", flush=True)
+
+
+def capture(megabytes: int = 1000) -> None:
+    """Half a minute of three clients who queue and pre-empt, repeated until the file is that large."""
+    with Rig() as rig:
+        low, waiter, high = (
+            Client(rig, user, f"{SILENT} {options}")
+            for user, options in {"low": "--pcap once.pcap", "waiter": "", "high": "--priority 5"}.items()
+        )
+        turns = [(low, "press"), (waiter, "press"), (high, "press"), (low, "release"), (high, "release"), (waiter, "release")]
+        for client, command in turns * 5:
+            client.say(command)
+            time.sleep(1)
+        low.say("quit")
+        low.process.wait()
+        repeat_capture(rig.home / "once.pcap", rig.home / "large.pcap", megabytes * 10**6)
+        print(rig.run(f"env time -f '%e s, %M KiB' {TALKBURST} report large.pcap | head -n 12"))
+
+
+def repeat_capture(source: Path, target: Path, size: int) -> None:
+    """Each copy is a minute later than the last."""
+    data, frames, at = source.read_bytes(), [], 24
+    while at < len(data):
+        seconds, _, length = struct.unpack_from("<3I", data, at)
+        frames.append((seconds, data[at + 4 : at + 16 + length]))
+        at += 16 + length
+    with target.open("wb") as file:
+        file.write(data[:24])
+        for minute in range(size // len(data) + 1):
+            file.writelines(struct.pack("<I", seconds + 60 * minute) + rest for seconds, rest in frames)
