@@ -22,11 +22,11 @@ use crate::toml_file::{Percent, Span};
 pub struct ClientOptions {
     #[command(flatten)]
     pub options: Options,
-    /// Write every event to this new file, as JSON Lines
-    #[arg(long, value_name = "FILE", help_heading = FIELD)]
+    /// Write every event to this new file, or to one in this folder, as JSON Lines
+    #[arg(long, value_name = "PATH", help_heading = FIELD)]
     log: Option<PathBuf>,
-    /// Write every datagram to this new file, for Wireshark
-    #[arg(long, value_name = "FILE", help_heading = FIELD)]
+    /// Write every datagram to this new file, or to one in this folder, for Wireshark
+    #[arg(long, value_name = "PATH", help_heading = FIELD)]
     pcap: Option<PathBuf>,
     /// Save each burst in this folder, as an Ogg Opus file
     #[arg(long, value_name = "FOLDER", help_heading = FIELD)]
@@ -45,7 +45,7 @@ pub struct ClientOptions {
     jitter: Option<Span<0, 10_000>>,
 }
 
-const FIELD: &str = "Field testing";
+pub const FIELD: &str = "Field testing";
 /// Lines beyond this many are left out of the trace, so that a slow disk never delays the radio.
 const TRACE_BACKLOG: usize = 8192;
 
@@ -94,7 +94,10 @@ impl ClientOptions {
 
     fn taps(&self, config: &Config, settings: &client::Settings) -> Result<Vec<Box<dyn Tap>>> {
         let voice = if let Endpoint::File(path) = &settings.output { Some(path) } else { None };
-        let paths = [self.log.as_ref(), self.pcap.as_ref(), voice, self.trace.as_ref()];
+        let stem = field::file_stem(jiff::Timestamp::now(), &settings.radio.name);
+        let log = self.log.as_deref().map(|path| file_at(path, &stem, "log")).transpose()?;
+        let pcap = self.pcap.as_deref().map(|path| file_at(path, &stem, "pcap")).transpose()?;
+        let paths = [log.as_ref(), pcap.as_ref(), voice, self.trace.as_ref()];
         if let Some(path) = voice.filter(|path| {
             path.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("wav"))
                 && !path.exists()
@@ -134,6 +137,15 @@ impl ClientOptions {
         }
         Ok(taps)
     }
+}
+
+/// `path` itself, unless it is a folder or ends like one.
+fn file_at(path: &Path, stem: &str, ending: &str) -> Result<PathBuf, Usage> {
+    if !path.is_dir() && !path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Ok(path.into());
+    }
+    std::fs::create_dir_all(path).map_err(|error| Usage::of(path.display(), error))?;
+    Ok(path.join(format!("{stem}.{ending}")))
 }
 
 fn create(path: &Path) -> Result<(String, File), Usage> {

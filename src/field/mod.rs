@@ -2,6 +2,7 @@
 
 pub mod capture;
 mod event_log;
+mod files;
 mod log_ear;
 mod recorder;
 pub mod reel;
@@ -10,23 +11,9 @@ pub mod report;
 pub mod wiretap;
 mod yardstick;
 
-use std::fs::File;
-use std::io;
-use std::path::Path;
-
 pub use capture::Capture;
 pub use event_log::EventLog;
+pub use files::{create, file_stem, records_in};
 pub use log_ear::LogEar;
 pub use recorder::Recorder;
 pub use yardstick::Yardstick;
-
-/// Opens `path` for writing, unless that would destroy something.
-pub fn create(path: &Path) -> io::Result<File> {
-    let file = File::options().write(true).create(true).truncate(false).open(path)?;
-    let found = file.metadata()?;
-    if found.is_file() && found.len() > 0 {
-        let refusal = "it exists, and talkburst never overwrites a file; choose another name";
-        return Err(io::Error::new(io::ErrorKind::AlreadyExists, refusal));
-    }
-    Ok(file)
-}

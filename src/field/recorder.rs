@@ -17,7 +17,6 @@ const PAGE: u64 = RATE as u64 / 2;
 /// The encoder's delay, which a player skips.
 const PRE_SKIP: u16 = 312;
 const SERIAL: u32 = 1;
-const NAME_CHARACTERS: usize = 32;
 
 pub struct Recorder {
     folder: PathBuf,
@@ -91,7 +90,8 @@ impl Drop for Recorder {
 
 impl Recording {
     fn begin(folder: &Path, unix_ms: f64, talker: &str, first: Vec<u8>) -> io::Result<Self> {
-        let stem = file_stem(unix_ms, talker);
+        let time = jiff::Timestamp::from_millisecond(unix_ms as i64).unwrap_or_default();
+        let stem = super::files::file_stem(time, talker);
         let mut attempt = 1;
         let file = loop {
             let suffix = if attempt == 1 { String::new() } else { format!("-{attempt}") };
@@ -139,23 +139,5 @@ impl Recording {
         };
         self.writer.write_packet(packet, SERIAL, end, self.samples)?;
         self.writer.inner_mut().flush()
-    }
-}
-
-/// The time in UTC, and of the talker's name only what is safe in a file name anywhere.
-fn file_stem(unix_ms: f64, talker: &str) -> String {
-    let time = jiff::Timestamp::from_millisecond(unix_ms as i64).unwrap_or_default();
-    let safe = talker
-        .chars()
-        .take(NAME_CHARACTERS)
-        .map(|letter| if letter.is_alphanumeric() { letter } else { '_' });
-    format!("{}-{}", time.strftime("%Y%m%dT%H%M%S%.3fZ"), safe.collect::<String>())
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_talkers_name_cannot_leave_the_folder() {
-        assert_eq!(super::file_stem(1500.0, "../Zoë\\a:\n"), "19700101T000001.500Z-___Zoë_a__");
     }
 }
