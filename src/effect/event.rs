@@ -18,7 +18,7 @@ use crate::wire::{CallType, Cause, FloorMessage, Party, Position, Ssrc, UserId};
 #[expect(missing_docs, reason = "each variant's line explains its fields")]
 pub enum Event {
     /// The `channel`, `keyed` or not, is joined: at the start and after any change of channel,
-    /// network or `ssrc`.
+    /// network or `ssrc`. Its traffic leaves from this `address`.
     #[non_exhaustive]
     Ready {
         ssrc: Ssrc,
@@ -27,6 +27,8 @@ pub enum Event {
         channel: String,
         channel_id: String,
         keyed: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        address: Option<Ipv4Addr>,
     },
     /// The floor state changed, on the `basis` of a clause or a recovery rule; or PTT has
     /// `resumed` working the channel after a private call.
@@ -45,9 +47,15 @@ pub enum Event {
         playable: bool,
     },
     /// Our own voice began or ceased to go out, or changed its call type; in a `private` call or
-    /// not.
+    /// not. At its end, the burst had so many `packets`.
     #[non_exhaustive]
-    Sending { active: bool, call_type: CallType, private: bool },
+    Sending {
+        active: bool,
+        call_type: CallType,
+        private: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        packets: Option<u32>,
+    },
     /// Our request waits at this `position`.
     #[non_exhaustive]
     Queued { position: Position },
@@ -156,7 +164,7 @@ pub enum Event {
         #[serde(default)]
         emergency: bool,
     },
-    /// Someone joined or left this `channel`.
+    /// Someone joined or left this `channel`. One that said no goodbye had been `silent_ms` long.
     #[non_exhaustive]
     Peer {
         user: UserId,
@@ -164,6 +172,8 @@ pub enum Event {
         present: bool,
         #[serde(default)]
         channel: String,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        silent_ms: Option<f64>,
     },
     /// The `count` of damaged or foreign datagrams has doubled; the last came `from` this address,
     /// and was dropped for this `reason`.
@@ -222,6 +232,16 @@ pub enum Event {
     /// The scenario being played has come to a step with this caption.
     #[non_exhaustive]
     Caption { text: String },
+    /// The scenario being played does this to the radio from now on, in words.
+    #[non_exhaustive]
+    Injected { what: String },
+    /// In a walk test, this `user`'s radio has `answered` the probe that was sent `after_ms` ago, or
+    /// not. `quality` is the percentage of the latest that it answered, and its link may be `lost`.
+    #[non_exhaustive]
+    Probe { user: UserId, answered: bool, after_ms: f64, quality: u8, lost: bool },
+    /// The user is at the place of this `name`.
+    #[non_exhaustive]
+    Mark { name: String },
 }
 
 fn always() -> bool {

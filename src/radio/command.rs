@@ -51,6 +51,8 @@ pub enum Command {
     Unlisten(String),
     /// `reply`: move PTT to the channel that was last heard.
     Reply,
+    /// `mark PLACE`: note in the log where the user is.
+    Mark(String),
 }
 
 /// What a channel is wanted for.
@@ -78,7 +80,7 @@ impl Command {
         ("reply", Self::Reply),
     ];
     const OTHERS: &str = "priority N, call-type NAME, volume PERCENT, mute on|off, alert on|off, \
-        call USER, private-emergency on|off, channel NAME, listen NAME, unlisten NAME";
+        call USER, private-emergency on|off, channel NAME, listen NAME, unlisten NAME, mark PLACE";
 
     /// A line's first word, and the rest of it.
     pub(crate) fn split(line: &str) -> (&str, &str) {
@@ -107,6 +109,8 @@ impl Command {
             (word @ ("channel" | "listen" | "unlisten"), "") => {
                 return Err(ValueError(format!("which channel? Try {word} main")));
             }
+            ("mark", "") => return Err(ValueError("mark what? Name the place".into())),
+            ("mark", place) => Self::Mark(place.into()),
             ("channel", name) => Self::Tune(name.into(), Purpose::Talk),
             ("listen", name) => Self::Tune(name.into(), Purpose::Listen),
             ("unlisten", name) => Self::Unlisten(name.into()),
@@ -142,6 +146,7 @@ impl fmt::Display for Command {
             Self::Tune(name, Purpose::Talk) => write!(f, "channel {}", printable(name)),
             Self::Tune(name, Purpose::Listen) => write!(f, "listen {}", printable(name)),
             Self::Unlisten(name) => write!(f, "unlisten {}", printable(name)),
+            Self::Mark(place) => write!(f, "mark {}", printable(place)),
             word => f.write_str(Self::WORDS.iter().find(|it| it.1 == *word).ok_or(fmt::Error)?.0),
         }
     }

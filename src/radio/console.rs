@@ -6,13 +6,14 @@ use super::microphone_test::MicrophoneTest;
 use super::ptt::PttGuard;
 use super::settings::{Presence, Settings};
 use super::switchboard::{Switchboard, Voice};
+use super::walk::Walk;
 use crate::call::private::PrivateCalls;
 use crate::effect::{ChannelId, Conversation, Effect, Event};
 use crate::fault::Fault;
 use crate::floor::Rank;
 use crate::time::{Time, earliest};
 use crate::voice::{self, Cue};
-use crate::wire::UserId;
+use crate::wire::{UserId, printable};
 
 #[derive(Debug)]
 pub struct Console {
@@ -28,6 +29,7 @@ pub struct Console {
     pub microphone: Microphone,
     pub test: Option<MicrophoneTest>,
     pub history: History,
+    pub walk: Option<Walk>,
     /// Only PTT's conversation has a press under way, so this is also its number.
     pub presses: u32,
     /// The packets that were played by sessions which are no more.
@@ -37,7 +39,7 @@ pub struct Console {
 
 impl Console {
     pub fn new(settings: &Settings, seed: u64) -> Self {
-        let Settings { user, name, rank, voice, channel, presence } = settings.clone();
+        let Settings { user, name, rank, voice, channel, presence, walks } = settings.clone();
         Self {
             calls: PrivateCalls::new(user.clone()),
             user,
@@ -50,6 +52,7 @@ impl Console {
             microphone: Microphone::default(),
             test: None,
             history: History::default(),
+            walk: walks.then(Walk::default),
             presses: 0,
             played_before: 0,
             random: fastrand::Rng::with_seed(seed),
@@ -69,6 +72,7 @@ impl Console {
             self.calls.next_deadline(),
             self.microphone.next_deadline(),
             self.history.next_deadline(),
+            self.walk.as_ref().map(Walk::next_deadline),
         ])
     }
 }
@@ -92,6 +96,17 @@ impl<'a> Step<'a> {
 
     pub fn is_joined(&self, channel: ChannelId) -> bool {
         self.ptt().channel == channel
+    }
+
+    /// The walk test, if there is one and `channel` is the joined one.
+    pub fn walk_on(&mut self, channel: ChannelId) -> Option<&mut Walk> {
+        let is_joined = self.is_joined(channel);
+        Some(self.console.walk.as_mut().filter(|_| is_joined)?.on(channel))
+    }
+
+    pub fn mark(&mut self, place: &str) {
+        self.console.walk.iter_mut().for_each(|walk| walk.mark(self.now, printable(place)));
+        self.tell(Event::Mark { name: place.into() });
     }
 
     pub fn tell(&mut self, event: impl Into<Event>) {

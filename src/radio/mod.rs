@@ -42,6 +42,7 @@ mod talkgroups;
 #[cfg(test)]
 mod tests;
 mod view;
+pub(crate) mod walk;
 
 use std::net::SocketAddrV4;
 use std::time::Duration;
@@ -380,6 +381,7 @@ fn obey(groups: &mut Talkgroups, step: &mut Step, command: &Command) -> Result<(
         }
         Command::HangUp => joined.hang_up(step),
         Command::Replay => groups.replay(step, step.console.history.previous_burst()),
+        Command::Mark(ref place) => step.mark(place),
         Command::Volume(percent) => step.console.switchboard.volume = percent.min(100),
         Command::Mute(is_muted) => step.console.switchboard.is_muted = is_muted,
     }

@@ -7,6 +7,7 @@ use super::reasons;
 use super::scene::Scene;
 use super::session;
 use super::switchboard::Voice;
+use super::walk::Probed;
 use crate::call::{GroupNews, alerts, private};
 use crate::effect::{Direction, Effect, Ending, Event, GroupCallChange, GroupCallStatus, Outcome};
 use crate::fault::Fault;
@@ -65,6 +66,9 @@ impl Publish for session::News {
                     step.tell(Event::Talker { ssrc, user, call_type, channel, playable });
                 }
             }
+            Self::Sync { direction, ssrc, timestamp } => {
+                step.tell(Event::Sync { direction, ssrc, timestamp })
+            }
             // Our own part in floor control is told only of wherever PTT goes.
             _ if conversation != step.ptt() => {}
             Self::Decided(decision) => decision.publish(step, scene),
@@ -91,14 +95,12 @@ impl Publish for session::News {
                     step.cue(Cue::Queued);
                 }
             }
-            Self::Sending { is_active: active, call_type } => {
+            Self::Sending { is_active: active, call_type, packets } => {
                 step.console.microphone.owes_go_ahead &= active;
-                step.tell(Event::Sending { active, call_type, private: conversation.is_private() });
+                let (private, packets) = (conversation.is_private(), (!active).then_some(packets));
+                step.tell(Event::Sending { active, call_type, private, packets });
             }
             Self::GoAhead => step.console.microphone.owes_go_ahead = true,
-            Self::Sync { direction, ssrc, timestamp } => {
-                step.tell(Event::Sync { direction, ssrc, timestamp })
-            }
         }
     }
 }
@@ -178,10 +180,11 @@ impl Publish for roster::News {
                 if user == scene.roster.me().user {
                     Fault::SharedId(name.clone()).publish(step, scene);
                 }
-                step.tell(Event::Peer { user, name, present: true, channel });
+                step.tell(Event::Peer { user, name, present: true, channel, silent_ms: None });
             }
-            Self::Left { user, name } => {
-                step.tell(Event::Peer { user, name, present: false, channel })
+            Self::Left { user, name, silence } => {
+                let silent_ms = silence.map(millis);
+                step.tell(Event::Peer { user, name, present: false, channel, silent_ms })
             }
             Self::Note { party, name, text } => {
                 tell_if_joined(step, scene, Event::Note { party, name, text })
@@ -273,5 +276,15 @@ impl Publish for router::News {
             }
         };
         tell_if_joined(step, scene, event);
+    }
+}
+
+impl Publish for Probed {
+    fn publish(self, step: &mut Step, _: Scene) {
+        let Self { user, is_answered: answered, after, quality, is_lost: lost, was_lost } = self;
+        if lost != was_lost {
+            step.cue(if lost { Cue::Lost } else { Cue::Regained });
+        }
+        step.tell(Event::Probe { user, answered, after_ms: millis(after), quality, lost });
     }
 }

@@ -27,6 +27,8 @@ pub struct Settings {
     /// The channel to begin on.
     pub channel: Channel,
     pub(crate) presence: Presence,
+    /// It probes the others, for a walk test.
+    pub(crate) walks: bool,
 }
 
 /// How much of a radio the others get to see.
@@ -51,6 +53,7 @@ impl Settings {
             voice: VoiceSettings::default(),
             channel: Channel::default(),
             presence: Presence::Full,
+            walks: false,
         }
     }
 }

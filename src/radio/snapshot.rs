@@ -4,6 +4,7 @@ use std::net::Ipv4Addr;
 
 use super::history::Entries;
 use super::settings::Calls;
+use super::walk::Walk;
 use crate::Time;
 use crate::effect::{CallStatus, GroupCallStatus, Paths};
 use crate::fault::Fault;
@@ -87,6 +88,7 @@ pub struct Snapshot {
     pub(crate) nearby: Vec<Nearby>,
     /// When the test of the microphone will end.
     pub(crate) testing_until: Option<Time>,
+    pub(crate) walk: Option<Walk>,
 }
 
 impl Snapshot {

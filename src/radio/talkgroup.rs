@@ -132,7 +132,8 @@ impl Talkgroup {
         let (name, channel_id) = (self.on.roster.own_name(), self.on.roster.channel().into());
         let (channel, keyed) = (self.on.name.clone(), self.on.router.is_keyed());
         if step.is_joined(self.on.id) {
-            step.tell(Event::Ready { ssrc, user, name, channel, channel_id, keyed });
+            let address = self.channel.subnet.map(|subnet| *subnet.address.ip());
+            step.tell(Event::Ready { ssrc, user, name, channel, channel_id, keyed, address });
         }
     }
 
@@ -194,6 +195,7 @@ impl Talkgroup {
     }
 
     pub fn advance(&mut self, step: &mut Step) {
+        let now = step.now;
         if let Some(calls) = &mut self.announced {
             calls.advance(step, &mut self.on);
         }
@@ -204,8 +206,12 @@ impl Talkgroup {
         if step.is_joined(self.on.id) {
             private_line::advance(step, &mut self.on);
         }
-        self.on.carry(step, self.alerts.advance(step.now));
-        let outputs = self.on.roster.advance(step.now);
+        self.on.carry(step, self.alerts.advance(now));
+        if let Some(probed) = step.walk_on(self.on.id).and_then(|walk| walk.advance(now)) {
+            self.on.roster.probe(now);
+            self.on.carry(step, probed.into_iter().map(Output::Tell));
+        }
+        let outputs = self.on.roster.advance(now);
         self.follow_roster(step, outputs);
     }
 
@@ -297,8 +303,11 @@ impl Talkgroup {
     }
 
     fn hear_report(&mut self, step: &mut Step, from: SocketAddrV4, report: &Report, octets: usize) {
-        let Conversations { roster, sessions, .. } = &mut self.on;
+        let Conversations { roster, sessions, id, .. } = &mut self.on;
         let outputs = roster.hear_report(step.now, report, *from.ip(), octets);
+        if let Some(walk) = step.walk_on(*id) {
+            walk.hear(report, roster);
+        }
         if report.hello {
             self.alerts.greet(step.now, &report.user);
         }
@@ -322,7 +331,7 @@ impl Talkgroup {
     fn follow_roster(&mut self, step: &mut Step, outputs: Vec<Output<roster::News>>) {
         for output in outputs {
             let lost = match &output {
-                Output::Tell(roster::News::Left { user, name }) => self.alerts.lose(user, name),
+                Output::Tell(roster::News::Left { user, name, .. }) => self.alerts.lose(user, name),
                 _ => Vec::new(),
             };
             self.on.carry(step, [output]);

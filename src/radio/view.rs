@@ -81,6 +81,7 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         reply_to: groups.reply_to(console).map(|group| group.on.name.clone()),
         nearby: router.nearby(now),
         testing_until: console.test.as_ref().map(|test| test.until),
+        walk: console.walk.clone(),
     }
 }
 

@@ -36,9 +36,21 @@ const MAX_AWAITED: usize = 64;
 /// It tells of users, so a second client of one is no news.
 #[derive(Debug, Clone, PartialEq)]
 pub enum News {
-    Joined { user: UserId, name: String },
-    Left { user: UserId, name: String },
-    Note { party: Party, name: String, text: String },
+    Joined {
+        user: UserId,
+        name: String,
+    },
+    /// It has no `silence` if it said goodbye, or was displaced.
+    Left {
+        user: UserId,
+        name: String,
+        silence: Option<Duration>,
+    },
+    Note {
+        party: Party,
+        name: String,
+        text: String,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -169,6 +181,11 @@ impl Roster {
         self.pacing.report_soon(now, self.size());
     }
 
+    /// Sends a report now, which asks everyone for one.
+    pub fn probe(&mut self, now: Time) {
+        self.pacing.greet_once(now);
+    }
+
     pub fn set_note(&mut self, now: Time, note: Option<String>) {
         self.note = note.map(|note| truncated(&note, Report::MAX_TEXT));
         self.pacing.send_now(now);
@@ -179,7 +196,7 @@ impl Roster {
         self.me.ssrc = ssrc;
         self.pacing.greet(now);
         self.awaited.clear();
-        self.remove_where(|_| true)
+        self.remove_where(|_| Some(Duration::ZERO))
     }
 
     pub fn hear_report(
@@ -236,7 +253,7 @@ impl Roster {
         let is_known = self.get(report.sender).is_some_and(|member| member.user == report.user);
         if report.bye || report.channel.as_ref().is_some_and(|channel| *channel != self.channel) {
             debug!(sender = %report.sender, report.bye, ?report.channel, "not on this channel");
-            return Vec::from_iter(if is_known { self.remove(report.sender) } else { None });
+            return Vec::from_iter(if is_known { self.remove(report.sender, None) } else { None });
         }
         let name = printable(report.name.as_deref().unwrap_or(report.user.short()));
         let mut outputs = if is_known { Vec::new() } else { self.admit(now, report, &name, make) };
@@ -295,8 +312,9 @@ impl Roster {
         }
         let timeout = self.report_interval() * MISSED_INTERVALS;
         let gone = self.remove_where(|member| {
-            now - member.last_heard
-                > if member.make == Make::Unreporting { UNREPORTING_KEPT } else { timeout }
+            let patience =
+                if member.make == Make::Unreporting { UNREPORTING_KEPT } else { timeout };
+            Some(now - member.last_heard).filter(|&silence| silence > patience)
         });
         let report = self.report(false);
         self.pacing.note_size(report.emit().len());
@@ -327,10 +345,10 @@ impl Roster {
     }
 
     fn admit(&mut self, now: Time, report: &Report, name: &str, make: Make) -> Vec<Output<News>> {
-        let mut outputs = Vec::from_iter(self.remove(report.sender));
+        let mut outputs = Vec::from_iter(self.remove(report.sender, None));
         if self.members.len() >= CAPACITY {
             let Some(displaced) = self.displaced_by(now, report.sender) else { return outputs };
-            outputs.extend(self.remove(displaced));
+            outputs.extend(self.remove(displaced, None));
         }
         if self.arrivals.len() >= CAPACITY {
             self.arrivals.pop_front();
@@ -384,20 +402,21 @@ impl Roster {
         }
     }
 
-    fn remove_where(&mut self, is_gone: impl Fn(&Member) -> bool) -> Vec<Output<News>> {
+    /// Removes each member that `silence` gives one for.
+    fn remove_where(&mut self, silence: impl Fn(&Member) -> Option<Duration>) -> Vec<Output<News>> {
         let gone: Vec<_> =
-            self.members().filter(|(_, member)| is_gone(member)).map(|(ssrc, _)| ssrc).collect();
-        gone.into_iter().filter_map(|ssrc| self.remove(ssrc)).collect()
+            self.members().filter_map(|(ssrc, member)| Some((ssrc, silence(member)?))).collect();
+        gone.into_iter().filter_map(|(ssrc, silence)| self.remove(ssrc, Some(silence))).collect()
     }
 
-    fn remove(&mut self, ssrc: Ssrc) -> Option<Output<News>> {
+    fn remove(&mut self, ssrc: Ssrc, silence: Option<Duration>) -> Option<Output<News>> {
         let Member { user, name, is_confirmed, .. } = self.members.remove(&ssrc)?;
         self.confirmed -= usize::from(is_confirmed);
         let clients = self.clients_of.get_mut(&user)?;
         *clients -= 1;
         (*clients == 0).then(|| {
             self.clients_of.remove(&user);
-            Tell(News::Left { user, name })
+            Tell(News::Left { user, name, silence })
         })
     }
 }

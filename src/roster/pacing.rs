@@ -68,6 +68,11 @@ impl Pacing {
         self.is_early = true;
     }
 
+    pub fn greet_once(&mut self, now: Time) {
+        self.hellos_left = self.hellos_left.max(1);
+        self.due = now;
+    }
+
     pub fn send_now(&mut self, now: Time) {
         self.due = now;
     }

@@ -62,7 +62,7 @@ fn events_name_their_channel_and_floor_events_are_of_ptt_alone() {
     });
     assert_eq!(
         told.collect::<Vec<_>>(),
-        ["talker stage", "burst stage", "alert stage", "peer stage", "alert stage"]
+        ["talker stage", "sync null", "burst stage", "alert stage", "peer stage", "alert stage"]
     );
 }
 

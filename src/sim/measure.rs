@@ -85,7 +85,7 @@ impl Measure {
 
     pub fn note(&mut self, now: Time, user: usize, event: &Event, reach: Reach) {
         match *event {
-            Event::Sending { active, call_type, private } => {
+            Event::Sending { active, call_type, private, .. } => {
                 self.senders.retain(|&(sender, _)| sender != user);
                 self.senders.extend((active && !private).then_some((user, call_type)));
                 self.review(now, reach);

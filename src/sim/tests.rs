@@ -301,3 +301,24 @@ fn a_radio_gets_its_own_multicast_back_and_takes_it_for_nobody() {
     assert!(alice.has_echo && alice.alerts.is_empty() && alice.nearby.is_empty());
     assert_eq!((alice.peer_count, alice.dropped), (2, 0));
 }
+
+#[test]
+fn a_walk_test_sounds_when_a_link_is_lost_and_regained_and_never_takes_the_floor() {
+    use crate::radio::{Cue, Effect, Port};
+    let text = "user = [{ name = 'Walker' }, { name = 'Gate', strict = true }, { name = 'Leaver' }]
+        step = [{ at = '2s', user = 'Leaver', do = 'quit' }, { at = '5500ms', partition = [['Gate']] },
+            { at = '45500ms', partition = [] }, { at = '50s', say = 'Back' }]";
+    let mut scenario = super::Scenario::parse("walk", text).unwrap();
+    scenario.roles[0].radio.walks = true;
+    let mut cues = Vec::new();
+    super::Simulation::new(&scenario).finish(|at, happening| match happening {
+        super::Happening::Effect(_, Effect::Cue { cue, .. }) => {
+            cues.push((at.elapsed().as_secs(), *cue))
+        }
+        super::Happening::Effect(_, Effect::Send(sent)) => {
+            assert!(![Port::Floor, Port::Media].contains(&sent.port))
+        }
+        _ => {}
+    });
+    assert_eq!(cues, [(9, Cue::Lost), (47, Cue::Regained)]);
+}

@@ -35,24 +35,29 @@ pub struct FloorTable {
 
 impl Default for FloorTable {
     fn default() -> Self {
-        let standard = floor::Settings::default();
+        Self::from(&floor::Settings::default())
+    }
+}
+
+impl From<&floor::Settings> for FloorTable {
+    fn from(settings: &floor::Settings) -> Self {
         Self {
-            strict: standard.strict,
-            queue: Count(standard.queue as u32),
-            priority_levels: standard.priority_levels,
-            t201: Span(standard.t201),
-            t203: Span(standard.t203),
-            t204: Span(standard.t204),
-            t205: Span(standard.t205),
-            t206: Span(standard.t206),
-            t207: Span(standard.t207),
-            t230: Span(standard.t230),
-            t230_private: None,
-            t233: Span(standard.t233),
-            c201: Count(standard.c201),
-            c204: Count(standard.c204),
-            c205: Count(standard.c205),
-            c20x: Count(standard.c20x),
+            strict: settings.strict,
+            queue: Count(settings.queue as u32),
+            priority_levels: settings.priority_levels,
+            t201: Span(settings.t201),
+            t203: Span(settings.t203),
+            t204: Span(settings.t204),
+            t205: Span(settings.t205),
+            t206: Span(settings.t206),
+            t207: Span(settings.t207),
+            t230: Span(settings.t230),
+            t230_private: settings.t230_private.map(Span),
+            t233: Span(settings.t233),
+            c201: Count(settings.c201),
+            c204: Count(settings.c204),
+            c205: Count(settings.c205),
+            c20x: Count(settings.c20x),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::keys::{self, Action};
-use super::overlay::{ChannelList, Overlay, Picker};
+use super::overlay::{ChannelList, Overlay, Picker, Prompt};
 use crate::client::{Request, Status};
 use crate::radio::{CallStatus, Calls, Command, GroupCallStatus, Snapshot};
 use crate::time::{Time, ms};
@@ -81,6 +81,7 @@ impl Controls {
             Action::Quit => return Some(Reaction::Ask(Request::Quit)),
             Action::Hint(hint) => return Some(Reaction::Refuse(hint)),
             Action::Channel => return open(Overlay::Channels(ChannelList::new(status))),
+            Action::Mark => return radio.walk.as_ref().and(open(Overlay::Prompt(Prompt::place()))),
             Action::Devices => return open(Overlay::FindingDevices),
             Action::Help => return open(Overlay::Help { selected: None }),
             Action::Latch

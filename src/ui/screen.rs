@@ -8,7 +8,7 @@ use ratatui::text::Line;
 use super::app::App;
 use super::headline::{Headline, Lead};
 use super::panels::{
-    self, banner, bars, compact, dialog, flags, gauges, history, machine, messages, roster,
+    self, banner, bars, compact, dialog, flags, gauges, history, machine, messages, roster, walk,
     warnings,
 };
 use super::view::View;
@@ -76,10 +76,18 @@ fn around_banner(
     let radio = &status.radio;
     let size = frame.area();
     let at_least = |(width, height)| size.width >= width && size.height >= height;
-    if !at_least(SMALLEST) {
+    let is_alarm = headline.lead == Lead::Alarm;
+    let column = Length(SIDE_WIDTH.max(body.width / 4));
+    if let Some(test) = radio.walk.as_ref().filter(|_| !is_alarm) {
+        let [upper, lower] = Layout::vertical([Fill(2), Fill(1)]).areas(body);
+        let column = if at_least(SMALLEST) { column } else { Length(0) };
+        let [main, places] = Layout::horizontal([Fill(1), column]).areas(lower);
+        walk::links(frame, upper, test, now);
+        walk::places(frame, places, test, now);
+        return main;
+    } else if !at_least(SMALLEST) {
         return body;
     }
-    let is_alarm = headline.lead == Lead::Alarm;
     let shows_all = at_least(ROOMY) && !is_alarm;
     let view = match app.view {
         _ if shows_all => View::History,
@@ -92,7 +100,6 @@ fn around_banner(
         View::Machine => Length(machine::HEIGHT),
         _ => Percentage(48),
     };
-    let column = Length(SIDE_WIDTH.max(body.width / 4));
     let [upper, mut lower] = Layout::vertical([Fill(1), lower_height]).areas(body);
     let [main, people] =
         Layout::horizontal([Fill(1), if is_alarm { Length(0) } else { column }]).areas(upper);

@@ -50,6 +50,9 @@ pub struct BurstStats {
     /// Of those played, how many had been lost and were sent again.
     #[serde(default)]
     pub repaired: u32,
+    /// The RTP timestamp of the first that was played, which says what burst of its talker's this is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timestamp: Option<u32>,
 }
 
 /// The speaker's clock.
@@ -287,6 +290,7 @@ impl Burst {
         self.flowing = true;
         self.starved = 0;
         self.stats.played = self.stats.played.saturating_add(1);
+        self.stats.timestamp.get_or_insert(packet.at as u32);
         self.played = Some(packet.payload);
         self.stretcher.adjust(sound, excess, block)
     }

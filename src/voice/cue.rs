@@ -35,6 +35,10 @@ pub enum Cue {
     Emergency,
     /// A trill: a private call is waiting.
     Ring,
+    /// A long fall: another radio is out of reach.
+    Lost,
+    /// Two notes an octave apart: it is back.
+    Regained,
 }
 
 impl Cue {
@@ -57,6 +61,8 @@ impl Cue {
             Self::Ring => {
                 &[TRILL[0], TRILL[1], TRILL[0], TRILL[1], TRILL[0], TRILL[1], TRILL[0], TRILL[1]]
             }
+            Self::Lost => &[(587.0, 220), (440.0, 220), (294.0, 400)],
+            Self::Regained => &[(440.0, 120), (880.0, 220)],
             Self::EndOfBurst => &[(523.0, 60)],
             Self::Emergency => &[SIREN[0], SIREN[1], SIREN[0], SIREN[1]],
         }

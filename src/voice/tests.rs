@@ -112,7 +112,8 @@ fn fresh(arrivals: Vec<(f64, MediaPacket)>) -> Heard {
 #[test]
 fn a_clean_link_is_played_whole_and_at_once_across_both_wraps() {
     let heard = fresh(tone(2.0));
-    assert_eq!(heard.stats, BurstStats { played: 100, ..BurstStats::default() });
+    let timestamp = heard.stats.timestamp;
+    assert_eq!(heard.stats, BurstStats { played: 100, timestamp, ..BurstStats::default() });
     assert_eq!(heard.sound.len(), 96_000);
     assert!(heard.first_delay < 5.0 && heard.last_delay < 5.0, "{}", heard.last_delay);
 }

@@ -12,6 +12,7 @@ use crate::Time;
 use crate::client::{Clock, Record, Request, RigRequest};
 use crate::field::rendezvous::Rendezvous;
 use crate::field::wiretap::{Tapped, Wiretap};
+use crate::impairment::Conditions;
 use crate::observer::Level;
 use crate::radio::{Event, Snapshot};
 use crate::sim::{Check, Instruction, LivePlay};
@@ -140,7 +141,10 @@ impl LiveRun {
         for (index, role) in play.roles.iter().enumerate() {
             for (member, &highest) in &role.radio().channel.floor.members {
                 if let Some(party) = self.party(member.as_str()) {
-                    self.clients.remote(index).rig(RigRequest::Limit(party.user.clone(), highest));
+                    let remote = self.clients.remote(index);
+                    remote.rig(RigRequest::Limit(party.user.clone(), highest));
+                    remote
+                        .report(Event::Injected { what: format!("{member} capped at {highest}") });
                 }
             }
         }
@@ -167,8 +171,17 @@ impl LiveRun {
             Instruction::Power(true) => remote.rig(RigRequest::Resume),
             Instruction::Power(false) => remote.rig(RigRequest::Pause { says_goodbye: false }),
             Instruction::Leave => remote.rig(RigRequest::Pause { says_goodbye: true }),
-            Instruction::Link(conditions) => remote.rig(RigRequest::Impair(conditions)),
+            Instruction::Link(conditions) => {
+                if conditions != Conditions::default() {
+                    remote.report(Event::Injected { what: conditions.to_string() });
+                }
+                remote.rig(RigRequest::Impair(conditions));
+            }
             Instruction::Deaf(roles) => {
+                if !roles.is_empty() {
+                    remote
+                        .report(Event::Injected { what: format!("deaf to {}", roles.join(", ")) });
+                }
                 let parties = roles.iter().filter_map(|role| self.party(role));
                 remote.rig(RigRequest::Deafen(parties.map(|party| party.ssrc).collect()));
             }

@@ -16,9 +16,10 @@ use crate::client::{self, Channels, Clock, Interest, Tap};
 use crate::config::{Config, Recall};
 use crate::field::rendezvous::Rendezvous;
 use crate::field::wiretap::Wiretap;
+use crate::floor;
 use crate::radio::Calls;
 use crate::sim::{self, Check, LivePlay, LiveRole, Scenario};
-use crate::toml_file::Span;
+use crate::toml_file::{FloorTable, Span};
 use crate::wire::is_same_name;
 
 /// Each is a whole client, with its threads and sockets.
@@ -110,6 +111,8 @@ fn prepare(
 ) -> Result<(client::Settings, Vec<Box<dyn Tap>>)> {
     config.user.id = config.user.id.filter(|_| is_first).or(Some(role.radio().user.clone()));
     config.user.name = Some(role.radio().name.clone());
+    // The log is to state what is in force.
+    config.floor = FloorTable::from(&floor_of(role, &config.floor.settings()));
     // No finger is on the key, so the room is not listened to unless that was asked for.
     if !is_first || config.audio.input.is_device() && !client.options.names_input() {
         config.audio.input = Endpoint::Tone;
@@ -143,14 +146,16 @@ fn conclude(checks: &[Check], doubts: usize, whose: &str) -> Result<()> {
 
 /// The scenario sets the rank and the floor settings. This laptop's own caps on priority still
 /// hold, since they are what a field test checks.
-fn apply_role(settings: &mut client::Settings, role: &LiveRole) {
-    let local =
-        std::mem::replace(&mut settings.radio.channel.floor, role.radio().channel.floor.clone());
-    let floor = &mut settings.radio.channel.floor;
+fn floor_of(role: &LiveRole, local: &floor::Settings) -> floor::Settings {
+    let mut floor = role.radio().channel.floor.clone();
     floor.priority_levels = floor.priority_levels.min(local.priority_levels);
-    floor.strict = floor.strict || local.strict;
+    floor.strict |= local.strict;
     // They name roles, whose IDs are known only once all have met.
     floor.members.clear();
+    floor
+}
+
+fn apply_role(settings: &mut client::Settings, role: &LiveRole) {
     let Channels { known, passphrase } = &mut settings.channels;
     let channel = &mut known[0];
     for passphrase in [passphrase, &mut channel.passphrase] {

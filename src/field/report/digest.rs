@@ -84,7 +84,7 @@ impl Digest {
             return;
         }
         match event {
-            Event::Ready { ssrc, user, name, channel, channel_id, keyed } => {
+            Event::Ready { ssrc, user, name, channel, channel_id, keyed, .. } => {
                 let shown = printable(&channel) + if keyed { ", keyed" } else { "" };
                 if !log.channels.contains(&shown) {
                     log.channels.push(shown);
@@ -133,7 +133,7 @@ impl Digest {
     fn take_floor(&mut self, at: Stamp, event: Event) {
         let log = &mut self.log;
         match event {
-            Event::Sending { active, call_type, private } => {
+            Event::Sending { active, call_type, private, .. } => {
                 log.spoken.extend(self.speaking.take().map(|turn| Turn { to: at, ..turn }));
                 let talker = log.user().cloned().filter(|_| active);
                 let channel = self.channel.clone();

@@ -51,7 +51,7 @@ impl<'a> SimulatedLogs<'a> {
             }
             Happening::Crash(user) => (
                 user,
-                Event::Sending { active: false, call_type: CallType::Normal, private: false },
+                Event::Sending { active: false, call_type: CallType::Normal, private: false, packets: None },
             ),
             _ => return,
         };

@@ -33,6 +33,8 @@ pub struct Session {
     sender: Sender,
     /// When our own voice began to go out.
     sending: Option<Time>,
+    /// Of our latest burst.
+    packets_sent: u32,
     held: Rank,
     listener: Listener,
 }
@@ -47,6 +49,7 @@ impl Session {
             presses: Presses::default(),
             queue: Queue::default(),
             sending: None,
+            packets_sent: 0,
             held: Rank::default(),
         }
     }
@@ -146,6 +149,7 @@ impl Session {
             let frame = News::Playback(Playback::Frame(packet.ssrc, packet.payload.clone()));
             let sync = News::sync(Direction::Sent, &packet);
             outputs.push(Send(Outbound::Voice(packet)));
+            self.packets_sent = self.packets_sent.saturating_add(1);
             outputs.extend(sync.into_iter().chain([frame]).map(Tell));
             outputs.extend(self.handle(now, &Input::MediaSent));
         }
@@ -309,6 +313,7 @@ impl Session {
             self.listener.set_talking(self.sending);
             outputs.extend(self.tell_of_sending());
             if is_sending {
+                self.packets_sent = 0;
                 outputs
                     .extend(self.presses.reach(now, Outcome::Granted, self.floor.rank()).map(Tell));
                 outputs.push(Tell(News::GoAhead));
@@ -330,7 +335,7 @@ impl Session {
         let is_emergency = call_type == CallType::Emergency;
         [
             Send(Outbound::Burst { is_talking: is_active, is_emergency }),
-            Tell(News::Sending { is_active, call_type }),
+            Tell(News::Sending { is_active, call_type, packets: self.packets_sent }),
         ]
     }
 }

@@ -26,6 +26,8 @@ pub enum News {
     Sending {
         is_active: bool,
         call_type: CallType,
+        /// Of the burst so far.
+        packets: u32,
     },
     GoAhead,
     /// The talker has changed, or more is known of it.

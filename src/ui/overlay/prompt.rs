@@ -5,7 +5,7 @@ use crossterm::event::KeyCode;
 use super::Response;
 use crate::client::{Choice, Request};
 use crate::net;
-use crate::radio::Purpose;
+use crate::radio::{Command, Purpose};
 use crate::secure::Passphrase;
 use crate::wire::printable;
 
@@ -18,8 +18,14 @@ pub struct Prompt {
     pub hint: &'static str,
     pub(super) typed: String,
     pub(super) most_letters: usize,
-    /// Set if it asks for this channel's passphrase, and not for the user's name.
-    unlocks: Option<(net::Channel, Purpose)>,
+    wanted: Wanted,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+enum Wanted {
+    Name,
+    Place,
+    Passphrase(net::Channel, Purpose),
 }
 
 impl Prompt {
@@ -29,7 +35,17 @@ impl Prompt {
             hint: "Type the name that the others are to see.",
             typed: String::new(),
             most_letters: LONGEST_NAME,
-            unlocks: None,
+            wanted: Wanted::Name,
+        }
+    }
+
+    pub fn place() -> Self {
+        Self {
+            title: "Where are you?".into(),
+            hint: "Type a name for this place. The report will show it.",
+            typed: String::new(),
+            most_letters: LONGEST_NAME,
+            wanted: Wanted::Place,
         }
     }
 
@@ -39,12 +55,13 @@ impl Prompt {
             hint: "It is never saved. Leave it empty for an open channel.",
             typed: String::new(),
             most_letters: LONGEST_PASSPHRASE,
-            unlocks: Some((channel, purpose)),
+            wanted: Wanted::Passphrase(channel, purpose),
         }
     }
 
     pub fn shown(&self) -> String {
-        self.typed.chars().map(|letter| if self.unlocks.is_some() { '*' } else { letter }).collect()
+        let is_secret = matches!(self.wanted, Wanted::Passphrase(..));
+        self.typed.chars().map(|letter| if is_secret { '*' } else { letter }).collect()
     }
 
     pub(super) fn handle(&mut self, key: KeyCode) -> Response {
@@ -57,10 +74,13 @@ impl Prompt {
     }
 
     fn request(&self) -> Option<Request> {
-        let Some((channel, purpose)) = self.unlocks.clone() else {
-            let name = self.typed.trim();
-            return (!name.is_empty()).then(|| Request::Name(name.into()));
-        };
-        Some(Request::Tune(Choice::Keyed(channel, Passphrase::new(&self.typed)), purpose))
+        let name = Some(self.typed.trim().to_owned()).filter(|name| !name.is_empty());
+        Some(match self.wanted.clone() {
+            Wanted::Name => Request::Name(name?),
+            Wanted::Place => Request::Radio(Command::Mark(name?)),
+            Wanted::Passphrase(channel, purpose) => {
+                Request::Tune(Choice::Keyed(channel, Passphrase::new(&self.typed)), purpose)
+            }
+        })
     }
 }

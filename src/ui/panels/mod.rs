@@ -12,6 +12,7 @@ pub mod machine;
 pub mod messages;
 pub mod meter;
 pub mod roster;
+pub mod walk;
 pub mod warnings;
 
 use ratatui::Frame;

@@ -48,9 +48,14 @@ impl Watched {
     }
 
     fn scenario(milliseconds: u64, text: &str) -> Self {
-        let mut simulation = Simulation::new(
+        Self::of(
+            milliseconds,
             &Scenario::parse("test", &format!("duration = \"1h\"\n{text}")).unwrap(),
-        );
+        )
+    }
+
+    fn of(milliseconds: u64, scenario: &Scenario) -> Self {
+        let mut simulation = Simulation::new(scenario);
         let mut app = App::new(PttSettings::default(), false, jiff::tz::TimeZone::UTC);
         for now in (0..=milliseconds).step_by(10).map(|elapsed| Time::ZERO + ms(elapsed)) {
             simulation.run_until(now, |at, happening| {

@@ -206,3 +206,24 @@ fn an_upgraded_call_shows_who_upgraded_it_and_when_it_lapses() {
     assert!(Watched::scenario(500, text).screen(SMALL).contains("No group call"));
     assert_snapshot!("upgraded", Watched::scenario(8000, text).screen(SMALL));
 }
+
+#[test]
+fn a_walk_test_shows_each_link_large_and_the_worst_of_a_crowd() {
+    let walk = |others| {
+        let text = format!(
+            "user = [{{ name = 'Alice' }}, {{ name = 'Gate', count = {others} }}]
+            step = [{{ at = '2s', user = 'Alice', do = 'mark Lobby' }}, {{ at = '3s', partition = [['Gate2']] }}]"
+        );
+        let mut scenario = crate::sim::Scenario::parse("walk", &text).unwrap();
+        scenario.roles[0].radio.walks = true;
+        Watched::of(12_000, &scenario)
+    };
+    insta::assert_snapshot!("walk", walk(2).screen((80, 24)));
+    let mut crowd = walk(20);
+    assert!(
+        crowd.screen((80, 24)).contains("Gate2 ") && crowd.screen((80, 24)).contains("and 12 more")
+    );
+    for size in [(0, 0), (5, 9), (20, 12), (59, 15), (200, 60)] {
+        assert_eq!(crowd.screen(size).lines().count(), usize::from(size.1));
+    }
+}
