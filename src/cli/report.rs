@@ -5,23 +5,27 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use jiff::tz::TimeZone;
 
 use super::Usage;
 use super::progress::Progress;
 use crate::config::Config;
-use crate::field::Yardstick;
 use crate::field::capture::is_capture;
-use crate::field::report::{self, Log, Report, Verdict};
+use crate::field::report::{self, Cover, Log, Report, Verdict};
+use crate::field::{Yardstick, records_in};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Logs, and captures in pcap or pcapng
+    /// The logs and captures of one run, or folders that hold them
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Those of another run, to be set beside it
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    against: Vec<PathBuf>,
     /// Judge by the timers and the caps on priority in this config, and try its passphrases
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Also write one self-contained page, with a timeline, a sequence chart and plots
+    /// Write the report as one self-contained page, and print only the verdict and the findings
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     /// Also write a table with a row for each press
@@ -33,16 +37,28 @@ pub struct Arguments {
     /// Exit with status 1 unless the verdict is PASS
     #[arg(long)]
     check: bool,
+    /// Where the test was made
+    #[arg(long, value_name = "TEXT", help_heading = COVER)]
+    site: Option<String>,
+    /// Who made it. The page gets a line to sign on
+    #[arg(long, value_name = "NAME", help_heading = COVER)]
+    engineer: Option<String>,
+    /// Anything else that a reader should know; it can be given more than once
+    #[arg(long, value_name = "TEXT", help_heading = COVER)]
+    note: Vec<String>,
 }
+
+const COVER: &str = "For the first page";
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let config = Config::read_alone(arguments.config.as_deref())?;
     let yardstick = config.yardstick(arguments.config.is_some());
-    let mut logs = Vec::new();
-    for path in &arguments.files {
-        logs.extend(read(path, &yardstick).map_err(|error| Usage::of(path.display(), error))?);
+    let Arguments { files, against, site, engineer, note, .. } = arguments;
+    let mut report = of_run(files, &yardstick)?;
+    report.cover = Cover { site: site.clone(), engineer: engineer.clone(), notes: note.clone() };
+    if !against.is_empty() {
+        report.against = Some(Box::new(of_run(against, &yardstick)?));
     }
-    let report = Report::merge(logs);
     if let Some(path) = &arguments.html {
         save_page(path, &report)?;
     }
@@ -51,11 +67,36 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let mut out = BufWriter::new(io::stdout().lock());
     // A reader that stops early must not turn a bad verdict into a good status.
-    let write = if arguments.json { report::write_json } else { report::write_text };
+    let write = match (arguments.json, &arguments.html) {
+        (true, _) => report::write_json,
+        (false, Some(_)) => report::write_summary,
+        (false, None) => report::write_text,
+    };
     let written = write(&mut out, &report).and_then(|()| out.flush());
     let verdict = Verdict::of(&report);
     ensure!(!arguments.check || verdict == Verdict::Pass, "the verdict is {verdict}");
     Ok(written?)
+}
+
+fn of_run(paths: &[PathBuf], yardstick: &Yardstick) -> Result<Report> {
+    let mut logs = Vec::new();
+    for given in paths {
+        let refuse = |error| Usage::of(given.display(), error);
+        let files =
+            if given.is_dir() { records_in(given).map_err(refuse)? } else { vec![given.clone()] };
+        ensure!(
+            !files.is_empty(),
+            Usage(format!("{}: it holds no .log or .pcap file", given.display()))
+        );
+        for path in files {
+            logs.extend(read(&path, yardstick).map_err(|error| Usage::of(path.display(), error))?);
+        }
+    }
+    let zone = TimeZone::system();
+    let mut report =
+        Report::merge(report::one_run(logs, &zone).map_err(|error| Usage(error.to_string()))?);
+    report.zone = zone;
+    Ok(report)
 }
 
 fn read(path: &Path, yardstick: &Yardstick) -> Result<Vec<Log>> {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::capture::{Captured, Reader};
-use super::report::{Log, Report, read_events};
+use super::report::{Entry, Log, Report, read_entries};
 use super::wiretap::{Tapped, Wiretap};
 use super::{LogEar, Yardstick};
 use crate::Time;
@@ -69,8 +69,10 @@ impl Reel {
             let (mut ear, name) = (LogEar::default(), index.to_string());
             let mut read = || -> Result<()> {
                 logs.push(Log::read(&name, File::open(path)?, Rules::default())?);
-                read_events(File::open(path)?, |at, event| {
-                    heard.extend(ear.hear(&event).into_iter().map(|it| (index, at, it)))
+                read_entries(File::open(path)?, |entry| {
+                    if let Entry::Event(at, event) = entry {
+                        heard.extend(ear.hear(&event).into_iter().map(|it| (index, at, it)))
+                    }
                 })
                 .map(drop)
             };

@@ -25,9 +25,10 @@ fn the_shipped_plan_passes_and_its_report_agrees_with_the_capture() {
         assert!(status == 0 && output.contains("PASS: "), "{output}");
     }
     let logs = hosts.each_ref().map(|host| host.path("test.log").display().to_string()).join(" ");
-    let (status, report, _) =
+    let (status, summary, _) =
         hosts[0].talkburst(&format!("report {logs} --check --html test.html --csv test.csv"));
-    assert!(status == 0 && !report.contains("BAD"), "{report}");
+    assert!(status == 0 && summary.lines().count() < 12, "{summary}");
+    let report = hosts[0].talkburst(&format!("report {logs}")).1;
     let section = |title: &str| {
         let rows = report
             .split("\n\n")
@@ -69,7 +70,12 @@ fn the_shipped_plan_fails_at_the_step_that_meets_a_wrong_priority_table() {
         .collect();
     assert_eq!((status, failed), (1, vec!["Carol lets Bob pre-empt with priority 7"]), "{output}");
     let (status, report, _) = hosts[2].talkburst("report test.log --check");
-    assert!(status == 1 && report.contains("FAIL  33. Carol lets Bob"), "{report}");
+    assert!(
+        status == 1
+            && report.contains("FAIL  33. Carol lets Bob")
+            && report.contains("cause: Carol's laptop has caps"),
+        "{report}"
+    );
     assert_eq!(hosts[2].talkburst("report test.log").0, 0);
 }
 
@@ -125,7 +131,7 @@ fn the_log_the_capture_and_the_recordings_survive_a_kill() {
         (&header["format"], &header["settings"]["floor"]["t203"]),
         (&json!(1), &json!("4s"))
     );
-    assert!(host.talkburst("report a.log").1.contains("20% loss injected"));
+    assert!(host.talkburst("report a.log").1.contains("Injected       20% loss"));
     assert!(host.sh("tshark -r a.pcap").contains("Floor Taken"));
     assert_eq!(
         host.sh("tshark -r a.pcap -o ip.check_checksum:TRUE -Y '_ws.expert.severity >= warning'"),
@@ -179,4 +185,33 @@ fn a_scenarios_caps_find_a_laptop_that_has_an_id_of_its_own() {
     for (status, output, _) in play(&hosts, "capped.toml --config id.toml") {
         assert_eq!(status, 0, "{output}");
     }
+}
+
+#[test]
+fn a_walk_is_logged_in_a_folder_twice_and_its_runs_are_told_apart() {
+    let (_lan, [walker, gate]) = Lan::of::<2>();
+    for place in ["Cellar", "Attic"] {
+        let mut still = Client::start(&gate, "gate", "--strict");
+        let mut alice = Client::start(&walker, "alice", "--walk --log walks/ --pcap walks/");
+        alice.expect(json!({ "event": "probe", "user": "gate", "answered": true }));
+        alice.say("press");
+        still.expect(json!({ "event": "talker", "user": "alice" }));
+        alice.say("release");
+        still.say("press");
+        alice.expect(json!({ "event": "talker", "user": "gate" }));
+        alice.say(&format!("mark {place}"));
+        drop(still);
+        alice.expect(json!({ "event": "probe", "user": "gate", "lost": true }));
+        alice.quit();
+    }
+    let (status, _, error) = walker.talkburst("report walks");
+    let runs: Vec<_> = error.lines().skip(1).filter_map(|line| line.split_once(": ")).collect();
+    assert!(status == 2 && runs.len() == 2 && runs[0].1.contains("-alice.pcap"), "{error}");
+    let (status, report, _) =
+        walker.talkburst(&format!("report {} --against {} --check", runs[1].1, runs[0].1));
+    assert!(
+        status == 1 && report.contains("What changed") && report.contains("alice lost gate"),
+        "{report}"
+    );
+    assert!(report.contains("Attic") && !report.contains("Cellar"), "{report}");
 }

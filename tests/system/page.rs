@@ -23,6 +23,7 @@ function look(frame) {
   const page = frame.contentDocument, all = (selector) => [...page.querySelectorAll(selector)];
   const found = {
     heading: page.querySelector("header").innerText.split("\n").filter(Boolean),
+    folded: all("details:not([open]) .cases").length,
     injected: all("img, header i").length,
     tooWide: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     clipped: all(".wide").filter((it) => it.scrollHeight > it.clientHeight).length,
@@ -30,7 +31,7 @@ function look(frame) {
     arrows: all(".sequence .head").filter((it) => it.getBoundingClientRect().width > 5).length,
     messages: all(".sequence circle").length,
   };
-  page.querySelector(".cases a").click();
+  page.querySelector(".verdicts a").click();
   setTimeout(() => {
     const moment = page.querySelector(":target"), { top, bottom } = moment.getBoundingClientRect();
     found.leadsTo = top >= 0 && bottom <= 501 ? moment.innerText : "out of sight";
@@ -58,13 +59,18 @@ fn a_failure_leads_to_its_moment_names_stay_text_and_nothing_is_cut_off() {
     let found: Value = serde_json::from_str(found).unwrap();
     assert_eq!(
         found["heading"],
-        json!(["‹i›A‹/i› failing run", "Simulated with seed 0, for 7 s", "FAIL"])
+        json!(["‹i›A‹/i› failing run", "Simulated with seed 0, for 7.0 s", "FAIL"])
     );
-    for (key, wanted) in [("injected", 0), ("tooWide", 0), ("clipped", 0), ("deadLinks", 0)] {
+    for (key, wanted) in
+        [("folded", 1), ("injected", 0), ("tooWide", 0), ("clipped", 0), ("deadLinks", 0)]
+    {
         assert_eq!(found[key], wanted, "{key}");
     }
     assert!(found["arrows"] == found["messages"] && found["arrows"].as_u64() > Some(5), "{found}");
-    assert!(found["leadsTo"].as_str().unwrap().contains("FAIL line 9, Alice: state"), "{found}");
+    assert!(
+        found["leadsTo"].as_str().unwrap().contains("Alice should have been allowed to talk"),
+        "{found}"
+    );
 
     chromium(&host, "--print-to-pdf=report.pdf report.html");
     assert!(std::fs::read(host.path("report.pdf")).unwrap().starts_with(b"%PDF"));

@@ -43,7 +43,16 @@ pub fn align(logs: &mut [Log]) -> Vec<Alignment> {
         let Some((_, (known, new))) =
             pairs.map(|pair| (shared(pair), pair)).filter(|&(count, _)| count > 0).max()
         else {
-            alignments[first_left] = Some(Alignment { reference: first_left, offset_ms: 0.0 });
+            // A laptop keeps its clock when talkburst is started again.
+            let is_same_laptop =
+                |log: &Log| log.user().is_some() && log.user() == logs[first_left].user();
+            let other = logs
+                .iter()
+                .zip(&alignments)
+                .find_map(|(log, it)| it.filter(|_| is_same_laptop(log)));
+            let alignment = other.unwrap_or(Alignment { reference: first_left, offset_ms: 0.0 });
+            logs[first_left].retime(|stamp| stamp + alignment.offset_ms);
+            alignments[first_left] = Some(alignment);
             continue;
         };
         let offsets = offsets(&logs[known], &logs[new]);

@@ -185,13 +185,13 @@ fn a_ruling_that_a_log_only_overheard_is_judged() {
 
 #[test]
 fn a_log_that_dropped_what_it_got_is_no_pass() {
-    let press = json!({ "event": "press", "time_ms": 900, "number": 1, "outcome": "granted", "after_ms": 120, "priority": 0, "call_type": "normal" });
+    let check = json!({ "event": "check", "time_ms": 900, "line": 1, "expected": "Me: voice on" });
     let dropped = json!({ "event": "dropped", "time_ms": 1000, "count": 64, "reason": "not RTP", "from": "10.1.1.1" });
-    assert_eq!(log(std::slice::from_ref(&press))["verdict"], "pass");
-    let found = log(&[press, dropped]);
+    assert_eq!(log(std::slice::from_ref(&check))["verdict"], "pass");
+    let found = log(&[check, dropped]);
     assert_eq!(found["verdict"], "inconclusive");
     assert_eq!(
         found["findings"][0]["message"],
-        "Me could not read 64 or more datagrams; the last from 10.1.1.1 was not RTP."
+        "Me could not read 64 datagrams or more; the last from 10.1.1.1 was not RTP."
     );
 }

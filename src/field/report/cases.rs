@@ -2,19 +2,23 @@
 
 use std::collections::BTreeMap;
 
+use super::causes::likely_cause;
+use super::expectations;
+use super::finding::{Finding, listed};
 use super::log::{Judged, Ruling};
 use super::matrix::words;
 use super::merge::Report;
-use super::stamp::{Stamp, time_of_day};
+use super::stamp::Stamp;
 use super::table::{Cell, Table, Tone};
 use crate::floor::{Rule, Verdict};
 use crate::observer::{self, by_the_standard};
-use crate::wire::printable;
 
 /// Without captions, the expectations of one moment are a case.
 const SAME_MOMENT_MS: f64 = 300.0;
 /// A crowd's expectations would fill the page.
 const MAX_LINES: usize = 8;
+const MAX_EXPLAINED: usize = 100;
+const MAX_NAMED: usize = 24;
 
 pub struct Case<'a> {
     pub from: Stamp,
@@ -49,7 +53,9 @@ pub fn cases<'a>(report: &'a Report) -> Vec<Case<'a>> {
         let (first, end) = (checks.first()?, checks.last()?.at);
         let (from, caption) = match (caption_of(first), first.check.line) {
             (Some((from, caption)), _) => (*from, caption.clone()),
-            (None, Some(line)) => (last_end, format!("Line {line}, at {}", time_of_day(first.at))),
+            (None, Some(line)) => {
+                (last_end, format!("Line {line}, at {}", report.time_of_day(first.at)))
+            }
             (None, None) => (end, "The whole run".into()),
         };
         last_end = end;
@@ -58,6 +64,44 @@ pub fn cases<'a>(report: &'a Report) -> Vec<Case<'a>> {
         Some(Case { from, caption, checks: checks.to_vec(), rulings })
     };
     checks.chunk_by(is_one_case).filter_map(case).collect()
+}
+
+/// A sentence for each failed case; or, for people, one for all that failed alike.
+pub fn failures(report: &Report, joins_alike: bool) -> Vec<Finding> {
+    let all = cases(report);
+    let mut groups: Vec<(Finding, Vec<usize>)> = Vec::new();
+    for (index, case) in all.iter().enumerate() {
+        let Some(first) = case.failures().next() else { continue };
+        let failure = expectations::failure(&first.check).unwrap_or_default();
+        // Finding a cause takes time, so only the first get one.
+        let is_early =
+            groups.iter().take(MAX_EXPLAINED).map(|it| it.1.len()).sum::<usize>() < MAX_EXPLAINED;
+        let cause = is_early.then(|| likely_cause(report, first.at, first.at)).flatten();
+        let is_alike = |(it, _): &&mut (Finding, _)| {
+            joins_alike && (&it.text, &it.cause) == (&failure, &cause)
+        };
+        match groups.iter_mut().take(MAX_EXPLAINED).find(is_alike) {
+            Some((_, indices)) => indices.push(index),
+            None => groups.push((Finding::bad(first.at, failure, cause), vec![index])),
+        }
+    }
+    let told = |(finding, indices): (Finding, Vec<usize>)| {
+        let caption = &all[indices[0]].caption;
+        let caption = split_clauses(caption).map_or(caption.as_str(), |it| it.0);
+        let cases = match indices.len() {
+            1 => format!("Case {}, “{caption}”", indices[0] + 1),
+            _ => format!("Cases {}", numbers(&indices)),
+        };
+        Finding { text: format!("{cases}: {}", finding.text), case: Some(indices[0]), ..finding }
+    };
+    groups.into_iter().map(told).collect()
+}
+
+/// Of the cases with these indices.
+pub fn numbers(indices: &[usize]) -> String {
+    let named = indices.iter().take(MAX_NAMED).map(|index| (index + 1).to_string());
+    let more = (indices.len() > MAX_NAMED).then(|| format!("{} more", indices.len() - MAX_NAMED));
+    listed(&named.chain(more).collect::<Vec<_>>())
 }
 
 /// The failed ones come first.
@@ -69,12 +113,8 @@ pub fn table(report: &Report, cases: &[Case]) -> Table {
 }
 
 fn row(report: &Report, index: usize, case: &Case) -> Vec<Cell> {
-    let failure = |judged: &Judged| {
-        let (who, _) = subject(&judged.check.expected);
-        let line = judged.check.line.map_or(String::new(), |line| format!(" (line {line})"));
-        format!("{who}{}{line}", printable(judged.check.failure.as_deref().unwrap_or("")))
-    };
-    let mut seen: Vec<_> = case.failures().map(failure).collect();
+    let mut seen: Vec<_> =
+        case.failures().filter_map(|it| expectations::failure(&it.check)).collect();
     let has_failed = !seen.is_empty();
     seen.extend((!has_failed).then(|| "as expected".into()));
     seen.extend(case.rulings.iter().map(|it| describe(report, &it.made)));
@@ -92,20 +132,13 @@ fn row(report: &Report, index: usize, case: &Case) -> Vec<Cell> {
     [result].into_iter().chain(cells.map(Cell::from)).collect()
 }
 
-/// "Bob: " and what is said of Bob.
-fn subject(expected: &str) -> (String, &str) {
-    expected
-        .split_once(": ")
-        .map_or((String::new(), expected), |(who, what)| (printable(who) + ": ", what))
-}
-
 /// A line for each user and moment, or for all those of whom the same is expected.
 fn expected(case: &Case) -> Vec<String> {
     let of_moment = |checks: &[&Judged]| {
         let mut by_user = BTreeMap::<_, Vec<_>>::new();
         for judged in checks {
-            let (who, what) = subject(&judged.check.expected);
-            by_user.entry(who).or_default().push(printable(what));
+            let (who, what) = expectations::expected(&judged.check);
+            by_user.entry(who.map_or(String::new(), |who| who + ": ")).or_default().push(what);
         }
         let said: Vec<_> = by_user.into_iter().map(|(who, all)| (who, all.join(", "))).collect();
         let line = |alike: &[(String, String)]| {

@@ -1,28 +1,39 @@
 //! Reduces a log's events to a `Log`, one at a time, so that no log is ever held whole.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::attendance::Attendance;
 use super::claims::Claims;
+use super::header::Header;
 use super::hearing::Hearing;
-use super::log::{Judged, Log, Note, PathChange, Reception, SeenMessage, Turn, Unread, identify};
+use super::log::{
+    Audience, Judged, Log, Note, PathChange, Probe, Reception, SeenMessage, Turn, Unread, identify,
+};
+use super::speaking::Speaking;
 use super::stamp::Stamp;
 use super::transcript::Transcript;
 use crate::Time;
 use crate::field::LogEar;
 use crate::floor::StateName;
 use crate::observer::{Observer, Rules};
-use crate::radio::{CallStatus, Event, GroupCallChange, GroupCallStatus};
+use crate::radio::{Direction, Event, GroupCallChange, GroupCallStatus};
 use crate::sim::Check;
-use crate::wire::{CallType, printable};
+use crate::time::millis;
+use crate::wire::{Body, CallType, printable};
+
+/// Of what was injected, which is told in one line.
+const MOST_INJECTED: usize = 12;
 
 pub struct Digest {
     log: Log,
     ear: LogEar,
     observer: Observer,
-    channel: Option<Arc<str>>,
-    channel_name: String,
-    speaking: Option<Turn>,
-    hearing: Hearing,
+    t203_ms: f64,
+    attendance: Attendance,
+    speaking: Speaking,
+    /// For each channel.
+    hearing: BTreeMap<Arc<str>, Hearing>,
     claims: Claims,
     transcript: Transcript,
     /// Of the last change of floor state.
@@ -31,15 +42,15 @@ pub struct Digest {
 
 impl Digest {
     pub fn new(rules: Rules) -> Self {
-        let (log, ear, channel, channel_name, speaking, hearing, claims, transcript, basis) =
+        let (log, ear, attendance, speaking, hearing, claims, transcript, basis) =
             Default::default();
-        let observer = Observer::new(rules);
+        let (t203_ms, observer) = (millis(rules.floor.t203), Observer::new(rules));
         Self {
             log,
             ear,
             observer,
-            channel,
-            channel_name,
+            t203_ms,
+            attendance,
             speaking,
             hearing,
             claims,
@@ -48,17 +59,29 @@ impl Digest {
         }
     }
 
+    pub fn set_header(&mut self, header: Header) {
+        self.log.injected.extend(header.injected.as_deref().map(printable));
+        self.t203_ms = header.t203_ms().unwrap_or(self.t203_ms);
+        self.log.header = header;
+    }
+
+    /// The radio was killed, and its log goes on if it starts again.
+    pub fn cut_off(&mut self, at: Stamp) {
+        self.speaking.end(&mut self.log, at, None);
+        std::mem::take(&mut self.attendance).finish(&mut self.log, at);
+    }
+
     /// Whatever still goes on ends with the log.
     pub fn finish(mut self) -> Log {
-        let end = self.log.span.map_or(0.0, |(_, end)| end);
-        self.log.spoken.extend(self.speaking.map(|turn| Turn { to: end, ..turn }));
-        self.observer
-            .finish(Time::from_millis(end))
-            .into_iter()
-            .for_each(|it| self.log.take_judged(it));
-        self.log.heard = self.hearing.finish(end);
-        self.transcript.finish(&mut self.log);
-        self.log
+        let mut log = self.log;
+        let end = log.span.map_or(0.0, |(_, end)| end);
+        log.ends_talking = self.speaking.is_on();
+        self.speaking.end(&mut log, end, None);
+        self.observer.finish(Time::from_millis(end)).into_iter().for_each(|it| log.take_judged(it));
+        log.heard = self.hearing.into_values().flat_map(|hearing| hearing.finish(end)).collect();
+        self.attendance.finish(&mut log, end);
+        self.transcript.finish(&mut log);
+        log
     }
 
     pub fn take(&mut self, at: Stamp, event: Event) {
@@ -70,37 +93,36 @@ impl Digest {
                 .into_iter()
                 .for_each(|it| log.take_judged(it));
         }
-        // A report is of the channel that PTT went to. Release 0.1 heard no other, and named none.
-        if let Event::Talker { channel, .. }
-        | Event::Burst { channel, .. }
-        | Event::Alert { channel, .. }
-        | Event::Peer { channel, .. } = &event
-            && !channel.is_empty()
-            && *channel != self.channel_name
-        {
-            if let Event::Talker { user: Some(user), call_type: CallType::Emergency, .. } = event {
-                log.emergencies_elsewhere.push(Note { at, user, what: String::new() });
-            }
-            return;
-        }
+        self.attendance.take(log, at, &event);
         match event {
-            Event::Ready { ssrc, user, name, channel, channel_id, keyed, .. } => {
-                let shown = printable(&channel) + if keyed { ", keyed" } else { "" };
+            Event::Ready { ssrc, user, name, channel, channel_id, keyed, address } => {
+                let id = Some(channel_id).filter(|id| !id.is_empty());
+                let parts = [Some(channel), id, keyed.then(|| "keyed".into())];
+                let shown = printable(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "));
                 if !log.channels.contains(&shown) {
                     log.channels.push(shown);
                 }
+                log.addresses.extend(address);
                 log.sources.push(ssrc);
                 log.names.insert(user.clone(), name);
                 log.me = Some((user, ssrc));
-                (self.channel_name, self.channel) = (channel, Some(channel_id.into()));
             }
             Event::Peer { user, name, .. } => drop(log.names.insert(user, name)),
             Event::Sync { direction, ssrc, timestamp } => {
                 log.sync_packets.entry((ssrc, timestamp)).or_insert((at, direction));
+                if direction == Direction::Sent {
+                    self.speaking.note_packet(log, timestamp);
+                }
             }
             Event::Path { user, paths } => log.paths.push(PathChange { at, member: user, paths }),
-            Event::Receipt { user, whole: false } => {
-                log.missed.push(Note { at, user, what: "did not get all of it".into() })
+            Event::Receipt { user, whole } => self.speaking.note_receipt(log, user, whole),
+            Event::Probe { user, answered: is_answered, after_ms, quality, lost: is_lost } => {
+                let probe = Probe { at: at - after_ms, is_answered, quality, is_lost };
+                log.probes.entry(user).or_default().push(probe);
+            }
+            Event::Mark { name } => log.places.push((at, printable(&name))),
+            Event::Injected { what } if log.injected.len() < MOST_INJECTED => {
+                log.injected.insert(printable(&what));
             }
             Event::Warning { message, .. } => log.warnings.push((at, message)),
             Event::Dropped { count, reason, from: sender } => {
@@ -130,27 +152,31 @@ impl Digest {
         }
     }
 
+    /// The ID of the channel that events give this name, if the log says, and its talkers.
+    fn hearing_on(&mut self, name: &str) -> (Arc<str>, &mut Hearing) {
+        let id = match &self.attendance.joined {
+            Some(Audience::Channel { id, .. }) if self.attendance.is_joined(name) => id.clone(),
+            _ => self.log.header.channel_id(name).unwrap_or(name.into()).into(),
+        };
+        (id.clone(), self.hearing.entry(id).or_default())
+    }
+
     fn take_floor(&mut self, at: Stamp, event: Event) {
         let log = &mut self.log;
         match event {
-            Event::Sending { active, call_type, private, .. } => {
-                log.spoken.extend(self.speaking.take().map(|turn| Turn { to: at, ..turn }));
-                let talker = log.user().cloned().filter(|_| active);
-                let channel = self.channel.clone();
-                self.speaking = talker.map(|talker| Turn {
-                    from: at,
-                    to: at,
-                    talker,
-                    call_type,
-                    private,
-                    channel,
-                });
-                if active {
-                    self.claims.begin_burst(log, at, call_type);
+            Event::Sending { active: false, packets, .. } => self.speaking.end(log, at, packets),
+            Event::Sending { call_type, .. } => {
+                if let Some(audience) = self.attendance.audience() {
+                    self.speaking.begin(log, at, call_type, audience);
                 }
+                self.claims.begin_burst(log, at, call_type);
             }
-            Event::Talker { ssrc, user, call_type, .. } => {
-                self.hearing.begin(at, ssrc, user, call_type)
+            Event::Talker { ssrc, user, call_type, channel, .. } => {
+                let talker = identify(ssrc, user);
+                let private = self.attendance.in_call_with.as_ref() == Some(&talker);
+                let (id, hearing) = self.hearing_on(&channel);
+                let channel = Some(id).filter(|_| !private);
+                hearing.begin(ssrc, Turn { from: at, to: at, talker, call_type, private, channel });
             }
             Event::State { to, basis, .. } => {
                 self.basis = Some(printable(&basis));
@@ -158,14 +184,19 @@ impl Digest {
                     to,
                     StateName::Silence | StateName::StartStop | StateName::HasPermission
                 ) {
-                    self.hearing.stop(at);
+                    self.hearing_on("").1.stop(at);
                 }
             }
-            Event::Burst { ssrc, user, stats, .. } => {
-                self.hearing.play_out(at, ssrc);
-                log.receptions.push(Reception { at, talker: identify(ssrc, user), stats });
+            Event::Burst { ssrc, user, stats, channel } => {
+                let t203_ms = self.t203_ms;
+                self.hearing_on(&channel).1.play_out(at, ssrc, &stats, t203_ms);
+                let talker = identify(ssrc, user);
+                self.log.receptions.push(Reception { at, ssrc, talker, stats });
             }
             Event::Floor { direction, message, basis, .. } => {
+                if matches!(message.body, Body::Release | Body::Granted(_)) {
+                    self.hearing_on("").1.note_giving_up(message.sender);
+                }
                 let basis = basis.as_deref().map(printable);
                 self.transcript.note(SeenMessage::once(at, direction, message, basis));
             }
@@ -188,7 +219,6 @@ impl Digest {
                 log.acknowledgements.push(Note { at, user, what: String::new() })
             }
             Event::Call { user, status, reason, emergency, .. } => {
-                self.hearing.in_call_with = (status == CallStatus::Connected).then(|| user.clone());
                 let what =
                     reason.map_or(status.to_string(), |reason| format!("{status}: {reason}"));
                 let what = if emergency { format!("emergency, {what}") } else { what };

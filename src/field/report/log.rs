@@ -1,9 +1,10 @@
 //! What a report needs of one laptop's log, or of one channel in a capture.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::net::Ipv4Addr;
 use std::sync::Arc;
 
+use super::header::Header;
 use super::stamp::Stamp;
 use crate::floor::Rank;
 use crate::observer::{self, Finding, Indication, Soundness, unnamed};
@@ -19,8 +20,58 @@ pub struct Turn {
     pub talker: UserId,
     pub call_type: CallType,
     pub private: bool,
-    /// Unknown unless the talker's own log, or a capture, tells of the turn.
+    /// Its ID, or else what the log calls it.
     pub channel: Option<Arc<str>>,
+}
+
+/// A burst of our own.
+#[derive(Debug, Clone)]
+pub struct Burst {
+    pub from: Stamp,
+    pub to: Stamp,
+    pub ssrc: Ssrc,
+    pub audience: Audience,
+    /// The RTP timestamp of its first packet.
+    pub timestamp: Option<u32>,
+    /// Releases before 0.3 did not count them, and nor did a radio that was killed.
+    pub packets: Option<u32>,
+    /// Whose radio said that it had all of it, or did not.
+    pub receipts: Vec<(UserId, bool)>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Audience {
+    Channel { id: Arc<str>, name: Arc<str> },
+    Callee(UserId),
+}
+
+/// A time for which the radio would have heard what was said to this audience.
+#[derive(Debug, Clone)]
+pub struct Stay {
+    pub from: Stamp,
+    pub to: Stamp,
+    pub among: Audience,
+}
+
+/// A time for which a member was missing from the roster.
+#[derive(Debug, Clone)]
+pub struct Absence {
+    pub from: Stamp,
+    /// The end of the log, unless it `returned`.
+    pub to: Stamp,
+    pub member: UserId,
+    pub returned: bool,
+    /// It is known to have said no goodbye.
+    pub has_vanished: bool,
+}
+
+/// What came of a walk test's probe that was sent `at` that time.
+#[derive(Debug, Clone)]
+pub struct Probe {
+    pub at: Stamp,
+    pub is_answered: bool,
+    pub quality: u8,
+    pub is_lost: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -76,6 +127,7 @@ pub struct Judged {
 #[derive(Debug, Clone)]
 pub struct Reception {
     pub at: Stamp,
+    pub ssrc: Ssrc,
     pub talker: UserId,
     pub stats: BurstStats,
 }
@@ -109,6 +161,9 @@ pub struct SeenMessage {
 }
 
 impl SeenMessage {
+    /// Longer than the pause between a talker's repeats of Taken.
+    pub const REPEAT_MS: f64 = 1500.0;
+
     pub fn once(
         at: Stamp,
         direction: Direction,
@@ -123,6 +178,13 @@ impl SeenMessage {
 #[expect(clippy::struct_excessive_bools, reason = "independent facts")]
 pub struct Log {
     pub file: String,
+    pub header: Header,
+    /// The faults that were put on the radio on purpose, in words.
+    pub injected: BTreeSet<String>,
+    /// Those that its traffic left from.
+    pub addresses: BTreeSet<Ipv4Addr>,
+    /// The lines that could not be read.
+    pub damaged_lines: u64,
     pub is_capture: bool,
     /// Its turns are timed by their voice packets.
     pub has_packets: bool,
@@ -131,7 +193,7 @@ pub struct Log {
     pub me: Option<(UserId, Ssrc)>,
     /// Every source that it has been.
     pub sources: Vec<Ssrc>,
-    /// The names of the channels that it was on.
+    /// The channels that it was on, in words.
     pub channels: Vec<String>,
     /// Of the scenario that it played.
     pub title: Option<String>,
@@ -141,8 +203,13 @@ pub struct Log {
     pub names: BTreeMap<UserId, String>,
     pub spoken: Vec<Turn>,
     pub heard: Vec<Turn>,
-    /// Emergency bursts that it heard on channels that it only listened to.
-    pub emergencies_elsewhere: Vec<Note>,
+    pub bursts: Vec<Burst>,
+    /// It ends in the middle of the last of those.
+    pub ends_talking: bool,
+    pub stays: Vec<Stay>,
+    pub absences: Vec<Absence>,
+    pub probes: BTreeMap<UserId, Vec<Probe>>,
+    pub places: Vec<(Stamp, String)>,
     pub presses: Vec<Press>,
     pub preemptions: Vec<Preemption>,
     pub receptions: Vec<Reception>,
@@ -151,8 +218,6 @@ pub struct Log {
     pub acknowledgements: Vec<Note>,
     pub calls: Vec<Note>,
     pub paths: Vec<PathChange>,
-    /// The members that missed some of a burst of ours.
-    pub missed: Vec<Note>,
     pub warnings: Vec<(Stamp, String)>,
     pub captions: Vec<(Stamp, String)>,
     pub checks: Vec<Judged>,
@@ -189,6 +254,11 @@ impl Log {
             .chain(&mut self.heard)
             .flat_map(|turn| [&mut turn.from, &mut turn.to]);
         let stamps = turns
+            .chain(self.bursts.iter_mut().flat_map(|it| [&mut it.from, &mut it.to]))
+            .chain(self.stays.iter_mut().flat_map(|it| [&mut it.from, &mut it.to]))
+            .chain(self.absences.iter_mut().flat_map(|it| [&mut it.from, &mut it.to]))
+            .chain(self.probes.values_mut().flatten().map(|probe| &mut probe.at))
+            .chain(self.places.iter_mut().map(|(at, _)| at))
             .chain(self.span.iter_mut().flat_map(|(start, end)| [start, end]))
             .chain(self.presses.iter_mut().map(|press| &mut press.at))
             .chain(self.preemptions.iter_mut().map(|cut| &mut cut.at))
@@ -198,8 +268,6 @@ impl Log {
                     .iter_mut()
                     .chain(&mut self.calls)
                     .chain(&mut self.acknowledgements)
-                    .chain(&mut self.missed)
-                    .chain(&mut self.emergencies_elsewhere)
                     .chain(&mut self.call_types)
                     .map(|note| &mut note.at),
             )
@@ -217,8 +285,42 @@ impl Log {
         }
     }
 
+    /// Whether it has kept the floor messages of that moment.
+    pub fn has_messages_of(&self, at: Stamp) -> bool {
+        self.span
+            .is_some_and(|(start, end)| (start..=self.excerpt_from.unwrap_or(end)).contains(&at))
+    }
+
+    /// Whether it has this message, or one of its repeats.
+    pub fn has(&self, wanted: &SeenMessage) -> bool {
+        const NEARBY: usize = 60;
+        let (messages, latest) =
+            (&self.messages, wanted.at + wanted.lasts_ms + SeenMessage::REPEAT_MS);
+        let is_it = |seen: &SeenMessage| {
+            seen.message == wanted.message
+                && wanted.at < seen.at + seen.lasts_ms + SeenMessage::REPEAT_MS
+        };
+        messages[..messages.partition_point(|seen| seen.at < latest)]
+            .iter()
+            .rev()
+            .take(NEARBY)
+            .any(is_it)
+    }
+
     pub fn user(&self) -> Option<&UserId> {
         self.me.as_ref().map(|(user, _)| user)
+    }
+}
+
+impl Audience {
+    /// A channel that was only listened to may be known by its name alone.
+    pub fn includes(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Channel { id, name }, Self::Channel { id: theirs, .. }) => {
+                id == theirs || name == theirs
+            }
+            _ => self == other,
+        }
     }
 }
 

@@ -33,8 +33,8 @@ pub fn table(report: &Report) -> Table {
             |talker: &Place| cells.get(&(*request, *talker)).map_or(Cell::default(), |it| cell(it));
         [name(request).into()].into_iter().chain(talkers.iter().map(ruled)).collect()
     };
-    let mut legend = "A row is a request's call type and priority, and a column is the talker's. \
-        Each cell is checked against TS 24.380 7.2.1.2."
+    let mut legend = "Whether someone who pressed (a row, by call type and priority) cut off the \
+        talker (a column), or had to wait. Each cell is checked against TS 24.380 7.2.1.2."
         .to_owned();
     if report.rulings.iter().any(|it| it.made.rule.is_some()) {
         legend += " Pre-emptions by a recovery rule are left out.";
@@ -44,6 +44,7 @@ pub fn table(report: &Report) -> Table {
         legend,
         heads: ["request".into()].into_iter().chain(talkers.iter().map(name)).collect(),
         rows: requests.iter().map(row).collect(),
+        is_measured: false,
     }
 }
 

@@ -1,12 +1,17 @@
 //! What happened on the channel, from all the logs together.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::mem::discriminant;
 
+use jiff::tz::TimeZone;
+
 use super::align::{Alignment, align};
-use super::log::{Log, Preemption, Press, Ruling, Turn};
-use super::observed::MOST_KEPT;
-use super::stamp::Stamp;
+use super::conditions::Cover;
+use super::double_talk::{DoubleTalk, double_talk, overlaps};
+use super::log::{Audience, Log, Preemption, Press, Ruling, Turn};
+use super::outages::{Outage, outages};
+use super::speech::Speech;
+use super::stamp::{Stamp, time_of_day};
 use crate::floor::Verdict;
 use crate::observer::{Departure, Finding, LATE, Level, Soundness, unnamed};
 use crate::sim::Percentiles;
@@ -15,20 +20,9 @@ use crate::wire::{CallType, Party, Ssrc, UserId, printable};
 
 /// 3GPP's yardstick for the time from press to permission.
 pub const ACCESS_YARDSTICK_MS: f64 = 300.0;
-/// An overlap shorter than a packet is within the error of aligning the clocks.
-const SHORTEST_OVERLAP_MS: f64 = 20.0;
 /// Two accounts of one event differ by no more than this, even through a batching access point.
 const SAME_EVENT_MS: f64 = 1000.0;
-/// No more than this many things happen between two accounts of one.
-const NEARBY: usize = 200;
 const ABRIDGED: &str = "all of it was judged, but it holds too much for everything to be listed";
-
-#[derive(Debug, Clone)]
-pub struct DoubleTalk {
-    pub from: Stamp,
-    pub to: Stamp,
-    pub talkers: [UserId; 2],
-}
 
 /// The names of those who were there, by whether their logs show something.
 #[derive(Debug)]
@@ -49,11 +43,23 @@ pub struct Report {
     pub findings: Vec<(Stamp, Finding)>,
     /// Set if the logs come from a simulation.
     pub seed: Option<u64>,
+    pub speech: Speech,
+    pub outages: Vec<Outage>,
+    /// The one that times are given in.
+    pub zone: TimeZone,
+    pub cover: Cover,
+    /// Another run, to be set beside this one.
+    pub against: Option<Box<Report>>,
+    /// Those whose logs share neither a packet nor a moment with anyone else's.
+    strays: BTreeSet<UserId>,
     names: BTreeMap<UserId, String>,
     users: HashMap<Ssrc, UserId>,
 }
 
 impl Report {
+    /// No more than this many things happen between two accounts of one.
+    pub const NEARBY: usize = 200;
+
     pub fn merge(mut given: Vec<Log>) -> Self {
         // The first has the clock that the others are put on.
         given.sort_by_key(|log| log.is_capture);
@@ -74,6 +80,8 @@ impl Report {
     pub(super) fn of_aligned(mut logs: Vec<Log>, alignments: Vec<Alignment>) -> Self {
         for log in &mut logs {
             log.heard.sort_by(|a, b| a.from.total_cmp(&b.from));
+            let damaged = log.damaged_lines;
+            log.remarks.extend((damaged > 0).then(|| format!("{damaged} damaged lines skipped")));
             log.remarks.extend(log.is_abridged.then(|| ABRIDGED.into()));
         }
         let names = logs.iter_mut().flat_map(|log| std::mem::take(&mut log.names)).collect();
@@ -83,7 +91,8 @@ impl Report {
         let users = users
             .chain(own.iter().flat_map(|(all, user)| all.iter().map(|&it| (it, user.clone()))))
             .collect();
-        let double_talk = double_talk(&logs, &alignments);
+        end_cut_turns(&mut logs);
+        let (double_talk, strays) = (double_talk(&logs, &alignments), strays(&logs, &alignments));
         let mut report = Self {
             logs,
             alignments,
@@ -93,6 +102,12 @@ impl Report {
             rulings: Vec::new(),
             findings: Vec::new(),
             seed: None,
+            speech: Speech::default(),
+            outages: Vec::new(),
+            zone: TimeZone::UTC,
+            cover: Cover::default(),
+            against: None,
+            strays,
             names,
             users,
         };
@@ -101,6 +116,8 @@ impl Report {
         report.findings = report.gather_findings();
         report.preemptions = report.gather_preemptions();
         report.double_talk.extend(report.captured_double_talk());
+        report.speech = Speech::of(&report);
+        report.outages = outages(&report);
         report
     }
 
@@ -124,6 +141,36 @@ impl Report {
     /// Those that radios kept.
     pub fn radio_logs(&self) -> impl Iterator<Item = &Log> {
         self.logs.iter().filter(|log| !log.is_capture)
+    }
+
+    pub fn logs_of(&self, user: &UserId) -> impl Iterator<Item = &Log> {
+        self.radio_logs().filter(move |log| log.user() == Some(user))
+    }
+
+    /// Whether a log of `listener` shows that it would have heard all that `talker` said then.
+    pub fn was_among(
+        &self,
+        talker: &UserId,
+        listener: &UserId,
+        audience: &Audience,
+        (from, to): (Stamp, Stamp),
+    ) -> bool {
+        // Then the clocks say nothing, and it has heard none of this, whenever it ran.
+        let is_stray = self.strays.contains(talker) || self.strays.contains(listener);
+        let mut stays = self.logs_of(listener).flat_map(|log| &log.stays);
+        stays.any(|stay| {
+            audience.includes(&stay.among) && (is_stray || stay.from <= from && to <= stay.to)
+        })
+    }
+
+    /// In local time.
+    pub fn time_of_day(&self, at: Stamp) -> String {
+        time_of_day(at, &self.zone)
+    }
+
+    /// To the second, for a sentence.
+    pub fn clock(&self, at: Stamp) -> String {
+        self.time_of_day(at)[.."00:00:00".len()].into()
     }
 
     pub fn owner(&self, log: &Log) -> String {
@@ -163,7 +210,7 @@ impl Report {
         Percentiles::of(Self::access_times(self.logs.iter().flat_map(|log| &log.presses)))
     }
 
-    /// Who began to hear a turn of `talker` that `matches`, between `at` and `until`.
+    /// Of those who were there, who began to hear a turn of `talker` that `matches`, between `at` and `until`.
     pub fn witnesses(
         &self,
         talker: &UserId,
@@ -171,27 +218,27 @@ impl Report {
         until: Stamp,
         matches: impl Fn(&Turn) -> bool,
     ) -> Witnesses {
-        let mut witnesses = Witnesses { saw: Vec::new(), missed: Vec::new() };
-        for (log, alignment) in self.logs.iter().zip(&self.alignments) {
-            let overlaps = log.span.is_some_and(|(start, end)| start <= until && at <= end);
-            // A log on a clock of its own heard none of this, whenever it ran.
-            if log.is_capture
-                || log.user() == Some(talker)
-                || !(overlaps || alignment.has_own_clock())
-            {
-                continue;
-            }
+        let has_heard = |log: &Log| {
             let first = log.heard.partition_point(|turn| turn.from < at - SAME_EVENT_MS);
             let mut turns =
                 log.heard[first..].iter().take_while(|turn| turn.from < until + SAME_EVENT_MS);
-            let during = at - SAME_EVENT_MS..until + SAME_EVENT_MS;
-            let mut elsewhere = log.emergencies_elsewhere.iter();
-            if turns.any(|turn| turn.talker == *talker && matches(turn))
-                || elsewhere.any(|note| note.user == *talker && during.contains(&note.at))
+            turns.any(|turn| turn.talker == *talker && matches(turn))
+        };
+        let latest = self.turns.partition_point(|turn| turn.from <= at + SAME_EVENT_MS);
+        let turn =
+            self.turns[..latest].iter().rev().take(Report::NEARBY).find(|it| it.talker == *talker);
+        let id = turn.and_then(|turn| turn.channel.clone());
+        let audience = id.map(|id| Audience::Channel { name: id.clone(), id });
+        let mut witnesses = Witnesses { saw: Vec::new(), missed: Vec::new() };
+        let users: BTreeSet<_> = self.radio_logs().filter_map(Log::user).collect();
+        for user in users.into_iter().filter(|&user| user != talker) {
+            if self.logs_of(user).any(has_heard) {
+                witnesses.saw.push(self.name(user));
+            } else if audience
+                .as_ref()
+                .is_some_and(|it| self.was_among(talker, user, it, (at, until)))
             {
-                witnesses.saw.push(self.owner(log));
-            } else {
-                witnesses.missed.push(self.owner(log));
+                witnesses.missed.push(self.name(user));
             }
         }
         witnesses
@@ -214,9 +261,7 @@ impl Report {
                 (start - SAME_EVENT_MS..end + SAME_EVENT_MS).contains(&at)
             })
         };
-        let mut own =
-            self.logs.iter().zip(&self.alignments).filter(|(log, _)| log.user() == Some(user));
-        own.any(|(log, alignment)| covers(log) || alignment.has_own_clock())
+        self.logs_of(user).any(|log| covers(log) || self.strays.contains(user))
     }
 
     /// A talker's own log is believed. Without one, its listeners' accounts are joined.
@@ -322,8 +367,11 @@ fn once_each<'a, T: Clone + 'a>(
     all.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut kept: Vec<(usize, Stamp, &T)> = Vec::new();
     for (by, at, item) in all {
-        let mut near =
-            kept.iter().rev().take(NEARBY).take_while(|(_, then, _)| at - then < SAME_EVENT_MS);
+        let mut near = kept
+            .iter()
+            .rev()
+            .take(Report::NEARBY)
+            .take_while(|(_, then, _)| at - then < SAME_EVENT_MS);
         if !near.any(|&(other, _, earlier)| other != by && is_same(earlier, item)) {
             kept.push((by, at, item));
         }
@@ -331,39 +379,34 @@ fn once_each<'a, T: Clone + 'a>(
     kept.into_iter().map(|(.., item)| item.clone()).collect()
 }
 
-/// Only talkers' own logs can show it, and only those on one clock and one channel.
-fn double_talk(logs: &[Log], alignments: &[Alignment]) -> Vec<DoubleTalk> {
-    let turns = logs
-        .iter()
-        .zip(alignments)
-        .flat_map(|(log, it)| {
-            log.spoken.iter().filter(|turn| !turn.private).map(|turn| (it.reference, turn))
-        })
-        .collect();
-    overlaps(turns, SHORTEST_OVERLAP_MS)
+/// A radio that is killed writes nothing of its last words, but its listeners heard them.
+fn end_cut_turns(logs: &mut [Log]) {
+    for index in 0..logs.len() {
+        let Some(cut) = logs[index].spoken.last().filter(|_| logs[index].ends_talking) else {
+            continue;
+        };
+        let heard = logs.iter().flat_map(|log| &log.heard);
+        let goes_on = |it: &&Turn| it.talker == cut.talker && it.from < cut.to + SAME_EVENT_MS;
+        let end = heard.filter(goes_on).map(|it| it.to).fold(cut.to, f64::max);
+        logs[index].spoken.last_mut().into_iter().for_each(|cut| cut.to = end);
+    }
 }
 
-/// Each turn comes with the clock that it is timed by.
-fn overlaps(mut turns: Vec<(usize, &Turn)>, shortest_ms: f64) -> Vec<DoubleTalk> {
-    turns.sort_by(|a, b| a.1.from.total_cmp(&b.1.from));
-    let mut found = Vec::new();
-    for (index, &(clock, first)) in turns.iter().enumerate() {
-        for &(other_clock, second) in
-            turns[index + 1..].iter().take_while(|(_, second)| second.from < first.to)
-        {
-            let from = second.from;
-            let to = first.to.min(second.to);
-            if (clock, &first.channel) == (other_clock, &second.channel)
-                && to - from >= shortest_ms
-                && found.len() < MOST_KEPT
-            {
-                found.push(DoubleTalk {
-                    from,
-                    to,
-                    talkers: [first.talker.clone(), second.talker.clone()],
-                });
-            }
-        }
-    }
-    found
+fn strays(logs: &[Log], alignments: &[Alignment]) -> BTreeSet<UserId> {
+    let all = || logs.iter().zip(alignments);
+    let is_with_others = |user: &UserId| {
+        all().filter(|(log, _)| log.user() == Some(user)).any(|(own, clock)| {
+            all().filter(|(log, _)| log.user() != Some(user)).any(|(other, their_clock)| {
+                let spans = own.span.zip(other.span);
+                clock.reference == their_clock.reference
+                    || spans.is_some_and(|((start, end), (from, to))| start <= to && from <= end)
+            })
+        })
+    };
+    let users: BTreeSet<_> = logs.iter().filter_map(Log::user).collect();
+    users
+        .iter()
+        .filter(|user| users.len() > 1 && !is_with_others(user))
+        .map(|&it| it.clone())
+        .collect()
 }

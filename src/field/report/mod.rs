@@ -1,17 +1,30 @@
 //! One account of a field test, from the logs of its laptops and from captures.
 //!
-//! `read` and `digest`, or `captured`, reduce each file to a `log`, `align` puts those on one clock, `merge`
-//! finds what happened, `verdicts`, `cases`, `matrix` and `tables` word it, and `text`, `html`, `json` and `csv` write it.
+//! | Step | Modules |
+//! |---|---|
+//! | reduce each file to a `log` | `read`, `digest` and its parts; `captured`; `simulated` |
+//! | find what happened | `runs`, `align`, `merge`, `speech`, `outages` |
+//! | judge it | `verdicts`, `shortfalls`, `causes` |
+//! | word it | `conditions`, `against`, `cases`, `expectations`, `matrix`, `tables` |
+//! | write it | `text`, `html`, `json`, `csv` |
 
+mod against;
 mod align;
+mod attendance;
 mod captured;
 #[cfg(test)]
 mod captured_tests;
 mod cases;
+mod causes;
 mod charts;
 mod claims;
+mod conditions;
 mod csv;
 mod digest;
+mod double_talk;
+mod expectations;
+mod finding;
+mod header;
 mod hearing;
 mod html;
 mod indicators;
@@ -22,9 +35,14 @@ mod matrix;
 mod merge;
 mod network;
 mod observed;
+mod outages;
 mod read;
+mod runs;
 mod sequence;
+mod shortfalls;
 mod simulated;
+mod speaking;
+mod speech;
 mod stamp;
 mod svg;
 mod table;
@@ -33,15 +51,20 @@ mod tables;
 mod tests;
 mod text;
 mod transcript;
+#[cfg(test)]
+mod truth_tests;
 mod verdicts;
+mod walk;
 
 pub use captured::read_capture;
+pub use conditions::Cover;
 pub use csv::{CSV_START, write_csv};
 pub use html::{HTML_START, write_html};
 pub use json::write_json;
 pub use log::Log;
 pub use merge::Report;
-pub use read::read_events;
+pub use read::{Entry, read_entries};
+pub use runs::one_run;
 pub use simulated::SimulatedLogs;
-pub use text::write_text;
+pub use text::{write_summary, write_text};
 pub use verdicts::Verdict;

@@ -6,15 +6,15 @@ use std::io::{self, Write};
 
 use super::cases::Case;
 use super::charts::{class, lanes, short};
+use super::expectations;
+use super::finding::{Finding, Grade};
 use super::log::{Judged, Log, SeenMessage};
 use super::markup::escape;
 use super::merge::Report;
-use super::stamp::{Stamp, time_of_day};
-use super::transcript::REPEAT_MS;
-use super::verdicts::{Finding, Grade};
+use super::stamp::Stamp;
 use crate::observer::unnamed;
 use crate::radio::Direction;
-use crate::wire::{Party, UserId, printable};
+use crate::wire::{Party, UserId};
 
 /// A browser is slow with more. What leads up to a failure is shown all the same.
 const MAX_MESSAGES: usize = 1000;
@@ -61,7 +61,7 @@ pub fn write(out: &mut impl Write, report: &Report, cases: &[Case]) -> io::Resul
     writeln!(out, "<table class=\"sequence\" style=\"--lanes:{}\">", lanes.len().max(1))?;
     writeln!(out, "<thead><tr><th>time<th><div>{names}</div><th>message<th>clause<tbody>")?;
     for (at, row) in rows(&messages, cases, findings) {
-        let time = time_of_day(at);
+        let time = report.time_of_day(at);
         match row {
             Row::Message(sent) => write_message(out, report, &lanes, sent)?,
             Row::Caption(index, text) => writeln!(
@@ -79,7 +79,7 @@ pub fn write(out: &mut impl Write, report: &Report, cases: &[Case]) -> io::Resul
             )?,
             Row::Failure(case, Judged { check, .. }) => {
                 let id = case.map_or(String::new(), |case| format!(" id=\"failure-{case}\""));
-                let text = escape(&printable(&check.to_string()));
+                let text = escape(&expectations::failure(check).unwrap_or_default());
                 writeln!(out, "<tr class=\"failure\"{id}><td>{time}<td colspan=\"3\">{text}")?
             }
         }
@@ -99,7 +99,7 @@ fn messages(report: &Report) -> Vec<Sent<'_>> {
         for seen in &log.messages {
             let (ssrc, owner) = (seen.message.sender, owners.get(&seen.message.sender));
             let is_elsewhere =
-                || owner.into_iter().copied().chain(&report.logs[..index]).any(|it| has(it, seen));
+                || owner.into_iter().copied().chain(&report.logs[..index]).any(|it| it.has(seen));
             if seen.direction == Direction::Sent || !is_elsewhere() {
                 messages.push(Sent {
                     sender: report.user_of(&Party { ssrc, user: unnamed(ssrc) }),
@@ -110,17 +110,6 @@ fn messages(report: &Report) -> Vec<Sent<'_>> {
     }
     messages.sort_by(|a, b| a.seen.at.total_cmp(&b.seen.at));
     messages
-}
-
-/// Whether `log` has this message, or one of its repeats.
-fn has(log: &Log, wanted: &SeenMessage) -> bool {
-    const NEARBY: usize = 60;
-    let end =
-        log.messages.partition_point(|seen| seen.at < wanted.at + wanted.lasts_ms + REPEAT_MS);
-    let is_it = |seen: &SeenMessage| {
-        seen.message == wanted.message && wanted.at < seen.at + seen.lasts_ms + REPEAT_MS
-    };
-    log.messages[..end].iter().rev().take(NEARBY).any(is_it)
 }
 
 fn rows<'a>(
@@ -157,18 +146,14 @@ fn write_message(
     write!(
         out,
         "<tr><td>{}<td class=\"{}\"><svg>",
-        time_of_day(*at),
+        report.time_of_day(*at),
         class(claim.unwrap_or_default())
     )?;
     let x = |lane: usize| format!("{:.2}%", 100.0 * (lane as f64 + 0.5) / lanes.len() as f64);
     if let Some(&from) = lanes.get(sender) {
-        let covers = |log: &&Log| {
-            let end = log.excerpt_from.or(log.span.map(|(_, end)| end));
-            log.span.zip(end).is_some_and(|((start, _), end)| (start..=end).contains(at))
-        };
         for (&user, &to) in lanes.iter().filter(|&(_, &lane)| lane != from) {
-            let log = report.logs.iter().filter(covers).find(|log| log.user() == Some(user));
-            let (mark, shape) = match log.map(|log| has(log, seen)) {
+            let log = report.logs_of(user).find(|log| log.has_messages_of(*at));
+            let (mark, shape) = match log.map(|log| log.has(seen)) {
                 Some(false) => ("lost", "M-4-4l8 8m0-8l-8 8"),
                 _ if to > from => ("head", "M-9-4.5L0 0l-9 4.5z"),
                 _ => ("head", "M9-4.5L0 0l9 4.5z"),

@@ -1,14 +1,17 @@
 //! The logs that the radios of a simulation would have kept.
 
+use serde_json::json;
+
 use super::align::Alignment;
 use super::digest::Digest;
+use super::header::Header;
 use super::log::Log;
 use super::merge::Report;
 use crate::Time;
 use crate::radio::{Effect, Event};
 use crate::sim::{Check, Happening, Scenario};
 use crate::time::millis;
-use crate::wire::CallType;
+use crate::toml_file::FloorTable;
 
 /// The others are known from what these heard.
 const MAX_LOGS: usize = 40;
@@ -20,13 +23,20 @@ pub struct SimulatedLogs<'a> {
 
 impl<'a> SimulatedLogs<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        let digests =
-            scenario.users().take(MAX_LOGS).map(|_| Digest::new(scenario.rules())).collect();
+        let digest = |user| {
+            let mut digest = Digest::new(scenario.rules());
+            digest.set_header(header(scenario, user));
+            digest
+        };
+        let digests = (0..scenario.users().len().min(MAX_LOGS)).map(digest).collect();
         let mut logs = Self { scenario, digests };
         logs.tell_all(
             Time::ZERO,
             &Event::Scenario { title: scenario.title.clone(), running: false },
         );
+        for what in scenario.troubles() {
+            logs.tell_all(Time::ZERO, &Event::Injected { what });
+        }
         logs
     }
 
@@ -49,10 +59,13 @@ impl<'a> SimulatedLogs<'a> {
                     },
                 )
             }
-            Happening::Crash(user) => (
-                user,
-                Event::Sending { active: false, call_type: CallType::Normal, private: false, packets: None },
-            ),
+            Happening::Crash(user) => {
+                return self
+                    .digests
+                    .get_mut(user)
+                    .into_iter()
+                    .for_each(|it| it.cut_off(millis(at.elapsed())));
+            }
             _ => return,
         };
         if let Some(digest) = self.digests.get_mut(user) {
@@ -79,4 +92,18 @@ impl<'a> SimulatedLogs<'a> {
             digest.take(millis(at.elapsed()), event.clone());
         }
     }
+}
+
+/// What the first line of that user's log would say.
+fn header(scenario: &Scenario, user: usize) -> Header {
+    let channel = &scenario.roles[user].radio.channel;
+    let header = json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "settings": {
+            "floor": FloorTable::from(&channel.floor),
+            "network": { "delivery": channel.delivery },
+            "channel": [{ "name": channel.name, "members": channel.floor.members, "calls": channel.calls }],
+        },
+    });
+    serde_json::from_value(header).unwrap_or_default()
 }

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use super::markup::escape;
 use super::merge::Report;
-use super::stamp::{Stamp, time_of_day};
+use super::stamp::Stamp;
 
 const WIDTH: f64 = 1000.0;
 pub const LEFT: f64 = 110.0;
-const RIGHT: f64 = WIDTH - 40.0;
+pub const RIGHT: f64 = WIDTH - 40.0;
 const PLOT: f64 = 150.0;
 pub const MARGIN: f64 = 14.0;
 
@@ -71,7 +71,13 @@ impl Axis {
         let letters = if axis.length < 30_000.0 { "00:00:00.0".len() } else { "00:00:00".len() };
         for at in (0..=6).map(|tick| start + axis.length * f64::from(tick) / 6.0) {
             line(out, (axis.x(at), MARGIN), (axis.x(at), MARGIN + height), "grid")?;
-            label(out, axis.x(at), height + 2.0 * MARGIN, "middle", &time_of_day(at)[..letters])?;
+            label(
+                out,
+                axis.x(at),
+                height + 2.0 * MARGIN,
+                "middle",
+                &report.time_of_day(at)[..letters],
+            )?;
         }
         Ok(axis)
     }
@@ -108,7 +114,7 @@ pub fn label(out: &mut impl Write, x: f64, y: f64, anchor: &str, text: &str) -> 
     )
 }
 
-fn line(
+pub fn line(
     out: &mut impl Write,
     (x1, y1): (f64, f64),
     (x2, y2): (f64, f64),

@@ -2,12 +2,16 @@
 
 pub type Rows = Vec<Vec<String>>;
 
+pub const NOT_MEASURED: &str = "not measured";
+
 pub struct Table {
     pub title: &'static str,
     /// How to read it, if that needs saying.
     pub legend: String,
     pub heads: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
+    /// If it is not, having no rows is no good news.
+    pub is_measured: bool,
 }
 
 #[derive(Default)]
@@ -30,14 +34,21 @@ pub enum Tone {
 }
 
 impl Table {
+    /// Cells that have no head are left out.
     pub fn new<C: Into<Cell>>(title: &'static str, heads: &[&str], rows: Vec<Vec<C>>) -> Self {
-        let rows = rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect();
+        let cells = |row: Vec<C>| row.into_iter().take(heads.len()).map(Into::into).collect();
+        let rows = rows.into_iter().map(cells).collect();
         Self {
             title,
             legend: String::new(),
             heads: heads.iter().map(ToString::to_string).collect(),
             rows,
+            is_measured: true,
         }
+    }
+
+    pub fn measured_if(self, is_measured: bool) -> Self {
+        Self { is_measured, ..self }
     }
 }
 

@@ -1,15 +1,19 @@
 //! What happened, as tables.
 
-use super::indicators;
-use super::log::{Log, Note, Preemption, Press, Ruling, Turn};
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::double_talk::DoubleTalk;
+use super::log::{Audience, Log, Note, Preemption, Press, Ruling, Turn};
 use super::matrix::words;
-use super::merge::{ACCESS_YARDSTICK_MS, DoubleTalk, Report, Witnesses};
-use super::network::{logs, loss, paths, warnings};
-use super::stamp::{seconds, time_of_day};
-use super::table::{Rows, Table};
+use super::merge::{ACCESS_YARDSTICK_MS, Report, Witnesses};
+use super::stamp::seconds;
+use super::table::{NOT_MEASURED, Rows, Table};
+use super::verdicts::measures_double_talk;
+use super::{indicators, network};
 use crate::floor::Verdict;
 use crate::radio::Outcome;
 use crate::sim::Percentiles;
+use crate::wire::printable;
 
 /// What several logs say of one event within this long is one row.
 const SAME_NOTE_MS: f64 = 2000.0;
@@ -17,88 +21,60 @@ const SAME_NOTE_MS: f64 = 2000.0;
 pub fn tables(report: &Report) -> Vec<Table> {
     let table = |title, heads: &[&str], rows: Rows| Table::new(title, heads, rows);
     let has_logs = report.radio_logs().next().is_some();
-    // A capture does not show who heard what, which the last `columns` say.
-    let heard = |mut table: Table, columns: usize| {
-        let kept = table.heads.len() - if has_logs { 0 } else { columns };
-        table.heads.truncate(kept);
-        table.rows.iter_mut().for_each(|row| row.truncate(kept));
-        table
+    // The last `columns` say who heard what, which takes a listener's log.
+    let heard = |title, heads: &[&str], columns: usize, rows| {
+        table(title, &heads[..heads.len() - if has_logs { 0 } else { columns }], rows)
     };
     let on_the_wire = [
         heard(
-            table(
-                "Pre-emptions",
-                &["time", "cut off", "who had", "by", "with", "seen by", "missed by"],
-                preemptions(report),
-            ),
+            "Pre-emptions",
+            &["time", "cut off", "who had", "by", "with", "seen by", "missed by"],
             2,
+            preemptions(report),
         ),
         heard(
-            table(
-                "Queueing and denials",
-                &["time", "who", "with", "what", "and then"],
-                waits(report),
-            ),
+            "Queueing and denials",
+            &["time", "who", "with", "what", "and then"],
             1,
+            waits(report),
         ),
         heard(
-            table(
-                "Emergencies",
-                &["time", "length", "who", "heard by", "missed by"],
-                emergencies(report),
-            ),
+            "Emergencies",
+            &["time", "length", "who", "heard by", "missed by"],
             2,
+            emergencies(report),
         ),
-        heard(table("Emergency alerts", &["time", "whose", "what", "seen by"], alerts(report)), 1),
+        heard("Emergency alerts", &["time", "whose", "what", "seen by"], 1, alerts(report)),
         call_types(report),
-        table("Double talk", &["time", "length", "who"], double_talk(report)),
-        table("Who talked when", &["time", "length", "who", "call type"], turns(report)),
-        indicators::table(report),
+        table("Double talk", &["time", "length", "who"], double_talk(report))
+            .measured_if(measures_double_talk(report)),
+        turns(report),
+        indicators::table(report).measured_if(false),
     ];
+    let access_heads = ["user", "presses", "median", "95 %", "99 %", "longest", "within 300 ms"];
+    let path_heads = ["at", "member", "since", "in by", "out by", "its multicast", "changes"];
     let in_logs = [
         table("Private calls", &["time", "at", "with", "what"], notes(report, |log| &log.calls)),
-        table(
-            "Access time, of presses that did not queue",
-            &["user", "presses", "median", "95 %", "99 %", "longest", "within 300 ms"],
-            access(report),
-        ),
-        table(
-            "Loss between each pair",
-            &[
-                "from",
-                "to",
-                "packets played",
-                "repaired",
-                "lost",
-                "loss",
-                "concealed",
-                "worst jitter",
-            ],
-            loss(report),
-        ),
-        table(
-            "How each member was reached",
-            &["at", "member", "since", "in by", "out by", "its multicast", "changes"],
-            paths(report),
-        ),
-        table(
-            "Bursts that did not arrive whole",
-            &["time", "talker", "listener", "what"],
-            notes(report, |log| &log.missed),
-        ),
-        table("Warnings", &["time", "at", "what"], warnings(report)),
+        table("Access time, of presses that did not queue", &access_heads, access(report))
+            .measured_if(false),
+        network::loss(report),
+        network::incomplete(report),
+        network::outages(report),
+        table("How each member was reached", &path_heads, network::paths(report))
+            .measured_if(false),
+        table("Warnings", &["time", "at", "what"], network::warnings(report)),
     ];
-    let files = table("Logs", &["file", "user", "channel", "clock", "remarks"], logs(report));
+    let files =
+        table("Logs", &["file", "user", "channel", "clock", "remarks"], network::logs(report));
     on_the_wire.into_iter().chain(in_logs.into_iter().filter(|_| has_logs)).chain([files]).collect()
 }
 
 fn access(report: &Report) -> Rows {
-    let each =
-        report.logs.iter().map(|log| (report.owner(log), Report::access_times(&log.presses)));
-    let all = (
-        "everyone".to_owned(),
-        Report::access_times(report.logs.iter().flat_map(|log| &log.presses)),
-    );
+    let mut each = BTreeMap::<_, Vec<_>>::new();
+    for log in &report.logs {
+        each.entry(report.owner(log)).or_default().extend(Report::access_times(&log.presses));
+    }
+    let all = ("everyone".to_owned(), each.values().flatten().copied().collect());
     let row = |(name, times): (String, Vec<f64>)| {
         let within = 100.0
             * times.iter().filter(|&&time| time <= ACCESS_YARDSTICK_MS).count() as f64
@@ -111,13 +87,13 @@ fn access(report: &Report) -> Rows {
             .chain([format!("{within:.1} %")])
             .collect()
     };
-    each.chain([all]).filter(|(_, times)| !times.is_empty()).map(row).collect()
+    each.into_iter().chain([all]).filter(|(_, times)| !times.is_empty()).map(row).collect()
 }
 
 fn double_talk(report: &Report) -> Rows {
     let row = |overlap: &DoubleTalk| {
         vec![
-            time_of_day(overlap.from),
+            report.time_of_day(overlap.from),
             seconds(overlap.to - overlap.from),
             overlap.talkers.each_ref().map(|talker| report.name(talker)).join(" and "),
         ]
@@ -130,10 +106,10 @@ fn emergencies(report: &Report) -> Rows {
     let row = |turn: &Turn| {
         let Witnesses { saw, missed } = report.emergency_witnesses(turn);
         vec![
-            time_of_day(turn.from),
+            report.time_of_day(turn.from),
             seconds(turn.to - turn.from),
             report.name(&turn.talker),
-            saw.join(", "),
+            if saw.is_empty() && missed.is_empty() { NOT_MEASURED.into() } else { saw.join(", ") },
             missed.join(", "),
         ]
     };
@@ -144,12 +120,12 @@ fn preemptions(report: &Report) -> Rows {
     let row = |cut: &Preemption| {
         let Witnesses { saw, missed } = report.witnesses(&cut.by, cut.at, cut.at, |_| true);
         vec![
-            time_of_day(cut.at),
+            report.time_of_day(cut.at),
             report.name(&cut.victim),
             cut.held.map(words).unwrap_or_default(),
             report.name(&cut.by),
             words(cut.rank),
-            saw.join(", "),
+            if saw.is_empty() && missed.is_empty() { NOT_MEASURED.into() } else { saw.join(", ") },
             missed.join(", "),
         ]
     };
@@ -182,23 +158,20 @@ fn waits(report: &Report) -> Rows {
     let mut all: Vec<_> = report.presses().into_iter().filter_map(own).collect();
     all.extend(report.rulings.iter().filter_map(ruled));
     all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    all.into_iter().map(|(at, rest)| [vec![time_of_day(at)], rest].concat()).collect()
+    all.into_iter().map(|(at, rest)| [vec![report.time_of_day(at)], rest].concat()).collect()
 }
 
 /// Others see a change only in an announced call.
 fn call_types(report: &Report) -> Table {
-    let mut rows = witnessed(report, |log| &log.call_types);
+    let rows = witnessed(report, |log| &log.call_types);
     let columns = if rows.iter().all(|row| row[3].is_empty()) { 3 } else { 4 };
-    for row in &mut rows {
-        row.truncate(columns);
-    }
     Table::new("Call types", &["time", "by", "what", "seen by"][..columns], rows)
 }
 
 fn alerts(report: &Report) -> Rows {
     let acknowledgement = |(log, Note { at, user, .. }): (&Log, &Note)| {
         let what = format!("acknowledged by {}", report.name(user));
-        vec![time_of_day(*at), report.owner(log), what, String::new()]
+        vec![report.time_of_day(*at), report.owner(log), what, String::new()]
     };
     let mut rows = witnessed(report, |log| &log.alerts);
     for (log, note) in report.gather(|log| &log.acknowledgements, |note| note.at) {
@@ -219,26 +192,40 @@ fn witnessed(report: &Report, list: fn(&Log) -> &[Note]) -> Rows {
         let (_, Note { at, user, what }) = group[0];
         let others = group.iter().filter(|(log, _)| !log.is_capture && log.user() != Some(user));
         let others: Vec<_> = others.map(|(log, _)| report.owner(log)).collect();
-        vec![time_of_day(*at), report.name(user), what.clone(), others.join(", ")]
+        vec![report.time_of_day(*at), report.name(user), what.clone(), others.join(", ")]
     };
     groups.map(row).collect()
 }
 
 fn notes(report: &Report, list: fn(&Log) -> &[Note]) -> Rows {
     let row = |(log, Note { at, user, what }): (&Log, &Note)| {
-        vec![time_of_day(*at), report.owner(log), report.name(user), what.clone()]
+        vec![report.time_of_day(*at), report.owner(log), report.name(user), what.clone()]
     };
     report.gather(list, |note| note.at).into_iter().map(row).collect()
 }
 
-fn turns(report: &Report) -> Rows {
+/// It names each turn's channel if there are several.
+fn turns(report: &Report) -> Table {
+    let mut names = BTreeMap::new();
+    for stay in report.logs.iter().flat_map(|log| &log.stays) {
+        if let Audience::Channel { id, name } = &stay.among {
+            names.entry(id).or_insert(name);
+        }
+    }
     let row = |turn: &Turn| {
         vec![
-            time_of_day(turn.from),
+            report.time_of_day(turn.from),
             seconds(turn.to - turn.from),
             report.name(&turn.talker),
             format!("{}{}", turn.call_type, if turn.private { ", private" } else { "" }),
+            turn.channel
+                .as_ref()
+                .map_or(String::new(), |id| printable(names.get(id).unwrap_or(&id))),
         ]
     };
-    report.turns.iter().map(row).collect()
+    let channels: BTreeSet<_> =
+        report.turns.iter().filter_map(|turn| turn.channel.as_ref()).collect();
+    let heads = &["time", "length", "who", "call type", "channel"]
+        [..if channels.len() > 1 { 5 } else { 4 }];
+    Table::new("Who talked when", heads, report.turns.iter().map(row).collect())
 }

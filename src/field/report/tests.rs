@@ -49,7 +49,7 @@ fn merge(files: &[Vec<u8>]) -> Report {
     )
 }
 
-fn written(report: &Report, write: fn(&mut Vec<u8>, &Report) -> std::io::Result<()>) -> String {
+pub fn written(report: &Report, write: fn(&mut Vec<u8>, &Report) -> std::io::Result<()>) -> String {
     let mut out = Vec::new();
     write(&mut out, report).unwrap();
     String::from_utf8(out).unwrap()
@@ -120,8 +120,8 @@ fn laptops_that_never_heard_each_other_get_no_clean_verdict() {
         write_text,
     );
     assert!(
-        text.contains("BAD  double talk cannot be judged")
-            && text.contains("BAD  0 of 1 emergency"),
+        text.contains("?    not measured: whether two talked at once")
+            && text.contains("A's emergency did not show as one at B and C"),
         "{text}"
     );
 }
@@ -241,7 +241,7 @@ fn an_emergency_on_a_channel_that_is_listened_to_counts_as_heard() {
 fn a_check_that_cannot_be_read_is_remarked_on_and_a_later_kind_of_event_is_not() {
     let remarks = |kind| {
         let line = format!(r#"{{"event":"{kind}","time_ms":1,"line":"8"}}"#);
-        Log::read("x", line.as_bytes(), Rules::default()).unwrap().remarks.len()
+        Log::read("x", line.as_bytes(), Rules::default()).unwrap().damaged_lines
     };
     assert_eq!(["check", "novelty"].map(remarks), [1, 0]);
 }

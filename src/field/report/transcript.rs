@@ -8,8 +8,6 @@ use crate::wire::Body;
 /// After so many, only those that lead up to a failure are kept.
 const WHOLE: usize = 2000;
 const BEFORE_A_FAILURE: usize = 30;
-/// Longer than the pause between a talker's repeats of Taken.
-pub const REPEAT_MS: f64 = 1500.0;
 
 #[derive(Default)]
 pub struct Transcript {
@@ -31,7 +29,7 @@ impl Transcript {
         match last {
             Some(last)
                 if last.message == seen.message
-                    && seen.at - last.at - last.lasts_ms < REPEAT_MS =>
+                    && seen.at - last.at - last.lasts_ms < SeenMessage::REPEAT_MS =>
             {
                 last.count = last.count.saturating_add(1);
                 last.lasts_ms = seen.at - last.at;

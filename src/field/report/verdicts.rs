@@ -1,22 +1,26 @@
 //! What a reader wants to know first.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::fmt;
 
+use super::causes::likely_cause;
+use super::double_talk::DoubleTalk;
+use super::finding::{Finding, Grade, counted, listed};
 use super::log::{Log, Unread};
 use super::merge::{ACCESS_YARDSTICK_MS, Report};
-use super::stamp::{Stamp, moment, time_of_day};
+use super::stamp::{date_and_time, roughly};
+use super::{cases, shortfalls};
 use crate::observer::{self, Indication, LATE, Level, Soundness};
-use crate::wire::{Indicator, Party, UserId, printable};
+use crate::wire::{Indicator, Party, printable};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Grade {
-    /// Worth knowing, and neither evidence for a pass nor against one.
-    Note,
-    Good,
-    /// Something may be wrong, and the evidence cannot say.
-    Doubt,
-    Bad,
+/// Of the findings of one kind, for people. The tables have the rest.
+const MOST_ALIKE: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Detail {
+    Each,
+    Brief,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,6 +39,14 @@ impl Verdict {
             _ => Self::Inconclusive,
         }
     }
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Pass => "Everything that was measured was good.",
+            Self::Fail => "Something that was measured was not good enough.",
+            Self::Inconclusive => "Nothing failed, but the evidence is not enough for a pass.",
+        }
+    }
 }
 
 impl fmt::Display for Verdict {
@@ -47,61 +59,28 @@ impl fmt::Display for Verdict {
     }
 }
 
-pub struct Finding {
-    pub grade: Grade,
-    pub text: String,
-    /// The radio at fault.
-    pub user: Option<UserId>,
-    pub clause: Option<&'static str>,
-    pub at: Option<Stamp>,
-}
-
-impl Finding {
-    fn new(grade: Grade, text: String) -> Self {
-        Self { grade, text, user: None, clause: None, at: None }
-    }
-
-    fn good_if(is_good: bool, text: String) -> Self {
-        Self::new(if is_good { Grade::Good } else { Grade::Bad }, text)
-    }
-
-    pub fn of_departure(report: &Report, (at, found): &(Stamp, observer::Finding)) -> Self {
-        let grade = match found.level {
-            Level::Oddity => Grade::Note,
-            Level::Doubt => Grade::Doubt,
-            Level::Fault => Grade::Bad,
-        };
-        let text = found.words(|party| report.name(&report.user_of(party)));
-        let user = Some(report.user_of(&found.radio));
-        Self { grade, text, user, clause: found.clause(), at: Some(*at) }
-    }
-
-    /// With its time and its clause, for people.
-    pub fn in_full(&self) -> String {
-        let at = self.at.map_or(String::new(), |at| time_of_day(at) + " ");
-        let clause = self.clause.map_or(String::new(), |clause| format!(" [{clause}]"));
-        format!("{at}{}{clause}", self.text)
-    }
-}
-
 /// The scenario's, if one was played.
 pub fn title(report: &Report) -> &str {
-    let untitled = if report.radio_logs().next().is_some() { "Field test" } else { "Capture" };
+    let untitled = match report.radio_logs().next() {
+        None => "Capture",
+        _ if report.logs.iter().any(|log| !log.probes.is_empty()) => "Walk test",
+        _ => "Field test",
+    };
     report.logs.iter().find_map(|log| log.title.as_deref()).unwrap_or(untitled)
 }
 
 pub fn subtitle(report: &Report) -> String {
     let (start, end) = report.span();
-    let seconds = (end - start) / 1000.0;
+    let length = roughly(end - start);
     match report.seed {
-        Some(seed) => format!("Simulated with seed {seed}, for {seconds:.0} s"),
-        None => format!("{} UTC, for {seconds:.0} s", moment(start).strftime("%Y-%m-%d %H:%M:%S")),
+        Some(seed) => format!("Simulated with seed {seed}, for {length}"),
+        None => format!("{}, for {length}", date_and_time(start, &report.zone)),
     }
 }
 
 pub fn each_finding(report: &Report) -> Vec<Finding> {
     let departures = report.findings.iter().map(|found| Finding::of_departure(report, found));
-    with_figures(report, departures)
+    with_figures(report, departures, Detail::Each)
 }
 
 /// For people: what one radio did again and again is told once.
@@ -121,60 +100,84 @@ pub fn summary(report: &Report) -> Vec<Finding> {
         finding.text.extend((*repeats > 0).then(|| format!(" And {repeats} more like it.")));
         finding
     });
-    with_figures(report, told)
+    with_figures(report, told, Detail::Brief)
 }
 
-fn with_figures(report: &Report, departures: impl Iterator<Item = Finding>) -> Vec<Finding> {
-    // A simulated scenario may have double talk on purpose, so only its own limits judge that.
-    let judges: &[fn(&Report) -> Option<Finding>] = match report.seed {
-        Some(_) => &[expectations, rulings],
-        None => &[
-            unfinished,
-            expectations,
-            rulings,
-            set_aside,
-            bursts,
-            indicators,
-            access,
-            double_talk,
-            emergencies,
-        ],
+/// The worst first.
+fn with_figures(
+    report: &Report,
+    departures: impl Iterator<Item = Finding>,
+    detail: Detail,
+) -> Vec<Finding> {
+    let most_alike = if detail == Detail::Brief { MOST_ALIKE } else { usize::MAX };
+    let some = |mut alike: Vec<Finding>| {
+        alike.sort_by_key(|finding| Reverse(finding.grade));
+        let others = alike.split_off(alike.len().min(most_alike));
+        let text = format!("and {} more of that kind, which the details list", others.len());
+        alike.into_iter().chain(others.first().map(|worst| Finding::new(worst.grade, text)))
     };
-    let mut all: Vec<_> = judges.iter().filter_map(|judge| judge(report)).collect();
-    let mut departures: Vec<_> = departures.collect();
-    departures.extend(
-        report.logs.iter().filter(|_| report.seed.is_none()).flat_map(|log| unread(report, log)),
-    );
-    departures.sort_by_key(|finding| std::cmp::Reverse(finding.grade));
-    all.extend(departures);
+    let mut all: Vec<_> = departures.chain(rulings(report)).collect();
+    let mut measured: Vec<_> =
+        [unfinished, set_aside, bursts, indicators, access, double_talk, damage]
+            .iter()
+            .filter_map(|judge| judge(report))
+            .collect();
+    let of_reach =
+        [shortfalls::outages, shortfalls::probes, shortfalls::emergencies, shortfalls::speech];
+    measured.extend(of_reach.iter().flat_map(|judge| some(judge(report))));
+    measured.extend(report.logs.iter().flat_map(|log| unread(report, log)));
+    if report.seed.is_some() {
+        // A scenario may do harm on purpose, so only its own limits judge that.
+        let harms = measured.into_iter().filter(|finding| finding.grade == Grade::Bad);
+        measured = harms.map(|finding| Finding { grade: Grade::Note, ..finding }).collect();
+    }
+    all.extend(measured.into_iter().chain(expectations(report)));
+    all.extend(some(cases::failures(report, detail == Detail::Brief)));
     let captures = report.logs.iter().filter(|log| log.is_capture);
     let remarks =
         captures.flat_map(|log| log.remarks.iter().map(|it| format!("{}: {it}", log.file)));
     all.extend(remarks.map(|text| Finding::new(Grade::Note, text)));
     all.dedup_by(|one, other| one.at.is_none() && one.text == other.text);
-    if all.iter().all(|finding| finding.grade == Grade::Note) {
-        all.insert(0, Finding::new(Grade::Doubt, "there is nothing here to judge".into()));
+    match all.iter().map(|finding| finding.grade).max() {
+        Some(Grade::Good) => all.extend(caveat(report)),
+        Some(Grade::Note) | None => {
+            all.push(Finding::new(Grade::Doubt, "there is nothing here to judge".into()))
+        }
+        _ => {}
     }
+    all.sort_by_key(|finding| Reverse(finding.grade));
     all
+}
+
+/// What a pass does not show.
+fn caveat(report: &Report) -> Option<Finding> {
+    let text = "these radios had talkburst's remedies for a poor network on; radios that follow only \
+        the standard may do worse here, which a run with --strict would show";
+    let has_remedies = report.radio_logs().any(|log| log.header.is_strict() == Some(false));
+    has_remedies.then(|| Finding::new(Grade::Note, text.into()))
+}
+
+/// What those lines said may have been a failure.
+fn damage(report: &Report) -> Option<Finding> {
+    let files: Vec<_> =
+        report.logs.iter().filter(|log| log.damaged_lines > 0).map(|log| &log.file).collect();
+    let text = format!("some lines of {} are damaged, and could not be judged", listed(&files));
+    (!files.is_empty()).then(|| Finding::new(Grade::Doubt, text))
 }
 
 /// Whatever it held was not judged.
 fn unread<'a>(report: &'a Report, log: &'a Log) -> impl Iterator<Item = Finding> + 'a {
     log.unread.iter().map(move |Unread { at, sender, reason, count }| {
         let from = sender.map_or(String::new(), |sender| format!(" from {sender}"));
-        let plural = plural(*count);
+        let datagrams = counted(*count as usize, "datagram");
         let text = if log.is_capture {
-            format!("{count} datagram{plural}{from} could not be read: {reason}.")
+            format!("{datagrams}{from} could not be read: {reason}.")
         } else {
             let (who, reason) = (report.owner(log), printable(reason));
-            format!("{who} could not read {count} or more datagram{plural}; the last{from} was {reason}.")
+            format!("{who} could not read {datagrams} or more; the last{from} was {reason}.")
         };
         Finding { at: Some(*at), ..Finding::new(Grade::Doubt, text) }
     })
-}
-
-fn plural(count: u64) -> &'static str {
-    if count == 1 { "" } else { "s" }
 }
 
 fn unfinished(report: &Report) -> Option<Finding> {
@@ -201,13 +204,15 @@ fn rulings(report: &Report) -> Option<Finding> {
     let text = match (right + wrong, unproven) {
         (0, 0) => return None,
         (0, _) => {
-            format!("too little was heard to judge any of the {unproven} rulings on requests")
+            format!("too little was heard to judge any of the {unproven} rulings on who may talk")
         }
         (judged, 0) => {
-            format!("{right} of {judged} rulings on requests agree with TS 24.380 7.2.1.2")
+            format!(
+                "{right} of {judged} rulings on who may talk follow the standard, TS 24.380 7.2.1.2"
+            )
         }
         (judged, _) => format!(
-            "{right} of {judged} rulings on requests agree with TS 24.380 7.2.1.2, \
+            "{right} of {judged} rulings on who may talk follow the standard, TS 24.380 7.2.1.2, \
              and too little was heard to judge {unproven} more"
         ),
     };
@@ -228,8 +233,8 @@ fn set_aside(report: &Report) -> Option<Finding> {
     };
     let count: u64 = report.logs.iter().map(of_log).max()?;
     let text = format!(
-        "{count} moment{} could not be judged: something looked wrong while packets were being lost",
-        plural(count)
+        "{} could not be judged: something looked wrong while packets were being lost",
+        counted(count as usize, "moment")
     );
     (count > 0).then(|| Finding::new(Grade::Doubt, text))
 }
@@ -258,47 +263,75 @@ fn bursts(report: &Report) -> Option<Finding> {
     } else {
         ""
     };
-    let text =
-        format!("no departure from TS 24.380 7.2 in {count} burst{}{untested}", plural(count));
+    let text = format!(
+        "no departure from TS 24.380 7.2 in {}{untested}",
+        counted(count as usize, "burst")
+    );
     (count > 0 && is_clean).then(|| Finding::new(Grade::Good, text))
 }
 
+/// A quick go-ahead is no evidence by itself, since a radio that is alone gets one too.
 fn access(report: &Report) -> Option<Finding> {
     let time = Some(report.access()).filter(|access| access.count > 0)?.p95;
-    let is_good = time <= ACCESS_YARDSTICK_MS;
-    let side = if is_good { "within" } else { "beyond" };
-    let text = format!(
-        "95 % of presses had the floor in {time:.0} ms, {side} 3GPP's {ACCESS_YARDSTICK_MS} ms"
-    );
-    Some(Finding::good_if(is_good, text))
+    let text = |side| {
+        format!(
+            "95 % of presses got the go-ahead in {time:.0} ms, {side} 3GPP's {ACCESS_YARDSTICK_MS} ms"
+        )
+    };
+    if time <= ACCESS_YARDSTICK_MS {
+        return Some(Finding::new(
+            if report.speech.witnessed > 0 { Grade::Good } else { Grade::Note },
+            text("within"),
+        ));
+    }
+    let presses = report.presses();
+    let (_, slow) = presses.iter().find(|(_, it)| !it.queued && it.access_ms >= Some(time))?;
+    Some(Finding {
+        cause: likely_cause(report, slow.at, slow.at + time),
+        ..Finding::new(Grade::Bad, text("beyond"))
+    })
+}
+
+/// Whether the files could have shown any.
+pub fn measures_double_talk(report: &Report) -> bool {
+    let talkers =
+        report.logs.iter().zip(&report.alignments).filter(|(log, _)| !log.bursts.is_empty());
+    let clocks: BTreeSet<_> = talkers.map(|(_, alignment)| alignment.reference).collect();
+    let users: BTreeSet<_> = report.radio_logs().filter_map(Log::user).collect();
+    clocks.len() == 1 && users.len() > 1
+        || clocks.len() < 2
+            && report.logs.iter().any(|log| log.has_packets && log.claimed_bursts > 0)
 }
 
 fn double_talk(report: &Report) -> Option<Finding> {
-    let lengths = report.double_talk.iter().map(|overlap| overlap.to - overlap.from);
-    let mut clocks = report.logs.iter().zip(&report.alignments);
-    let has_own_clock = clocks.any(|(log, alignment)| !log.is_capture && alignment.has_own_clock());
-    let text = match lengths.reduce(f64::max) {
-        Some(longest) => {
-            format!("double talk: {}, the longest {longest:.0} ms", report.double_talk.len())
+    let length = |it: &&DoubleTalk| it.to - it.from;
+    if let Some(longest) = report.double_talk.iter().max_by(|a, b| length(a).total_cmp(&length(b)))
+    {
+        let names = listed(&longest.talkers.each_ref().map(|talker| report.name(talker)));
+        let others = match report.double_talk.len() {
+            1 => String::new(),
+            count => format!(", the longest of {count} times that two did"),
+        };
+        let text = format!("{names} talked at once for {:.0} ms{others}.", length(&longest));
+        return Some(Finding::bad(
+            longest.from,
+            text,
+            likely_cause(report, longest.from, longest.from),
+        ));
+    }
+    let talkers = report.logs.iter().filter(|log| !log.bursts.is_empty()).filter_map(Log::user);
+    let (grade, text) = match (measures_double_talk(report), talkers.collect::<BTreeSet<_>>().len())
+    {
+        (true, 0) => {
+            (Grade::Good, format!("no two talked at once for more than {} ms", LATE.as_millis()))
         }
-        None if has_own_clock => {
-            "double talk cannot be judged: some laptops never heard the others".into()
-        }
-        None if report.radio_logs().count() > 1 => "no double talk".into(),
-        None if report.logs.iter().any(|log| log.has_packets && log.claimed_bursts > 0) => {
-            format!("no double talk of more than {} ms", LATE.as_millis())
-        }
-        None => return None,
+        (true, _) => (Grade::Good, "no two talked at once".into()),
+        (false, 2..) => (
+            Grade::Doubt,
+            "not measured: whether two talked at once, since some laptops never heard the others"
+                .into(),
+        ),
+        (false, _) => return None,
     };
-    Some(Finding::good_if(report.double_talk.is_empty() && !has_own_clock, text))
-}
-
-fn emergencies(report: &Report) -> Option<Finding> {
-    let count = report.emergencies().count();
-    let heard = report
-        .emergencies()
-        .filter(|turn| report.emergency_witnesses(turn).missed.is_empty())
-        .count();
-    let text = format!("{heard} of {count} emergency bursts were heard in every other log");
-    (count > 0 && report.radio_logs().count() > 1).then(|| Finding::good_if(heard == count, text))
+    Some(Finding::new(grade, text))
 }

@@ -77,6 +77,20 @@ impl Scenario {
         Rules { floor: floor::Settings { members: BTreeMap::new(), ..floor }, knows_caps: false }
     }
 
+    /// What its network does to the radios at one time or another, in words.
+    pub(crate) fn troubles(&self) -> impl Iterator<Item = String> {
+        let link = |link: &Conditions| (*link != Conditions::default()).then(|| link.to_string());
+        let of_step = move |step: &Step| match &step.kind {
+            StepKind::Link(conditions) => link(conditions),
+            StepKind::Partition(_) => Some("a partition".into()),
+            _ => None,
+        };
+        let wifi = self
+            .wifi
+            .map(|wifi| format!("a model of {} Wi-Fi", format!("{wifi:?}").to_lowercase()));
+        wifi.into_iter().chain(link(&self.link)).chain(self.steps.iter().filter_map(of_step))
+    }
+
     /// Whether any of its users is someone else's radio.
     pub(crate) fn has_foreign(&self) -> bool {
         self.roles.iter().any(|role| role.is_foreign)
