@@ -4,6 +4,7 @@ It follows TS 24.380 clause 7.2 as far as the plan needs, sends AMR-WB's payload
 and shares no code with talkburst. With `wrong`, priority alone decides who pre-empts.
 """
 
+import io
 import select
 import socket
 import struct
@@ -109,10 +110,10 @@ class Radio:
 
 
 def main() -> None:
-    radio, prompts = Radio(sys.argv[1:] == ["wrong"]), open(0, "rb", buffering=0)
+    radio, prompts = Radio(sys.argv[1:] == ["wrong"]), io.FileIO(0)
     while True:
-        ready = select.select([radio.socket, prompts], [], [], max(0.0, radio.due - time.monotonic()))[0]
-        if radio.socket in ready:
+        ready = select.select([radio.socket.fileno(), prompts.fileno()], [], [], max(0.0, radio.due - time.monotonic()))[0]
+        if radio.socket.fileno() in ready:
             radio.hear(radio.socket.recv(2048))
         elif ready:
             if not (line := prompts.readline().decode()):
