@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
+use super::account::Report;
 use super::cases::{Case, cases, numbers};
 use super::conditions::conditions;
 use super::finding::counted;
-use super::merge::Report;
 use super::speech::{Delivery, lost_percent};
 use super::stamp::roughly;
 use super::table::{Cell, NOT_MEASURED, Table, Tone};

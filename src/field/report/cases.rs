@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::account::Report;
 use super::causes::likely_cause;
 use super::expectations;
 use super::finding::{Finding, listed};
 use super::log::{Judged, Ruling};
 use super::matrix::words;
-use super::merge::Report;
 use super::stamp::Stamp;
 use super::table::{Cell, Table, Tone};
 use crate::floor::{Rule, Verdict};

@@ -1,7 +1,7 @@
 //! What most likely brought a failure about, going by what the logs show around it.
 
+use super::account::Report;
 use super::log::{Log, Reception};
-use super::merge::Report;
 use super::outages::Sign;
 use super::speech::{Delivery, lost_percent};
 use super::stamp::Stamp;

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
+use super::account::{ACCESS_YARDSTICK_MS, Report};
 use super::log::Press;
-use super::merge::{ACCESS_YARDSTICK_MS, Report};
 use super::svg::{Axis, LEFT, MARGIN, Point, RIGHT, label, line, scatter};
 use super::walk::{self, Link};
 use crate::wire::{CallType, UserId};

@@ -1,34 +1,17 @@
-//! What a run's result holds for: who made it and where, and how each radio was set up.
+//! What a run's result holds for: how each radio was set up.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
+use super::account::Report;
 use super::finding::listed;
 use super::log::Log;
-use super::merge::Report;
 use super::table::NOT_MEASURED;
 use crate::radio::{Multicast, Path};
 use crate::wire::{Priority, printable};
 
 const NOT_RECORDED: &str = "not in the log";
-
-/// What the engineer adds.
-#[derive(Debug, Default)]
-pub struct Cover {
-    pub site: Option<String>,
-    pub engineer: Option<String>,
-    pub notes: Vec<String>,
-}
-
-impl Cover {
-    pub fn lines(&self) -> Vec<(&'static str, String)> {
-        let named = [("Site", &self.site), ("Engineer", &self.engineer)];
-        let named = named.into_iter().filter_map(|(what, text)| Some((what, text.as_ref()?)));
-        let notes = self.notes.iter().map(|note| ("Note", note));
-        named.chain(notes).map(|(what, text)| (what, printable(text))).collect()
-    }
-}
 
 /// Each aspect, and how it was.
 pub fn conditions(report: &Report) -> Vec<(&'static str, String)> {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::merge::Report;
+use super::account::Report;
 use super::stamp::moment;
 use crate::wire::printable;
 

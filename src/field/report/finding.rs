@@ -1,6 +1,6 @@
 //! One thing that a reader should know, and how it bears on the verdict.
 
-use super::merge::Report;
+use super::account::Report;
 use super::stamp::Stamp;
 use crate::observer::{self, Level};
 use crate::wire::UserId;

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
+use super::account::Report;
 use super::conditions::conditions;
 use super::finding::{Finding, Grade};
 use super::markup::escape;
-use super::merge::Report;
 use super::table::{Cell, Table, Tone};
 use super::tables::tables;
 use super::verdicts::{Verdict, subtitle, summary, title};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::merge::Report;
+use super::account::Report;
 use super::table::{Cell, Table, Tone};
 use crate::observer::Indication;
 use crate::wire::{CallType, Indicator};

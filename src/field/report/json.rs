@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
+use super::account::Report;
 use super::against::{Change, compare};
 use super::finding::{Finding, Grade};
 use super::log::Turn;
-use super::merge::Report;
 use super::verdicts::{Verdict, each_finding};
 use crate::wire::escaped;
 

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::account::Report;
 use super::log::Ruling;
-use super::merge::Report;
 use super::table::{Cell, Table, Tone};
 use crate::floor::{Rank, Verdict};
 use crate::observer::Soundness;

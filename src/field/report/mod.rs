@@ -3,11 +3,12 @@
 //! | Step | Modules |
 //! |---|---|
 //! | reduce each file to a `log` | `read`, `digest` and its parts; `captured`; `simulated` |
-//! | find what happened | `runs`, `align`, `merge`, `speech`, `outages` |
+//! | make one `account` | `runs`, `align`, `merge`, `deliveries`, `gaps` |
 //! | judge it | `verdicts`, `shortfalls`, `causes` |
 //! | word it | `conditions`, `against`, `cases`, `expectations`, `matrix`, `tables` |
 //! | write it | `text`, `html`, `json`, `csv` |
 
+mod account;
 mod against;
 mod align;
 mod attendance;
@@ -19,11 +20,14 @@ mod causes;
 mod charts;
 mod claims;
 mod conditions;
+mod cover;
 mod csv;
+mod deliveries;
 mod digest;
 mod double_talk;
 mod expectations;
 mod finding;
+mod gaps;
 mod header;
 mod hearing;
 mod html;
@@ -56,13 +60,13 @@ mod truth_tests;
 mod verdicts;
 mod walk;
 
+pub use account::Report;
 pub use captured::read_capture;
-pub use conditions::Cover;
+pub use cover::Cover;
 pub use csv::{CSV_START, write_csv};
 pub use html::{HTML_START, write_html};
 pub use json::write_json;
 pub use log::Log;
-pub use merge::Report;
 pub use read::{Entry, read_entries};
 pub use runs::one_run;
 pub use simulated::SimulatedLogs;

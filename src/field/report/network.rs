@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::account::Report;
 use super::align::Alignment;
 use super::log::{Log, PathChange, Reception};
-use super::merge::Report;
 use super::outages::{Outage, Sign};
 use super::speech::{Delivery, Pair, lost_percent};
 use super::stamp::seconds;

@@ -4,13 +4,13 @@
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 
+use super::account::Report;
 use super::cases::Case;
 use super::charts::{class, lanes, short};
 use super::expectations;
 use super::finding::{Finding, Grade};
 use super::log::{Judged, Log, SeenMessage};
 use super::markup::escape;
-use super::merge::Report;
 use super::stamp::Stamp;
 use crate::observer::unnamed;
 use crate::radio::Direction;

@@ -1,8 +1,8 @@
 //! Findings on what reached whom: speech, emergencies, outages and a walk test's probes.
 
+use super::account::Report;
 use super::causes::{cause_of_loss, likely_cause};
 use super::finding::{Finding, Grade, counted, listed};
-use super::merge::Report;
 use super::outages::{Outage, Sign};
 use super::speech::{Delivery, lost_percent};
 use super::stamp::roughly;

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
+use super::account::Report;
 use super::align::Alignment;
 use super::digest::Digest;
 use super::header::Header;
 use super::log::Log;
-use super::merge::Report;
 use crate::Time;
 use crate::radio::{Effect, Event};
 use crate::sim::{Check, Happening, Scenario};

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::account::Report;
 use super::markup::escape;
-use super::merge::Report;
 use super::stamp::Stamp;
 
 const WIDTH: f64 = 1000.0;

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::account::{ACCESS_YARDSTICK_MS, Report, Witnesses};
 use super::double_talk::DoubleTalk;
 use super::log::{Audience, Log, Note, Preemption, Press, Ruling, Turn};
 use super::matrix::words;
-use super::merge::{ACCESS_YARDSTICK_MS, Report, Witnesses};
 use super::stamp::seconds;
 use super::table::{NOT_MEASURED, Rows, Table};
 use super::verdicts::measures_double_talk;

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
+use super::account::Report;
 use super::conditions::conditions;
 use super::finding::Grade;
-use super::merge::Report;
 use super::table::{Cell, NOT_MEASURED, Table};
 use super::tables::tables;
 use super::verdicts::{Verdict, subtitle, summary, title};

@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::fmt;
 
+use super::account::{ACCESS_YARDSTICK_MS, Report};
 use super::causes::likely_cause;
 use super::double_talk::DoubleTalk;
 use super::finding::{Finding, Grade, counted, listed};
 use super::log::{Log, Unread};
-use super::merge::{ACCESS_YARDSTICK_MS, Report};
 use super::stamp::{date_and_time, roughly};
 use super::{cases, shortfalls};
 use crate::observer::{self, Indication, LATE, Level, Soundness};

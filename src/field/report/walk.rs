@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::account::Report;
 use super::finding::listed;
 use super::log::Probe;
-use super::merge::Report;
 use super::outages::Outage;
 use super::stamp::Stamp;
 use crate::wire::UserId;
