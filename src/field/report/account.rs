@@ -82,20 +82,21 @@ impl Report {
         self.radio_logs().filter(move |log| log.user() == Some(user))
     }
 
-    /// Whether a log of `listener` shows that it would have heard all that `talker` said then.
+    /// Whether a log of `listener` shows that it would have heard all that was said then.
     pub fn was_among(
         &self,
-        talker: &UserId,
         listener: &UserId,
         audience: &Audience,
-        (from, to): (Stamp, Stamp),
+        from: Stamp,
+        to: Stamp,
     ) -> bool {
-        // Then the clocks say nothing, and it has heard none of this, whenever it ran.
-        let is_stray = self.strays.contains(talker) || self.strays.contains(listener);
         let mut stays = self.logs_of(listener).flat_map(|log| &log.stays);
-        stays.any(|stay| {
-            audience.includes(&stay.among) && (is_stray || stay.from <= from && to <= stay.to)
-        })
+        stays.any(|stay| audience.includes(&stay.among) && stay.from <= from && to <= stay.to)
+    }
+
+    /// Those who kept a log.
+    pub fn loggers(&self) -> BTreeSet<&UserId> {
+        self.radio_logs().filter_map(Log::user).collect()
     }
 
     /// In local time.
@@ -165,14 +166,10 @@ impl Report {
         let id = turn.and_then(|turn| turn.channel.clone());
         let audience = id.map(|id| Audience::Channel { name: id.clone(), id });
         let mut witnesses = Witnesses { saw: Vec::new(), missed: Vec::new() };
-        let users: BTreeSet<_> = self.radio_logs().filter_map(Log::user).collect();
-        for user in users.into_iter().filter(|&user| user != talker) {
+        for user in self.loggers().into_iter().filter(|&user| user != talker) {
             if self.logs_of(user).any(has_heard) {
                 witnesses.saw.push(self.name(user));
-            } else if audience
-                .as_ref()
-                .is_some_and(|it| self.was_among(talker, user, it, (at, until)))
-            {
+            } else if audience.as_ref().is_some_and(|it| self.was_among(user, it, at, until)) {
                 witnesses.missed.push(self.name(user));
             }
         }

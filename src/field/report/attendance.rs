@@ -21,7 +21,7 @@ pub struct Attendance {
     /// Its floor control has stopped, or it has left the announced call.
     has_left: bool,
     is_announced: bool,
-    /// A log shows that a channel is listened to only by the members that it lists there.
+    /// After its first line, a log shows that a channel is listened to only by the members that it lists there.
     listened: BTreeMap<String, BTreeSet<UserId>>,
     open: Vec<Stay>,
     missing: BTreeMap<UserId, Absence>,
@@ -42,6 +42,13 @@ impl Attendance {
     pub fn take(&mut self, log: &mut Log, at: Stamp, event: &Event) {
         match event {
             Event::Ready { channel, channel_id, .. } => {
+                let listened = log
+                    .header
+                    .settings
+                    .channel
+                    .iter()
+                    .filter(|it| it.listen && self.joined.is_none());
+                self.listened.extend(listened.map(|it| (it.name.clone(), BTreeSet::new())));
                 let (id, name) = (channel_id.as_str().into(), channel.as_str().into());
                 self.joined = Some(Audience::Channel { id, name });
                 self.listened.remove(channel);
@@ -60,11 +67,14 @@ impl Attendance {
             Event::Call { user, status, .. } => {
                 self.in_call_with = (*status == CallStatus::Connected).then(|| user.clone())
             }
-            Event::Peer { user, present, channel, .. } if !self.is_joined(channel) => {
+            Event::Peer { user, present, channel, silent_ms, .. } if !self.is_joined(channel) => {
                 let members = self.listened.entry(channel.clone()).or_default();
                 members.remove(user);
                 members.extend(present.then(|| user.clone()));
-                self.listened.retain(|_, members| !members.is_empty());
+                // One who fell silent is no sign that we have stopped listening.
+                if members.is_empty() && silent_ms.is_none_or(|silence| silence <= 0.0) {
+                    self.listened.remove(channel);
+                }
             }
             Event::Peer { user, present: true, .. } => {
                 let absence = self.missing.remove(user);

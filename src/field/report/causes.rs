@@ -19,7 +19,7 @@ type Suspect = fn(&Report, Stamp, Stamp) -> Option<String>;
 
 /// Of something that went wrong from `from` until `to`. None if the logs show nothing amiss.
 pub fn likely_cause(report: &Report, from: Stamp, to: Stamp) -> Option<String> {
-    first_of(&[outage, warning, lateness, lost_message, loss, cap], report, from, to)
+    first_of(&[warning, outage, lateness, lost_message, loss, cap], report, from, to)
 }
 
 /// Of speech that was not played. Late packets still are, unless they make two talk at once.
@@ -36,7 +36,7 @@ pub fn cause_of_loss(
     } else {
         |_, _, _| Some("the two were out of each other's reach".into())
     };
-    first_of(&[outage, warning, otherwise], report, *from, *to)
+    first_of(&[warning, outage, otherwise], report, *from, *to)
 }
 
 fn first_of(suspects: &[Suspect], report: &Report, from: Stamp, to: Stamp) -> Option<String> {
@@ -94,8 +94,11 @@ fn lost_message(report: &Report, from: Stamp, to: Stamp) -> Option<String> {
 
 fn loss(report: &Report, from: Stamp, to: Stamp) -> Option<String> {
     let around = report.speech.deliveries.iter().filter(|it| it.from < to && from < it.to);
-    let lost = lost_percent(around).filter(|&lost| lost >= LOSSY_PERCENT)?;
-    Some(format!("{lost:.0} % of the packets were lost"))
+    let lost = around
+        .filter_map(|it| lost_percent([it]))
+        .reduce(f64::max)
+        .filter(|&lost| lost >= LOSSY_PERCENT)?;
+    Some(format!("up to {lost:.0} % of the packets were lost"))
 }
 
 fn cap(report: &Report, _: Stamp, _: Stamp) -> Option<String> {

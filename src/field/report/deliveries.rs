@@ -1,6 +1,6 @@
 //! Finds each burst of a talker's log in the logs of those who were there to hear it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::account::Report;
 use super::log::{Burst, Log, Reception};
@@ -14,7 +14,7 @@ const PLAY_OUT_MS: f64 = 500.0;
 const SHORTEST_UNCOUNTED_MS: f64 = 200.0;
 
 pub fn speech(report: &Report) -> Speech {
-    let users: BTreeSet<_> = report.radio_logs().filter_map(Log::user).collect();
+    let users = report.loggers();
     let mut speech = Speech::default();
     for (log, talker) in report.radio_logs().filter_map(|log| Some((log, log.user()?))) {
         let mut listeners_of = vec![Vec::new(); log.bursts.len()];
@@ -23,8 +23,7 @@ pub fn speech(report: &Report) -> Speech {
             for (index, heard) in heard(log, receptions).into_iter().enumerate() {
                 let Burst { from, to, ref audience, .. } = log.bursts[index];
                 let spoken_ms = spoken_ms(log, &log.bursts[index]);
-                let was_there =
-                    report.was_among(talker, listener, audience, (from, to + PLAY_OUT_MS));
+                let was_there = report.was_among(listener, audience, from, to + PLAY_OUT_MS);
                 if spoken_ms > 0.0 && (was_there || heard.played_ms >= spoken_ms) {
                     listeners_of[index].push(listener);
                     let (talker, listener) = (talker.clone(), listener.clone());

@@ -107,7 +107,10 @@ impl Digest {
                 log.names.insert(user.clone(), name);
                 log.me = Some((user, ssrc));
             }
-            Event::Peer { user, name, .. } => drop(log.names.insert(user, name)),
+            Event::Peer { user, name, .. } => {
+                log.met.insert(user.clone());
+                log.names.insert(user, name);
+            }
             Event::Sync { direction, ssrc, timestamp } => {
                 log.sync_packets.entry((ssrc, timestamp)).or_insert((at, direction));
                 if direction == Direction::Sent {
@@ -210,7 +213,7 @@ impl Digest {
             Event::Alert { user, active, lost, .. } => {
                 let what = match (active, lost) {
                     (_, true) => "sender vanished",
-                    (true, _) => "raised",
+                    (true, _) => Note::RAISED,
                     (false, _) => "over",
                 };
                 log.alerts.push(Note { at, user, what: what.into() });

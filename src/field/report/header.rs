@@ -48,6 +48,7 @@ pub struct Channel {
     pub name: String,
     group: Option<Ipv4Addr>,
     port: Option<u16>,
+    pub listen: bool,
     pub members: BTreeMap<String, Value>,
     pub calls: Option<String>,
 }

@@ -148,6 +148,10 @@ pub struct Note {
     pub what: String,
 }
 
+impl Note {
+    pub const RAISED: &str = "raised";
+}
+
 #[derive(Debug, Clone)]
 pub struct SeenMessage {
     pub at: Stamp,
@@ -207,6 +211,8 @@ pub struct Log {
     /// It ends in the middle of the last of those.
     pub ends_talking: bool,
     pub stays: Vec<Stay>,
+    /// Everyone who was ever in its roster.
+    pub met: BTreeSet<UserId>,
     pub absences: Vec<Absence>,
     pub probes: BTreeMap<UserId, Vec<Probe>>,
     pub places: Vec<(Stamp, String)>,

@@ -57,7 +57,14 @@ impl Run {
 
     /// A laptop that never heard anyone may have a wrong clock. It is no run by itself.
     fn is_stray_of(&self, other: &Self) -> bool {
-        !(self.has_company && other.has_company) && self.users.is_disjoint(&other.users)
+        self.is_false_start()
+            || other.is_false_start()
+            || !(self.has_company && other.has_company) && self.users.is_disjoint(&other.users)
+    }
+
+    fn is_false_start(&self) -> bool {
+        !self.has_company
+            && self.logs.iter().all(|(_, log)| log.bursts.is_empty() && log.met.is_empty())
     }
 
     fn absorb(&mut self, other: Self) {

@@ -1,18 +1,23 @@
 //! Findings on what reached whom: speech, emergencies, outages and a walk test's probes.
 
-use super::account::Report;
+use super::account::{Report, SAME_EVENT_MS};
 use super::causes::{cause_of_loss, likely_cause};
 use super::finding::{Finding, Grade, counted, listed};
+use super::log::{Audience, Log, Note, Stay};
 use super::outages::{Outage, Sign};
 use super::speech::{Delivery, lost_percent};
 use super::stamp::roughly;
 use super::walk;
+use crate::wire::UserId;
 
 /// With more than this lost, words go missing. No standard gives a figure for a whole run.
 pub const MOST_LOST_PERCENT: f64 = 5.0;
 /// A probe and its answer can each be lost.
 const FEWEST_ANSWERED_PERCENT: f64 = 100.0 - 2.0 * MOST_LOST_PERCENT;
 const FEWEST_PROBES: usize = 10;
+/// A raised alert is repeated, and a radio reports, well within these.
+const ALERT_SHOWN_WITHIN_MS: f64 = 15_000.0;
+const MET_WITHIN_MS: f64 = 10_000.0;
 
 pub fn speech(report: &Report) -> Vec<Finding> {
     let speech = &report.speech;
@@ -40,7 +45,7 @@ pub fn speech(report: &Report) -> Vec<Finding> {
     if speech.unwitnessed > 0 {
         let bursts = counted(speech.unwitnessed, "burst");
         let text = format!(
-            "not measured: whether anyone heard {bursts}, since no listener kept a log then"
+            "not measured: whether anyone heard {bursts}, since no log shows anyone listening to the end"
         );
         findings.push(Finding::new(
             if speech.witnessed > 0 { Grade::Note } else { Grade::Doubt },
@@ -95,6 +100,61 @@ pub fn emergencies(report: &Report) -> Vec<Finding> {
     Vec::from_iter((all > 0).then_some(finding))
 }
 
+pub fn alerts(report: &Report) -> Vec<Finding> {
+    let is_raised = |note: &&Note| note.what == Note::RAISED;
+    let missed = |(log, Note { at, user, .. }): (&Log, &Note)| {
+        let on_channel = |it: &&Stay| {
+            (it.from..=it.to).contains(at) && matches!(it.among, Audience::Channel { .. })
+        };
+        let audience = &log.stays.iter().find(on_channel)?.among;
+        let has_seen = |listener| {
+            let mut notes = report.logs_of(listener).flat_map(|log| &log.alerts).filter(is_raised);
+            notes.any(|it| it.user == *user && (it.at - at).abs() < ALERT_SHOWN_WITHIN_MS)
+        };
+        let was_there = |listener| report.was_among(listener, audience, *at, at + SAME_EVENT_MS);
+        let others =
+            report.loggers().into_iter().filter(|&it| it != user && was_there(it) && !has_seen(it));
+        let names: Vec<_> = others.map(|it| report.name(it)).collect();
+        let text =
+            format!("{}'s emergency alert did not reach {}.", report.name(user), listed(&names));
+        (!names.is_empty()).then(|| Finding::bad(*at, text, likely_cause(report, *at, *at)))
+    };
+    let all = report.gather(|log| &log.alerts, |note| note.at).into_iter();
+    all.filter(|(log, note)| is_raised(note) && log.user() == Some(&note.user))
+        .filter_map(missed)
+        .collect()
+}
+
+/// Whoever never had another in its roster. It may have been deaf, on another channel, or of another run.
+pub fn strangers(report: &Report) -> Vec<Finding> {
+    let stays = |user| report.logs_of(user).flat_map(|log| &log.stays);
+    let were_together = |one, other| {
+        stays(one).any(|a| {
+            stays(other).any(|b| {
+                a.among.includes(&b.among) && a.to.min(b.to) - a.from.max(b.from) > MET_WITHIN_MS
+            })
+        })
+    };
+    let finding = |user| {
+        let has_met = |other: &&UserId| report.logs_of(user).any(|log| log.met.contains(other));
+        let others = report.loggers().into_iter().filter(|&other| other != user);
+        let (met, mut unmet): (Vec<_>, Vec<_>) = others.partition(has_met);
+        unmet.retain(|&other| met.is_empty() || were_together(user, other));
+        let names: Vec<_> = unmet.iter().map(|other| report.name(other)).collect();
+        let text = format!(
+            "{} never heard of {}: out of reach, on another channel, or from another run",
+            report.name(user),
+            listed(&names)
+        );
+        let stray =
+            || format!("{}'s log shares no voice and no moment with the others", report.name(user));
+        let text =
+            (!names.is_empty()).then_some(text).or(report.strays.contains(user).then(stray))?;
+        Some(Finding::new(Grade::Doubt, text))
+    };
+    report.loggers().into_iter().filter_map(finding).collect()
+}
+
 /// One that only missed speech shows is a finding on that speech.
 pub fn outages(report: &Report) -> Vec<Finding> {
     let finding = |outage: &Outage| {
@@ -131,7 +191,9 @@ pub fn probes(report: &Report) -> Vec<Finding> {
             counted(count, "probe")
         );
         match count {
-            ..FEWEST_PROBES => Finding::new(Grade::Note, text),
+            ..FEWEST_PROBES => {
+                Finding::new(Grade::Note, format!("{text}, and it takes {FEWEST_PROBES} to judge"))
+            }
             _ if answered < FEWEST_ANSWERED_PERCENT => Finding::new(Grade::Bad, text),
             _ if report.outages.iter().any(|it| it.is_between(link.user, link.other)) => {
                 Finding::new(Grade::Note, text)

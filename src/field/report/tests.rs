@@ -121,7 +121,7 @@ fn laptops_that_never_heard_each_other_get_no_clean_verdict() {
     );
     assert!(
         text.contains("?    not measured: whether two talked at once")
-            && text.contains("A's emergency did not show as one at B and C"),
+            && text.contains("?    A's log shares no voice and no moment"),
         "{text}"
     );
 }

@@ -336,3 +336,27 @@ fn times_are_local() {
             && text_of(&report).contains("09:00:01.120")
     );
 }
+
+#[test]
+fn a_radio_that_heard_nobody_or_missed_an_alert_is_no_pass() {
+    let talk = "{ at = '2s', user = 'A', talk = '1s' }";
+    let elsewhere =
+        with_steps(&format!("{{ partition = [['C']], user = 'C', do = 'channel yard' }}, {talk}"));
+    let text = text_of(&elsewhere.report(&[0, 1, 2]));
+    assert!(text.contains("INCONCLUSIVE") && text.contains("C never heard of A and B"), "{text}");
+    let alert = "{ at = '5s', partition = [['C']], user = 'A', do = 'alert on' }";
+    let text = text_of(&with_steps(&format!("{talk}, {alert}")).report(&[0, 1, 2]));
+    assert!(
+        text.contains("FAIL") && text.contains("A's emergency alert did not reach C."),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_false_start_is_no_run_of_its_own() {
+    let report = with_steps(
+        "{ partition = [['A']] }, { at = '1s', user = 'A', do = 'quit' }, { at = '2s', partition = [], user = 'A', do = 'join' },
+        { at = '4s', user = 'A', talk = '1s' }",
+    ).report(&[0, 1]);
+    assert_eq!((Verdict::of(&report), report.logs.len()), (Verdict::Pass, 3));
+}

@@ -118,12 +118,18 @@ fn with_figures(
     };
     let mut all: Vec<_> = departures.chain(rulings(report)).collect();
     let mut measured: Vec<_> =
-        [unfinished, set_aside, bursts, indicators, access, double_talk, damage]
+        [unfinished, set_aside, bursts, indicators, access, double_talk, damage, changed_mode]
             .iter()
             .filter_map(|judge| judge(report))
             .collect();
-    let of_reach =
-        [shortfalls::outages, shortfalls::probes, shortfalls::emergencies, shortfalls::speech];
+    let of_reach = [
+        shortfalls::outages,
+        shortfalls::probes,
+        shortfalls::emergencies,
+        shortfalls::alerts,
+        shortfalls::strangers,
+        shortfalls::speech,
+    ];
     measured.extend(of_reach.iter().flat_map(|judge| some(judge(report))));
     measured.extend(report.logs.iter().flat_map(|log| unread(report, log)));
     if report.seed.is_some() {
@@ -155,6 +161,19 @@ fn caveat(report: &Report) -> Option<Finding> {
         the standard may do worse here, which a run with --strict would show";
     let has_remedies = report.radio_logs().any(|log| log.header.is_strict() == Some(false));
     has_remedies.then(|| Finding::new(Grade::Note, text.into()))
+}
+
+/// A radio that stayed on throughout makes two runs look like one.
+fn changed_mode(report: &Report) -> Option<Finding> {
+    let modes = |user| {
+        report.logs_of(user).filter_map(|log| log.header.is_strict()).collect::<BTreeSet<_>>()
+    };
+    let user = report.loggers().into_iter().find(|user| modes(user).len() > 1)?;
+    let text = format!(
+        "{} was strict in one log and not in another, so these may be two runs",
+        report.name(user)
+    );
+    Some(Finding::new(Grade::Doubt, text))
 }
 
 /// What those lines said may have been a failure.
@@ -297,8 +316,7 @@ pub fn measures_double_talk(report: &Report) -> bool {
     let talkers =
         report.logs.iter().zip(&report.alignments).filter(|(log, _)| !log.bursts.is_empty());
     let clocks: BTreeSet<_> = talkers.map(|(_, alignment)| alignment.reference).collect();
-    let users: BTreeSet<_> = report.radio_logs().filter_map(Log::user).collect();
-    clocks.len() == 1 && users.len() > 1
+    clocks.len() == 1 && report.loggers().len() > 1
         || clocks.len() < 2
             && report.logs.iter().any(|log| log.has_packets && log.claimed_bursts > 0)
 }
