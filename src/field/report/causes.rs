@@ -50,7 +50,8 @@ fn outage(report: &Report, from: Stamp, to: Stamp) -> Option<String> {
     let outage =
         report.outages.iter().find(|it| it.sign != Sign::Speech && it.overlaps(from, to))?;
     let (one, other) = (report.name(&outage.user), report.name(&outage.other));
-    Some(format!("{one} and {other} were out of each other's reach"))
+    let warned = warning(report, outage.from - BEFORE_MS, outage.from + AFTER_MS);
+    warned.or(Some(format!("{one} and {other} were out of each other's reach")))
 }
 
 fn warning(report: &Report, from: Stamp, to: Stamp) -> Option<String> {

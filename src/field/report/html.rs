@@ -112,7 +112,7 @@ fn write_appendix<W: Write>(out: &mut W, report: &Report) -> io::Result<()> {
     if !cases.is_empty() || report.logs.iter().any(|log| !log.messages.is_empty()) {
         fold(out, "Sequence of floor messages", &|out| sequence::write(out, report, &cases))?;
     }
-    for (is_measured, words) in [(true, "There were none of"), (false, "Not measured")] {
+    for (is_measured, words) in [(true, "Nothing to report"), (false, "Not measured")] {
         let titles = empty.iter().filter(|table| table.is_measured == is_measured);
         let titles: Vec<_> = titles.map(|table| first_words(table.title)).collect();
         if !titles.is_empty() {
