@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::net::SocketAddrV4;
 
-use super::Unreadable;
+use super::unreadable::Unreadable;
 use crate::client::Channels;
 use crate::net::Packet;
 use crate::secure::{Content, Key, Passphrase};

@@ -6,12 +6,14 @@
 mod keys;
 mod routes;
 mod twins;
+mod unreadable;
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use self::keys::Keys;
 use self::routes::{ChannelNumber, Routes, Traffic};
 use self::twins::Twins;
+pub use self::unreadable::Unreadable;
 use crate::Time;
 use crate::client::Channels;
 use crate::net::Packet;
@@ -31,27 +33,6 @@ impl Tapped {
     /// Any RTP looks like voice, so only this shows that there is a channel at all.
     pub fn is_signalling(&self) -> bool {
         matches!(self, Self::Unreadable(..) | Self::Heard(Heard::Floor(_) | Heard::Call(_)))
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub enum Unreadable {
-    #[error("keyed; give the passphrase in TALKBURST_PASSPHRASE or the config")]
-    NeedsPassphrase,
-    #[error("keyed with another passphrase")]
-    OtherPassphrase,
-    #[error("the capture holds only the start of each")]
-    Cut,
-    #[error("damaged {0}, {1}")]
-    Damaged(&'static str, ParseError),
-    #[error("neither RTP nor RTCP")]
-    Foreign,
-}
-
-impl Unreadable {
-    /// As a sentence about all that came from `sender`.
-    pub fn of(&self, sender: Ipv4Addr) -> String {
-        format!("Datagrams from {sender} cannot be read: {self}.")
     }
 }
 

@@ -12,6 +12,8 @@ use crate::observer::stream::Stream;
 use crate::time::{Time, ms};
 use crate::wire::{Body, Party, Ssrc};
 
+/// Long enough for what was overtaken to arrive, and for a voice that should have ended to show.
+pub const HINDSIGHT: Duration = LATE.saturating_mul(2);
 /// With no voice packet lost for so long, it is out of the question that just the one message was.
 const WHOLE: Duration = ms(60_000);
 /// With one lost as lately as this, that a message is missing means nothing.

@@ -14,17 +14,15 @@ use std::collections::{HashSet, VecDeque};
 use std::mem::{Discriminant, discriminant};
 use std::time::Duration;
 
+pub use self::evidence::HINDSIGHT;
 use self::evidence::{Charge, Evidence};
 use super::departure::{Departure, Finding, Level};
 use super::exhibit::{Act, Exhibit};
-use super::heard::LATE;
 use super::observation::Observation;
 use super::picture::Picture;
 use crate::time::{Time, ms};
 use crate::wire::Ssrc;
 
-/// Long enough for what was overtaken to arrive, and for a voice that should have ended to show.
-pub const HINDSIGHT: Duration = LATE.saturating_mul(2);
 /// Longer than a grant can wait to be taken up.
 const REMEMBERED: Duration = ms(8000);
 const MAX_EXHIBITS: usize = 512;

@@ -1,7 +1,6 @@
 //! TS 24.380 §7.2.3.5.4 and §7.2.3.5.6: who is queued, why others are denied, and whose turn it is.
 
-use super::HINDSIGHT;
-use super::evidence::{Charge, Evidence, Grounds};
+use super::evidence::{Charge, Evidence, Grounds, HINDSIGHT};
 use super::rulings::grounds_of_answer;
 use crate::floor::{Basis, Verdict};
 use crate::observer::departure::Departure;

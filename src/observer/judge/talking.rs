@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use super::HINDSIGHT;
-use super::evidence::{Charge, Evidence, Grounds};
+use super::evidence::{Charge, Evidence, Grounds, HINDSIGHT};
 use crate::observer::departure::Departure;
 use crate::observer::exhibit::{Onset, Sent};
 use crate::observer::heard::LATE;

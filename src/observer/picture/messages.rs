@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Change, Picture};
+use super::state::{Change, Picture};
 use crate::Time;
 use crate::floor::Basis::{self, Clause};
 use crate::floor::{Rank, Rule, Verdict};

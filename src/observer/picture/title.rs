@@ -1,11 +1,11 @@
 //! By what right a radio begins to hold the floor, and so with what rank.
 
-use super::Picture;
 use crate::Time;
+use crate::floor;
 use crate::observer::exhibit::Offer;
-use crate::observer::heard::LATE;
 use crate::observer::hold::{Bounds, Origin};
-use crate::wire::{Indicator, Ssrc};
+use crate::observer::radios::Radio;
+use crate::wire::Indicator;
 
 pub struct Title {
     pub origin: Origin,
@@ -13,13 +13,16 @@ pub struct Title {
     pub priority: Bounds,
 }
 
-pub fn title(picture: &Picture, now: Time, ssrc: Ssrc, offer: Option<&Offer>) -> Title {
+pub fn title(
+    floor: &floor::Settings,
+    now: Time,
+    radio: Option<&Radio>,
+    offer: Option<&Offer>,
+    may_be_granted: bool,
+) -> Title {
     let unseen =
         |indicator| Title { origin: Origin::Unseen, indicator, priority: Bounds::unknown() };
-    let Some(radio) = picture.radios.get(ssrc) else { return unseen(None) };
-    // A grant was missed, or another has since been given one too.
-    let may_be_granted = radio.granted.is_some_and(|at| now - at < picture.pending())
-        || picture.holds.iter().any(|other| now - other.last_sign < LATE);
+    let Some(radio) = radio else { return unseen(None) };
     let title = match (offer, radio.open_request(now)) {
         (Some(offer), _) => {
             let asked = radio.asking.as_ref();
@@ -35,7 +38,7 @@ pub fn title(picture: &Picture, now: Time, ssrc: Ssrc, offer: Option<&Offer>) ->
                 priority,
             }
         }
-        (None, Some(asked)) if may_be_granted && asked.count < picture.rules.floor.c201 => {
+        (None, Some(asked)) if may_be_granted && asked.count < floor.c201 => {
             return unseen(Some(asked.indicator));
         }
         (None, Some(asked)) => Title {
@@ -45,9 +48,7 @@ pub fn title(picture: &Picture, now: Time, ssrc: Ssrc, offer: Option<&Offer>) ->
         },
         (None, None) => return unseen(None),
     };
-    let cap = |priority| {
-        radio.user.as_ref().map_or(priority, |user| picture.rules.floor.cap(user, priority))
-    };
+    let cap = |priority| radio.user.as_ref().map_or(priority, |user| floor.cap(user, priority));
     let Bounds { lowest, highest } = title.priority;
     Title { priority: Bounds { lowest: cap(lowest), highest: cap(highest) }, ..title }
 }

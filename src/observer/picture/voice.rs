@@ -1,6 +1,6 @@
 //! What a voice shows of who has the floor.
 
-use super::{Change, Picture};
+use super::state::{Change, Picture};
 use crate::Time;
 use crate::observer::heard::LATE;
 use crate::observer::hold::{Bounds, Origin, Voice};
