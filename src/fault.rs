@@ -45,6 +45,8 @@ pub enum Fault {
     PriorityCapped(Priority),
     #[error("{0} has an emergency, and could not call you")]
     EmergencyCallMissed(String),
+    #[error("more than {0} alerts stand, and further ones are not shown")]
+    TooManyAlerts(usize),
 
     #[error("no microphone: others cannot hear you ({0})")]
     NoMicrophone(String),
@@ -158,6 +160,7 @@ impl Fault {
             Self::SharedId(_) => "shared-id",
             Self::PriorityCapped(_) => "priority-capped",
             Self::EmergencyCallMissed(_) => "emergency-call-missed",
+            Self::TooManyAlerts(_) => "too-many-alerts",
             Self::NoMicrophone(_) => "microphone",
             Self::NoSpeaker(_) => "speaker",
             Self::DeviceImpaired(_) => "device-impaired",

@@ -24,7 +24,8 @@ const FIRST_REPEAT: Duration = ms(100);
 const TO_OBJECT: Duration = ms(1000);
 const CANCELLATIONS: u32 = 8;
 const ACKNOWLEDGEMENTS: u32 = 6;
-const MAX_ALERTS: usize = 64;
+/// Past this, one whose sender has vanished gives way. If there is none, the new one is not listed.
+const MAX_ALERTS: usize = 256;
 const MAX_ACKNOWLEDGERS: usize = 4096;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -35,10 +36,12 @@ pub enum News {
     /// It stands, but its sender has vanished.
     Lost(UserId),
     Ended(UserId),
-    /// It may still stand, on a channel that we no longer hear.
+    /// It may still stand, but we no longer hear its channel, or its place is needed.
     Forgotten(UserId),
     /// That user's radio has ours.
     Acknowledged(UserId),
+    /// So many stand that a new one could not be listed.
+    Overflow(usize),
 }
 
 #[derive(Debug)]
@@ -65,11 +68,13 @@ pub struct Alerts {
     others: BTreeMap<UserId, Alert>,
     /// When our alert or its cancellation is next sent, and how often it has been.
     repeat: Option<(Time, u32)>,
+    has_overflowed: bool,
 }
 
 impl Alerts {
     pub fn new(me: UserId, group: &str) -> Self {
-        Self { me, group: group.into(), own: None, others: BTreeMap::new(), repeat: None }
+        let (own, others, repeat, has_overflowed) = Default::default();
+        Self { me, group: group.into(), own, others, repeat, has_overflowed }
     }
 
     /// Who has acknowledged our alert, while it is raised.
@@ -201,13 +206,18 @@ impl Alerts {
 
     fn list(&mut self, now: Time, from: SocketAddrV4, user: UserId) -> Vec<Output<News>> {
         let mut outputs = Vec::new();
-        if self.others.len() >= MAX_ALERTS && !self.others.contains_key(&user) {
-            // A new alert matters more than the one least lately heard.
-            let stalest = self.others.iter().min_by_key(|(_, alert)| alert.heard);
-            if let Some(stalest) = stalest.map(|(user, _)| user.clone()) {
-                self.others.remove(&stalest);
-                outputs.push(ended(stalest));
+        if !self.others.contains_key(&user) {
+            let is_full = self.others.len() >= MAX_ALERTS;
+            let is_lost = |_: &_, alert: &mut Alert| is_full && alert.heard.is_none();
+            let displaced = self.others.extract_if(.., is_lost).next();
+            let overflows = is_full && displaced.is_none();
+            let had_overflowed = std::mem::replace(&mut self.has_overflowed, overflows);
+            if overflows {
+                return Vec::from_iter(
+                    (!had_overflowed).then_some(Tell(News::Overflow(MAX_ALERTS))),
+                );
             }
+            outputs.extend(displaced.map(|(user, _)| Tell(News::Forgotten(user))));
         }
         let new = Alert {
             since: now,
@@ -269,6 +279,20 @@ mod tests {
             let outputs = alerts.advance(Time::ZERO + TO_OBJECT);
             assert_eq!(outputs.contains(&ended(user("bob"))), !objects);
         }
+    }
+
+    #[test]
+    fn however_many_stand_none_is_said_to_end_and_the_overflow_is_told_once() {
+        let (mut alerts, mut told) = (Alerts::new(user("alice"), ""), Vec::new());
+        for number in (0..3).flat_map(|_| 0..MAX_ALERTS + 9) {
+            let sender = user(&format!("u{number}"));
+            told.extend(alerts.hear(Time::ZERO, radio(1), sender, AlertKind::Raise));
+        }
+        told.retain(|it| !matches!(it, Send(_) | Tell(News::Raised(_))));
+        assert_eq!(told, [Tell(News::Overflow(MAX_ALERTS))]);
+        alerts.lose(&user("u0"), "");
+        let told = alerts.hear(Time::ZERO, radio(1), user("zoe"), AlertKind::Raise);
+        assert!(told.contains(&Tell(News::Raised(user("zoe")))));
     }
 
     #[test]

@@ -204,6 +204,7 @@ impl Publish for alerts::News {
             Self::Lost(user) => (user, Some(Kind::AlertLost)),
             Self::Ended(user) => (user, Some(Kind::AlertEnded)),
             Self::Forgotten(user) => (user, None),
+            Self::Overflow(listed) => return Fault::TooManyAlerts(listed).publish(step, scene),
             Self::Acknowledged(user) => {
                 return tell_if_joined(step, scene, Event::AlertAck { user });
             }
