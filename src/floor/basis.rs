@@ -47,6 +47,8 @@ pub enum Rule {
     R9,
     /// The user who upgrades a call is not left waiting behind those who only share its type.
     R10,
+    /// A more urgent call that the talker does not answer takes the floor.
+    R11,
 }
 
 impl Rule {
@@ -63,6 +65,7 @@ impl Rule {
             Self::R8 => "keeps the queue in step",
             Self::R9 => "waits, as the floor was just used",
             Self::R10 => "gives way to the upgrader",
+            Self::R11 => "takes the floor from a deaf talker",
         }
     }
 }

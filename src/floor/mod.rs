@@ -3,7 +3,7 @@
 //! There is no server. Whoever talks is the arbitrator, and every message goes to the whole group.
 //! A [`Participant`] takes [`Input`]s and the time, and returns [`Effect`]s; it does no IO.
 //!
-//! `states/` holds the standard, a file a state. `recovery/` holds the rules R1 to R10 that
+//! `states/` holds the standard, a file a state. `recovery/` holds the rules R1 to R11 that
 //! talkburst adds to it, which [`Settings::strict`] turns off. A clause marked † is missing from
 //! the change requests that this follows, so its number is unconfirmed.
 //!
@@ -48,6 +48,7 @@ pub use effect::Effect;
 pub use input::{CallKind, Input};
 pub use participant::{Participant, Speech};
 pub use priority::{Claim, Rank, Verdict};
+pub(crate) use recovery::UNANSWERED_FOR;
 pub use settings::Settings;
 pub use state_name::StateName;
 pub use timers::{Countdown, Counter, Timer};

@@ -97,11 +97,16 @@ impl Participant {
         self.cx.begin_step(now);
         self.expire_timers(now);
         if let Some(recovery) = &mut self.recovery {
-            recovery.advance(&mut self.cx);
+            recovery.advance(&mut self.state, &mut self.cx);
             // R8 may have cut T203 short.
             self.expire_timers(now);
         }
         self.take_effects()
+    }
+
+    /// Someone has only now begun to hear us, and so knows nothing of the queue.
+    pub(crate) fn greet(&mut self, now: Time) {
+        self.recovery.iter_mut().for_each(|recovery| recovery.greet(now, &mut self.state));
     }
 
     /// When [`advance`](Self::advance) is next due.

@@ -104,6 +104,12 @@ impl Queue {
         }
     }
 
+    /// In order, so that whoever overhears it can put the queue together.
+    pub fn tell_all(&mut self, cx: &mut Context) {
+        self.0.iter_mut().for_each(|waiter| waiter.told = None);
+        self.tell_changes(cx);
+    }
+
     fn index_of(&self, ssrc: Ssrc) -> Option<usize> {
         self.claims().position(|claim| claim.party.ssrc == ssrc)
     }

@@ -287,6 +287,7 @@ impl Talkgroup {
             Message::NewlyHeard => {
                 self.announced.iter_mut().for_each(|calls| calls.greet(now));
                 self.on.roster.report_soon(now);
+                self.on.sessions[Line::Channel as usize].greet(now);
                 self.alerts.repeat_soon(now);
             }
             _ => debug!("ignored a message: it is our own, or of a call that we are not in"),
@@ -334,6 +335,9 @@ impl Talkgroup {
                 Output::Tell(roster::News::Left { user, name, .. }) => self.alerts.lose(user, name),
                 _ => Vec::new(),
             };
+            if matches!(output, Output::Tell(roster::News::Joined { .. })) {
+                self.on.sessions[Line::Channel as usize].greet(step.now);
+            }
             self.on.carry(step, [output]);
             self.on.carry(step, lost);
         }

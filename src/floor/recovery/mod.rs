@@ -13,6 +13,7 @@
 
 mod activity;
 mod r10_upgrader;
+mod r11_unanswered;
 mod r1_call_type;
 mod r2_follow;
 mod r3_late_media;
@@ -23,6 +24,7 @@ mod r7_hand_over;
 mod r8_waiters;
 mod r9_busy_floor;
 
+pub use self::r11_unanswered::PATIENCE as UNANSWERED_FOR;
 use super::context::Context;
 use super::states::{Flow, State, Stimulus};
 use super::{Basis, Rule};
@@ -37,7 +39,9 @@ pub struct Recovery {
     repeats: r4_repeat::Repeats,
     probe: r5_conflict::Probe,
     wait: r8_waiters::Wait,
+    retelling: r8_waiters::Retelling,
     busy_floor: r9_busy_floor::BusyFloor,
+    unanswered: r11_unanswered::Unanswered,
 }
 
 impl Recovery {
@@ -46,6 +50,7 @@ impl Recovery {
         self.activity.note(cx, stimulus);
         let state = r1_call_type::before(state, cx, stimulus)?;
         let state = r10_upgrader::before(state, cx, stimulus)?;
+        let state = cite(self.unanswered.before(state, cx, stimulus), cx, Rule::R11)?;
         let state = r2_follow::before(state, cx, stimulus, &self.activity)?;
         let state = cite(self.probe.before(state, cx, stimulus), cx, Rule::R5)?;
         let state = cite(r6_decline::before(state, cx, stimulus), cx, Rule::R6)?;
@@ -59,17 +64,24 @@ impl Recovery {
         cx.cite(Basis::Rule(Rule::R4));
         self.wait.after(state, cx, stimulus);
         cx.cite(Basis::Rule(Rule::R8));
+        self.unanswered.after(state, cx);
     }
 
-    pub fn advance(&mut self, cx: &mut Context) {
+    pub fn greet(&mut self, now: Time, state: &mut State) {
+        self.retelling.plan(now, state);
+    }
+
+    pub fn advance(&mut self, state: &mut State, cx: &mut Context) {
         self.repeats.advance(cx);
         cx.cite(Basis::Rule(Rule::R4));
         self.wait.advance(cx, &self.activity);
+        self.retelling.advance(state, cx);
         cx.cite(Basis::Rule(Rule::R8));
+        self.unanswered.after(state, cx);
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest([self.repeats.next_deadline(), self.wait.next_deadline()])
+        earliest([self.repeats.next_deadline(), self.wait.next_deadline(), self.retelling.due])
     }
 }
 

@@ -1,5 +1,6 @@
 //! R4: Floor Release is sent three times, and Floor Taken at the start of every burst and then
 //! each second. Otherwise a late joiner never learns who talks, or that it is an emergency.
+//! An urgent call repeats it sooner at first, since one fade can take a Taken and all its requests.
 //!
 //! The rule reports itself at the first message that it adds to a release, and to a burst.
 
@@ -14,12 +15,14 @@ use crate::wire::Body;
 
 const RELEASES: u8 = 3;
 const TAKEN_EVERY: Duration = ms(1000);
+const FIRST_URGENT_REPEAT: Duration = ms(125);
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Repeats {
     /// When the next Release is due, and how many have been sent.
     release: Option<(Time, u8)>,
-    taken: Option<Time>,
+    /// When the next Taken is due, and how long the one after it waits.
+    taken: Option<(Time, Duration)>,
     /// A Taken has been added to this burst.
     has_added_taken: bool,
 }
@@ -46,7 +49,9 @@ impl Repeats {
             if !announced {
                 self.add_taken(cx);
             }
-            self.taken = Some(cx.now + TAKEN_EVERY);
+            let is_urgent = cx.indicator().call_type().is_urgent();
+            let pause = if is_urgent { FIRST_URGENT_REPEAT } else { TAKEN_EVERY };
+            self.taken = Some((cx.now + pause, pause));
         }
     }
 
@@ -58,14 +63,15 @@ impl Repeats {
             cx.send_release();
             self.release = (sent + 1 < RELEASES).then_some((cx.now + cx.settings.t201, sent + 1));
         }
-        if self.taken.is_some_and(|due| due <= cx.now) {
+        if let Some((_, so_far)) = self.taken.filter(|&(due, _)| due <= cx.now) {
             self.add_taken(cx);
-            self.taken = Some(cx.now + TAKEN_EVERY);
+            let pause = so_far.min(TAKEN_EVERY);
+            self.taken = Some((cx.now + pause, (so_far + pause).min(TAKEN_EVERY)));
         }
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest([self.release.map(|(due, _)| due), self.taken])
+        earliest([self.release.map(|(due, _)| due), self.taken.map(|(due, _)| due)])
     }
 
     fn add_taken(&mut self, cx: &mut Context) {

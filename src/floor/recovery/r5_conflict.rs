@@ -14,11 +14,14 @@ use crate::wire::{Position, Ssrc};
 /// About one question a packet, but only one for a batch of packets.
 const ASK_AT_MOST_EVERY: Duration = ms(15);
 const ANSWER_COUNTS_FOR: Duration = ms(1000);
+/// A rival that has answered nothing for that long cannot hear us, and each question costs airtime.
+const ASK_THE_DEAF_EVERY: Duration = ms(500);
 const JUST_TAKEN: Duration = ms(500);
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Probe {
     asked: Option<Time>,
+    unanswered_since: Option<Time>,
     /// A rival whose answer showed that we pre-empt it.
     outranked: Option<Ssrc>,
 }
@@ -38,6 +41,7 @@ impl Probe {
             if info.position != Position::NOT_QUEUED || !asked_within(ANSWER_COUNTS_FOR) {
                 return Break(State::HasPermission(held));
             }
+            self.unanswered_since = None;
             let rival = Rank { call_type: answer.indicator.call_type(), priority: info.priority };
             self.outranked = held.claim(cx).rank().preempts(rival).then_some(answer.sender);
         }
@@ -61,10 +65,13 @@ impl Probe {
                 return Break(held.concede(cx, Basis::Rule(Rule::R5), rival));
             }
         }
-        if !asked_within(ASK_AT_MOST_EVERY) {
+        let is_deaf = self.unanswered_since.is_some_and(|at| cx.now - at >= ANSWER_COUNTS_FOR);
+        if !asked_within(if is_deaf { ASK_THE_DEAF_EVERY } else { ASK_AT_MOST_EVERY }) {
             if !asked_within(ANSWER_COUNTS_FOR) {
+                self.unanswered_since = None;
                 cx.emit(Effect::Recovered(Rule::R5));
             }
+            self.unanswered_since.get_or_insert(cx.now);
             self.asked = Some(cx.now);
             held.conflict.ask(cx);
             // R1: a strict rival would talk on until its T203, but it obeys a request.

@@ -1,15 +1,21 @@
 //! R8: the queue and its waiters are kept in step. Otherwise a waiter is not told when it moves,
-//! and goes on waiting in a queue that no longer exists.
+//! and goes on waiting in a queue that no longer exists; and a late joiner sees no queue.
 
 use std::ops::ControlFlow::{Break, Continue};
+use std::time::Duration;
 
 use super::activity::Activity;
 use super::r9_busy_floor::BUSY;
 use crate::Time;
 use crate::floor::context::Context;
+use crate::floor::queue::Queue;
 use crate::floor::states::{Flow, Queued, State, Stimulus};
 use crate::floor::{Basis, Effect, Rule, Timer};
+use crate::time::ms;
 use crate::wire::{CallType, Position, Ssrc};
+
+/// By then a newcomer has its paths, and one telling serves all who came with it.
+const RETOLD_AFTER: Duration = ms(300);
 
 pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
     match (state, stimulus) {
@@ -50,6 +56,34 @@ fn goes_to_another(cx: &Context, stimulus: Stimulus) -> bool {
     }
 }
 
+fn queue_of(state: &mut State) -> Option<&mut Queue> {
+    match state {
+        State::HasPermission(held) => Some(&mut held.queue),
+        State::PendingGranted(pending) => Some(&mut pending.queue),
+        _ => None,
+    }
+}
+
+/// The arbitrator tells every waiter its place again, for a newcomer to overhear.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Retelling {
+    pub due: Option<Time>,
+}
+
+impl Retelling {
+    pub fn plan(&mut self, now: Time, state: &mut State) {
+        if queue_of(state).is_some_and(|queue| !queue.is_empty()) {
+            self.due.get_or_insert(now + RETOLD_AFTER);
+        }
+    }
+
+    pub fn advance(&mut self, state: &mut State, cx: &mut Context) {
+        if let Some((_, queue)) = self.due.take_if(|due| *due <= cx.now).zip(queue_of(state)) {
+            queue.tell_all(cx);
+        }
+    }
+}
+
 /// A waiter's side: it repeats its request, staying queued, until the talker of the moment has
 /// answered. The queue that a grant carries has no call types, and may have lost us.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -63,13 +97,11 @@ pub struct Wait {
 
 impl Wait {
     pub fn after(&mut self, state: &mut State, cx: &mut Context, stimulus: Stimulus) {
-        match state {
-            State::Queued(queued) if queued.offer.is_none() => {
-                return self.confirm_place(cx, stimulus);
-            }
-            State::HasPermission(held) => held.queue.tell_changes(cx),
-            State::PendingGranted(pending) => pending.queue.tell_changes(cx),
-            _ => {}
+        if matches!(state, State::Queued(queued) if queued.offer.is_none()) {
+            return self.confirm_place(cx, stimulus);
+        }
+        if let Some(queue) = queue_of(state) {
+            queue.tell_changes(cx);
         }
         *self = Self::default();
     }

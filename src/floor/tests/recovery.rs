@@ -292,3 +292,59 @@ fn r9_the_floor_is_not_taken_from_a_talker_that_was_just_heard() {
     alice.in_ms(40, &["Request p0"]);
     alice.in_ms(40, &["Taken", "has-permission by 7.2.3.6.6", "hear nobody"]);
 }
+
+/// Bob's voice goes on for this many packets, and nothing else comes.
+fn talked_over(mut alice: Alice, packets: u32) -> Alice {
+    for _ in 0..packets {
+        alice = alice.after_waiting(20).after([BOB.media()]);
+    }
+    alice
+}
+
+#[test]
+fn r11_a_more_urgent_call_that_gets_no_answer_takes_the_floor() {
+    let emergency = ALICE.calling(Emergency);
+    let asking = Alice::listening(recovering()).ranked(emergency).after([Input::Press]);
+    let upgraded_in_queue = Alice::queued(recovering()).after([Input::Press]).ranked(emergency);
+    for alice in [asking, upgraded_in_queue] {
+        let taken = ["Taken emergency", "has-permission by R11", "hear nobody"];
+        talked_over(alice, 37).after_waiting(20).on(BOB.media(), &taken);
+    }
+}
+
+#[test]
+fn r11_spares_a_talker_that_answers_or_is_as_urgent_and_is_not_for_priority_or_strict_mode() {
+    let asking = |settings, rank| Alice::listening(settings).ranked(rank).after([Input::Press]);
+    let emergency = ALICE.calling(Emergency);
+    let answered = talked_over(asking(recovering(), emergency), 20).after([BOB.tells(ALICE, 1)]);
+    let equal = asking(recovering(), emergency).after([BOB.calling(Emergency).takes()]);
+    let others = [equal, asking(recovering(), ALICE.at(7)), asking(strict(), emergency)];
+    for alice in
+        others.map(|it| talked_over(it, 100)).into_iter().chain([talked_over(answered, 30)])
+    {
+        assert!(alice.floor.talker().is_some(), "{:?}", alice.floor.state());
+    }
+}
+
+#[test]
+fn r4_an_urgent_call_repeats_its_taken_sooner_at_first() {
+    let mut alice = Alice::talking_as(ALICE.calling(Emergency), recovering());
+    alice.in_ms(125, &["R4", "Taken emergency"]);
+    for pause in [125, 250, 500, 1000, 1000] {
+        alice.in_ms(pause, &["Taken emergency"]);
+    }
+}
+
+#[test]
+fn r5_a_rival_that_never_answers_is_asked_less_often() {
+    let mut alice = talked_over(Alice::talking(recovering()), 60).after_waiting(20);
+    alice.on(BOB.media(), &[]);
+    alice.after_waiting(300).on(BOB.media(), &["PositionRequest"]);
+}
+
+#[test]
+fn r8_the_queue_is_told_again_in_order_when_someone_joins() {
+    let mut alice = Alice::talking(recovering()).after([BOB.requests(), CAROL.requests()]);
+    alice.floor.greet(crate::Time::ZERO + crate::time::ms(120));
+    alice.in_ms(300, &["Info 1 p0 to bob as alice", "Info 2 p0 to carol as alice"]);
+}

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::state::{Change, Picture};
 use crate::Time;
 use crate::floor::Basis::{self, Clause};
-use crate::floor::{Rank, Rule, Verdict};
+use crate::floor::{self, Rank, Rule, Verdict};
 use crate::observer::exhibit::{Act, Exhibit, Offer, Sent};
 use crate::observer::heard::LATE;
 use crate::observer::hold::{Bounds, Hold, Origin, Voice};
@@ -142,9 +142,14 @@ fn taken(picture: &mut Picture, now: Time, message: &FloorMessage, change: &mut 
         if picture.has_just_finished(now, sender) {
             return repeat(again);
         }
+        let clause = if is_for_want_of_answer(picture, now, message) {
+            Basis::Rule(Rule::R11)
+        } else {
+            Clause("7.2.3.6.6")
+        };
         let hold = picture.begin(now, sender, change);
         hold.indicator = unless_blank(said).or(hold.indicator).or(Some(said));
-        return first(if hold.origin == Origin::Taken { Clause("7.2.3.6.6") } else { again });
+        return first(if hold.origin == Origin::Taken { clause } else { again });
     };
     let indicator = unless_blank(said).or(hold.indicator).unwrap_or(said);
     let is_retyped = hold.indicator.is_some_and(|it| it.call_type() != indicator.call_type());
@@ -291,6 +296,14 @@ fn preemption(
     (is_due && (against.priority.is_some() || !is_waiting)
         || is_prompt && !is_waiting && !is_answered)
         .then_some(ruling)
+}
+
+/// Recovery rule R11.
+fn is_for_want_of_answer(picture: &Picture, now: Time, taken: &FloorMessage) -> bool {
+    let asking = picture.radios.get(taken.sender).and_then(|it| it.open_request(now));
+    let rival = picture.rival_of(taken.sender).and_then(|rival| rival.indicator);
+    asking.is_some_and(|it| !it.is_answered && now - it.since + LATE >= floor::UNANSWERED_FOR)
+        && rival.is_some_and(|it| it.call_type().urgency() < taken.indicator.call_type().urgency())
 }
 
 /// Recovery rule R10.

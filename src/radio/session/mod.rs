@@ -192,6 +192,10 @@ impl Session {
         matches!(self.floor.state(), StateName::Silence | StateName::StartStop)
     }
 
+    pub fn greet(&mut self, now: Time) {
+        self.floor.greet(now);
+    }
+
     pub fn limit(&mut self, user: UserId, highest: Priority) {
         self.floor.limit(user, highest);
     }
