@@ -91,6 +91,7 @@ pub struct Wait {
     /// The talker that we last asked, and its call type then.
     asked: Option<(Ssrc, CallType)>,
     told: Option<(Time, Position)>,
+    is_in_doubt: bool,
     unanswered_since: Option<Time>,
     repeat: Option<Time>,
 }
@@ -131,16 +132,17 @@ impl Wait {
         match stimulus {
             Stimulus::PositionInfo(answer, info) if cx.is_answer(answer) => {
                 // Two places in quick succession may have overtaken each other.
-                let rival = self.told.filter(|&(at, place)| {
-                    place != info.position && cx.now - at < cx.settings.t201
+                let is_in_doubt = self.told.is_some_and(|(at, place)| {
+                    (place != info.position || self.is_in_doubt) && cx.now - at < cx.settings.t201
                 });
                 // And a lesser call can only have queued an earlier, lesser request of ours.
                 let is_stale =
                     answer.indicator.call_type().urgency() < cx.indicator().call_type().urgency();
-                let repeat = (rival.is_some() || is_stale).then(|| cx.now + cx.settings.t201);
+                let repeat = (is_in_doubt || is_stale).then(|| cx.now + cx.settings.t201);
                 *self = Self {
                     asked: talker,
                     told: Some((cx.now, info.position)),
+                    is_in_doubt,
                     unanswered_since: None,
                     repeat,
                 };

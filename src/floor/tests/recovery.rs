@@ -348,3 +348,9 @@ fn r8_the_queue_is_told_again_in_order_when_someone_joins() {
     alice.floor.greet(crate::Time::ZERO + crate::time::ms(120));
     alice.in_ms(300, &["Info 1 p0 to bob as alice", "Info 2 p0 to carol as alice"]);
 }
+
+#[test]
+fn r8_places_that_may_have_overtaken_each_other_are_confirmed_though_the_last_two_agree() {
+    let places = [3, 2, 2].map(|place| BOB.tells(ALICE, place));
+    Alice::queued(recovering()).after(places).in_ms(40, &["Request p0"]);
+}
