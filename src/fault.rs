@@ -1,6 +1,7 @@
 //! All that can be amiss, worded once for events, the screen and `doctor`.
 
 use std::net::{Ipv4Addr, SocketAddrV4};
+use std::time::Duration;
 
 use crate::wire::Priority;
 
@@ -24,6 +25,18 @@ pub enum Fault {
     CannotSend { hint: &'static str, error: String },
     #[error("the peer {0} has no IPv4 address yet; it is looked up every 10 s")]
     UnknownPeer(String),
+    #[error(
+        "a radio of this channel is on another subnet, at {0}: list each other with --peer, or use a passphrase"
+    )]
+    OtherSubnet(Ipv4Addr),
+    #[error("this channel has members on both {here} and {there}; you hear only those on {here}")]
+    TwoNetworks { here: String, there: String },
+    #[error(
+        "this channel has more than {0} radios: on Wi-Fi some cannot hear each other, so split it"
+    )]
+    Crowded(usize),
+    #[error("{:.1} s of what {name} said did not arrive, and cannot be fetched", .length.as_secs_f32())]
+    SpeechLost { name: String, length: Duration },
 
     #[error("{0} needs its passphrase again")]
     NeedsPassphrase(String),
@@ -127,6 +140,8 @@ pub enum Relief {
     Ports(String),
     #[error("sending no longer fails")]
     Sending,
+    #[error("the channel is no longer too large")]
+    Room,
     #[error("awake again, and rejoining the channel")]
     Awake,
     #[error("another client has our SSRC, so we took a new one")]
@@ -152,6 +167,10 @@ impl Fault {
             Self::PortTaken(_) | Self::NoSocket(..) => "port",
             Self::CannotSend { .. } => "send",
             Self::UnknownPeer(_) => "peer-name",
+            Self::OtherSubnet(_) => "other-subnet",
+            Self::TwoNetworks { .. } => "two-networks",
+            Self::Crowded(_) => "crowded",
+            Self::SpeechLost { .. } => "speech-lost",
             Self::NeedsPassphrase(_) => "passphrase",
             Self::OtherPassphrase | Self::NoPassphrase | Self::PeerUndecryptable(_) => {
                 "undecryptable"
@@ -192,6 +211,9 @@ impl Fault {
         Some(match self {
             Self::NoNetwork(_) | Self::PoorInterface { .. } => {
                 "Connect to the LAN, or choose with --interface."
+            }
+            Self::TwoNetworks { .. } => {
+                "Bring the crew onto one network, or choose with --interface."
             }
             Self::PortTaken(_) => {
                 "End that program, or give the channel another port in everyone's config."
@@ -234,6 +256,7 @@ impl Relief {
             Self::Network(_) => "network",
             Self::Ports(_) => "port",
             Self::Sending => "send",
+            Self::Room => "crowded",
             Self::Awake => "sleep",
             Self::NewSsrc => "shared-ssrc",
             Self::NewId(_) => "shared-id",

@@ -18,8 +18,8 @@ use crate::sim::Scenario;
 use crate::time::{Time, ms};
 use crate::toml_file::TomlFile;
 use crate::wire::{
-    self, Beacon, CallMessage, Envelope, FloorMessage, Handshake, LinkMessage, Mdns, MediaPacket,
-    Ssrc,
+    self, Beacon, Bundle, CallMessage, Envelope, FloorMessage, Handshake, LinkMessage, Mdns,
+    MediaPacket, Records, Ssrc,
 };
 
 const PORTS: [Port; 6] =
@@ -67,11 +67,14 @@ pub fn wire(bytes: &[u8]) {
     if let Some(Ok(message)) = LinkMessage::parse(bytes) {
         assert_eq!(LinkMessage::parse(&message.emit()), Some(Ok(message)));
     }
+    if let Some(Ok(bundle)) = Bundle::parse(bytes) {
+        assert_eq!(Bundle::parse(&bundle.emit(Ssrc(0))), Some(Ok(bundle)));
+    }
     let announced = Mdns::parse(bytes).unwrap_or_default().beacons;
     for beacon in announced.into_iter().chain(Beacon::parse(bytes)) {
         assert_eq!(Beacon::parse(&beacon.emit()).as_ref(), Ok(&beacon));
         assert!(
-            beacon.emit_mdns().is_some_and(
+            beacon.emit_mdns(Records::Instance, Mdns::TTL).is_some_and(
                 |again| Mdns::parse(&again).is_ok_and(|again| again.beacons == [beacon])
             )
         );

@@ -20,6 +20,7 @@ mod sound;
 mod spool;
 mod tap;
 mod wav_output;
+mod whereabouts;
 
 use std::thread::{self, JoinHandle};
 

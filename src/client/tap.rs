@@ -2,6 +2,7 @@
 
 use std::io;
 use std::sync::mpsc::SyncSender;
+use std::time::Duration;
 
 use super::{ChannelStatus, Microphone};
 use crate::audio::Endpoint;
@@ -86,6 +87,12 @@ pub enum Record {
         ssrc: Ssrc,
         name: String,
         payload: Vec<u8>,
+    },
+    /// All those of a burst that was missed, and began so long ago.
+    CaughtUp {
+        name: String,
+        ago: Duration,
+        frames: Vec<Vec<u8>>,
     },
     Packet(net::Packet),
 }

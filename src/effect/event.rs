@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::call_status::{CallStatus, Ending, GroupCallChange, GroupCallStatus};
 use super::path::Paths;
+use super::receipt::ReceiptStatus;
 use crate::fault::{Fault, Relief};
 use crate::floor::{Rank, Rule, StateName, Verdict};
 use crate::voice::BurstStats;
@@ -212,9 +213,17 @@ pub enum Event {
         #[serde(flatten)]
         paths: Paths,
     },
-    /// Our last burst reached this `user`'s radio `whole`, or not.
+    /// Our burst that began at this RTP `timestamp` has a new `status` at this `user`'s radio, which
+    /// has it `whole` or not.
     #[non_exhaustive]
-    Receipt { user: UserId, whole: bool },
+    Receipt {
+        user: UserId,
+        whole: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        status: Option<ReceiptStatus>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        timestamp: Option<u32>,
+    },
     /// Another `channel`, `keyed` or not, is in use on this network.
     #[non_exhaustive]
     Nearby { channel: String, channel_id: String, keyed: bool },
@@ -242,6 +251,22 @@ pub enum Event {
     /// The user is at the place of this `name`.
     #[non_exhaustive]
     Mark { name: String },
+    /// We have lost everyone on the joined channel, or are `in_range` of someone again; after
+    /// hearing nobody for `silent_ms`.
+    #[non_exhaustive]
+    Range { in_range: bool, silent_ms: f64 },
+    /// A burst on this `channel` that we missed has arrived after all. It is so many `seconds` long
+    /// from this RTP `timestamp` on, and began `late_ms` ago.
+    #[non_exhaustive]
+    CaughtUp {
+        ssrc: Ssrc,
+        user: Option<UserId>,
+        seconds: f64,
+        call_type: CallType,
+        channel: String,
+        timestamp: u32,
+        late_ms: f64,
+    },
 }
 
 fn always() -> bool {

@@ -9,6 +9,7 @@ mod datagram;
 mod event;
 mod output;
 mod path;
+mod receipt;
 
 pub use call_status::{CallStatus, Ending, GroupCallChange, GroupCallStatus};
 pub use conversation::{ChannelId, Conversation, Line};
@@ -16,7 +17,9 @@ pub use datagram::{Datagram, Origin, Port, Ports, Socket};
 pub use event::{Direction, Event, Outcome};
 pub use output::{Outbound, Output};
 pub use path::{Delivery, Multicast, Path, Paths};
+pub use receipt::ReceiptStatus;
 
+use crate::Time;
 use crate::voice::Cue;
 use crate::wire::Ssrc;
 
@@ -37,6 +40,8 @@ pub enum Effect {
         ssrc: Ssrc,
         /// The packet.
         payload: Vec<u8>,
+        /// Its RTP timestamp, unless it is an empty packet that stands for a lost one.
+        timestamp: Option<u32>,
     },
     /// Sound this tone over the voice.
     #[non_exhaustive]
@@ -45,5 +50,17 @@ pub enum Effect {
         cue: Cue,
         /// The factor to scale it by.
         gain: f32,
+    },
+    /// The Opus packets of a burst that was missed and has been fetched, for a recording.
+    #[non_exhaustive]
+    CaughtUp {
+        /// Whose voice it is.
+        ssrc: Ssrc,
+        /// The name of that talker.
+        name: String,
+        /// When it was spoken.
+        began: Time,
+        /// The packets, each with its RTP timestamp.
+        frames: Vec<(u32, Vec<u8>)>,
     },
 }

@@ -2,7 +2,7 @@
 
 use std::net::SocketAddrV4;
 
-use crate::wire::{CallMessage, FloorMessage, MediaPacket, Report};
+use crate::wire::{CallMessage, CallType, FloorMessage, MediaPacket, Report};
 
 /// One step of a part's answer. Each part has its own type of `News`.
 #[derive(Debug, Clone, PartialEq)]
@@ -18,7 +18,7 @@ pub enum Outbound {
     /// Our voice has started, stopped or changed its call type, which each link is told.
     Burst {
         is_talking: bool,
-        is_emergency: bool,
+        call_type: CallType,
     },
     Floor(FloorMessage),
     Report(Report),

@@ -9,6 +9,7 @@ use ogg::writing::{PacketWriteEndInfo, PacketWriter};
 
 use crate::client::{Interest, Record, Tap};
 use crate::radio::Event;
+use crate::time::millis;
 use crate::voice::{self, RATE};
 use crate::wire::Ssrc;
 
@@ -70,6 +71,12 @@ impl Tap for Recorder {
                 let recording = Recording::begin(&self.folder, unix_ms, name, payload.clone())?;
                 self.open.insert(*ssrc, recording);
                 Ok(())
+            }
+            Record::CaughtUp { name, ago, frames } if let [first, rest @ ..] = &frames[..] => {
+                let mut recording =
+                    Recording::begin(&self.folder, unix_ms - millis(*ago), name, first.clone())?;
+                rest.iter().try_for_each(|frame| recording.write(frame.clone(), false))?;
+                recording.write(Vec::new(), true)
             }
             Record::Event(Event::Ready { ssrc, .. }) => {
                 self.me = Some(*ssrc);

@@ -127,7 +127,7 @@ impl Interface {
         // on the interface that it would answer on.
         let is_overshadowed = |interface: &Self| {
             let is_twin = |other: &&Self| {
-                other.address != interface.address && other.network() == interface.network()
+                other.address != interface.address && other.shares_network(interface)
             };
             let mut twins = available.iter().filter(is_twin).peekable();
             let source =
@@ -173,6 +173,10 @@ impl Interface {
             return rustix::net::netdevice::name_to_index(socket, name).is_ok();
         }
         if_addrs::get_if_addrs().is_ok_and(|all| all.iter().any(|found| found.name == name))
+    }
+
+    pub fn shares_network(&self, other: &Self) -> bool {
+        self.network() == other.network()
     }
 
     fn network(&self) -> (u32, u8) {

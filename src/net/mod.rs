@@ -3,12 +3,14 @@
 mod bound;
 mod channel;
 mod interface;
+mod scout;
 mod sockets;
 
 use std::net::Ipv4Addr;
 
 pub use channel::Channel;
 pub use interface::Interface;
+pub use scout::Scout;
 pub use sockets::{Packet, Sockets, send_hint};
 
 #[derive(Debug, Clone, PartialEq, Eq)]

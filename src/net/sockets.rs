@@ -23,7 +23,7 @@ const READ_FIRST: [Port; 6] =
     [Port::Call, Port::Media, Port::PrivateMedia, Port::Floor, Port::PrivateFloor, Port::Report];
 /// After this many datagrams without a pause the sockets take turns, so a flood starves none.
 const LONGEST_RUN: usize = 32;
-const MDNS_TTL: u8 = 255;
+pub const MDNS_TTL: u8 = 255;
 
 /// A datagram as it was on the network.
 #[derive(Debug, Clone)]

@@ -132,11 +132,15 @@ impl<'a> Step<'a> {
         self.effects.push(Effect::Play(sound));
     }
 
-    /// Adds the sound of a replay, and the step's one cue.
-    pub fn finish(mut self) -> Vec<Effect> {
+    pub fn play_replay(&mut self) {
+        let is_emergency = self.console.history.is_playing_overdue();
         while let Some(sound) = self.console.history.advance(self.now) {
-            self.play(Voice::Replay, false, sound);
+            self.play(Voice::Replay, is_emergency, sound);
         }
+    }
+
+    /// Adds the step's one cue.
+    pub fn finish(mut self) -> Vec<Effect> {
         if self.console.microphone.take_go_ahead(self.now) {
             self.cue(Cue::GoAhead);
         }

@@ -1,5 +1,6 @@
 //! The conversations that one channel carries, and the way out for all that is said on it.
 
+use super::attendance::Attendance;
 use super::console::Step;
 use super::publish::Publish;
 use super::scene::Scene;
@@ -10,6 +11,7 @@ use crate::effect::{ChannelId, Conversation, Effect, Event, Line, Outbound, Outp
 use crate::floor::{self, CallKind, Input, Participant, StateName};
 use crate::roster::Roster;
 use crate::router::{Context, FarEnd, Router};
+use crate::voice::Dropouts;
 use crate::wire::{PAYLOAD_TYPE, Party};
 
 #[derive(Debug)]
@@ -19,6 +21,8 @@ pub struct Conversations {
     pub name: String,
     pub floor_port: Option<u16>,
     pub roster: Roster,
+    pub attendance: Attendance,
+    pub dropouts: Dropouts,
     pub router: Router,
     /// For each line. The private one rests unless a call is connected.
     pub sessions: [Session; 2],
@@ -41,6 +45,8 @@ impl Conversations {
             name: String::new(),
             floor_port: None,
             roster: Roster::new(step.now, me, &console.name, id_text, console.random.fork()),
+            attendance: Attendance::new(console.presence == Presence::Silent),
+            dropouts: Dropouts::default(),
             router: Router::default(),
             sessions,
             group_call: (None, PAYLOAD_TYPE),
@@ -59,6 +65,7 @@ impl Conversations {
             channel: &self.name,
             session: self.session(line),
             roster: &self.roster,
+            attendance: &self.attendance,
         }
     }
 
@@ -66,7 +73,11 @@ impl Conversations {
     pub fn routing(&mut self, now: Time) -> (&mut Router, Context<'_>) {
         let ports = Ports { channel: self.id, floor: self.floor_port };
         let (call, payload_type) = (self.far_end.as_ref(), self.group_call.1);
-        (&mut self.router, Context { now, ports, roster: &self.roster, call, payload_type })
+        let receivers = self.sessions.each_ref().map(|session| session.listener().receiver());
+        (
+            &mut self.router,
+            Context { now, ports, roster: &self.roster, receivers, call, payload_type },
+        )
     }
 
     pub fn set_far_end(&mut self, far_end: Option<FarEnd>) {

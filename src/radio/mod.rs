@@ -22,6 +22,7 @@
 //! ```
 
 mod announced;
+mod attendance;
 mod command;
 mod console;
 mod conversations;
@@ -31,6 +32,7 @@ mod microphone_test;
 mod private_line;
 mod ptt;
 mod publish;
+mod reach;
 mod reasons;
 mod scene;
 mod session;
@@ -66,7 +68,7 @@ use self::talkgroups::Talkgroups;
 use crate::call::private::PrivateCalls;
 pub use crate::effect::{
     CallStatus, ChannelId, Datagram, Delivery, Direction, Effect, Ending, Event, GroupCallChange,
-    GroupCallStatus, Multicast, Origin, Outcome, Path, Paths, Port,
+    GroupCallStatus, Multicast, Origin, Outcome, Path, Paths, Port, ReceiptStatus,
 };
 use crate::effect::{Conversation, Line, Ports};
 use crate::fault::Fault;
@@ -230,6 +232,37 @@ impl Radio {
     pub(crate) fn is_concerned(&mut self, origin: Origin, datagram: &[u8]) -> bool {
         let group = self.talkgroups.0.get_mut(&origin.channel.unwrap_or(self.joined()));
         group.is_some_and(|group| group.on.router.is_concerned(origin, datagram))
+    }
+
+    /// Goes on with a channel that is heard, at the addresses that it now has.
+    pub(crate) fn relocate(&mut self, now: Time, channel: Channel) -> Vec<Effect> {
+        self.step(now, |groups, step| {
+            if let Some(group) = groups.0.get_mut(&channel.address()) {
+                group.relocate(step, channel);
+            }
+            groups.advance(step);
+        })
+    }
+
+    /// Before a [`leave`](Self::leave) that the user did not choose.
+    pub(crate) fn interrupt(&mut self, now: Time) -> Vec<Effect> {
+        self.step(now, |groups, step| groups.0.values_mut().for_each(|it| it.interrupt(step, true)))
+    }
+
+    /// The network is back as it was, and the others may have something for us.
+    pub(crate) fn seek_all(&mut self, now: Time) {
+        self.talkgroups.0.values_mut().for_each(|group| reach::seek_all(now, &mut group.on));
+    }
+
+    /// A radio on another machine is within reach on the joined channel.
+    pub(crate) fn has_company(&self) -> bool {
+        let Talkgroup { on, channel, .. } = self.talkgroups.joined(&self.console);
+        let here = channel.subnet.map(|subnet| *subnet.address.ip());
+        on.attendance.present(&on.roster).any(|member| Some(member.address) != here)
+    }
+
+    pub(crate) fn set_speaker_lost(&mut self, is_lost: bool) {
+        self.console.switchboard.is_speaker_lost = is_lost;
     }
 
     /// Plays the history's entry of this number.

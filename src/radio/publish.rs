@@ -1,8 +1,11 @@
 //! The radio's edge. Each part's news becomes, here and once, a line of the history, a tone and a
 //! whole public event.
 
+use std::time::Duration;
+
+use super::attendance;
 use super::console::Step;
-use super::history::Kind;
+use super::history::{Burst, Kind};
 use super::reasons;
 use super::scene::Scene;
 use super::session;
@@ -12,9 +15,10 @@ use crate::call::{GroupNews, alerts, private};
 use crate::effect::{Direction, Effect, Ending, Event, GroupCallChange, GroupCallStatus, Outcome};
 use crate::fault::Fault;
 use crate::floor::Effect as Floor;
+use crate::router::Recovered;
 use crate::time::millis;
-use crate::voice::{Cue, Playback};
-use crate::wire::{CallType, printable};
+use crate::voice::{self, Cue, Frame, Playback};
+use crate::wire::{CallType, Ssrc, UserId, printable};
 use crate::{roster, router};
 
 pub trait Publish {
@@ -54,7 +58,7 @@ impl Publish for session::News {
             Self::Unplayable { ssrc, .. } => history.note_unplayable(step.now, scene, ssrc),
             Self::Talker { ssrc, call_type, is_new_emergency } => {
                 history.retype(conversation, ssrc, call_type);
-                history.learn_names(roster);
+                history.learn_names(scene);
                 if is_new_emergency {
                     step.cue(Cue::Emergency);
                 }
@@ -149,11 +153,12 @@ impl Publish for Playback {
         let is_emergency = scene.session.listener().is_emergency();
         match self {
             Self::Sound(sound) => step.play(Voice::Live(conversation), is_emergency, sound),
-            Self::Frame(ssrc, payload) => {
+            Self::Frame(frame) => {
                 let missed = console.switchboard.misses(conversation, is_emergency);
-                console.history.keep(step.now, scene, ssrc, &payload, missed);
+                console.history.keep(step.now, scene, &frame, missed);
+                let Frame { talker: ssrc, timestamp, payload } = frame;
                 if console.switchboard.tells_of_frame(conversation, ssrc) {
-                    step.effects.push(Effect::Frame { ssrc, payload });
+                    step.effects.push(Effect::Frame { ssrc, payload, timestamp });
                 }
             }
             Self::Finished(ssrc, stats) => {
@@ -176,13 +181,13 @@ impl Publish for roster::News {
         let channel = scene.channel.into();
         match self {
             Self::Joined { user, name } => {
-                step.console.history.learn_names(scene.roster);
+                step.console.history.learn_names(scene);
                 if user == scene.roster.me().user {
                     Fault::SharedId(name.clone()).publish(step, scene);
                 }
                 step.tell(Event::Peer { user, name, present: true, channel, silent_ms: None });
             }
-            Self::Left { user, name, silence } => {
+            Self::Left { user, name, silence, .. } => {
                 let silent_ms = silence.map(millis);
                 step.tell(Event::Peer { user, name, present: false, channel, silent_ms })
             }
@@ -212,7 +217,7 @@ impl Publish for alerts::News {
         let lost = kind == Some(Kind::AlertLost);
         let active = lost || kind == Some(Kind::AlertRaised);
         if let Some(kind) = kind {
-            step.console.history.note(step.now, scene.roster, Some(scene.channel), &user, kind);
+            step.console.history.note(step.now, scene, &user, kind);
         }
         step.tell(Event::Alert { user, active, lost, channel: scene.channel.into() });
     }
@@ -228,7 +233,7 @@ impl Publish for GroupNews {
             _ => call_type.is_urgent().then_some(Kind::CallType(call_type)),
         };
         if let Some(kind) = kind.filter(|_| status == GroupCallStatus::Active) {
-            step.console.history.note(step.now, scene.roster, Some(scene.channel), &user, kind);
+            step.console.history.note(step.now, scene, &user, kind);
         }
         if is_alarming {
             step.cue(Cue::Emergency);
@@ -243,13 +248,7 @@ impl Publish for private::News {
         match self {
             Self::Changed { user, name, status, reason, is_emergency: emergency } => {
                 if reason == Some(Ending::Missed) {
-                    step.console.history.note(
-                        step.now,
-                        scene.roster,
-                        None,
-                        &user,
-                        Kind::MissedCall,
-                    );
+                    step.console.history.note(step.now, scene, &user, Kind::MissedCall);
                 }
                 step.tell(Event::Call { user, name, status, reason, emergency });
             }
@@ -268,7 +267,12 @@ impl Publish for router::News {
         let event = match self {
             Self::Warning(fault) => return fault.publish(step, scene),
             Self::Paths(user, paths) => Event::Path { user, paths },
-            Self::Receipt { user, is_whole } => Event::Receipt { user, whole: is_whole },
+            Self::Relief(relief) => relief.into(),
+            Self::Receipt { listener, burst, status } => {
+                let (user, whole) = (listener.user.clone(), status.is_whole());
+                step.console.history.note_receipt(scene, burst, listener, status);
+                Event::Receipt { user, whole, status: Some(status), timestamp: Some(burst) }
+            }
             Self::Nearby(it) => {
                 Event::Nearby { channel: it.name, channel_id: it.id, keyed: it.is_keyed }
             }
@@ -277,6 +281,67 @@ impl Publish for router::News {
             }
         };
         tell_if_joined(step, scene, event);
+    }
+}
+
+/// Of this talker's.
+impl Publish for ((Ssrc, Option<UserId>), Recovered) {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        let ((ssrc, user), recovered) = self;
+        let who = step.console.history.person(scene, Some(ssrc), user.clone());
+        let name = who.name.to_string();
+        let (began, call_type, frames) = match recovered {
+            Recovered::Speech { began, call_type, frames } => (began, call_type, frames),
+            Recovered::Gap { began, length } => {
+                step.console.history.note_gap(began, scene, who, length);
+                return Fault::SpeechLost { name, length }.publish(step, scene);
+            }
+        };
+        let length: Duration = frames.iter().map(|(_, it)| voice::excerpt(0, it).length()).sum();
+        let (timestamp, late) = (frames.first().map_or(0, |&(first, _)| first), step.now - began);
+        step.console.history.keep_late(
+            began,
+            scene,
+            who,
+            Burst::fetched(call_type, length, late),
+            &frames,
+        );
+        if call_type == CallType::Emergency
+            || !step.console.switchboard.shuts_out(scene.conversation)
+        {
+            let (seconds, late_ms, channel) =
+                (length.as_secs_f64(), millis(late), scene.channel.into());
+            step.effects.push(Effect::CaughtUp { ssrc, name, began, frames });
+            step.tell(Event::CaughtUp {
+                ssrc,
+                user,
+                seconds,
+                call_type,
+                channel,
+                timestamp,
+                late_ms,
+            });
+        }
+    }
+}
+
+impl Publish for attendance::News {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        let (user, kind) = match self {
+            Self::Vanished(user) => (user, Kind::Vanished),
+            Self::Returned { user, silence } => (user, Kind::Returned(silence)),
+            Self::Range { .. } if !step.is_joined(scene.conversation.channel) => return,
+            Self::Range { is_in_range: in_range, silence } => {
+                // A walk test sounds these for each link.
+                if step.console.walk.is_none() {
+                    step.cue(if in_range { Cue::Regained } else { Cue::Lost });
+                }
+                step.tell(Event::Range { in_range, silent_ms: millis(silence) });
+                let kind = if in_range { Kind::BackInRange(silence) } else { Kind::OutOfRange };
+                (scene.roster.me().user.clone(), kind)
+            }
+        };
+        step.console.history.note(step.now, scene, &user, kind);
     }
 }
 

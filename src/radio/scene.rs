@@ -1,5 +1,6 @@
 //! One conversation, with the names of those in it, as the user's side of the radio reads it.
 
+use super::attendance::Attendance;
 use super::session::Session;
 use super::snapshot::Holder;
 use crate::effect::Conversation;
@@ -13,9 +14,15 @@ pub struct Scene<'a> {
     pub channel: &'a str,
     pub session: &'a Session,
     pub roster: &'a Roster,
+    pub attendance: &'a Attendance,
 }
 
-impl Scene<'_> {
+impl<'a> Scene<'a> {
+    /// Unset for a private call.
+    pub fn public_channel(self) -> Option<&'a str> {
+        (!self.conversation.is_private()).then_some(self.channel)
+    }
+
     pub fn user_of(self, ssrc: Ssrc) -> Option<UserId> {
         self.session
             .floor()

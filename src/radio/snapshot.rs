@@ -2,6 +2,7 @@
 
 use std::net::Ipv4Addr;
 
+use super::attendance::Absence;
 use super::history::Entries;
 use super::settings::Calls;
 use super::walk::Walk;
@@ -89,9 +90,26 @@ pub struct Snapshot {
     /// When the test of the microphone will end.
     pub(crate) testing_until: Option<Time>,
     pub(crate) walk: Option<Walk>,
+    /// Those who have vanished, the latest first. For a while each is among the `peers` too.
+    pub(crate) absent: Vec<(UserId, Absence)>,
+    /// Since when nobody has been heard, if we have lost everyone.
+    pub(crate) out_of_range: Option<Time>,
+    /// What is missed on this channel is fetched afterwards.
+    pub(crate) catches_up: bool,
 }
 
 impl Snapshot {
+    /// The peers who have not vanished.
+    pub(crate) fn present(&self) -> impl Iterator<Item = &Peer> {
+        self.peers
+            .iter()
+            .filter(|peer| self.absent.iter().all(|(user, _)| *user != peer.party.user))
+    }
+
+    pub(crate) fn present_count(&self) -> usize {
+        self.peer_count - (self.peers.len() - self.present().count())
+    }
+
     /// The talker who has the speaker, if that is on a channel that is only listened to.
     pub(crate) fn heard_elsewhere(&self) -> Option<(&Listened, &Holder)> {
         let heard = self.listened.iter().find(|listened| listened.has_speaker)?;
@@ -117,6 +135,8 @@ pub struct Replay {
     pub bursts_ago: usize,
     /// Its number in the history.
     pub(crate) entry: u64,
+    /// It is an emergency that came late, and the user did not ask for it.
+    pub(crate) is_overdue: bool,
 }
 
 /// A private call.
@@ -206,7 +226,7 @@ pub struct Peer {
     pub priority: Option<Priority>,
     /// Its place in the queue.
     pub position: Option<Position>,
-    /// When its last report or media arrived.
+    /// When it was last heard.
     pub last_heard: Time,
     /// It has reported on us, so our packets reach it.
     pub hears_us: bool,

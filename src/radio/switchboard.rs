@@ -39,6 +39,8 @@ pub struct Switchboard {
     /// In percent.
     pub volume: u8,
     pub is_muted: bool,
+    /// The device has failed, so nothing that is played is heard.
+    pub is_speaker_lost: bool,
     /// Who has the speaker, or had it last.
     speaker: Option<Voice>,
     /// The bursts that the user has been told of, and that have not ended.
@@ -49,8 +51,16 @@ pub struct Switchboard {
 
 impl Switchboard {
     pub fn new(joined: ChannelId) -> Self {
-        let (is_muted, speaker, told, meter) = Default::default();
-        Self { ptt: Conversation::on(joined), volume: 100, is_muted, speaker, told, meter }
+        let (is_muted, is_speaker_lost, speaker, told, meter) = Default::default();
+        Self {
+            ptt: Conversation::on(joined),
+            volume: 100,
+            is_muted,
+            is_speaker_lost,
+            speaker,
+            told,
+            meter,
+        }
     }
 
     /// Gives the speaker to one of those who `claim` it. While the user is talking, a channel that
@@ -88,7 +98,7 @@ impl Switchboard {
     /// Why the user does not hear what `conversation` plays now.
     pub fn misses(&self, conversation: Conversation, is_emergency: bool) -> Option<Missed> {
         if self.has_speaker(Voice::Live(conversation)) {
-            (self.gain(is_emergency) == 0.0).then_some(Missed::Muted)
+            (self.is_speaker_lost || self.gain(is_emergency) == 0.0).then_some(Missed::Muted)
         } else {
             Some(Missed::Busy)
         }
@@ -105,8 +115,11 @@ impl Switchboard {
         self.speaker.filter(|&speaker| speaker == voice)?;
         self.meter = (loudness(&sound), now);
         // The user asked for a replay, so it is not muted.
-        let gain =
-            if voice == Voice::Replay { gain_of(self.volume) } else { self.gain(is_emergency) };
+        let gain = if voice == Voice::Replay && !is_emergency {
+            gain_of(self.volume)
+        } else {
+            self.gain(is_emergency)
+        };
         for sample in &mut sound {
             *sample *= gain;
         }

@@ -8,9 +8,10 @@ use tracing::debug;
 use super::announced::Announced;
 use super::console::Step;
 use super::conversations::Conversations;
-use super::private_line;
+use super::publish::Publish;
 use super::session::Session;
 use super::settings::{Calls, Channel, Contact, Presence};
+use super::{private_line, reach};
 use crate::call::alerts::Alerts;
 use crate::call::private::PrivateCalls;
 use crate::call::{GroupId, Membership};
@@ -20,7 +21,7 @@ use crate::floor::{self, CallKind, Input};
 use crate::roster;
 use crate::router::{Context, Message, Routed, Router};
 use crate::time::{Time, ms};
-use crate::voice::Arrival;
+use crate::voice::{Arrival, Cue};
 use crate::wire::{CallMessage, CallType, PAYLOAD_TYPE, Party, Report, Ssrc};
 
 /// However often another client claims our SSRC, we take a new one no more often than this.
@@ -87,6 +88,37 @@ impl Talkgroup {
         });
         self.offer_calls(step);
         self.restart(step, self.on.roster.me().ssrc, self.channel.floor.clone());
+    }
+
+    /// Goes on from a new address. Only a private call cannot, since its SDP names the old one.
+    pub fn relocate(&mut self, step: &mut Step, channel: Channel) {
+        let moved = self.channel.subnet.and(channel.subnet);
+        self.interrupt(step, moved.is_none());
+        let Some(subnet) = moved else {
+            self.say_goodbye(step);
+            self.channel = channel;
+            return self.start(step);
+        };
+        self.channel = channel;
+        let (router, cx) = self.on.routing(step.now);
+        router.relocate(cx, subnet, &self.channel.peers);
+        self.on.roster.probe(step.now);
+        self.alerts.repeat_soon(step.now);
+        self.offer_calls(step);
+        self.tell_ready(step);
+    }
+
+    /// The network has gone from under us. If the radio `starts_afresh`, that cuts a burst too.
+    pub fn interrupt(&mut self, step: &mut Step, starts_afresh: bool) {
+        if starts_afresh {
+            self.on.router.keep_membership();
+            if self.on.session(Line::Channel).sending_since().is_some() {
+                step.cue(Cue::Preempted);
+            }
+        }
+        if step.is_joined(self.on.id) {
+            private_line::hang_up(step, &mut self.on, Ending::Lost);
+        }
     }
 
     /// Private calls are taken where PTT goes, and our reports say so.
@@ -189,8 +221,9 @@ impl Talkgroup {
     pub fn next_deadline(&self) -> Time {
         let [channel, private] = self.on.sessions.each_ref().map(Session::next_deadline);
         let calls = self.announced.as_ref().and_then(Announced::next_deadline);
-        let others =
-            [channel, private, calls, self.alerts.next_deadline(), self.on.router.next_deadline()];
+        let (alerts, attendance) =
+            (self.alerts.next_deadline(), self.on.attendance.next_deadline());
+        let others = [channel, private, calls, alerts, attendance, self.on.router.next_deadline()];
         others.into_iter().flatten().fold(self.on.roster.next_deadline(), Time::min)
     }
 
@@ -202,6 +235,7 @@ impl Talkgroup {
         for line in Line::BOTH {
             self.on.work(step, line, Session::advance);
         }
+        reach::advance(step, &mut self.on);
         self.route(step, Router::advance);
         if step.is_joined(self.on.id) {
             private_line::advance(step, &mut self.on);
@@ -240,19 +274,20 @@ impl Talkgroup {
     fn hear(&mut self, step: &mut Step, message: Message) {
         let now = step.now;
         match message {
-            Message::Voice(line, arrival) if self.is_in_call(step, line) => {
-                if let (Line::Channel, Arrival::Live { packet, .. } | Arrival::Late(packet, _)) =
-                    (line, &arrival)
-                {
-                    self.on.roster.hear_media(now, packet);
-                }
-                if let Arrival::Unplayable(talker) = arrival {
-                    self.on.roster.note_heard(now, talker);
-                }
-                self.on.work(step, line, |session, now| session.hear_voice(now, arrival));
+            Message::Voice(line, arrival) => self.hear_voice(step, line, arrival),
+            Message::Recovered(line, talker, recovered) if self.is_in_call(step, line) => {
+                (talker, recovered).publish(step, self.on.scene(line))
             }
+            Message::Alive(source) => {
+                self.on.roster.note_linked(now, source);
+                reach::hear(step, &mut self.on, source);
+            }
+            Message::Silent(source) => reach::work(step, &mut self.on, |it, now, roster| {
+                it.note_silent(now, roster, source)
+            }),
             Message::Floor(line, from, message) => {
                 self.on.roster.hear_floor_message(now, &message, *from.ip());
+                reach::hear(step, &mut self.on, message.sender);
                 if let (Line::Channel, Some(calls)) = (line, &mut self.announced) {
                     calls.overhear(now, &message);
                 }
@@ -294,6 +329,23 @@ impl Talkgroup {
         }
     }
 
+    fn hear_voice(&mut self, step: &mut Step, line: Line, arrival: Arrival) {
+        match &arrival {
+            Arrival::Live { packet, .. } | Arrival::Late(packet, _) if line == Line::Channel => {
+                self.on.roster.hear_media(step.now, packet);
+                if matches!(arrival, Arrival::Live { .. }) {
+                    reach::hear(step, &mut self.on, packet.ssrc);
+                }
+                reach::note_packet(step, &mut self.on, packet);
+            }
+            &Arrival::Unplayable(talker) => self.on.roster.note_heard(step.now, talker),
+            _ => {}
+        }
+        if self.is_in_call(step, line) {
+            self.on.work(step, line, |session, now| session.hear_voice(now, arrival));
+        }
+    }
+
     /// Whether the traffic that has come on `line` is for us. It may connect a private call.
     fn is_in_call(&mut self, step: &mut Step, line: Line) -> bool {
         if line == Line::Channel {
@@ -322,24 +374,35 @@ impl Talkgroup {
             }
         }
         self.follow_roster(step, outputs);
+        if self.on.roster.get(report.sender).is_some() {
+            reach::hear(step, &mut self.on, report.sender);
+        } else if report.bye {
+            self.on.attendance.note_goodbye(&report.user);
+        }
         // The callee may be the one who has just appeared.
         if step.is_joined(self.on.id) {
             private_line::work(step, &mut self.on, PrivateCalls::advance);
         }
     }
 
-    /// The alert of anyone who has left is marked as lost.
+    /// A newcomer is told the queue, and the alert of anyone who has left is marked as lost.
     fn follow_roster(&mut self, step: &mut Step, outputs: Vec<Output<roster::News>>) {
         for output in outputs {
-            let lost = match &output {
-                Output::Tell(roster::News::Left { user, name, .. }) => self.alerts.lose(user, name),
-                _ => Vec::new(),
-            };
-            if matches!(output, Output::Tell(roster::News::Joined { .. })) {
-                self.on.sessions[Line::Channel as usize].greet(step.now);
+            self.on.carry(step, [output.clone()]);
+            match output {
+                Output::Tell(roster::News::Joined { .. }) => {
+                    self.on.sessions[Line::Channel as usize].greet(step.now)
+                }
+                Output::Tell(roster::News::Left { user, name, silence, has_vanished }) => {
+                    if let Some(silence) = silence.filter(|_| has_vanished) {
+                        reach::work(step, &mut self.on, |it, now, roster| {
+                            it.note_vanished(now, roster, &user, (&name, now - silence))
+                        });
+                    }
+                    self.on.carry(step, self.alerts.lose(&user, &name));
+                }
+                _ => {}
             }
-            self.on.carry(step, [output]);
-            self.on.carry(step, lost);
         }
     }
 

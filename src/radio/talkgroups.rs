@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::command::Purpose;
 use super::console::{Console, Step};
+use super::history::Speech;
 use super::ptt::{Gesture, Ptt};
 use super::scene::Scene;
 use super::settings::Channel;
@@ -12,6 +13,7 @@ use super::talkgroup::Talkgroup;
 use crate::effect::{ChannelId, Conversation, Line};
 use crate::fault::Fault;
 use crate::floor::{Input, Rank};
+use crate::voice::Cue;
 use crate::wire::{CallType, Ssrc, is_same_name};
 
 /// Each costs a dozen sockets, and a decoder while someone talks there.
@@ -211,7 +213,10 @@ impl Talkgroups {
 
     pub fn dismiss(&mut self, step: &mut Step) {
         step.console.history.forget_missed();
-        self.0.values_mut().for_each(|group| group.on.carry(step, group.alerts.dismiss()));
+        for Talkgroup { on, alerts, .. } in self.0.values_mut() {
+            on.attendance.dismiss(&on.roster);
+            on.carry(step, alerts.dismiss());
+        }
     }
 
     /// Plays the history's entry of this number. The joined channel's live voice comes first.
@@ -239,7 +244,8 @@ impl Talkgroups {
         // A test of the microphone that is complete is played back.
         if let Some(recording) = console.test.as_mut().and_then(|test| test.advance(step.now)) {
             console.test = None;
-            let number = console.history.note_test(step.now, &joined.on.roster, recording);
+            let number =
+                console.history.note_test(step.now, joined.on.scene(Line::Channel), recording);
             console.history.replay(number, console.voice.codec);
         }
         // The upgrade that the user chose has lapsed, or another has ended it.
@@ -253,6 +259,33 @@ impl Talkgroups {
         }
         self.assign_speaker(step.console, step.console.history.replaying().is_some());
         self.0.values_mut().for_each(|group| group.move_speech(step));
+        step.play_replay();
+        while self.begin_overdue(step) {
+            step.play_replay();
+        }
+        for (Speech { conversation, talker, excerpt }, is_heard) in step.console.history.take_kept()
+        {
+            if let Some(group) = self.0.get_mut(&conversation.channel) {
+                group.on.router.note_kept(step.now, conversation.line, talker, excerpt, is_heard);
+            }
+        }
+    }
+
+    /// An emergency that came late is played before all but one that is live.
+    fn begin_overdue(&self, step: &mut Step) -> bool {
+        let console = &mut *step.console;
+        let begins = console.history.has_overdue()
+            && !(self.has_live_emergency() || console.switchboard.is_speaker_lost)
+            && console.history.play_overdue(console.voice.codec);
+        if begins {
+            self.assign_speaker(console, true);
+            step.cue(Cue::Emergency);
+        }
+        begins
+    }
+
+    fn has_live_emergency(&self) -> bool {
+        self.scenes().any(|scene| scene.session.listener().claim() == Some(CallType::Emergency))
     }
 
     /// A replay that loses the speaker stops.
@@ -260,11 +293,13 @@ impl Talkgroups {
         let live = self
             .scenes()
             .filter_map(|it| Some((Voice::Live(it.conversation), it.session.listener().claim()?)));
-        let replay = wants_replay.then_some((Voice::Replay, CallType::Normal));
+        let is_urgent = console.history.is_playing_overdue() && !self.has_live_emergency();
+        let urgency = if is_urgent { CallType::Emergency } else { CallType::Normal };
+        let replay = wants_replay.then_some((Voice::Replay, urgency));
         let is_talking = self.is_talking(console);
         console.switchboard.assign_speaker(live.chain(replay), is_talking);
         if !console.switchboard.has_speaker(Voice::Replay) {
-            console.history.stop_replay();
+            console.history.give_way();
         }
     }
 

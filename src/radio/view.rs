@@ -32,6 +32,9 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         Some(fault.on(&group.on.name, group.on.id == joined.on.id))
     };
     let acknowledgers = joined.alerts.acknowledgers().map(|all| all.take(Roster::LISTED));
+    let mut absent: Vec<_> =
+        joined.on.attendance.absent().map(|(user, it)| (user.clone(), it.clone())).collect();
+    absent.sort_by_key(|(_, absence)| Reverse(absence.since));
     Snapshot {
         me: roster.me().clone(),
         name: roster.own_name(),
@@ -69,7 +72,7 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         group_call: joined.announced.as_ref().and_then(|calls| calls.describe(roster)),
         asked: console.rank,
         has_echo: router.has_echo(),
-        faults: groups.0.values().filter_map(undecryptable).collect(),
+        faults: groups.0.values().filter_map(undecryptable).chain(router.crowding()).collect(),
         history: console.history.entries().clone(),
         listened: listened
             .map(|it| Listened {
@@ -82,6 +85,9 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         nearby: router.nearby(now),
         testing_until: console.test.as_ref().map(|test| test.until),
         walk: console.walk.clone(),
+        absent,
+        out_of_range: joined.on.attendance.lost_since(),
+        catches_up: joined.channel.is_direct(),
     }
 }
 
@@ -98,7 +104,8 @@ fn replaying(history: &History) -> Option<Replay> {
     let entry = history.replaying()?;
     let later = history.entries().iter().rev().take_while(|it| it.number > entry.number);
     let bursts_ago = later.filter(|later| later.is_others_burst()).count() + 1;
-    Some(Replay { name: entry.who.name.to_string(), bursts_ago, entry: entry.number })
+    let is_overdue = history.is_playing_overdue();
+    Some(Replay { name: entry.who.name.to_string(), bursts_ago, entry: entry.number, is_overdue })
 }
 
 fn others_alerts(groups: &Talkgroups, joined: ChannelId) -> Vec<Alert> {

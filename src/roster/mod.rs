@@ -1,5 +1,6 @@
 //! The members of a channel, learnt from their RTCP reports or else their floor messages, and our own reports to them.
 
+mod member;
 mod names;
 mod pacing;
 mod reception;
@@ -7,19 +8,18 @@ mod reception;
 mod tests;
 
 use std::collections::{BTreeMap, VecDeque};
-use std::net::{Ipv4Addr, SocketAddrV4};
+use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use tracing::debug;
 
+pub use self::member::{Make, Member};
 use self::pacing::Pacing;
-use self::reception::Statistics;
 use crate::effect::Outbound;
 use crate::effect::Output::{self, Send, Tell};
 use crate::time::{Time, ms};
 use crate::wire::{
-    Body, CALL_PORT, FloorMessage, MediaPacket, Party, Priority, Report, Ssrc, UserId, folded,
-    printable,
+    Body, FloorMessage, MediaPacket, Party, Priority, Report, Ssrc, UserId, printable,
 };
 
 /// Further members are not listed, so that made-up ones cannot fill the memory.
@@ -45,41 +45,14 @@ pub enum News {
         user: UserId,
         name: String,
         silence: Option<Duration>,
+        /// It had been reporting, and stopped.
+        has_vanished: bool,
     },
     Note {
         party: Party,
         name: String,
         text: String,
     },
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Make {
-    /// Its reports name its channel, as only ours do. So its voice is Opus.
-    Talkburst,
-    Other,
-    /// It is known only from its floor messages.
-    Unreporting,
-}
-
-#[derive(Debug, Clone)]
-pub struct Member {
-    pub user: UserId,
-    /// Safe to print.
-    pub name: String,
-    pub priority: Option<Priority>,
-    pub address: Ipv4Addr,
-    /// Where it takes private calls.
-    pub call_address: Option<SocketAddrV4>,
-    pub last_heard: Time,
-    /// It has reported on us, so our packets reach it.
-    pub hears_us: bool,
-    /// The share of our media that it last reported lost.
-    pub loss_percent: Option<u8>,
-    pub make: Make,
-    folded_name: String,
-    is_confirmed: bool,
-    statistics: Statistics,
 }
 
 /// A radio that is known only from a floor message, and may yet report.
@@ -160,6 +133,17 @@ impl Roster {
         self.clients_of.contains_key(user)
     }
 
+    /// Of the user's clients, the one that was heard last.
+    pub fn latest_of(&self, user: &UserId) -> Option<Ssrc> {
+        let clients = self.members().filter(|(_, member)| member.user == *user);
+        clients.max_by_key(|(_, member)| member.last_heard).map(|(ssrc, _)| ssrc)
+    }
+
+    /// Whether its members answer a greeting at once.
+    pub fn answers_early(&self) -> bool {
+        self.members.len() <= pacing::MAX_REPORTING_EARLY
+    }
+
     /// The mean time between one member's reports.
     pub fn report_interval(&self) -> Duration {
         self.pacing.interval(self.size())
@@ -235,7 +219,12 @@ impl Roster {
         }
     }
 
-    /// Only its reports and its Opus count for a member that sends reports.
+    /// It has been heard over its link.
+    pub fn note_linked(&mut self, now: Time, ssrc: Ssrc) {
+        self.members.entry(ssrc).and_modify(|member| member.last_heard = now);
+    }
+
+    /// Only its reports, its link and its Opus count for a member that sends reports.
     pub fn note_heard(&mut self, now: Time, ssrc: Ssrc) {
         if let Some(member) = self.members.get_mut(&ssrc).filter(|it| it.make == Make::Unreporting)
         {
@@ -261,20 +250,8 @@ impl Roster {
         if is_known && !std::mem::replace(&mut member.is_confirmed, true) {
             self.confirmed += 1;
         }
-        member.folded_name = folded(report.name.as_deref().unwrap_or(&name));
-        member.name = name;
-        member.priority = report.priority;
-        member.make = make;
-        member.last_heard = now;
-        member.address = from;
-        // A radio that names no channel is no talkburst, and has the standard's port.
-        let call_port = report.call_port.or(report.channel.is_none().then_some(CALL_PORT));
-        member.call_address = call_port.map(|port| SocketAddrV4::new(from, port));
-        if let Some(ours) = report.receptions.iter().find(|block| block.ssrc == self.me.ssrc) {
-            let percent = (u32::from(ours.fraction_lost) * 100).div_ceil(256) as u8;
-            member.hears_us = true;
-            member.loss_percent = (ours.highest_sequence != 0).then_some(percent);
-        }
+        (member.make, member.last_heard) = (make, now);
+        member.take(report, name, from, self.me.ssrc);
         if let Some(text) = report.note.clone() {
             let party = Party { ssrc: report.sender, user: report.user.clone() };
             outputs.push(Tell(News::Note { party, name: member.name.clone(), text }));
@@ -356,27 +333,12 @@ impl Roster {
         self.arrivals.push_back(report.sender);
         self.report_on(report.sender);
         let user = report.user.clone();
-        let name = name.to_owned();
         let clients = self.clients_of.entry(user.clone()).or_default();
         *clients += 1;
         outputs.extend(
-            (*clients == 1).then(|| Tell(News::Joined { user: user.clone(), name: name.clone() })),
+            (*clients == 1).then(|| Tell(News::Joined { user: user.clone(), name: name.into() })),
         );
-        let member = Member {
-            user,
-            name,
-            priority: None,
-            address: Ipv4Addr::UNSPECIFIED,
-            call_address: None,
-            last_heard: now,
-            hears_us: false,
-            loss_percent: None,
-            make,
-            folded_name: String::new(),
-            is_confirmed: false,
-            statistics: Statistics::default(),
-        };
-        self.members.insert(report.sender, member);
+        self.members.insert(report.sender, Member::new(now, user, make));
         outputs
     }
 
@@ -410,13 +372,16 @@ impl Roster {
     }
 
     fn remove(&mut self, ssrc: Ssrc, silence: Option<Duration>) -> Option<Output<News>> {
-        let Member { user, name, is_confirmed, .. } = self.members.remove(&ssrc)?;
+        let Member { user, name, is_confirmed, make, .. } = self.members.remove(&ssrc)?;
         self.confirmed -= usize::from(is_confirmed);
         let clients = self.clients_of.get_mut(&user)?;
         *clients -= 1;
         (*clients == 0).then(|| {
             self.clients_of.remove(&user);
-            Tell(News::Left { user, name, silence })
+            let has_vanished = is_confirmed
+                && make != Make::Unreporting
+                && silence.is_some_and(|it| !it.is_zero());
+            Tell(News::Left { user, name, silence, has_vanished })
         })
     }
 }

@@ -19,7 +19,7 @@ const BETWEEN_HELLOS: Duration = ms(600);
 const SPREAD_EACH: Duration = ms(20);
 const MAX_SPREAD: Duration = ms(400);
 /// In a larger group nobody reports early, since all would do so at once.
-const MAX_REPORTING_EARLY: usize = 256;
+pub const MAX_REPORTING_EARLY: usize = 256;
 
 #[derive(Debug)]
 pub struct Pacing {
@@ -28,6 +28,8 @@ pub struct Pacing {
     hellos_left: u8,
     last: Time,
     due: Time,
+    /// An early report does not move this, or all who answer one greeting would then fall silent together.
+    regular: Time,
     is_early: bool,
 }
 
@@ -39,6 +41,7 @@ impl Pacing {
             hellos_left: HELLOS,
             last: now,
             due: now,
+            regular: now,
             is_early: true,
         }
     }
@@ -88,9 +91,11 @@ impl Pacing {
 
     pub fn sent(&mut self, now: Time, members: usize) {
         self.hellos_left = self.hellos_left.saturating_sub(1);
-        let regular = self.interval(members).mul_f64(0.5 + self.random.f64());
+        if self.regular <= now {
+            self.regular = now + self.interval(members).mul_f64(0.5 + self.random.f64());
+        }
         self.is_early = false;
         self.last = now;
-        self.due = now + if self.is_greeting() { BETWEEN_HELLOS } else { regular };
+        self.due = if self.is_greeting() { now + BETWEEN_HELLOS } else { self.regular };
     }
 }

@@ -1,3 +1,5 @@
+use std::net::SocketAddrV4;
+
 use super::*;
 use crate::testing::{roster, user};
 
@@ -18,7 +20,12 @@ fn hear(roster: &mut Roster, now: Time, report: &Report) -> Vec<Output<News>> {
 fn a_user_joins_with_its_first_client_and_leaves_with_its_last() {
     let mut roster = roster();
     let joined = Tell(News::Joined { user: user("bob"), name: "bob".into() });
-    let left = Tell(News::Left { user: user("bob"), name: "bob".into(), silence: None });
+    let left = Tell(News::Left {
+        user: user("bob"),
+        name: "bob".into(),
+        silence: None,
+        has_vanished: false,
+    });
     let told = [(2, false), (3, false), (2, true), (3, true)]
         .map(|(ssrc, bye)| hear(&mut roster, Time::ZERO, &Report { bye, ..report(ssrc, "bob") }));
     assert_eq!(told, [vec![joined], vec![], vec![], vec![left]]);

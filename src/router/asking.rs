@@ -7,28 +7,48 @@ use crate::time::{Time, ms};
 
 /// Between exchanges on a link that carries unicast, and on one that does not. The second is
 /// shorter than a firewall's memory.
-const KEEPALIVE: Duration = ms(2500);
-const IDLE_KEEPALIVE: Duration = ms(20_000);
+pub const KEEPALIVE: Duration = ms(2500);
+pub const IDLE_KEEPALIVE: Duration = ms(20_000);
+/// Every pair exchanges them, so past this many links the interval grows with the square.
+const FEW_LINKS: f64 = 10.0;
 /// Only one side need ask, so the other waits this much longer.
 const YIELD: Duration = ms(250);
 const FIRST_RETRY: Duration = ms(40);
 /// How often an address that has proved nothing is tried in quick succession, and then how seldom.
 const STRANGER_TRIES: u32 = 6;
 const STRANGER_RETRY: Duration = ms(5000);
-/// A proved one is tried this often for as long as voice is kept, to be found when back in range.
+/// A proved one is tried this often for as long as voice is repaired. After that it is tried each
+/// second while we have voice for it, and else as for a keepalive.
 const MEMBER_TRIES: u32 = 30;
 const MEMBER_RETRY: Duration = ms(160);
+pub const WHILE_OWED: Duration = ms(1000);
 
 /// Why we ask.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Need {
     /// It has yet to prove its address.
     Proof,
-    Answer,
-    /// There is nothing to learn, on a link that carries unicast or not.
-    Keepalive {
-        is_in_use: bool,
-    },
+    /// At once; and if it stays away, `every` so often.
+    Answer { every: Duration },
+    /// There is no hurry.
+    Keepalive { every: Duration },
+}
+
+/// How long a link that carries unicast may rest, on a channel with so many links.
+#[derive(Debug, Clone, Copy)]
+pub struct Pace {
+    /// For the side that leads. It is drawn at random, so that the links do not all stir at once.
+    pub leading: Duration,
+    pub longest: Duration,
+}
+
+impl Pace {
+    pub fn among(links: usize, random: &mut fastrand::Rng) -> Self {
+        let mean =
+            KEEPALIVE.mul_f64((links as f64 / FEW_LINKS).powi(2)).clamp(KEEPALIVE, IDLE_KEEPALIVE);
+        let spread = 2 * mean.saturating_sub(KEEPALIVE);
+        Self { leading: KEEPALIVE + spread.mul_f64(random.f64()), longest: KEEPALIVE + spread }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -37,11 +57,13 @@ pub struct Asking {
     pub leads: bool,
     /// What we want of it has changed since it last answered.
     pub is_urgent: bool,
+    /// It is to be asked once, whatever else is due.
+    pub is_probed: bool,
     /// When it last answered, or was answered.
     pub exchanged: Time,
     /// We have asked since it last answered, this often, and last at this time.
     tries: u32,
-    asked: Time,
+    pub asked: Time,
     round_trip: Duration,
 }
 
@@ -67,13 +89,16 @@ impl Asking {
     }
 
     pub fn note_asked(&mut self, now: Time) {
-        (self.tries, self.asked) = (self.tries.saturating_add(1), now);
+        (self.tries, self.asked, self.is_probed) = (self.tries.saturating_add(1), now, false);
     }
 
     pub fn note_answer(&mut self, now: Time) {
         (self.is_urgent, self.exchanged) = (false, now);
         if self.tries == 1 {
             self.round_trip = now - self.asked;
+        }
+        if !self.is_answered() {
+            self.tries = 0;
         }
     }
 
@@ -86,15 +111,15 @@ impl Asking {
     pub fn due(&self, need: Need) -> Time {
         let backoff = || FIRST_RETRY * 2_u32.pow(self.tries.min(STRANGER_TRIES) - 1);
         match (self.tries, need) {
-            (0, Need::Keepalive { is_in_use }) => {
-                let wait = if is_in_use { KEEPALIVE } else { IDLE_KEEPALIVE };
-                self.exchanged + wait + if self.leads { Duration::ZERO } else { YIELD }
+            _ if self.is_probed => self.asked,
+            (0, Need::Keepalive { every }) => {
+                self.exchanged + every + if self.leads { Duration::ZERO } else { YIELD }
             }
             (0, _) => self.asked,
             (..STRANGER_TRIES, Need::Proof) => self.asked + backoff(),
             (_, Need::Proof) => self.asked + STRANGER_RETRY,
             (..MEMBER_TRIES, _) => self.asked + backoff().min(MEMBER_RETRY),
-            _ => self.asked + KEEPALIVE,
+            (_, Need::Answer { every } | Need::Keepalive { every }) => self.asked + every,
         }
     }
 }

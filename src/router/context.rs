@@ -1,19 +1,22 @@
 //! What the router reads of the other parts, and what it hands them.
 
 use std::net::{Ipv4Addr, SocketAddrV4};
+use std::time::Duration;
 
 use crate::Time;
-use crate::effect::{Datagram, Line, Paths, Port, Ports, Socket};
-use crate::fault::Fault;
+use crate::effect::{Datagram, Line, Paths, Port, Ports, ReceiptStatus, Socket};
+use crate::fault::{Fault, Relief};
 use crate::roster::Roster;
-use crate::voice::Arrival;
-use crate::wire::{CallMessage, FloorMessage, LinkMessage, Report, Streams, UserId};
+use crate::voice::{Arrival, Receiver};
+use crate::wire::{CallMessage, CallType, FloorMessage, Party, Report, Ssrc, Streams, UserId};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Context<'a> {
     pub now: Time,
     pub ports: Ports,
     pub roster: &'a Roster,
+    /// Each line's, for what it has yet to play.
+    pub receivers: [&'a Receiver; 2],
     pub call: Option<&'a FarEnd>,
     /// The one that the SDP of the group call gives to Opus.
     pub payload_type: u8,
@@ -46,6 +49,13 @@ impl Context<'_> {
         })
     }
 
+    /// Whether the radio with this `address` and `ssrc` is on `line`. Only one is in our private call.
+    pub fn is_on(self, line: Line, address: SocketAddrV4, ssrc: Option<Ssrc>) -> bool {
+        let member = ssrc.and_then(|ssrc| self.roster.get(ssrc));
+        line == Line::Channel
+            || member.is_some_and(|it| self.is_in_call_with(*address.ip(), Some(&it.user)))
+    }
+
     pub fn datagram(
         self,
         from: Socket,
@@ -68,6 +78,20 @@ pub enum Message {
     Call(SocketAddrV4, CallMessage),
     /// Someone has only now begun to hear us, so it has missed our report and our alert.
     NewlyHeard,
+    /// This radio has been heard over its link; or it has stopped answering there.
+    Alive(Ssrc),
+    Silent(Ssrc),
+    /// Of this talker's, whose user we may not know.
+    Recovered(Line, (Ssrc, Option<UserId>), Recovered),
+}
+
+/// What has become of speech that we missed.
+#[derive(Debug, PartialEq)]
+pub enum Recovered {
+    /// Its Opus packets in order, each with its timestamp. There is at least one.
+    Speech { began: Time, call_type: CallType, frames: Vec<(u32, Vec<u8>)> },
+    /// So much of it cannot be had.
+    Gap { began: Time, length: Duration },
 }
 
 /// Another channel in use on this network. Its text is safe to print.
@@ -81,10 +105,20 @@ pub struct Nearby {
 #[derive(Debug, PartialEq)]
 pub enum News {
     Paths(UserId, Paths),
-    Receipt { user: UserId, is_whole: bool },
+    /// For our burst that began at this timestamp.
+    Receipt {
+        listener: Party,
+        burst: u32,
+        status: ReceiptStatus,
+    },
     Nearby(Nearby),
-    Dropped { count: u64, reason: String, from: Ipv4Addr },
+    Dropped {
+        count: u64,
+        reason: String,
+        from: Ipv4Addr,
+    },
     Warning(Fault),
+    Relief(Relief),
 }
 
 /// All that comes of one datagram, or of one deadline.
@@ -93,6 +127,6 @@ pub struct Routed {
     pub datagrams: Vec<Datagram>,
     pub news: Vec<News>,
     pub messages: Vec<Message>,
-    /// They have yet to be sealed.
-    pub(super) link_messages: Vec<(SocketAddrV4, LinkMessage)>,
+    /// RTCP for links, which has yet to be sealed.
+    pub(super) unsealed: Vec<(SocketAddrV4, Vec<u8>)>,
 }

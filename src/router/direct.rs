@@ -26,16 +26,22 @@ impl Direct {
         subnet: Subnet,
         name: &str,
         proof: Option<u64>,
-        random: fastrand::Rng,
+        mut random: fastrand::Rng,
     ) -> Self {
         let channel = cx.roster.channel();
         Self {
-            links: Links::new(subnet.address, channel),
+            links: Links::new(subnet.address, channel, random.fork()),
             discovery: Discovery::new(cx.now, subnet, channel, name, proof, random),
             handshake_to: BTreeSet::new(),
             subnet,
             is_keyed: proof.is_some(),
         }
+    }
+
+    /// Our address has changed, and with it the `proof`.
+    pub fn relocate(&mut self, cx: Context, subnet: Subnet, proof: Option<u64>) {
+        (self.subnet, self.links.here) = (subnet, subnet.address);
+        self.discovery.relocate(cx.now, subnet, proof);
     }
 
     /// On an open channel nothing shows who a newcomer is, so it must at least be near or listed.

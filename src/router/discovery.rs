@@ -1,6 +1,6 @@
 //! Finding the other radios where multicast does not get through, and the other channels in use.
 //!
-//! Beacons go by broadcast, by mDNS, and by unicast to the listed peers. One radio's beacon serves
+//! Beacons go by broadcast, by mDNS, and by unicast to the listed peers. One radio's broadcast serves
 //! for its whole channel, since whoever links to it is introduced to the rest. So a radio that has
 //! just heard its channel announced keeps quiet, as in RFC 6206.
 
@@ -9,17 +9,18 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
 use super::context::{Context, Nearby, News, Routed};
+use super::mdns::{Responder, multicast};
 use super::subnet::Subnet;
 use crate::effect::{Datagram, Port, Socket};
 use crate::time::{Time, ms};
-use crate::wire::{Asks, Beacon, DISCOVERY_PORT, MDNS, Mdns, printable};
+use crate::wire::{Asks, Beacon, DISCOVERY_PORT, Mdns, Records, printable};
 
 /// A newcomer asks for beacons this often, until someone is heard.
 const QUERIES: u8 = 3;
 const BETWEEN_QUERIES: Duration = ms(700);
 /// Between a channel's beacons, and as much again at random.
 const PERIOD: Duration = ms(4000);
-/// RFC 6762 §6: an answer waits 20 to 120 ms, and follows the last by a second.
+/// As under mDNS, an answer waits 20 to 120 ms, and follows the last by a second.
 const ANSWER_AFTER: Duration = ms(20);
 const ANSWER_SPREAD: Duration = ms(100);
 const BETWEEN_ANSWERS: Duration = ms(1000);
@@ -38,7 +39,9 @@ pub struct Discovery {
     queries_left: u8,
     due: Time,
     sent: Time,
-    asked: Option<Time>,
+    /// When another radio's beacon for our channel last came.
+    heard: Option<Time>,
+    mdns: Responder,
     peers_due: Time,
     next_reply: Time,
     /// Each other channel and when it was last heard of, by its id.
@@ -52,22 +55,38 @@ impl Discovery {
         channel: &str,
         name: &str,
         proof: Option<u64>,
-        random: fastrand::Rng,
+        mut random: fastrand::Rng,
     ) -> Self {
         let [channel, name] =
             [channel, name].map(|text| text[..text.floor_char_boundary(Beacon::MAX_TEXT)].into());
         Self {
             subnet,
             ours: Beacon { address: subnet.address, channel, name, proof, asks: Asks::Nobody },
+            mdns: Responder::new(now, random.fork()),
             random,
             queries_left: QUERIES,
             due: now,
             sent: Time::ZERO,
-            asked: None,
+            heard: None,
             peers_due: now,
             next_reply: now,
             nearby: BTreeMap::new(),
         }
+    }
+
+    /// Looks for the others as a newcomer does.
+    pub fn begin(&mut self, now: Time) {
+        (self.queries_left, self.due, self.peers_due) = (QUERIES, now, now);
+        self.mdns.begin(now);
+    }
+
+    pub fn relocate(&mut self, now: Time, subnet: Subnet, proof: Option<u64>) {
+        (self.subnet, self.ours.address, self.ours.proof) = (subnet, subnet.address, proof);
+        self.begin(now);
+    }
+
+    pub fn goodbye(&self, cx: Context) -> Option<Datagram> {
+        self.ours.emit_mdns(Records::Instance, Duration::ZERO).map(|it| multicast(cx, it))
     }
 
     pub fn is_our_channel(&self, beacon: &Beacon) -> bool {
@@ -79,12 +98,13 @@ impl Discovery {
         fresh.map(|(channel, _)| channel.clone()).collect()
     }
 
-    /// All clients on a machine send mDNS from one address, so only its time tells our own query.
-    pub fn hear_mdns_query(&mut self, now: Time, from: SocketAddrV4) {
-        let has_just_asked = self.asked.is_some_and(|asked| now - asked < ANSWER_AFTER);
-        if !(has_just_asked && from.ip() == self.subnet.address.ip()) {
-            self.hear_query(now);
-        }
+    pub fn hear_mdns_query(
+        &mut self,
+        cx: Context,
+        from: SocketAddrV4,
+        query: &[u8],
+    ) -> Option<Datagram> {
+        self.mdns.hear_query(cx, from, query, &self.ours)
     }
 
     fn hear_query(&mut self, now: Time) {
@@ -96,6 +116,7 @@ impl Discovery {
     pub fn hear(&mut self, cx: Context, from: SocketAddrV4, beacon: &Beacon, routed: &mut Routed) {
         let (now, is_ours) = (cx.now, self.is_our_channel(beacon));
         routed.news.extend(if is_ours { None } else { self.note_nearby(now, beacon) });
+        self.heard = is_ours.then_some(now).or(self.heard);
         match beacon.asks {
             Asks::Everyone => self.hear_query(now),
             Asks::Nobody if is_ours && self.queries_left == 0 => self.rest(now),
@@ -103,14 +124,14 @@ impl Discovery {
                 self.next_reply = now + BETWEEN_REPLIES;
                 // Of the clients on this machine only one gets unicast, so it tells the others.
                 routed.datagrams.extend(if is_ours {
-                    vec![cx.datagram(
+                    Some(cx.datagram(
                         Socket::Listener,
                         Port::Discovery,
                         Some(from),
                         self.ours.emit(),
-                    )]
+                    ))
                 } else {
-                    self.announce(cx, &Beacon { asks: Asks::Nobody, ..beacon.clone() })
+                    self.pass_on(cx, &Beacon { asks: Asks::Nobody, ..beacon.clone() })
                 });
             }
             _ => {}
@@ -118,12 +139,14 @@ impl Discovery {
     }
 
     pub fn next_deadline(&self, has_peers: bool) -> Time {
-        if has_peers { self.due.min(self.peers_due) } else { self.due }
+        let due = self.due.min(self.mdns.next_deadline(last_heard(self.heard, &self.nearby)));
+        if has_peers { due.min(self.peers_due) } else { due }
     }
 
     /// `unmet` are the listed peers that we have no link with.
     pub fn advance(&mut self, cx: Context, unmet: impl Iterator<Item = Ipv4Addr>) -> Vec<Datagram> {
-        let (now, mut datagrams) = (cx.now, Vec::new());
+        let now = cx.now;
+        let mut datagrams = self.mdns.advance(cx, &self.ours, last_heard(self.heard, &self.nearby));
         if self.peers_due <= now {
             self.peers_due =
                 now + if self.queries_left > 0 { BETWEEN_QUERIES } else { BETWEEN_PEER_BEACONS };
@@ -141,12 +164,12 @@ impl Discovery {
         self.rest(now);
         if self.queries_left == 0 {
             self.sent = now;
-            datagrams.extend(self.announce(cx, &self.ours));
+            datagrams.extend(self.broadcast(cx, &self.ours));
         } else if cx.roster.members().len() == 0 || self.queries_left == QUERIES {
-            (self.queries_left, self.asked) = (self.queries_left - 1, Some(now));
+            self.queries_left -= 1;
             self.due = now + BETWEEN_QUERIES;
             datagrams
-                .extend(self.announce(cx, &Beacon { asks: Asks::Everyone, ..self.ours.clone() }));
+                .extend(self.broadcast(cx, &Beacon { asks: Asks::Everyone, ..self.ours.clone() }));
         } else {
             self.queries_left = 0;
         }
@@ -157,18 +180,15 @@ impl Discovery {
         self.due = now + PERIOD.mul_f64(1.0 + self.random.f64());
     }
 
-    /// mDNS has queries of its own, which a gateway between networks understands.
-    fn announce(&self, cx: Context, beacon: &Beacon) -> Vec<Datagram> {
-        let to = self.subnet.broadcast().map(|address| SocketAddrV4::new(address, DISCOVERY_PORT));
-        let broadcast =
-            to.map(|to| cx.datagram(Socket::Outlet, Port::Discovery, Some(to), beacon.emit()));
-        let response = Beacon { asks: Asks::Nobody, ..beacon.clone() }.emit_mdns();
-        let query = Mdns::query().filter(|_| beacon.asks == Asks::Everyone);
-        let mdns = response
-            .into_iter()
-            .chain(query)
-            .map(|bytes| cx.datagram(Socket::Listener, Port::Mdns, Some(MDNS), bytes));
-        broadcast.into_iter().chain(mdns).collect()
+    fn broadcast(&self, cx: Context, beacon: &Beacon) -> Option<Datagram> {
+        let to = SocketAddrV4::new(self.subnet.broadcast()?, DISCOVERY_PORT);
+        Some(cx.datagram(Socket::Outlet, Port::Discovery, Some(to), beacon.emit()))
+    }
+
+    /// A tunnel has no broadcast, and there mDNS reaches this machine alone.
+    fn pass_on(&self, cx: Context, beacon: &Beacon) -> Option<Datagram> {
+        let by_mdns = || Some(multicast(cx, beacon.emit_mdns(Records::Instance, Mdns::TTL)?));
+        self.broadcast(cx, beacon).or_else(by_mdns)
     }
 
     fn note_nearby(&mut self, now: Time, beacon: &Beacon) -> Option<News> {
@@ -180,4 +200,12 @@ impl Discovery {
             && self.nearby.insert(beacon.channel.clone(), (channel.clone(), now)).is_none();
         is_new.then_some(News::Nearby(channel))
     }
+}
+
+/// When each channel's beacon last came.
+fn last_heard(
+    ours: Option<Time>,
+    nearby: &BTreeMap<String, (Nearby, Time)>,
+) -> impl Iterator<Item = Time> {
+    nearby.values().map(|&(_, heard)| heard).chain(ours)
 }

@@ -6,11 +6,11 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::outgoing::KEPT_FOR;
+use super::outgoing::REPAIRED_FOR;
 use crate::secure::Window;
 use crate::time::{Time, earliest, ms};
 use crate::voice::{Arrival, Late};
-use crate::wire::{CLOCK_RATE, MediaPacket, Nack, Offer, Receipt, SeqNo, Ssrc};
+use crate::wire::{CLOCK_RATE, MediaPacket, Nack, Offer, Receipt, SeqNo, Spoken, Ssrc};
 
 /// A longer gap is another stream, or more than the talker has kept.
 const MAX_SLOTS: i64 = 448;
@@ -134,6 +134,31 @@ impl Incoming {
         arrivals
     }
 
+    /// A burst of which some is too old to repair is fetched whole, so live voice need not wait for
+    /// the rest of it. `spoken` are the bursts that can be fetched.
+    pub fn skip_arrears(&mut self, offer: &Offer, spoken: &[Spoken]) {
+        let [oldest, newest] = [offer.oldest, offer.newest].map(|it| it.extend(self.next));
+        let starts = spoken.iter().map(|it| (it.first.extend(self.next), it.was_joined_late));
+        // Whoever joins in mid-burst is played all that it is offered.
+        let is_new = self.unbroken_from == self.next;
+        let is_cut = |(first, was_joined_late)| first < oldest && !(was_joined_late && is_new);
+        if self.next > oldest || !starts.clone().any(is_cut) {
+            return;
+        }
+        let whole = starts.map(|(first, _)| first).filter(|&first| first >= oldest);
+        let resume = whole.fold(newest + 1, i64::min);
+        for number in self.next.max(resume - Window::SIZE as i64)..resume {
+            self.seen.admit(number as u64);
+        }
+        self.slots.drain(..self.slots.len().min((resume - self.next).max(0) as usize));
+        self.next = self.next.max(resume);
+        self.unbroken_from = self.next;
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        !self.slots.is_empty()
+    }
+
     /// The talker has nothing left to send again.
     pub fn give_up(&mut self, now: Time) -> Vec<Arrival> {
         self.give_up_before(now, self.next + self.slots.len() as i64)
@@ -176,7 +201,7 @@ impl Incoming {
     pub fn advance(&mut self, now: Time) -> Vec<Arrival> {
         let (since, heard) = self.stalled;
         let is_deaf = heard >= UNANSWERED.0 && now - since >= UNANSWERED.1;
-        if self.slots.is_empty() || !is_deaf && now - since < KEPT_FOR {
+        if self.slots.is_empty() || !is_deaf && now - since < REPAIRED_FOR {
             return Vec::new();
         }
         if is_deaf {
@@ -251,7 +276,7 @@ mod tests {
                 format!("repaired {}", packet.sequence.0)
             }
             Arrival::Late(packet, _) => format!("late {}", packet.sequence.0),
-            Arrival::Held(_) | Arrival::Unplayable(_) => "held".into(),
+            Arrival::Held(_) | Arrival::Unplayable(_) | Arrival::Batched(_) => "held".into(),
             Arrival::Complete(_) => "complete".into(),
         };
         arrivals.iter().map(one).collect::<Vec<_>>().join(", ")

@@ -14,10 +14,11 @@ use super::remotes::Remotes;
 use super::sealer::{Sealer, Unsealed};
 use crate::effect::{Line, Origin, Port};
 use crate::roster::Make;
+use crate::time::ms;
 use crate::voice::{Arrival, Receiver};
 use crate::wire::{
-    self, Asks, Beacon, CallMessage, FloorMessage, LinkMessage, Mdns, MediaPacket, PAYLOAD_TYPE,
-    ParseError, Report, Ssrc, VoiceHeader,
+    self, Asks, Beacon, Bundle, CallMessage, FloorMessage, LinkMessage, Mdns, MediaPacket,
+    PAYLOAD_TYPE, ParseError, Report, Ssrc, Tense, VoiceHeader,
 };
 
 pub struct Intake<'a> {
@@ -38,11 +39,12 @@ impl Intake<'_> {
         let is_unlisted = !self.peers.is_empty() && !self.peers.contains(*address.ip());
         match port {
             _ if self.is_peers_copy() && is_unlisted => Err(Refusal::Unlisted),
-            Port::Mdns => {
-                self.take_beacons(Mdns::parse(datagram).map_err(|_| Refusal::Unsupported)?)
-            }
+            Port::Mdns => match Mdns::parse(datagram).map_err(|_| Refusal::Unsupported)? {
+                Mdns { is_query: true, .. } => self.take_query(datagram),
+                Mdns { beacons, .. } => self.take_beacons(beacons),
+            },
             _ if port == Port::Discovery || port == Port::Direct && Beacon::is_one(datagram) => {
-                self.take_beacons(Mdns { is_query: false, beacons: vec![Beacon::parse(datagram)?] })
+                self.take_beacons(vec![Beacon::parse(datagram)?])
             }
             Port::Direct if !self.is_welcome(address) => Err(Refusal::OffLink),
             Port::PrivateMedia | Port::PrivateFloor if datagram.is_empty() => {
@@ -53,7 +55,18 @@ impl Intake<'_> {
         Ok(self.routed)
     }
 
-    fn take_beacons(&mut self, Mdns { is_query, beacons }: Mdns) -> Result<(), Refusal> {
+    fn take_query(&mut self, query: &[u8]) -> Result<(), Refusal> {
+        let (direct, from) =
+            (self.direct.as_mut().ok_or(Refusal::Unsupported)?, self.origin.address);
+        // RFC 6762 §11
+        if !direct.is_near(from, self.peers) {
+            return Err(Refusal::OffLink);
+        }
+        self.routed.datagrams.extend(direct.discovery.hear_mdns_query(self.cx, from, query));
+        Ok(())
+    }
+
+    fn take_beacons(&mut self, beacons: Vec<Beacon>) -> Result<(), Refusal> {
         for beacon in beacons {
             let direct = self.direct.as_mut().ok_or(Refusal::Unsupported)?;
             let is_ours = direct.discovery.is_our_channel(&beacon);
@@ -67,6 +80,11 @@ impl Intake<'_> {
                 return Err(Refusal::OffLink);
             } else if is_ours && !is_genuine {
                 return Err(ParseError::Undecryptable.into());
+            } else if is_ours
+                && !self.sealer.is_keyed()
+                && !direct.is_near(beacon.address, self.peers)
+            {
+                return Err(Refusal::OtherSubnet(*beacon.address.ip()));
             }
             direct.discovery.hear(self.cx, self.origin.address, &beacon, &mut self.routed);
             if is_ours {
@@ -75,9 +93,6 @@ impl Intake<'_> {
                 }
                 self.meet(beacon.address);
             }
-        }
-        if let Some(direct) = self.direct.as_mut().filter(|_| is_query) {
-            direct.discovery.hear_mdns_query(self.cx.now, self.origin.address);
         }
         Ok(())
     }
@@ -96,13 +111,14 @@ impl Intake<'_> {
         };
         self.peers.note_understood(*address.ip());
         match port {
-            _ if is_voice => self.take_voice(&plain),
+            _ if is_voice => self.take_voice(&[&plain]),
             Port::Floor | Port::PrivateFloor => self.take_floor(&plain),
             Port::Call => self.take_call(&plain),
             Port::Direct if FloorMessage::is_one(&plain) => self.take_floor(&plain),
             Port::Direct if let Some(message) = wire::unwrap_call(&plain) => {
                 self.take_call(message)
             }
+            Port::Direct if let Some(bundle) = Bundle::parse(&plain) => self.take_bundle(&bundle?),
             Port::Direct if let Some(message) = LinkMessage::parse(&plain) => {
                 for member in self.exchange().ok_or(Refusal::NoLink)?.hear(address, message?)? {
                     self.meet(member);
@@ -149,7 +165,42 @@ impl Intake<'_> {
         unsealed
     }
 
-    fn take_voice(&mut self, plain: &[u8]) -> Result<(), Refusal> {
+    fn take_bundle(&mut self, Bundle { tense, packets }: &Bundle) -> Result<(), Refusal> {
+        let (cx, address) = (self.cx, self.origin.address);
+        self.accepts(Kind::Voice)?;
+        let line = match *tense {
+            Tense::Live { wait_ms } => {
+                self.pass_on([Message::Voice(
+                    Line::Channel,
+                    Arrival::Batched(ms(wait_ms.into())),
+                )])?;
+                return self.take_voice(packets);
+            }
+            Tense::Past { is_private: true } => Line::Private,
+            Tense::Past { is_private: false } => Line::Channel,
+        };
+        let remote = self.remotes.table.get_mut(&address).ok_or(Refusal::NoLink)?;
+        for packet in packets {
+            remote.repair[line as usize].arrears.take(cx.now, MediaPacket::parse(packet)?.0);
+        }
+        self.remotes.review_now(cx.now, address);
+        Ok(())
+    }
+
+    /// What is missing is asked for once all of these have been taken.
+    fn take_voice(&mut self, packets: &[&[u8]]) -> Result<(), Refusal> {
+        let mut linked = None;
+        for packet in packets {
+            linked = self.take_packet(packet)?.or(linked);
+        }
+        if let Some((talker, mut exchange)) = linked.zip(self.exchange()) {
+            exchange.follow_up(talker);
+        }
+        Ok(())
+    }
+
+    /// Gives the address of the link that took it, if one did.
+    fn take_packet(&mut self, plain: &[u8]) -> Result<Option<SocketAddrV4>, Refusal> {
         let (cx, Origin { port, address, is_unicast, .. }) = (self.cx, self.origin);
         let (packet, payload_type) = MediaPacket::parse(plain)?;
         let (line, ssrc, member) = (port.line(), packet.ssrc, cx.roster.get(packet.ssrc));
@@ -170,7 +221,7 @@ impl Intake<'_> {
             _ if !may_be_opus => vec![unplayable?],
             Some(talker) if let Some(mut exchange) = self.exchange() => {
                 exchange.take_voice(line, talker, packet);
-                Vec::new()
+                return Ok(Some(talker));
             }
             _ if port == Port::Direct => return Err(Refusal::NoLink),
             // A private call's SDP has settled its codec.
@@ -182,6 +233,7 @@ impl Intake<'_> {
             },
         };
         self.pass_on(arrivals.into_iter().map(|arrival| Message::Voice(line, arrival)))
+            .map(|()| None)
     }
 
     fn take_floor(&mut self, plain: &[u8]) -> Result<(), Refusal> {

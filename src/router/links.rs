@@ -4,30 +4,29 @@ use std::net::SocketAddrV4;
 use std::time::Duration;
 
 use sha2::{Digest, Sha256};
-use tracing::debug;
 
-use super::context::{Context, Message, News, Routed};
+use super::asking::Pace;
+use super::carrier::Carrier;
+use super::context::{Context, Message, News, Recovered, Routed};
 use super::health::clock;
 use super::incoming::Incoming;
-use super::outgoing::{Budget, Outgoing};
+use super::outgoing::Outgoing;
 use super::refusals::Refusal;
 use super::remote::Remote;
 use super::remotes::Remotes;
-use crate::effect::{Line, Multicast, Path, Port, Socket};
+use crate::effect::{Line, Multicast, Path};
 use crate::secure::random;
 use crate::time::{Time, earliest, ms};
 use crate::voice::Arrival;
-use crate::wire::{Cookie, Flags, LinkMessage, MediaPacket, Nack, Receipt};
+use crate::wire::{Accounts, CallType, Cookie, Flags, LinkMessage, MediaPacket, Nack, Party};
 
-/// The most that are sent unicast. Each costs about 2 % of a Wi-Fi channel's airtime while we talk.
-const FAN_OUT: usize = 16;
-/// To all listeners together: as much again as the fan-out.
-const REPAIRS_A_SECOND: u32 = 50 * FAN_OUT as u32;
 /// While we talk, every link is told how far we have come: first after this long, then less often.
 const FIRST_OFFER: Duration = ms(200);
 const BETWEEN_OFFERS: Duration = ms(1000);
 /// An offer can overtake the voice that it tells of by this much, even on a prompt path.
 const OVERTAKING: Duration = ms(10);
+/// For what must wait until the step that has caused it has ended.
+pub const NEXT_STEP: Duration = ms(1);
 
 /// A reason to send a message that is not otherwise due.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,28 +35,29 @@ enum Reason {
     Offer,
 }
 
+pub type Secret = [u8; 16];
+
 #[derive(Debug)]
 pub struct Links {
-    here: SocketAddrV4,
+    pub here: SocketAddrV4,
     channel: [u8; 4],
     /// Each cookie follows from this, so a link that was displaced or closed can still be proved.
-    secret: [u8; 16],
-    /// Our voice, for each line.
-    pub outgoing: [Outgoing; 2],
-    budget: Budget,
+    pub secret: Secret,
+    pub carrier: Carrier,
     next_offer: Option<Time>,
+    random: fastrand::Rng,
 }
 
 impl Links {
-    pub fn new(here: SocketAddrV4, channel: &str) -> Self {
+    pub fn new(here: SocketAddrV4, channel: &str, for_pace: fastrand::Rng) -> Self {
         let digest = Sha256::digest(channel);
         Self {
             here,
             channel: std::array::from_fn(|at| digest[at]),
             secret: random(),
-            outgoing: Default::default(),
-            budget: Budget::per_second(REPAIRS_A_SECOND),
+            carrier: Carrier::default(),
             next_offer: None,
+            random: for_pace,
         }
     }
 
@@ -71,40 +71,14 @@ impl Links {
         std::array::from_fn(|at| digest[at])
     }
 
-    /// Sends the packets again, as far as the budgets allow. False if some are no longer kept.
-    fn repair(
-        &mut self,
-        cx: Context,
-        from: SocketAddrV4,
-        remote: &mut Remote,
-        nack: &Nack,
-        routed: &mut Routed,
-    ) -> bool {
-        let (line, socket, port, to) = if nack.is_private {
-            (
-                Line::Private,
-                Socket::Listener,
-                Port::PrivateMedia,
-                cx.call_address(Port::PrivateMedia),
-            )
-        } else {
-            (Line::Channel, Socket::Outlet, Port::Direct, Some(from))
-        };
-        let since = remote.link().map(|link| link.since).filter(|_| is_on(cx, line, from, remote));
-        let mut has_all = true;
-        for &sequence in &nack.missing {
-            match since.and_then(|since| self.outgoing[line as usize].find(cx.now, since, sequence))
-            {
-                Some(sealed) if remote.budget.spend(cx.now) && self.budget.spend(cx.now) => {
-                    routed.datagrams.push(cx.datagram(socket, port, to, sealed.to_vec()));
-                }
-                Some(_) => {
-                    debug!(%from, ?sequence, "ignored a NACK: the budget for repairs is spent")
-                }
-                None => has_all = false,
-            }
-        }
-        has_all
+    fn is_talking(&self) -> bool {
+        self.carrier.outgoing.iter().any(Outgoing::is_talking)
+    }
+
+    fn message(&self, cx: Context, to: SocketAddrV4, echo: Cookie, flags: Flags) -> LinkMessage {
+        let empty =
+            LinkMessage::new(cx.roster.me().ssrc, self.channel, self.cookie_for(to), echo, flags);
+        LinkMessage { clock: clock(cx.now), ..empty }
     }
 }
 
@@ -127,7 +101,6 @@ impl Exchange<'_> {
             stream.get_or_insert_with(|| Incoming::from_packet(self.cx.now, &packet, can_ask));
         let arrivals = stream.take(self.cx.now, packet, can_ask);
         pass_on(self.cx, remote, line, arrivals, self.routed);
-        self.send_due(address, None);
     }
 
     /// Takes a link message. Gives the members that it introduces, for the router to vet.
@@ -136,76 +109,88 @@ impl Exchange<'_> {
         from: SocketAddrV4,
         message: LinkMessage,
     ) -> Result<Vec<SocketAddrV4>, Refusal> {
-        let now = self.cx.now;
+        let cx = self.cx;
         if message.channel != self.links.channel {
             return Err(Refusal::OtherChannel);
         }
-        let others_served = self.remotes.recipients(now, false).filter(|&it| it != from).count();
-        let remote = self
-            .remotes
-            .meet(self.cx, self.links.here, from, false)
-            .ok_or(Refusal::TooManyLinks)?;
-        if remote.cookie != Cookie::default() && remote.cookie != message.cookie {
-            remote.reset(now, false);
+        let is_believed = message.echo == self.links.cookie_for(from);
+        if message.flags.has(Flags::IS_FULL) {
+            self.remotes.refused = is_believed.then_some(cx.now).or(self.remotes.refused);
+            return Ok(Vec::new());
+        }
+        let Some(remote) = self.remotes.meet(cx, self.links.here, from, false) else {
+            let refusal = self.links.message(cx, from, message.cookie, Flags::IS_FULL);
+            let understands =
+                message.flags.has(Flags::CATCHES_UP).then_some(()).ok_or(Refusal::TooManyLinks);
+            return understands.map(|()| {
+                self.routed.unsealed.push((from, refusal.emit()));
+                Vec::new()
+            });
+        };
+        let is_another =
+            remote.since.is_some() && remote.ssrc != Some(message.sender) && is_believed;
+        if is_another || remote.cookie != Cookie::default() && remote.cookie != message.cookie {
+            remote.reset(cx.now, false);
         }
         remote.cookie = message.cookie;
-        let is_believed = message.echo == self.links.cookie_for(from);
-        let mut must_answer = message.flags.has(Flags::WANTS_ANSWER);
-        if is_believed {
-            let was_served = remote.outbound(now);
-            remote.hear(now, &message, others_served < FAN_OUT);
-            if was_served != remote.outbound(now) || message.flags.has(Flags::WANTS_REPORT) {
-                self.routed.messages.push(Message::NewlyHeard);
-            }
-            for line in Line::BOTH {
-                if is_on(self.cx, line, from, remote) {
-                    hear_of_stream(self.cx, remote, line, &message, self.routed);
-                }
-            }
-            must_answer |= message
-                .nack
-                .is_some_and(|nack| !self.links.repair(self.cx, from, remote, &nack, self.routed));
+        if is_believed && remote.link().is_none() {
+            self.remotes.note_proof(from, &message);
         }
+        let has_all = !is_believed || self.believe(from, &message);
+        let must_answer = message.flags.has(Flags::WANTS_ANSWER) || !has_all;
         self.send_due(from, must_answer.then_some(Reason::Answer));
         Ok(if is_believed { message.members } else { Vec::new() })
     }
 
     /// Our voice started, stopped or changed its call type.
-    pub fn note_burst(&mut self, line: Line, is_talking: bool, is_emergency: bool) {
-        let ended = self.links.outgoing[line as usize].note_sending(is_talking, is_emergency);
-        self.links.next_offer = is_talking.then_some(self.cx.now + FIRST_OFFER);
+    pub fn note_burst(&mut self, line: Line, is_talking: bool, call_type: CallType) {
+        let cx = self.cx;
+        self.flush();
+        let ended = self.links.carrier.outgoing[line as usize].note_sending(is_talking, call_type);
+        self.links.next_offer = is_talking.then_some(cx.now + FIRST_OFFER);
         let Some(burst) = ended else { return };
-        // Each listener is asked for its receipt; not quite at once, since this step is ending.
-        let soon = self.cx.now + ms(1);
         for (&address, remote) in &mut self.remotes.table {
-            if remote.is_up() && is_on(self.cx, line, address, remote) {
-                remote.repair[line as usize].await_receipt(self.cx.now, burst);
-                remote.asking.begin_again(Some(soon));
-                remote.got_burst = None;
+            if remote.since.is_some() && cx.is_on(line, address, remote.ssrc) {
+                remote.repair[line as usize].receipts.await_one(cx.now, burst);
+                remote.got_burst = Some((burst.excerpt.from, None));
+                if remote.asking.is_answered() {
+                    remote.asking.begin_again(Some(cx.now + NEXT_STEP));
+                }
             }
         }
-        self.remotes.wake_at(soon);
+        self.remotes.wake_at(cx.now + NEXT_STEP);
+    }
+
+    /// Sends all voice that waits for a bundle.
+    pub fn flush(&mut self) {
+        for (&address, remote) in &mut self.remotes.table {
+            self.links.carrier.flush(self.cx, address, remote, self.routed);
+        }
     }
 
     pub fn advance(&mut self) {
-        if self.links.next_deadline(self.remotes).is_none_or(|due| self.cx.now < due) {
+        let now = self.cx.now;
+        if self.links.next_deadline(self.remotes).is_none_or(|due| now < due) {
             return;
         }
-        let offers = self.links.next_offer.take_if(|due| *due <= self.cx.now).is_some();
-        if offers && self.links.outgoing.iter().any(Outgoing::is_talking) {
-            self.links.next_offer = Some(self.cx.now + BETWEEN_OFFERS);
+        let offers = self.links.next_offer.take_if(|due| *due <= now).is_some();
+        if offers && self.links.is_talking() {
+            self.links.next_offer = Some(now + BETWEEN_OFFERS);
+            self.remotes.table.values_mut().for_each(Remote::hurry);
         }
-        self.remotes.forget_expired(self.cx);
+        for mut gone in self.remotes.take_expired(self.cx) {
+            for line in Line::BOTH {
+                let lost = std::mem::take(&mut gone.repair[line as usize].arrears).abandon();
+                hand_over(&gone, line, lost, self.routed);
+            }
+        }
         let mut due = Vec::new();
-        for (&address, remote) in self
-            .remotes
-            .table
-            .iter_mut()
-            .filter(|(_, it)| offers || it.next_deadline() <= self.cx.now)
+        for (&address, remote) in
+            self.remotes.table.iter_mut().filter(|(_, it)| offers || it.next_deadline() <= now)
         {
             for line in Line::BOTH {
                 let stream = remote.repair[line as usize].incoming.as_mut();
-                let arrivals = stream.map_or(Vec::new(), |stream| stream.advance(self.cx.now));
+                let arrivals = stream.map_or(Vec::new(), |stream| stream.advance(now));
                 pass_on(self.cx, remote, line, arrivals, self.routed);
             }
             due.push(address);
@@ -216,129 +201,183 @@ impl Exchange<'_> {
         self.remotes.due = self.remotes.table.values().map(Remote::next_deadline).min();
     }
 
+    /// Something has come from `address` that may call for a request.
+    pub fn follow_up(&mut self, address: SocketAddrV4) {
+        self.send_due(address, None);
+    }
+
+    /// Takes a message that has quoted our cookie. False if it asks for a repair that we cannot make.
+    fn believe(&mut self, from: SocketAddrV4, message: &LinkMessage) -> bool {
+        let Self { cx, links, remotes, routed } = self;
+        let now = cx.now;
+        // A radio that knows of no other pace stops its unicast unless it is asked that often.
+        let among = if message.flags.has(Flags::CATCHES_UP) {
+            remotes.addresses(Remote::is_answering).count()
+        } else {
+            0
+        };
+        let pace = Pace::among(among, &mut links.random);
+        let Some(remote) = remotes.table.get_mut(&from) else { return true };
+        let was_served = remote.outbound(now);
+        remote.hear(now, message, pace);
+        routed.messages.push(Message::Alive(message.sender));
+        if was_served != remote.outbound(now) || message.flags.has(Flags::WANTS_REPORT) {
+            routed.messages.push(Message::NewlyHeard);
+        }
+        for line in
+            Line::BOTH.into_iter().filter(|&line| cx.is_on(line, from, Some(message.sender)))
+        {
+            let is_by_multicast = line == Line::Channel && remote.inbound(now) == Path::Multicast;
+            let lateness = OVERTAKING
+                + if is_by_multicast { remote.health.lateness() } else { Duration::ZERO };
+            let arrivals = remote.repair[line as usize].hear(now, message, line as usize, lateness);
+            pass_on(*cx, remote, line, arrivals, routed);
+            links.carrier.fetch(
+                *cx,
+                line,
+                from,
+                remote,
+                &message.accounts[line as usize].wanted,
+                routed,
+            );
+        }
+        message
+            .nack
+            .as_ref()
+            .is_none_or(|nack| links.carrier.repair(*cx, from, remote, nack, routed))
+    }
+
     /// Sends the radio at `address` whatever is due, and tells the user what has changed.
     fn send_due(&mut self, address: SocketAddrV4, reason: Option<Reason>) {
         let now = self.cx.now;
+        self.review(address);
         let Some(remote) =
             self.remotes.table.get_mut(&address).filter(|it| it.takes_link_messages())
         else {
             return;
         };
-        let member = remote.ssrc.and_then(|ssrc| self.cx.roster.get(ssrc));
-        let settled = member.zip(remote.review(now, member.is_some()));
-        self.routed
-            .news
-            .extend(settled.map(|(member, paths)| News::Paths(member.user.clone(), paths)));
-        let mut nacks = Vec::new();
+        let (mut nacks, mut wanted, mut has_news) = (Vec::new(), [Vec::new(), Vec::new()], false);
         for line in Line::BOTH {
-            take_receipt(self.cx, remote, line, None, self.routed);
-            let stream = remote.repair[line as usize].incoming.as_mut();
-            let missing = stream.map(|stream| stream.nack(now, remote.asking.nack_retry()));
-            let wanted = missing.filter(|missing| !missing.is_empty()).zip(remote.ssrc);
-            nacks.extend(wanted.map(|(missing, talker)| Nack {
-                talker,
-                is_private: line == Line::Private,
-                missing,
-            }));
+            let (repair, retry) = (&mut remote.repair[line as usize], remote.asking.nack_retry());
+            let missing = repair.incoming.as_mut().map(|stream| stream.nack(now, retry));
+            let asked = missing.filter(|missing| !missing.is_empty()).zip(remote.ssrc);
+            let is_private = line == Line::Private;
+            nacks.extend(asked.map(|(missing, talker)| Nack { talker, is_private, missing }));
+            wanted[line as usize] = repair.arrears.take_wanted(now, retry);
+            has_news |=
+                std::mem::take(&mut repair.arrears.has_news) || !wanted[line as usize].is_empty();
         }
-        let is_due = remote.ask_due() <= now
-            || reason == Some(Reason::Answer)
-            || reason.is_some() && remote.is_answering();
+        let (was_answering, is_exchange) =
+            (remote.is_answering(), remote.ask_due() <= now || reason == Some(Reason::Answer));
+        let is_due = is_exchange || has_news || reason.is_some() && remote.is_expected(now);
         let plain = (nacks.is_empty() && is_due).then_some(None);
         for nack in nacks.into_iter().map(Some).chain(plain) {
-            let message = self.message_to(address, reason, nack);
-            self.routed.link_messages.extend(message.map(|message| (address, message)));
+            let introduces = is_exchange && nack.is_none() && reason != Some(Reason::Offer);
+            let Some(mut message) = self.message_to(address, introduces) else { continue };
+            message.flags = message.flags.with(Flags::IS_ANSWER, reason == Some(Reason::Answer));
+            if message.flags.has(Flags::HAS_PROOF) {
+                message.nack = nack;
+                let lines = message.accounts.iter_mut().zip(&mut wanted);
+                lines.for_each(|(accounts, wanted)| accounts.wanted = std::mem::take(wanted));
+            }
+            self.routed.unsealed.push((address, message.emit()));
         }
-        self.remotes.due = earliest([
-            self.remotes.due,
-            self.remotes.table.get(&address).map(Remote::next_deadline),
-        ]);
+        let remote = self.remotes.table.get(&address);
+        let fell_silent = remote.filter(|it| was_answering && !it.is_answering());
+        self.routed.messages.extend(fell_silent.and_then(|it| it.ssrc).map(Message::Silent));
+        self.remotes.due = earliest([self.remotes.due, remote.map(Remote::next_deadline)]);
     }
 
-    fn message_to(
-        &mut self,
-        address: SocketAddrV4,
-        reason: Option<Reason>,
-        nack: Option<Nack>,
-    ) -> Option<LinkMessage> {
-        let flags = self.remotes.table.get_mut(&address)?.take_flags(self.cx.now);
-        let remote = self.remotes.table.get(&address)?;
-        // Little goes to an address that has not shown that it wants it.
-        let since = remote.link().map(|link| link.since);
-        let offer = |line| {
-            self.links.outgoing[line as usize]
-                .offer(self.cx.now, since?)
-                .filter(|_| is_on(self.cx, line, address, remote))
+    /// Settles what can be settled with the radio at `address`.
+    fn review(&mut self, address: SocketAddrV4) {
+        let Self { cx, remotes, routed, .. } = self;
+        let Some(remote) = remotes.table.get_mut(&address).filter(|it| it.takes_link_messages())
+        else {
+            return;
         };
+        let member = remote.ssrc.and_then(|ssrc| cx.roster.get(ssrc));
+        if let Some(member) = member.filter(|it| remote.user.as_ref() != Some(&it.user)) {
+            remote.user = Some(member.user.clone());
+        }
+        let settled = member.zip(remote.review(cx.now, member.is_some()));
+        routed.news.extend(settled.map(|(member, paths)| News::Paths(member.user.clone(), paths)));
+        let Some(ssrc) = remote.ssrc else { return };
+        for line in Line::BOTH {
+            // Voice that this step has passed on has yet to reach the jitter buffer, and will wake us
+            // once it is played.
+            if !routed
+                .messages
+                .iter()
+                .any(|it| matches!(it, Message::Voice(_, Arrival::Late(..) | Arrival::Live { .. })))
+            {
+                let first_unplayed = cx.receivers[line as usize].first_unplayed(ssrc);
+                let recovered = remote.repair[line as usize].settle(cx.now, first_unplayed);
+                hand_over(remote, line, recovered, routed);
+            }
+            tell_of_receipts(*cx, remote, line, routed);
+        }
+    }
+
+    fn message_to(&mut self, address: SocketAddrV4, introduces: bool) -> Option<LinkMessage> {
+        let cx = self.cx;
+        let remote = self.remotes.table.get_mut(&address)?;
+        // It must not hear of voice that it has not been sent.
+        self.links.carrier.flush(cx, address, remote, self.routed);
+        let flags = remote.take_flags(cx.now);
+        let remote = self.remotes.table.get(&address)?;
+        let mut message = self.links.message(cx, address, remote.cookie, flags);
+        // Little goes to an address that has not shown that it wants it.
+        let Some(since) = remote.since.filter(|_| remote.link().is_some()) else {
+            return Some(message);
+        };
+        for line in Line::BOTH.into_iter().filter(|&line| cx.is_on(line, address, remote.ssrc)) {
+            let (outgoing, repair) =
+                (&self.links.carrier.outgoing[line as usize], &remote.repair[line as usize]);
+            message.offers[line as usize] = outgoing.offer(cx.now, since);
+            if remote.says(Flags::CATCHES_UP) {
+                let bursts = repair.receipts.unsettled().chain(outgoing.under_way());
+                message.accounts[line as usize] = Accounts {
+                    spoken: bursts.map(|burst| outgoing.tell_of(cx.now, since, burst)).collect(),
+                    standings: repair.arrears.standings(cx.now),
+                    wanted: Vec::new(),
+                };
+            } else {
+                message.receipts[line as usize] = repair.incoming.as_ref().map(Incoming::receipt);
+            }
+        }
         // Whoever gets no multicast, or sends us none, may not hear of the others in any other way.
-        let may_be_cut_off = remote.outbound(self.cx.now) == Path::Unicast
-            || remote.health.verdict(self.cx.now) == Multicast::Absent;
-        let introduces =
-            since.is_some() && may_be_cut_off && nack.is_none() && reason != Some(Reason::Offer);
-        let others = self
-            .remotes
-            .table
-            .iter()
-            .take_while(|_| introduces)
-            .filter(|&(&other, remote)| other != address && remote.is_answering());
-        Some(LinkMessage {
-            sender: self.cx.roster.me().ssrc,
-            channel: self.links.channel,
-            cookie: self.links.cookie_for(address),
-            echo: remote.cookie,
-            clock: clock(self.cx.now),
-            flags: flags.with(Flags::IS_ANSWER, reason == Some(Reason::Answer)),
-            offers: Line::BOTH.map(offer),
-            receipts: remote
-                .repair
-                .each_ref()
-                .map(|it| it.incoming.as_ref().map(Incoming::receipt)),
-            members: others.map(|(&other, _)| other).collect(),
-            nack: nack.filter(|_| since.is_some()),
-        })
+        let may_be_cut_off = remote.outbound(cx.now) == Path::Unicast
+            || remote.health.verdict(cx.now) == Multicast::Absent;
+        if introduces && may_be_cut_off {
+            message.members =
+                self.remotes.addresses(Remote::is_answering).filter(|&it| it != address).collect();
+        }
+        Some(message)
     }
 }
 
-/// Takes what `message` says of its sender's voice on `line`, and of ours.
-fn hear_of_stream(
-    cx: Context,
-    remote: &mut Remote,
-    line: Line,
-    message: &LinkMessage,
-    routed: &mut Routed,
-) {
-    take_receipt(cx, remote, line, message.receipts[line as usize], routed);
-    let is_by_multicast = line == Line::Channel && remote.inbound(cx.now) == Path::Multicast;
-    let lateness =
-        OVERTAKING + if is_by_multicast { remote.health.lateness() } else { Duration::ZERO };
-    let stream = &mut remote.repair[line as usize].incoming;
-    let arrivals = match &message.offers[line as usize] {
-        Some(offer) => {
-            stream.take_if(|stream| !stream.follows(offer.newest));
-            let new = || Incoming::from_offer(cx.now, message.sender, offer);
-            stream.get_or_insert_with(new).note_offer(cx.now, offer, lateness)
-        }
-        None if let Some(stream) = stream
-            && message.flags.has(Flags::IS_ANSWER) =>
+fn tell_of_receipts(cx: Context, remote: &mut Remote, line: Line, routed: &mut Routed) {
+    let catches_up = remote.says(Flags::CATCHES_UP) || remote.link().is_none();
+    for (burst, status) in remote.repair[line as usize].receipts.take_news(cx.now, catches_up) {
+        remote
+            .got_burst
+            .iter_mut()
+            .filter(|(last, _)| *last == burst)
+            .for_each(|it| it.1 = Some(status.is_whole()));
+        let Some((ssrc, user)) = remote.ssrc.zip(remote.user.clone()) else { continue };
+        // One that has long been gone shows in the roster, and one that has restarted answers for itself.
+        let is_replaced = cx.roster.latest_of(&user).is_some_and(|latest| latest != ssrc);
+        if status.is_whole()
+            || !is_replaced && (remote.is_expected(cx.now) || remote.link().is_none())
         {
-            stream.give_up(cx.now)
+            routed.news.push(News::Receipt { listener: Party { ssrc, user }, burst, status });
         }
-        None => Vec::new(),
-    };
-    pass_on(cx, remote, line, arrivals, routed);
+    }
 }
 
-fn take_receipt(
-    cx: Context,
-    remote: &mut Remote,
-    line: Line,
-    receipt: Option<Receipt>,
-    routed: &mut Routed,
-) {
-    let Some(is_whole) = remote.repair[line as usize].take_verdict(cx.now, receipt) else { return };
-    remote.got_burst = Some(is_whole);
-    let member = remote.ssrc.and_then(|ssrc| cx.roster.get(ssrc));
-    routed.news.extend(member.map(|member| News::Receipt { user: member.user.clone(), is_whole }));
+fn hand_over(remote: &Remote, line: Line, recovered: Vec<Recovered>, routed: &mut Routed) {
+    let message = |it| Some(Message::Recovered(line, (remote.ssrc?, remote.user.clone()), it));
+    routed.messages.extend(recovered.into_iter().filter_map(message));
 }
 
 fn pass_on(
@@ -361,11 +400,4 @@ fn pass_on(
         }
         routed.messages.push(Message::Voice(line, arrival));
     }
-}
-
-/// Whether the radio at `address` is on `line`. Only one is in our private call.
-fn is_on(cx: Context, line: Line, address: SocketAddrV4, remote: &Remote) -> bool {
-    let member = remote.ssrc.and_then(|ssrc| cx.roster.get(ssrc));
-    line == Line::Channel
-        || member.is_some_and(|it| cx.is_in_call_with(*address.ip(), Some(&it.user)))
 }

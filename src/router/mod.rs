@@ -2,10 +2,14 @@
 //! so the simulator makes every routing decision that the client does.
 //!
 //! Everything for the channel goes to its multicast group. `discovery` finds the radios that this
-//! does not reach, and `links` sends copies to those who ask, and repairs lost voice.
+//! does not reach, and `links` keeps in touch with each. `carrier` sends them our voice, `incoming`
+//! has theirs repaired, and `arrears` and `receipts` account for each burst.
 
 mod accept;
+mod arrears;
 mod asking;
+mod budget;
+mod carrier;
 mod context;
 mod direct;
 mod discovery;
@@ -13,9 +17,11 @@ mod health;
 mod incoming;
 mod intake;
 mod links;
+mod mdns;
 mod outgoing;
 mod peers;
 mod probation;
+mod receipts;
 mod refusals;
 mod remote;
 mod remotes;
@@ -27,23 +33,28 @@ mod tests;
 
 use std::net::SocketAddrV4;
 
-pub use context::{Context, FarEnd, Message, Nearby, News, Routed};
+pub use context::{Context, FarEnd, Message, Nearby, News, Recovered, Routed};
 pub use subnet::Subnet;
 
 use self::direct::Direct;
 use self::intake::Intake;
-use self::links::Exchange;
+use self::links::{Exchange, NEXT_STEP, Secret};
 use self::outgoing::Outgoing;
 use self::peers::Peers;
 use self::probation::Probation;
 use self::refusals::Refusals;
-use self::remotes::Remotes;
+use self::remote::Remote;
+use self::remotes::{MAX_LINKS, Remotes};
 use self::repair::Repair;
 use self::sealer::Sealer;
 use crate::effect::{Datagram, Line, Origin, Outbound, Paths, Port, Socket};
+use crate::fault::{Fault, Relief};
 use crate::secure::{Content, Key};
 use crate::time::{Time, earliest};
-use crate::wire::{self, AlertKind, CallMessage, GroupSignal, Mdns, MediaPacket, Ssrc};
+use crate::wire::{
+    self, AlertKind, Body, CallMessage, Excerpt, Flags, GroupSignal, Mdns, MediaPacket, Report,
+    Ssrc,
+};
 
 /// One copy of a datagram: the socket that it leaves from, the port that it goes to, and where.
 type Leg = (Socket, Port, Option<SocketAddrV4>);
@@ -59,11 +70,17 @@ pub struct Router {
     direct: Option<Direct>,
     probation: Probation,
     refusals: Refusals,
+    /// What our reports last said of us to every link, and when.
+    reported: Option<(Report, Time)>,
+    is_crowded: bool,
+    /// For the next links, by whose cookies the others will then know us again.
+    kept_secret: Option<Secret>,
 }
 
 impl Router {
     pub fn join(&mut self, key: Option<Key>, peers: &[SocketAddrV4], outlet: Option<SocketAddrV4>) {
-        (self.peers, self.remotes, self.direct, self.has_echo) = Default::default();
+        (self.peers, self.remotes, self.direct, self.has_echo, self.is_crowded) =
+            Default::default();
         self.outlet = outlet;
         self.sealer.set_key(key);
         self.peers.set(peers);
@@ -73,7 +90,65 @@ impl Router {
     /// Turns discovery, unicast and repair on, for the channel just joined under this `name`.
     pub fn go_direct(&mut self, cx: Context, subnet: Subnet, name: &str, random: fastrand::Rng) {
         let proof = self.sealer.proof_of(subnet.address);
-        self.direct = Some(Direct::new(cx, subnet, name, proof, random));
+        let links = &mut self.direct.insert(Direct::new(cx, subnet, name, proof, random)).links;
+        links.secret = self.kept_secret.take().unwrap_or(links.secret);
+    }
+
+    /// We are about to start afresh through no choice of the user's, who still wants what is missed.
+    pub fn keep_membership(&mut self) {
+        self.kept_secret = self.direct.as_ref().map(|direct| direct.links.secret);
+    }
+
+    /// We have a new address, and are still the radio that the others know.
+    pub fn relocate(&mut self, cx: Context, subnet: Subnet, peers: &[SocketAddrV4]) {
+        (self.outlet, self.has_echo) = (Some(subnet.address), false);
+        self.peers.set(peers);
+        self.remotes.begin_anew(cx.now, subnet.address);
+        let proof = self.sealer.proof_of(subnet.address);
+        self.direct.iter_mut().for_each(|direct| direct.relocate(cx, subnet, proof));
+    }
+
+    /// Asks one link for a sign of life. False if there is none.
+    pub fn probe(&mut self, now: Time) -> bool {
+        self.remotes.probe(now)
+    }
+
+    /// We may have been out of range, and missed anything.
+    pub fn seek_all(&mut self, now: Time) {
+        self.remotes.ask_all(now);
+        self.direct.iter_mut().for_each(|direct| direct.discovery.begin(now));
+    }
+
+    /// The history has this much more of `talker`'s voice, which the user has heard or not.
+    pub fn note_kept(
+        &mut self,
+        now: Time,
+        line: Line,
+        talker: Ssrc,
+        excerpt: Excerpt,
+        is_heard: bool,
+    ) {
+        let mut matters = false;
+        for remote in self.remotes.table.values_mut().filter(|it| it.ssrc == Some(talker)) {
+            if remote.repair[line as usize].arrears.note_kept(excerpt, is_heard) {
+                (remote.review_at, matters) =
+                    (earliest([remote.review_at, Some(now + NEXT_STEP)]), true);
+            }
+        }
+        if matters {
+            self.remotes.wake_at(now + NEXT_STEP);
+        }
+    }
+
+    /// Since when `talker` has told us of each of its bursts, so that what we lack is fetched.
+    pub fn accounted_since(&self, talker: Ssrc) -> Option<Time> {
+        let keeps_accounts = |it: &&Remote| it.says(Flags::CATCHES_UP) || it.link().is_none();
+        self.remotes
+            .table
+            .values()
+            .filter(|it| it.ssrc == Some(talker))
+            .filter(keeps_accounts)
+            .find_map(|it| it.since)
     }
 
     /// For a radio that sends nothing, and so cannot ask anyone to prove that it is no recording.
@@ -91,7 +166,7 @@ impl Router {
             remote.repair[Line::Private as usize] = Repair::default();
         }
         if let Some(direct) = &mut self.direct {
-            direct.links.outgoing[Line::Private as usize] = Outgoing::default();
+            direct.links.carrier.outgoing[Line::Private as usize] = Outgoing::default();
         }
     }
 
@@ -110,7 +185,7 @@ impl Router {
             let news = self.refusals.note(cx.now, origin, &refusal, self.is_keyed());
             Routed { news, ..Routed::default() }
         });
-        self.seal_link_messages(cx, &mut routed);
+        self.seal_for_links(cx, &mut routed);
         routed
     }
 
@@ -121,34 +196,27 @@ impl Router {
             Outbound::Voice(packet) => {
                 self.send_voice(cx, on_line(Port::Media, Port::PrivateMedia), packet)
             }
-            &Outbound::Burst { is_talking, is_emergency } => {
-                if let Some(Direct { links, .. }) = &mut self.direct {
-                    let (remotes, routed) = (&mut self.remotes, &mut Routed::default());
-                    Exchange { cx, links, remotes, routed }.note_burst(
-                        line,
-                        is_talking,
-                        is_emergency,
-                    );
-                }
-                Vec::new()
+            &Outbound::Burst { is_talking, call_type } => {
+                self.exchange(cx, |exchange| exchange.note_burst(line, is_talking, call_type))
             }
             Outbound::Floor(message) => {
-                let copies = self.copies(cx, on_line(Port::Floor, Port::PrivateFloor), false);
-                self.seal_each(cx, copies, &message.emit())
+                // The last words go before the message that ends them.
+                let ends_burst = matches!(message.body, Body::Release | Body::Granted(_));
+                let voice = self.exchange(cx, |it| {
+                    if ends_burst {
+                        it.flush()
+                    }
+                });
+                let port = on_line(Port::Floor, Port::PrivateFloor);
+                let copies = self.copies(cx, port, |it| it.wants_signalling(cx.now));
+                [voice, self.seal_each(cx, copies, &message.emit())].concat()
             }
-            Outbound::Report(report) => {
-                let stamp = self
-                    .direct
-                    .iter()
-                    .flat_map(|_| wire::stamp(report.sender, health::clock(cx.now)));
-                let stamped: Vec<_> = report.emit().into_iter().chain(stamp).collect();
-                self.seal_each(cx, self.copies(cx, Port::Report, false), &stamped)
-            }
+            Outbound::Report(report) => self.send_report(cx, report),
             Outbound::Call(Some(to), message) => {
                 self.seal_each(cx, [(Socket::Listener, Port::Call, Some(*to))], &message.emit())
             }
             Outbound::Call(None, message) => {
-                let mut copies = self.copies(cx, Port::Call, is_urgent(message));
+                let mut copies = self.copies(cx, Port::Call, |it| is_for(cx.now, message, it));
                 let linked: Vec<_> = copies.extract_if(.., |copy| copy.1 == Port::Direct).collect();
                 let (plain, me) = (message.emit(), cx.roster.me().ssrc);
                 [
@@ -160,7 +228,7 @@ impl Router {
             // It has nothing to hide.
             Outbound::Keepalive => {
                 let copies = [Port::PrivateMedia, Port::PrivateFloor]
-                    .map(|port| self.copies(cx, port, false));
+                    .map(|port| self.copies(cx, port, |_| false));
                 copies
                     .concat()
                     .into_iter()
@@ -184,7 +252,11 @@ impl Router {
         if let Some(Direct { links, .. }) = &mut self.direct {
             Exchange { cx, links, remotes: &mut self.remotes, routed: &mut routed }.advance();
         }
-        self.seal_link_messages(cx, &mut routed);
+        self.seal_for_links(cx, &mut routed);
+        let is_crowded = self.direct.is_some() && self.remotes.is_crowded(cx);
+        if std::mem::replace(&mut self.is_crowded, is_crowded) != is_crowded {
+            routed.news.push(self.crowding().map_or(News::Relief(Relief::Room), News::Warning));
+        }
         if let Some(direct) = &mut self.direct {
             let unmet = self
                 .peers
@@ -196,9 +268,7 @@ impl Router {
             let owed = self.direct.iter_mut().flat_map(|it| std::mem::take(&mut it.handshake_to));
             let mut copies: Vec<_> =
                 owed.map(|to| (Socket::Outlet, Port::Direct, Some(to))).collect();
-            copies.extend(
-                self.copies(cx, Port::Report, false).into_iter().filter(|it| it.1 != Port::Direct),
-            );
+            copies.extend(self.copies(cx, Port::Report, |_| false));
             routed.datagrams.extend(self.seal_each(cx, copies, &handshake));
         }
         routed
@@ -218,6 +288,10 @@ impl Router {
         self.direct.as_ref().map_or(Vec::new(), |direct| direct.discovery.nearby(now))
     }
 
+    pub fn crowding(&self) -> Option<Fault> {
+        self.is_crowded.then_some(Fault::Crowded(MAX_LINKS))
+    }
+
     pub fn refusals(&self) -> &Refusals {
         &self.refusals
     }
@@ -227,8 +301,8 @@ impl Router {
         self.remotes.describe(now, ssrc)
     }
 
-    /// Those that reach everyone who is to get what `port` carries.
-    fn copies(&self, cx: Context, port: Port, is_urgent: bool) -> Vec<Leg> {
+    /// Those that reach everyone who is to get what `port` carries, with the links that it `is_for`.
+    fn copies(&self, cx: Context, port: Port, is_for: impl Fn(&Remote) -> bool) -> Vec<Leg> {
         if port.line() == Line::Private {
             // Once a call has ended, what its floor still has to say goes nowhere.
             return Vec::from_iter(
@@ -250,7 +324,7 @@ impl Router {
                 self.peers.addresses(cx, host, port).into_iter().map(|to| (from, port, Some(to))),
             );
         }
-        let linked = self.remotes.recipients(cx.now, is_urgent);
+        let linked = self.remotes.addresses(is_for);
         copies.extend(linked.map(|to| (Socket::Outlet, Port::Direct, Some(to))));
         copies
     }
@@ -269,39 +343,81 @@ impl Router {
         copies.into_iter().filter_map(seal).collect()
     }
 
-    fn seal_link_messages(&mut self, cx: Context, routed: &mut Routed) {
-        for (to, message) in routed.link_messages.drain(..) {
+    fn seal_for_links(&mut self, cx: Context, routed: &mut Routed) {
+        for (to, plain) in routed.unsealed.drain(..) {
             let copy = (Socket::Outlet, Port::Direct, Some(to));
-            routed.datagrams.extend(self.seal_each(cx, [copy], &message.emit()));
+            routed.datagrams.extend(self.seal_each(cx, [copy], &plain));
         }
+    }
+
+    /// The datagrams that come of `work` on the links, if we keep any.
+    fn exchange(&mut self, cx: Context, work: impl FnOnce(&mut Exchange)) -> Vec<Datagram> {
+        let mut routed = Routed::default();
+        if let Some(Direct { links, .. }) = &mut self.direct {
+            work(&mut Exchange { cx, links, remotes: &mut self.remotes, routed: &mut routed });
+        }
+        self.seal_for_links(cx, &mut routed);
+        routed.datagrams
     }
 
     /// Voice is sealed once, for its number is also its place in the keyed stream.
     fn send_voice(&mut self, cx: Context, port: Port, packet: &MediaPacket) -> Vec<Datagram> {
-        let (line, copies) = (port.line(), self.copies(cx, port, false));
+        let (line, copies) = (port.line(), self.copies(cx, port, |_| false));
         let plain = packet.emit_as(cx.payload_type(line));
-        let Some(sealed) = self.sealer.seal(cx, Content::Rtp, line, &plain) else {
-            return Vec::new();
-        };
-        if let Some(Direct { links, .. }) = self.direct.as_mut().filter(|_| !copies.is_empty()) {
-            links.outgoing[line as usize].keep(cx.now, packet, sealed.clone());
+        let sealed = self.sealer.seal(cx, Content::Rtp, line, &plain);
+        let Some(sealed) = sealed.filter(|_| !copies.is_empty()) else { return Vec::new() };
+        let copy = |(from, port, to)| cx.datagram(from, port, to, sealed.clone());
+        let mut datagrams: Vec<_> = copies.into_iter().map(copy).collect();
+        datagrams.extend(self.exchange(cx, |Exchange { links, remotes, routed, .. }| {
+            links.carrier.outgoing[line as usize].keep(cx.now, packet, plain, sealed);
+            if line == Line::Channel {
+                links.carrier.copy(cx, remotes, packet, routed);
+            }
+        }));
+        datagrams
+    }
+
+    /// Everyone answers a newcomer, so a report with no news goes only to the links that wait for it.
+    fn send_report(&mut self, cx: Context, report: &Report) -> Vec<Datagram> {
+        let said = Report { receptions: Vec::new(), ..report.clone() };
+        let is_fresh = |at: Time| cx.now - at < cx.roster.report_interval() / 2;
+        let is_news = report.hello
+            || !self.reported.as_ref().is_some_and(|(last, at)| *last == said && is_fresh(*at));
+        if is_news {
+            self.reported = Some((said, cx.now));
         }
-        copies
-            .into_iter()
-            .map(|(from, port, to)| cx.datagram(from, port, to, sealed.clone()))
-            .collect()
+        let is_awaited = |it: &Remote| {
+            it.says(Flags::WANTS_REPORT)
+                || report.receptions.iter().any(|block| Some(block.ssrc) == it.ssrc)
+        };
+        let copies = self.copies(cx, Port::Report, |it| {
+            it.wants_signalling(cx.now) && (is_news || is_awaited(it))
+        });
+        let stamp =
+            self.direct.iter().flat_map(|_| wire::stamp(report.sender, health::clock(cx.now)));
+        let stamped: Vec<_> = report.emit().into_iter().chain(stamp).collect();
+        let mut datagrams = self.seal_each(cx, copies, &stamped);
+        datagrams.extend(
+            self.direct.iter().filter(|_| report.bye).filter_map(|it| it.discovery.goodbye(cx)),
+        );
+        datagrams
     }
 }
 
-/// An alert, an emergency call and their ends must not wait for a listener to find out that its
-/// multicast has failed.
-fn is_urgent(message: &CallMessage) -> bool {
-    match message {
-        CallMessage::Alert { kind, .. } => matches!(kind, AlertKind::Raise | AlertKind::Cancel(_)),
+/// Whether `remote` gets a copy over its link. An alert, an emergency call and their ends must not
+/// wait for it to find out that its multicast has failed. Everyone acknowledges an alert, which is
+/// of use to its sender alone.
+fn is_for(now: Time, message: &CallMessage, remote: &Remote) -> bool {
+    let is_urgent = match message {
+        CallMessage::Alert { kind: AlertKind::Raise | AlertKind::Cancel(_), .. } => true,
+        CallMessage::Alert { originator, .. } if remote.user.as_ref() != Some(originator) => {
+            return false;
+        }
         CallMessage::Group(_, GroupSignal::Announcement { call, .. }) => {
             call.change.call_type.is_urgent()
         }
         CallMessage::Group(_, signal) => matches!(signal, GroupSignal::End { .. }),
-        CallMessage::Private(..) => false,
-    }
+        CallMessage::Alert { .. } | CallMessage::Private(..) => false,
+    };
+    remote.wants_signalling(now) || is_urgent && remote.is_expected(now)
 }

@@ -1,5 +1,6 @@
 //! Why a datagram was not listened to, and what the user is told of that.
 
+use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use tracing::debug;
@@ -36,6 +37,8 @@ pub enum Refusal {
     Unsupported,
     #[error("it is from neither our own network nor a listed peer")]
     OffLink,
+    #[error("it tells of a radio of this channel on another subnet, at {0}")]
+    OtherSubnet(Ipv4Addr),
     #[error("its sender has not proved its address")]
     NoLink,
     #[error("we have as many links as we keep")]
@@ -49,6 +52,7 @@ pub struct Refusals {
     damaged: u64,
     /// Why traffic could not be decrypted, and when such last came.
     undecryptable: Option<(Fault, Time)>,
+    has_told_of_subnet: bool,
 }
 
 impl Refusals {
@@ -74,6 +78,11 @@ impl Refusals {
         is_keyed: bool,
     ) -> Vec<News> {
         debug!(from = %origin.address, port = ?origin.port, origin.is_unicast, "ignored a datagram: {refusal}");
+        if let Refusal::OtherSubnet(address) = *refusal
+            && !std::mem::replace(&mut self.has_told_of_subnet, true)
+        {
+            return vec![News::Warning(Fault::OtherSubnet(address))];
+        }
         let Refusal::Damaged(error) = refusal else { return Vec::new() };
         self.damaged += 1;
         let mut news = Vec::new();

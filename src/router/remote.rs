@@ -5,22 +5,25 @@
 
 use std::time::Duration;
 
-use super::asking::{Asking, Need};
+use super::asking::{Asking, IDLE_KEEPALIVE, KEEPALIVE, Need, Pace, WHILE_OWED};
+use super::budget::Budget;
 use super::health::Health;
-use super::outgoing::Budget;
+use super::outgoing::{KEPT_FOR, REPAIRED_FOR};
 use super::repair::Repair;
 use crate::effect::{Multicast, Path, Paths};
 use crate::time::{Time, earliest, ms};
-use crate::wire::{Cookie, Flags, LinkMessage, Ssrc};
+use crate::wire::{Cookie, Flags, LinkMessage, SeqNo, Ssrc, UserId};
 
-const CONSENT: Duration = ms(8000);
-/// With nothing by its link for this long, floor control is taken from multicast again.
-const UNICAST_TRUSTED: Duration = ms(3500);
+/// Each of these two counts from when a keepalive was due. With nothing by its link for the second,
+/// floor control is taken from multicast again.
+const CONSENT: Duration = ms(5500);
+const UNICAST_TRUSTED: Duration = ms(1000);
 /// How long a record is kept without a sign of life: of a stranger or one that has said goodbye,
-/// of a listed peer that keeps no link, and of a member.
+/// of a listed peer that keeps no link, of one that is heard by multicast alone, and of a member.
 const BRIEFLY_KEPT: Duration = ms(3000);
 const LISTED_KEPT: Duration = ms(10_000);
-const MEMBER_KEPT: Duration = ms(30_000);
+const UNPROVED_KEPT: Duration = ms(30_000);
+const MEMBER_KEPT: Duration = ms(600_000);
 /// Paths change in steps, one side after the other. The user is told where they come to rest.
 const SETTLING: Duration = ms(200);
 /// Twice what a whole stream of 20 ms frames takes.
@@ -42,28 +45,33 @@ pub enum Reach {
 
 #[derive(Debug)]
 pub struct Link {
-    /// When it first quoted our cookie.
-    pub since: Time,
-    /// It has said that we quoted its own.
-    is_confirmed: bool,
+    /// Those of its last message.
+    flags: Flags,
     sends_unicast: bool,
     /// When anything last came by the link.
-    heard: Time,
-    /// It gets our unicast until then.
+    pub heard: Time,
+    pace: Pace,
+    /// It gets our voice by unicast until then.
     consent_until: Time,
 }
 
 #[derive(Debug)]
 pub struct Remote {
     pub ssrc: Option<Ssrc>,
+    /// As the roster had it, which forgets a member sooner.
+    pub user: Option<UserId>,
+    /// When it first quoted our cookie. It gets no voice from before that.
+    pub since: Option<Time>,
     pub reach: Reach,
     pub health: Health,
     pub asking: Asking,
     /// For each line.
     pub repair: [Repair; 2],
     pub budget: Budget,
-    /// Whether it got our last burst whole.
-    pub got_burst: Option<bool>,
+    /// The first of our packets that wait for its next bundle.
+    pub unsent: Option<SeqNo>,
+    /// Our last burst, by its first timestamp, and whether it has that whole.
+    pub got_burst: Option<(u32, Option<bool>)>,
     /// Something that bears on it has happened elsewhere.
     pub review_at: Option<Time>,
     pub cookie: Cookie,
@@ -79,11 +87,14 @@ impl Remote {
     pub fn probing(now: Time, asking: Asking) -> Self {
         Self {
             ssrc: None,
+            user: None,
+            since: None,
             reach: Reach::Probing,
             health: Health::new(now),
             asking,
             repair: Default::default(),
-            budget: Budget::per_second(REPAIRS_A_SECOND),
+            budget: Budget::per_second(REPAIRS_A_SECOND, REPAIRED_FOR),
+            unsent: None,
             got_burst: None,
             review_at: None,
             cookie: Cookie::default(),
@@ -108,6 +119,20 @@ impl Remote {
         *self = Self::probing(now, Asking::new(now, self.asking.leads, we_spoke_first));
     }
 
+    /// Our own address has changed, so it must be proved anew. All else stands.
+    pub fn begin_anew(&mut self, now: Time, leads: bool) {
+        let fresh = Self::probing(now, Asking::new(now, leads, true));
+        let before = std::mem::replace(self, fresh);
+        (self.ssrc, self.expires) = (before.ssrc, before.expires);
+        self.take_over(before);
+    }
+
+    /// It is the radio that we had this record of, under another address.
+    pub fn take_over(&mut self, before: Self) {
+        (self.user, self.since, self.repair, self.got_burst) =
+            (before.user, before.since, before.repair, before.got_burst);
+    }
+
     pub fn link(&self) -> Option<&Link> {
         if let Reach::Proved(link) = &self.reach { Some(link) } else { None }
     }
@@ -123,7 +148,23 @@ impl Remote {
 
     /// Each has proved its address to the other.
     pub fn is_up(&self) -> bool {
-        self.link().is_some_and(|link| link.is_confirmed)
+        self.says(Flags::HAS_PROOF)
+    }
+
+    /// Whether its last message had this flag.
+    pub fn says(&self, flag: Flags) -> bool {
+        self.link().is_some_and(|link| link.flags.has(flag))
+    }
+
+    /// It was heard so lately that we still have all that it may have missed.
+    pub fn is_expected(&self, now: Time) -> bool {
+        self.is_up() && self.link().is_some_and(|link| now - link.heard < KEPT_FOR)
+    }
+
+    /// It gets a copy of all but voice. That is little, and must be there the moment that it is back.
+    pub fn wants_signalling(&self, now: Time) -> bool {
+        self.outbound(now) == Path::Unicast
+            || self.says(Flags::WANTS_UNICAST) && self.is_expected(now)
     }
 
     /// It has answered lately, so others may be told of it.
@@ -138,7 +179,9 @@ impl Remote {
     pub fn inbound(&self, now: Time) -> Path {
         match &self.reach {
             Reach::Listed if !self.has_expired(now) => Path::Unicast,
-            Reach::Proved(link) if now - link.heard < UNICAST_TRUSTED => self.agreed_inbound(),
+            Reach::Proved(link) if now - link.heard < link.pace.longest + UNICAST_TRUSTED => {
+                self.agreed_inbound()
+            }
             Reach::Leaving { inbound } => *inbound,
             _ => Path::Multicast,
         }
@@ -146,7 +189,10 @@ impl Remote {
 
     /// Over its link.
     pub fn outbound(&self, now: Time) -> Path {
-        let has_consent = self.link().is_some_and(|link| now < link.consent_until);
+        let is_there =
+            |link: &Link| self.asking.is_answered() || now - link.heard < KEEPALIVE + CONSENT;
+        let has_consent =
+            self.link().is_some_and(|link| now < link.consent_until && is_there(link));
         if has_consent { Path::Unicast } else { Path::Multicast }
     }
 
@@ -158,7 +204,7 @@ impl Remote {
     pub fn note_multicast(&mut self, now: Time, report_interval: Duration) {
         if self.takes_link_messages() {
             self.health.note_multicast(now, report_interval);
-            self.expires = now + MEMBER_KEPT;
+            self.expires = self.expires.max(now + UNPROVED_KEPT);
         }
     }
 
@@ -183,24 +229,36 @@ impl Remote {
     }
 
     /// Takes a message that has quoted our cookie.
-    pub fn hear(&mut self, now: Time, message: &LinkMessage, may_serve: bool) {
+    pub fn hear(&mut self, now: Time, message: &LinkMessage, pace: Pace) {
         let has = |flag| message.flags.has(flag);
         if self.link().is_none() {
             self.asking.begin_again(None);
         }
         self.reach = Reach::Proved(Link {
-            since: self.link().map_or(now, |link| link.since),
-            is_confirmed: has(Flags::HAS_PROOF),
+            flags: message.flags,
             sends_unicast: has(Flags::SENDS_UNICAST),
             heard: now,
-            consent_until: if has(Flags::WANTS_UNICAST) && may_serve { now + CONSENT } else { now },
+            pace,
+            consent_until: if has(Flags::WANTS_UNICAST) {
+                now + pace.longest + CONSENT
+            } else {
+                now
+            },
         });
+        self.since.get_or_insert(now);
         (self.ssrc, self.expires) = (Some(message.sender), now + MEMBER_KEPT);
         self.health.note_link_message(now, message.clock);
         if has(Flags::IS_ANSWER) {
             self.asking.note_answer(now);
         } else if has(Flags::WANTS_ANSWER) {
             self.asking.exchanged = now;
+        }
+    }
+
+    /// We begin to talk, and should soon know if it has gone.
+    pub fn hurry(&mut self) {
+        if let Reach::Proved(link) = &mut self.reach {
+            link.pace.leading = KEEPALIVE;
         }
     }
 
@@ -250,7 +308,7 @@ impl Remote {
         if asks {
             self.asking.note_asked(now);
         }
-        Flags::default()
+        Flags::CATCHES_UP
             .with(Flags::WANTS_ANSWER, asks)
             .with(Flags::HAS_PROOF, self.link().is_some())
             .with(Flags::WANTS_UNICAST, self.wants_unicast)
@@ -265,12 +323,23 @@ impl Remote {
 
     fn need(&self) -> Need {
         let Some(link) = self.link() else { return Need::Proof };
-        let awaits_receipt = self.repair.iter().any(Repair::awaits_receipt);
-        if !link.is_confirmed || self.asking.is_urgent || self.wants_report || awaits_receipt {
-            return Need::Answer;
+        // The one that talks leads, whichever side it is.
+        let leads = self.asking.leads || link.pace.leading == KEEPALIVE;
+        let rest = if leads { link.pace.leading } else { link.pace.longest };
+        let is_owed = self.asking.asked - link.heard < KEPT_FOR
+            && self.repair.iter().any(|it| it.receipts.unsettled().next().is_some());
+        let every = if is_owed { WHILE_OWED } else { rest };
+        let awaits_answer = self.repair.iter().any(|it| it.receipts.awaits_answer());
+        if !self.is_up() || self.asking.is_urgent || self.wants_report || awaits_answer {
+            return Need::Answer { every };
         }
+        let is_in_use = self.wants_unicast || self.asking.exchanged < link.consent_until;
         Need::Keepalive {
-            is_in_use: self.wants_unicast || self.asking.exchanged < link.consent_until,
+            every: if is_in_use || is_owed || !self.asking.is_answered() {
+                every
+            } else {
+                IDLE_KEEPALIVE
+            },
         }
     }
 }

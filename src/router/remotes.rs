@@ -2,18 +2,21 @@
 
 use std::collections::BTreeMap;
 use std::net::{Ipv4Addr, SocketAddrV4};
+use std::time::Duration;
 
 use tracing::debug;
 
 use super::asking::Asking;
 use super::context::Context;
 use super::remote::{Reach, Remote};
-use crate::effect::{Line, Origin, Path, Paths};
-use crate::time::{Time, earliest};
+use crate::effect::{Line, Origin, Paths};
+use crate::time::{Time, earliest, ms};
 use crate::wire::{LinkMessage, MediaPacket, SeqNo, Ssrc};
 
 /// With any more members, the rest get plain multicast.
-const MAX_LINKS: usize = LinkMessage::MAX_MEMBERS;
+pub const MAX_LINKS: usize = LinkMessage::MAX_MEMBERS;
+/// Longer than the pause between two beacons, after each of which a radio that is left out tries again.
+const CROWDED_FOR: Duration = ms(60_000);
 /// More than any talkburst sends, so that holding packets takes little memory.
 const MAX_HELD_PAYLOAD: usize = 512;
 
@@ -22,11 +25,14 @@ pub struct Remotes {
     pub table: BTreeMap<SocketAddrV4, Remote>,
     /// None has anything to do before this, so they need not all be asked at each step.
     pub due: Option<Time>,
+    /// When a link last could not be had for want of room, here or at the other end.
+    pub refused: Option<Time>,
 }
 
 impl Remotes {
     /// Begins a link from `here` to `address`, unless there is one or the channel is too large. In a
-    /// full table, a radio that spoke first displaces an address that has proved nothing.
+    /// full table it displaces a radio that has gone; or, if it spoke first, an address that has
+    /// proved nothing.
     pub fn meet(
         &mut self,
         cx: Context,
@@ -36,11 +42,13 @@ impl Remotes {
     ) -> Option<&mut Remote> {
         if !self.keeps_link(address) && !is_crowd(cx) {
             if self.table.values().filter(|remote| !remote.is_listed()).count() >= MAX_LINKS {
-                let is_stranger =
-                    |(_, remote): &(_, &Remote)| matches!(remote.reach, Reach::Probing);
-                let (&stranger, _) =
-                    self.table.iter().find(is_stranger).filter(|_| !we_spoke_first)?;
-                self.table.remove(&stranger);
+                let gives_way = |(_, remote): &(_, &Remote)| match remote.reach {
+                    Reach::Probing => !we_spoke_first,
+                    _ => !remote.asking.is_answered(),
+                };
+                let heard = |(_, remote): &(_, &Remote)| remote.link().map(|link| link.heard);
+                let (&displaced, _) = self.table.iter().filter(gives_way).min_by_key(heard)?;
+                self.table.remove(&displaced);
             }
             debug!(%address, "opening a link");
             let asking = Asking::new(cx.now, here < address, we_spoke_first);
@@ -50,6 +58,43 @@ impl Remotes {
             }
         }
         self.table.get_mut(&address).filter(|remote| !remote.is_listed())
+    }
+
+    /// The radio at `address` has proved that address. If we knew it under another, that record ends.
+    /// Only the same cookie shows that it is the same radio, and may have what that one missed.
+    pub fn note_proof(&mut self, address: SocketAddrV4, message: &LinkMessage) {
+        let is_earlier = |&other: &_, it: &mut Remote| {
+            other != address && it.ssrc == Some(message.sender) && !it.is_listed()
+        };
+        let earlier: Vec<_> = self.table.extract_if(.., is_earlier).map(|(_, it)| it).collect();
+        let same = earlier.into_iter().find(|it| it.cookie == message.cookie && it.since.is_some());
+        if let Some((remote, same)) = self.table.get_mut(&address).zip(same) {
+            remote.take_over(same);
+        }
+    }
+
+    /// Our own address is now `here`.
+    pub fn begin_anew(&mut self, now: Time, here: SocketAddrV4) {
+        self.table.retain(|_, remote| remote.since.is_some());
+        self.table.iter_mut().for_each(|(&address, it)| it.begin_anew(now, here < address));
+        self.wake_at(now);
+    }
+
+    /// Asks one link for a sign of life: of those that answer, the one that has rested longest.
+    pub fn probe(&mut self, now: Time) -> bool {
+        let links =
+            self.table.iter_mut().filter(|(_, it)| it.since.is_some() && it.takes_link_messages());
+        let chosen = links.min_by_key(|(_, it)| (!it.asking.is_answered(), it.asking.asked));
+        let Some((&address, remote)) = chosen else { return false };
+        remote.asking.is_probed = true;
+        self.review_now(now, address);
+        true
+    }
+
+    /// We are back in range, and anyone may have something for us.
+    pub fn ask_all(&mut self, now: Time) {
+        self.table.values_mut().filter(|it| it.since.is_some()).for_each(Remote::ask_now);
+        self.wake_at(now);
     }
 
     /// The radio at `address` says that it has just joined.
@@ -99,13 +144,20 @@ impl Remotes {
         self.due = earliest([self.due, Some(time)]);
     }
 
-    pub fn forget_expired(&mut self, cx: Context) {
+    pub fn take_expired(&mut self, cx: Context) -> Vec<Remote> {
         let is_over = |_: &_, remote: &mut Remote| {
             remote.has_expired(cx.now) || is_crowd(cx) && !remote.is_up() && !remote.is_listed()
         };
-        for (address, _) in self.table.extract_if(.., is_over) {
-            debug!(%address, "forgetting a radio");
-        }
+        let gone = self.table.extract_if(.., is_over);
+        gone.inspect(|(address, _)| debug!(%address, "forgetting a radio"))
+            .map(|(_, it)| it)
+            .collect()
+    }
+
+    /// The channel has more radios than can all have links with each other.
+    pub fn is_crowded(&self, cx: Context) -> bool {
+        cx.roster.members().len() >= MAX_LINKS
+            || self.refused.is_some_and(|at| cx.now - at < CROWDED_FOR)
     }
 
     pub fn keeps_link(&self, address: SocketAddrV4) -> bool {
@@ -126,18 +178,18 @@ impl Remotes {
         self.table.range(SocketAddrV4::new(host, 0)..=SocketAddrV4::new(host, u16::MAX))
     }
 
-    /// Those whose links get a copy of what we send to the channel: all, if it `is_urgent`.
-    pub fn recipients(&self, now: Time, is_urgent: bool) -> impl Iterator<Item = SocketAddrV4> {
-        let is_served = move |remote: &Remote| {
-            remote.outbound(now) == Path::Unicast || is_urgent && remote.is_answering()
-        };
-        self.table.iter().filter(move |(_, remote)| is_served(remote)).map(|(&address, _)| address)
+    pub fn addresses(
+        &self,
+        is_meant: impl Fn(&Remote) -> bool,
+    ) -> impl Iterator<Item = SocketAddrV4> {
+        self.table.iter().filter(move |(_, remote)| is_meant(remote)).map(|(&address, _)| address)
     }
 
     /// The paths to the member with this SSRC, and whether it got our last burst whole.
     pub fn describe(&self, now: Time, ssrc: Ssrc) -> Option<(Paths, Option<bool>)> {
         let mut linked = self.table.values().filter(|remote| remote.ssrc == Some(ssrc));
-        linked.find_map(|remote| Some((remote.paths(now)?, remote.got_burst)))
+        linked
+            .find_map(|remote| Some((remote.paths(now)?, remote.got_burst.and_then(|(_, it)| it))))
     }
 }
 

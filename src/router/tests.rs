@@ -6,6 +6,7 @@ use crate::secure::Passphrase;
 use crate::testing::voice_packet;
 use crate::testing::{roster, user};
 use crate::time::ms;
+use crate::voice::{Codec, Receiver};
 use crate::wire::{Asks, Beacon, Flags, LinkMessage, Nack, Party, Report, SeqNo};
 
 fn at(address: &str) -> SocketAddrV4 {
@@ -17,8 +18,10 @@ fn bobs_report() -> Report {
 }
 
 fn context(now: Time, roster: &Roster) -> Context<'_> {
+    let idle = Box::leak(Box::new(Receiver::new(Codec::Soundless)));
     Context {
         now,
+        receivers: [&*idle; 2],
         ports: Ports { channel: ChannelId(at("239.1.1.1:5004")), floor: None },
         roster,
         call: None,
@@ -36,7 +39,7 @@ fn listing_bob() -> Router {
 fn a_peer_gets_a_copy_from_the_spare_socket_until_it_is_heard_and_an_alert_where_it_says() {
     let (mut members, mut router) = (roster(), listing_bob());
     let copies = |router: &Router, members: &Roster, port| {
-        let copies = router.copies(context(Time::ZERO, members), port, false).into_iter();
+        let copies = router.copies(context(Time::ZERO, members), port, |_| false).into_iter();
         copies.filter_map(|(from, _, to)| Some((from, to?.port()))).collect::<Vec<_>>()
     };
     assert_eq!(copies(&router, &members, Port::Floor), [(Socket::Spare, 5006)]);
@@ -149,6 +152,7 @@ fn bobs_hello() -> LinkMessage {
         flags: Flags::WANTS_ANSWER.with(Flags::WANTS_UNICAST, true).with(Flags::HAS_PROOF, true),
         offers: [None; 2],
         receipts: [None; 2],
+        accounts: Default::default(),
         members: Vec::new(),
         nack: None,
     }

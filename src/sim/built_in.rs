@@ -38,7 +38,9 @@ const NAMED: &[(&str, &str)] = &built_in!(
     "loss-20",
     "batches",
     "home-wifi",
-    "crowded-wifi"
+    "crowded-wifi",
+    "walkabout",
+    "class"
 );
 
 /// What `talkburst demo` plays.

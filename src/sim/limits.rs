@@ -11,6 +11,7 @@ use crate::toml_file::{Percent, Span};
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
     unplayed: Option<Percent>,
+    lost: Option<Percent>,
     double_talk: Option<Span<0>>,
     /// For 95 % of the presses that were granted without waiting.
     access: Option<Span>,
@@ -28,6 +29,7 @@ impl Limits {
         let failed = contested.filter(|press| press.fate == Fate::Failed).count();
         let checks = [
             at_most("speech not played", unplayed, summary.unplayed_percent, "%"),
+            at_most("speech lost", self.lost.map(|limit| limit.0), summary.lost_percent, "%"),
             at_most("double talk", double_talk, summary.longest_double_talk_ms, "ms"),
             at_most("95 % of access times", in_ms(self.access), summary.access_ms.p95, "ms"),
             at_most("emergencies lost to a lesser talker", none, failed as f64, "presses"),

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
+use super::unheard::Unheard;
 use super::{Emergency, Fate, Percentiles, Summary};
 use crate::Time;
 use crate::radio::{Datagram, Event, Outcome, Port};
@@ -43,6 +44,7 @@ pub struct Measure {
     streams: HashMap<(usize, (Ssrc, bool)), (i64, Window)>,
     pub media_played: u64,
     pub idle_bytes: u64,
+    pub unheard: Unheard,
     senders: Vec<(usize, CallType)>,
     overlap_since: Option<Time>,
     access_ms: Vec<f64>,
@@ -63,6 +65,11 @@ impl Measure {
         }
         *latest = sequence.extend(*latest);
         self.media_received += u64::from(seen.admit(*latest as u64));
+    }
+
+    /// Its voice is going out, to its channel.
+    pub fn is_sending(&self, user: usize) -> bool {
+        self.senders.iter().any(|&(sender, _)| sender == user)
     }
 
     pub fn note_emergency_press(&mut self, now: Time, user: usize, name: &str, reach: Reach) {
@@ -115,7 +122,7 @@ impl Measure {
             self.senders.iter().any(|&(sender, _)| self.others(sender, reach).next().is_some());
         self.overlap_since = overlaps.then(|| self.overlap_since.unwrap_or(now));
         for waiting in std::mem::take(&mut self.waiting) {
-            let is_sending = self.senders.iter().any(|&(sender, _)| sender == waiting.user);
+            let is_sending = self.is_sending(waiting.user);
             if self.others(waiting.user, reach).any(|call_type| call_type == CallType::Emergency) {
                 self.settle(now, waiting, Fate::BehindEmergency);
             } else if is_sending && self.others(waiting.user, reach).next().is_none() {
@@ -141,8 +148,11 @@ impl Measure {
             .iter()
             .filter(|it| it.against_lesser_talker && it.fate == Fate::Alone);
         let unplayed = self.media_received.saturating_sub(self.media_played);
+        let [caught_up_percent, lost_percent] = self.unheard.finish(now);
         Summary {
             seconds,
+            caught_up_percent,
+            lost_percent,
             access_ms: Percentiles::of(self.access_ms),
             emergency_ms: Percentiles::of(contested.map(|emergency| emergency.after_ms).collect()),
             unplayed_percent: 100.0 * unplayed as f64 / self.media_received.max(1) as f64,

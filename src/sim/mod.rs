@@ -25,6 +25,8 @@ mod call_tests;
 #[cfg(test)]
 mod channel_tests;
 #[cfg(test)]
+mod class_tests;
+#[cfg(test)]
 mod crew_for_tests;
 mod expect;
 mod happening;
@@ -37,11 +39,17 @@ mod network;
 #[cfg(test)]
 mod properties;
 mod random_talker;
+#[cfg(test)]
+mod range_tests;
 mod scenario;
 mod simulation;
 mod summary;
 #[cfg(test)]
+mod tally_for_tests;
+#[cfg(test)]
 mod tests;
+mod unheard;
+mod walks;
 mod wifi;
 #[cfg(test)]
 mod wifi_tests;

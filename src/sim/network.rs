@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::Scenario;
-use super::wifi::{AccessPoint, Addressing};
+use super::wifi::{AccessPoint, Addressing, Frame};
 use crate::Time;
 use crate::effect::Socket;
 use crate::impairment::{Conditions, ImpairedLink};
@@ -45,6 +45,8 @@ struct Host {
     link: ImpairedLink,
     /// Hosts with the same number are on the same side of a partition.
     side: usize,
+    /// It has walked out of everyone's range.
+    is_away: bool,
     deaf_to: Vec<usize>,
     joined: ChannelId,
     /// Only a client that lists peers opens the channel's ports for unicast.
@@ -75,6 +77,7 @@ impl Network {
         let hosts = scenario.roles.iter().map(|role| Host {
             link: ImpairedLink::new(random.u64(..)),
             side: 0,
+            is_away: false,
             joined: role.radio.channel.address(),
             deaf_to: role.deaf_to.clone(),
             has_peers: !role.peers.is_empty(),
@@ -95,6 +98,18 @@ impl Network {
         }
     }
 
+    pub fn set_away(&mut self, user: usize, is_away: bool) {
+        self.hosts[user].is_away = is_away;
+    }
+
+    pub fn airtime(&self) -> Option<f64> {
+        self.access_point.as_ref().map(AccessPoint::airtime)
+    }
+
+    pub fn share_channel(&self, one: usize, other: usize) -> bool {
+        self.hosts[one].joined == self.hosts[other].joined
+    }
+
     pub fn set_joined(&mut self, user: usize, channel: ChannelId) {
         self.hosts[user].joined = channel;
     }
@@ -102,8 +117,7 @@ impl Network {
     /// Whether two users talk on one channel and can reach each other, in at least one direction.
     pub fn reach(&self) -> impl Fn(usize, usize) -> bool {
         |one, other| {
-            self.hosts[one].joined == self.hosts[other].joined
-                && (self.carries(one, other) || self.carries(other, one))
+            self.share_channel(one, other) && (self.carries(one, other) || self.carries(other, one))
         }
     }
 
@@ -131,7 +145,8 @@ impl Network {
             }
             None => 0..self.hosts.len(),
         };
-        let sent = self.access_point.as_mut().map_or(Some(now), |point| point.up(now, from, cast));
+        let frame = Frame { cast, octets: datagram.bytes.len() };
+        let sent = self.access_point.as_mut().map_or(Some(now), |point| point.up(now, from, frame));
         // A kernel gives what is sent to a group to its own machine too, at once and without loss.
         let mut arrivals = Vec::from_iter((!is_unicast).then_some(Arrival { at: now, to: from }));
         for to in recipients {
@@ -141,7 +156,7 @@ impl Network {
                 continue;
             };
             let heard =
-                self.access_point.as_mut().map_or(Some(sent), |point| point.down(sent, to, cast));
+                self.access_point.as_mut().map_or(Some(sent), |point| point.down(sent, to, frame));
             if let Some(heard) = heard {
                 arrivals.extend(
                     self.hosts[to]
@@ -155,6 +170,8 @@ impl Network {
     }
 
     fn carries(&self, from: usize, to: usize) -> bool {
-        self.hosts[from].side == self.hosts[to].side && !self.hosts[to].deaf_to.contains(&from)
+        let (sender, recipient) = (&self.hosts[from], &self.hosts[to]);
+        sender.side == recipient.side
+            && !(sender.is_away || recipient.is_away || recipient.deaf_to.contains(&from))
     }
 }

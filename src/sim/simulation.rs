@@ -23,6 +23,11 @@ enum Job {
     Step(usize),
     Do(usize, Action),
     Wake(usize),
+    /// Out of range, or back.
+    Walk {
+        user: usize,
+        is_away: bool,
+    },
     Deliver(usize, Rc<InFlight>),
 }
 
@@ -81,6 +86,9 @@ impl Simulation {
                 }
             });
             agenda.add(role.joins, Job::Do(user, Action::Join));
+            if role.walks.is_some() {
+                agenda.add(role.joins, Job::Walk { user, is_away: false });
+            }
         }
         for (index, step) in scenario.steps.iter().enumerate() {
             agenda.add(step.at, Job::Step(index));
@@ -124,6 +132,11 @@ impl Simulation {
         Some(self.radio(user)?.snapshot(self.now))
     }
 
+    #[cfg(test)]
+    pub(super) fn airtime(&self) -> f64 {
+        self.network.airtime().unwrap_or(0.0)
+    }
+
     pub(super) fn radio(&self, user: usize) -> Option<&Radio> {
         self.nodes.get(user)?.radio.as_ref()
     }
@@ -152,6 +165,7 @@ impl Simulation {
                 Job::Step(index) => self.step(index, &mut observe),
                 Job::Do(user, action) => self.perform(user, &action, &mut observe),
                 Job::Wake(user) => self.wake(user, &mut observe),
+                Job::Walk { user, is_away } => self.walk(user, is_away),
                 Job::Deliver(user, datagram) => self.deliver(user, &datagram, &mut observe),
             }
         }
@@ -164,6 +178,8 @@ impl Simulation {
         self.measure.media_played +=
             self.nodes.iter().flat_map(|node| &node.radio).map(Radio::packets_played).sum::<u64>();
         let mut summary = self.measure.finish(self.now, self.nodes.len(), &self.network.reach());
+        summary.airtime_percent =
+            self.network.airtime().map(|it| 100.0 * it / summary.seconds.max(1e-3));
         for check in self.scenario.limits.check(&summary) {
             observe(self.now, Happening::Check(&check));
             summary.checks.push(check);
@@ -251,6 +267,14 @@ impl Simulation {
         }
     }
 
+    fn walk(&mut self, user: usize, is_away: bool) {
+        let Some(walks) = self.scenario.roles[user].walks else { return };
+        self.network.set_away(user, is_away);
+        self.measure.review(self.now, &self.network.reach());
+        let until = self.now + walks.stay(is_away, &mut self.random);
+        self.agenda.add(until, Job::Walk { user, is_away: !is_away });
+    }
+
     fn stop(&mut self, user: usize) {
         self.nodes[user].talker = None;
         if let Some(radio) = self.nodes[user].radio.take() {
@@ -301,7 +325,7 @@ impl Simulation {
     ) {
         let Some(radio) = &mut self.nodes[user].radio else { return };
         let effects = input(radio);
-        let deadline = radio.next_deadline();
+        let (deadline, me) = (radio.next_deadline(), radio.party().ssrc);
         self.network.set_joined(user, radio.joined());
         let now = self.now;
         for effect in effects {
@@ -316,6 +340,23 @@ impl Simulation {
                     }
                     self.measure.note(now, user, &event, &self.network.reach());
                 }
+                Effect::Frame { ssrc, timestamp: Some(at), .. } if ssrc != me => {
+                    self.measure.unheard.note_got(user, (ssrc, at), false)
+                }
+                Effect::Frame { ssrc, timestamp: Some(at), .. }
+                    if self.measure.is_sending(user) =>
+                {
+                    let is_there = |(other, node): (_, &Node)| {
+                        other != user
+                            && node.radio.is_some()
+                            && self.network.share_channel(user, other)
+                    };
+                    let listeners = self.nodes.iter().enumerate().map(is_there).collect();
+                    self.measure.unheard.note_spoken(now, (ssrc, at), listeners);
+                }
+                Effect::CaughtUp { ssrc, frames, .. } => frames
+                    .iter()
+                    .for_each(|&(at, _)| self.measure.unheard.note_got(user, (ssrc, at), true)),
                 _ => {}
             }
         }

@@ -36,6 +36,13 @@ pub struct Summary {
     pub idle_bytes_per_second: f64,
     /// The scenario's expectations.
     pub checks: Vec<Check>,
+    /// Of all speech, counted once for each listener on its channel, the share that was not played
+    /// but fetched afterwards.
+    pub caught_up_percent: f64,
+    /// And the share that was neither.
+    pub lost_percent: f64,
+    /// The share of the run for which the access point's air was in use, if there is one.
+    pub airtime_percent: Option<f64>,
 }
 
 /// A distribution, by nearest rank. All zero if it is empty.

@@ -312,7 +312,7 @@ fn a_walk_test_sounds_when_a_link_is_lost_and_regained_and_never_takes_the_floor
     scenario.roles[0].radio.walks = true;
     let mut cues = Vec::new();
     super::Simulation::new(&scenario).finish(|at, happening| match happening {
-        super::Happening::Effect(_, Effect::Cue { cue, .. }) => {
+        super::Happening::Effect(0, Effect::Cue { cue, .. }) => {
             cues.push((at.elapsed().as_secs(), *cue))
         }
         super::Happening::Effect(_, Effect::Send(sent)) => {
@@ -320,5 +320,5 @@ fn a_walk_test_sounds_when_a_link_is_lost_and_regained_and_never_takes_the_floor
         }
         _ => {}
     });
-    assert_eq!(cues, [(9, Cue::Lost), (47, Cue::Regained)]);
+    assert_eq!(cues, [(9, Cue::Lost), (46, Cue::Regained)]);
 }

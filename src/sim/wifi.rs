@@ -18,6 +18,25 @@ const MEAN_FADE: Duration = ms(60);
 /// 100 of 802.11's time units.
 const BEACON: Duration = Duration::from_micros(102_400);
 
+/// What one try takes of the air, in seconds: a fixed part, and its bits at so many a second.
+const UNICAST_AIR: (f64, f64) = (150e-6, 54e6);
+const GROUP_AIR: (f64, f64) = (100e-6, 6e6);
+/// Those of Ethernet, IP and UDP.
+const HEADERS: usize = 42;
+
+/// One datagram, as the access point sees it.
+#[derive(Debug, Clone, Copy)]
+pub struct Frame {
+    pub cast: Addressing,
+    pub octets: usize,
+}
+
+impl Frame {
+    fn airtime(self, (fixed, rate): (f64, f64)) -> f64 {
+        fixed + (8 * (self.octets + HEADERS)) as f64 / rate
+    }
+}
+
 /// The `wifi` of a scenario.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -92,6 +111,8 @@ struct Station {
     fades: VecDeque<Range<Time>>,
     /// No unicast frame overtakes an earlier one.
     busy_until: Time,
+    /// Of its unicast, in both directions.
+    tries_airtime: f64,
 }
 
 impl Station {
@@ -108,9 +129,13 @@ impl Station {
         !self.fades.iter().any(|fade| fade.contains(&at)) && self.random.f64() >= wifi.noise()
     }
 
-    fn retry(&mut self, at: Time, wifi: Wifi) -> Option<Time> {
+    fn retry(&mut self, at: Time, wifi: Wifi, frame: Frame) -> Option<Time> {
         let mut tries = TRIES.iter().map(|&wait| at + Duration::from_micros(wait));
-        self.busy_until = tries.find(|&at| self.hears(at, wifi))?.max(self.busy_until);
+        let across = tries.find(|&at| {
+            self.tries_airtime += frame.airtime(UNICAST_AIR);
+            self.hears(at, wifi)
+        });
+        self.busy_until = across?.max(self.busy_until);
         Some(self.busy_until)
     }
 }
@@ -119,26 +144,41 @@ impl Station {
 pub struct AccessPoint {
     wifi: Wifi,
     stations: Vec<Station>,
+    group_airtime: f64,
 }
 
 impl AccessPoint {
     pub fn new(wifi: Wifi, stations: usize, random: &mut fastrand::Rng) -> Self {
-        let station =
-            |_| Station { random: random.fork(), fades: VecDeque::new(), busy_until: Time::ZERO };
-        Self { wifi, stations: (0..stations).map(station).collect() }
+        let station = |_| Station {
+            random: random.fork(),
+            fades: VecDeque::new(),
+            busy_until: Time::ZERO,
+            tries_airtime: 0.0,
+        };
+        Self { wifi, stations: (0..stations).map(station).collect(), group_airtime: 0.0 }
+    }
+
+    /// The seconds for which the air has been in use.
+    pub fn airtime(&self) -> f64 {
+        self.stations.iter().map(|station| station.tries_airtime).sum::<f64>() + self.group_airtime
     }
 
     /// When a frame that `from` sends at `now` leaves the access point, if it does.
-    pub fn up(&mut self, now: Time, from: usize, cast: Addressing) -> Option<Time> {
-        let at = self.stations[from].retry(now, self.wifi)?;
-        if cast == Addressing::Unicast { Some(at) } else { self.wifi.delivers(at, cast) }
+    pub fn up(&mut self, now: Time, from: usize, frame: Frame) -> Option<Time> {
+        let at = self.stations[from].retry(now, self.wifi, frame)?;
+        if frame.cast == Addressing::Unicast {
+            return Some(at);
+        }
+        self.wifi
+            .delivers(at, frame.cast)
+            .inspect(|_| self.group_airtime += frame.airtime(GROUP_AIR))
     }
 
     /// When `to` gets a frame that leaves the access point at `at`, if it does.
-    pub fn down(&mut self, at: Time, to: usize, cast: Addressing) -> Option<Time> {
+    pub fn down(&mut self, at: Time, to: usize, frame: Frame) -> Option<Time> {
         let station = &mut self.stations[to];
-        if cast == Addressing::Unicast {
-            station.retry(at, self.wifi)
+        if frame.cast == Addressing::Unicast {
+            station.retry(at, self.wifi, frame)
         } else {
             station.hears(at, self.wifi).then_some(at)
         }
@@ -155,7 +195,8 @@ mod tests {
         let mut lost = [0; 2];
         for now in (0..50_000).map(|frame| Time::ZERO + ms(20 * frame)) {
             for (lost, cast) in lost.iter_mut().zip([Addressing::Unicast, Addressing::Multicast]) {
-                let arrival = point.up(now, 0, cast).and_then(|at| point.down(at, 1, cast));
+                let frame = Frame { cast, octets: 100 };
+                let arrival = point.up(now, 0, frame).and_then(|at| point.down(at, 1, frame));
                 *lost += u32::from(arrival.is_none());
                 let is_at_beacon = |at: Time| at.elapsed().as_micros().is_multiple_of(102_400);
                 assert!(cast == Addressing::Unicast || arrival.is_none_or(is_at_beacon));

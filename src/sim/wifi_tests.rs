@@ -1,66 +1,11 @@
 //! Whole radios behind an access point: finding each other, choosing paths, and repair.
 
+use super::Simulation;
+use super::tally_for_tests::{played, scenario, snapshots_at, tally, tally_of, with_seeds};
 use super::tests::{TRIO, effects_of, holds};
-use super::{Happening, Scenario, Simulation};
-use crate::radio::{BurstStats, Effect, Event, Multicast, Outcome, Path, Port, Snapshot, Source};
+use crate::radio::ReceiptStatus::{Heard, Lacking};
+use crate::radio::{Effect, Event, Multicast, Outcome, Path, Source};
 use crate::time::{Time, ms};
-
-fn scenario(text: &str) -> Scenario {
-    Scenario::parse("test", text).unwrap()
-}
-
-fn with_seeds(text: &str) -> impl Iterator<Item = Scenario> {
-    let scenario = scenario(text);
-    (0..12).map(move |seed| Scenario { seed, ..scenario.clone() })
-}
-
-fn snapshots_at(milliseconds: u64, scenario: &Scenario) -> Vec<Snapshot> {
-    let mut simulation = Simulation::new(scenario);
-    simulation.run_until(Time::ZERO + ms(milliseconds), |_, _| {});
-    (0..scenario.users().len()).filter_map(|user| simulation.snapshot(user)).collect()
-}
-
-/// What each user sent and played in a run.
-#[derive(Debug, Default, Clone)]
-struct Tally {
-    spoken: u32,
-    unicast_voice: u32,
-    /// Each burst's talker, when it was over, and what became of it.
-    bursts: Vec<(String, Time, BurstStats)>,
-    receipts: Vec<(String, bool)>,
-    dropped: bool,
-}
-
-fn tally(scenario: &Scenario) -> Vec<Tally> {
-    tally_of(Simulation::new(scenario), scenario.users().len())
-}
-
-fn tally_of(simulation: Simulation, users: usize) -> Vec<Tally> {
-    let mut tallies = vec![Tally::default(); users];
-    simulation.finish(|at, happening| {
-        let Happening::Effect(user, effect) = happening else { return };
-        let tally = &mut tallies[user];
-        match effect {
-            Effect::Send(sent) if sent.port == Port::Media && sent.to.is_none() => {
-                tally.spoken += 1
-            }
-            Effect::Send(sent) if sent.port.holds_voice(&sent.bytes) => tally.unicast_voice += 1,
-            Effect::Event(Event::Burst { user: Some(talker), stats, .. }) => {
-                tally.bursts.push((talker.to_string(), at, stats.clone()))
-            }
-            Effect::Event(Event::Receipt { user, whole }) => {
-                tally.receipts.push((user.to_string(), *whole))
-            }
-            Effect::Event(Event::Dropped { .. }) => tally.dropped = true,
-            _ => {}
-        }
-    });
-    tallies
-}
-
-fn played(tally: &Tally) -> Vec<(&str, u32)> {
-    tally.bursts.iter().map(|(talker, _, stats)| (talker.as_str(), stats.played)).collect()
-}
 
 #[test]
 fn a_newcomer_meets_everyone_within_three_seconds_by_broadcast_mdns_or_one_peer() {
@@ -146,7 +91,7 @@ fn every_word_is_heard_in_order_after_three_seconds_out_of_range() {
                     let case = format!("{network} {away} {talk} {who} {}", run.seed);
                     assert_eq!(played(carol), [("Alice", alice.spoken)], "{case}");
                     assert!(
-                        alice.receipts.contains(&("Carol".into(), true)) && !carol.dropped,
+                        alice.receipts.contains(&("Carol".into(), Heard)) && !carol.dropped,
                         "{case}"
                     );
                 }
@@ -190,7 +135,7 @@ fn a_private_call_is_repaired_too_and_for_nobody_else() {
         let run = scenario(&format!("wifi = 'crowded'\n{key}\n{TRIO}\n{steps}"));
         let [alice, bob, carol] = &tally(&run)[..] else { unreachable!() };
         assert!(played(bob) == [("Alice", 506)] && bob.bursts[0].2.repaired > 10, "{bob:?}");
-        assert!(carol.bursts.is_empty() && alice.receipts == [("Bob".into(), true)]);
+        assert!(carol.bursts.is_empty() && alice.receipts == [("Bob".into(), Heard)]);
     }
 }
 
@@ -198,42 +143,8 @@ fn a_private_call_is_repaired_too_and_for_nobody_else() {
 fn the_talker_learns_who_did_not_get_all_and_stops_sending_to_one_who_has_gone() {
     let steps = "step = [{ at = '5s', user = 'Alice', talk = '14s' }, { at = '6s', user = 'Carol', do = 'crash' }, { at = '40s', say = '' }]";
     let alice = &tally(&scenario(&format!("wifi = 'home'\n{TRIO}\n{steps}")))[0];
-    assert_eq!(alice.receipts, [("Bob".into(), true), ("Carol".into(), false)]);
+    assert_eq!(alice.receipts, [("Bob".into(), Heard), ("Carol".into(), Lacking)]);
     assert!(alice.unicast_voice - alice.spoken < 11 * 50, "{alice:?}");
-}
-
-#[test]
-fn past_the_fan_out_listeners_get_multicast_with_repair() {
-    let text = "wifi = 'home'\nuser = [{ name = 'U', count = 30 }]\nstep = [{ at = '8s', user = 'U1', talk = '10s' }, { at = '22s', say = '' }]";
-    let tallies = tally(&scenario(text));
-    let talker = &tallies[0];
-    assert!(
-        (16 * talker.spoken..18 * talker.spoken).contains(&talker.unicast_voice),
-        "{}",
-        talker.unicast_voice
-    );
-    assert!(tallies[1..].iter().all(|listener| played(listener) == [("U1", talker.spoken)]));
-}
-
-#[test]
-fn a_channel_with_more_members_than_links_settles_down() {
-    for network in ["", "wifi = 'guest'"] {
-        let run = scenario(&format!(
-            "{network}\nduration = '15s'\nuser = [{{ name = 'U', count = 80 }}]"
-        ));
-        let mut link_messages = 0;
-        Simulation::new(&run).finish(|at, happening| {
-            if let Happening::Effect(_, Effect::Send(sent)) = happening
-                && at > Time::ZERO + ms(10_000)
-            {
-                link_messages += usize::from(
-                    sent.port == Port::Direct && sent.bytes.get(8..12) == Some(b"TBLK"),
-                );
-            }
-        });
-        // In five seconds: two or three keepalives on each link, and the tries of those left out.
-        assert!(link_messages < 80 * 64 * 5, "{network}: {link_messages}");
-    }
 }
 
 #[test]

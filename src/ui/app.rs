@@ -81,7 +81,7 @@ impl App {
         let time_of_day = self.zone.to_datetime(timestamp).time();
         match record {
             Record::Status(status) => {
-                self.history.update(time_of_day, &status.radio.history);
+                self.history.update(now, time_of_day, &status.radio.history);
                 self.learn_status(now, *status);
             }
             Record::Event(event) => {

@@ -16,6 +16,8 @@ enum Occasion {
     Upgrade,
     Call(Time),
     Turn,
+    LateEmergency(u64),
+    OutOfRange,
 }
 
 /// Such as "LISTENING: Bob · main · talkburst". A task bar shows only how it begins.
@@ -24,7 +26,11 @@ pub fn title(headline: &Headline, status: &Status, marked: usize) -> String {
     let elsewhere = radio.heard_elsewhere().map(|(on, holder)| (Some(on.name.as_str()), holder));
     let talker = elsewhere.or(radio.holder.as_ref().map(|holder| (None, holder)));
     let caller = radio.call.as_ref().map(|call| call.name.as_str());
-    let who = match (talker, caller.or(radio.alerts.first().map(|alert| alert.name.as_str()))) {
+    let late = radio.replaying.as_ref().filter(|it| it.is_overdue).map(|it| it.name.as_str());
+    let who = match (
+        talker.filter(|_| late.is_none()),
+        late.or(caller).or(radio.alerts.first().map(|alert| alert.name.as_str())),
+    ) {
         _ if radio.sending.is_some() && headline.lead == Lead::Word => String::new(),
         (Some((on, it)), _) => format!(": {}{}", clip(&it.name, NAME_WIDTH), on_channel(on)),
         (None, Some(name)) => format!(": {}", clip(name, NAME_WIDTH)),
@@ -66,6 +72,14 @@ fn occasions(Status { radio, channel, .. }: &Status) -> Vec<(Occasion, Notificat
         let summary = if call.emergency { "Emergency private call" } else { "Private call" };
         let body = format!("{} is calling you", call.name);
         all.push((Occasion::Call(call.since), notify(summary, body, call.emergency)));
+    }
+    if let Some(late) = radio.replaying.as_ref().filter(|replay| replay.is_overdue) {
+        let body = format!("{} called while you could not hear", late.name);
+        all.push((Occasion::LateEmergency(late.entry), notify("Emergency call, late", body, true)));
+    }
+    if radio.out_of_range.is_some() {
+        let body = format!("Nobody is heard{}", on(None));
+        all.push((Occasion::OutOfRange, notify("Out of range", body, false)));
     }
     if radio.offered {
         let body = format!("Press PTT to talk{}", on(None));

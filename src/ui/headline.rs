@@ -5,18 +5,21 @@ use std::time::Duration;
 use ratatui::style::Style;
 
 use super::bad_news::BadNews;
+use super::receipts;
 use super::text::{NAME_WIDTH, clip, minutes_and_seconds, on_channel};
 use super::theme::{self, call_type_name};
 use crate::Time;
 use crate::client::{Microphone, Status};
 use crate::fault::Fault;
 use crate::floor::{StateName, Timer};
-use crate::radio::history::Kind;
+use crate::radio::history::{Entry, Kind};
 use crate::radio::{Call, CallStatus, Holder, MICROPHONE_TEST, Replay, Snapshot};
 use crate::wire::printable;
 use crate::wire::{CallType, Position};
 
-const NAMED_RECEIVERS: usize = 3;
+/// What is left of a line of the smallest banner.
+const RECEIPTS_WIDTH: usize = 37;
+const A_MINUTE: Duration = Duration::from_mins(1);
 const ALONE: &str = "But nobody else is heard on this channel";
 
 #[derive(Debug, Clone, PartialEq)]
@@ -65,6 +68,18 @@ impl Headline {
                 let lines = [Some(talking(holder, Some(channel), now)), answer_hint(radio)];
                 Self { lead: Lead::Alarm, ..Self::new("EMERGENCY", theme::ALARM, lines) }
             }
+            _ if let Some(replay) = radio.replaying.as_ref().filter(|it| it.is_overdue)
+                && !radio.pressed
+                && !radio.offered =>
+            {
+                Self::late_emergency(radio, replay, now)
+            }
+            _ if let Some(since) = radio.out_of_range
+                && radio.replaying.is_none()
+                && radio.testing_until.is_none() =>
+            {
+                Self::out_of_range(radio, bad_news, now - since, now)
+            }
             _ if let Some(call) = ringing
                 && radio.sending.is_none() =>
             {
@@ -108,10 +123,12 @@ impl Headline {
             StateName::HasNoPermission => {
                 let may_ask = call_type != Some(CallType::Broadcast);
                 let hint = may_ask.then(|| format!("{gesture} to ask for the floor"));
-                let hint = missed_by(radio).or(hint);
                 let lead =
                     radio.holder.as_ref().map_or(Lead::Word, |it| Lead::Talker(it.name.clone()));
-                Self { lead, ..Self::new("LISTENING", theme::LISTENING, [talker, hint]) }
+                Self {
+                    lead,
+                    ..Self::new("LISTENING", theme::LISTENING, [talker, hint, shortfall(radio)])
+                }
             }
             StateName::Silence | StateName::StartStop => Self::free(radio, gesture),
         }
@@ -123,7 +140,9 @@ impl Headline {
         let fault = fault.map(|fault| printable(&fault.to_string()));
         let silence = Fault::MicrophoneSilent.to_string();
         let (word, style, why) = match (fault.as_deref(), status.microphone) {
-            _ if status.radio.sending.is_none() => return self,
+            _ if status.radio.sending.is_none() || status.radio.out_of_range.is_some() => {
+                return self;
+            }
             (Some(fault), _) => ("NOT SENT", theme::REFUSED, fault),
             (_, Microphone::Dead) => ("NO SOUND", theme::REFUSED, silence.as_str()),
             (_, Microphone::Waking) => {
@@ -137,7 +156,7 @@ impl Headline {
         }
     }
 
-    fn new(word: &str, style: Style, lines: [Option<String>; 2]) -> Self {
+    fn new(word: &str, style: Style, lines: impl IntoIterator<Item = Option<String>>) -> Self {
         Self {
             word: word.into(),
             style,
@@ -154,6 +173,41 @@ impl Headline {
             None => bad_news.map(|bad_news| format!("{}: {}", bad_news.word, bad_news.reason)),
         };
         Self { lead: Lead::Alarm, ..Self::new("EMERGENCY", theme::ALARM, [talker, standing]) }
+    }
+
+    fn late_emergency(radio: &Snapshot, replay: &Replay, now: Time) -> Self {
+        let entry = radio.history.iter().rfind(|it| it.number == replay.entry);
+        let elsewhere =
+            entry.and_then(|it| it.channel.as_deref()).filter(|&it| it != radio.channel);
+        let ago = entry.map_or(0, |entry| (now - entry.at).as_secs());
+        let who = format!(
+            "{} said this {ago} s ago{}",
+            clip(&replay.name, NAME_WIDTH),
+            on_channel(elsewhere)
+        );
+        let lines = [Some(who), Some("It is LATE: it could not reach you then".into())];
+        Self { lead: Lead::Alarm, ..Self::new("EMERGENCY", theme::ALARM, lines) }
+    }
+
+    fn out_of_range(
+        radio: &Snapshot,
+        bad_news: Option<&BadNews>,
+        silence: Duration,
+        now: Time,
+    ) -> Self {
+        let what = match radio.sending {
+            Some(_) => "Nobody hears you now".into(),
+            None => format!("Nobody has been heard for {}", minutes_and_seconds(silence)),
+        };
+        let kept = radio.catches_up.then(|| "Be back within a minute to lose no word".into());
+        let lines = [
+            Some(what),
+            bad_news.map(|it| it.reason.clone()).or(kept.filter(|_| silence < A_MINUTE)),
+        ];
+        Self {
+            time_left: talk_limit(radio, now),
+            ..Self::new("OUT OF RANGE", theme::REFUSED, lines)
+        }
     }
 
     fn ringing(call: &Call) -> Self {
@@ -189,7 +243,7 @@ impl Headline {
         Self { time_left, ..Self::new("MIC TEST", theme::INVITED, lines) }
     }
 
-    fn replaying(radio: &Snapshot, Replay { name, bursts_ago, entry }: &Replay) -> Self {
+    fn replaying(radio: &Snapshot, Replay { name, bursts_ago, entry, .. }: &Replay) -> Self {
         let name = clip(name, NAME_WIDTH);
         let which = match radio.history.iter().rfind(|it| it.number == *entry) {
             Some(it) if it.kind == Kind::MicrophoneTest => "This is how others hear you".into(),
@@ -208,21 +262,26 @@ impl Headline {
             Self::new(
                 "PRIVATE",
                 Style::new(),
-                [Some(hint), missed_by(radio).or(Some("x hangs up".into()))],
+                [Some(hint), Some("x hangs up".into()), shortfall(radio)],
             )
         } else if let Some(alert) = radio.alerts.first() {
             let place = on_channel(alert.channel.as_deref());
             let who = format!("{} has an emergency{place}", clip(&alert.name, NAME_WIDTH));
             let hint = format!("The floor is free. {gesture} to talk");
-            Self::new("ALERT", theme::ALARM, [Some(who), answer_hint(radio).or(Some(hint))])
+            Self::new(
+                "ALERT",
+                theme::ALARM,
+                [Some(who), answer_hint(radio).or(Some(hint)), shortfall(radio)],
+            )
         } else {
-            let alone = (radio.peer_count == 0).then(|| ALONE.into());
+            let alone = (radio.present_count() == 0).then(|| ALONE.into());
             Self::new(
                 "FREE",
                 Style::new(),
                 [
                     Some(format!("{gesture} to talk")),
-                    answer_hint(radio).or(alone).or_else(|| receipts(radio)),
+                    answer_hint(radio),
+                    alone.or_else(|| outcome(radio)),
                 ],
             )
         }
@@ -263,31 +322,31 @@ fn talking(holder: &Holder, channel: Option<&str>, now: Time) -> String {
 fn audience(radio: &Snapshot) -> Option<String> {
     let waiting = radio.peers.iter().filter(|peer| peer.position.is_some());
     let waiting: Vec<_> = waiting.map(|peer| clip(&peer.name, NAME_WIDTH)).collect();
-    match radio.peer_count {
+    match radio.present_count() {
         0 => Some(ALONE.into()),
         _ if waiting.is_empty() => None,
         _ => Some(format!("Waiting: {}", waiting.join(", "))),
     }
 }
 
-/// Who got our last burst, as far as their radios have said.
-fn receipts(radio: &Snapshot) -> Option<String> {
-    missed_by(radio)
-        .or_else(|| Some(format!("Your last burst reached {}", receivers(radio, true)?)))
+/// What became of our last burst, as far as the others' radios have said, and whether any fell short.
+fn last_burst(radio: &Snapshot) -> Option<(String, bool)> {
+    let channel = private(radio).is_none().then_some(radio.channel.as_str());
+    let mut ours =
+        radio.history.iter().rev().filter(|it| it.who.is_me && it.channel.as_deref() == channel);
+    let all = &ours.find_map(Entry::burst).filter(|it| !it.receipts.is_empty())?.receipts;
+    Some((
+        format!("Last burst: {}", receipts::words(all, RECEIPTS_WIDTH)),
+        receipts::fall_short(all),
+    ))
 }
 
-fn missed_by(radio: &Snapshot) -> Option<String> {
-    Some(format!("Not all of your last burst reached {}", receivers(radio, false)?))
+fn outcome(radio: &Snapshot) -> Option<String> {
+    Some(last_burst(radio)?.0)
 }
 
-fn receivers(radio: &Snapshot, whole: bool) -> Option<String> {
-    let peers = radio.peers.iter().filter(|peer| peer.got_burst == Some(whole));
-    let names: Vec<_> = peers.map(|peer| clip(&peer.name, NAME_WIDTH)).collect();
-    match names.len() {
-        0 => None,
-        1..=NAMED_RECEIVERS => Some(names.join(", ")),
-        count => Some(format!("{} and {} more", names[0], count - 1)),
-    }
+fn shortfall(radio: &Snapshot) -> Option<String> {
+    last_burst(radio).and_then(|(words, falls_short)| falls_short.then_some(words))
 }
 
 fn offer(radio: &Snapshot, now: Time) -> Option<TimeLeft> {

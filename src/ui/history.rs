@@ -43,10 +43,13 @@ pub struct History {
 }
 
 impl History {
-    pub fn update(&mut self, now: TimeOfDay, entries: &Entries) {
+    pub fn update(&mut self, now: Time, time_of_day: TimeOfDay, entries: &Entries) {
         let known = self.times.last_key_value().map(|(&number, _)| number);
         for entry in entries.iter().rev().take_while(|entry| Some(entry.number) > known) {
-            self.times.insert(entry.number, now);
+            let is_past = matches!(entry.kind, Kind::Gap(_))
+                || entry.burst().is_some_and(|it| it.late.is_some());
+            let ago = if is_past { now - entry.at } else { Duration::ZERO };
+            self.times.insert(entry.number, time_of_day.wrapping_sub(ago));
             if self.focus == WindowFocus::Lost && !entry.who.is_me {
                 self.came_while_away.insert(entry.number);
             }
@@ -102,7 +105,7 @@ impl History {
             Some(chosen) => entry.number == chosen,
             None => matches!(entry.kind, Kind::Burst(_)) && self.mark(entry).is_some(),
         };
-        let wanted = self.entries.iter().find(is_wanted)?;
+        let wanted = self.entries.iter().filter(is_wanted).min_by_key(|entry| entry.at)?;
         self.came_while_away.remove(&wanted.number);
         Some(wanted)
     }

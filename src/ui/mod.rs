@@ -17,6 +17,7 @@ mod notice;
 mod overlay;
 mod panels;
 mod ptt;
+mod receipts;
 mod redraw;
 mod releases;
 mod repeats;

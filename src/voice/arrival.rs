@@ -1,5 +1,7 @@
 //! The ways in which a talker's voice comes from the network.
 
+use std::time::Duration;
+
 use crate::Time;
 use crate::wire::{MediaPacket, Ssrc};
 
@@ -15,6 +17,8 @@ pub enum Arrival {
     Late(MediaPacket, Late),
     /// The talker has stopped, and no more of its voice will come.
     Complete(Ssrc),
+    /// What follows comes in batches, for which each packet waits up to this long.
+    Batched(Duration),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

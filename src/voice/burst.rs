@@ -55,6 +55,15 @@ pub struct BurstStats {
     pub timestamp: Option<u32>,
 }
 
+/// One Opus packet that was played or sent.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Frame {
+    pub talker: Ssrc,
+    /// Unset if it is an empty one that stands for a lost one.
+    pub timestamp: Option<u32>,
+    pub payload: Vec<u8>,
+}
+
 /// The speaker's clock.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SpeakerClock {
@@ -93,8 +102,8 @@ pub struct Burst {
     pub spoken: Ticks,
     pub arrived: Ticks,
     pub stats: BurstStats,
-    /// What was just played, for replay and recording. An empty frame stands for a lost one.
-    pub played: Option<Vec<u8>>,
+    /// What was just played, for replay and recording.
+    pub played: Option<Frame>,
     packets: BTreeMap<i64, Buffered>,
     newest: Place,
     /// What is to be played next, once anything has been.
@@ -149,6 +158,10 @@ impl Burst {
 
     pub fn is_empty(&self) -> bool {
         self.packets.is_empty()
+    }
+
+    pub fn first_unplayed(&self) -> Option<u32> {
+        self.packets.values().next().map(|packet| packet.at as u32)
     }
 
     /// Whether `packet` belongs here, and not to the talker's next burst.
@@ -291,7 +304,11 @@ impl Burst {
         self.starved = 0;
         self.stats.played = self.stats.played.saturating_add(1);
         self.stats.timestamp.get_or_insert(packet.at as u32);
-        self.played = Some(packet.payload);
+        self.played = Some(Frame {
+            talker: self.ssrc,
+            timestamp: Some(packet.at as u32),
+            payload: packet.payload,
+        });
         self.stretcher.adjust(sound, excess, block)
     }
 
@@ -303,7 +320,8 @@ impl Burst {
         }
         jitter.note_loss();
         self.stats.lost += 1;
-        self.played = self.packets.values().next().map(|next| codec::lost_frame(&next.payload));
+        let empty = self.packets.values().next().map(|next| codec::lost_frame(&next.payload));
+        self.played = empty.map(|payload| Frame { talker: self.ssrc, timestamp: None, payload });
         self.next = Some(Place { sequence: lost.sequence + 1, at: lost.at + self.frame });
         // Sound made up while the buffer was empty stands for this frame, unless the delay had
         // to grow anyway.

@@ -31,6 +31,8 @@ const MANY_REPAIRS: u32 = 5;
 #[derive(Debug, Clone, Copy, Default)]
 struct Window {
     lateness: Ticks,
+    /// What the talker said that it adds to that.
+    foretold: Ticks,
     losses: u32,
     repairs: u32,
     is_fading: bool,
@@ -55,6 +57,10 @@ impl Jitter {
             self.past.push_front(std::mem::take(&mut self.current));
             self.past.truncate(MEMORY);
         }
+    }
+
+    pub fn expect_lateness(&mut self, lateness: Ticks) {
+        self.current.foretold = self.current.foretold.max(lateness);
     }
 
     pub fn set_slack(&mut self, slack: Ticks) {
@@ -87,7 +93,7 @@ impl Jitter {
             worst[0] = worst[0].max(window.lateness);
             worst.sort_unstable();
         }
-        worst[0]
+        self.windows().map(|window| window.foretold).fold(worst[0], Ticks::max)
     }
 
     /// How long to hold a packet that came as quickly as any. From the second loss on that is a

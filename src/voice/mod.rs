@@ -6,6 +6,7 @@ mod arrival;
 mod burst;
 mod codec;
 mod cue;
+mod dropouts;
 mod howl;
 mod jitter;
 mod notch;
@@ -22,9 +23,10 @@ mod tests;
 use std::time::Duration;
 
 pub use arrival::{Arrival, Late};
-pub use burst::BurstStats;
+pub use burst::{BurstStats, Frame};
 pub use codec::{Codec, Decoder, length};
 pub use cue::Cue;
+pub use dropouts::Dropouts;
 pub use howl::HowlGuard;
 pub use notch::Notch;
 pub use receiver::{Playback, Receiver};
@@ -35,6 +37,7 @@ pub use slack::TimerSlack;
 pub use source::Source;
 
 use crate::Time;
+use crate::wire::Excerpt;
 
 /// Samples a second. A sample is a tick of the RTP clock.
 pub const RATE: u32 = crate::wire::CLOCK_RATE;
@@ -53,6 +56,11 @@ pub fn span(ticks: Ticks) -> Duration {
     let rate = u64::from(RATE);
     Duration::from_secs(ticks / rate)
         + Duration::from_nanos((ticks % rate * 1_000_000_000).div_ceil(rate))
+}
+
+/// The part of its talker's voice that an Opus packet with this timestamp holds.
+pub fn excerpt(timestamp: u32, payload: &[u8]) -> Excerpt {
+    Excerpt { from: timestamp, to: timestamp.wrapping_add(length(payload).unwrap_or(0) as u32) }
 }
 
 fn moment(ticks: Ticks) -> Time {

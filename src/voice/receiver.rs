@@ -6,7 +6,7 @@ use std::time::Duration;
 use tracing::debug;
 
 use super::arrival::Late;
-use super::burst::{Burst, BurstStats, SpeakerClock};
+use super::burst::{Burst, BurstStats, Frame, SpeakerClock};
 use super::codec::{self, Codec};
 use super::jitter::Jitter;
 use super::{MS, Ticks, moment, ticks};
@@ -32,7 +32,7 @@ const MAX_EARLY_PACKETS: usize = 64;
 pub enum Playback {
     Sound(Vec<f32>),
     /// The Opus packet of the sound just given.
-    Frame(Ssrc, Vec<u8>),
+    Frame(Frame),
     /// The last of a burst has been played.
     Finished(Ssrc, BurstStats),
 }
@@ -121,6 +121,16 @@ impl Receiver {
         }
     }
 
+    /// Packets will come in batches, for which each waits up to this long.
+    pub fn expect_batches(&mut self, wait: Duration) {
+        self.jitter.expect_lateness(ticks(wait));
+    }
+
+    /// The timestamp of the first of `talker`'s packets that wait to be played.
+    pub fn first_unplayed(&self, talker: Ssrc) -> Option<u32> {
+        self.bursts.iter().filter(|burst| burst.ssrc == talker).find_map(Burst::first_unplayed)
+    }
+
     pub fn is_playing_emergency(&self) -> bool {
         self.is_playing_emergency
     }
@@ -171,7 +181,7 @@ impl Receiver {
     pub fn poll(&mut self, now: Time) -> Option<Playback> {
         let now = ticks(now.elapsed());
         loop {
-            let frame = |burst: &mut Burst| Some(Playback::Frame(burst.ssrc, burst.played.take()?));
+            let frame = |burst: &mut Burst| Some(Playback::Frame(burst.played.take()?));
             if let Some(frame) = self.bursts.iter_mut().find_map(frame) {
                 return Some(frame);
             }

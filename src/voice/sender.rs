@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::codec::Encoder;
-use super::{Settings, Source, loudness, ticks};
+use super::{Settings, Source, excerpt, loudness, ticks};
 use crate::Time;
 use crate::time::{earliest, ms};
 use crate::wire::{MediaPacket, SeqNo, Ssrc};
@@ -27,6 +27,8 @@ pub struct Sender {
     sequence: SeqNo,
     /// The RTP timestamp of the clock's origin (RFC 3550 §5.1 wants it random).
     epoch: u32,
+    /// Where the last packet ended. A burst is known by its timestamps, so no two share any.
+    sent_until: Option<u32>,
     expected_loss: u8,
     level: f32,
     burst: Option<Outgoing>,
@@ -54,6 +56,7 @@ impl Sender {
             settings,
             sequence: SeqNo(random.u16(..)),
             epoch: random.u32(..),
+            sent_until: None,
             expected_loss: 0,
             level: 0.0,
             burst: None,
@@ -68,10 +71,12 @@ impl Sender {
 
     /// Speech is wanted from now on; if PTT is up, only for the length of the tail.
     pub fn open(&mut self, now: Time, pressed: bool) {
+        let by_clock = self.epoch.wrapping_add(ticks(now.elapsed()) as u32);
+        let is_ahead = |end: &u32| end.wrapping_sub(by_clock) < ticks(HELD) as u32;
         let burst = self.burst.get_or_insert_with(|| Outgoing {
             encoder: Encoder::new(self.settings.codec),
             partial: Vec::new(),
-            timestamp: self.epoch.wrapping_add(ticks(now.elapsed()) as u32),
+            timestamp: self.sent_until.filter(is_ahead).unwrap_or(by_clock),
             ready: VecDeque::new(),
             started: false,
             position: 0,
@@ -134,6 +139,7 @@ impl Sender {
         let (timestamp, payload) = burst.ready.pop_front()?;
         let marker = !std::mem::replace(&mut burst.started, true);
         self.sequence = self.sequence.next();
+        self.sent_until = Some(excerpt(timestamp, &payload).to);
         Some(MediaPacket { ssrc: self.ssrc, sequence: self.sequence, timestamp, marker, payload })
     }
 

@@ -5,12 +5,12 @@
 use std::net::{Ipv4Addr, SocketAddrV4};
 
 use super::rtcp_packet::{APP, RtcpPacket, app, app_body};
-use super::{ParseError, SeqNo, Ssrc};
+use super::{Accounts, ParseError, SeqNo, Ssrc};
 
 const LINK: [u8; 4] = *b"TBLK";
 const STAMP: [u8; 4] = *b"TBMC";
 /// No floor message has this, so a capture that is filtered by subtype shows floor control alone.
-const SUBTYPE: u8 = 13;
+pub(super) const SUBTYPE: u8 = 13;
 const TRANSPORT_FEEDBACK: u8 = 205;
 const GENERIC_NACK: u8 = 1;
 
@@ -37,6 +37,10 @@ impl Flags {
     pub const SENDS_UNICAST: Self = Self(0x10);
     /// The recipient is not in the sender's roster.
     pub const WANTS_REPORT: Self = Self(0x20);
+    /// The sender takes bundles, and keeps [`Accounts`].
+    pub const CATCHES_UP: Self = Self(0x40);
+    /// The sender has as many links as it keeps, and none for the recipient.
+    pub const IS_FULL: Self = Self(0x80);
 
     pub fn has(self, flag: Self) -> bool {
         self.0 & flag.0 != 0
@@ -80,6 +84,7 @@ pub struct LinkMessage {
     /// For the channel, and for a private call with the recipient. So are the receipts.
     pub offers: [Option<Offer>; 2],
     pub receipts: [Option<Receipt>; 2],
+    pub accounts: [Accounts; 2],
     /// Others on the channel.
     pub members: Vec<SocketAddrV4>,
     pub nack: Option<Nack>,
@@ -95,6 +100,24 @@ pub struct Nack {
 
 impl LinkMessage {
     pub const MAX_MEMBERS: usize = 64;
+
+    /// One with no items, and a clock at zero.
+    pub fn new(sender: Ssrc, channel: [u8; 4], cookie: Cookie, echo: Cookie, flags: Flags) -> Self {
+        let (clock, offers, receipts, accounts, members, nack) = Default::default();
+        Self {
+            sender,
+            channel,
+            cookie,
+            echo,
+            clock,
+            flags,
+            offers,
+            receipts,
+            accounts,
+            members,
+            nack,
+        }
+    }
 
     /// `None` is RTCP of another kind.
     pub fn parse(mut datagram: &[u8]) -> Option<Result<Self, ParseError>> {
@@ -123,6 +146,7 @@ impl LinkMessage {
             if let Some(Receipt { first, last }) = self.receipts[line] {
                 item(RECEIPT, line, &pair(first.0, last.0));
             }
+            self.accounts[line].emit().for_each(|(kind, value)| item(kind, line, &value));
         }
         for member in &self.members {
             item(MEMBER, 0, &[&member.ip().octets()[..], &member.port().to_be_bytes()].concat());
@@ -150,6 +174,7 @@ impl LinkMessage {
             flags: Flags(take::<1>(&mut body)?[0]),
             offers: [None; 2],
             receipts: [None; 2],
+            accounts: Default::default(),
             members: Vec::new(),
             nack: None,
         };
@@ -179,6 +204,7 @@ impl LinkMessage {
                     ));
                 }
                 (NACK_LINE, line) => is_private = line == 1,
+                (_, line @ ..2) => message.accounts[line].take(kind, value)?,
                 _ => {}
             }
         }
@@ -250,6 +276,7 @@ fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::wire::{CallType, Excerpt, Spoken, Standing};
 
     #[test]
     fn a_message_matches_its_literal_bytes() {
@@ -270,6 +297,7 @@ mod tests {
             flags: Flags::WANTS_ANSWER.with(Flags::WANTS_UNICAST, true),
             offers: [Some(offer), None],
             receipts: [None, Some(Receipt { first: SeqNo(4), last: SeqNo(5) })],
+            accounts: Default::default(),
             members: vec!["10.0.0.7:256".parse().unwrap()],
             nack: Some(Nack { talker: Ssrc(2), is_private: false, missing }),
         };
@@ -277,6 +305,29 @@ mod tests {
             \x01\0\x09\0\x01\0\x02\0\0\0\x03\x01\x02\x01\x04\0\x04\0\x05\
             \x03\0\x06\x0a\0\0\x07\x01\0\0\0\0\
             \x81\xcd\0\x04\0\0\0\x01\0\0\0\x02\xff\xff\x80\x02\0\x10\0\0";
+        assert_eq!(message.emit(), bytes);
+        assert_eq!(LinkMessage::parse(bytes), Some(Ok(message)));
+    }
+
+    #[test]
+    fn accounts_match_their_literal_bytes() {
+        let mut message =
+            LinkMessage::new(Ssrc(1), *b"chan", *b"cookie-a", *b"cookie-b", Flags::CATCHES_UP);
+        let spoken = Spoken {
+            excerpt: Excerpt { from: 1, to: 2 },
+            kept_from: 3,
+            age: crate::time::ms(4),
+            first: SeqNo(5),
+            call_type: CallType::Emergency,
+            is_over: true,
+            was_joined_late: false,
+        };
+        let wanted = vec![Excerpt { from: 7, to: 8 }];
+        message.accounts[1] =
+            Accounts { spoken: vec![spoken], standings: vec![(6, Standing::Waiting)], wanted };
+        let bytes = b"\x8d\xcc\0\x13\0\0\0\x01TBLKchancookie-acookie-b\0\0\0\0\x40\
+            \x05\x01\x15\0\0\0\x01\0\0\0\x02\0\0\0\x03\0\0\0\x04\0\x05\x10\0\x01\
+            \x06\x01\x05\0\0\0\x06\x03\x07\x01\x08\0\0\0\x07\0\0\0\x08";
         assert_eq!(message.emit(), bytes);
         assert_eq!(LinkMessage::parse(bytes), Some(Ok(message)));
     }

@@ -8,13 +8,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod accounts;
 mod beacon;
+mod bundle;
 mod call;
 mod error;
 mod floor;
 mod identity;
 mod keyed;
 mod link;
+mod mdns;
 mod rank;
 mod rtcp;
 mod rtcp_packet;
@@ -25,7 +28,9 @@ mod srtp;
 mod tests;
 mod text;
 
-pub(crate) use beacon::{Asks, Beacon, DISCOVERY_PORT, MDNS, Mdns};
+pub(crate) use accounts::{Accounts, Spoken, Standing};
+pub(crate) use beacon::{Asks, Beacon, DISCOVERY_PORT};
+pub(crate) use bundle::{Bundle, Tense};
 pub(crate) use call::{
     AlertKind, Announcement, CALL_PORT, CallKey, CallMessage, GroupCallKey, GroupSignal, Refusal,
     Signal, TypeChange,
@@ -35,10 +40,11 @@ pub use floor::{Body, Cause, FloorMessage, Grant, Position, PositionInfo, QueueE
 pub use identity::{Party, Ssrc, UserId};
 pub(crate) use keyed::{Challenge, Envelope, Handshake, SessionId, unwrap_call, wrap_call};
 pub(crate) use link::{Cookie, Flags, LinkMessage, Nack, Offer, Receipt, stamp, stamp_of};
+pub(crate) use mdns::{MDNS, Mdns, Records};
 pub use rank::{CallType, Indicator, Priority};
 pub(crate) use rtcp::{Reception, Report};
 pub(crate) use rtcp_packet::{is_rtcp, is_rtp};
-pub(crate) use rtp::{CLOCK_RATE, MediaPacket, PAYLOAD_TYPE, SeqNo, VoiceHeader};
+pub(crate) use rtp::{CLOCK_RATE, Excerpt, MediaPacket, PAYLOAD_TYPE, SeqNo, VoiceHeader};
 pub(crate) use sdp::Streams;
 pub(crate) use srtp::{Master, SessionKeys, rtp_index};
 pub(crate) use text::{escaped, folded, is_same_name, is_unprintable, printable};

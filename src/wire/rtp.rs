@@ -1,5 +1,7 @@
 //! Opus over RTP (RFC 3550 §5.1, RFC 7587).
 
+use std::time::Duration;
+
 use rtp_types::{RtpPacket, RtpPacketBuilder};
 
 use super::{ParseError, Ssrc};
@@ -27,6 +29,27 @@ impl SeqNo {
     /// The packet count nearest to `near` that ends in this number.
     pub fn extend(self, near: i64) -> i64 {
         near + i64::from(self.ahead_of(Self(near as u16)))
+    }
+}
+
+/// A part of one talker's voice, by its timestamps: `from` is in it, and `to` is not.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Excerpt {
+    pub from: u32,
+    pub to: u32,
+}
+
+impl Excerpt {
+    pub fn ticks(self) -> u32 {
+        self.to.wrapping_sub(self.from)
+    }
+
+    pub fn length(self) -> Duration {
+        Duration::from_secs(self.ticks().into()) / CLOCK_RATE
+    }
+
+    pub fn contains(self, timestamp: u32) -> bool {
+        timestamp.wrapping_sub(self.from) < self.ticks()
     }
 }
 

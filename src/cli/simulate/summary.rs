@@ -25,6 +25,13 @@ pub fn write(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
         ),
         ("Access time", summary.access_ms.to_string()),
         ("Received, not played", format!("{:.3} % of speech", summary.unplayed_percent)),
+        (
+            "Spoken, not played",
+            format!(
+                "{:.3} % of speech came late, and {:.3} % never",
+                summary.caught_up_percent, summary.lost_percent
+            ),
+        ),
         ("Longest double talk", format!("{:.0} ms", summary.longest_double_talk_ms)),
         (
             "Emergencies",
@@ -33,7 +40,8 @@ pub fn write(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
         ("  against a lesser talker", summary.emergency_ms.to_string()),
         ("Reports", format!("{:.2} bytes/s from each user", summary.idle_bytes_per_second)),
     ];
-    for (label, value) in rows {
+    let airtime = summary.airtime_percent.map(|percent| ("Airtime", format!("{percent:.1} %")));
+    for (label, value) in rows.into_iter().chain(airtime) {
         writeln!(out, "{label:26}{value}")?;
     }
     let (failed, held): (Vec<_>, Vec<_>) =

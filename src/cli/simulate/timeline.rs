@@ -73,6 +73,11 @@ fn describe(event: &Event) -> Option<String> {
         Event::Denied { reason, .. } => format!("is denied: {reason}"),
         Event::Preempted { reason, .. } => format!("is cut off: {reason}"),
         Event::TimeUp => "reaches the talk limit".into(),
+        Event::Range { in_range: false, .. } => "is out of range".into(),
+        Event::Range { .. } => "is back in range".into(),
+        Event::CaughtUp { user: Some(user), seconds, .. } => {
+            format!("catches up with {seconds:.1} s of {user}")
+        }
         // Every burst has its repeats, so R4 would bury the rest.
         Event::Recovery { rule } if *rule != Rule::R4 => format!("applies recovery rule {rule}"),
         _ => return None,

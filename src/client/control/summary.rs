@@ -24,6 +24,7 @@ pub struct Summary<'a> {
     call: Option<CallStatus>,
     group_call: Option<CallType>,
     alerts: Vec<&'a str>,
+    in_range: bool,
     missed: usize,
     muted: bool,
     volume: u8,
@@ -59,6 +60,7 @@ impl<'a> Summary<'a> {
                 .filter(|call| call.status == GroupCallStatus::Active)
                 .map(|call| call.call_type),
             alerts: radio.alerts.iter().map(|alert| alert.name.as_str()).collect(),
+            in_range: radio.out_of_range.is_none(),
             missed: radio.history.iter().filter(|entry| entry.missed.is_some()).count(),
             muted: radio.muted,
             volume: radio.volume,

@@ -194,6 +194,7 @@ impl Driver {
                     );
                 }
                 station.sound.switch(now, direction, endpoint);
+                station.follow_speaker();
                 station.follow_microphone();
             }
             Request::Quit => {}

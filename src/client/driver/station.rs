@@ -84,11 +84,19 @@ impl Station {
                         self.taps.offer(Interest::Voice, || Record::Voice(voice));
                     }
                 }
-                Effect::Frame { ssrc, payload } => {
+                Effect::Frame { ssrc, payload, .. } => {
                     self.taps.offer(Interest::Frames, || Record::Frame {
                         ssrc,
                         name: self.radio.name_of(ssrc),
                         payload,
+                    });
+                }
+                Effect::CaughtUp { name, began, frames, .. } => {
+                    let frames = frames.into_iter().map(|(_, payload)| payload).collect();
+                    self.taps.offer(Interest::Frames, || Record::CaughtUp {
+                        name,
+                        ago: now - began,
+                        frames,
                     });
                 }
                 Effect::Cue { cue, gain } => self.sound.cue(now, cue, gain),
@@ -104,19 +112,33 @@ impl Station {
         self.connection.retain(&self.radio.ports());
     }
 
-    pub fn leave(&mut self, says_goodbye: bool) {
+    /// Nothing that comes of `input` is sent.
+    pub fn step_unheard(&mut self, input: impl FnOnce(&mut Radio, Time) -> Vec<Effect>) {
         self.step(|radio, now| {
-            let mut effects = radio.leave(now);
-            effects.retain(|effect| says_goodbye || !matches!(effect, Effect::Send(_)));
+            let mut effects = input(radio, now);
+            effects.retain(|effect| !matches!(effect, Effect::Send(_)));
             effects
         });
     }
 
+    pub fn leave(&mut self, says_goodbye: bool) {
+        if says_goodbye { self.step(Radio::leave) } else { self.step_unheard(Radio::leave) }
+    }
+
     pub fn rejoin(&mut self, is_meant: impl Fn(ChannelId) -> bool) {
+        self.restart(is_meant, Radio::rejoin);
+    }
+
+    /// Gives the radio each channel that `is_meant`, with the addresses that it now has.
+    pub fn restart(
+        &mut self,
+        is_meant: impl Fn(ChannelId) -> bool,
+        how: fn(&mut Radio, Time, Channel) -> Vec<Effect>,
+    ) {
         self.rig.clear();
         let heard = self.radio.heard().filter(|(channel, _)| is_meant(channel.address()));
         for channel in heard.map(|(channel, _)| self.place(channel.clone())).collect::<Vec<_>>() {
-            self.step(|radio, now| radio.rejoin(now, channel));
+            self.step(|radio, now| how(radio, now, channel));
         }
     }
 
@@ -163,9 +185,15 @@ impl Station {
                 if let Some(event) = event {
                     self.report(event);
                 }
+                self.follow_speaker();
                 self.follow_microphone();
             }
         }
+    }
+
+    pub fn follow_speaker(&mut self) {
+        self.radio
+            .set_speaker_lost(self.sound.faults().any(|it| matches!(it, Fault::NoSpeaker(_))));
     }
 
     /// Tells the radio what has become of the microphone.

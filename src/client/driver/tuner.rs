@@ -52,7 +52,7 @@ impl Tuner {
         }
     }
 
-    /// Whether the radio had to start afresh.
+    /// Whether the sockets are new.
     pub fn check_connection(&mut self, station: &mut Station) -> bool {
         let now = station.clock.now();
         if station.connection.next_deadline() <= now {
@@ -68,19 +68,35 @@ impl Tuner {
                 station.rejoin(|_| true);
             }
         }
-        let (event, says_goodbye) = match station.connection.check(now, || station.radio.ports()) {
-            None => return false,
-            Some(Interruption::Opened(channel)) => {
+        let Some(interruption) = station.connection.check(now, &station.radio) else {
+            return false;
+        };
+        match interruption {
+            Interruption::Warning(fault) => {
+                station.report(fault);
+                return false;
+            }
+            Interruption::Back(relief) => {
+                station.report(relief);
+                station.radio.seek_all(now);
+                return false;
+            }
+            Interruption::Opened(channel) => {
                 station.report(Relief::Ports(station.name_of(channel)));
                 station.rejoin(|heard| heard == channel);
                 return false;
             }
-            Some(Interruption::Moved(event)) => (event, true),
-            Some(Interruption::Slept) => (Relief::Awake.into(), false),
-        };
-        station.report(event);
-        station.leave(says_goodbye);
-        station.rejoin(|_| true);
+            Interruption::Moved(event) => {
+                station.report(event);
+                station.restart(|_| true, Radio::relocate);
+            }
+            Interruption::Slept => {
+                station.report(Relief::Awake);
+                station.step_unheard(Radio::interrupt);
+                station.leave(false);
+                station.rejoin(|_| true);
+            }
+        }
         station.blocked().into_iter().for_each(|fault| station.report(fault));
         true
     }

@@ -24,6 +24,8 @@ pub struct Attendance {
     /// After its first line, a log shows that a channel is listened to only by the members that it lists there.
     listened: BTreeMap<String, BTreeSet<UserId>>,
     open: Vec<Stay>,
+    /// Those in the joined channel's roster and since when, and those who were.
+    listed: BTreeMap<UserId, Stamp>,
     missing: BTreeMap<UserId, Absence>,
 }
 
@@ -77,6 +79,7 @@ impl Attendance {
                 }
             }
             Event::Peer { user, present: true, .. } => {
+                self.listed.insert(user.clone(), at);
                 let absence = self.missing.remove(user);
                 return log.absences.extend(absence.map(|it| Absence {
                     to: at,
@@ -84,7 +87,16 @@ impl Attendance {
                     ..it
                 }));
             }
+            // Whoever has left the roster meanwhile has an absence already.
+            Event::Range { in_range: true, silent_ms } => {
+                let from = at - silent_ms.clamp(0.0, LONGEST_SILENCE_MS);
+                let absence =
+                    |member| Absence { from, to: at, member, returned: true, has_vanished: true };
+                let lost = self.listed.iter().filter(|&(_, &since)| since < at - silent_ms / 2.0);
+                return log.absences.extend(lost.map(|(member, _)| absence(member.clone())));
+            }
             Event::Peer { user, silent_ms, .. } => {
+                self.listed.remove(user);
                 let from = at - silent_ms.unwrap_or(0.0).clamp(0.0, LONGEST_SILENCE_MS);
                 let (member, has_vanished) = (user.clone(), silent_ms.is_some());
                 let absence = Absence { from, to: at, member, returned: false, has_vanished };

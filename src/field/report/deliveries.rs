@@ -21,11 +21,19 @@ pub fn speech(report: &Report) -> Speech {
         for &listener in users.iter().filter(|&&user| user != talker) {
             let receptions = report.logs_of(listener).flat_map(|it| &it.receptions);
             for (index, heard) in heard(log, receptions).into_iter().enumerate() {
-                let Burst { from, to, ref audience, .. } = log.bursts[index];
+                let Burst { from, to, ref audience, ssrc, timestamp, .. } = log.bursts[index];
                 let spoken_ms = spoken_ms(log, &log.bursts[index]);
                 let was_there = report.was_among(listener, audience, from, to + PLAY_OUT_MS);
                 if spoken_ms > 0.0 && (was_there || heard.played_ms >= spoken_ms) {
                     listeners_of[index].push(listener);
+                    let is_of_burst = |&(source, at): &(Ssrc, u32)| {
+                        source == ssrc
+                            && timestamp.is_some_and(|it| {
+                                f64::from(at.wrapping_sub(it)) < spoken_ms * TICKS_A_MS
+                            })
+                    };
+                    let is_fetched =
+                        report.logs_of(listener).flat_map(|it| &it.fetched).any(is_of_burst);
                     let (talker, listener) = (talker.clone(), listener.clone());
                     let (heard_ms, concealed_ms) =
                         (heard.played_ms.min(spoken_ms), heard.concealed_ms);
@@ -37,6 +45,7 @@ pub fn speech(report: &Report) -> Speech {
                         spoken_ms,
                         heard_ms,
                         concealed_ms,
+                        is_fetched,
                     });
                 }
             }

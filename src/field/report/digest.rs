@@ -118,7 +118,10 @@ impl Digest {
                 }
             }
             Event::Path { user, paths } => log.paths.push(PathChange { at, member: user, paths }),
-            Event::Receipt { user, whole } => self.speaking.note_receipt(log, user, whole),
+            Event::Receipt { user, whole, timestamp, .. } => {
+                self.speaking.note_receipt(log, user, whole, timestamp)
+            }
+            Event::CaughtUp { ssrc, timestamp, .. } => log.fetched.push((ssrc, timestamp)),
             Event::Probe { user, answered: is_answered, after_ms, quality, lost: is_lost } => {
                 let probe = Probe { at: at - after_ms, is_answered, quality, is_lost };
                 log.probes.entry(user).or_default().push(probe);

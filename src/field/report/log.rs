@@ -219,6 +219,8 @@ pub struct Log {
     pub presses: Vec<Press>,
     pub preemptions: Vec<Preemption>,
     pub receptions: Vec<Reception>,
+    /// Where each piece of speech begins that was missed, and came afterwards.
+    pub fetched: Vec<(Ssrc, u32)>,
     pub alerts: Vec<Note>,
     /// Of our own alerts.
     pub acknowledgements: Vec<Note>,

@@ -70,7 +70,8 @@ pub fn incomplete(report: &Report) -> Table {
             it.from,
             &it.talker,
             &it.listener,
-            format!("played {} of {}", seconds(it.heard_ms), seconds(it.spoken_ms)),
+            format!("played {} of {}", seconds(it.heard_ms), seconds(it.spoken_ms))
+                + if it.is_fetched { "; more came later, into the history" } else { "" },
         )
     });
     let unconfirmed = speech.receipts.iter().flat_map(|((talker, listener), receipts)| {
@@ -108,7 +109,7 @@ pub fn outages(report: &Report) -> Table {
         ]
     };
     let is_walk = report.logs.iter().any(|log| !log.probes.is_empty());
-    let legend = "Without --walk, an outage shows only if someone spoke in it, or it lasted 25 s.";
+    let legend = "Without --walk, an outage shows only if someone spoke in it, it lasted 25 s, or a radio lost everyone.";
     let has_places = report.logs.iter().any(|log| !log.places.is_empty());
     let heads =
         &["from", "length", "between", "shown by", "places"][..if has_places { 5 } else { 4 }];

@@ -46,9 +46,16 @@ impl Speaking {
         }
     }
 
-    /// A receipt is for the last burst that has ended.
-    pub fn note_receipt(&self, log: &mut Log, listener: UserId, is_whole: bool) {
-        if let Some(burst) = log.bursts.iter_mut().rev().nth(self.is_on().into()) {
+    /// A receipt that gives no `start` is for the last burst that has ended.
+    pub fn note_receipt(
+        &self,
+        log: &mut Log,
+        listener: UserId,
+        is_whole: bool,
+        start: Option<u32>,
+    ) {
+        let mut ended = log.bursts.iter_mut().rev().skip(self.is_on().into());
+        if let Some(burst) = ended.find(|burst| start.is_none() || burst.timestamp == start) {
             burst.receipts.retain(|(user, _)| *user != listener);
             burst.receipts.push((listener, is_whole));
         }

@@ -16,6 +16,8 @@ pub struct Delivery {
     pub heard_ms: f64,
     /// Of what was not heard, what was made up. The rest was one or more long gaps.
     pub concealed_ms: f64,
+    /// Some or all of that came afterwards, into the history.
+    pub is_fetched: bool,
 }
 
 impl Delivery {

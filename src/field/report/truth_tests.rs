@@ -58,7 +58,7 @@ impl Run {
             }
             Happening::Effect(user, Effect::Send(it)) if it.port == Port::Media && it.to.is_none() => sent[user] += 1,
             // One octet stands for a frame that was lost.
-            Happening::Effect(user, Effect::Frame { ssrc, payload }) if payload.len() > 1 => {
+            Happening::Effect(user, Effect::Frame { ssrc, payload, .. }) if payload.len() > 1 => {
                 *played.entry((users[ssrc], user)).or_default() += 1
             }
             _ => {}
@@ -201,9 +201,10 @@ fn a_burst_that_never_arrives_fails_the_run_also_in_the_logs_of_earlier_releases
             "{}",
             text_of(&report)
         );
+        // A lost both of the others.
         assert_eq!(
             (Verdict::of(&report), report.outages[0].sign, report.outages.len()),
-            (Verdict::Fail, Sign::Speech, 1)
+            (Verdict::Fail, Sign::Roster, 2)
         );
         assert_ne!(Verdict::of(&run.report(&[0])), Verdict::Pass);
     }

@@ -19,8 +19,8 @@ use crate::client::Channels;
 use crate::net::Packet;
 use crate::observer::{CallSignal, Heard};
 use crate::wire::{
-    self, CALL_PORT, CallMessage, FloorMessage, GroupSignal, ParseError, Party, Report, Streams,
-    VoiceHeader,
+    self, Bundle, CALL_PORT, CallMessage, FloorMessage, GroupSignal, ParseError, Party, Report,
+    Streams, Tense, VoiceHeader,
 };
 
 #[derive(Debug, PartialEq)]
@@ -112,6 +112,10 @@ fn read(packet: &Packet, plain: &[u8]) -> Option<Reading> {
             }
             None => damaged(Traffic::Unknown, "voice", ParseError::Truncated("header")),
         }
+    } else if let Some(Ok(Bundle { tense: Tense::Live { .. }, packets })) = Bundle::parse(plain) {
+        let headers: Vec<_> = packets.into_iter().filter_map(VoiceHeader::parse).collect();
+        let heard = headers.iter().map(|&header| Tapped::Heard(Heard::Voice(header)));
+        Some(Ok((Traffic::Voice(headers.first()?.ssrc), heard.collect())))
     } else if let Ok(report) = Report::parse(plain) {
         let Report { sender: ssrc, user, name, channel, bye, .. } = report;
         let heard = if bye { Heard::Left(ssrc) } else { Heard::Member(Party { ssrc, user }, name) };

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::Time;
+use crate::effect::{Conversation, ReceiptStatus};
 use crate::radio::switchboard::Missed;
-use crate::wire::{CallType, Ssrc, UserId};
+use crate::wire::{CallType, Excerpt, Ssrc, UserId};
 
 /// The oldest first. A snapshot shares them, and they change only as a burst begins or ends.
 pub type Entries = Arc<VecDeque<Entry>>;
@@ -15,6 +16,7 @@ pub type Entries = Arc<VecDeque<Entry>>;
 pub struct Entry {
     /// One more than that of the entry before.
     pub number: u64,
+    /// For speech that was fetched, when it was spoken.
     pub at: Time,
     /// Unset for a private call.
     pub channel: Option<Arc<str>>,
@@ -50,6 +52,15 @@ pub enum Kind {
     Lapsed,
     MissedCall,
     MicrophoneTest,
+    /// So much of the person's speech never came.
+    Gap(Duration),
+    /// Without a goodbye.
+    Vanished,
+    /// After so long.
+    Returned(Duration),
+    /// We have lost everyone.
+    OutOfRange,
+    BackInRange(Duration),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -60,6 +71,39 @@ pub struct Burst {
     pub cut_off: Option<CutOff>,
     /// False if it is in a codec that we do not have.
     pub is_playable: bool,
+    /// It was fetched, so long after it began.
+    pub late: Option<Duration>,
+    /// For one of ours. A listener that has said nothing has none.
+    pub receipts: Arc<Vec<Receipt>>,
+    /// Unset while it goes on.
+    pub(super) speech: Option<Speech>,
+}
+
+impl Burst {
+    pub fn new(call_type: CallType) -> Self {
+        let (length, cut_off, late, receipts, speech) = Default::default();
+        Self { call_type, length, cut_off, is_playable: true, late, receipts, speech }
+    }
+
+    pub fn fetched(call_type: CallType, length: Duration, late: Duration) -> Self {
+        Self { length: Some(length), late: Some(late), ..Self::new(call_type) }
+    }
+}
+
+/// A part of what one talker has said.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Speech {
+    pub conversation: Conversation,
+    pub talker: Ssrc,
+    pub excerpt: Excerpt,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Receipt {
+    pub(super) listener: Ssrc,
+    /// Safe to print.
+    pub name: Arc<str>,
+    pub status: ReceiptStatus,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -71,6 +115,10 @@ pub enum CutOff {
 impl Entry {
     pub fn is_others_burst(&self) -> bool {
         matches!(self.kind, Kind::Burst(_)) && !self.who.is_me
+    }
+
+    pub fn burst(&self) -> Option<&Burst> {
+        if let Kind::Burst(burst) = &self.kind { Some(burst) } else { None }
     }
 
     pub(super) fn burst_mut(&mut self) -> Option<&mut Burst> {

@@ -4,21 +4,22 @@
 //! them reach the user.
 
 mod entry;
+mod people;
 mod sounds;
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use self::entry::{Burst, CutOff, Entries, Entry, Kind, Person};
+pub use self::entry::{Burst, CutOff, Entries, Entry, Kind, Person, Receipt, Speech};
 use self::sounds::Sounds;
 use super::scene::Scene;
 use super::switchboard::Missed;
-use crate::effect::Conversation;
+use crate::effect::{Conversation, ReceiptStatus};
 use crate::floor::Rank;
-use crate::roster::{Member, Roster};
 use crate::time::{Time, ms};
-use crate::voice::{self, Codec, Recording};
-use crate::wire::{Body, CallType, FloorMessage, Party, Ssrc, UserId};
+use crate::voice::{self, Codec, Frame, Recording};
+use crate::wire::{Body, CallType, Excerpt, FloorMessage, Party, Ssrc, UserId};
 
 const MAX_ENTRIES: usize = 4096;
 /// About four minutes. A longer burst goes on as another entry.
@@ -34,6 +35,7 @@ struct OpenBurst {
     conversation: Conversation,
     talker: Ssrc,
     number: u64,
+    excerpt: Option<Excerpt>,
     length: Duration,
     unheard: Duration,
     missed: Option<Missed>,
@@ -44,6 +46,9 @@ pub struct History {
     entries: Entries,
     open: Vec<OpenBurst>,
     sounds: Sounds,
+    /// The entries of emergencies that came late, and have yet to be played.
+    overdue: VecDeque<u64>,
+    kept: Vec<(Speech, bool)>,
     /// The channel of the last voice or alert that the user heard.
     last_heard: Option<Arc<str>>,
 }
@@ -57,16 +62,10 @@ impl History {
         self.last_heard.as_deref()
     }
 
-    /// Something other than a burst, which `user` did on `channel` or else in private.
-    pub fn note(
-        &mut self,
-        now: Time,
-        roster: &Roster,
-        channel: Option<&str>,
-        user: &UserId,
-        kind: Kind,
-    ) {
-        let who = self.person(roster, None, Some(user.clone()));
+    /// Something other than a burst, which `user` did on the channel, or else in private.
+    pub fn note(&mut self, now: Time, scene: Scene, user: &UserId, kind: Kind) {
+        let who = self.person(scene, None, Some(user.clone()));
+        let channel = (kind != Kind::MissedCall).then_some(scene.channel);
         if matches!(kind, Kind::AlertRaised | Kind::AlertLost) && !who.is_me {
             self.last_heard = channel.map(Into::into);
         }
@@ -75,14 +74,71 @@ impl History {
     }
 
     /// Keeps the user's test of the microphone, and gives the number of its entry.
-    pub fn note_test(&mut self, now: Time, roster: &Roster, recording: Recording) -> u64 {
-        let me = self.person(roster, Some(roster.me().ssrc), None);
-        let entry = self.add(now, None, me, Kind::MicrophoneTest);
-        entry.has_sound = true;
-        let number = entry.number;
-        self.sounds.insert(number, recording);
-        self.make_room();
+    pub fn note_test(&mut self, now: Time, scene: Scene, recording: Recording) -> u64 {
+        let me = self.person(scene, Some(scene.roster.me().ssrc), None);
+        let number = self.add(now, None, me, Kind::MicrophoneTest).number;
+        self.add_sound(number, recording);
         number
+    }
+
+    pub fn note_gap(&mut self, began: Time, scene: Scene, who: Person, length: Duration) {
+        self.add(began, scene.public_channel(), who, Kind::Gap(length)).missed = Some(Missed::Busy);
+    }
+
+    /// Keeps a `burst` that has been fetched, whose frames each have their timestamp. An emergency is to
+    /// be played as soon as it can be.
+    pub fn keep_late(
+        &mut self,
+        began: Time,
+        scene: Scene,
+        who: Person,
+        mut burst: Burst,
+        frames: &[(u32, Vec<u8>)],
+    ) {
+        let Some(talker) = who.ssrc else { return };
+        let (conversation, mut recording) = (scene.conversation, Recording::default());
+        for (timestamp, payload) in frames {
+            let excerpt = voice::excerpt(*timestamp, payload);
+            recording.push(payload);
+            self.note_kept(Speech { conversation, talker, excerpt }, false);
+            burst.speech.get_or_insert(Speech { conversation, talker, excerpt }).excerpt.to =
+                excerpt.to;
+        }
+        let is_emergency = burst.call_type == CallType::Emergency;
+        let entry = self.add(began, scene.public_channel(), who, Kind::Burst(burst));
+        entry.missed = Some(Missed::Busy);
+        let number = entry.number;
+        self.add_sound(number, recording);
+        self.overdue.extend(is_emergency.then_some(number));
+    }
+
+    /// What `listener` has said of our burst that began at this timestamp.
+    pub fn note_receipt(
+        &mut self,
+        scene: Scene,
+        start: u32,
+        listener: Party,
+        status: ReceiptStatus,
+    ) {
+        let name = self.person(scene, Some(listener.ssrc), Some(listener.user)).name;
+        let is_meant = |it: &&Entry| {
+            it.who.is_me
+                && it
+                    .burst()
+                    .and_then(|burst| burst.speech)
+                    .is_some_and(|it| it.excerpt.from == start)
+        };
+        let number = self.entries.iter().rfind(is_meant).map(|entry| entry.number);
+        if let Some(burst) = number.and_then(|number| self.entry_mut(number)?.burst_mut()) {
+            let receipts = Arc::make_mut(&mut burst.receipts);
+            receipts.retain(|receipt| receipt.listener != listener.ssrc);
+            receipts.push(Receipt { listener: listener.ssrc, name, status });
+        }
+    }
+
+    /// The others' speech that has been kept since the last call, and whether each was heard.
+    pub fn take_kept(&mut self) -> Vec<(Speech, bool)> {
+        std::mem::take(&mut self.kept)
     }
 
     /// The last burst of someone else's; or, during a replay, the one before that being replayed.
@@ -107,7 +163,30 @@ impl History {
         self.entries.get(self.index_of(self.sounds.playing()?)?)
     }
 
+    /// Begins to play an emergency that came late, if one waits and none is being played.
+    pub fn play_overdue(&mut self, codec: Codec) -> bool {
+        let next = self.overdue.front().copied().filter(|_| !self.is_playing_overdue());
+        next.inspect(|&number| self.sounds.play(number, codec)).is_some()
+    }
+
+    pub fn has_overdue(&self) -> bool {
+        !self.overdue.is_empty()
+    }
+
+    pub fn is_playing_overdue(&self) -> bool {
+        self.sounds.playing().is_some_and(|number| self.overdue.front() == Some(&number))
+    }
+
+    /// For the user. An emergency that is cut short in this way stays marked as missed.
     pub fn stop_replay(&mut self) {
+        if self.is_playing_overdue() {
+            self.overdue.pop_front();
+        }
+        self.sounds.stop();
+    }
+
+    /// A live voice has the speaker. An emergency that came late will begin again.
+    pub fn give_way(&mut self) {
         self.sounds.stop();
     }
 
@@ -127,24 +206,33 @@ impl History {
 
     /// The next sound of the replay, if it is due.
     pub fn advance(&mut self, now: Time) -> Option<Vec<f32>> {
-        self.sounds.poll(now)
+        let number = self.sounds.playing()?;
+        let sound = self.sounds.poll(now);
+        if self.sounds.playing().is_none() {
+            self.overdue.retain(|&other| other != number);
+            let entry = self.entry_mut(number).filter(|it| it.has_sound && !it.who.is_me)?;
+            entry.missed = None;
+            let speech = entry.burst()?.speech?;
+            self.note_kept(speech, true);
+        }
+        sound
     }
 
     /// `missed` says why the user does not hear this frame.
-    pub fn keep(
-        &mut self,
-        now: Time,
-        scene: Scene,
-        talker: Ssrc,
-        packet: &[u8],
-        missed: Option<Missed>,
-    ) {
-        let channel = (!scene.conversation.is_private()).then_some(scene.channel);
+    pub fn keep(&mut self, now: Time, scene: Scene, frame: &Frame, missed: Option<Missed>) {
+        let Frame { talker, timestamp, ref payload } = *frame;
+        let (conversation, channel) = (scene.conversation, scene.public_channel());
         let index = self
-            .find_open(scene.conversation, talker)
+            .find_open(conversation, talker)
             .unwrap_or_else(|| self.begin(now, scene, channel, talker));
         let is_ours = talker == scene.roster.me().ssrc;
-        let length = voice::span(voice::length(packet).unwrap_or(0));
+        if let Some(excerpt) = timestamp.map(|timestamp| voice::excerpt(timestamp, payload)) {
+            self.open[index].excerpt.get_or_insert(excerpt).to = excerpt.to;
+            if !is_ours {
+                self.note_kept(Speech { conversation, talker, excerpt }, missed.is_none());
+            }
+        }
+        let length = voice::excerpt(0, payload).length();
         let open = &mut self.open[index];
         open.length += length;
         match missed {
@@ -155,8 +243,8 @@ impl History {
             }
             None => {}
         }
-        if self.sounds.extend(open.number, packet).is_none_or(|bytes| bytes > MAX_BURST_BYTES) {
-            self.close(scene.conversation, talker);
+        if self.sounds.extend(open.number, payload).is_none_or(|bytes| bytes > MAX_BURST_BYTES) {
+            self.close(conversation, talker);
         }
         self.make_room();
     }
@@ -183,31 +271,32 @@ impl History {
             _ if scene.session.listener().is_emergency() => CallType::Emergency,
             _ => known.rank().call_type,
         };
-        let who = self.person(scene.roster, Some(talker), known.user);
-        let burst =
-            Kind::Burst(Burst { call_type, length: None, cut_off: None, is_playable: true });
-        let entry = self.add(now, channel, who, burst);
-        entry.has_sound = true;
-        let number = entry.number;
-        self.sounds.insert(number, Recording::default());
-        let (length, unheard) = Default::default();
+        let who = self.person(scene, Some(talker), known.user);
+        let number = self.add(now, channel, who, Kind::Burst(Burst::new(call_type))).number;
+        self.add_sound(number, Recording::default());
+        let (conversation, (excerpt, length, unheard, missed)) =
+            (scene.conversation, Default::default());
         self.open.push(OpenBurst {
-            conversation: scene.conversation,
+            conversation,
             talker,
             number,
+            excerpt,
             length,
             unheard,
-            missed: None,
+            missed,
         });
         self.open.len() - 1
     }
 
     pub fn close(&mut self, conversation: Conversation, talker: Ssrc) {
         let Some(index) = self.find_open(conversation, talker) else { return };
-        let OpenBurst { number, length, unheard, missed, .. } = self.open.remove(index);
+        let OpenBurst { number, excerpt, length, unheard, missed, .. } = self.open.remove(index);
         if let Some(entry) = self.entry_mut(number) {
             entry.missed = missed.filter(|_| unheard >= A_WORD.min(length));
-            entry.burst_mut().into_iter().for_each(|burst| burst.length = Some(length));
+            if let Some(burst) = entry.burst_mut() {
+                burst.length = Some(length);
+                burst.speech = excerpt.map(|excerpt| Speech { conversation, talker, excerpt });
+            }
         }
     }
 
@@ -222,7 +311,7 @@ impl History {
 
     /// It was `by` that party, or else by the talk limit.
     pub fn cut_off(&mut self, scene: Scene, talker: Ssrc, by: Option<Party>) {
-        let by = by.map(|by| self.person(scene.roster, Some(by.ssrc), Some(by.user)));
+        let by = by.map(|by| self.person(scene, Some(by.ssrc), Some(by.user)));
         if let Some(burst) = self.open_burst(scene.conversation, talker) {
             burst.cut_off = Some(by.map_or(CutOff::TalkLimit, CutOff::By));
         }
@@ -243,39 +332,17 @@ impl History {
         }
     }
 
-    /// Someone who has left the roster keeps the name that the history knows.
-    fn person(&self, roster: &Roster, ssrc: Option<Ssrc>, user: Option<UserId>) -> Person {
-        let me = roster.me();
-        let is_me = ssrc.map_or(user.as_ref() == Some(&me.user), |ssrc| ssrc == me.ssrc);
-        let listed = ssrc.filter(|&ssrc| roster.get(ssrc).is_some()).or_else(|| {
-            let has_id = |(_, member): &(_, &Member)| Some(&member.user) == user.as_ref();
-            roster.members().find(has_id).map(|(ssrc, _)| ssrc)
-        });
-        let is_same = |known: &&Person| {
-            known.is_named
-                && (ssrc.is_some() && known.ssrc == ssrc || user.is_some() && known.user == user)
-        };
-        let known = || self.entries.iter().map(|entry| &entry.who).rfind(is_same);
-        let (name, is_named) = match (listed, ssrc, &user) {
-            _ if is_me => (roster.own_name().into(), true),
-            (Some(listed), ..) => (roster.name_of(listed, None).into(), true),
-            _ if let Some(known) = known() => (known.name.clone(), true),
-            (None, Some(ssrc), _) => (roster.name_of(ssrc, user.as_ref()).into(), false),
-            (None, None, user) => {
-                (user.iter().map(|it| roster.name_of_user(it)).collect::<String>().into(), false)
-            }
-        };
-        let user = user.or_else(|| Some(roster.get(listed?)?.user.clone()));
-        Person { name, is_me, is_named, ssrc, user }
+    pub fn person(&self, scene: Scene, ssrc: Option<Ssrc>, user: Option<UserId>) -> Person {
+        people::person(&self.entries, scene, ssrc, user)
     }
 
     /// Names those who talked before their first report came.
-    pub fn learn_names(&mut self, roster: &Roster) {
+    pub fn learn_names(&mut self, scene: Scene) {
         for index in (0..self.entries.len()).rev().take(RECENT) {
             let Person { is_named: false, ssrc, user, .. } = &self.entries[index].who else {
                 continue;
             };
-            let person = self.person(roster, *ssrc, user.clone());
+            let person = self.person(scene, *ssrc, user.clone());
             if person.is_named {
                 Arc::make_mut(&mut self.entries)[index].who = person;
             }
@@ -300,6 +367,25 @@ impl History {
             missed: None,
             has_sound: false,
         })
+    }
+
+    fn add_sound(&mut self, number: u64, recording: Recording) {
+        self.entry_mut(number).into_iter().for_each(|entry| entry.has_sound = true);
+        self.sounds.insert(number, recording);
+        self.make_room();
+    }
+
+    fn note_kept(&mut self, speech: Speech, is_heard: bool) {
+        let source = |it: &Speech| (it.conversation, it.talker);
+        match self.kept.last_mut() {
+            Some((last, was_heard))
+                if (source(last), last.excerpt.to, *was_heard)
+                    == (source(&speech), speech.excerpt.from, is_heard) =>
+            {
+                last.excerpt.to = speech.excerpt.to;
+            }
+            _ => self.kept.push((speech, is_heard)),
+        }
     }
 
     fn make_room(&mut self) {

@@ -138,6 +138,14 @@ impl Listener {
         self.receiver.keep_early(now, packet, None);
     }
 
+    pub fn expect_batches(&mut self, wait: Duration) {
+        self.receiver.expect_batches(wait);
+    }
+
+    pub fn receiver(&self) -> &Receiver {
+        &self.receiver
+    }
+
     pub fn complete(&mut self, talker: Ssrc) {
         self.receiver.complete(talker);
     }

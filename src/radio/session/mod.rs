@@ -19,8 +19,8 @@ use crate::effect::{Direction, Outbound, Outcome};
 use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
 use crate::observer::Queue;
 use crate::time::{Time, earliest};
-use crate::voice::{self, Arrival, Playback, Sender};
-use crate::wire::{CallType, FloorMessage, Party, Position, Priority, Ssrc, UserId};
+use crate::voice::{self, Arrival, Frame, Playback, Sender};
+use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId};
 
 pub type Outputs = Vec<Output<News>>;
 
@@ -109,6 +109,10 @@ impl Session {
                 self.listener.play_late(now, packet, late);
                 return Vec::new();
             }
+            Arrival::Batched(wait) => {
+                self.listener.expect_batches(wait);
+                return Vec::new();
+            }
             Arrival::Complete(talker) => {
                 self.listener.complete(talker);
                 return Vec::new();
@@ -146,7 +150,9 @@ impl Session {
         while self.sending.is_some()
             && let Some(packet) = self.sender.take_packet()
         {
-            let frame = News::Playback(Playback::Frame(packet.ssrc, packet.payload.clone()));
+            let (talker, timestamp, payload) =
+                (packet.ssrc, Some(packet.timestamp), packet.payload.clone());
+            let frame = News::Playback(Playback::Frame(Frame { talker, timestamp, payload }));
             let sync = News::sync(Direction::Sent, &packet);
             outputs.push(Send(Outbound::Voice(packet)));
             self.packets_sent = self.packets_sent.saturating_add(1);
@@ -336,9 +342,8 @@ impl Session {
 
     fn tell_of_sending(&self) -> [Output<News>; 2] {
         let (is_active, call_type) = (self.sending.is_some(), self.floor.rank().call_type);
-        let is_emergency = call_type == CallType::Emergency;
         [
-            Send(Outbound::Burst { is_talking: is_active, is_emergency }),
+            Send(Outbound::Burst { is_talking: is_active, call_type }),
             Tell(News::Sending { is_active, call_type, packets: self.packets_sent }),
         ]
     }

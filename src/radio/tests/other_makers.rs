@@ -100,8 +100,8 @@ fn the_history_has_a_burst_that_could_not_be_played() {
     let history =
         alice.floor(Port::Floor, BOB, "bob", CallType::Normal, Body::Release).snapshot().history;
     let length = Some(Duration::from_secs(2));
-    let burst =
-        history::Burst { call_type: CallType::Normal, length, cut_off: None, is_playable: false };
+    let mut burst = history::Burst::new(CallType::Normal);
+    (burst.length, burst.is_playable) = (length, false);
     let lines: Vec<_> = history.iter().map(|it| (&*it.who.name, &it.kind, it.has_sound)).collect();
     assert_eq!(lines, [("bob", &history::Kind::Burst(burst), false)]);
 }

@@ -201,6 +201,7 @@ fn role(file: &file::File, user: &file::User, id: UserId) -> Role {
         deaf_to: Vec::new(),
         peers: Vec::new(),
         random_talk: user.random,
+        walks: user.walks,
         passphrase: user.passphrase.clone().or(file.passphrase.clone()),
     }
 }

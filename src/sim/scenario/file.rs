@@ -10,6 +10,7 @@ use crate::radio::{Calls, Delivery, Passphrase};
 use crate::sim::expect::Expectation;
 use crate::sim::limits::Limits;
 use crate::sim::random_talker::RandomTalk;
+use crate::sim::walks::Walks;
 use crate::sim::wifi::Wifi;
 use crate::toml_file::{Count, FloorTable, OneOrMore, Places, Span, Text};
 use crate::wire::{CallType, Priority, printable};
@@ -65,6 +66,7 @@ pub struct User {
     #[serde(default)]
     pub peers: OneOrMore<String>,
     pub random: Option<RandomTalk>,
+    pub walks: Option<Walks>,
 }
 
 impl User {

@@ -8,6 +8,7 @@ use crate::net;
 use crate::radio::{self, Command};
 use crate::sim::expect::Expectation;
 use crate::sim::random_talker::RandomTalk;
+use crate::sim::walks::Walks;
 use crate::wire::ValueError;
 
 #[derive(Debug, Clone)]
@@ -22,6 +23,7 @@ pub struct Role {
     /// Those whom it lists, as with `--peer`.
     pub peers: Vec<usize>,
     pub random_talk: Option<RandomTalk>,
+    pub walks: Option<Walks>,
     pub passphrase: Option<radio::Passphrase>,
 }
 

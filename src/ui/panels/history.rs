@@ -1,14 +1,18 @@
 //! What has happened, in plain words, the newest last.
 
+use std::time::Duration;
+
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
 
 use super::framed;
 use crate::client::Status;
 use crate::radio::history::{Burst, CutOff, Entry, Kind, Person};
 use crate::ui::history::{History, Mark};
+use crate::ui::receipts;
 use crate::ui::text::{self, clip, fit};
 use crate::ui::theme::{self, DANGER, FAINT, SELECTED, STRONG, TROUBLE};
 use crate::wire::CallType;
@@ -40,7 +44,19 @@ pub fn draw(frame: &mut Frame, area: Rect, history: &History, status: &Status) {
         let end = history.entries.partition_point(|entry| entry.number <= last).max(height);
         let shown = history.entries.iter().take(end);
         let skipped = shown.len().saturating_sub(height);
-        shown.skip(skipped).map(|entry| line(entry, history, status, width)).collect()
+        let lines = |entry| {
+            [line(entry, history, status, width)].into_iter().chain(detail(entry, history, width))
+        };
+        let mut lines: Vec<_> = shown.skip(skipped).flat_map(lines).collect();
+        // A chosen entry near the top must not be pushed out.
+        let above = history
+            .chosen
+            .zip(history.entries.get(skipped))
+            .map(|(chosen, top)| chosen.saturating_sub(top.number));
+        lines.drain(
+            ..lines.len().saturating_sub(height).min(above.map_or(usize::MAX, |it| it as usize)),
+        );
+        lines
     });
 }
 
@@ -55,11 +71,32 @@ fn line(entry: &Entry, history: &History, status: &Status, width: usize) -> Line
     };
     let time = history.time_of(entry).strftime("%H:%M:%S ").to_string();
     let (words, style) = words(entry, status);
-    let words = fit(&words, width.saturating_sub(time.len() + mark.chars().count()));
+    let room = width.saturating_sub(time.len() + mark.chars().count());
+    let (words, style) = match entry.burst().filter(|burst| !burst.receipts.is_empty()) {
+        Some(Burst { receipts: all, .. }) => {
+            let outcome = receipts::words(all, room.saturating_sub(words.width() + ": ".len()));
+            (
+                format!("{words}: {outcome}"),
+                if receipts::fall_short(all) { style.patch(TROUBLE) } else { style },
+            )
+        }
+        None => (words, style),
+    };
+    let words = fit(&words, room);
     if history.chosen == Some(entry.number) {
         return Line::styled(format!("{time}{words}{mark}"), SELECTED);
     }
     vec![Span::styled(time, FAINT), Span::styled(words, style), Span::styled(mark, TROUBLE)].into()
+}
+
+/// Under the chosen burst, every listener by name.
+fn detail(entry: &Entry, history: &History, width: usize) -> Vec<Line<'static>> {
+    let chosen = entry.burst().filter(|_| history.chosen == Some(entry.number));
+    let all = chosen.map_or(String::new(), |burst| receipts::words(&burst.receipts, usize::MAX));
+    text::wrap(&all, width.saturating_sub(2))
+        .into_iter()
+        .map(|it| Line::from(format!("  {it}")))
+        .collect()
 }
 
 fn words(entry: &Entry, status: &Status) -> (String, Style) {
@@ -84,19 +121,31 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
         Kind::Lapsed => (format!("The call lapsed to a normal one{on}"), STRONG),
         Kind::MissedCall => (format!("{who} called you"), STRONG),
         Kind::MicrophoneTest => ("You tested your microphone".into(), Style::new()),
+        Kind::Gap(length) => (format!("GAP: {} of {who} lost{on}", seconds(*length)), TROUBLE),
+        Kind::Vanished => (format!("{who} vanished{on}"), TROUBLE),
+        Kind::Returned(after) => (format!("{who} is back{on}, after {}", seconds(*after)), STRONG),
+        Kind::OutOfRange => (format!("You lost everyone{on}"), TROUBLE),
+        Kind::BackInRange(after) => {
+            (format!("Back in range{on}, after {}", seconds(*after)), STRONG)
+        }
+    }
+}
+
+fn seconds(span: Duration) -> String {
+    match span.as_secs() {
+        ..10 => format!("{:.1} s", span.as_secs_f32()),
+        whole => format!("{whole} s"),
     }
 }
 
 fn talked(talker: &Person, place: &str, burst: &Burst) -> String {
-    let Burst { call_type, length, cut_off, is_playable } = burst;
+    let Burst { call_type, length, cut_off, is_playable, late, .. } = burst;
     let kind = match call_type {
         CallType::Normal => String::new(),
         other => format!(", {}", theme::call_type_name(*other)),
     } + if *is_playable { "" } else { ", in a codec that you lack" };
-    let length = length.map(|length| match length.as_secs() {
-        ..10 => format!("{:.1} s", length.as_secs_f32()),
-        seconds => format!("{seconds} s"),
-    });
+    let kind = kind + if late.is_some() { ", came late" } else { "" };
+    let length = length.map(seconds);
     let who = name(talker, "You");
     let (is, was) = if talker.is_me { ("are", "were") } else { ("is", "was") };
     match (length, cut_off) {

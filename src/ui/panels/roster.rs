@@ -11,7 +11,7 @@ use super::framed;
 use crate::Time;
 use crate::radio::{Path, Peer, Snapshot};
 use crate::time::ms;
-use crate::ui::text::fit;
+use crate::ui::text::{fit, minutes_and_seconds};
 use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE};
 use crate::wire::{Position, Priority};
 
@@ -29,13 +29,12 @@ const ALONE: [&str; 5] = [
 ];
 
 pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot, now: Time) {
-    let title = format!("On this channel: {}", radio.peer_count + 1);
+    let title = format!("On this channel: {}", radio.present_count() + 1);
     framed(frame, area, theme::panel(&title), |width, height| {
         let names = width.saturating_sub(FIXED_WIDTH);
         let talker = radio.holder.as_ref().map(|holder| holder.ssrc);
         let mut rows: Vec<_> = radio
-            .peers
-            .iter()
+            .present()
             .map(|peer| {
                 let mut row = Row::new(
                     talker == Some(peer.party.ssrc),
@@ -58,19 +57,26 @@ pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot, now: Time) {
                 names,
             ),
         );
+        let all = radio.present_count() + 1 + radio.absent.len();
+        // Those who have vanished come last, unless that would leave them out.
+        let order = if all < height { u8::MAX } else { u8::MAX - 1 };
+        let gone = radio.absent.iter().map(|(_, absence)| {
+            let since = format!("gone {}", minutes_and_seconds(now - absence.since));
+            let line =
+                format!("  {}{since:>width$}", fit(&absence.name, names), width = FIXED_WIDTH - 2);
+            Row { order, line: Line::styled(line, FAINT) }
+        });
+        rows.extend(gone);
         rows.sort_by_key(|row| row.order);
 
         let heading = Line::styled(format!("{:names$}   p age loss via", ""), FAINT);
         let mut lines: Vec<_> =
             [heading].into_iter().chain(rows.into_iter().map(|row| row.line)).collect();
-        if radio.peer_count == 0 {
+        if all == 1 {
             lines.extend(ALONE.map(|text| Line::styled(text, TROUBLE)));
-        } else if radio.peer_count + 2 > height.min(lines.len()) {
+        } else if all + 1 > height.min(lines.len()) {
             lines.truncate(height.saturating_sub(1));
-            lines.push(Line::styled(
-                format!("  and {} more", radio.peer_count + 2 - lines.len().max(1)),
-                FAINT,
-            ));
+            lines.push(Line::styled(format!("  and {} more", all + 1 - lines.len().max(1)), FAINT));
         }
         lines
     });

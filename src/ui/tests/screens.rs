@@ -190,12 +190,25 @@ fn a_talker_whose_datagrams_are_refused_is_not_told_that_it_is_on_the_air() {
 }
 
 #[test]
-fn the_talker_sees_who_got_the_whole_burst() {
-    let talks = r#"{ at = "1s", user = "Alice", talk = "1s" }"#;
-    let screen = |steps: &str| Watched::after(7000, steps).screen((80, 24));
-    assert!(screen(talks).contains("Your last burst reached Bob, Carol"));
-    let cut_off = format!(r#"{talks}, {{ at = "1500ms", partition = [["Carol"]] }}"#);
-    assert!(screen(&cut_off).contains("Not all of your last burst reached Carol"));
+fn the_talker_sees_who_heard_the_burst_beside_the_hint_about_another_channel() {
+    let talks = r#"{ at = "3s", user = "Alice", talk = "1s" }"#;
+    assert!(Watched::after(5000, talks).screen(SMALL).contains("Last burst: Bob, Carol heard it"));
+    let text = format!(
+        r#"user = [{{ name = "Alice" }}, {{ name = "Bob" }}, {{ name = "Carol" }}, {{ name = "Dave" }}, {{ name = "Erin" }}]
+        step = [{{ user = "Alice", do = "listen door" }}, {{ user = "Erin", do = "channel door" }}, {{ user = "Bob", do = "mute on" }},
+            {talks}, {{ at = "3500ms", partition = [["Carol"]] }}, {{ at = "6s", user = "Erin", talk = "1s" }}]"#
+    );
+    let mut watched = Watched::scenario(12_000, &text);
+    watched.app.history.chosen = Some(0);
+    assert_snapshot!("receipts", watched.screen(SMALL));
+}
+
+#[test]
+fn out_of_range_is_large_and_what_was_missed_comes_back() {
+    let steps = r#"{ at = "3s", partition = [["Alice"]] }, { at = "5s", user = "Carol", talk = "2s" },
+        { at = "9s", user = "Bob", do = "call-type emergency", talk = "3s" }, { at = "33s", partition = [] }"#;
+    assert_snapshot!("out_of_range", Watched::after(10_000, steps).screen(SMALL));
+    assert_snapshot!("late_emergency", Watched::after(35_000, steps).screen(SMALL));
 }
 
 #[test]
