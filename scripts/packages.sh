@@ -87,10 +87,26 @@ need_system_test_packages() {
   need 'have xev' x11-utils xev xorg-xev
   need 'have chromium || have chromium-browser' chromium
   need 'have espeak-ng' espeak-ng
+  need 'have avahi-daemon' - avahi
+  need 'have avahi-browse' - avahi-tools -
   need 'have sox' sox
   need 'have ffprobe' ffmpeg ffmpeg-free
   need 'have gst-launch-1.0' gstreamer1.0-tools gstreamer1 gstreamer
   need 'gst-inspect-1.0 --exists opusenc' gstreamer1.0-plugins-base gstreamer1-plugins-base gst-plugins-base
   need 'gst-inspect-1.0 --exists rtpopuspay' gstreamer1.0-plugins-good gstreamer1-plugins-good gst-plugins-good
   need 'gst-inspect-1.0 --exists srtpdec' gstreamer1.0-plugins-bad gstreamer1-plugins-bad-free gst-plugins-bad
+}
+
+# Debian starts Avahi as it installs it, which would announce this machine on its network. So there
+# it is only unpacked, and the tests run it in a namespace.
+unpack_avahi() {
+  local folder=$PWD/target/avahi
+  if [ $manager != apt-get ] || [ -x "$folder/usr/sbin/avahi-daemon" ]; then return; fi
+  local packages=(avahi-daemon avahi-utils libavahi-{core7,common3,client3} libdaemon0)
+  mkdir -p "$folder"
+  (
+    cd "$folder" || exit 1
+    apt-get download -qq "${packages[@]}"
+    for package in *.deb; do dpkg -x "$package" .; done
+  ) >&2
 }

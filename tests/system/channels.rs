@@ -67,7 +67,7 @@ fn listened_channels_are_found_without_multicast_and_again_at_a_new_address() {
     is_heard(&mut carol, &mut alice);
     hosts[0].sh("ip addr flush dev eth0; ip addr add 10.77.0.9/24 dev eth0");
     alice.is_told("notice", "10.77.0.9");
-    alice.expect(json!({"event": "peer", "user": "carol", "present": true}));
+    alice.expect(json!({"event": "path", "user": "bob"}));
     assert_eq!(is_heard(&mut carol, &mut alice)["channel"], "stage");
 }
 

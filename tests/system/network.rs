@@ -38,7 +38,7 @@ fn a_healed_partition_leaves_the_higher_ranked_talker() {
 }
 
 #[test]
-fn a_link_that_drops_vanishes_or_changes_address_is_rejoined_with_no_stale_floor() {
+fn a_burst_goes_on_over_a_link_that_drops_vanishes_or_changes_address() {
     let (lan, [here, there]) = Lan::of();
     let (mut alice, mut bob) = meet(&here, &there, "");
     let changes: [(&str, &dyn Fn()); 3] = [
@@ -50,10 +50,11 @@ fn a_link_that_drops_vanishes_or_changes_address_is_rejoined_with_no_stale_floor
         alice.talk();
         bob.expect(json!({"event": "talker"}));
         here.sh(breaks);
-        alice.is_told("warning", "only this machine");
-        alice.enters("silence");
+        alice.is_told("warning", "eth0 has lost its link");
         mends();
         alice.is_told("notice", "now on eth0");
+        alice.say("release");
+        alice.expect(json!({"event": "receipt", "user": "bob", "whole": true}));
         bob.enters("silence");
         is_heard(&mut bob, &mut alice);
     }

@@ -31,7 +31,7 @@ fn a_docked_laptop_moves_to_the_interface_that_its_routes_prefer() {
     ));
     here.sh("ip addr add 10.77.0.11/24 dev eth1 metric 100; ip link set eth1 up");
     alice.is_told("notice", "now on eth1");
-    alice.expect(json!({"event": "peer", "present": true}));
+    alice.expect(json!({"event": "path", "user": "bob"}));
     is_heard(&mut bob, &mut alice);
 }
 
