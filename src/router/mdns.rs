@@ -15,7 +15,7 @@ const ANSWER_SPREAD: Duration = ms(100);
 const BETWEEN_MULTICASTS: Duration = ms(1000);
 /// §8.3
 const ANNOUNCEMENTS: u8 = 2;
-/// §5.2: the pause between queries doubles up to this. Besides, a record that is still wanted is
+/// §5.2: for as long as we are alone, the pause between queries doubles up to this. Besides, a record that is still wanted is
 /// asked for again at 80 % of its life, and a little later at random.
 const LONGEST_PAUSE: Duration = Duration::from_hours(1);
 const REFRESH_AT: f64 = 0.8;
@@ -108,10 +108,16 @@ impl Responder {
         if self.announcements_left > 0 {
             self.plan(Records::Instance, now);
         }
+        // Every radio answers each query, and those whom we have found introduce the rest.
+        if self.next_query <= now
+            && self.pause > BETWEEN_MULTICASTS
+            && cx.roster.members().len() > 0
+        {
+            self.double_pause(now);
+        }
         if self.query_due(heard) <= now {
             if self.next_query <= now {
-                (self.next_query, self.pause) =
-                    (now + self.pause, LONGEST_PAUSE.min(2 * self.pause));
+                self.double_pause(now);
             }
             (self.asked, self.refresh_at) = (now, REFRESH_AT + REFRESH_SPREAD * self.random.f64());
             packets.extend(Mdns::query(Some(ours)));
@@ -126,6 +132,10 @@ impl Responder {
         let refresh =
             heard.filter(is_unasked).min().map(|at| at + Mdns::TTL.mul_f64(self.refresh_at));
         refresh.into_iter().fold(self.next_query, Time::min)
+    }
+
+    fn double_pause(&mut self, now: Time) {
+        (self.next_query, self.pause) = (now + self.pause, LONGEST_PAUSE.min(2 * self.pause));
     }
 
     fn plan(&mut self, records: Records, at: Time) {
