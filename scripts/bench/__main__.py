@@ -22,5 +22,5 @@ BENCHMARKS: dict[str, Callable[..., None]] = {
 }
 
 if len(sys.argv) < 2 or sys.argv[1] not in BENCHMARKS:
-    sys.exit(f"usage: scripts/benchmark {'|'.join(BENCHMARKS)} [RUNS, or MINUTES of soak]")
+    sys.exit(f"usage: scripts/benchmark {'|'.join(BENCHMARKS)} [RUNS, RADIOS of crew, or MINUTES of soak]")
 BENCHMARKS[sys.argv[1]](*map(int, sys.argv[2:]))

@@ -86,7 +86,7 @@ def simulate(rig: Rig, scenario: str) -> tuple[dict[str, float], float, float]:
 def scale() -> None:
     """Twenty minutes with a press each minute; the idle traffic is that of the second ten."""
     with Rig() as rig:
-        for users in (20, 200, 2000):
+        for users in (20, 200, 500):
             talkers = '{ name = "T", count = 10, random = { every = "10min" } }'
             cast = f'user = [{talkers}, {{ name = "U", count = {users - 10} }}]'
             short, long = (simulate(rig, f'duration = "{minutes}min"\n{cast}') for minutes in (10, 20))

@@ -1,18 +1,16 @@
-"""Ten radios behind a model of an access point: meeting, airtime and pre-emption."""
+"""Radios behind a model of an access point: meeting, airtime and pre-emption."""
 
 import statistics
 import time
 
 from rig import Client, Rig, Wifi, wait_until
 
-RADIOS = 10
-
 
 def start(rig: Rig, wifi: Wifi, options: str) -> tuple[list[Client], float]:
     """The crew, and the seconds from the last one's start until all list each other."""
     options += " --input tone --output none"
     crew = [Client(rig, f"u{number}", options, place=place) for number, place in enumerate(wifi.laptops)]
-    wait_until(lambda: all(len(radio.all(event="peer", present=True)) == RADIOS - 1 for radio in crew))
+    wait_until(lambda: all(len(radio.all(event="peer", present=True)) == len(crew) - 1 for radio in crew))
     met = max(event["time_ms"] for radio in crew for event in radio.all(event="peer"))
     return crew, (met - crew[-1].all(event="ready")[0]["time_ms"]) / 1000
 
@@ -36,16 +34,26 @@ def preemption_ms(talker: Client, other: Client) -> list[float]:
     return [event["after_ms"] for event in other.all(event="press", outcome="granted")]
 
 
-def run() -> None:
-    print("network|all have met, s|airtime idle %|airtime talking %|pre-emption median ms|longest ms")
+def played_percent(talker: Client, listeners: list[Client]) -> float:
+    """Of the talker's packets so far, the share that the worst-served listener has played."""
+    spoken: int = sum(event["packets"] for event in talker.all(event="sending", active=False))
+    played: int = min(sum(burst["played"] for burst in radio.all(event="burst")) for radio in listeners)
+    return 100 * played / spoken
+
+
+def run(radios: int = 10) -> None:
+    print("network|all have met, s|airtime idle %|airtime talking %|least played %|pre-emption median ms|longest ms")
     for profile in ("home", "crowded", "guest", "campus", "tunnel"):
         with Rig() as rig:
-            wifi = rig.start_wifi(profile, RADIOS, seed=1)
+            wifi = rig.start_wifi(profile, radios, seed=1)
             crew, met = start(rig, wifi, "--peer 10.77.0.1" if profile == "tunnel" else "")
             time.sleep(3)
-            idle = airtime_percent(wifi, 10)
+            idle = airtime_percent(wifi, 20)
             crew[0].say("press")
             talking = airtime_percent(wifi, 10)
+            crew[0].say("release")
+            time.sleep(2)
+            played = played_percent(crew[0], crew[1:])
             waits = preemption_ms(crew[0], crew[1])
-            figures = (met, idle, talking, statistics.median(waits), max(waits))
+            figures = (met, idle, talking, played, statistics.median(waits), max(waits))
             print(profile, *(f"{figure:.1f}" for figure in figures), sep="|", flush=True)

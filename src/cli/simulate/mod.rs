@@ -20,6 +20,8 @@ use crate::toml_file::{Span, spell};
 
 /// A longer run gets its timeline only when that is asked for.
 const LONGEST_WITH_TIMELINE: Duration = Duration::from_mins(5);
+/// With more, the start alone takes a long time. A file may still have them.
+const MOST_USERS: usize = 500;
 
 #[derive(clap::Args)]
 #[expect(clippy::struct_excessive_bools, reason = "each is an option")]
@@ -61,6 +63,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         scenario.make_strict();
     }
     let names: Vec<_> = scenario.users().collect();
+    if names.len() > MOST_USERS {
+        let times = (names.len() as f64 / MOST_USERS as f64).powi(2);
+        let _ = writeln!(
+            io::stderr(),
+            "talkburst: simulate is meant for up to {MOST_USERS} users. Each lists all the others, so \
+             these take at least {times:.1} times the time and memory."
+        );
+    }
     let wants_timeline =
         arguments.timeline || arguments.messages || scenario.duration <= LONGEST_WITH_TIMELINE;
     let mut timeline = Vec::new();
