@@ -18,7 +18,7 @@ use crate::sim::Scenario;
 use crate::time::{Time, ms};
 use crate::toml_file::TomlFile;
 use crate::wire::{
-    self, Beacon, Bundle, CallMessage, Envelope, FloorMessage, Handshake, LinkMessage, Mdns,
+    self, Beacon, Bundle, CallMessage, Envelope, FloorMessage, Handshake, LinkMessage, MDNS, Mdns,
     MediaPacket, Records, Ssrc,
 };
 
@@ -127,6 +127,13 @@ pub fn radio(mut bytes: &[u8]) {
                 // No fuzzer could guess the cookie, so it is quoted on its behalf.
                 let quoting = |message| LinkMessage { channel, echo: cookie, ..message }.emit();
                 let link = LinkMessage::parse(datagram).and_then(Result::ok).map(quoting);
+                // mDNS from any other port is answered in another way.
+                let is_full_mdns = port == Port::Mdns && datagram.len().is_multiple_of(2);
+                let address = if is_full_mdns {
+                    SocketAddrV4::new(*address.ip(), MDNS.port())
+                } else {
+                    address
+                };
                 let is_unicast = port.line() == Line::Private || port == Port::Direct;
                 radio.receive(
                     now,
