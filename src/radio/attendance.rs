@@ -1,6 +1,7 @@
 //! Who has vanished without a goodbye, and whether we are in range of anyone at all.
 
 use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use crate::roster::{Make, Member, Roster};
@@ -75,6 +76,9 @@ pub struct Attendance {
     last_return: Option<Time>,
     /// We send nothing, so a short silence shows nothing.
     is_passive: bool,
+    /// Our own machine. Once another has been heard, a second radio here shows nothing of our range.
+    pub here: Option<Ipv4Addr>,
+    has_heard_afar: bool,
 }
 
 impl Attendance {
@@ -99,36 +103,38 @@ impl Attendance {
         self.last_return.is_some_and(|at| at >= time)
     }
 
+    /// A member on another machine is within reach.
+    pub fn has_company(&self, roster: &Roster) -> bool {
+        self.present(roster).any(|member| Some(member.address) != self.here)
+    }
+
     /// The members whose silence would be noticed, and who have not vanished.
-    pub fn present<'a>(&'a self, roster: &'a Roster) -> impl Iterator<Item = &'a Member> {
+    fn present<'a>(&'a self, roster: &'a Roster) -> impl Iterator<Item = &'a Member> {
         let members = roster.members().map(|(_, member)| member);
-        members.filter(|it| it.make != Make::Unreporting && !self.absent.contains_key(&it.user))
+        members.filter(|it| {
+            it.make != Make::Unreporting
+                && !self.absent.contains_key(&it.user)
+                && self.shows_range(it)
+        })
     }
 
     /// Something has come from this source, which `roster` has taken.
     pub fn hear(&mut self, now: Time, roster: &Roster, source: Ssrc) -> Vec<News> {
-        let (silence, mut news) = (now - self.heard, Vec::new());
-        let wait =
-            LATEST_FIRST_PROBE.min(FIRST_PROBE + FOR_EACH_MEMBER * roster.members().len() as u32);
-        let probe = (now + wait + ms((roster.me().ssrc.0 % SPREAD_MS).into()), 0);
-        (self.heard, self.verdict) = (now, None);
-        self.probe = (roster.answers_early() && !self.is_passive).then_some(probe);
-        if std::mem::take(&mut self.is_lost) {
-            (self.regained, self.last_return) = (Some(now), Some(now));
-            news.push(News::Range { is_in_range: true, silence });
-        }
+        let member = roster.get(source);
+        self.has_heard_afar |= member.is_some_and(|it| Some(it.address) != self.here);
+        let shows_range = member.is_none_or(|it| self.shows_range(it));
+        let mut news =
+            Vec::from_iter(shows_range.then(|| self.note_in_range(now, roster)).flatten());
         if self.absent.is_empty() {
             return news;
         }
-        if let Some((user, absence)) =
-            roster.get(source).and_then(|it| self.absent.remove_entry(&it.user))
-        {
+        if let Some((user, absence)) = member.and_then(|it| self.absent.remove_entry(&it.user)) {
             self.last_return = Some(now);
             news.extend(
                 absence.is_told.then(|| News::Returned { user, silence: now - absence.since }),
             );
         }
-        if self.regained.is_none_or(|at| now - at >= TO_REAPPEAR) {
+        if shows_range && self.regained.is_none_or(|at| now - at >= TO_REAPPEAR) {
             news.extend(self.tell());
         }
         news
@@ -193,6 +199,23 @@ impl Attendance {
         };
         self.probe = goes_on.then_some((now + pause, sent + 1));
         (goes_on.then_some(if sent == 0 { Probe::First } else { Probe::Further }), news)
+    }
+
+    fn shows_range(&self, member: &Member) -> bool {
+        !self.has_heard_afar || Some(member.address) != self.here
+    }
+
+    fn note_in_range(&mut self, now: Time, roster: &Roster) -> Option<News> {
+        let silence = now - std::mem::replace(&mut self.heard, now);
+        let wait =
+            LATEST_FIRST_PROBE.min(FIRST_PROBE + FOR_EACH_MEMBER * roster.members().len() as u32);
+        let probe = (now + wait + ms((roster.me().ssrc.0 % SPREAD_MS).into()), 0);
+        self.probe = (roster.answers_early() && !self.is_passive).then_some(probe);
+        self.verdict = None;
+        std::mem::take(&mut self.is_lost).then(|| {
+            (self.regained, self.last_return) = (Some(now), Some(now));
+            News::Range { is_in_range: true, silence }
+        })
     }
 
     fn list(&mut self, user: &UserId, name: &str, since: Time) -> bool {

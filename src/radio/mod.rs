@@ -256,9 +256,8 @@ impl Radio {
 
     /// A radio on another machine is within reach on the joined channel.
     pub(crate) fn has_company(&self) -> bool {
-        let Talkgroup { on, channel, .. } = self.talkgroups.joined(&self.console);
-        let here = channel.subnet.map(|subnet| *subnet.address.ip());
-        on.attendance.present(&on.roster).any(|member| Some(member.address) != here)
+        let on = &self.talkgroups.joined(&self.console).on;
+        on.attendance.has_company(&on.roster)
     }
 
     pub(crate) fn set_speaker_lost(&mut self, is_lost: bool) {

@@ -64,6 +64,7 @@ impl Talkgroup {
         self.on.tell(step, Line::Channel, &Input::CallReleased);
         let (channel, random) = (&self.channel, &mut step.console.random);
         (self.on.name, self.on.floor_port) = (channel.name.clone(), channel.floor_port);
+        self.on.attendance.here = channel.subnet.map(|it| *it.address.ip());
         self.on.group_call =
             ((channel.calls == Calls::Standing).then_some(CallKind::Group), PAYLOAD_TYPE);
         let (router, cx) = self.on.routing(step.now);
@@ -99,7 +100,7 @@ impl Talkgroup {
             self.channel = channel;
             return self.start(step);
         };
-        self.channel = channel;
+        (self.channel, self.on.attendance.here) = (channel, Some(*subnet.address.ip()));
         let (router, cx) = self.on.routing(step.now);
         router.relocate(cx, subnet, &self.channel.peers);
         self.on.roster.probe(step.now);

@@ -216,3 +216,56 @@ fn an_emergency_cuts_in_on_a_deaf_talker_whose_words_then_wait_in_the_history() 
     assert!(matches!(fetched(pia).0[..], [200..=306]), "{:?}", fetched(pia));
     assert_eq!(receipts_from(omar, "Pia"), [Waiting]);
 }
+
+#[test]
+fn two_halves_of_a_class_that_were_parted_each_get_what_the_other_said() {
+    let text = "wifi = 'guest'\nuser = [{ name = 'Near', count = 12 }, { name = 'Far', count = 12 }]
+        step = [{ at = '10s', partition = [['Far']] }, { at = '12s', user = ['Near1', 'Far1'], talk = '5s' },
+                { at = '65s', partition = [] }, { at = '70s', say = '' }]";
+    for (user, radio) in tally(&scenario(text)).iter().enumerate() {
+        assert!(matches!(fetched(radio), (pieces, ..70.0) if pieces == [256]), "{user}: {radio:?}");
+        assert_eq!(ranges(radio), []);
+    }
+}
+
+#[test]
+fn whoever_walks_off_for_under_a_minute_is_left_no_gap_whatever_else_goes_on() {
+    for network in &NETWORKS[..3] {
+        let talks = "random = { every = '15s', emergency = '10%' }";
+        let text = format!(
+            "{network}\nduration = '5m'\nuser = [{{ name = 'U', count = 3, {talks} }},
+                {{ name = 'Walker', {talks}, walks = {{ every = '40s', longest = '60s' }} }}]"
+        );
+        for run in with_seeds(&text).take(4) {
+            // What is still owed at the end of a run is no loss, so only its gaps are counted.
+            let radios = snapshots_at(300_000, &run);
+            let lines: Vec<_> = radios.iter().flat_map(story).collect();
+            assert!(lines.iter().any(|it| it.ends_with("late")), "{network} {}", run.seed);
+            assert!(
+                !lines.iter().any(|it| it.contains("gap")),
+                "{network} {}: {lines:?}",
+                run.seed
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "prints the figures for docs/performance.md"]
+fn catch_up_table() {
+    for (radios, who, spoken) in
+        [10, 24, 40, 64].into_iter().flat_map(|it| [(it, "U2", 28), (it, "U1", 5), (it, "U1", 28)])
+    {
+        let run = scenario(&format!(
+            "wifi = 'home'\nuser = [{{ name = 'U', count = {radios} }}]\nstep = [{{ at = '10s', partition = [['{who}']] }},
+            {{ at = '11s', user = 'U1', talk = '{spoken}s' }}, {{ at = '41s', user = 'U1', talk = '{spoken}s' }},
+            {{ at = '70s', partition = [] }}, {{ at = '120s', say = '' }}]"
+        ));
+        let tones = Simulation::new(&run).with_sound(|_| Source::Tone);
+        let all: Vec<_> =
+            super::tally_for_tests::tally_of(tones, radios).iter().map(fetched).collect();
+        let last = all.iter().map(|it| it.1).fold(0.0, f64::max) - 70.0;
+        println!("{radios} radios, {who} away, {} s of speech: {last:.1} s", 2 * spoken);
+        assert_eq!(all[1].0.len(), 2);
+    }
+}

@@ -65,6 +65,21 @@ fn a_listener_that_returns_with_another_address_is_told_and_records_what_it_miss
 }
 
 #[test]
+fn a_second_radio_on_the_laptop_does_not_hide_that_it_is_out_of_range() {
+    let (lan, [here, there]) = Lan::of();
+    let (mut alice, _bob) = meet(&here, &there, "");
+    let _recorder = Client::start(&here, "recorder", "");
+    alice.expect(json!({"event": "path", "user": "recorder"}));
+    lan.switch.sh("ip link set v1 nomaster");
+    assert!(
+        alice.expect(json!({"event": "range", "in_range": false}))["silent_ms"].as_f64()
+            > Some(4000.0)
+    );
+    lan.switch.sh("ip link set v1 master br0");
+    alice.expect(json!({"event": "range", "in_range": true}));
+}
+
+#[test]
 fn a_listener_that_slept_fetches_what_was_said_meanwhile() {
     let (_lan, [here, there]) = Lan::of();
     let (mut alice, mut bob) = meet(&here, &there, "");

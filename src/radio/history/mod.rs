@@ -356,6 +356,7 @@ impl History {
             && let Some(oldest) = entries.pop_front()
         {
             self.sounds.remove(oldest.number);
+            self.overdue.retain(|&number| number != oldest.number);
         }
         let channel = channel.map(Into::into);
         entries.push_back_mut(Entry {
