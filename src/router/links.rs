@@ -7,26 +7,24 @@ use sha2::{Digest, Sha256};
 
 use super::asking::Pace;
 use super::carrier::Carrier;
-use super::context::{Context, Message, News, Recovered, Routed};
+use super::context::{Context, Message, Routed};
 use super::health::clock;
 use super::incoming::Incoming;
 use super::outgoing::Outgoing;
 use super::refusals::Refusal;
 use super::remote::Remote;
-use super::remotes::Remotes;
+use super::remotes::{NEXT_STEP, Remotes};
+use super::tidings::{hand_over, pass_on, review};
 use crate::effect::{Line, Multicast, Path};
 use crate::secure::random;
 use crate::time::{Time, earliest, ms};
-use crate::voice::Arrival;
-use crate::wire::{Accounts, CallType, Cookie, Flags, LinkMessage, MediaPacket, Nack, Party};
+use crate::wire::{Accounts, CallType, Cookie, Flags, LinkMessage, MediaPacket, Nack};
 
 /// While we talk, every link is told how far we have come: first after this long, then less often.
 const FIRST_OFFER: Duration = ms(200);
 const BETWEEN_OFFERS: Duration = ms(1000);
 /// An offer can overtake the voice that it tells of by this much, even on a prompt path.
 const OVERTAKING: Duration = ms(10);
-/// For what must wait until the step that has caused it has ended.
-pub const NEXT_STEP: Duration = ms(1);
 
 /// A reason to send a message that is not otherwise due.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -250,12 +248,12 @@ impl Exchange<'_> {
     /// Sends the radio at `address` whatever is due, and tells the user what has changed.
     fn send_due(&mut self, address: SocketAddrV4, reason: Option<Reason>) {
         let now = self.cx.now;
-        self.review(address);
         let Some(remote) =
             self.remotes.table.get_mut(&address).filter(|it| it.takes_link_messages())
         else {
             return;
         };
+        review(self.cx, remote, self.routed);
         let (mut nacks, mut wanted, mut has_news) = (Vec::new(), [Vec::new(), Vec::new()], false);
         for line in Line::BOTH {
             let (repair, retry) = (&mut remote.repair[line as usize], remote.asking.nack_retry());
@@ -286,36 +284,6 @@ impl Exchange<'_> {
         let fell_silent = remote.filter(|it| was_answering && !it.is_answering());
         self.routed.messages.extend(fell_silent.and_then(|it| it.ssrc).map(Message::Silent));
         self.remotes.due = earliest([self.remotes.due, remote.map(Remote::next_deadline)]);
-    }
-
-    /// Settles what can be settled with the radio at `address`.
-    fn review(&mut self, address: SocketAddrV4) {
-        let Self { cx, remotes, routed, .. } = self;
-        let Some(remote) = remotes.table.get_mut(&address).filter(|it| it.takes_link_messages())
-        else {
-            return;
-        };
-        let member = remote.ssrc.and_then(|ssrc| cx.roster.get(ssrc));
-        if let Some(member) = member.filter(|it| remote.user.as_ref() != Some(&it.user)) {
-            remote.user = Some(member.user.clone());
-        }
-        let settled = member.zip(remote.review(cx.now, member.is_some()));
-        routed.news.extend(settled.map(|(member, paths)| News::Paths(member.user.clone(), paths)));
-        let Some(ssrc) = remote.ssrc else { return };
-        for line in Line::BOTH {
-            // Voice that this step has passed on has yet to reach the jitter buffer, and will wake us
-            // once it is played.
-            if !routed
-                .messages
-                .iter()
-                .any(|it| matches!(it, Message::Voice(_, Arrival::Late(..) | Arrival::Live { .. })))
-            {
-                let first_unplayed = cx.receivers[line as usize].first_unplayed(ssrc);
-                let recovered = remote.repair[line as usize].settle(cx.now, first_unplayed);
-                hand_over(remote, line, recovered, routed);
-            }
-            tell_of_receipts(*cx, remote, line, routed);
-        }
     }
 
     fn message_to(&mut self, address: SocketAddrV4, introduces: bool) -> Option<LinkMessage> {
@@ -353,51 +321,5 @@ impl Exchange<'_> {
                 self.remotes.addresses(Remote::is_answering).filter(|&it| it != address).collect();
         }
         Some(message)
-    }
-}
-
-fn tell_of_receipts(cx: Context, remote: &mut Remote, line: Line, routed: &mut Routed) {
-    let catches_up = remote.says(Flags::CATCHES_UP) || remote.link().is_none();
-    for (burst, status) in remote.repair[line as usize].receipts.take_news(cx.now, catches_up) {
-        remote
-            .got_burst
-            .iter_mut()
-            .filter(|(last, _)| *last == burst)
-            .for_each(|it| it.1 = Some(status.is_whole()));
-        let Some((ssrc, user)) = remote.ssrc.zip(remote.user.clone()) else { continue };
-        // One that has long been gone shows in the roster, and one that has restarted answers for itself.
-        let is_replaced = cx.roster.latest_of(&user).is_some_and(|latest| latest != ssrc);
-        if status.is_whole()
-            || !is_replaced && (remote.is_expected(cx.now) || remote.link().is_none())
-        {
-            routed.news.push(News::Receipt { listener: Party { ssrc, user }, burst, status });
-        }
-    }
-}
-
-fn hand_over(remote: &Remote, line: Line, recovered: Vec<Recovered>, routed: &mut Routed) {
-    let message = |it| Some(Message::Recovered(line, (remote.ssrc?, remote.user.clone()), it));
-    routed.messages.extend(recovered.into_iter().filter_map(message));
-}
-
-fn pass_on(
-    cx: Context,
-    remote: &mut Remote,
-    line: Line,
-    arrivals: Vec<Arrival>,
-    routed: &mut Routed,
-) {
-    for mut arrival in arrivals {
-        if let Arrival::Late(_, late) = &mut arrival
-            && late.is_repaired
-        {
-            match remote.health.verdict(cx.now) {
-                Multicast::Good if line == Line::Channel => remote.health.note_loss(cx.now),
-                // Late or absent multicast suggests Wi-Fi, where lost unicast means a fade.
-                Multicast::Late | Multicast::Absent => late.is_fade = true,
-                _ => {}
-            }
-        }
-        routed.messages.push(Message::Voice(line, arrival));
     }
 }

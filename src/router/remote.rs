@@ -156,6 +156,11 @@ impl Remote {
         self.link().is_some_and(|link| link.flags.has(flag))
     }
 
+    /// It has not shown otherwise. While a link is made anew, we cannot know.
+    pub fn keeps_accounts(&self) -> bool {
+        self.says(Flags::CATCHES_UP) || self.link().is_none()
+    }
+
     /// It was heard so lately that we still have all that it may have missed.
     pub fn is_expected(&self, now: Time) -> bool {
         self.is_up() && self.link().is_some_and(|link| now - link.heard < KEPT_FOR)

@@ -11,12 +11,14 @@ use super::context::Context;
 use super::remote::{Reach, Remote};
 use crate::effect::{Line, Origin, Paths};
 use crate::time::{Time, earliest, ms};
-use crate::wire::{LinkMessage, MediaPacket, SeqNo, Ssrc};
+use crate::wire::{Excerpt, LinkMessage, MediaPacket, SeqNo, Ssrc};
 
 /// With any more members, the rest get plain multicast.
 pub const MAX_LINKS: usize = LinkMessage::MAX_MEMBERS;
 /// Longer than the pause between two beacons, after each of which a radio that is left out tries again.
 const CROWDED_FOR: Duration = ms(60_000);
+/// For what must wait until the step that has caused it has ended.
+pub const NEXT_STEP: Duration = ms(1);
 /// More than any talkburst sends, so that holding packets takes little memory.
 const MAX_HELD_PAYLOAD: usize = 512;
 
@@ -78,6 +80,28 @@ impl Remotes {
         self.table.retain(|_, remote| remote.since.is_some());
         self.table.iter_mut().for_each(|(&address, it)| it.begin_anew(now, here < address));
         self.wake_at(now);
+    }
+
+    pub fn note_kept(
+        &mut self,
+        now: Time,
+        line: Line,
+        talker: Ssrc,
+        excerpt: Excerpt,
+        is_heard: bool,
+    ) {
+        let soon = Some(now + NEXT_STEP);
+        for remote in self.table.values_mut().filter(|it| it.ssrc == Some(talker)) {
+            if remote.repair[line as usize].arrears.note_kept(excerpt, is_heard) {
+                (remote.review_at, self.due) =
+                    (earliest([remote.review_at, soon]), earliest([self.due, soon]));
+            }
+        }
+    }
+
+    pub fn accounted_since(&self, talker: Ssrc) -> Option<Time> {
+        let theirs = self.table.values().filter(|it| it.ssrc == Some(talker));
+        theirs.filter(|it| it.keeps_accounts()).find_map(|it| it.since)
     }
 
     /// Asks one link for a sign of life: of those that answer, the one that has rested longest.

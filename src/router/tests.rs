@@ -1,5 +1,5 @@
 use super::*;
-use crate::effect::{ChannelId, Ports};
+use crate::effect::{ChannelId, Ports, Socket};
 use crate::fault::Fault;
 use crate::roster::Roster;
 use crate::secure::Passphrase;
@@ -7,7 +7,7 @@ use crate::testing::voice_packet;
 use crate::testing::{roster, user};
 use crate::time::ms;
 use crate::voice::{Codec, Receiver};
-use crate::wire::{Asks, Beacon, Flags, LinkMessage, Nack, Party, Report, SeqNo};
+use crate::wire::{self, Asks, Beacon, Flags, LinkMessage, Nack, Party, Report, SeqNo};
 
 fn at(address: &str) -> SocketAddrV4 {
     address.parse().unwrap()
@@ -38,18 +38,19 @@ fn listing_bob() -> Router {
 #[test]
 fn a_peer_gets_a_copy_from_the_spare_socket_until_it_is_heard_and_an_alert_where_it_says() {
     let (mut members, mut router) = (roster(), listing_bob());
-    let copies = |router: &Router, members: &Roster, port| {
-        let copies = router.copies(context(Time::ZERO, members), port, |_| false).into_iter();
+    let copies = |router: &mut Router, members: &Roster, port| {
+        let copies =
+            router.dispatch(context(Time::ZERO, members)).copies(port, |_| false).into_iter();
         copies.filter_map(|(from, _, to)| Some((from, to?.port()))).collect::<Vec<_>>()
     };
-    assert_eq!(copies(&router, &members, Port::Floor), [(Socket::Spare, 5006)]);
-    assert_eq!(copies(&router, &members, Port::Call), [(Socket::Listener, 8809)]);
+    assert_eq!(copies(&mut router, &members, Port::Floor), [(Socket::Spare, 5006)]);
+    assert_eq!(copies(&mut router, &members, Port::Call), [(Socket::Listener, 8809)]);
     let origin = Origin::unicast(Port::Report, at("10.0.0.2:7"));
     router.receive(context(Time::ZERO, &members), origin, &bobs_report().emit());
     members.hear_report(Time::ZERO, &bobs_report(), *origin.address.ip(), 0);
-    assert_eq!(copies(&router, &members, Port::Floor), [(Socket::Outlet, 5006)]);
-    assert_eq!(copies(&router, &members, Port::Call), [(Socket::Listener, 41_000)]);
-    assert_eq!(copies(&router, &members, Port::PrivateMedia), []);
+    assert_eq!(copies(&mut router, &members, Port::Floor), [(Socket::Outlet, 5006)]);
+    assert_eq!(copies(&mut router, &members, Port::Call), [(Socket::Listener, 41_000)]);
+    assert_eq!(copies(&mut router, &members, Port::PrivateMedia), []);
 }
 
 #[test]
