@@ -35,6 +35,10 @@ pub enum Fault {
         "this channel has more than {0} radios: on Wi-Fi some cannot hear each other, so split it"
     )]
     Crowded(usize),
+    #[error(
+        "the older talkburst at {0} serves only 16 radios here, and not yours: you may talk over it"
+    )]
+    NotServed(Ipv4Addr),
     #[error("{:.1} s of what {name} said did not arrive, and cannot be fetched", .length.as_secs_f32())]
     SpeechLost { name: String, length: Duration },
 
@@ -159,6 +163,8 @@ pub enum Relief {
 }
 
 impl Fault {
+    pub const SPEECH_LOST: &str = "speech-lost";
+
     /// Scripts rely on these words. `docs/scripting.md` lists them.
     pub fn code(&self) -> &'static str {
         match self {
@@ -169,8 +175,8 @@ impl Fault {
             Self::UnknownPeer(_) => "peer-name",
             Self::OtherSubnet(_) => "other-subnet",
             Self::TwoNetworks { .. } => "two-networks",
-            Self::Crowded(_) => "crowded",
-            Self::SpeechLost { .. } => "speech-lost",
+            Self::Crowded(_) | Self::NotServed(_) => "crowded",
+            Self::SpeechLost { .. } => Self::SPEECH_LOST,
             Self::NeedsPassphrase(_) => "passphrase",
             Self::OtherPassphrase | Self::NoPassphrase | Self::PeerUndecryptable(_) => {
                 "undecryptable"

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::asking::Pace;
 use super::carrier::Carrier;
-use super::context::{Context, Message, Routed};
+use super::context::{Context, Message, News, Routed};
 use super::health::clock;
 use super::incoming::Incoming;
 use super::outgoing::Outgoing;
@@ -16,6 +16,7 @@ use super::remote::Remote;
 use super::remotes::{NEXT_STEP, Remotes};
 use super::tidings::{hand_over, pass_on, review};
 use crate::effect::{Line, Multicast, Path};
+use crate::fault::Fault;
 use crate::secure::random;
 use crate::time::{Time, earliest, ms};
 use crate::wire::{Accounts, CallType, Cookie, Flags, LinkMessage, MediaPacket, Nack};
@@ -219,6 +220,9 @@ impl Exchange<'_> {
         let was_served = remote.outbound(now);
         remote.hear(now, message, pace);
         routed.messages.push(Message::Alive(message.sender));
+        if message.flags.has(Flags::IS_ANSWER) && remote.take_neglect(now) {
+            routed.news.push(News::Warning(Fault::NotServed(*from.ip())));
+        }
         if was_served != remote.outbound(now) || message.flags.has(Flags::WANTS_REPORT) {
             routed.messages.push(Message::NewlyHeard);
         }

@@ -92,7 +92,8 @@ impl Router {
 
     /// We are about to start afresh through no choice of the user's, who still wants what is missed.
     pub fn keep_membership(&mut self) {
-        self.kept_secret = self.direct.as_ref().map(|direct| direct.links.secret);
+        self.kept_secret =
+            self.direct.as_ref().map(|direct| direct.links.secret).or(self.kept_secret);
     }
 
     /// We have a new address, and are still the radio that the others know.

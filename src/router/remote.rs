@@ -77,6 +77,7 @@ pub struct Remote {
     pub cookie: Cookie,
     wants_unicast: bool,
     wants_report: bool,
+    is_neglect_told: bool,
     /// The paths that the user was last told of, and others that will be told if they last until then.
     told: Option<Paths>,
     settling: Option<(Paths, Time)>,
@@ -100,6 +101,7 @@ impl Remote {
             cookie: Cookie::default(),
             wants_unicast: false,
             wants_report: false,
+            is_neglect_told: false,
             told: None,
             settling: None,
             expires: now + BRIEFLY_KEPT,
@@ -286,6 +288,19 @@ impl Remote {
         let (paths, _) = self.settling.take_if(|(_, until)| *until <= now)?;
         self.told = Some(paths);
         self.told
+    }
+
+    /// True once, if it has shown that we get nothing from it by any path, as we ask in vain.
+    pub fn take_neglect(&mut self, now: Time) -> bool {
+        let is_settled = self.is_up()
+            && self.since.is_some_and(|since| now - since > KEEPALIVE)
+            && !self.asking.is_urgent;
+        let is_neglected = is_settled
+            && !self.keeps_accounts()
+            && self.health.verdict(now) == Multicast::Absent
+            && self.wants_unicast
+            && !self.link().is_some_and(|link| link.sends_unicast);
+        is_neglected && !std::mem::replace(&mut self.is_neglect_told, true)
     }
 
     pub fn ask_due(&self) -> Time {

@@ -226,3 +226,34 @@ fn on_a_keyed_channel_nothing_goes_to_one_without_the_key() {
     };
     assert_eq!([None, elsewhere, genuine].map(&mut is_answered), [false, false, true]);
 }
+
+#[test]
+fn a_radio_that_has_no_unicast_to_spare_and_a_radio_behind_a_reflector_are_each_told_of_once() {
+    let (mut alice, bob) = (Alice::new(None), at("10.0.0.2:7"));
+    let [_, proof] = alice.meet(bob);
+    let answer = LinkMessage { flags: proof.flags.with(Flags::IS_ANSWER, true), ..proof }.emit();
+    let far = Beacon {
+        address: at("10.0.1.2:7"),
+        channel: String::new(),
+        name: String::new(),
+        proof: None,
+        asks: Asks::Nobody,
+    };
+    let mut told = Vec::new();
+    for _ in 0..6 {
+        alice.now += ms(1000);
+        let cx = context(alice.now, &alice.roster);
+        told.extend(alice.router.receive(cx, Origin::unicast(Port::Direct, bob), &answer).news);
+        let reflected = far.emit_mdns(wire::Records::Instance, Mdns::TTL).unwrap();
+        told.extend(
+            alice
+                .router
+                .receive(cx, Origin::multicast(Port::Mdns, at("10.0.0.254:5353")), &reflected)
+                .news,
+        );
+    }
+    assert_eq!(
+        told,
+        [Fault::OtherSubnet(*far.address.ip()), Fault::NotServed(*bob.ip())].map(News::Warning)
+    );
+}
