@@ -78,6 +78,20 @@ impl Report {
         self.logs.iter().filter(|log| !log.is_capture)
     }
 
+    /// Whether any log could have shown an outage.
+    pub fn shows_outages(&self) -> bool {
+        !self.outages.is_empty()
+            || self.speech.witnessed > 0
+            || self.logs.iter().any(|log| !log.probes.is_empty())
+    }
+
+    /// The first time that another spoke over `talker`, between these two.
+    pub fn talked_over(&self, talker: &UserId, from: Stamp, to: Stamp) -> Option<&DoubleTalk> {
+        self.double_talk
+            .iter()
+            .find(|it| it.talkers.contains(talker) && it.from < to && from < it.to)
+    }
+
     pub fn logs_of(&self, user: &UserId) -> impl Iterator<Item = &Log> {
         self.radio_logs().filter(move |log| log.user() == Some(user))
     }

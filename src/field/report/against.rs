@@ -63,7 +63,7 @@ const MEASURES: [(&str, Measure); 10] = [
     }),
     ("Outages", |report| {
         total(report.outages.iter().map(|it| it.length_ms), "outage")
-            .filter(|_| report.radio_logs().next().is_some())
+            .filter(|_| report.shows_outages())
     }),
     ("Probes unanswered", |report| {
         share(walk::links(report).iter().flat_map(|link| &link.probes).map(|it| !it.is_answered))

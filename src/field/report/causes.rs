@@ -25,9 +25,9 @@ pub fn likely_cause(report: &Report, from: Stamp, to: Stamp) -> Option<String> {
 /// Of speech that was not played. Late packets still are, unless they make two talk at once.
 pub fn cause_of_loss(
     report: &Report,
-    Delivery { from, to, heard_ms, .. }: &Delivery,
+    Delivery { from, to, heard_ms, talker, .. }: &Delivery,
 ) -> Option<String> {
-    if let Some(overlap) = report.double_talk.iter().find(|it| it.from < *to && *from < it.to) {
+    if let Some(overlap) = report.talked_over(talker, *from, *to) {
         return likely_cause(report, overlap.from, overlap.from)
             .or(Some("two talked at once".into()));
     }

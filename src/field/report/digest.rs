@@ -14,6 +14,7 @@ use super::speaking::Speaking;
 use super::stamp::Stamp;
 use super::transcript::Transcript;
 use crate::Time;
+use crate::fault::Fault;
 use crate::field::LogEar;
 use crate::floor::StateName;
 use crate::observer::{Observer, Rules};
@@ -130,6 +131,8 @@ impl Digest {
             Event::Injected { what } if log.injected.len() < MOST_INJECTED => {
                 log.injected.insert(printable(&what));
             }
+            // That is no cause of loss, but the loss itself, which the report counts.
+            Event::Warning { code, .. } if code == Fault::SPEECH_LOST => {}
             Event::Warning { message, .. } => log.warnings.push((at, message)),
             Event::Dropped { count, reason, from: sender } => {
                 log.unread = vec![Unread {

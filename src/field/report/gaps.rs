@@ -86,7 +86,7 @@ fn unheard(report: &Report, deliveries: &[&Delivery]) -> Vec<Outage> {
         let length_ms =
             if is_silent(first) { to - from } else { first.lost_ms() - first.concealed_ms };
         // A radio plays one voice at a time, however well it hears the other.
-        let is_drowned = report.double_talk.iter().any(|it| it.from < to && from < it.to);
+        let is_drowned = report.talked_over(&first.talker, from, to).is_some();
         let (user, other) = (first.listener.clone(), first.talker.clone());
         let outage =
             Outage { from, to, length_ms, has_ended: true, user, other, sign: Sign::Speech };

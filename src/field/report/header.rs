@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::time::millis;
 use crate::toml_file::Span;
 
-const USUAL_FRAME_MS: f64 = 20.0;
+pub const USUAL_FRAME_MS: f64 = 20.0;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]

@@ -1,5 +1,6 @@
 //! Other talkers' turns on one channel, as a listener's log tells of them.
 
+use super::header::USUAL_FRAME_MS;
 use super::log::{Turn, identify};
 use super::stamp::Stamp;
 use crate::radio::BurstStats;
@@ -7,8 +8,6 @@ use crate::wire::Ssrc;
 
 /// The longest that a voice is still played after its talker has lost the floor.
 const PLAY_OUT_MS: f64 = 2000.0;
-/// A listener's log does not say how long a talker's frames are, and nearly all are this long.
-const FRAME_MS: f64 = 20.0;
 
 struct Followed {
     ssrc: Ssrc,
@@ -56,8 +55,10 @@ impl Hearing {
             None => self.current.take_if(|it| it.ssrc == ssrc),
         };
         let Some(Followed { turn, is_given_up, .. }) = played else { return };
-        // A talker that vanishes keeps the floor for T203 after its last word.
-        let last_word = turn.from + FRAME_MS * (f64::from(stats.played) + f64::from(stats.lost));
+        // A talker that vanishes keeps the floor for T203 after its last word. A listener's log does
+        // not say how long its frames are.
+        let last_word =
+            turn.from + USUAL_FRAME_MS * (f64::from(stats.played) + f64::from(stats.lost));
         let has_vanished = !is_given_up && at - last_word > t203_ms / 2.0;
         let to = if has_vanished { last_word.max(at - t203_ms) } else { at };
         self.turns.push(Turn { to, ..turn });

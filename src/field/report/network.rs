@@ -116,7 +116,7 @@ pub fn outages(report: &Report) -> Table {
     Table {
         legend: if is_walk { String::new() } else { legend.into() },
         ..Table::new("Outages", heads, report.outages.iter().map(row).collect())
-            .measured_if(is_walk || report.speech.witnessed > 0)
+            .measured_if(report.shows_outages())
     }
 }
 
