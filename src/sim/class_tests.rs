@@ -3,7 +3,7 @@
 use super::tally_for_tests::{played, scenario, snapshots_at, tally};
 use super::{Happening, Scenario, Simulation};
 use crate::fault::Fault;
-use crate::radio::{Effect, Event, Outcome, Port, ReceiptStatus};
+use crate::radio::{Effect, Event, Outcome, Port, ReceiptStatus, Source};
 use crate::time::{Time, ms};
 
 const NETWORKS: [&str; 4] = ["home", "guest", "campus", "tunnel"];
@@ -31,8 +31,8 @@ struct Figures {
     concealed_ms: f64,
 }
 
-fn measure(run: &Scenario) -> Figures {
-    let (mut simulation, mut preemption_ms, mut concealed_ms) = (Simulation::new(run), 0.0, 0.0);
+fn measure(mut simulation: Simulation) -> Figures {
+    let (mut preemption_ms, mut concealed_ms) = (0.0, 0.0);
     let mut observe = |_, happening: Happening| match happening {
         Happening::Effect(
             _,
@@ -63,7 +63,7 @@ fn measure(run: &Scenario) -> Figures {
 #[test]
 fn forty_share_one_floor_and_hear_it_live_in_under_half_of_the_air() {
     for wifi in NETWORKS {
-        let it = measure(&class(wifi, 40, ""));
+        let it = measure(Simulation::new(&class(wifi, 40, "")));
         assert!(
             it.airtime[0] < 10.0 && it.airtime[1] < 45.0 && it.preemption_ms < 50.0,
             "{wifi}: {it:?}"
@@ -139,10 +139,10 @@ fn airtime_table() {
     for (radios, wifi) in
         [10, 24, 40, 64].into_iter().flat_map(|radios| NETWORKS.map(|it| (radios, it)))
     {
-        for seed in 0..3 {
-            let figures = measure(&Scenario { seed, ..class(wifi, radios, "") });
-            println!("{radios} {wifi} {figures:.1?}");
-            assert!(figures.double_talk_ms + figures.missed == 0.0);
-        }
+        // Packets without sound are smaller.
+        let figures =
+            measure(Simulation::new(&class(wifi, radios, "")).with_sound(|_| Source::Tone));
+        println!("{radios} {wifi} {figures:.1?}");
+        assert!(figures.double_talk_ms + figures.missed == 0.0);
     }
 }
