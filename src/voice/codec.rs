@@ -3,6 +3,7 @@
 use opus::{Application, Bandwidth, Bitrate, Channels, Signal};
 
 use super::{MS, RATE, Ticks};
+use crate::wire::Excerpt;
 
 /// The least that stays fullband with in-band FEC switched on.
 const BITRATE: i32 = 32_000;
@@ -29,6 +30,11 @@ pub enum Codec {
 pub fn length(payload: &[u8]) -> Option<Ticks> {
     let samples = opus::packet::get_nb_samples(payload, RATE).ok()?;
     (samples > 0).then_some(samples as Ticks)
+}
+
+/// The part of its talker's voice that an Opus packet with this timestamp holds.
+pub fn excerpt(timestamp: u32, payload: &[u8]) -> Excerpt {
+    Excerpt { from: timestamp, to: timestamp.wrapping_add(length(payload).unwrap_or(0) as u32) }
 }
 
 /// RFC 6716 §3.2.1: a packet like `neighbour` whose one frame is empty, which a decoder conceals.

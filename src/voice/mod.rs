@@ -24,7 +24,7 @@ use std::time::Duration;
 
 pub use arrival::{Arrival, Late};
 pub use burst::{BurstStats, Frame};
-pub use codec::{Codec, Decoder, length};
+pub use codec::{Codec, Decoder, excerpt, length};
 pub use cue::Cue;
 pub use dropouts::Dropouts;
 pub use howl::HowlGuard;
@@ -37,7 +37,6 @@ pub use slack::TimerSlack;
 pub use source::Source;
 
 use crate::Time;
-use crate::wire::Excerpt;
 
 /// Samples a second. A sample is a tick of the RTP clock.
 pub const RATE: u32 = crate::wire::CLOCK_RATE;
@@ -56,11 +55,6 @@ pub fn span(ticks: Ticks) -> Duration {
     let rate = u64::from(RATE);
     Duration::from_secs(ticks / rate)
         + Duration::from_nanos((ticks % rate * 1_000_000_000).div_ceil(rate))
-}
-
-/// The part of its talker's voice that an Opus packet with this timestamp holds.
-pub fn excerpt(timestamp: u32, payload: &[u8]) -> Excerpt {
-    Excerpt { from: timestamp, to: timestamp.wrapping_add(length(payload).unwrap_or(0) as u32) }
 }
 
 fn moment(ticks: Ticks) -> Time {

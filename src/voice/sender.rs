@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::codec::Encoder;
-use super::{Settings, Source, excerpt, loudness, ticks};
+use super::codec::{Encoder, excerpt};
+use super::{Settings, Source, loudness, ticks};
 use crate::Time;
 use crate::time::{earliest, ms};
 use crate::wire::{MediaPacket, SeqNo, Ssrc};
