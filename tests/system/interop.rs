@@ -9,6 +9,8 @@ const GROUP: &str = "239.255.24.38";
 #[test]
 fn tshark_decodes_all_seven_floor_messages_and_the_reports_without_complaint() {
     let host = Host::alone();
+    // tshark remarks on any port that traceroute uses.
+    host.sh("echo 40000 60000 > /proc/sys/net/ipv4/ip_local_port_range");
     let mut capture = host.spawn(
         "dumpcap -i lo -f 'udp portrange 5005-5006' -a duration:60 -w all.pcapng 2>dumpcap.log",
     );

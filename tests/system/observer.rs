@@ -64,7 +64,8 @@ fn strict_watch_shows_and_plays_a_keyed_channel_and_sends_nothing() {
 
 #[test]
 fn watch_hears_where_multicast_is_blocked_and_never_asks_for_the_floor() {
-    let (_lan, [here, there, projector]) = Lan::of::<3>();
+    // Copies leave in order of address. Further back, a grant could be overtaken by its grantee's Taken.
+    let (_lan, [projector, here, there]) = Lan::of::<3>();
     projector.drop_on_input("ip daddr 239.0.0.0/8");
     let (mut alice, mut bob) = meet(&here, &there, "");
     let tmux = Tmux::start(&projector, "watch --name Hall --output none");
