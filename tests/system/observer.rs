@@ -64,9 +64,11 @@ fn strict_watch_shows_and_plays_a_keyed_channel_and_sends_nothing() {
 
 #[test]
 fn watch_hears_where_multicast_is_blocked_and_never_asks_for_the_floor() {
-    // Copies leave in order of address. Further back, a grant could be overtaken by its grantee's Taken.
+    // Copies leave in order of address. If Bob had his grant first, his Taken could overtake it.
     let (_lan, [projector, here, there]) = Lan::of::<3>();
-    projector.drop_on_input("ip daddr 239.0.0.0/8");
+    for host in [&projector, &here, &there] {
+        host.drop_on_input("ip daddr 239.0.0.0/8");
+    }
     let (mut alice, mut bob) = meet(&here, &there, "");
     let tmux = Tmux::start(&projector, "watch --name Hall --output none");
     alice.expect(json!({"event": "peer", "name": "Hall (watching)"}));
