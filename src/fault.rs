@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
-use crate::wire::Priority;
+use crate::wire::{CallType, Priority};
 
 /// Something that is wrong, or the reason that a command was refused. Its text may hold names from
 /// the network.
@@ -60,6 +60,12 @@ pub enum Fault {
     SharedId(String),
     #[error("this channel caps your priority at {0}")]
     PriorityCapped(Priority),
+    #[error("you may not make {0} calls on this channel, so yours count as normal")]
+    NotPermitted(CallType),
+    #[error(
+        "{name}'s radio weighed your {call_type} call as normal: its config may not allow you one"
+    )]
+    WeighedAsNormal { name: String, call_type: CallType },
     #[error("{0} has an emergency, and could not call you")]
     EmergencyCallMissed(String),
     #[error("more than {0} alerts stand, and further ones are not shown")]
@@ -184,6 +190,7 @@ impl Fault {
             Self::OtherGroup(_) | Self::CallElsewhere(_) => "other-group",
             Self::SharedId(_) => "shared-id",
             Self::PriorityCapped(_) => "priority-capped",
+            Self::NotPermitted(_) | Self::WeighedAsNormal { .. } => "not-permitted",
             Self::EmergencyCallMissed(_) => "emergency-call-missed",
             Self::TooManyAlerts(_) => "too-many-alerts",
             Self::NoMicrophone(_) => "microphone",

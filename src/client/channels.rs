@@ -1,12 +1,13 @@
 //! The channels that a client knows by name. The radio knows which of them it hears.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 use crate::effect::Ports;
+use crate::floor::Permissions;
 use crate::net;
 use crate::radio::{self, Calls};
 use crate::secure::Passphrase;
-use crate::wire::{Priority, UserId, folded};
+use crate::wire::folded;
 
 /// A channel, and the rules that hold on it alone.
 #[derive(Debug, Clone)]
@@ -15,7 +16,7 @@ pub struct Channel {
     pub floor_port: Option<u16>,
     pub calls: Calls,
     pub group_id: Option<String>,
-    pub members: BTreeMap<UserId, Priority>,
+    pub permissions: Permissions,
     pub passphrase: Option<Passphrase>,
     pub secret: Secret,
     /// From the start, it is heard even while PTT goes to another.
@@ -60,13 +61,13 @@ pub enum Lock {
 impl Channel {
     /// One that is not configured.
     pub fn at(address: net::Channel, passphrase: Option<Passphrase>) -> Self {
-        let (floor_port, calls, group_id, members, secret) = Default::default();
+        let (floor_port, calls, group_id, permissions, secret) = Default::default();
         Self {
             address,
             floor_port,
             calls,
             group_id,
-            members,
+            permissions,
             passphrase,
             secret,
             is_listened: false,
@@ -93,7 +94,7 @@ impl Channel {
             (Secret::Forgotten, None) => Some(Passphrase::unguessable()),
             (Secret::Configured, None) => None,
         };
-        self.members.iter().for_each(|(user, &highest)| common.floor.limit(user.clone(), highest));
+        common.floor.adopt(self.permissions.clone());
         radio::Channel {
             name: self.address.name.clone(),
             key: passphrase.map(|passphrase| passphrase.key_for(&id)),

@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::values::{Frame, Group, GroupId, Peer, PttKey, Standby};
 use crate::audio::{Conditioning, Endpoint};
+use crate::floor::Permissions;
 use crate::radio::{Calls, Delivery, VoiceSettings};
 use crate::secure::Passphrase;
-use crate::toml_file::{Count, Span};
+use crate::toml_file::{Count, OneOrMore, Span};
 use crate::wire::{Priority, UserId};
 use crate::{client, net, ui};
 
@@ -153,6 +154,8 @@ pub struct Channel {
     calls: Calls,
     group_id: Option<GroupId>,
     members: BTreeMap<UserId, Priority>,
+    emergency_users: Option<OneOrMore<UserId>>,
+    imminent_peril_users: Option<OneOrMore<UserId>>,
     /// Never written out, so it reaches no log and no `config check`.
     #[serde(skip_serializing)]
     pub passphrase: Option<Passphrase>,
@@ -172,6 +175,8 @@ impl Default for Channel {
             calls: Calls::default(),
             group_id: None,
             members: BTreeMap::new(),
+            emergency_users: None,
+            imminent_peril_users: None,
             passphrase: None,
             passphrase_file: None,
         }
@@ -199,11 +204,16 @@ impl Channel {
 
     /// `passphrase` is for a channel that has none of its own.
     pub fn settings(&self, passphrase: Option<&Passphrase>) -> client::Channel {
+        let set = |users: OneOrMore<UserId>| users.0.into_iter().collect();
         client::Channel {
             floor_port: self.floor_port.map(|port| port.0 as u16),
             calls: self.calls,
             group_id: self.group_id.clone().map(|id| id.0),
-            members: self.members.clone(),
+            permissions: Permissions {
+                members: self.members.clone(),
+                emergency_users: self.emergency_users.clone().map(set),
+                imminent_peril_users: self.imminent_peril_users.clone().map(set),
+            },
             is_listened: self.listen,
             ..client::Channel::at(self.address(), self.passphrase.as_ref().or(passphrase).cloned())
         }

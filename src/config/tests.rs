@@ -3,7 +3,7 @@ use crate::fault::Fault;
 use crate::toml_file::TomlFile;
 
 const CLEAN: &str = "[user]\nname = \"Zoë\"\n[floor]\nt203 = \"5s\"\npriority_levels = 5\n\
-    [[channel]]\nmembers = { \"sip:Bob-2@x\" = 3 }\n";
+    [[channel]]\nmembers = { \"sip:Bob-2@x\" = 3 }\nemergency_users = \"sip:Bob-2@x\"\n";
 
 fn parse(bytes: &[u8]) -> Result<Config, String> {
     let document = TomlFile::decode("config.toml", bytes).map_err(|error| error.to_string())?;
@@ -70,7 +70,7 @@ fn a_file_means_the_same_however_it_was_saved() {
     let clean = parse(CLEAN.as_bytes()).unwrap();
     assert_eq!(clean.floor.settings().t203.as_millis(), 5000);
     assert_eq!(
-        clean.client().channels.known[0].members.keys().next().unwrap().as_str(),
+        clean.client().channels.known[0].permissions.members.keys().next().unwrap().as_str(),
         "sip:Bob-2@x"
     );
     let marked = format!("\u{feff}{CLEAN}");

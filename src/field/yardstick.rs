@@ -29,9 +29,7 @@ impl Yardstick {
         let channel = address.into().and_then(|it| self.find(it)).or(self.channels.known.first());
         let mut floor = self.floor.clone();
         match channel.filter(|_| self.knows_caps) {
-            Some(channel) => {
-                channel.members.iter().for_each(|(user, &it)| floor.limit(user.clone(), it))
-            }
+            Some(channel) => floor.adopt(channel.permissions.clone()),
             None => floor.priority_levels = Priority::MAX,
         }
         Rules { floor, knows_caps: self.knows_caps }

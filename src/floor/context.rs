@@ -20,7 +20,7 @@ pub struct Context {
     pub now: Time,
     pub call: CallKind,
     pub is_originator: bool,
-    /// What the user chose, before any cap.
+    /// What the user chose, if its call type is permitted; before any cap on priority.
     pub wanted: Rank,
     /// The type of the whole call and who set it, where call control keeps one.
     pub call_wide: Option<(CallType, UserId)>,
@@ -147,7 +147,13 @@ impl Context {
     /// The claim of a Floor Request, capped by our tables (TS 24.380 §7.2.1.2).
     pub fn capped(&self, request: &FloorMessage, asked: Priority) -> Claim {
         let priority = self.settings.cap(&request.user, asked);
-        Claim { party: request.party(), priority, indicator: request.indicator }
+        let indicator = self.weigh(&request.user, request.indicator);
+        Claim { party: request.party(), priority, indicator }
+    }
+
+    /// What `user`'s indicator counts as, by our tables.
+    pub fn weigh(&self, user: &UserId, asked: Indicator) -> Indicator {
+        self.settings.weigh(user, asked, self.call_wide.as_ref().map(|&(call_type, _)| call_type))
     }
 
     /// Whether a request wins a tie with ours, going by the numbers on the wire.

@@ -65,7 +65,6 @@ impl Participant {
                 return Vec::new();
             }
             Input::Release if !cx.pressed => return Vec::new(),
-            Input::Rank(rank) if *rank == cx.wanted => return Vec::new(),
             Input::Message(message) => cx.arbitrators.overhear(message),
             Input::PressForCall if self.state == State::StartStop => {
                 cx.pressed = true;
@@ -77,7 +76,12 @@ impl Participant {
             }
             Input::Press | Input::PressForCall => cx.pressed = true,
             Input::Release => cx.pressed = false,
-            Input::Rank(rank) => cx.wanted = *rank,
+            &Input::Rank(asked) => {
+                let wanted = cx.settings.with_permitted_type(&cx.me.user, asked);
+                if mem::replace(&mut cx.wanted, wanted) == wanted {
+                    return Vec::new();
+                }
+            }
             Input::CallType(call_type, set_by) => {
                 let before = cx.claim();
                 cx.call_wide = Some((*call_type, set_by.clone()));

@@ -25,7 +25,8 @@ impl Queue {
         for (index, entry) in entries.iter().take(Grant::MAX_QUEUE).enumerate() {
             let ssrc = entry.party.ssrc;
             if ssrc != cx.me.ssrc && queue.index_of(ssrc).is_none() {
-                let indicator = cx.arbitrators.describe(ssrc).indicator;
+                let indicator =
+                    cx.weigh(&entry.party.user, cx.arbitrators.describe(ssrc).indicator);
                 let claim =
                     Claim { party: entry.party.clone(), priority: entry.priority, indicator };
                 queue.0.push(Waiter { claim, told: Some(Position::of_index(index)) });

@@ -1,6 +1,6 @@
 //! The configuration of floor control.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::Timer;
@@ -20,8 +20,13 @@ pub struct Settings {
     pub queue: usize,
     /// `<num-levels-priority-hierarchy>`: the highest priority that anyone gets.
     pub priority_levels: Priority,
-    /// `<user-priority>`: the highest priority that each listed member gets.
+    /// `<user-priority>`: the highest priority that each listed member gets. The ID `*` stands for
+    /// everyone who is not listed.
     pub members: BTreeMap<UserId, Priority>,
+    /// Who may make emergency calls. Without a list, everyone may. Anyone else's count as normal.
+    pub emergency_users: Option<BTreeSet<UserId>>,
+    /// The same, for calls in imminent peril.
+    pub imminent_peril_users: Option<BTreeSet<UserId>>,
     /// See [`Timer::T201`].
     pub t201: Duration,
     /// See [`Timer::T203`].
@@ -57,6 +62,8 @@ impl Default for Settings {
             queue: 8,
             priority_levels: Priority::MAX,
             members: BTreeMap::new(),
+            emergency_users: None,
+            imminent_peril_users: None,
             t201: ms(40),
             t203: ms(4000),
             t204: ms(80),
@@ -99,16 +106,5 @@ impl Settings {
             Timer::T230 => self.t230,
             Timer::T233 => self.t233,
         }
-    }
-
-    pub(crate) fn limit(&mut self, user: UserId, highest: Priority) {
-        let cap = self.members.entry(user).or_insert(highest);
-        *cap = highest.min(*cap);
-    }
-
-    /// The priority that `user` gets when it asks for `asked` (TS 24.380 §7.2.1.2).
-    pub(crate) fn cap(&self, user: &UserId, asked: Priority) -> Priority {
-        let allowed = self.members.get(user).copied().unwrap_or(Priority::MAX);
-        asked.min(allowed).min(self.priority_levels)
     }
 }

@@ -86,6 +86,10 @@ impl Publish for session::News {
                 step.tell(Event::Denied { cause, reason: quoted.unwrap_or_default() + &why });
                 step.cue(Cue::Denied);
             }
+            Self::WeighedAsNormal(talker) => step.tell(Fault::WeighedAsNormal {
+                name: roster.name_of(talker, scene.user_of(talker).as_ref()),
+                call_type: scene.session.floor().rank().call_type,
+            }),
             Self::Message(direction, message, basis) => {
                 let (call_type, basis) =
                     (message.indicator.call_type(), basis.map(|it| it.to_string()));

@@ -20,6 +20,9 @@ fn contrast(name: &str, call_type: CallType, priority: Option<Priority>, ours: R
         _ if call_type.urgency() > ours.call_type.urgency() => {
             format!("{name} is calling in imminent peril")
         }
+        _ if call_type.urgency() < ours.call_type.urgency() => {
+            format!("{name}'s radio weighs your call as normal")
+        }
         Some(theirs) if theirs > ours.priority => {
             format!("{name} has priority {theirs}, yours is {}", ours.priority)
         }

@@ -191,10 +191,14 @@ impl Talkgroup {
 
     /// Tells call control of the user's call type, where that is meant for this channel.
     pub fn choose(&mut self, step: &mut Step, chosen: CallType, is_explicit: bool) {
-        let (has_alert, is_joined) = (self.alerts.is_raised(), step.is_joined(self.on.id));
-        let chosen = if is_joined || has_alert { chosen } else { CallType::Normal };
+        let (floor, user) = (&self.channel.floor, &step.console.user);
+        let has_alert = self.alerts.is_raised() && floor.permits(user, CallType::Emergency);
+        let is_joined = step.is_joined(self.on.id);
+        let is_explicit = is_explicit && is_joined && floor.permits(user, chosen);
+        let chosen =
+            if is_joined || has_alert { floor.permitted(user, chosen) } else { CallType::Normal };
         if let Some(calls) = &mut self.announced {
-            calls.choose(step, &mut self.on, chosen, has_alert, is_explicit && is_joined);
+            calls.choose(step, &mut self.on, chosen, has_alert, is_explicit);
         }
     }
 
@@ -207,6 +211,10 @@ impl Talkgroup {
         self.on.roster.set_priority(step.now, allowed);
         if allowed < rank.priority && step.is_joined(self.on.id) {
             step.tell(Fault::PriorityCapped(allowed));
+        }
+        let is_permitted = self.channel.floor.permits(&step.console.user, rank.call_type);
+        if !is_permitted && step.is_joined(self.on.id) {
+            step.tell(Fault::NotPermitted(rank.call_type));
         }
     }
 

@@ -41,6 +41,8 @@ mod properties;
 mod random_talker;
 #[cfg(test)]
 mod range_tests;
+#[cfg(test)]
+mod rank_tests;
 mod scenario;
 mod simulation;
 mod summary;

@@ -1,5 +1,6 @@
 //! Who sent a packet.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -26,6 +27,9 @@ impl fmt::Display for Ssrc {
 pub struct UserId(Arc<str>);
 
 impl UserId {
+    /// In a channel's permissions, whoever is not named.
+    pub(crate) const ANYONE: &str = "*";
+
     /// The ID as it is sent.
     pub fn as_str(&self) -> &str {
         &self.0
@@ -35,6 +39,12 @@ impl UserId {
     pub fn short(&self) -> &str {
         let address = self.0.strip_prefix("sip:").unwrap_or(&self.0);
         address.split('@').next().filter(|name| !name.is_empty()).unwrap_or(&self.0)
+    }
+}
+
+impl Borrow<str> for UserId {
+    fn borrow(&self) -> &str {
+        &self.0
     }
 }
 

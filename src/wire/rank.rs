@@ -153,6 +153,11 @@ impl Indicator {
         Self(self.0 | CallType::Broadcast.bit())
     }
 
+    pub(crate) fn without_urgency(self) -> Self {
+        let rest = self.0 & !(CallType::Emergency.bit() | CallType::ImminentPeril.bit());
+        Self(if Self(rest).is_broadcast() { rest } else { rest | CallType::Normal.bit() })
+    }
+
     /// The F bit.
     pub fn supports_queueing(self) -> bool {
         self.0 & Self::QUEUEING != 0

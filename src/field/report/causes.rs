@@ -103,7 +103,8 @@ fn loss(report: &Report, from: Stamp, to: Stamp) -> Option<String> {
 }
 
 fn cap(report: &Report, _: Stamp, _: Stamp) -> Option<String> {
-    let has_caps = |log: &&Log| log.header.settings.channel.iter().any(|it| !it.members.is_empty());
+    let has_caps =
+        |log: &&Log| log.header.settings.channel.iter().any(|it| it.permissions().next().is_some());
     let log = report.radio_logs().find(has_caps)?;
-    Some(format!("{}'s laptop has caps on priority of its own", report.owner(log)))
+    Some(format!("{}'s laptop has caps on rank of its own", report.owner(log)))
 }

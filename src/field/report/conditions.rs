@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::account::Report;
 use super::finding::listed;
+use super::header::Channel;
 use super::log::Log;
 use super::table::NOT_MEASURED;
 use crate::radio::{Multicast, Path};
@@ -93,9 +94,8 @@ fn timers(log: &Log) -> Option<String> {
 fn caps(log: &Log) -> Option<String> {
     let highest = log.header.settings.floor.get("priority_levels")?;
     let of_all = (*highest != Priority::MAX.level()).then(|| format!("everyone at most {highest}"));
-    let members = log.header.settings.channel.iter().flat_map(|channel| &channel.members);
-    let caps: Vec<_> =
-        members.map(|(user, cap)| format!("{user} at most {cap}")).chain(of_all).collect();
+    let channels = log.header.settings.channel.iter();
+    let caps: Vec<_> = channels.flat_map(Channel::permissions).chain(of_all).collect();
     Some(if caps.is_empty() { "none".into() } else { caps.join(", ") })
 }
 

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use crate::time::millis;
 use crate::toml_file::Span;
+use crate::wire::UserId;
 
 pub const USUAL_FRAME_MS: f64 = 20.0;
 
@@ -50,7 +51,26 @@ pub struct Channel {
     port: Option<u16>,
     pub listen: bool,
     pub members: BTreeMap<String, Value>,
+    pub emergency_users: Option<Vec<String>>,
+    pub imminent_peril_users: Option<Vec<String>>,
     pub calls: Option<String>,
+}
+
+impl Channel {
+    /// Each in words.
+    pub fn permissions(&self) -> impl Iterator<Item = String> {
+        let cap = |(user, cap): (&String, _)| match user.as_str() {
+            UserId::ANYONE => format!("anyone unlisted at most {cap}"),
+            _ => format!("{user} at most {cap}"),
+        };
+        let lists =
+            [("emergency", &self.emergency_users), ("imminent peril", &self.imminent_peril_users)];
+        let list = |(call_type, users): (_, &Option<Vec<String>>)| match users.as_deref()? {
+            [] => Some(format!("{call_type} for nobody")),
+            users => Some(format!("{call_type} for {}", users.join(" and "))),
+        };
+        self.members.iter().map(cap).chain(lists.into_iter().filter_map(list))
+    }
 }
 
 impl Header {

@@ -136,7 +136,7 @@ pub fn strangers(report: &Report) -> Vec<Finding> {
         })
     };
     let finding = |user| {
-        let has_met = |other: &&UserId| report.logs_of(user).any(|log| log.met.contains(other));
+        let has_met = |other: &&UserId| report.logs_of(user).any(|log| log.met.contains(*other));
         let others = report.loggers().into_iter().filter(|&other| other != user);
         let (met, mut unmet): (Vec<_>, Vec<_>) = others.partition(has_met);
         unmet.retain(|&other| met.is_empty() || were_together(user, other));

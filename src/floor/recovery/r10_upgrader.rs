@@ -16,6 +16,7 @@ pub fn before(state: State, cx: &mut Context, stimulus: Stimulus) -> Flow {
             Stimulus::Request(request, asked),
             Some((call_type, set_by)),
         ) if *set_by == request.user
+            && cx.settings.permits(set_by, *call_type)
             && request.indicator.call_type() == *call_type
             && call_type.urgency() > held.began_as.urgency().max(cx.wanted.call_type.urgency()) =>
         {

@@ -383,8 +383,12 @@ fn ruling(
     against: Held,
     verdict: Verdict,
 ) -> Ruling {
-    let priority = picture.rules.floor.cap(&requester.user, asking.priority);
-    let (arbitrator, request) = (picture.radios.party(sender), Rank { priority, ..asking.rank() });
+    let (floor, call_wide) = (&picture.rules.floor, picture.calls.latest().map(|it| it.call_type));
+    let request = Rank {
+        priority: floor.cap(&requester.user, asking.priority),
+        call_type: floor.weigh(&requester.user, asking.indicator, call_wide).call_type(),
+    };
+    let arbitrator = picture.radios.party(sender);
     let talker = arbitrator.clone();
     Ruling {
         at,

@@ -16,6 +16,15 @@ fn position_info_shows_a_cap() {
 }
 
 #[test]
+fn an_emergency_that_the_config_does_not_permit_is_queued() {
+    let mut air = Air::with_talker(Normal, 4000);
+    air.asks(2000, BOB, 0, queueing(Emergency)).queues(2001, BOB, 1, 0);
+    assert_eq!(air.findings(), [(Level::Fault, ALICE, "7.2.1.2")]);
+    air.rules.floor.emergency_users = Some([].into());
+    assert_eq!(air.findings(), []);
+}
+
+#[test]
 fn a_talker_lets_go_just_as_a_request_is_queued() {
     let mut air = Air::with_talker(Normal, 2020);
     air.asks(2000, BOB, 1, queueing(Normal)).grants(2020, (BOB, 1), &[]).talks(BOB, 2022, 3000);

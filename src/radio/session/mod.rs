@@ -20,7 +20,7 @@ use crate::floor::{self, CallKind, Input, Participant, Rank, Speech, StateName};
 use crate::observer::Queue;
 use crate::time::{Time, earliest};
 use crate::voice::{self, Arrival, Frame, Playback, Sender};
-use crate::wire::{FloorMessage, Party, Position, Priority, Ssrc, UserId};
+use crate::wire::{FloorMessage, Indicator, Party, Position, Priority, Ssrc, UserId};
 
 pub type Outputs = Vec<Output<News>>;
 
@@ -70,8 +70,10 @@ impl Session {
         if self.sending.is_some() && self.floor.rank().call_type != before {
             outputs.extend(self.tell_of_sending());
         }
-        let phrase =
-            if let Input::Message(message) = input { message.phrase.as_deref() } else { None };
+        let message = if let Input::Message(message) = input { Some(message) } else { None };
+        let slight = message.filter(|answer| self.is_weighed_as_normal(answer, &decided));
+        outputs.extend(slight.map(|answer| Tell(News::WeighedAsNormal(answer.sender))));
+        let phrase = message.and_then(|message| message.phrase.as_deref());
         outputs.extend(self.carry_out(now, decided, phrase));
         outputs
     }
@@ -246,6 +248,16 @@ impl Session {
     /// The rank with which we last held the floor.
     pub fn held_rank(&self) -> Rank {
         self.held
+    }
+
+    /// The wire does not show a talker's permissions, but its first `answer` to a press does.
+    fn is_weighed_as_normal(&self, answer: &FloorMessage, decided: &[floor::Effect]) -> bool {
+        let holds_back = |it: &_| matches!(it, floor::Effect::Queued(_) | floor::Effect::Denied(_));
+        decided.iter().any(holds_back)
+            && self.presses.is_undecided()
+            && self.floor.talker().is_some_and(|talker| talker.ssrc == answer.sender)
+            && answer.indicator != Indicator::default()
+            && answer.indicator.call_type().urgency() < self.floor.rank().call_type.urgency()
     }
 
     /// `phrase` is of the message that floor control has `decided` on.

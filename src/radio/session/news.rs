@@ -13,6 +13,8 @@ pub enum News {
     Decided(floor::Effect),
     /// With the arbitrator's own words, if it gave any.
     Denied(Cause, Option<String>),
+    /// This talker has made our request wait, or refused it, though its own call is less urgent.
+    WeighedAsNormal(Ssrc),
     /// One that we send has a basis.
     Message(Direction, FloorMessage, Option<Basis>),
     /// A press has begun that continues no earlier one.
