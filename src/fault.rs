@@ -70,6 +70,8 @@ pub enum Fault {
     EmergencyCallMissed(String),
     #[error("more than {0} alerts stand, and further ones are not shown")]
     TooManyAlerts(usize),
+    #[error("your alert from before this start still stands, so you are in an emergency")]
+    AlertResumed,
 
     #[error("no microphone: others cannot hear you ({0})")]
     NoMicrophone(String),
@@ -127,6 +129,10 @@ pub enum Fault {
     ReplayWhileTalking,
     #[error("let go of PTT to test the microphone")]
     TestWhileTalking,
+    #[error("nobody else has an alert")]
+    NoAlert,
+    #[error("nobody called {0:?} has an alert")]
+    NoAlertOf(String),
     #[error("nobody is calling")]
     NobodyCalling,
     #[error("no private call is connected")]
@@ -193,6 +199,7 @@ impl Fault {
             Self::NotPermitted(_) | Self::WeighedAsNormal { .. } => "not-permitted",
             Self::EmergencyCallMissed(_) => "emergency-call-missed",
             Self::TooManyAlerts(_) => "too-many-alerts",
+            Self::AlertResumed => "alert-resumed",
             Self::NoMicrophone(_) => "microphone",
             Self::NoSpeaker(_) => "speaker",
             Self::DeviceImpaired(_) => "device-impaired",
@@ -212,6 +219,7 @@ impl Fault {
             Self::TooManyChannels(_) => "too-many-channels",
             Self::NothingToReplay => "no-replay",
             Self::ReplayWhileTalking | Self::TestWhileTalking | Self::AlreadyInCall => "busy",
+            Self::NoAlert | Self::NoAlertOf(_) => "no-alert",
             Self::NobodyCalling | Self::NotInCall => "no-call",
             Self::UnknownCallee(_) | Self::CalleeListens(_) | Self::SeveralCallees { .. } => {
                 "no-callee"

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::Time;
-use crate::effect::{GroupCallChange, GroupCallStatus, Outbound, Output};
+use crate::effect::{GroupCallChange, GroupCallStatus, Outbound, Output, To};
 use crate::wire::{CallMessage, CallType, GroupCallKey, GroupSignal, Streams, UserId};
 
 /// A group call or a broadcast has a new status or type, which `user` set.
@@ -50,6 +50,9 @@ impl Membership {
     }
 
     pub fn send(&self, signal: GroupSignal) -> Output<GroupNews> {
-        Output::Send(Outbound::Call(None, CallMessage::Group(self.group_id.clone(), signal)))
+        Output::Send(Outbound::Call(
+            To::Everyone,
+            CallMessage::Group(self.group_id.clone(), signal),
+        ))
     }
 }

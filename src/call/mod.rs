@@ -2,12 +2,15 @@
 
 pub mod alerts;
 mod broadcast;
+mod context;
 mod group;
 mod group_id;
 mod membership;
 pub mod private;
+mod repeats;
 
 pub use broadcast::{Broadcast, Part};
+pub use context::Context;
 pub use group::{GroupCall, Wish};
 pub use group_id::GroupId;
 pub use membership::{GroupNews, Membership};

@@ -267,6 +267,9 @@ pub enum Event {
         timestamp: u32,
         late_ms: f64,
     },
+    /// A person, `by`, is dealing with this `user`'s alert on this `channel`.
+    #[non_exhaustive]
+    AlertTaken { user: UserId, by: UserId, channel: String },
 }
 
 fn always() -> bool {

@@ -15,7 +15,7 @@ pub use call_status::{CallStatus, Ending, GroupCallChange, GroupCallStatus};
 pub use conversation::{ChannelId, Conversation, Line};
 pub use datagram::{Datagram, Origin, Port, Ports, Socket};
 pub use event::{Direction, Event, Outcome};
-pub use output::{Outbound, Output};
+pub use output::{Outbound, Output, To};
 pub use path::{Delivery, Multicast, Path, Paths};
 pub use receipt::ReceiptStatus;
 

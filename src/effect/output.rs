@@ -2,7 +2,7 @@
 
 use std::net::SocketAddrV4;
 
-use crate::wire::{CallMessage, CallType, FloorMessage, MediaPacket, Report};
+use crate::wire::{CallMessage, CallType, FloorMessage, MediaPacket, Report, UserId};
 
 /// One step of a part's answer. Each part has its own type of `News`.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,8 +22,16 @@ pub enum Outbound {
     },
     Floor(FloorMessage),
     Report(Report),
-    /// To one radio, or else to the whole channel.
-    Call(Option<SocketAddrV4>, CallMessage),
+    Call(To, CallMessage),
     /// Opens our firewall for the streams of the private call.
     Keepalive,
+}
+
+/// Whom a message of call control is for.
+#[derive(Debug, Clone, PartialEq)]
+pub enum To {
+    Radio(SocketAddrV4),
+    Everyone,
+    /// It goes to the channel's group, but no other user's link gets a copy.
+    Users(Vec<UserId>),
 }

@@ -16,8 +16,9 @@ pub struct Permissions {
 impl Settings {
     /// Any limits that were set before still hold.
     pub(crate) fn adopt(&mut self, permissions: Permissions) {
-        let limits = std::mem::replace(&mut self.members, permissions.members);
-        limits.into_iter().for_each(|(user, highest)| self.limit(user, highest));
+        for (user, highest) in std::mem::replace(&mut self.members, permissions.members) {
+            self.limit(user, highest);
+        }
         self.emergency_users = permissions.emergency_users;
         self.imminent_peril_users = permissions.imminent_peril_users;
     }

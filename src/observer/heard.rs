@@ -60,10 +60,10 @@ impl CallSignal {
                 GroupSignal::Broadcast { key, .. } => Self::Broadcast(key.originator),
                 GroupSignal::BroadcastEnd(key) => Self::BroadcastEnd(key.originator),
             },
-            CallMessage::Alert { originator, kind: AlertKind::Raise, .. } => {
+            CallMessage::Alert { originator, kind: AlertKind::Raise(_), .. } => {
                 Self::Alert(originator)
             }
-            CallMessage::Alert { originator, kind: AlertKind::Cancel(_), .. } => {
+            CallMessage::Alert { originator, kind: AlertKind::Cancel(..), .. } => {
                 Self::AlertEnd(originator)
             }
             CallMessage::Alert { .. } | CallMessage::Private(..) => return None,

@@ -31,7 +31,8 @@ pub enum Command {
     Replay,
     /// `alert on|off`: raise or cancel an emergency alert, and make our calls match.
     Alert(bool),
-    /// `dismiss`: forget the alerts whose senders have vanished, and what was missed.
+    /// `dismiss`: put answered alerts aside, and forget those whose senders have vanished, and what
+    /// was missed.
     Dismiss,
     /// `call USER`: call the member with this ID or name in private.
     Call(String),
@@ -53,6 +54,9 @@ pub enum Command {
     Reply,
     /// `mark PLACE`: note in the log where the user is.
     Mark(String),
+    /// `acknowledge` or `acknowledge USER`: tell everyone that we are dealing with the newest alert,
+    /// or with that of the user with this ID or name.
+    Acknowledge(Option<String>),
 }
 
 /// What a channel is wanted for.
@@ -66,7 +70,7 @@ pub enum Purpose {
 
 impl Command {
     /// Those that are one word.
-    const WORDS: [(&str, Self); 11] = [
+    const WORDS: [(&str, Self); 12] = [
         ("press", Self::Press),
         ("release", Self::Release),
         ("hold", Self::Hold),
@@ -78,9 +82,10 @@ impl Command {
         ("answer", Self::Answer),
         ("hang-up", Self::HangUp),
         ("reply", Self::Reply),
+        ("acknowledge", Self::Acknowledge(None)),
     ];
     const OTHERS: &str = "priority N, call-type NAME, volume PERCENT, mute on|off, alert on|off, \
-        call USER, private-emergency on|off, channel NAME, listen NAME, unlisten NAME, mark PLACE";
+        acknowledge USER, call USER, private-emergency on|off, channel NAME, listen NAME, unlisten NAME, mark PLACE";
 
     /// A line's first word, and the rest of it.
     pub(crate) fn split(line: &str) -> (&str, &str) {
@@ -103,6 +108,7 @@ impl Command {
             }
             ("mute", state) => Self::Mute(switch(state)?),
             ("alert", state) => Self::Alert(switch(state)?),
+            ("acknowledge", whom) => Self::Acknowledge(Some(whom.into())),
             ("call", "") => return Err(ValueError("call whom? Give an ID or a name".into())),
             ("call", whom) => Self::Call(whom.into()),
             ("private-emergency", state) => Self::PrivateEmergency(switch(state)?),
@@ -141,6 +147,7 @@ impl fmt::Display for Command {
             Self::Volume(percent) => write!(f, "volume {percent}"),
             Self::Mute(on) => write!(f, "mute {}", state(*on)),
             Self::Alert(on) => write!(f, "alert {}", state(*on)),
+            Self::Acknowledge(Some(whom)) => write!(f, "acknowledge {}", printable(whom)),
             Self::Call(whom) => write!(f, "call {}", printable(whom)),
             Self::PrivateEmergency(on) => write!(f, "private-emergency {}", state(*on)),
             Self::Tune(name, Purpose::Talk) => write!(f, "channel {}", printable(name)),

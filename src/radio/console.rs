@@ -83,11 +83,13 @@ pub struct Step<'a> {
     pub console: &'a mut Console,
     pub effects: Vec<Effect>,
     cue: Option<Cue>,
+    /// One that is left out if it would get in the way.
+    pub discreet_cue: Option<Cue>,
 }
 
 impl<'a> Step<'a> {
     pub fn new(now: Time, console: &'a mut Console) -> Self {
-        Self { now, console, effects: Vec::new(), cue: None }
+        Self { now, console, effects: Vec::new(), cue: None, discreet_cue: None }
     }
 
     pub fn ptt(&self) -> Conversation {
@@ -117,9 +119,13 @@ impl<'a> Step<'a> {
         self.tell(Event::refusal(why));
     }
 
-    /// Of the cues of one step only the siren sounds, or else the last.
+    /// Of the cues of one step only the first urgent one sounds, or else the last.
     pub fn cue(&mut self, cue: Cue) {
-        self.cue = self.cue.filter(|&earlier| earlier == Cue::Emergency).or(Some(cue));
+        self.cue = self.cue.filter(|earlier| earlier.is_urgent()).or(Some(cue));
+    }
+
+    pub fn cue_discreetly(&mut self, cue: Cue) {
+        self.discreet_cue = self.discreet_cue.filter(|earlier| earlier.is_urgent()).or(Some(cue));
     }
 
     pub fn play(&mut self, voice: Voice, is_emergency: bool, sound: Vec<f32>) {
@@ -144,7 +150,7 @@ impl<'a> Step<'a> {
         if self.console.microphone.take_go_ahead(self.now) {
             self.cue(Cue::GoAhead);
         }
-        let gain = self.console.switchboard.gain(self.cue == Some(Cue::Emergency));
+        let gain = self.console.switchboard.gain(self.cue.is_some_and(Cue::is_urgent));
         if let Some(cue) = self.cue.filter(|_| gain > 0.0) {
             self.console.microphone.expect_cue(self.now, cue);
             self.effects.push(Effect::Cue { cue, gain });

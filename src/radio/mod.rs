@@ -399,6 +399,7 @@ fn obey(groups: &mut Talkgroups, step: &mut Step, command: &Command) -> Result<(
         Command::Priority(priority) => groups.set_rank(step, Rank { priority, ..rank }),
         Command::CallType(call_type) => groups.set_call_type(step, call_type, true),
         Command::Alert(is_raised) => groups.set_alert(step, is_raised),
+        Command::Acknowledge(ref whom) => groups.acknowledge(step, whom.as_deref())?,
         Command::Dismiss => groups.dismiss(step),
         Command::Tune(ref name, purpose) => groups.choose(step, groups.named(name)?, purpose),
         Command::Unlisten(ref name) => groups.unlisten(step, groups.named(name)?),

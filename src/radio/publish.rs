@@ -204,26 +204,44 @@ impl Publish for roster::News {
 
 impl Publish for alerts::News {
     fn publish(self, step: &mut Step, scene: Scene) {
-        if matches!(self, Self::Raised(_) | Self::Lost(_)) {
-            step.cue(Cue::Emergency);
-        }
-        let (user, kind) = match self {
-            Self::Raised(user) => (user, Some(Kind::AlertRaised)),
-            Self::RaisedByUs => (scene.roster.me().user.clone(), Some(Kind::AlertRaised)),
-            Self::Lost(user) => (user, Some(Kind::AlertLost)),
-            Self::Ended(user) => (user, Some(Kind::AlertEnded)),
-            Self::Forgotten(user) => (user, None),
-            Self::Overflow(listed) => return Fault::TooManyAlerts(listed).publish(step, scene),
+        let alert = |user: &UserId, active, lost| Event::Alert {
+            user: user.clone(),
+            active,
+            lost,
+            channel: scene.channel.into(),
+        };
+        let (who, kind, event, cue) = match &self {
+            Self::Raised(who) => {
+                let siren = (!who.is_me).then_some(Cue::Emergency);
+                (who, Kind::AlertRaised, Some(alert(&who.user, true, false)), siren)
+            }
+            Self::Resumed(who) => {
+                Fault::AlertResumed.publish(step, scene);
+                (who, Kind::AlertResumed, Some(alert(&who.user, true, false)), None)
+            }
+            Self::Lost(who) => {
+                (who, Kind::AlertLost, Some(alert(&who.user, true, true)), Some(Cue::Emergency))
+            }
+            Self::Taken { of, by } => {
+                let (user, channel) = (of.user.clone(), scene.channel.into());
+                let event = Event::AlertTaken { user, by: by.user.clone(), channel };
+                let by = step.console.history.person_called(scene, by);
+                (of, Kind::AlertTaken(by), Some(event), Some(Cue::Answered))
+            }
+            Self::Ended(who) => (who, Kind::AlertEnded, None, None),
+            Self::Cleared(user) => return step.tell(alert(user, false, false)),
+            Self::Unanswered => return step.cue_discreetly(Cue::Emergency),
+            Self::Overflow(listed) => return Fault::TooManyAlerts(*listed).publish(step, scene),
             Self::Acknowledged(user) => {
-                return tell_if_joined(step, scene, Event::AlertAck { user });
+                return tell_if_joined(step, scene, Event::AlertAck { user: user.clone() });
             }
         };
-        let lost = kind == Some(Kind::AlertLost);
-        let active = lost || kind == Some(Kind::AlertRaised);
-        if let Some(kind) = kind {
-            step.console.history.note(step.now, scene, &user, kind);
+        let who = step.console.history.person_called(scene, who);
+        step.console.history.note_of(step.now, scene, who, kind);
+        if let Some(cue) = cue {
+            step.cue(cue);
         }
-        step.tell(Event::Alert { user, active, lost, channel: scene.channel.into() });
+        step.effects.extend(event.map(Effect::Event));
     }
 }
 

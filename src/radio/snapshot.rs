@@ -1,6 +1,7 @@
 //! A radio as it is at one moment, for a screen to draw. Its names are safe to print.
 
 use std::net::Ipv4Addr;
+use std::time::Duration;
 
 use super::attendance::Absence;
 use super::history::Entries;
@@ -64,8 +65,10 @@ pub struct Snapshot {
     pub call: Option<Call>,
     /// Other users' emergency alerts, the newest first.
     pub alerts: Vec<Alert>,
-    /// While our own is raised, the names of those who have acknowledged it.
+    /// While our own is raised, the names of those whose radios have acknowledged it.
     pub acknowledged: Option<Vec<String>>,
+    /// The name of the person who is dealing with our own.
+    pub taken_by: Option<String>,
     /// The channel has a key.
     pub keyed: bool,
     /// Traffic that we cannot decrypt came lately.
@@ -78,6 +81,8 @@ pub struct Snapshot {
     pub group_call: Option<GroupCall>,
     /// What the user chose, before any cap, and whatever the type of the call.
     pub(crate) asked: Rank,
+    /// The urgent call types that the channel does not let us use.
+    pub(crate) forbidden: Vec<CallType>,
     /// Our own multicast comes back to us.
     pub(crate) has_echo: bool,
     /// Those that stand.
@@ -104,6 +109,18 @@ impl Snapshot {
         self.peers
             .iter()
             .filter(|peer| self.absent.iter().all(|(user, _)| *user != peer.party.user))
+    }
+
+    /// The newest alert that nobody is dealing with.
+    pub(crate) fn unanswered(&self) -> Option<&Alert> {
+        self.alerts.iter().find(|alert| alert.taken_by.is_none())
+    }
+
+    /// Those that have not been put aside, the unanswered first.
+    pub(crate) fn shown_alerts(&self) -> Vec<&Alert> {
+        let mut shown: Vec<_> = self.alerts.iter().filter(|alert| !alert.is_aside).collect();
+        shown.sort_by_key(|alert| alert.taken_by.is_some());
+        shown
     }
 
     pub(crate) fn present_count(&self) -> usize {
@@ -181,6 +198,20 @@ pub struct Alert {
     pub lost: bool,
     /// Unset for the channel that PTT goes to.
     pub(crate) channel: Option<String>,
+    /// The name of the person who is dealing with it.
+    pub taken_by: Option<String>,
+    pub(crate) is_taken_by_us: bool,
+    /// The user has taken it off the screen.
+    pub(crate) is_aside: bool,
+    pub(crate) user: UserId,
+    /// How long it had stood when we first heard it.
+    pub(crate) earlier: Duration,
+}
+
+impl Alert {
+    pub(crate) fn age(&self, now: Time) -> Duration {
+        self.earlier + (now - self.since)
+    }
 }
 
 /// A change of floor state.

@@ -12,9 +12,9 @@ use super::publish::Publish;
 use super::session::Session;
 use super::settings::{Calls, Channel, Contact, Presence};
 use super::{private_line, reach};
-use crate::call::alerts::Alerts;
+use crate::call::alerts::{self, Alerts};
 use crate::call::private::PrivateCalls;
-use crate::call::{GroupId, Membership};
+use crate::call::{self, GroupId, Membership};
 use crate::effect::{Effect, Ending, Event, Line, Output};
 use crate::fault::{Fault, Relief};
 use crate::floor::{self, CallKind, Input};
@@ -34,6 +34,8 @@ pub struct Talkgroup {
     pub is_listened: bool,
     pub on: Conversations,
     pub alerts: Alerts,
+    /// Whether the user's call type was last made to follow a raised alert here.
+    had_alert: bool,
     /// Unset where the call is a standing one.
     pub announced: Option<Announced>,
     group_id: GroupId,
@@ -48,7 +50,8 @@ impl Talkgroup {
         let user = step.console.user.clone();
         let group_id = GroupId::new(&channel.id, channel.group_id.clone());
         Self {
-            alerts: Alerts::new(user.clone(), group_id.as_str()),
+            alerts: Alerts::new((step.console.presence == Presence::Full).then_some(step.now)),
+            had_alert: false,
             on: Conversations::new(step, Party { ssrc, user }, channel.address(), &channel.id),
             channel,
             is_listened: false,
@@ -75,7 +78,6 @@ impl Talkgroup {
         if let Some(subnet) = channel.subnet.filter(|_| channel.is_direct()) {
             router.go_direct(cx, subnet, &channel.name, random.fork());
         }
-        self.alerts.repeat_soon(step.now);
         self.announced = (channel.calls == Calls::Announced).then(|| {
             let member = Membership {
                 user: step.console.user.clone(),
@@ -87,6 +89,7 @@ impl Talkgroup {
             };
             Announced::new(step.now, member)
         });
+        self.repeat_soon(step);
         self.offer_calls(step);
         self.restart(step, self.on.roster.me().ssrc, self.channel.floor.clone());
     }
@@ -104,7 +107,7 @@ impl Talkgroup {
         let (router, cx) = self.on.routing(step.now);
         router.relocate(cx, subnet, &self.channel.peers);
         self.on.roster.probe(step.now);
-        self.alerts.repeat_soon(step.now);
+        self.repeat_soon(step);
         self.offer_calls(step);
         self.tell_ready(step);
     }
@@ -186,7 +189,23 @@ impl Talkgroup {
     }
 
     pub fn set_alert(&mut self, step: &mut Step, is_raised: bool) {
-        self.on.carry(step, self.alerts.set(step.now, is_raised));
+        self.had_alert = is_raised;
+        self.work_alerts(step, |alerts, cx| alerts.set(cx, is_raised));
+    }
+
+    /// Whether our alert has been resumed, or has ended, through no command of the user's.
+    pub fn take_change_of_alert(&mut self) -> bool {
+        let has_alert = self.alerts.is_raised();
+        std::mem::replace(&mut self.had_alert, has_alert) != has_alert
+    }
+
+    pub fn work_alerts(
+        &mut self,
+        step: &mut Step,
+        work: impl FnOnce(&mut Alerts, &mut call::Context) -> Vec<Output<alerts::News>>,
+    ) {
+        let outputs = work(&mut self.alerts, &mut self.on.calling(step, &self.group_id));
+        self.on.carry(step, outputs);
     }
 
     /// Tells call control of the user's call type, where that is meant for this channel.
@@ -249,7 +268,8 @@ impl Talkgroup {
         if step.is_joined(self.on.id) {
             private_line::advance(step, &mut self.on);
         }
-        self.on.carry(step, self.alerts.advance(now));
+        self.on.attendance.absent().for_each(|(user, _)| self.alerts.doubt(now, user));
+        self.work_alerts(step, Alerts::advance);
         if let Some(probed) = step.walk_on(self.on.id).and_then(|walk| walk.advance(now)) {
             self.on.roster.probe(now);
             self.on.carry(step, probed.into_iter().map(Output::Tell));
@@ -321,7 +341,7 @@ impl Talkgroup {
                 self.on.carry(step, self.group_id.ignore(&group).map(Output::Tell))
             }
             Message::Call(from, CallMessage::Alert { originator, kind, .. }) => {
-                self.on.carry(step, self.alerts.hear(now, from, originator, kind))
+                self.work_alerts(step, |alerts, cx| alerts.hear(cx, from, &originator, kind))
             }
             Message::Call(_, CallMessage::Group(_, signal))
                 if let Some(calls) = &mut self.announced =>
@@ -332,7 +352,7 @@ impl Talkgroup {
                 self.announced.iter_mut().for_each(|calls| calls.greet(now));
                 self.on.roster.report_soon(now);
                 self.on.sessions[Line::Channel as usize].greet(now);
-                self.alerts.repeat_soon(now);
+                self.repeat_soon(step);
             }
             _ => debug!("ignored a message: it is our own, or of a call that we are not in"),
         }
@@ -365,13 +385,14 @@ impl Talkgroup {
     }
 
     fn hear_report(&mut self, step: &mut Step, from: SocketAddrV4, report: &Report, octets: usize) {
+        if report.hello {
+            self.alerts.greet(&report.user);
+            self.repeat_soon(step);
+        }
         let Conversations { roster, sessions, id, .. } = &mut self.on;
         let outputs = roster.hear_report(step.now, report, *from.ip(), octets);
         if let Some(walk) = step.walk_on(*id) {
             walk.hear(report, roster);
-        }
-        if report.hello {
-            self.alerts.greet(step.now, &report.user);
         }
         if report.bye {
             sessions[Line::Channel as usize].forget_waiter(report.sender);
@@ -394,13 +415,14 @@ impl Talkgroup {
         }
     }
 
-    /// A newcomer is told the queue, and the alert of anyone who has left is marked as lost.
+    /// A newcomer is told the queue and the alerts, and the alert of anyone who has left is marked as lost.
     fn follow_roster(&mut self, step: &mut Step, outputs: Vec<Output<roster::News>>) {
         for output in outputs {
             self.on.carry(step, [output.clone()]);
             match output {
                 Output::Tell(roster::News::Joined { .. }) => {
-                    self.on.sessions[Line::Channel as usize].greet(step.now)
+                    self.on.sessions[Line::Channel as usize].greet(step.now);
+                    self.repeat_soon(step);
                 }
                 Output::Tell(roster::News::Left { user, name, silence, has_vanished }) => {
                     if let Some(silence) = silence.filter(|_| has_vanished) {
@@ -413,6 +435,11 @@ impl Talkgroup {
                 _ => {}
             }
         }
+    }
+
+    /// Someone has come within reach, or we have.
+    fn repeat_soon(&mut self, step: &mut Step) {
+        self.alerts.repeat_soon(&mut self.on.calling(step, &self.group_id));
     }
 
     /// RFC 3550 §8.2: whether another user has our SSRC, so that we must take a new one.

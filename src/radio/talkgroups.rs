@@ -10,6 +10,7 @@ use super::scene::Scene;
 use super::settings::Channel;
 use super::switchboard::Voice;
 use super::talkgroup::Talkgroup;
+use crate::call::alerts::{Key, Record};
 use crate::effect::{ChannelId, Conversation, Line};
 use crate::fault::Fault;
 use crate::floor::{Input, Rank};
@@ -203,12 +204,31 @@ impl Talkgroups {
                 group.set_alert(step, is_raised);
             }
         }
-        let call_type = match step.console.rank.call_type {
-            _ if is_raised => CallType::Emergency,
-            CallType::Emergency => CallType::Normal,
-            other => other,
+        self.follow_alert(step, is_raised);
+    }
+
+    /// Takes the newest alert, or that of the user with this ID or name, wherever it is raised.
+    pub fn acknowledge(&mut self, step: &mut Step, whom: Option<&str>) -> Result<(), Fault> {
+        let now = step.now;
+        let all = || self.0.values().flat_map(|group| group.alerts.others());
+        let has_id = all().any(|(key, _)| Some(key.user.as_str()) == whom);
+        let is_meant = |(key, alert): &(&Key, &Record)| match whom {
+            Some(id) if has_id => key.user.as_str() == id,
+            Some(name) => [&alert.name, key.user.short()].iter().any(|it| is_same_name(it, name)),
+            None => true,
         };
-        self.set_call_type(step, call_type, false);
+        let newest = all().filter(is_meant).min_by_key(|(_, alert)| alert.age.at(now));
+        let refusal = || whom.map_or(Fault::NoAlert, |whom| Fault::NoAlertOf(whom.into()));
+        let user = newest.ok_or_else(refusal)?.0.user.clone();
+        for group in self.0.values_mut() {
+            // Two radios with one ID are two people, who each need an answer.
+            let theirs = group.alerts.others().filter(|(key, _)| key.user == user);
+            let first = theirs.min_by_key(|(_, alert)| (alert.taker.is_some(), alert.age.at(now)));
+            if let Some(key) = first.map(|(key, _)| key.clone()) {
+                group.work_alerts(step, |alerts, cx| alerts.take(cx, &key));
+            }
+        }
+        Ok(())
     }
 
     pub fn dismiss(&mut self, step: &mut Step) {
@@ -240,6 +260,9 @@ impl Talkgroups {
 
     /// Ends every step: one voice gets the speaker, and speech moves in both directions.
     pub fn finish(&mut self, step: &mut Step) {
+        if self.0.values_mut().any(Talkgroup::take_change_of_alert) {
+            self.follow_alert(step, self.0.values().any(|group| group.alerts.is_raised()));
+        }
         let (joined, console) = (self.joined(step.console), &mut *step.console);
         // A test of the microphone that is complete is played back.
         if let Some(recording) = console.test.as_mut().and_then(|test| test.advance(step.now)) {
@@ -262,6 +285,12 @@ impl Talkgroups {
         step.play_replay();
         while self.begin_overdue(step) {
             step.play_replay();
+        }
+        // The microphone would send it, or it would drown the emergency's own words.
+        if let Some(cue) = step.discreet_cue
+            && !(self.is_talking(step.console) || self.has_live_emergency())
+        {
+            step.cue(cue);
         }
         for (Speech { conversation, talker, excerpt }, is_heard) in step.console.history.take_kept()
         {
@@ -301,6 +330,15 @@ impl Talkgroups {
         if !console.switchboard.has_speaker(Voice::Replay) {
             console.history.give_way();
         }
+    }
+
+    fn follow_alert(&mut self, step: &mut Step, is_raised: bool) {
+        let call_type = match step.console.rank.call_type {
+            _ if is_raised => CallType::Emergency,
+            CallType::Emergency => CallType::Normal,
+            other => other,
+        };
+        self.set_call_type(step, call_type, false);
     }
 
     /// An emergency is for everyone to hear, and the next key is meant to open the channel.

@@ -11,9 +11,10 @@ use super::switchboard::Voice;
 use super::talkgroup::Talkgroup;
 use super::talkgroups::Talkgroups;
 use crate::Time;
+use crate::call::alerts::Key;
 use crate::effect::{ChannelId, Line};
 use crate::roster::{Member, Roster};
-use crate::wire::{Party, Ssrc, printable};
+use crate::wire::{CallType, Party, Ssrc, printable};
 
 pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
     let (joined, ptt @ Scene { session, roster, .. }) =
@@ -63,14 +64,19 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
             since: call.since,
             emergency: call.is_emergency(),
         }),
-        alerts: others_alerts(groups, joined.on.id),
+        alerts: others_alerts(now, groups, joined.on.id),
         acknowledged: acknowledgers.map(|all| all.map(|user| roster.name_of_user(user)).collect()),
+        taken_by: joined.alerts.own().and_then(|own| Some(own.taker.as_ref()?.name.clone())),
         keyed: router.is_keyed(),
         undecryptable: undecryptable(joined).is_some(),
         dropped: router.refusals().damaged(),
         calls: joined.channel.calls,
         group_call: joined.announced.as_ref().and_then(|calls| calls.describe(roster)),
         asked: console.rank,
+        forbidden: CallType::ALL
+            .into_iter()
+            .filter(|&it| !joined.channel.floor.permits(&console.user, it))
+            .collect(),
         has_echo: router.has_echo(),
         faults: groups.0.values().filter_map(undecryptable).chain(router.crowding()).collect(),
         history: console.history.entries().clone(),
@@ -108,17 +114,26 @@ fn replaying(history: &History) -> Option<Replay> {
     Some(Replay { name: entry.who.name.to_string(), bursts_ago, entry: entry.number, is_overdue })
 }
 
-fn others_alerts(groups: &Talkgroups, joined: ChannelId) -> Vec<Alert> {
+fn others_alerts(now: Time, groups: &Talkgroups, joined: ChannelId) -> Vec<Alert> {
     let mut alerts = Vec::new();
     for Talkgroup { alerts: theirs, on, .. } in groups.0.values() {
-        alerts.extend(theirs.others().map(|(user, alert)| Alert {
-            name: alert.last_name.clone().unwrap_or_else(|| on.roster.name_of_user(user)),
-            since: alert.since,
-            lost: alert.heard.is_none(),
+        alerts.extend(theirs.others().map(|(Key { user, .. }, alert)| Alert {
+            name: if on.roster.has_user(user) {
+                on.roster.name_of_user(user)
+            } else {
+                alert.name.clone()
+            },
+            since: alert.age.learnt,
+            lost: alert.is_lost(),
             channel: (on.id != joined).then(|| on.name.clone()),
+            taken_by: alert.taker.as_ref().map(|taker| taker.name.clone()),
+            is_taken_by_us: alert.taker.as_ref().is_some_and(|it| it.user == on.roster.me().user),
+            is_aside: alert.is_aside,
+            user: user.clone(),
+            earlier: alert.age.earlier,
         }));
     }
-    alerts.sort_by_key(|alert| Reverse(alert.since));
+    alerts.sort_by_key(|alert| alert.age(now));
     alerts
 }
 

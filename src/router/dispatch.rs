@@ -11,9 +11,9 @@ use super::remote::Remote;
 use super::remotes::Remotes;
 use super::sealer::Sealer;
 use crate::Time;
-use crate::effect::{Datagram, Line, Outbound, Port, Socket};
+use crate::effect::{Datagram, Line, Outbound, Port, Socket, To};
 use crate::secure::Content;
-use crate::wire::{self, AlertKind, Body, CallMessage, Flags, GroupSignal, MediaPacket, Report};
+use crate::wire::{self, Body, CallMessage, Flags, GroupSignal, MediaPacket, Report};
 
 /// One copy of a datagram: the socket that it leaves from, the port that it goes to, and where.
 type Leg = (Socket, Port, Option<SocketAddrV4>);
@@ -51,11 +51,11 @@ impl Dispatch<'_> {
                 [voice, self.seal_each(copies, &message.emit())].concat()
             }
             Outbound::Report(report) => self.send_report(report),
-            Outbound::Call(Some(to), message) => {
+            Outbound::Call(To::Radio(to), message) => {
                 self.seal_each([(Socket::Listener, Port::Call, Some(*to))], &message.emit())
             }
-            Outbound::Call(None, message) => {
-                let mut copies = self.copies(Port::Call, |it| is_for(cx.now, message, it));
+            Outbound::Call(to, message) => {
+                let mut copies = self.copies(Port::Call, |it| is_for(cx.now, to, message, it));
                 let linked: Vec<_> = copies.extract_if(.., |copy| copy.1 == Port::Direct).collect();
                 let (plain, me) = (message.emit(), cx.roster.me().ssrc);
                 [
@@ -189,19 +189,18 @@ impl Dispatch<'_> {
 }
 
 /// Whether `remote` gets a copy over its link. An alert, an emergency call and their ends must not
-/// wait for it to find out that its multicast has failed. Everyone acknowledges an alert, which is
-/// of use to its sender alone.
-fn is_for(now: Time, message: &CallMessage, remote: &Remote) -> bool {
-    let is_urgent = match message {
-        CallMessage::Alert { kind: AlertKind::Raise | AlertKind::Cancel(_), .. } => true,
-        CallMessage::Alert { originator, .. } if remote.user.as_ref() != Some(originator) => {
+/// wait for it to find out that its multicast has failed, and nor need what is meant for it alone.
+fn is_for(now: Time, to: &To, message: &CallMessage, remote: &Remote) -> bool {
+    let is_urgent = match (to, message) {
+        (To::Users(users), _) if remote.user.as_ref().is_none_or(|it| !users.contains(it)) => {
             return false;
         }
-        CallMessage::Group(_, GroupSignal::Announcement { call, .. }) => {
+        (To::Users(_), _) | (_, CallMessage::Alert { .. }) => true,
+        (_, CallMessage::Group(_, GroupSignal::Announcement { call, .. })) => {
             call.change.call_type.is_urgent()
         }
-        CallMessage::Group(_, signal) => matches!(signal, GroupSignal::End { .. }),
-        CallMessage::Alert { .. } | CallMessage::Private(..) => false,
+        (_, CallMessage::Group(_, signal)) => matches!(signal, GroupSignal::End { .. }),
+        _ => false,
     };
     remote.wants_signalling(now) || is_urgent && remote.is_expected(now)
 }

@@ -18,6 +18,8 @@
 //! ```
 
 #[cfg(test)]
+mod alert_tests;
+#[cfg(test)]
 mod announced_tests;
 mod built_in;
 #[cfg(test)]

@@ -4,7 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier};
 use unicode_normalization::UnicodeNormalization;
 
-use super::theme::{ALARM, INVITED, ON_AIR, SELECTED};
+use super::theme::{ALARM, INVITED, ON_AIR, PERIL, SELECTED};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Abilities {
@@ -31,7 +31,10 @@ impl Abilities {
     pub fn adapt(self, buffer: &mut Buffer) {
         for cell in &mut buffer.content {
             if !self.has_colour {
-                if [ON_AIR, INVITED, ALARM, SELECTED].iter().any(|loud| loud.bg == Some(cell.bg)) {
+                if [ON_AIR, INVITED, ALARM, PERIL, SELECTED]
+                    .iter()
+                    .any(|loud| loud.bg == Some(cell.bg))
+                {
                     cell.modifier.insert(Modifier::REVERSED);
                 }
                 (cell.fg, cell.bg) = (Color::Reset, Color::Reset);

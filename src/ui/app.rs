@@ -27,6 +27,8 @@ use crate::time::{Time, earliest, ms};
 
 /// The longest tail of a burst, and the repeats of its Release.
 const TO_RELEASE: Duration = ms(700);
+/// From a space to the next word.
+const TO_TYPE_ON: Duration = ms(600);
 
 #[derive(Debug)]
 pub struct App {
@@ -47,6 +49,8 @@ pub struct App {
     pub wants_devices: bool,
     pub wants_clearing: bool,
     suspend_at: Option<Time>,
+    /// It is made then, unless a letter comes first.
+    unless_typing: Option<(Request, Time)>,
     controls: Controls,
     keyboard: Keyboard,
     redraw: Redraw,
@@ -70,6 +74,7 @@ impl App {
             controls: Controls::default(),
             wants_clearing: false,
             suspend_at: None,
+            unless_typing: None,
             keyboard: Keyboard::new(settings),
             redraw: Redraw::default(),
             zone,
@@ -110,6 +115,7 @@ impl App {
             Input::Key(key) if self.global_key().is_some_and(|it| keys::is_global(key, it.key)) => {
             }
             Input::Key(key) => {
+                self.unless_typing.take_if(|_| key.is_press() && Key::of(key).letter().is_some());
                 let strokes = self.keyboard.handle(now, key, self.focus(), &mut self.talk_key);
                 self.follow(now, strokes);
             }
@@ -138,6 +144,7 @@ impl App {
         if self.wants_text() {
             self.talk_key.spacebar.doubt_releases();
         }
+        self.requests.extend(self.unless_typing.take_if(|(_, due)| *due <= now).map(|it| it.0));
         self.notice.take_if(|notice| notice.until <= now);
         let is_ptt_down = self.talk_key.is_held() || self.is_global_key_down();
         self.bad_news.iter_mut().for_each(|news| news.follow_key(now, is_ptt_down));
@@ -165,6 +172,7 @@ impl App {
             self.talk_key.spacebar.next_deadline(),
             self.keyboard.next_deadline(),
             self.suspend_at,
+            self.unless_typing.as_ref().map(|&(_, due)| due),
         ]);
         keys.map_or(self.redraw.due(), |key| key.min(self.redraw.due()))
     }
@@ -340,6 +348,17 @@ impl App {
             (Action::Scroll(rows), _) => self.scroll(rows),
             (_, Some(status)) => {
                 match self.controls.react(now, action, status, self.history.marked() > 0) {
+                    // "a" is also a word, and to take an alert by mistake would silence it.
+                    Some(Reaction::Ask(request @ Request::Radio(Command::Acknowledge(_))))
+                        if self.talk_key.spacebar.is_held()
+                            || self.talk_key.spacebar.settings.latch =>
+                    {
+                        self.unless_typing = Some((request, now + TO_TYPE_ON))
+                    }
+                    Some(Reaction::AskInstead(command, why)) => {
+                        self.requests.push(Request::Radio(command));
+                        self.notice = Some(Notice::trouble(now, &why.to_string()));
+                    }
                     Some(Reaction::Ask(request)) => {
                         if request == Request::Radio(Command::Dismiss) {
                             self.history.forget_marks();

@@ -1,6 +1,6 @@
 //! What reaches a user who is in another window: the title, and notifications.
 
-use super::headline::{Headline, Lead};
+use super::headline::{Headline, Lead, dealing};
 use super::text::{NAME_WIDTH, clip, on_channel};
 use crate::Time;
 use crate::client::Status;
@@ -13,6 +13,7 @@ use crate::wire::{CallType, Ssrc};
 enum Occasion {
     Emergency(Ssrc),
     Alert { since: Time, is_lost: bool },
+    Answered(String),
     Upgrade,
     Call(Time),
     Turn,
@@ -29,7 +30,7 @@ pub fn title(headline: &Headline, status: &Status, marked: usize) -> String {
     let late = radio.replaying.as_ref().filter(|it| it.is_overdue).map(|it| it.name.as_str());
     let who = match (
         talker.filter(|_| late.is_none()),
-        late.or(caller).or(radio.alerts.first().map(|alert| alert.name.as_str())),
+        late.or(caller).or(radio.shown_alerts().first().map(|alert| alert.name.as_str())),
     ) {
         _ if radio.sending.is_some() && headline.lead == Lead::Word => String::new(),
         (Some((on, it)), _) => format!(": {}{}", clip(&it.name, NAME_WIDTH), on_channel(on)),
@@ -57,6 +58,10 @@ fn occasions(Status { radio, channel, .. }: &Status) -> Vec<(Occasion, Notificat
         let body = format!("{} {what}{}", alert.name, on(alert.channel.as_deref()));
         let occasion = Occasion::Alert { since: alert.since, is_lost: alert.lost };
         all.push((occasion, notify("Emergency alert", body, true)));
+    }
+    if let Some(taker) = &radio.taken_by {
+        let answered = notify("Your alert is answered", dealing(taker, false), true);
+        all.push((Occasion::Answered(taker.clone()), answered));
     }
     let upgraded = radio.group_call.as_ref().filter(|call| call.call_type == CallType::Emergency);
     if let Some(call) = upgraded.filter(|call| !call.is_ours) {

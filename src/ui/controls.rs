@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::keys::{self, Action};
 use super::overlay::{ChannelList, Overlay, Picker, Prompt};
 use crate::client::{Request, Status};
+use crate::fault::Fault;
 use crate::radio::{CallStatus, Calls, Command, GroupCallStatus, Snapshot};
 use crate::time::{Time, ms};
 use crate::wire::{CallType, Priority};
@@ -14,6 +15,8 @@ const STATUS_LAG: Duration = ms(500);
 
 pub enum Reaction {
     Ask(Request),
+    /// What the user may have wanted is not to be had, for this reason.
+    AskInstead(Command, Fault),
     Open(Overlay),
     Refuse(&'static str),
 }
@@ -38,23 +41,19 @@ impl Controls {
         let just_set = self.last_set.as_ref().map(|(command, _)| command);
         let is_in_emergency =
             radio.asked.call_type == CallType::Emergency || radio.acknowledged.is_some();
+        let is_ringing = radio.call.as_ref().is_some_and(|it| it.status == CallStatus::Ringing);
         let open = |overlay| Some(Reaction::Open(overlay));
         let command = match action {
             Action::Talk => Command::Toggle,
             Action::Cancel => Command::Cancel,
             Action::Replay => Command::Replay,
             Action::Position => Command::Position,
+            Action::Answer if let Some(alert) = radio.unanswered().filter(|_| !is_ringing) => {
+                Command::Acknowledge(Some(alert.user.to_string()))
+            }
             Action::Answer if radio.call.is_none() && !radio.listened.is_empty() => Command::Reply,
             Action::Answer => Command::Answer,
-            Action::HangUp
-                if radio.call.is_none() && radio.alerts.iter().any(|alert| alert.lost) =>
-            {
-                return open(Overlay::dismissal());
-            }
-            Action::HangUp if radio.call.is_none() && is_in_group_call(radio) && !has_marks => {
-                return open(Overlay::leaving());
-            }
-            Action::HangUp if radio.call.is_none() => Command::Dismiss,
+            Action::HangUp if radio.call.is_none() => return Some(clear(radio, has_marks)),
             Action::HangUp => Command::HangUp,
             Action::Call if radio.peers.is_empty() => {
                 return Some(Reaction::Refuse("there is nobody to call"));
@@ -76,7 +75,10 @@ impl Controls {
             }
             Action::Mute => Command::Mute(!radio.muted),
             Action::NextCallType => return Some(change_call_type(radio)),
-            Action::Emergency => return open(Overlay::emergency(is_in_emergency)),
+            Action::Emergency if is_in_emergency => return open(Overlay::end_of_emergency()),
+            Action::Emergency => {
+                return open(Overlay::emergency(!radio.forbidden.contains(&CallType::Emergency)));
+            }
             Action::Quit if is_in_emergency => return open(Overlay::quitting()),
             Action::Quit => return Some(Reaction::Ask(Request::Quit)),
             Action::Hint(hint) => return Some(Reaction::Refuse(hint)),
@@ -100,8 +102,18 @@ impl Controls {
     }
 }
 
-fn is_in_group_call(radio: &Snapshot) -> bool {
-    radio.group_call.as_ref().is_some_and(|call| call.status == GroupCallStatus::Active)
+/// Takes what is done with off the screen, or else leaves the group call.
+fn clear(radio: &Snapshot, has_marks: bool) -> Reaction {
+    let alerts = radio.shown_alerts();
+    let is_in_group_call =
+        radio.group_call.as_ref().is_some_and(|call| call.status == GroupCallStatus::Active);
+    if alerts.iter().any(|alert| alert.lost && alert.taken_by.is_none()) {
+        Reaction::Open(Overlay::dismissal())
+    } else if is_in_group_call && !has_marks && alerts.is_empty() {
+        Reaction::Open(Overlay::leaving())
+    } else {
+        Reaction::Ask(Request::Radio(Command::Dismiss))
+    }
 }
 
 /// What concerns others too is asked about first.
@@ -118,6 +130,10 @@ fn change_call_type(radio: &Snapshot) -> Reaction {
         (_, CallType::Broadcast) if has_alert => choose(CallType::Emergency),
         (_, chosen) => match keys::next_call_type(chosen) {
             Some(_) if is_upgraded => Reaction::Open(Overlay::downgrade()),
+            Some(next) if radio.forbidden.contains(&next) => {
+                Reaction::AskInstead(Command::CallType(CallType::Normal), Fault::NotPermitted(next))
+            }
+            Some(CallType::ImminentPeril) => Reaction::Open(Overlay::imminent_peril()),
             Some(next) => choose(next),
             None => Reaction::Refuse("press Ctrl-E to end your emergency first"),
         },

@@ -59,7 +59,7 @@ pub const HELP: [(&str, &str, Option<Action>); 18] = [
     ("+ - 0…7", "priority: a higher one cuts off a lower one", None),
     ("t", "call type: normal, system, broadcast, imminent peril", Some(Action::NextCallType)),
     ("u", "place a private call", Some(Action::Call)),
-    ("a", "answer it; or answer on the channel just heard", Some(Action::Answer)),
+    ("a", "answer a call, an alert or the channel just heard", Some(Action::Answer)),
     ("x", "hang up, or decline; or clear the history's marks", Some(Action::HangUp)),
     ("r", "replay the last burst; again for the one before", Some(Action::Replay)),
     ("↑↓ ENTER", "choose in the history, and hear it", None),

@@ -76,7 +76,7 @@ fn around_banner(
     let radio = &status.radio;
     let size = frame.area();
     let at_least = |(width, height)| size.width >= width && size.height >= height;
-    let is_alarm = headline.lead == Lead::Alarm;
+    let is_alarm = matches!(headline.lead, Lead::Alarm(_));
     let column = Length(SIDE_WIDTH.max(body.width / 4));
     if let Some(test) = radio.walk.as_ref().filter(|_| !is_alarm) {
         let [upper, lower] = Layout::vertical([Fill(2), Fill(1)]).areas(body);
@@ -88,21 +88,19 @@ fn around_banner(
     } else if !at_least(SMALLEST) {
         return body;
     }
-    let shows_all = at_least(ROOMY) && !is_alarm;
+    let shows_all = at_least(ROOMY);
     let view = match app.view {
         _ if shows_all => View::History,
         View::Machine if is_alarm => View::History,
         chosen => chosen,
     };
     let lower_height = match view {
-        _ if is_alarm => Length((body.height / 4).max(6)),
         _ if shows_all => Length((body.height * 3 / 5).max(machine::HEIGHT + 9)),
         View::Machine => Length(machine::HEIGHT),
         _ => Percentage(48),
     };
     let [upper, mut lower] = Layout::vertical([Fill(1), lower_height]).areas(body);
-    let [main, people] =
-        Layout::horizontal([Fill(1), if is_alarm { Length(0) } else { column }]).areas(upper);
+    let [main, people] = Layout::horizontal([Fill(1), column]).areas(upper);
     roster::draw(frame, people, radio, now);
     if shows_all {
         let [rest, last] = Layout::vertical([Fill(1), Length(machine::HEIGHT)]).areas(lower);

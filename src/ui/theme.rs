@@ -25,6 +25,7 @@ pub const WAITING: Style = filled(BLACK, 220);
 pub const INVITED: Style = filled(BLACK, 80);
 pub const REFUSED: Style = filled(WHITE, 90);
 pub const ALARM: Style = filled(WHITE, 160);
+pub const PERIL: Style = filled(BLACK, 208);
 pub const SELECTED: Style = filled(WHITE, 24).add_modifier(Modifier::BOLD);
 
 const fn ink(colour: u8) -> Style {
@@ -86,7 +87,7 @@ mod tests {
         for ink in [FAINT, KEY, GOOD, TROUBLE, REFUSAL, DANGER] {
             assert!([0.0, 1.0].iter().all(|&it| contrast(luminance(ink.fg), it) > 3.9), "{ink:?}");
         }
-        for filled in [ON_AIR, LISTENING, WAITING, INVITED, REFUSED, ALARM, SELECTED] {
+        for filled in [ON_AIR, LISTENING, WAITING, INVITED, REFUSED, ALARM, PERIL, SELECTED] {
             assert!(contrast(luminance(filled.fg), luminance(filled.bg)) > 4.5, "{filled:?}");
         }
     }

@@ -39,6 +39,8 @@ pub enum Cue {
     Lost,
     /// Two notes an octave apart: it is back.
     Regained,
+    /// Four quick rising notes: a person is dealing with an alert.
+    Answered,
 }
 
 impl Cue {
@@ -63,9 +65,15 @@ impl Cue {
             }
             Self::Lost => &[(587.0, 220), (440.0, 220), (294.0, 400)],
             Self::Regained => &[(440.0, 120), (880.0, 220)],
+            Self::Answered => &[(523.0, 80), (659.0, 80), (784.0, 80), (1047.0, 220)],
             Self::EndOfBurst => &[(523.0, 60)],
             Self::Emergency => &[SIREN[0], SIREN[1], SIREN[0], SIREN[1]],
         }
+    }
+
+    /// It sounds even when the speaker is muted.
+    pub(crate) fn is_urgent(self) -> bool {
+        matches!(self, Self::Emergency | Self::Answered)
     }
 
     pub(crate) fn sounds_while_talking(self) -> bool {

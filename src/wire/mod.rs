@@ -32,8 +32,8 @@ pub(crate) use accounts::{Accounts, Spoken, Standing};
 pub(crate) use beacon::{Asks, Beacon, DISCOVERY_PORT};
 pub(crate) use bundle::{Bundle, Tense};
 pub(crate) use call::{
-    AlertKind, Announcement, CALL_PORT, CallKey, CallMessage, GroupCallKey, GroupSignal, Refusal,
-    Signal, TypeChange,
+    AlertKind, AlertNumber, Announcement, Bulletin, CALL_PORT, CallKey, CallMessage, GroupCallKey,
+    GroupSignal, Particulars, Refusal, Signal, Taker, TypeChange,
 };
 pub use error::{ParseError, ValueError};
 pub use floor::{Body, Cause, FloorMessage, Grant, Position, PositionInfo, QueueEntry};

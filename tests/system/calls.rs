@@ -57,5 +57,5 @@ fn calls_and_alerts_are_worked_from_the_screen() {
     tmux.shows("PRIVATE CALL with bob");
     tmux.keys("x C-e y");
     bob.expect(json!({"event": "alert", "user": "alice", "active": true}));
-    tmux.shows("YOUR ALERT reached 1 of 1: bob");
+    tmux.shows("YOUR ALERT: no answer yet · on 1 of 1 radios: bob");
 }

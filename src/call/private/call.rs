@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::urgency::Urgency;
 use crate::effect::Output::{self, Send, Tell};
-use crate::effect::{CallStatus, Ending, Outbound};
+use crate::effect::{CallStatus, Ending, Outbound, To};
 use crate::fault::Fault;
 use crate::time::{Time, ms};
 use crate::voice::Cue;
@@ -328,5 +328,5 @@ impl Call {
 }
 
 pub fn send(to: SocketAddrV4, key: &CallKey, signal: Signal) -> Output<News> {
-    Send(Outbound::Call(Some(to), CallMessage::Private(key.clone(), signal)))
+    Send(Outbound::Call(To::Radio(to), CallMessage::Private(key.clone(), signal)))
 }

@@ -64,6 +64,9 @@ fn describe(event: &Event) -> Option<String> {
             format!("knows that the alert of {user} is raised")
         }
         Event::Alert { user, .. } => format!("knows that the alert of {user} is over"),
+        Event::AlertTaken { user, by, .. } => {
+            format!("knows that {by} has taken the alert of {user}")
+        }
         Event::Warning { message, .. } | Event::Error { message, .. } => {
             format!("is told: {message}")
         }

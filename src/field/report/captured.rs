@@ -122,7 +122,7 @@ impl Digest {
             Observation::Call(signal) if let Some(user) = signal.user() => {
                 let (list, what) = match signal {
                     CallSignal::Alert(_) => (&mut log.alerts, Note::RAISED.into()),
-                    CallSignal::AlertEnd(_) => (&mut log.alerts, "over".into()),
+                    CallSignal::AlertEnd(_) => (&mut log.alerts, Note::OVER.into()),
                     CallSignal::Announcement(call_type, _) => {
                         (&mut log.call_types, format!("{call_type} call"))
                     }

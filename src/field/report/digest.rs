@@ -155,6 +155,7 @@ impl Digest {
             }
             Event::Alert { .. }
             | Event::AlertAck { .. }
+            | Event::AlertTaken { .. }
             | Event::Call { .. }
             | Event::GroupCall { .. } => self.take_call_control(at, event),
             _ => self.take_floor(at, event),
@@ -220,10 +221,15 @@ impl Digest {
                 let what = match (active, lost) {
                     (_, true) => "sender vanished",
                     (true, _) => Note::RAISED,
-                    (false, _) => "over",
+                    (false, _) => Note::OVER,
                 };
                 log.alerts.push(Note { at, user, what: what.into() });
             }
+            Event::AlertTaken { user, by, .. } => log.alerts.push(Note {
+                at,
+                user,
+                what: format!("taken by {}", printable(by.short())),
+            }),
             Event::AlertAck { user } => {
                 log.acknowledgements.push(Note { at, user, what: String::new() })
             }

@@ -150,6 +150,7 @@ pub struct Note {
 
 impl Note {
     pub const RAISED: &str = "raised";
+    pub const OVER: &str = "over";
 }
 
 #[derive(Debug, Clone)]

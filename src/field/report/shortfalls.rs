@@ -108,8 +108,14 @@ pub fn alerts(report: &Report) -> Vec<Finding> {
         };
         let audience = &log.stays.iter().find(on_channel)?.among;
         let has_seen = |listener| {
-            let mut notes = report.logs_of(listener).flat_map(|log| &log.alerts).filter(is_raised);
-            notes.any(|it| it.user == *user && (it.at - at).abs() < ALERT_SHOWN_WITHIN_MS)
+            // One that a restarted radio resumes may have stood there all along.
+            let shows_it = |log: &Log| {
+                let mut notes = log.alerts.iter().filter(|it| it.user == *user);
+                let last_before = notes.clone().rfind(|it| it.at < *at);
+                last_before.is_some_and(|it| it.what != Note::OVER)
+                    || notes.any(|it| is_raised(&it) && (it.at - at).abs() < ALERT_SHOWN_WITHIN_MS)
+            };
+            report.logs_of(listener).any(shows_it)
         };
         let was_there = |listener| report.was_among(listener, audience, *at, at + SAME_EVENT_MS);
         let others =

@@ -45,6 +45,10 @@ pub enum Kind {
     AlertRaised,
     /// It stands, but its sender has vanished.
     AlertLost,
+    /// Ours, from before this radio was started.
+    AlertResumed,
+    /// This person is dealing with it.
+    AlertTaken(Person),
     AlertEnded,
     /// The whole call got this type.
     CallType(CallType),

@@ -15,6 +15,7 @@ pub use self::entry::{Burst, CutOff, Entries, Entry, Kind, Person, Receipt, Spee
 use self::sounds::Sounds;
 use super::scene::Scene;
 use super::switchboard::Missed;
+use crate::call::alerts::Who;
 use crate::effect::{Conversation, ReceiptStatus};
 use crate::floor::Rank;
 use crate::time::{Time, ms};
@@ -64,7 +65,10 @@ impl History {
 
     /// Something other than a burst, which `user` did on the channel, or else in private.
     pub fn note(&mut self, now: Time, scene: Scene, user: &UserId, kind: Kind) {
-        let who = self.person(scene, None, Some(user.clone()));
+        self.note_of(now, scene, self.person(scene, None, Some(user.clone())), kind);
+    }
+
+    pub fn note_of(&mut self, now: Time, scene: Scene, who: Person, kind: Kind) {
         let channel = (kind != Kind::MissedCall).then_some(scene.channel);
         if matches!(kind, Kind::AlertRaised | Kind::AlertLost) && !who.is_me {
             self.last_heard = channel.map(Into::into);
@@ -334,6 +338,14 @@ impl History {
 
     pub fn person(&self, scene: Scene, ssrc: Option<Ssrc>, user: Option<UserId>) -> Person {
         people::person(&self.entries, scene, ssrc, user)
+    }
+
+    /// The name that an alert knows serves for someone whom the roster has never had, and for a
+    /// second radio with our ID.
+    pub fn person_called(&self, scene: Scene, Who { user, name, is_me }: &Who) -> Person {
+        let found = self.person(scene, None, Some(user.clone()));
+        let is_right = found.is_named && found.is_me == *is_me;
+        if is_right { found } else { Person { name: name.as_str().into(), is_me: *is_me, ..found } }
     }
 
     /// Names those who talked before their first report came.

@@ -337,7 +337,7 @@ fn another_group_and_a_call_at_another_address_are_ignored_with_one_warning_each
     let alert = CallMessage::Alert {
         group: "sip:other@x".into(),
         originator: user("bob"),
-        kind: AlertKind::Raise,
+        kind: AlertKind::Raise(crate::wire::AlertNumber::NONE),
     };
     let sdp =
         "c=IN IP4 239.9.9.9\nm=audio 6000\na=rtpmap:96 opus/48000/2\nm=application 6002".into();

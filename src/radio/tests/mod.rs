@@ -79,7 +79,11 @@ fn no_floor_setting_makes_a_radio_spin_or_panic() {
 
 fn hear_alert(radio: &mut Radio, originator: &str) -> Vec<Effect> {
     let group = "talkburst:".into();
-    let alert = CallMessage::Alert { group, originator: user(originator), kind: AlertKind::Raise };
+    let alert = CallMessage::Alert {
+        group,
+        originator: user(originator),
+        kind: AlertKind::Raise(crate::wire::AlertNumber::NONE),
+    };
     radio.receive(Time::ZERO, origin(Port::Call), &alert.emit())
 }
 

@@ -14,7 +14,13 @@ pub fn card(player: &Player, user: usize, radio: Option<&Snapshot>) -> Card {
     let card = Card { name, is_chosen: user == player.selected, ..Card::default() };
     let Some(radio) = radio else { return Card { detail: "switched off".into(), ..card } };
     // A real screen gives another's emergency the largest word. Here that radio has its own card.
-    let mut calm = Snapshot { alerts: Vec::new(), out_of_range: None, ..radio.clone() };
+    let mut calm = Snapshot {
+        alerts: Vec::new(),
+        acknowledged: None,
+        taken_by: None,
+        out_of_range: None,
+        ..radio.clone()
+    };
     calm.rank.call_type = CallType::Normal;
     calm.holder.iter_mut().for_each(|holder| holder.call_type = CallType::Normal);
     let headline = Headline::of(&calm, player.story.bad_news[user].as_ref(), "", player.now());

@@ -27,6 +27,8 @@ pub enum Overlay {
         question: &'static str,
         detail: &'static str,
         request: Request,
+        /// What comes of a no.
+        otherwise: Option<Request>,
         is_yes_selected: bool,
     },
     /// Until the sound system has listed its devices.
@@ -37,13 +39,30 @@ pub enum Overlay {
 }
 
 impl Overlay {
-    pub fn emergency(is_declared: bool) -> Self {
-        let (question, detail) = if is_declared {
-            ("End your emergency?", "Your alert is cancelled, and your calls become normal.")
+    pub fn emergency(may_call: bool) -> Self {
+        let detail = if may_call {
+            "Everyone is alerted, and your calls cut off all others."
         } else {
-            ("Declare an emergency?", "Everyone is alerted, and your calls cut off all others.")
+            "Everyone is alerted. On this channel your calls stay normal."
         };
-        Self::confirm(question, detail, Request::Radio(Command::Alert(!is_declared)))
+        Self::confirm("Declare an emergency?", detail, Request::Radio(Command::Alert(true)))
+    }
+
+    pub fn end_of_emergency() -> Self {
+        let detail = "Your alert is cancelled, and your calls become normal.";
+        Self::confirm("End your emergency?", detail, Request::Radio(Command::Alert(false)))
+    }
+
+    /// It is the last of the call types, so a no goes on to the first.
+    pub fn imminent_peril() -> Self {
+        let choose = |call_type| Request::Radio(Command::CallType(call_type));
+        Self::Confirm {
+            question: "Declare imminent peril?",
+            detail: "Your calls cut off all but emergencies, until you press t.",
+            request: choose(CallType::ImminentPeril),
+            otherwise: Some(choose(CallType::Normal)),
+            is_yes_selected: false,
+        }
     }
 
     pub fn quitting() -> Self {
@@ -115,7 +134,9 @@ impl Overlay {
     pub fn handle(&mut self, key: Key, status: &Status) -> Response {
         let Key::Plain(key) = key else { return Response::Stays(None) };
         match (self, key) {
-            (_, KeyCode::Esc) => return Response::Closes(None),
+            (Self::Picker(_) | Self::Prompt(_) | Self::Channels(_), KeyCode::Esc) => {
+                return Response::Closes(None);
+            }
             (Self::Picker(picker), _) => return picker.handle(key),
             (Self::Prompt(prompt), _) => return prompt.handle(key),
             (Self::Channels(list), _) => return list.handle(key, status),
@@ -126,6 +147,7 @@ impl Overlay {
             (Self::Confirm { is_yes_selected, .. }, KeyCode::Up | KeyCode::Down) => {
                 *is_yes_selected = key == KeyCode::Down
             }
+            (Self::Confirm { otherwise, .. }, _) => return Response::Closes(otherwise.take()),
             (Self::Help { selected }, KeyCode::Up | KeyCode::Down) => {
                 let mut rows = (0..HELP.len()).filter(|&row| HELP[row].2.is_some());
                 let next = if key == KeyCode::Down {
@@ -146,6 +168,6 @@ impl Overlay {
     }
 
     fn confirm(question: &'static str, detail: &'static str, request: Request) -> Self {
-        Self::Confirm { question, detail, request, is_yes_selected: false }
+        Self::Confirm { question, detail, request, otherwise: None, is_yes_selected: false }
     }
 }

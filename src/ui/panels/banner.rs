@@ -18,8 +18,11 @@ const MOST_LINES: u16 = 3;
 
 pub fn draw(frame: &mut Frame, area: Rect, headline: &Headline, state: StateName, footnote: &str) {
     let prefix = if state == StateName::StartStop { "" } else { "O: " };
-    let border =
-        if headline.lead == Lead::Alarm { BorderType::Double } else { BorderType::Rounded };
+    let border = if matches!(headline.lead, Lead::Alarm(_)) {
+        BorderType::Double
+    } else {
+        BorderType::Rounded
+    };
     let block = Block::bordered()
         .border_type(border)
         .style(headline.style)
@@ -47,11 +50,10 @@ fn lead(headline: &Headline, room: Size) -> Option<(Large, &str)> {
     let fit = |text| Some((Large::fitting(str::chars(text).count(), room)?, text));
     let word = || Some((Large::fitting(LONGEST_WORD, room)?, headline.word.as_str()));
     match &headline.lead {
-        Lead::Talker(name) if Large::can_show(name) => {
+        Lead::Talker(name) | Lead::Alarm(name) if Large::can_show(name) => {
             fit(name.as_str()).or_else(|| fit(name.split_whitespace().next()?)).or_else(word)
         }
-        Lead::Alarm => fit(&headline.word),
-        Lead::Talker(_) | Lead::Word => word(),
+        _ => word(),
     }
 }
 

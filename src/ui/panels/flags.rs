@@ -6,27 +6,23 @@ use ratatui::text::{Line, Span};
 use crate::Time;
 use crate::client::Status;
 use crate::radio::{Alert, CallStatus, Calls, GroupCallStatus, Listened, Snapshot};
+use crate::ui::headline::dealing;
 use crate::ui::text::{self, CHANNEL_WIDTH, NAME_WIDTH, clip, minutes_and_seconds};
-use crate::ui::theme::{self, ALARM, FAINT, INVITED, LISTENING, STRONG, TROUBLE, WAITING};
+use crate::ui::theme::{self, ALARM, FAINT, INVITED, LISTENING, PERIL, STRONG, TROUBLE, WAITING};
 use crate::wire::{CallType, printable};
 
 /// Further alerts share one line.
 const LISTED_ALERTS: usize = 2;
 
 pub fn lines(radio: &Snapshot, now: Time) -> Vec<Line<'static>> {
-    let (listed, rest) = radio.alerts.split_at(radio.alerts.len().min(LISTED_ALERTS));
-    let rest: Vec<_> = rest.iter().map(|alert| clip(&alert.name, NAME_WIDTH)).collect();
-    let own = radio.acknowledged.as_ref().map(|names| match names.len() {
-        0 => " YOUR ALERT: no radio has acknowledged it yet".into(),
-        count => format!(
-            " YOUR ALERT reached {count} of {}: {}",
-            radio.peer_count.max(count),
-            names.join(", ")
-        ),
+    let shown = radio.shown_alerts();
+    let (listed, rest) = shown.split_at(shown.len().min(LISTED_ALERTS));
+    let more = rest.first().map(|worst| {
+        let names: Vec<_> = rest.iter().map(|alert| clip(&alert.name, NAME_WIDTH)).collect();
+        flag(format!(" {} MORE ALERTS: {}", rest.len(), names.join(", ")), worst.taken_by.is_some())
     });
-    let more =
-        (!rest.is_empty()).then(|| format!(" {} MORE ALERTS: {}", rest.len(), rest.join(", ")));
-    let alerts = own.into_iter().chain(listed.iter().map(|alert| describe(alert, now))).chain(more);
+    let listed = listed.iter().map(|alert| describe(alert, now));
+    let alerts = own_alert(radio).into_iter().chain(listed).chain(more);
     let call = radio.call.as_ref().map(|call| {
         let name = clip(&call.name, NAME_WIDTH);
         let length = minutes_and_seconds(now - call.since);
@@ -41,8 +37,23 @@ pub fn lines(radio: &Snapshot, now: Time) -> Vec<Line<'static>> {
             Line::styled(format!(" PRIVATE CALL {rest}"), INVITED)
         }
     });
-    let alerts = alerts.map(|text| Line::styled(text, ALARM.patch(STRONG)));
     alerts.chain(group_call(radio, now)).chain(call).collect()
+}
+
+fn flag(text: String, is_answered: bool) -> Line<'static> {
+    Line::styled(text, if is_answered { WAITING } else { ALARM }.patch(STRONG))
+}
+
+fn own_alert(radio: &Snapshot) -> Option<Line<'static>> {
+    let text = match (&radio.taken_by, radio.acknowledged.as_ref()?) {
+        (Some(taker), _) => dealing(taker, false),
+        (None, names) if names.is_empty() => "it has reached no radio yet".into(),
+        (None, names) => {
+            let (reached, all) = (names.len(), radio.present_count().max(names.len()));
+            format!("no answer yet · on {reached} of {all} radios: {}", names.join(", "))
+        }
+    };
+    Some(flag(format!(" YOUR ALERT: {text}"), radio.taken_by.is_some()))
 }
 
 fn group_call(radio: &Snapshot, now: Time) -> Option<Line<'static>> {
@@ -58,7 +69,7 @@ fn group_call(radio: &Snapshot, now: Time) -> Option<Line<'static>> {
         (_, Some(lapses)) => {
             let (kind, left) =
                 (theme::call_type_name(call.call_type), minutes_and_seconds(lapses - now));
-            let style = if call.call_type == CallType::Emergency { ALARM } else { WAITING };
+            let style = if call.call_type == CallType::Emergency { ALARM } else { PERIL };
             let text = format!(" {kind} GROUP CALL, upgraded by {who} · lapses in {left}");
             Some(Line::styled(text, style.patch(STRONG)))
         }
@@ -93,10 +104,18 @@ pub fn channels(status: &Status) -> Option<Line<'static>> {
     (!listened.is_empty()).then_some(line)
 }
 
-fn describe(alert: &Alert, now: Time) -> String {
-    let name = clip(&alert.name, NAME_WIDTH);
-    let age = minutes_and_seconds(now - alert.since);
-    let vanished = if alert.lost { " · RADIO VANISHED · x dismisses" } else { "" };
-    let place = text::on_channel(alert.channel.as_deref());
-    format!(" ALERT: {name} has an emergency{place} · {age}{vanished}")
+fn describe(alert: &Alert, now: Time) -> Line<'static> {
+    let (name, place) = (clip(&alert.name, NAME_WIDTH), text::on_channel(alert.channel.as_deref()));
+    let age = minutes_and_seconds(alert.age(now));
+    let what = match (alert.lost, &alert.taken_by) {
+        (true, _) => " has VANISHED",
+        (false, None) => " has an emergency",
+        (false, Some(_)) => "",
+    };
+    let next = match &alert.taken_by {
+        Some(taker) => format!("{} · x hides", dealing(taker, alert.is_taken_by_us)),
+        None if alert.lost => "a: I will deal with it · x dismisses".into(),
+        None => "a: I will deal with it".into(),
+    };
+    flag(format!(" ALERT: {name}{what}{place} · {age} · {next}"), alert.taken_by.is_some())
 }

@@ -111,8 +111,12 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
         }
         Kind::AlertRaised => (format!("{who} raised an ALERT{on}"), DANGER),
         Kind::AlertLost => (format!("{who} VANISHED during the alert{on}"), DANGER),
+        Kind::AlertResumed => (format!("Your earlier ALERT still stands{on}"), DANGER),
+        Kind::AlertTaken(by) => {
+            let whose = if entry.who.is_me { "your".into() } else { format!("{who}'s") };
+            (format!("{} took {whose} alert{on}", name(by, "You")), STRONG)
+        }
         Kind::AlertEnded => (format!("Alert cleared{on}: {who}"), STRONG),
-
         Kind::CallType(CallType::Normal) => (format!("{who} made it a normal call{on}"), STRONG),
         Kind::CallType(call_type) => (
             format!("{who} set the call to {}{on}", theme::call_type_name(*call_type)),

@@ -12,7 +12,7 @@ use crate::Time;
 use crate::radio::{Path, Peer, Snapshot};
 use crate::time::ms;
 use crate::ui::text::{fit, minutes_and_seconds};
-use crate::ui::theme::{self, FAINT, GOOD, STRONG, TROUBLE};
+use crate::ui::theme::{self, DANGER, FAINT, GOOD, STRONG, TROUBLE};
 use crate::wire::{Position, Priority};
 
 /// Reports come every 2.5 to 7.5 s, so by now one has been missed.
@@ -43,6 +43,9 @@ pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot, now: Time) {
                     peer.priority,
                     names,
                 );
+                if radio.alerts.iter().any(|alert| alert.user == peer.party.user) {
+                    row.mark_alert();
+                }
                 row.line.extend(reception(peer, now));
                 row
             })
@@ -110,6 +113,15 @@ impl Row {
             ]
             .into(),
         }
+    }
+
+    /// It stays even when the alert has been put aside, and in view however long the list.
+    fn mark_alert(&mut self) {
+        let name = &mut self.line.spans[0];
+        if let Some(rest) = name.content.strip_prefix(' ') {
+            (name.content, self.order) = (format!("!{rest}").into(), u8::MAX - 2);
+        }
+        name.style = DANGER;
     }
 }
 

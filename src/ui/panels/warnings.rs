@@ -30,9 +30,17 @@ pub fn lines(notice: Option<&Notice>, status: &Status, width: u16) -> Vec<Line<'
 /// What the user has switched on comes before any fault that still lets the voice out.
 fn standing(Status { radio, faults, injected, .. }: &Status) -> Vec<String> {
     let (grave, lesser): (Vec<_>, Vec<_>) = faults.iter().partition(|fault| fault.stops_sending());
-    let is_emergency = radio.asked.call_type == CallType::Emergency;
+    let call_type = radio.asked.call_type;
+    let urgency = match call_type {
+        _ if radio.forbidden.contains(&call_type) => {
+            Some(Fault::NotPermitted(call_type).to_string())
+        }
+        CallType::Emergency => Some("your calls are EMERGENCY calls; Ctrl-E ends that".into()),
+        CallType::ImminentPeril => Some("your calls are IMMINENT PERIL calls; t ends that".into()),
+        _ => None,
+    };
     let reminders = [
-        is_emergency.then(|| "your calls are EMERGENCY calls; Ctrl-E ends that".into()),
+        urgency,
         radio.muted.then(|| "muted: you hear only emergencies; m unmutes".into()),
         injected.as_ref().map(|faults| format!("injecting {faults}")),
     ];

@@ -2,6 +2,7 @@ use crossterm::event::KeyEventKind::{self, Press, Release, Repeat};
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
 use super::Watched;
+use super::screens::{BOB_ALERTS, CAROL_TAKES_IT};
 use crate::audio::Listing;
 use crate::client::{Choice, Record, Request};
 use crate::net::Channel;
@@ -9,6 +10,7 @@ use crate::radio::Command;
 use crate::radio::Purpose;
 use crate::time::{Time, ms};
 use crate::ui::ptt::Releases;
+use crate::wire::CallType;
 
 const KEYBOARDS: [(u64, u64); 6] =
     [(250, 25), (250, 180), (400, 90), (660, 40), (700, 25), (700, 180)];
@@ -272,4 +274,33 @@ fn a_press_just_after_a_text_box_ends_though_no_release_is_reported() {
     let strokes = [(0, 'c', Press), (50, 'c', Release), (1000, '\n', Press), (1050, ' ', Press)];
     let made = requests(&mut Watched::after(0, ""), &strokes);
     assert_eq!(made.last(), Some(&(1800, "release".into())));
+}
+
+#[test]
+fn one_key_takes_an_alert_but_the_word_a_does_not() {
+    let made = |text, between| {
+        let mut made = requests(&mut Watched::after(2500, BOB_ALERTS), &typed(text, between));
+        made.retain(|(_, request)| !["hold", "release"].contains(&request.as_str()));
+        made
+    };
+    assert_eq!(made("a", 0), [(400, "acknowledge Bob".into())]);
+    assert_eq!(made("a ", 200), [(800, "acknowledge Bob".into())], "and then PTT");
+    for between in [30, 120, 390] {
+        assert_eq!(made("a quick word", between), []);
+    }
+    let mut taken = Watched::after(4000, &format!("{BOB_ALERTS}, {CAROL_TAKES_IT}"));
+    assert_eq!(requests(&mut taken, &typed("x", 0)), [(400, "dismiss".into())]);
+}
+
+#[test]
+fn imminent_peril_is_asked_about_and_passed_over_where_it_is_not_permitted() {
+    let broadcasting = || Watched::after(100, r#"{ user = "Alice", do = "call-type broadcast" }"#);
+    for (keys, chosen) in [("ty", "imminent-peril"), ("tt", "normal"), ("t\x1b", "normal")] {
+        let made = requests(&mut broadcasting(), &typed(keys, 1000));
+        assert_eq!(made, [(1000, format!("call-type {chosen}"))]);
+    }
+    let mut volunteer = broadcasting();
+    volunteer.app.status.as_mut().unwrap().radio.forbidden = vec![CallType::ImminentPeril];
+    assert_eq!(requests(&mut volunteer, &typed("t", 0)), [(400, "call-type normal".into())]);
+    assert!(volunteer.screen((80, 24)).contains("you may not make imminent-peril calls"));
 }

@@ -23,6 +23,10 @@ const BOB_CUTS_IN: &str =
 const EMERGENCY: &str = r#"{ at = "2s", user = "Alice", do = "press" },
     { at = "4s", user = "Carol", do = ["call-type emergency", "press"] }"#;
 
+const ALICE_ALERTS: &str = r#"{ at = "2s", user = "Alice", do = "alert on" }"#;
+pub const BOB_ALERTS: &str = r#"{ at = "2s", user = "Bob", do = "alert on" }"#;
+pub const CAROL_TAKES_IT: &str = r#"{ at = "3s", user = "Carol", do = "acknowledge" }"#;
+
 #[test]
 fn the_screen_says_when_the_microphone_is_open_waking_or_dead() {
     let mut watched = Watched::after(1500, r#"{ at = "1s", user = "Alice", do = "press" }"#);
@@ -72,6 +76,12 @@ fn each_state_looks_as_it_should() {
             4000,
             r#"{ at = "2s", user = "Alice", do = "call Bob" }, { at = "3s", user = "Bob", do = "hang-up" }"#,
         ),
+        ("alert", 4000, BOB_ALERTS),
+        ("alert_taken", 4000, &format!("{BOB_ALERTS}, {CAROL_TAKES_IT}")),
+        ("own_alert", 4000, ALICE_ALERTS),
+        ("own_alert_taken", 4000, &format!("{ALICE_ALERTS}, {CAROL_TAKES_IT}")),
+        ("peril", 6000, &EMERGENCY.replace("emergency", "imminent-peril")),
+        ("own_peril", 3000, r#"{ at = "2s", user = "Alice", do = "call-type imminent-peril" }"#),
         (
             "alerts",
             9000,
@@ -94,7 +104,7 @@ fn each_view_and_overlay_looks_as_it_should() {
         assert_snapshot!(name, watched.screen(SMALL));
     }
     for (name, overlay) in
-        [("help", Overlay::Help { selected: None }), ("confirm", Overlay::emergency(false))]
+        [("help", Overlay::Help { selected: None }), ("confirm", Overlay::emergency(true))]
     {
         watched.app.overlay = Some(overlay);
         assert_snapshot!(name, watched.screen(SMALL));
@@ -159,7 +169,7 @@ fn without_colour_an_emergency_is_still_the_loudest_thing() {
     assert!(drawn.content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
     let inverted =
         drawn.content.iter().filter(|cell| cell.modifier.contains(Modifier::REVERSED)).count();
-    assert!(inverted > drawn.content.len() / 2);
+    assert!(inverted >= 51 * 10, "the whole of the large panel");
 }
 
 #[test]

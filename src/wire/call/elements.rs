@@ -2,6 +2,12 @@
 
 use crate::wire::{ParseError, UserId};
 
+/// The types of message that carry other services on the same port.
+pub const MCDATA: u8 = 0x15;
+pub const MCVIDEO: u8 = 0x16;
+/// An identifier that the standard does not use. Any radio skips it, as one in format TLV-E.
+pub const OWN_ELEMENT: u8 = 0x7f;
+const LONGEST_NAME: usize = 255;
 /// The latest time that five octets hold.
 const LAST_SECOND: u64 = (1 << 40) - 1;
 
@@ -34,16 +40,27 @@ impl<'a> Elements<'a> {
         self.text()?.parse().map_err(|_| ParseError::Invalid("User ID"))
     }
 
-    /// Passes over the next optional element, and gives its identifier. That tells its format,
+    /// What a user is called.
+    pub fn name(&mut self) -> Result<String, ParseError> {
+        let name = self.text()?;
+        Ok(name[..name.floor_char_boundary(LONGEST_NAME)].into())
+    }
+
+    /// Passes over `expected`, if that comes next.
+    pub fn skip(&mut self, expected: &[u8]) -> bool {
+        self.0.strip_prefix(expected).map(|rest| self.0 = rest).is_some()
+    }
+
+    /// The identifier and the value of the next optional element. The identifier tells its format,
     /// except for those that are known to be `flags`.
-    pub fn optional(&mut self, flags: &[u8]) -> Option<u8> {
+    pub fn tagged(&mut self, flags: &[u8]) -> Option<(u8, &'a [u8])> {
         let [identifier] = self.octets().ok()?;
         let length = match identifier {
             _ if identifier >= 0x80 || flags.contains(&identifier) => 0,
             0x70.. => self.number().ok()?,
             _ => u8::from_be_bytes(self.octets().ok()?).into(),
         };
-        self.take(length).ok().map(|_| identifier)
+        self.take(length).ok().map(|value| (identifier, value))
     }
 
     fn take(&mut self, length: u16) -> Result<&'a [u8], ParseError> {
@@ -56,6 +73,11 @@ impl<'a> Elements<'a> {
 
 pub fn text(text: &str) -> Vec<u8> {
     [&(text.len() as u16).to_be_bytes(), text.as_bytes()].concat()
+}
+
+/// Format TLV-E.
+pub fn tagged(identifier: u8, value: &[u8]) -> Vec<u8> {
+    [&[identifier][..], &(value.len() as u16).to_be_bytes(), value].concat()
 }
 
 pub fn time(seconds: u64) -> Vec<u8> {

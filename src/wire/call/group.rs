@@ -94,7 +94,8 @@ pub fn parse<'a>(kind: u8, rest: &mut Elements<'a>) -> Result<(&'a str, GroupSig
             let (group, sdp, key) = (rest.text()?, sdp(rest)?, key(rest.user()?));
             let change = TypeChange { call_type, time, user: rest.user()? };
             let flags = [CONFIRM, PROBE_RESPONSE].concat();
-            let optional: Vec<_> = std::iter::from_fn(|| rest.optional(&flags)).collect();
+            let optional: Vec<_> =
+                std::iter::from_fn(|| rest.tagged(&flags)).map(|(tag, _)| tag).collect();
             let [wants_accept, answers_probe] =
                 [CONFIRM, PROBE_RESPONSE].map(|flag| optional.iter().any(|it| flag.contains(it)));
             let call = Announcement { key, refresh_ms, start_time, change, sdp };

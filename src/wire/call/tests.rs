@@ -61,9 +61,9 @@ fn private_calls_and_alerts_match_their_literal_bytes() {
         (private(Signal::AcceptAck), b"\x0e\x01\x02\0\x01a\0\x01b"),
         (private(Signal::EmergencyCancel), b"\x0f\x01\x02\0\x01a\0\x01b"),
         (private(Signal::EmergencyCancelAck), b"\x10\x01\x02\0\x01a\0\x01b"),
-        (alert(AlertKind::Raise), b"\x11\0\x01g\0\x01a\0\x09talkburst"),
+        (alert(AlertKind::Raise(AlertNumber::NONE)), b"\x11\0\x01g\0\x01a\0\x09talkburst"),
         (alert(AlertKind::Ack(user("b"))), b"\x12\0\x01g\0\x01a\0\x01b"),
-        (alert(AlertKind::Cancel(user("a"))), b"\x13\0\x01g\0\x01a\0\x01a"),
+        (alert(AlertKind::Cancel(user("a"), AlertNumber::NONE)), b"\x13\0\x01g\0\x01a\0\x01a"),
         (alert(AlertKind::CancelAck(user("b"))), b"\x14\0\x01g\0\x01a\0\x01b"),
     ];
     for (message, bytes) in cases {
@@ -104,6 +104,37 @@ fn flags_are_found_in_either_radix_and_among_unknown_elements() {
 #[test]
 fn an_alerts_location_and_other_services_are_passed_over() {
     let located = b"\x11\0\x01g\0\x01a\0\x03Org\x78\0\x01x";
-    assert_eq!(CallMessage::parse(located), Ok(Some(alert(AlertKind::Raise))));
+    assert_eq!(CallMessage::parse(located), Ok(Some(alert(AlertKind::Raise(AlertNumber::NONE)))));
     assert_eq!(CallMessage::parse(b"\x15anything"), Ok(None));
+}
+
+#[test]
+fn an_alerts_number_is_an_optional_element_among_any_others() {
+    let number = AlertNumber(0x0102_0304);
+    let raised = b"\x11\0\x01g\0\x01a\0\x09talkburst\x7f\0\x04\x01\x02\x03\x04";
+    assert_eq!(alert(AlertKind::Raise(number)).emit(), raised);
+    let cancelled = b"\x13\0\x01g\0\x01a\0\x01a\x78\0\x01x\x7f\0\x04\x01\x02\x03\x04";
+    let expected = alert(AlertKind::Cancel(user("a"), number));
+    assert_eq!(CallMessage::parse(cancelled), Ok(Some(expected)));
+}
+
+#[test]
+fn bulletins_match_their_literal_bytes() {
+    let bulletin = |standing| {
+        let (number, age) = (AlertNumber(7), crate::time::ms(258));
+        alert(AlertKind::Bulletin(Bulletin { number, age, standing }))
+    };
+    let taker = Some(Taker { turn: 1, user: user("b"), name: "Bo".into() });
+    for (standing, rest) in [
+        (None, "00"),
+        (Some(Particulars { name: "Al".into(), is_lost: true, taker: None }), "02 0002 416c 0000"),
+        (
+            Some(Particulars { name: "Al".into(), is_lost: false, taker }),
+            "01 0002 416c 0001 0001 62 0002 426f",
+        ),
+    ] {
+        let bytes = octets(&format!("15 3f 54424131 0001 67 0001 61 00000007 00000102 {rest}"));
+        assert_eq!(bulletin(standing.clone()).emit(), bytes);
+        assert_eq!(CallMessage::parse(&bytes), Ok(Some(bulletin(standing))));
+    }
 }

@@ -1,9 +1,12 @@
 //! The floor state in plain words.
 
+mod urgent;
+
 use std::time::Duration;
 
 use ratatui::style::Style;
 
+pub use self::urgent::dealing;
 use super::bad_news::BadNews;
 use super::receipts;
 use super::text::{NAME_WIDTH, clip, minutes_and_seconds, on_channel};
@@ -44,8 +47,8 @@ pub struct Headline {
 pub enum Lead {
     Word,
     Talker(String),
-    /// The word, for someone else's emergency, which takes over the screen.
-    Alarm,
+    /// The name of someone else who is in trouble.
+    Alarm(String),
 }
 
 impl Headline {
@@ -57,23 +60,7 @@ impl Headline {
         let call_type = radio.holder.as_ref().map(|holder| holder.call_type);
         let ringing = radio.call.as_ref().filter(|call| call.status != CallStatus::Connected);
         match radio.state {
-            _ if call_type == Some(CallType::Emergency) && !radio.offered => {
-                Self::alarm(radio, bad_news, talker)
-            }
-            _ if let Some((channel, holder)) = elsewhere
-                && holder.call_type == CallType::Emergency
-                && !radio.pressed
-                && !radio.offered =>
-            {
-                let lines = [Some(talking(holder, Some(channel), now)), answer_hint(radio)];
-                Self { lead: Lead::Alarm, ..Self::new("EMERGENCY", theme::ALARM, lines) }
-            }
-            _ if let Some(replay) = radio.replaying.as_ref().filter(|it| it.is_overdue)
-                && !radio.pressed
-                && !radio.offered =>
-            {
-                Self::late_emergency(radio, replay, now)
-            }
+            _ if let Some(headline) = urgent::call(radio, bad_news, now) => headline,
             _ if let Some(since) = radio.out_of_range
                 && radio.replaying.is_none()
                 && radio.testing_until.is_none() =>
@@ -166,29 +153,6 @@ impl Headline {
         }
     }
 
-    fn alarm(radio: &Snapshot, bad_news: Option<&BadNews>, talker: Option<String>) -> Self {
-        let standing = match radio.position {
-            Some(Position::NOT_TOLD) => Some("You are somewhere in the queue".into()),
-            Some(Position(place)) => Some(format!("You are #{place} in the queue")),
-            None => bad_news.map(|bad_news| format!("{}: {}", bad_news.word, bad_news.reason)),
-        };
-        Self { lead: Lead::Alarm, ..Self::new("EMERGENCY", theme::ALARM, [talker, standing]) }
-    }
-
-    fn late_emergency(radio: &Snapshot, replay: &Replay, now: Time) -> Self {
-        let entry = radio.history.iter().rfind(|it| it.number == replay.entry);
-        let elsewhere =
-            entry.and_then(|it| it.channel.as_deref()).filter(|&it| it != radio.channel);
-        let ago = entry.map_or(0, |entry| (now - entry.at).as_secs());
-        let who = format!(
-            "{} said this {ago} s ago{}",
-            clip(&replay.name, NAME_WIDTH),
-            on_channel(elsewhere)
-        );
-        let lines = [Some(who), Some("It is LATE: it could not reach you then".into())];
-        Self { lead: Lead::Alarm, ..Self::new("EMERGENCY", theme::ALARM, lines) }
-    }
-
     fn out_of_range(
         radio: &Snapshot,
         bad_news: Option<&BadNews>,
@@ -224,7 +188,6 @@ impl Headline {
 
     fn on_air(radio: &Snapshot, now: Time) -> Self {
         let call_type = radio.rank.call_type;
-        let style = if call_type == CallType::Emergency { theme::ALARM } else { theme::ON_AIR };
         let who_hears = match private(radio) {
             Some(name) => format!("Only {name} hears you"),
             None if radio.call.is_some() => "Everyone hears you: the call is not connected".into(),
@@ -232,7 +195,7 @@ impl Headline {
         };
         Self {
             time_left: talk_limit(radio, now),
-            ..Self::new("TALKING", style, [Some(who_hears), audience(radio)])
+            ..Self::new("TALKING", urgent::style(call_type), [Some(who_hears), audience(radio)])
         }
     }
 
@@ -264,15 +227,8 @@ impl Headline {
                 Style::new(),
                 [Some(hint), Some("x hangs up".into()), shortfall(radio)],
             )
-        } else if let Some(alert) = radio.alerts.first() {
-            let place = on_channel(alert.channel.as_deref());
-            let who = format!("{} has an emergency{place}", clip(&alert.name, NAME_WIDTH));
-            let hint = format!("The floor is free. {gesture} to talk");
-            Self::new(
-                "ALERT",
-                theme::ALARM,
-                [Some(who), answer_hint(radio).or(Some(hint)), shortfall(radio)],
-            )
+        } else if let Some(headline) = urgent::free(radio, gesture) {
+            headline
         } else {
             let alone = (radio.present_count() == 0).then(|| ALONE.into());
             Self::new(
@@ -303,7 +259,10 @@ fn unless_normal(call_type: CallType) -> String {
 }
 
 fn answer_hint(radio: &Snapshot) -> Option<String> {
-    let channel = radio.reply_to.as_deref().filter(|_| radio.call.is_none())?;
+    let channel = radio
+        .reply_to
+        .as_deref()
+        .filter(|_| radio.call.is_none() && radio.unanswered().is_none())?;
     Some(format!("Press a to answer{}", on_channel(Some(channel))))
 }
 
