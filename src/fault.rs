@@ -52,7 +52,7 @@ pub enum Fault {
         "traffic that I cannot decrypt: {0} is on another channel, or its passphrase is not yours"
     )]
     PeerUndecryptable(Ipv4Addr),
-    #[error("calls and alerts of the group {0} are ignored; if it is yours, set group_id")]
+    #[error("calls, alerts and texts of the group {0} are ignored; if it is yours, set group_id")]
     OtherGroup(String),
     #[error("a call at {0} is ignored, since the channel is not there")]
     CallElsewhere(SocketAddrV4),
@@ -129,6 +129,12 @@ pub enum Fault {
     ReplayWhileTalking,
     #[error("let go of PTT to test the microphone")]
     TestWhileTalking,
+    #[error("text what? Give the words")]
+    EmptyText,
+    #[error("a text has at most {most} characters, and this has {length}")]
+    TextTooLong { length: usize, most: usize },
+    #[error("at most {most} texts go out in {} s, so this one has not; try again", .within.as_secs())]
+    TooManyTexts { most: usize, within: Duration },
     #[error("nobody else has an alert")]
     NoAlert,
     #[error("nobody called {0:?} has an alert")]
@@ -214,7 +220,8 @@ impl Fault {
             Self::SharedAddress(..) | Self::AddressOfMain(_) | Self::AlreadyHeard(_) => {
                 "shared-address"
             }
-            Self::BadCommand(_) => "bad-command",
+            Self::BadCommand(_) | Self::EmptyText | Self::TextTooLong { .. } => "bad-command",
+            Self::TooManyTexts { .. } => "too-many-texts",
             Self::NotHeard(_) | Self::NothingToReplyTo => "no-channel",
             Self::TooManyChannels(_) => "too-many-channels",
             Self::NothingToReplay => "no-replay",

@@ -8,6 +8,7 @@ use crate::wire::UserId;
 
 pub struct Context<'a> {
     pub now: Time,
+    pub unix_seconds: u64,
     /// The MCPTT group ID of the channel.
     pub group: &'a str,
     pub roster: &'a Roster,

@@ -1,4 +1,5 @@
 //! Call control (TS 24.379): group calls, broadcast calls, private calls and emergency alerts.
+//! Texts (TS 24.282) share its port.
 
 pub mod alerts;
 mod broadcast;
@@ -8,6 +9,7 @@ mod group_id;
 mod membership;
 pub mod private;
 mod repeats;
+pub mod texts;
 
 pub use broadcast::{Broadcast, Part};
 pub use context::Context;

@@ -270,6 +270,12 @@ pub enum Event {
     /// A person, `by`, is dealing with this `user`'s alert on this `channel`.
     #[non_exhaustive]
     AlertTaken { user: UserId, by: UserId, channel: String },
+    /// The `user` of this `name` has written this `text` to the `channel`.
+    #[non_exhaustive]
+    Text { user: UserId, name: String, text: String, channel: String },
+    /// Our `text` has been `delivered` to this `user`'s radio, or not so far.
+    #[non_exhaustive]
+    TextReceipt { user: UserId, delivered: bool, text: String },
 }
 
 fn always() -> bool {

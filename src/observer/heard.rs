@@ -47,7 +47,7 @@ pub enum CallSignal {
 }
 
 impl CallSignal {
-    /// Unset for a private call's, and for acknowledgements.
+    /// Unset for a private call's, a text's, acknowledgements and bulletins.
     pub fn of(message: CallMessage) -> Option<Self> {
         Some(match message {
             CallMessage::Group(_, signal) => match signal {
@@ -66,7 +66,7 @@ impl CallSignal {
             CallMessage::Alert { originator, kind: AlertKind::Cancel(..), .. } => {
                 Self::AlertEnd(originator)
             }
-            CallMessage::Alert { .. } | CallMessage::Private(..) => return None,
+            _ => return None,
         })
     }
 

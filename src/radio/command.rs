@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::call::texts;
 use crate::wire::{CallType, Priority, ValueError, printable};
 
 /// A command. Its text form is a line of headless input, such as `priority 3`.
@@ -57,6 +58,8 @@ pub enum Command {
     /// `acknowledge` or `acknowledge USER`: tell everyone that we are dealing with the newest alert,
     /// or with that of the user with this ID or name.
     Acknowledge(Option<String>),
+    /// `text WORDS`: write to everyone on the channel that PTT goes to.
+    Text(String),
 }
 
 /// What a channel is wanted for.
@@ -85,7 +88,8 @@ impl Command {
         ("acknowledge", Self::Acknowledge(None)),
     ];
     const OTHERS: &str = "priority N, call-type NAME, volume PERCENT, mute on|off, alert on|off, \
-        acknowledge USER, call USER, private-emergency on|off, channel NAME, listen NAME, unlisten NAME, mark PLACE";
+        acknowledge USER, call USER, private-emergency on|off, channel NAME, listen NAME, unlisten NAME, mark PLACE, \
+        text WORDS";
 
     /// A line's first word, and the rest of it.
     pub(crate) fn split(line: &str) -> (&str, &str) {
@@ -109,6 +113,9 @@ impl Command {
             ("mute", state) => Self::Mute(switch(state)?),
             ("alert", state) => Self::Alert(switch(state)?),
             ("acknowledge", whom) => Self::Acknowledge(Some(whom.into())),
+            ("text", words) => {
+                Self::Text(texts::checked(words).map_err(|why| ValueError(why.to_string()))?.into())
+            }
             ("call", "") => return Err(ValueError("call whom? Give an ID or a name".into())),
             ("call", whom) => Self::Call(whom.into()),
             ("private-emergency", state) => Self::PrivateEmergency(switch(state)?),
@@ -148,6 +155,7 @@ impl fmt::Display for Command {
             Self::Mute(on) => write!(f, "mute {}", state(*on)),
             Self::Alert(on) => write!(f, "alert {}", state(*on)),
             Self::Acknowledge(Some(whom)) => write!(f, "acknowledge {}", printable(whom)),
+            Self::Text(words) => write!(f, "text {}", printable(words)),
             Self::Call(whom) => write!(f, "call {}", printable(whom)),
             Self::PrivateEmergency(on) => write!(f, "private-emergency {}", state(*on)),
             Self::Tune(name, Purpose::Talk) => write!(f, "channel {}", printable(name)),

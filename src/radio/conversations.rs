@@ -7,7 +7,6 @@ use super::scene::Scene;
 use super::session::{Outputs, Session};
 use super::settings::Presence;
 use crate::Time;
-use crate::call::{self, GroupId};
 use crate::effect::{ChannelId, Conversation, Effect, Event, Line, Outbound, Output, Ports};
 use crate::floor::{self, CallKind, Input, Participant, StateName};
 use crate::roster::Roster;
@@ -79,12 +78,6 @@ impl Conversations {
             &mut self.router,
             Context { now, ports, roster: &self.roster, receivers, call, payload_type },
         )
-    }
-
-    /// What the channel's alerts read.
-    pub fn calling<'a>(&'a self, step: &'a mut Step, group: &'a GroupId) -> call::Context<'a> {
-        let (now, random) = (step.now, &mut step.console.random);
-        call::Context { now, group: group.as_str(), roster: &self.roster, random }
     }
 
     pub fn set_far_end(&mut self, far_end: Option<FarEnd>) {

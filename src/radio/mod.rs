@@ -27,6 +27,7 @@ mod command;
 mod console;
 mod conversations;
 pub(crate) mod history;
+mod messaging;
 mod microphone;
 mod microphone_test;
 mod private_line;
@@ -285,7 +286,7 @@ impl Radio {
     pub(crate) fn may_change_id(&self) -> bool {
         let (groups, console) = (&self.talkgroups, &self.console);
         let is_quiet = |group: &Talkgroup| {
-            !group.alerts.is_raised() && group.on.session(Line::Channel).is_floor_free()
+            !group.has_alert() && group.on.session(Line::Channel).is_floor_free()
         };
         groups.scenes().any(|scene| scene.roster.has_user(&console.user))
             && console.calls.is_idle()
@@ -400,6 +401,7 @@ fn obey(groups: &mut Talkgroups, step: &mut Step, command: &Command) -> Result<(
         Command::CallType(call_type) => groups.set_call_type(step, call_type, true),
         Command::Alert(is_raised) => groups.set_alert(step, is_raised),
         Command::Acknowledge(ref whom) => groups.acknowledge(step, whom.as_deref())?,
+        Command::Text(ref words) => joined.messaging.send_text(step, &mut joined.on, words)?,
         Command::Dismiss => groups.dismiss(step),
         Command::Tune(ref name, purpose) => groups.choose(step, groups.named(name)?, purpose),
         Command::Unlisten(ref name) => groups.unlisten(step, groups.named(name)?),

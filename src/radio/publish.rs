@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use super::attendance;
 use super::console::Step;
-use super::history::{Burst, Kind};
+use super::history::{Burst, Kind, Text};
 use super::reasons;
 use super::scene::Scene;
 use super::session;
 use super::switchboard::Voice;
 use super::walk::Probed;
-use crate::call::{GroupNews, alerts, private};
+use crate::call::alerts::Who;
+use crate::call::{GroupNews, alerts, private, texts};
 use crate::effect::{Direction, Effect, Ending, Event, GroupCallChange, GroupCallStatus, Outcome};
 use crate::fault::Fault;
 use crate::floor::Effect as Floor;
@@ -242,6 +243,32 @@ impl Publish for alerts::News {
             step.cue(cue);
         }
         step.effects.extend(event.map(Effect::Event));
+    }
+}
+
+impl Publish for texts::News {
+    fn publish(self, step: &mut Step, scene: Scene) {
+        let history = &mut step.console.history;
+        match self {
+            Self::Sent { id, words, is_alone } => {
+                let me = history.person(scene, Some(scene.roster.me().ssrc), None);
+                let text = Text { id: Some(id), is_alone, ..Text::new(&words) };
+                history.note_of(step.now, scene, me, Kind::Text(text));
+            }
+            Self::Receipt { id, words: text, user, has_it: delivered } => {
+                history.note_text_receipt(scene, id, user.clone(), delivered);
+                step.tell(Event::TextReceipt { user, delivered, text });
+            }
+            Self::Received { user, words: text } => {
+                let name = scene.roster.name_of_user(&user);
+                let who =
+                    history.person_called(scene, &Who { user: user.clone(), name, is_me: false });
+                let (name, channel) = (who.name.to_string(), scene.channel.into());
+                history.note_of(step.now, scene, who, Kind::Text(Text::new(&text)));
+                step.cue_discreetly(Cue::Text);
+                step.tell(Event::Text { user, name, text, channel });
+            }
+        }
     }
 }
 

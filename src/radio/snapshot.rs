@@ -83,6 +83,7 @@ pub struct Snapshot {
     pub(crate) asked: Rank,
     /// The urgent call types that the channel does not let us use.
     pub(crate) forbidden: Vec<CallType>,
+    pub(crate) may_text: Result<(), Fault>,
     /// Our own multicast comes back to us.
     pub(crate) has_echo: bool,
     /// Those that stand.

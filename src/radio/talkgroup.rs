@@ -8,13 +8,13 @@ use tracing::debug;
 use super::announced::Announced;
 use super::console::Step;
 use super::conversations::Conversations;
+use super::messaging::Messaging;
 use super::publish::Publish;
 use super::session::Session;
 use super::settings::{Calls, Channel, Contact, Presence};
 use super::{private_line, reach};
-use crate::call::alerts::{self, Alerts};
+use crate::call::Membership;
 use crate::call::private::PrivateCalls;
-use crate::call::{self, GroupId, Membership};
 use crate::effect::{Effect, Ending, Event, Line, Output};
 use crate::fault::{Fault, Relief};
 use crate::floor::{self, CallKind, Input};
@@ -33,12 +33,9 @@ pub struct Talkgroup {
     /// It is heard even while PTT goes to another.
     pub is_listened: bool,
     pub on: Conversations,
-    pub alerts: Alerts,
-    /// Whether the user's call type was last made to follow a raised alert here.
-    had_alert: bool,
+    pub messaging: Messaging,
     /// Unset where the call is a standing one.
     pub announced: Option<Announced>,
-    group_id: GroupId,
     ssrc_changed_at: Option<Time>,
     /// A private call has kept its talkers from the user.
     was_shut_out: bool,
@@ -48,15 +45,12 @@ impl Talkgroup {
     /// It takes no part in the channel until it is [started](Self::start).
     pub fn new(step: &mut Step, ssrc: Ssrc, channel: Channel) -> Self {
         let user = step.console.user.clone();
-        let group_id = GroupId::new(&channel.id, channel.group_id.clone());
         Self {
-            alerts: Alerts::new((step.console.presence == Presence::Full).then_some(step.now)),
-            had_alert: false,
+            messaging: Messaging::new(step, &channel),
             on: Conversations::new(step, Party { ssrc, user }, channel.address(), &channel.id),
             channel,
             is_listened: false,
             announced: None,
-            group_id,
             ssrc_changed_at: None,
             was_shut_out: false,
         }
@@ -67,6 +61,7 @@ impl Talkgroup {
         self.on.tell(step, Line::Channel, &Input::CallReleased);
         let (channel, random) = (&self.channel, &mut step.console.random);
         (self.on.name, self.on.floor_port) = (channel.name.clone(), channel.floor_port);
+        self.messaging.epoch = channel.epoch;
         self.on.attendance.here = channel.subnet.map(|it| *it.address.ip());
         self.on.group_call =
             ((channel.calls == Calls::Standing).then_some(CallKind::Group), PAYLOAD_TYPE);
@@ -81,7 +76,7 @@ impl Talkgroup {
         self.announced = (channel.calls == Calls::Announced).then(|| {
             let member = Membership {
                 user: step.console.user.clone(),
-                group_id: self.group_id.as_str().into(),
+                group_id: self.messaging.group_id.as_str().into(),
                 streams: channel.streams(),
                 epoch: channel.epoch,
                 is_strict: channel.floor.strict,
@@ -89,7 +84,7 @@ impl Talkgroup {
             };
             Announced::new(step.now, member)
         });
-        self.repeat_soon(step);
+        self.messaging.repeat_soon(step, &mut self.on);
         self.offer_calls(step);
         self.restart(step, self.on.roster.me().ssrc, self.channel.floor.clone());
     }
@@ -107,7 +102,7 @@ impl Talkgroup {
         let (router, cx) = self.on.routing(step.now);
         router.relocate(cx, subnet, &self.channel.peers);
         self.on.roster.probe(step.now);
-        self.repeat_soon(step);
+        self.messaging.repeat_soon(step, &mut self.on);
         self.offer_calls(step);
         self.tell_ready(step);
     }
@@ -150,7 +145,7 @@ impl Talkgroup {
     /// After the goodbye: tells the user what is no longer heard.
     pub fn close(mut self, step: &mut Step) {
         self.on.work(step, Line::Channel, |session, _| session.cut_short());
-        self.on.carry(step, self.alerts.forget());
+        self.messaging.close(step, &mut self.on);
         let gone = self.on.roster.restart(step.now, self.on.roster.me().ssrc);
         self.on.carry(step, gone);
         step.console.played_before += self.packets_played();
@@ -189,29 +184,17 @@ impl Talkgroup {
     }
 
     pub fn set_alert(&mut self, step: &mut Step, is_raised: bool) {
-        self.had_alert = is_raised;
-        self.work_alerts(step, |alerts, cx| alerts.set(cx, is_raised));
+        self.messaging.set_alert(step, &mut self.on, is_raised);
     }
 
-    /// Whether our alert has been resumed, or has ended, through no command of the user's.
-    pub fn take_change_of_alert(&mut self) -> bool {
-        let has_alert = self.alerts.is_raised();
-        std::mem::replace(&mut self.had_alert, has_alert) != has_alert
-    }
-
-    pub fn work_alerts(
-        &mut self,
-        step: &mut Step,
-        work: impl FnOnce(&mut Alerts, &mut call::Context) -> Vec<Output<alerts::News>>,
-    ) {
-        let outputs = work(&mut self.alerts, &mut self.on.calling(step, &self.group_id));
-        self.on.carry(step, outputs);
+    pub fn has_alert(&self) -> bool {
+        self.messaging.alerts.is_raised()
     }
 
     /// Tells call control of the user's call type, where that is meant for this channel.
     pub fn choose(&mut self, step: &mut Step, chosen: CallType, is_explicit: bool) {
         let (floor, user) = (&self.channel.floor, &step.console.user);
-        let has_alert = self.alerts.is_raised() && floor.permits(user, CallType::Emergency);
+        let has_alert = self.has_alert() && floor.permits(user, CallType::Emergency);
         let is_joined = step.is_joined(self.on.id);
         let is_explicit = is_explicit && is_joined && floor.permits(user, chosen);
         let chosen =
@@ -249,9 +232,10 @@ impl Talkgroup {
     pub fn next_deadline(&self) -> Time {
         let [channel, private] = self.on.sessions.each_ref().map(Session::next_deadline);
         let calls = self.announced.as_ref().and_then(Announced::next_deadline);
-        let (alerts, attendance) =
-            (self.alerts.next_deadline(), self.on.attendance.next_deadline());
-        let others = [channel, private, calls, alerts, attendance, self.on.router.next_deadline()];
+        let (messaging, attendance) =
+            (self.messaging.next_deadline(), self.on.attendance.next_deadline());
+        let others =
+            [channel, private, calls, messaging, attendance, self.on.router.next_deadline()];
         others.into_iter().flatten().fold(self.on.roster.next_deadline(), Time::min)
     }
 
@@ -268,8 +252,7 @@ impl Talkgroup {
         if step.is_joined(self.on.id) {
             private_line::advance(step, &mut self.on);
         }
-        self.on.attendance.absent().for_each(|(user, _)| self.alerts.doubt(now, user));
-        self.work_alerts(step, Alerts::advance);
+        self.messaging.advance(step, &mut self.on);
         if let Some(probed) = step.walk_on(self.on.id).and_then(|walk| walk.advance(now)) {
             self.on.roster.probe(now);
             self.on.carry(step, probed.into_iter().map(Output::Tell));
@@ -335,24 +318,23 @@ impl Talkgroup {
                     calls.hear(now, from, key, signal, roster)
                 })
             }
-            Message::Call(_, CallMessage::Alert { group, .. } | CallMessage::Group(group, _))
-                if !self.group_id.is(&group) =>
+            Message::Call(_, ref message)
+                if let Some(other) =
+                    message.group().filter(|it| !self.messaging.group_id.is(it)) =>
             {
-                self.on.carry(step, self.group_id.ignore(&group).map(Output::Tell))
-            }
-            Message::Call(from, CallMessage::Alert { originator, kind, .. }) => {
-                self.work_alerts(step, |alerts, cx| alerts.hear(cx, from, &originator, kind))
+                self.on.carry(step, self.messaging.group_id.ignore(other).map(Output::Tell))
             }
             Message::Call(_, CallMessage::Group(_, signal))
                 if let Some(calls) = &mut self.announced =>
             {
                 calls.hear(step, &mut self.on, signal)
             }
+            Message::Call(from, message) => self.messaging.hear(step, &mut self.on, from, message),
             Message::NewlyHeard => {
                 self.announced.iter_mut().for_each(|calls| calls.greet(now));
                 self.on.roster.report_soon(now);
                 self.on.sessions[Line::Channel as usize].greet(now);
-                self.repeat_soon(step);
+                self.messaging.repeat_soon(step, &mut self.on);
             }
             _ => debug!("ignored a message: it is our own, or of a call that we are not in"),
         }
@@ -386,8 +368,8 @@ impl Talkgroup {
 
     fn hear_report(&mut self, step: &mut Step, from: SocketAddrV4, report: &Report, octets: usize) {
         if report.hello {
-            self.alerts.greet(&report.user);
-            self.repeat_soon(step);
+            self.messaging.alerts.greet(&report.user);
+            self.messaging.repeat_soon(step, &mut self.on);
         }
         let Conversations { roster, sessions, id, .. } = &mut self.on;
         let outputs = roster.hear_report(step.now, report, *from.ip(), octets);
@@ -422,7 +404,7 @@ impl Talkgroup {
             match output {
                 Output::Tell(roster::News::Joined { .. }) => {
                     self.on.sessions[Line::Channel as usize].greet(step.now);
-                    self.repeat_soon(step);
+                    self.messaging.repeat_soon(step, &mut self.on);
                 }
                 Output::Tell(roster::News::Left { user, name, silence, has_vanished }) => {
                     if let Some(silence) = silence.filter(|_| has_vanished) {
@@ -430,16 +412,11 @@ impl Talkgroup {
                             it.note_vanished(now, roster, &user, (&name, now - silence))
                         });
                     }
-                    self.on.carry(step, self.alerts.lose(&user, &name));
+                    self.on.carry(step, self.messaging.alerts.lose(&user, &name));
                 }
                 _ => {}
             }
         }
-    }
-
-    /// Someone has come within reach, or we have.
-    fn repeat_soon(&mut self, step: &mut Step) {
-        self.alerts.repeat_soon(&mut self.on.calling(step, &self.group_id));
     }
 
     /// RFC 3550 §8.2: whether another user has our SSRC, so that we must take a new one.

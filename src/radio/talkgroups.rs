@@ -101,11 +101,8 @@ impl Talkgroups {
                 return self.0.entry(id).or_insert(same).start(step);
             }
             Some(left) => {
-                let kept = (
-                    left.on.roster.me().ssrc,
-                    left.is_listened && place == id,
-                    left.alerts.is_raised(),
-                );
+                let kept =
+                    (left.on.roster.me().ssrc, left.is_listened && place == id, left.has_alert());
                 left.close(step);
                 kept
             }
@@ -136,8 +133,7 @@ impl Talkgroups {
             left.on.resume(step);
         }
         left.is_listened |= left.on.id != id;
-        let (from, has_alert) =
-            (left.on.session(Line::Channel).floor().state(), left.alerts.is_raised());
+        let (from, has_alert) = (left.on.session(Line::Channel).floor().state(), left.has_alert());
         step.console.switchboard.ptt = Conversation::on(id);
         left.offer_calls(step);
         let joined = self.joined_mut(step.console);
@@ -200,7 +196,7 @@ impl Talkgroups {
             self.clear_the_way(step);
         }
         for group in self.0.values_mut() {
-            if step.is_joined(group.on.id) || group.alerts.is_raised() {
+            if step.is_joined(group.on.id) || group.has_alert() {
                 group.set_alert(step, is_raised);
             }
         }
@@ -210,7 +206,7 @@ impl Talkgroups {
     /// Takes the newest alert, or that of the user with this ID or name, wherever it is raised.
     pub fn acknowledge(&mut self, step: &mut Step, whom: Option<&str>) -> Result<(), Fault> {
         let now = step.now;
-        let all = || self.0.values().flat_map(|group| group.alerts.others());
+        let all = || self.0.values().flat_map(|group| group.messaging.alerts.others());
         let has_id = all().any(|(key, _)| Some(key.user.as_str()) == whom);
         let is_meant = |(key, alert): &(&Key, &Record)| match whom {
             Some(id) if has_id => key.user.as_str() == id,
@@ -222,10 +218,10 @@ impl Talkgroups {
         let user = newest.ok_or_else(refusal)?.0.user.clone();
         for group in self.0.values_mut() {
             // Two radios with one ID are two people, who each need an answer.
-            let theirs = group.alerts.others().filter(|(key, _)| key.user == user);
+            let theirs = group.messaging.alerts.others().filter(|(key, _)| key.user == user);
             let first = theirs.min_by_key(|(_, alert)| (alert.taker.is_some(), alert.age.at(now)));
             if let Some(key) = first.map(|(key, _)| key.clone()) {
-                group.work_alerts(step, |alerts, cx| alerts.take(cx, &key));
+                group.messaging.work(step, &mut group.on, |alerts, _, cx| alerts.take(cx, &key));
             }
         }
         Ok(())
@@ -233,9 +229,9 @@ impl Talkgroups {
 
     pub fn dismiss(&mut self, step: &mut Step) {
         step.console.history.forget_missed();
-        for Talkgroup { on, alerts, .. } in self.0.values_mut() {
+        for Talkgroup { on, messaging, .. } in self.0.values_mut() {
             on.attendance.dismiss(&on.roster);
-            on.carry(step, alerts.dismiss());
+            on.carry(step, messaging.alerts.dismiss());
         }
     }
 
@@ -260,8 +256,8 @@ impl Talkgroups {
 
     /// Ends every step: one voice gets the speaker, and speech moves in both directions.
     pub fn finish(&mut self, step: &mut Step) {
-        if self.0.values_mut().any(Talkgroup::take_change_of_alert) {
-            self.follow_alert(step, self.0.values().any(|group| group.alerts.is_raised()));
+        if self.0.values_mut().any(|group| group.messaging.take_change_of_alert()) {
+            self.follow_alert(step, self.0.values().any(Talkgroup::has_alert));
         }
         let (joined, console) = (self.joined(step.console), &mut *step.console);
         // A test of the microphone that is complete is played back.

@@ -32,7 +32,7 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         let fault = group.on.router.refusals().undecryptable(now)?.clone();
         Some(fault.on(&group.on.name, group.on.id == joined.on.id))
     };
-    let acknowledgers = joined.alerts.acknowledgers().map(|all| all.take(Roster::LISTED));
+    let acknowledgers = joined.messaging.alerts.acknowledgers().map(|all| all.take(Roster::LISTED));
     let mut absent: Vec<_> =
         joined.on.attendance.absent().map(|(user, it)| (user.clone(), it.clone())).collect();
     absent.sort_by_key(|(_, absence)| Reverse(absence.since));
@@ -66,7 +66,11 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         }),
         alerts: others_alerts(now, groups, joined.on.id),
         acknowledged: acknowledgers.map(|all| all.map(|user| roster.name_of_user(user)).collect()),
-        taken_by: joined.alerts.own().and_then(|own| Some(own.taker.as_ref()?.name.clone())),
+        taken_by: joined
+            .messaging
+            .alerts
+            .own()
+            .and_then(|own| Some(own.taker.as_ref()?.name.clone())),
         keyed: router.is_keyed(),
         undecryptable: undecryptable(joined).is_some(),
         dropped: router.refusals().damaged(),
@@ -77,6 +81,7 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
             .into_iter()
             .filter(|&it| !joined.channel.floor.permits(&console.user, it))
             .collect(),
+        may_text: joined.messaging.texts.may_send(now),
         has_echo: router.has_echo(),
         faults: groups.0.values().filter_map(undecryptable).chain(router.crowding()).collect(),
         history: console.history.entries().clone(),
@@ -116,8 +121,8 @@ fn replaying(history: &History) -> Option<Replay> {
 
 fn others_alerts(now: Time, groups: &Talkgroups, joined: ChannelId) -> Vec<Alert> {
     let mut alerts = Vec::new();
-    for Talkgroup { alerts: theirs, on, .. } in groups.0.values() {
-        alerts.extend(theirs.others().map(|(Key { user, .. }, alert)| Alert {
+    for Talkgroup { messaging, on, .. } in groups.0.values() {
+        alerts.extend(messaging.alerts.others().map(|(Key { user, .. }, alert)| Alert {
             name: if on.roster.has_user(user) {
                 on.roster.name_of_user(user)
             } else {

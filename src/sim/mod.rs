@@ -52,6 +52,8 @@ mod summary;
 mod tally_for_tests;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod text_tests;
 mod unheard;
 mod walks;
 mod wifi;

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use crossterm::event::{Event as Input, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{Event as Input, KeyCode, MouseButton, MouseEvent, MouseEventKind};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::bad_news::BadNews;
 use super::controls::{Controls, Reaction};
+use super::draft::Draft;
 use super::headline::Headline;
 use super::history::{History, WindowFocus};
 use super::keyboard::{Focus, Keyboard, Stroke};
@@ -39,7 +40,10 @@ pub struct App {
     pub bad_news: Option<BadNews>,
     pub notice: Option<Notice>,
     pub overlay: Option<Overlay>,
+    pub draft: Draft,
     pub view: View,
+    /// As last drawn.
+    pub shows_history: bool,
     pub talk_key: TalkKey,
     /// For the client.
     pub requests: Vec<Request>,
@@ -66,7 +70,9 @@ impl App {
             bad_news: None,
             notice: None,
             overlay: None,
+            draft: Draft::default(),
             view: View::default(),
+            shows_history: true,
             talk_key: TalkKey::new(settings, promises_releases),
             requests: Vec::new(),
             notifications: Vec::new(),
@@ -92,7 +98,8 @@ impl App {
             Record::Event(event) => {
                 self.redraw.note_event(now);
                 BadNews::track(&mut self.bad_news, now, &event);
-                self.notice = Notice::of(now, &event).or(self.notice.take());
+                let text = || Notice::of_text(now, &event).filter(|_| !self.shows_history);
+                self.notice = Notice::of(now, &event).or_else(text).or(self.notice.take());
                 if let Event::Floor { direction, message, .. } = event {
                     self.messages.note(time_of_day, direction, message);
                 }
@@ -127,6 +134,7 @@ impl App {
                 let release = self.talk_key.lose_focus().filter(|_| !self.is_global_key_down());
                 self.requests.extend(release.map(Request::Radio));
                 self.keyboard.drop_held_back();
+                self.draft.close();
             }
             Input::Resize(..) => {}
         }
@@ -145,6 +153,7 @@ impl App {
             self.talk_key.spacebar.doubt_releases();
         }
         self.requests.extend(self.unless_typing.take_if(|(_, due)| *due <= now).map(|it| it.0));
+        self.draft.advance(now);
         self.notice.take_if(|notice| notice.until <= now);
         let is_ptt_down = self.talk_key.is_held() || self.is_global_key_down();
         self.bad_news.iter_mut().for_each(|news| news.follow_key(now, is_ptt_down));
@@ -219,11 +228,9 @@ impl App {
     }
 
     fn focus(&self) -> Focus {
-        match &self.overlay {
-            Some(overlay) if let Some(typed) = overlay.typed() => {
-                Focus::TextBox { is_empty: typed.is_empty() }
-            }
-            Some(_) => Focus::Dialog,
+        match self.overlay.as_ref().map_or(self.draft.typed(), Overlay::typed) {
+            Some(typed) => Focus::TextBox { is_empty: typed.is_empty() },
+            None if self.overlay.is_some() => Focus::Dialog,
             None => Focus::Screen,
         }
     }
@@ -232,9 +239,10 @@ impl App {
         for stroke in strokes {
             match stroke {
                 Stroke::Tap(key) => self.tap(now, key),
-                Stroke::Text(letter) => {
-                    self.overlay.iter_mut().for_each(|overlay| overlay.add(letter))
-                }
+                Stroke::Text(letter) => match &mut self.overlay {
+                    Some(overlay) => overlay.add(letter),
+                    None => self.draft.add(now, letter),
+                },
                 Stroke::Stray => {
                     self.notice = Some(Notice::trouble(
                         now,
@@ -270,6 +278,9 @@ impl App {
             Some(Action::Quit | Action::Emergency | Action::Suspend | Action::Redraw) => true,
             _ => false,
         };
+        if self.overlay.is_none() && self.draft.typed().is_some() && !works_anywhere {
+            return self.write(now, key);
+        }
         let overlay = self.overlay.as_mut().filter(|_| !works_anywhere);
         let Some((overlay, status)) = overlay.zip(self.status.as_ref()) else {
             return action.into_iter().for_each(|action| self.act(now, action));
@@ -294,6 +305,24 @@ impl App {
         }
     }
 
+    /// A key other than a letter, while a text is being written.
+    fn write(&mut self, now: Time, key: Key) {
+        let refusal = self.status.as_ref().and_then(|status| status.radio.may_text.as_ref().err());
+        match (key, refusal) {
+            (Key::Plain(KeyCode::Enter), Some(why)) => {
+                self.notice = Some(Notice::trouble(now, &why.to_string()))
+            }
+            (Key::Plain(KeyCode::Enter), None) => {
+                self.history.chosen = None;
+                self.requests.extend(self.draft.finish().map(Command::Text).map(Request::Radio))
+            }
+            (Key::Plain(KeyCode::Backspace), _) => self.draft.erase(now),
+            (Key::Plain(KeyCode::Esc), _) => self.draft.close(),
+            _ if let Some(Action::Scroll(rows)) = Action::of(key) => self.scroll(rows),
+            _ => {}
+        }
+    }
+
     fn scroll(&mut self, rows: isize) {
         self.view = View::History;
         self.history.choose_by(rows);
@@ -311,6 +340,10 @@ impl App {
         if action == Action::Cancel {
             self.history.chosen = None;
             self.talk_key.spacebar.end_repeats();
+        }
+        if action == Action::Emergency {
+            // The next key that is meant is the spacebar.
+            self.draft.close();
         }
         match (action, &self.status) {
             (Action::Quit, None) => self.requests.push(Request::Quit),
@@ -343,6 +376,7 @@ impl App {
                 self.overlay =
                     Some(Overlay::Picker(Picker::settings(status, self.talk_key.spacebar.settings)))
             }
+            (Action::Write, _) => self.draft.touch(now),
             (Action::NextView, _) => self.view = self.view.next(),
             (Action::Hear, _) => self.hear(now),
             (Action::Scroll(rows), _) => self.scroll(rows),

@@ -5,8 +5,12 @@ use super::text::{NAME_WIDTH, clip, on_channel};
 use crate::Time;
 use crate::client::Status;
 use crate::desktop::Notification;
+use crate::radio::history::Kind;
 use crate::radio::{CallStatus, Holder, Snapshot};
 use crate::wire::{CallType, Ssrc};
+
+/// More entries than the history gains from one status to the next.
+const LATEST: usize = 16;
 
 /// What tells one occasion from another, whatever is learnt of a name meanwhile.
 #[derive(PartialEq)]
@@ -19,6 +23,7 @@ enum Occasion {
     Turn,
     LateEmergency(u64),
     OutOfRange,
+    Text(u64),
 }
 
 /// Such as "LISTENING: Bob · main · talkburst". A task bar shows only how it begins.
@@ -81,6 +86,15 @@ fn occasions(Status { radio, channel, .. }: &Status) -> Vec<(Occasion, Notificat
     if let Some(late) = radio.replaying.as_ref().filter(|replay| replay.is_overdue) {
         let body = format!("{} called while you could not hear", late.name);
         all.push((Occasion::LateEmergency(late.entry), notify("Emergency call, late", body, true)));
+    }
+    for entry in radio.history.iter().rev().take(LATEST).filter(|entry| !entry.who.is_me) {
+        if let Kind::Text(text) = &entry.kind {
+            let summary = format!("{} wrote{}", entry.who.name, on(entry.channel.as_deref()));
+            all.push((
+                Occasion::Text(entry.number),
+                notify(&summary, text.words.to_string(), false),
+            ));
+        }
     }
     if radio.out_of_range.is_some() {
         let body = format!("Nobody is heard{}", on(None));

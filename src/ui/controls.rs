@@ -90,6 +90,7 @@ impl Controls {
             | Action::KeepLatch
             | Action::Settings
             | Action::Hear
+            | Action::Write
             | Action::NextView
             | Action::Scroll(_)
             | Action::Suspend

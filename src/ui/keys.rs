@@ -36,6 +36,7 @@ pub enum Action {
     Devices,
     Settings,
     Mark,
+    Write,
     Hear,
     NextView,
     Scroll(isize),
@@ -50,9 +51,10 @@ pub enum Action {
 pub const SPACE: Key = Key::Plain(KeyCode::Char(' '));
 
 /// Each key, what it does, and the action if it can be chosen from the help.
-pub const HELP: [(&str, &str, Option<Action>); 18] = [
+pub const HELP: [(&str, &str, Option<Action>); 19] = [
     ("SPACE", "hold to talk; or hold the mouse on the big panel", None),
     ("^E F2", "declare or end an emergency: alerts all, cuts off all", Some(Action::Emergency)),
+    ("^T F3", "write a text to everyone", Some(Action::Write)),
     ("l", "latch: tap SPACE to start, and again to stop", Some(Action::Latch)),
     ("ESC", "leave the queue, or pass up your turn", Some(Action::Cancel)),
     ("p", "ask for your place in the queue", Some(Action::Position)),
@@ -103,6 +105,7 @@ impl Action {
         let code = match key {
             Key::Plain(code) => code,
             Key::Control('e') => return Some(Self::Emergency),
+            Key::Control('t') => return Some(Self::Write),
             // In raw mode these are keys like any other.
             Key::Control('c') => return Some(Self::Quit),
             Key::Control('z') => return Some(Self::Suspend),
@@ -113,6 +116,7 @@ impl Action {
             KeyCode::Char(' ') => Self::Talk,
             KeyCode::Esc => Self::Cancel,
             KeyCode::F(2) => Self::Emergency,
+            KeyCode::F(3) => Self::Write,
             KeyCode::Char('e') => Self::Hint("Ctrl-E or F2 declares or ends an emergency"),
             KeyCode::Char('t') => Self::NextCallType,
             KeyCode::Char(digit @ '0'..='7') => Self::Priority(digit as u8 - b'0'),

@@ -7,6 +7,7 @@ mod attention;
 mod bad_news;
 mod controls;
 pub mod demo;
+mod draft;
 mod headline;
 mod history;
 mod keyboard;

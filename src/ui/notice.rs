@@ -21,6 +21,12 @@ impl Notice {
         Self { text: printable(text), is_trouble: true, until: now + SHOWN_FOR }
     }
 
+    /// For when the history is not in view.
+    pub fn of_text(now: Time, event: &Event) -> Option<Self> {
+        let Event::Text { name, text, .. } = event else { return None };
+        Some(Self { is_trouble: false, ..Self::trouble(now, &format!("{name} wrote: {text}")) })
+    }
+
     pub fn of(now: Time, event: &Event) -> Option<Self> {
         let brief = |text| Self { text, is_trouble: false, until: now + BRIEFLY };
         match event {

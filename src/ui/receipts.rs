@@ -1,4 +1,4 @@
-//! What became of one of our bursts, in words.
+//! What became of one of our bursts or texts, in words.
 
 use super::text::clip;
 use crate::radio::ReceiptStatus::{self, Heard, Lacking, Reached, Waiting};

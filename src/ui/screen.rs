@@ -8,8 +8,8 @@ use ratatui::text::Line;
 use super::app::App;
 use super::headline::{Headline, Lead};
 use super::panels::{
-    self, banner, bars, compact, dialog, flags, gauges, history, machine, messages, roster, walk,
-    warnings,
+    self, banner, bars, compact, dialog, draft, flags, gauges, history, machine, messages, roster,
+    walk, warnings,
 };
 use super::view::View;
 use crate::Time;
@@ -38,13 +38,16 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
         return frame.render_widget(Line::from(" talkburst is starting"), frame.area());
     };
     let flags = flags::lines(&status.radio, now);
-    let warnings = warnings::lines(app.notice.as_ref(), status, frame.area().width);
+    let (width, typed) = (frame.area().width, app.draft.typed());
+    let draft = Vec::from_iter(typed.map(|typed| draft::line(typed, &status.channel.name, width)));
+    let warnings = warnings::lines(app.notice.as_ref(), status, width);
     let button = if frame.area().height < FEWEST_ROWS {
         let channel = printable(&status.channel.name);
-        compact::draw(frame, frame.area(), &headline, &channel, [flags, warnings].concat());
+        compact::draw(frame, frame.area(), &headline, &channel, [draft, flags, warnings].concat());
         frame.area()
     } else {
         let flags: Vec<_> = flags::channels(status).into_iter().chain(flags).collect();
+        let warnings = [warnings, draft].concat();
         let (above, below) = (flags.len() as u16, warnings.len().max(1) as u16);
         let [top, flagged, body, warned, bottom] =
             Layout::vertical([Length(1), Length(above), Fill(1), Length(below), Length(1)])
@@ -52,7 +55,10 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
         bars::header(frame, top, status);
         panels::rows(frame, flagged, flags);
         panels::rows(frame, warned, warnings);
-        bars::keys(frame, bottom, &status.radio);
+        match typed {
+            Some(typed) => draft::keys(frame, bottom, typed),
+            None => bars::keys(frame, bottom, &status.radio),
+        }
         let main = around_banner(frame, body, app, status, &headline, now);
         let method = bars::ptt_method(&app.talk_key.spacebar);
         banner::draw(frame, main, &headline, status.radio.state, method);
@@ -61,7 +67,13 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
     if let Some(overlay) = &app.overlay {
         dialog::draw(frame, overlay, status);
     }
+    app.shows_history = status.radio.walk.is_none()
+        && (is_at_least(frame, ROOMY) || is_at_least(frame, SMALLEST) && app.view == View::History);
     app.talk_key.button = button;
+}
+
+fn is_at_least(frame: &Frame, (width, height): (u16, u16)) -> bool {
+    frame.area().width >= width && frame.area().height >= height
 }
 
 /// Draws everything around the banner, and returns the room left for that.
@@ -74,21 +86,19 @@ fn around_banner(
     now: Time,
 ) -> Rect {
     let radio = &status.radio;
-    let size = frame.area();
-    let at_least = |(width, height)| size.width >= width && size.height >= height;
     let is_alarm = matches!(headline.lead, Lead::Alarm(_));
     let column = Length(SIDE_WIDTH.max(body.width / 4));
     if let Some(test) = radio.walk.as_ref().filter(|_| !is_alarm) {
         let [upper, lower] = Layout::vertical([Fill(2), Fill(1)]).areas(body);
-        let column = if at_least(SMALLEST) { column } else { Length(0) };
+        let column = if is_at_least(frame, SMALLEST) { column } else { Length(0) };
         let [main, places] = Layout::horizontal([Fill(1), column]).areas(lower);
         walk::links(frame, upper, test, now);
         walk::places(frame, places, test, now);
         return main;
-    } else if !at_least(SMALLEST) {
+    } else if !is_at_least(frame, SMALLEST) {
         return body;
     }
-    let shows_all = at_least(ROOMY);
+    let shows_all = is_at_least(frame, ROOMY);
     let view = match app.view {
         _ if shows_all => View::History,
         View::Machine if is_alarm => View::History,

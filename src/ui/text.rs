@@ -45,6 +45,11 @@ pub fn clip(text: &str, width: usize) -> String {
     text.chars().take_while(fits).chain((width > 0).then_some('…')).collect()
 }
 
+/// The end of `text`, in at most `width` cells.
+pub fn clip_start(text: &str, width: usize) -> String {
+    clip(&text.chars().rev().collect::<String>(), width).chars().rev().collect()
+}
+
 /// `text` in exactly `width` cells.
 pub fn fit(text: &str, width: usize) -> String {
     let clipped = clip(text, width);
@@ -52,13 +57,25 @@ pub fn fit(text: &str, width: usize) -> String {
     clipped + &padding
 }
 
-/// `text` broken between words into lines of `width` cells. A longer word is clipped.
+/// `text` in lines of `width` cells, broken between words where it can be. No letter is lost.
 pub fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut lines = Vec::<String>::new();
     for word in text.split_whitespace() {
+        // A word that fits on no line may as well begin on this one.
+        let needed = if word.width() > width { 2 } else { word.width() };
         match lines.last_mut() {
-            Some(line) if line.width() + 1 + word.width() <= width => line.extend([" ", word]),
-            _ => lines.push(clip(word, width)),
+            Some(line) if line.width() + 1 + needed <= width => line.push(' '),
+            _ => lines.push(String::new()),
+        }
+        for letter in word.chars() {
+            match lines.last_mut() {
+                Some(line)
+                    if line.is_empty() || line.width() + letter.width().unwrap_or(0) <= width =>
+                {
+                    line.push(letter)
+                }
+                _ => lines.push(letter.into()),
+            }
         }
     }
     lines

@@ -41,6 +41,8 @@ pub enum Cue {
     Regained,
     /// Four quick rising notes: a person is dealing with an alert.
     Answered,
+    /// Two soft high notes: a text has come.
+    Text,
 }
 
 impl Cue {
@@ -66,6 +68,7 @@ impl Cue {
             Self::Lost => &[(587.0, 220), (440.0, 220), (294.0, 400)],
             Self::Regained => &[(440.0, 120), (880.0, 220)],
             Self::Answered => &[(523.0, 80), (659.0, 80), (784.0, 80), (1047.0, 220)],
+            Self::Text => &[(1568.0, 60), (REST, 30), (1319.0, 110)],
             Self::EndOfBurst => &[(523.0, 60)],
             Self::Emergency => &[SIREN[0], SIREN[1], SIREN[0], SIREN[1]],
         }
@@ -86,12 +89,13 @@ impl Cue {
 
     /// The sound, mono at `rate` samples a second.
     pub fn samples(self, rate: u32) -> impl Iterator<Item = f32> {
+        let level = if self == Self::Text { LEVEL / 2.0 } else { LEVEL };
         self.notes().iter().flat_map(move |&(hertz, length)| {
             let seconds = ms(length).as_secs_f32();
             (0..(seconds * rate as f32) as usize).map(move |index| {
                 let time = index as f32 / rate as f32;
                 let fade = (time.min(seconds - time) / FADE_SECONDS).min(1.0);
-                LEVEL * (1.0 - (PI * fade).cos()) / 2.0 * (TAU * hertz * time).sin()
+                level * (1.0 - (PI * fade).cos()) / 2.0 * (TAU * hertz * time).sin()
             })
         })
     }

@@ -32,8 +32,9 @@ pub(crate) use accounts::{Accounts, Spoken, Standing};
 pub(crate) use beacon::{Asks, Beacon, DISCOVERY_PORT};
 pub(crate) use bundle::{Bundle, Tense};
 pub(crate) use call::{
-    AlertKind, AlertNumber, Announcement, Bulletin, CALL_PORT, CallKey, CallMessage, GroupCallKey,
-    GroupSignal, Particulars, Refusal, Signal, Taker, TypeChange,
+    AlertKind, AlertNumber, Announcement, Bulletin, CALL_PORT, CallKey, CallMessage, Confirmers,
+    Delivered, GroupCallKey, GroupSignal, Particulars, Refusal, Signal, Taker, Text, TextId,
+    TypeChange,
 };
 pub use error::{ParseError, ValueError};
 pub use floor::{Body, Cause, FloorMessage, Grant, Position, PositionInfo, QueueEntry};

@@ -26,7 +26,9 @@ impl Alice {
 
     fn work(&mut self, work: impl FnOnce(&mut Alerts, &mut Context) -> Outputs) -> &mut Self {
         let (now, roster, random) = (self.now, &self.roster, &mut self.random);
-        for output in work(&mut self.alerts, &mut Context { now, group: "", roster, random }) {
+        for output in
+            work(&mut self.alerts, &mut Context { now, unix_seconds: 0, group: "", roster, random })
+        {
             match output {
                 Tell(news) => self.told.push(news),
                 Send(Outbound::Call(_, CallMessage::Alert { kind, .. })) => self.sent.push(kind),

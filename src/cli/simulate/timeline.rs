@@ -7,6 +7,7 @@ use crate::floor::Rule;
 use crate::radio::{Direction, Effect, Event};
 use crate::sim::Happening;
 use crate::time::millis;
+use crate::wire::printable;
 
 #[derive(Serialize)]
 pub struct Entry<'a> {
@@ -66,6 +67,10 @@ fn describe(event: &Event) -> Option<String> {
         Event::Alert { user, .. } => format!("knows that the alert of {user} is over"),
         Event::AlertTaken { user, by, .. } => {
             format!("knows that {by} has taken the alert of {user}")
+        }
+        Event::Text { user, text, .. } => format!("reads from {user}: {}", printable(text)),
+        Event::TextReceipt { user, delivered: false, .. } => {
+            format!("has missed {user} with a text")
         }
         Event::Warning { message, .. } | Event::Error { message, .. } => {
             format!("is told: {message}")

@@ -145,6 +145,9 @@ impl Digest {
             Event::Scenario { title, running } => {
                 (log.title, log.is_unfinished) = (Some(printable(&title)), running)
             }
+            Event::Text { user, text, .. } => {
+                log.texts.push(Note { at, user, what: printable(&text) })
+            }
             Event::Caption { text } => log.captions.push((at, printable(&text))),
             Event::Check { line, expected, failure } => {
                 if failure.is_some() {

@@ -226,6 +226,8 @@ pub struct Log {
     /// Of our own alerts.
     pub acknowledgements: Vec<Note>,
     pub calls: Vec<Note>,
+    /// The others'.
+    pub texts: Vec<Note>,
     pub paths: Vec<PathChange>,
     pub warnings: Vec<(Stamp, String)>,
     pub captions: Vec<(Stamp, String)>,
@@ -276,6 +278,7 @@ impl Log {
                 self.alerts
                     .iter_mut()
                     .chain(&mut self.calls)
+                    .chain(&mut self.texts)
                     .chain(&mut self.acknowledgements)
                     .chain(&mut self.call_types)
                     .map(|note| &mut note.at),

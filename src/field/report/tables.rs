@@ -55,6 +55,7 @@ pub fn tables(report: &Report) -> Vec<Table> {
     let path_heads = ["at", "member", "since", "in by", "out by", "its multicast", "changes"];
     let in_logs = [
         table("Private calls", &["time", "at", "with", "what"], notes(report, |log| &log.calls)),
+        table("Texts", &["time", "from", "text", "seen by"], witnessed(report, |log| &log.texts)),
         table("Access time, of presses that did not queue", &access_heads, access(report))
             .measured_if(false),
         network::loss(report),

@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::Time;
 use crate::effect::{Conversation, ReceiptStatus};
 use crate::radio::switchboard::Missed;
-use crate::wire::{CallType, Excerpt, Ssrc, UserId};
+use crate::wire::{CallType, Excerpt, Ssrc, TextId, UserId, printable};
 
 /// The oldest first. A snapshot shares them, and they change only as a burst begins or ends.
 pub type Entries = Arc<VecDeque<Entry>>;
@@ -42,6 +42,7 @@ pub struct Person {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Kind {
     Burst(Burst),
+    Text(Text),
     AlertRaised,
     /// It stands, but its sender has vanished.
     AlertLost,
@@ -94,6 +95,24 @@ impl Burst {
     }
 }
 
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Text {
+    /// Safe to print.
+    pub words: Arc<str>,
+    /// The rest is for one of ours.
+    pub id: Option<TextId>,
+    /// Nobody else was on the channel.
+    pub is_alone: bool,
+    pub receipts: Arc<Vec<Receipt>>,
+}
+
+impl Text {
+    pub fn new(words: &str) -> Self {
+        let words = printable(&words.replace(char::is_whitespace, " ")).into();
+        Self { words, id: None, is_alone: false, receipts: Arc::default() }
+    }
+}
+
 /// A part of what one talker has said.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Speech {
@@ -104,10 +123,20 @@ pub struct Speech {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Receipt {
-    pub(super) listener: Ssrc,
+    /// A burst goes to each radio, and a text to each user.
+    pub(super) listener: (UserId, Option<Ssrc>),
     /// Safe to print.
     pub name: Arc<str>,
     pub status: ReceiptStatus,
+}
+
+impl Receipt {
+    /// It takes the place of any earlier one from its listener.
+    pub(super) fn file_among(self, receipts: &mut Arc<Vec<Self>>) {
+        let receipts = Arc::make_mut(receipts);
+        receipts.retain(|earlier| earlier.listener != self.listener);
+        receipts.push(self);
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -123,6 +152,14 @@ impl Entry {
 
     pub fn burst(&self) -> Option<&Burst> {
         if let Kind::Burst(burst) = &self.kind { Some(burst) } else { None }
+    }
+
+    /// Of our own burst or text.
+    pub fn receipts(&self) -> &[Receipt] {
+        match &self.kind {
+            Kind::Burst(Burst { receipts, .. }) | Kind::Text(Text { receipts, .. }) => receipts,
+            _ => &[],
+        }
     }
 
     pub(super) fn burst_mut(&mut self) -> Option<&mut Burst> {

@@ -1,4 +1,4 @@
-//! What happened, for a user who was not looking: bursts with their sound, alerts and missed calls.
+//! What happened, for a user who was not looking: bursts with their sound, texts, alerts and missed calls.
 //!
 //! It is written from the news of the other parts, before the switchboard has chosen which of
 //! them reach the user.
@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use self::entry::{Burst, CutOff, Entries, Entry, Kind, Person, Receipt, Speech};
+pub use self::entry::{Burst, CutOff, Entries, Entry, Kind, Person, Receipt, Speech, Text};
 use self::sounds::Sounds;
 use super::scene::Scene;
 use super::switchboard::Missed;
@@ -20,7 +20,7 @@ use crate::effect::{Conversation, ReceiptStatus};
 use crate::floor::Rank;
 use crate::time::{Time, ms};
 use crate::voice::{self, Codec, Frame, Recording};
-use crate::wire::{Body, CallType, Excerpt, FloorMessage, Party, Ssrc, UserId};
+use crate::wire::{Body, CallType, Excerpt, FloorMessage, Party, Ssrc, TextId, UserId};
 
 const MAX_ENTRIES: usize = 4096;
 /// About four minutes. A longer burst goes on as another entry.
@@ -50,7 +50,7 @@ pub struct History {
     /// The entries of emergencies that came late, and have yet to be played.
     overdue: VecDeque<u64>,
     kept: Vec<(Speech, bool)>,
-    /// The channel of the last voice or alert that the user heard.
+    /// The channel of the last voice, alert or text that the user heard.
     last_heard: Option<Arc<str>>,
 }
 
@@ -70,7 +70,7 @@ impl History {
 
     pub fn note_of(&mut self, now: Time, scene: Scene, who: Person, kind: Kind) {
         let channel = (kind != Kind::MissedCall).then_some(scene.channel);
-        if matches!(kind, Kind::AlertRaised | Kind::AlertLost) && !who.is_me {
+        if matches!(kind, Kind::AlertRaised | Kind::AlertLost | Kind::Text(_)) && !who.is_me {
             self.last_heard = channel.map(Into::into);
         }
         let missed = (kind == Kind::MissedCall).then_some(Missed::Busy);
@@ -124,7 +124,7 @@ impl History {
         listener: Party,
         status: ReceiptStatus,
     ) {
-        let name = self.person(scene, Some(listener.ssrc), Some(listener.user)).name;
+        let name = self.person(scene, Some(listener.ssrc), Some(listener.user.clone())).name;
         let is_meant = |it: &&Entry| {
             it.who.is_me
                 && it
@@ -134,9 +134,21 @@ impl History {
         };
         let number = self.entries.iter().rfind(is_meant).map(|entry| entry.number);
         if let Some(burst) = number.and_then(|number| self.entry_mut(number)?.burst_mut()) {
-            let receipts = Arc::make_mut(&mut burst.receipts);
-            receipts.retain(|receipt| receipt.listener != listener.ssrc);
-            receipts.push(Receipt { listener: listener.ssrc, name, status });
+            let listener = (listener.user, Some(listener.ssrc));
+            Receipt { listener, name, status }.file_among(&mut burst.receipts);
+        }
+    }
+
+    pub fn note_text_receipt(&mut self, scene: Scene, id: TextId, user: UserId, has_it: bool) {
+        let name = self.person(scene, None, Some(user.clone())).name;
+        let status = if has_it { ReceiptStatus::Reached } else { ReceiptStatus::Lacking };
+        let mut entries = Arc::make_mut(&mut self.entries).iter_mut().rev();
+        let found = entries.find_map(|entry| match &mut entry.kind {
+            Kind::Text(text) if text.id == Some(id) => Some(text),
+            _ => None,
+        });
+        if let Some(text) = found {
+            Receipt { listener: (user, None), name, status }.file_among(&mut text.receipts);
         }
     }
 

@@ -58,10 +58,11 @@ pub fn keys(frame: &mut Frame, area: Rect, radio: &Snapshot) {
         (radio.reply_to.is_some() || radio.unanswered().is_some()).then_some(("a", "answer")),
     ];
     let others = [
-        ("c", "channel"),
-        ("m", if radio.muted { "unmute" } else { "mute" }),
-        ("r", "replay"),
         ("^E", "emergency"),
+        ("^T", "text"),
+        ("r", "replay"),
+        ("m", if radio.muted { "unmute" } else { "mute" }),
+        ("c", "channel"),
         ("TAB", "view"),
         ("s", "settings"),
         ("+/-", "priority"),

@@ -10,7 +10,7 @@ use crate::client::{Lock, Status};
 use crate::radio::Purpose;
 use crate::ui::keys::HELP;
 use crate::ui::overlay::{ChannelList, Overlay, Row};
-use crate::ui::text::fit;
+use crate::ui::text::{clip_start, fit};
 use crate::ui::theme::{FAINT, KEY, SELECTED, STRONG};
 use crate::wire::printable;
 
@@ -113,8 +113,7 @@ fn channel(Row { channel, purpose, is_nearby }: &Row) -> String {
 
 /// The end of a long text stays in view.
 fn text_box(label: &'static str, typed: &str) -> Line<'static> {
-    let hidden = typed.chars().count().saturating_sub(usize::from(WIDTH) - label.len() - 5);
-    let shown: String = typed.chars().skip(hidden).chain(['_']).collect();
+    let shown = clip_start(typed, usize::from(WIDTH) - label.len() - 5) + "_";
     vec![Span::styled(label, FAINT), Span::styled(shown, STRONG)].into()
 }
 

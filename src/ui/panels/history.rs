@@ -14,10 +14,11 @@ use crate::radio::history::{Burst, CutOff, Entry, Kind, Person};
 use crate::ui::history::{History, Mark};
 use crate::ui::receipts;
 use crate::ui::text::{self, clip, fit};
-use crate::ui::theme::{self, DANGER, FAINT, SELECTED, STRONG, TROUBLE};
+use crate::ui::theme::{self, DANGER, FAINT, KEY, SELECTED, STRONG, TROUBLE};
 use crate::wire::CallType;
 
 const NAME_WIDTH: usize = 14;
+const INDENT: &str = "  ";
 const EMPTY: [&str; 4] = [
     "Nobody has talked yet.",
     "",
@@ -39,28 +40,23 @@ pub fn draw(frame: &mut Frame, area: Rect, history: &History, status: &Status) {
         if history.entries.is_empty() {
             return EMPTY.map(|text| Line::styled(text, FAINT)).into();
         }
-        // The chosen entry is kept in the middle.
-        let last = history.chosen.map_or(u64::MAX, |chosen| chosen + height as u64 / 2);
-        let end = history.entries.partition_point(|entry| entry.number <= last).max(height);
-        let shown = history.entries.iter().take(end);
-        let skipped = shown.len().saturating_sub(height);
-        let lines = |entry| {
-            [line(entry, history, status, width)].into_iter().chain(detail(entry, history, width))
-        };
-        let mut lines: Vec<_> = shown.skip(skipped).flat_map(lines).collect();
-        // A chosen entry near the top must not be pushed out.
-        let above = history
-            .chosen
-            .zip(history.entries.get(skipped))
-            .map(|(chosen, top)| chosen.saturating_sub(top.number));
-        lines.drain(
-            ..lines.len().saturating_sub(height).min(above.map_or(usize::MAX, |it| it as usize)),
-        );
-        lines
+        // The chosen entry is kept in view, near the middle.
+        let entries = &history.entries;
+        let chosen = entries.partition_point(|entry| Some(entry.number) <= history.chosen);
+        let end = if chosen == 0 { entries.len() } else { chosen };
+        let lines = |entry| lines(entry, history, status, width);
+        let below: Vec<_> = entries.range(end..).flat_map(lines).take(height).collect();
+        let rising = entries.range(..end).rev().flat_map(|entry| lines(entry).into_iter().rev());
+        let mut shown: Vec<_> = rising.take(height).collect();
+        let own = entries.get(chosen.wrapping_sub(1)).map_or(0, |entry| lines(entry).len());
+        let room_below = (height.saturating_sub(own) / 2).max(height - shown.len());
+        shown.truncate(height - below.len().min(room_below));
+        shown.into_iter().rev().chain(below).take(height).collect()
     });
 }
 
-fn line(entry: &Entry, history: &History, status: &Status, width: usize) -> Line<'static> {
+/// A text is shown whole, and under the chosen entry is every listener by name.
+fn lines(entry: &Entry, history: &History, status: &Status, width: usize) -> Vec<Line<'static>> {
     let is_playing = status.radio.replaying.as_ref().is_some_and(|it| it.entry == entry.number);
     let mark = match history.mark(entry) {
         _ if is_playing => " ▶ playing",
@@ -70,33 +66,29 @@ fn line(entry: &Entry, history: &History, status: &Status, width: usize) -> Line
         None => "",
     };
     let time = history.time_of(entry).strftime("%H:%M:%S ").to_string();
-    let (words, style) = words(entry, status);
     let room = width.saturating_sub(time.len() + mark.chars().count());
-    let (words, style) = match entry.burst().filter(|burst| !burst.receipts.is_empty()) {
-        Some(Burst { receipts: all, .. }) => {
-            let outcome = receipts::words(all, room.saturating_sub(words.width() + ": ".len()));
-            (
-                format!("{words}: {outcome}"),
-                if receipts::fall_short(all) { style.patch(TROUBLE) } else { style },
-            )
-        }
-        None => (words, style),
-    };
-    let words = fit(&words, room);
-    if history.chosen == Some(entry.number) {
-        return Line::styled(format!("{time}{words}{mark}"), SELECTED);
+    let (mut words, mut style) = words(entry, status);
+    let all = entry.receipts();
+    if !all.is_empty() {
+        let outcome = receipts::words(all, room.saturating_sub(words.width() + ": ".len()));
+        words = format!("{words}: {outcome}");
+        style = if receipts::fall_short(all) { style.patch(TROUBLE) } else { style };
     }
-    vec![Span::styled(time, FAINT), Span::styled(words, style), Span::styled(mark, TROUBLE)].into()
-}
-
-/// Under the chosen burst, every listener by name.
-fn detail(entry: &Entry, history: &History, width: usize) -> Vec<Line<'static>> {
-    let chosen = entry.burst().filter(|_| history.chosen == Some(entry.number));
-    let all = chosen.map_or(String::new(), |burst| receipts::words(&burst.receipts, usize::MAX));
-    text::wrap(&all, width.saturating_sub(2))
-        .into_iter()
-        .map(|it| Line::from(format!("  {it}")))
-        .collect()
+    let (words, is_chosen) = (fit(&words, room), history.chosen == Some(entry.number));
+    let first = if is_chosen {
+        Line::styled(format!("{time}{words}{mark}"), SELECTED)
+    } else {
+        vec![Span::styled(time, FAINT), Span::styled(words, style), Span::styled(mark, TROUBLE)]
+            .into()
+    };
+    // Indented, so that no text can pass for a line of the history's own.
+    let under = |text: &str, style| {
+        let rows = text::wrap(text, width.saturating_sub(INDENT.len())).into_iter();
+        rows.map(move |row| Line::styled(format!("{INDENT}{row}"), style))
+    };
+    let text = if let Kind::Text(text) = &entry.kind { &text.words } else { "" };
+    let names = if is_chosen { receipts::words(all, usize::MAX) } else { String::new() };
+    [first].into_iter().chain(under(text, KEY)).chain(under(&names, Style::new())).collect()
 }
 
 fn words(entry: &Entry, status: &Status) -> (String, Style) {
@@ -109,6 +101,10 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
             let place = if channel.is_some() { &on } else { " in private" };
             (talked(&entry.who, place, burst), theme::call_type_style(burst.call_type))
         }
+        Kind::Text(text) if text.is_alone => {
+            (format!("You wrote{on}, but nobody is there"), TROUBLE)
+        }
+        Kind::Text(_) => (format!("{who} wrote{on}"), Style::new()),
         Kind::AlertRaised => (format!("{who} raised an ALERT{on}"), DANGER),
         Kind::AlertLost => (format!("{who} VANISHED during the alert{on}"), DANGER),
         Kind::AlertResumed => (format!("Your earlier ALERT still stands{on}"), DANGER),

@@ -4,6 +4,7 @@ pub mod banner;
 pub mod bars;
 pub mod compact;
 pub mod dialog;
+pub mod draft;
 pub mod flags;
 pub mod gauges;
 pub mod history;

@@ -9,6 +9,7 @@ use crate::net::Channel;
 use crate::radio::Command;
 use crate::radio::Purpose;
 use crate::time::{Time, ms};
+use crate::ui::app::App;
 use crate::ui::ptt::Releases;
 use crate::wire::CallType;
 
@@ -16,6 +17,7 @@ const KEYBOARDS: [(u64, u64); 6] =
     [(250, 25), (250, 180), (400, 90), (660, 40), (700, 25), (700, 180)];
 
 const CTRL_E: char = '\x05';
+const CTRL_T: char = '\x14';
 const CTRL_C: char = '\x03';
 const CTRL_RUSSIAN_E: char = '\u{e000}';
 const ESCAPE: char = '\x1b';
@@ -156,14 +158,23 @@ fn an_emergency_takes_two_different_keys() {
 
 #[test]
 fn prose_changes_nothing_and_at_no_speed_declares_an_emergency_or_quits() {
-    let prose =
-        ["key", "hey, at 7", "the quay, yes?\n", "call me\n", "let's mute 3 lines", "йцукен ну да"];
+    let prose = [
+        "key",
+        "hey, at 7",
+        "the quay, yes?\n",
+        "call me\n",
+        "the text\n",
+        "let's mute 3 lines",
+        "йцукен ну да",
+    ];
     for (text, between) in
         prose.into_iter().flat_map(|text| [30, 120, 390, 600].map(|between| (text, between)))
     {
         let mut made = requests(&mut Watched::after(0, ""), &typed(text, between));
         made.retain(|(_, request)| !["hold", "release"].contains(&request.as_str()));
-        let is_grave = |(_, request): &(_, String)| request.contains("alert") || request == "Quit";
+        let is_grave = |(_, request): &(_, String)| {
+            request.contains("alert") || request.starts_with("text") || request == "Quit"
+        };
         assert!(
             !made.iter().any(is_grave) && (made.is_empty() || between > 400),
             "{text} {between}: {made:?}"
@@ -181,7 +192,7 @@ fn keys_work_on_a_russian_layout_and_from_the_help_on_any() {
 #[test]
 fn modifiers_count() {
     let mut watched = Watched::after(0, "");
-    assert_eq!(requests(&mut watched, &typed("\x0c\x1c\x14", 1000)), []);
+    assert_eq!(requests(&mut watched, &typed("\x0c\x1c\x12", 1000)), []);
     assert!(!watched.app.talk_key.spacebar.settings.latch && watched.app.wants_clearing);
 }
 
@@ -303,4 +314,44 @@ fn imminent_peril_is_asked_about_and_passed_over_where_it_is_not_permitted() {
     volunteer.app.status.as_mut().unwrap().radio.forbidden = vec![CallType::ImminentPeril];
     assert_eq!(requests(&mut volunteer, &typed("t", 0)), [(400, "call-type normal".into())]);
     assert!(volunteer.screen((80, 24)).contains("you may not make imminent-peril calls"));
+}
+
+#[test]
+fn in_a_text_a_space_is_a_space_and_no_letter_is_a_command() {
+    check(&typed(&format!("{CTRL_T}a m  7 ß\n"), 100), &[(900, "text a m  7 ß")]);
+    check(&typed(&format!("{CTRL_T}  \n"), 100), &[]);
+    check(&typed(&format!("{CTRL_T}ab{ESCAPE}{CTRL_T}c\n"), 1000), &[(6000, "text abc")]);
+}
+
+#[test]
+fn an_emergency_is_declared_from_a_text_and_the_spacebar_then_talks() {
+    let strokes = typed(&format!("{CTRL_T}he{CTRL_E}y "), 100);
+    check(&strokes, &[(400, "alert on"), (500, "hold"), (1250, "release")]);
+}
+
+#[test]
+fn a_line_that_is_left_open_closes_and_keeps_its_words() {
+    for leave in [
+        |app: &mut App| app.handle(Time::ZERO, &Event::FocusLost),
+        |app: &mut App| app.advance(Time::ZERO + ms(30_000)),
+    ] {
+        let mut app = Watched::after(0, "").app;
+        let open = Event::Key(KeyCode::F(3).into());
+        app.handle(Time::ZERO, &open);
+        app.handle(Time::ZERO, &Event::Paste("one\ntwo\x1b".into()));
+        leave(&mut app);
+        app.handle(Time::ZERO + ms(31_000), &Event::Key(KeyCode::Enter.into()));
+        assert_eq!((app.draft.typed(), &app.requests[..]), (None, &[][..]));
+        app.handle(Time::ZERO + ms(33_000), &open);
+        assert_eq!(app.draft.typed(), Some("one two"));
+    }
+}
+
+#[test]
+fn a_text_that_would_be_one_too_many_stays_in_its_line() {
+    let five = ["'text a'"; 5].join(",");
+    let mut watched = Watched::after(100, &format!("{{ user = 'Alice', do = [{five}] }}"));
+    assert_eq!(requests(&mut watched, &typed(&format!("{CTRL_T}six\n"), 100)), []);
+    let screen = watched.screen((80, 24));
+    assert!(screen.contains("six_") && screen.contains("at most 5 texts"), "{screen}");
 }

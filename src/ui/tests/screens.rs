@@ -250,3 +250,16 @@ fn a_walk_test_shows_each_link_large_and_the_worst_of_a_crowd() {
         assert_eq!(crowd.screen(size).lines().count(), usize::from(size.1));
     }
 }
+
+#[test]
+fn texts_are_shown_whole_and_as_text_and_their_line_hides_no_emergency() {
+    let steps = r#"{ at = "2s", user = "Bob", do = "text Part https://example.org/stores/XK-42b/gaffer-tape \u001b[2J<b>" },
+        { at = "3s", partition = [["Carol"]] }, { user = "Alice", do = "text On my way" },
+        { at = "8s", user = "Bob", do = ["alert on", "press"] }"#;
+    let mut watched = Watched::after(9000, steps);
+    watched.app.draft.touch(watched.now);
+    "Where are you?".chars().for_each(|letter| watched.app.draft.add(watched.now, letter));
+    assert_snapshot!("texts", watched.screen(SMALL));
+    let notified = &watched.app.notifications[0];
+    assert!(notified.summary == "Bob wrote on main" && notified.body.ends_with("tape �[2J<b>"));
+}

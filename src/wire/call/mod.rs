@@ -9,11 +9,13 @@ mod group;
 mod private;
 #[cfg(test)]
 mod tests;
+mod text;
 
 pub use self::alert::{AlertKind, AlertNumber, Bulletin, Particulars, Taker};
 use self::elements::{Elements, MCDATA, MCVIDEO};
 pub use self::group::{Announcement, GroupCallKey, GroupSignal, TypeChange};
 pub use self::private::{CallKey, Refusal, Signal};
+pub use self::text::{Confirmers, Delivered, Text, TextId};
 use super::{ParseError, UserId};
 
 /// The UDP port of call control.
@@ -29,6 +31,8 @@ pub enum CallMessage {
         originator: UserId,
         kind: AlertKind,
     },
+    Text(String, Text),
+    Delivered(Delivered),
 }
 
 impl CallMessage {
@@ -49,9 +53,19 @@ impl CallMessage {
                 let (group, originator, kind) = alert::parse(kind, rest)?;
                 Self::Alert { group, originator, kind }
             }
+            MCDATA if let Some((group, text)) = Text::parse(rest.0) => Self::Text(group, text),
+            MCDATA if let Some(delivered) = Delivered::parse(rest.0) => Self::Delivered(delivered),
             MCDATA | MCVIDEO => return Ok(None),
             _ => return Err(ParseError::Foreign("call control")),
         }))
+    }
+
+    /// The MCPTT group ID, if it names one.
+    pub fn group(&self) -> Option<&str> {
+        match self {
+            Self::Group(group, _) | Self::Alert { group, .. } | Self::Text(group, _) => Some(group),
+            Self::Private(..) | Self::Delivered(_) => None,
+        }
     }
 
     pub fn emit(&self) -> Vec<u8> {
@@ -59,6 +73,8 @@ impl CallMessage {
             Self::Group(group, signal) => group::emit(group, signal),
             Self::Private(key, signal) => private::emit(key, *signal),
             Self::Alert { group, originator, kind } => alert::emit(group, originator, kind),
+            Self::Text(group, text) => text.emit(group),
+            Self::Delivered(delivered) => delivered.emit(),
         }
     }
 }

@@ -138,3 +138,26 @@ fn bulletins_match_their_literal_bytes() {
         assert_eq!(CallMessage::parse(&bytes), Ok(Some(bulletin(standing))));
     }
 }
+
+#[test]
+fn texts_and_their_confirmations_match_their_literal_bytes() {
+    let ids = format!("{} {}", "11".repeat(16), "22".repeat(16));
+    let head = format!("15 07 006553f100 01 {ids} 0001 61");
+    let parse = |hex: String| CallMessage::parse(&octets(&hex)).unwrap();
+    let ours = format!("{head} 81 7b 0001 67 78 0003 01 6869 7f 0004 00000009");
+    let Some(CallMessage::Text(group, text)) = parse(ours.clone()) else { panic!() };
+    let (words, asks) = ("hi".into(), Confirmers::NewAnd(vec![crate::wire::Ssrc(9)]));
+    assert_eq!(text, Text { id: text.id, unix_seconds: START, sender: user("a"), words, asks });
+    assert_eq!((text.emit(&group), &*group), (octets(&ours), "g"));
+
+    let plain = CallMessage::Text(group, Text { asks: Confirmers::Nobody, ..text.clone() });
+    let reordered = format!("{head} 51 0001 61 78 0002 02 00 78 0003 01 6869 82 7b 0001 67");
+    assert_eq!(parse(reordered), Some(plain));
+    assert_eq!(parse(format!("{head} 7c 0001 62 78 0003 01 6869")), None, "it is for one user");
+
+    let delivered =
+        CallMessage::Delivered(Delivered { id: text.id, unix_seconds: START, by: user("b") });
+    let hex = format!("15 08 02 006553f100 {ids} 51 0001 62");
+    assert_eq!(delivered.emit(), octets(&hex));
+    assert_eq!(parse(hex), Some(delivered));
+}

@@ -1,0 +1,125 @@
+//! What a channel carries that needs no call and no floor: its alerts and its texts.
+
+use std::net::SocketAddrV4;
+use std::time::Duration;
+
+use tracing::debug;
+
+use super::console::Step;
+use super::conversations::Conversations;
+use super::publish::Publish;
+use super::settings::{Channel, Presence};
+use crate::call::alerts::Alerts;
+use crate::call::texts::Texts;
+use crate::call::{Context, GroupId};
+use crate::effect::Output;
+use crate::fault::Fault;
+use crate::time::{Time, earliest};
+use crate::wire::CallMessage;
+
+#[derive(Debug)]
+pub struct Messaging {
+    pub group_id: GroupId,
+    pub alerts: Alerts,
+    pub texts: Texts,
+    /// The Unix time at which the radio's clock began.
+    pub epoch: Duration,
+    /// As the user's call type last followed it.
+    had_alert: bool,
+}
+
+impl Messaging {
+    pub fn new(step: &Step, channel: &Channel) -> Self {
+        Self {
+            group_id: GroupId::new(&channel.id, channel.group_id.clone()),
+            alerts: Alerts::new((step.console.presence == Presence::Full).then_some(step.now)),
+            texts: Texts::default(),
+            epoch: channel.epoch,
+            had_alert: false,
+        }
+    }
+
+    /// Has the alerts or the texts do `work`, and carries out what they answer.
+    pub fn work<News: Publish>(
+        &mut self,
+        step: &mut Step,
+        on: &mut Conversations,
+        work: impl FnOnce(&mut Alerts, &mut Texts, &mut Context) -> Vec<Output<News>>,
+    ) {
+        let mut cx = Context {
+            now: step.now,
+            unix_seconds: (self.epoch + step.now.elapsed()).as_secs(),
+            group: self.group_id.as_str(),
+            roster: &on.roster,
+            random: &mut step.console.random,
+        };
+        let outputs = work(&mut self.alerts, &mut self.texts, &mut cx);
+        on.carry(step, outputs);
+    }
+
+    pub fn set_alert(&mut self, step: &mut Step, on: &mut Conversations, is_raised: bool) {
+        self.had_alert = is_raised;
+        self.work(step, on, |alerts, _, cx| alerts.set(cx, is_raised));
+    }
+
+    /// Whether our alert has been resumed, or has ended, through no command of the user's.
+    pub fn take_change_of_alert(&mut self) -> bool {
+        let has_alert = self.alerts.is_raised();
+        std::mem::replace(&mut self.had_alert, has_alert) != has_alert
+    }
+
+    pub fn send_text(
+        &mut self,
+        step: &mut Step,
+        on: &mut Conversations,
+        words: &str,
+    ) -> Result<(), Fault> {
+        let (absent, mut refusal) =
+            (on.attendance.absent().map(|it| it.0.clone()).collect(), Ok(()));
+        self.work(step, on, |_, texts, cx| {
+            texts.send(cx, words, absent).map_err(|why| refusal = Err(why)).unwrap_or_default()
+        });
+        refusal
+    }
+
+    /// One for our group.
+    pub fn hear(
+        &mut self,
+        step: &mut Step,
+        on: &mut Conversations,
+        from: SocketAddrV4,
+        message: CallMessage,
+    ) {
+        match message {
+            CallMessage::Alert { originator, kind, .. } => {
+                self.work(step, on, |alerts, _, cx| alerts.hear(cx, from, &originator, kind))
+            }
+            CallMessage::Text(_, text) => self.work(step, on, |_, texts, cx| texts.hear(cx, text)),
+            CallMessage::Delivered(delivered) => {
+                on.carry(step, self.texts.hear_delivered(delivered))
+            }
+            _ => debug!("ignored call control: it is of a call that we are not in"),
+        }
+    }
+
+    /// Someone has come within reach, or we have.
+    pub fn repeat_soon(&mut self, step: &mut Step, on: &mut Conversations) {
+        self.work(step, on, |alerts, _, cx| alerts.repeat_soon(cx));
+    }
+
+    /// We no longer hear the channel.
+    pub fn close(&mut self, step: &mut Step, on: &mut Conversations) {
+        on.carry(step, self.alerts.forget());
+        on.carry(step, self.texts.give_up());
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        earliest([self.alerts.next_deadline(), self.texts.next_deadline()])
+    }
+
+    pub fn advance(&mut self, step: &mut Step, on: &mut Conversations) {
+        on.attendance.absent().for_each(|(user, _)| self.alerts.doubt(step.now, user));
+        self.work(step, on, |alerts, _, cx| alerts.advance(cx));
+        self.work(step, on, |_, texts, cx| texts.advance(cx));
+    }
+}
