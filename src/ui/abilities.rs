@@ -30,7 +30,10 @@ impl Abilities {
     /// Without colour, what shouted by its background is inverted instead.
     pub fn adapt(self, buffer: &mut Buffer) {
         for cell in &mut buffer.content {
-            if !self.has_colour {
+            if self.has_colour && cell.symbol() == "█" && cell.fg != Color::Reset {
+                // Many fonts leave a seam around this glyph, and some lack it.
+                cell.bg = cell.fg;
+            } else if !self.has_colour {
                 if [ON_AIR, INVITED, ALARM, PERIL, SELECTED]
                     .iter()
                     .any(|loud| loud.bg == Some(cell.bg))
@@ -67,18 +70,6 @@ fn ascii(symbol: char) -> char {
         '█' | '■' => '#',
         '▀' => '"',
         '▄' => 'm',
-        '▌' => '[',
-        '▐' => ']',
-        '▘' => '`',
-        '▝' => '\'',
-        '▖' => ',',
-        '▗' => '.',
-        '▚' => '\\',
-        '▞' => '/',
-        '▛' => 'P',
-        '▜' => '9',
-        '▙' => 'b',
-        '▟' => 'd',
         _ => symbol.nfkd().next().filter(char::is_ascii).unwrap_or('?'),
     }
 }

@@ -50,26 +50,29 @@ pub enum Action {
 
 pub const SPACE: Key = Key::Plain(KeyCode::Char(' '));
 
+/// How many of the help's rows everyone needs. They come first.
+pub const ESSENTIALS: usize = 5;
+
 /// Each key, what it does, and the action if it can be chosen from the help.
 pub const HELP: [(&str, &str, Option<Action>); 19] = [
-    ("SPACE", "hold to talk; or hold the mouse on the big panel", None),
-    ("^E F2", "declare or end an emergency: alerts all, cuts off all", Some(Action::Emergency)),
+    ("SPACE", "hold to talk: one at a time, and the others queue", None),
+    ("^E F2", "declare or end an emergency, which alerts everyone", Some(Action::Emergency)),
+    ("a", "answer an alert, a call or the channel just heard", Some(Action::Answer)),
+    ("r", "replay the last burst; again for the one before", Some(Action::Replay)),
     ("^T F3", "write a text to everyone", Some(Action::Write)),
+    ("↑↓ ENTER", "choose in the history, and hear it", None),
+    ("← →", "volume", None),
+    ("m", "mute (an emergency still sounds)", Some(Action::Mute)),
     ("l", "latch: tap SPACE to start, and again to stop", Some(Action::Latch)),
     ("ESC", "leave the queue, or pass up your turn", Some(Action::Cancel)),
     ("p", "ask for your place in the queue", Some(Action::Position)),
     ("+ - 0…7", "priority: a higher one cuts off a lower one", None),
     ("t", "call type: normal, system, broadcast, imminent peril", Some(Action::NextCallType)),
     ("u", "place a private call", Some(Action::Call)),
-    ("a", "answer a call, an alert or the channel just heard", Some(Action::Answer)),
-    ("x", "hang up, or decline; or clear the history's marks", Some(Action::HangUp)),
-    ("r", "replay the last burst; again for the one before", Some(Action::Replay)),
-    ("↑↓ ENTER", "choose in the history, and hear it", None),
-    ("← →", "volume", None),
-    ("m", "mute (an emergency still sounds)", Some(Action::Mute)),
+    ("x", "hang up; or hide answered alerts, and clear marks", Some(Action::HangUp)),
     ("c", "channels: where to talk, and which to hear too", Some(Action::Channel)),
     ("s", "your name, sound devices, PTT in any window", Some(Action::Settings)),
-    ("TAB", "history, floor messages or state machine", Some(Action::NextView)),
+    ("TAB", "technical views: floor messages, state machine", Some(Action::NextView)),
     ("^C F10", "quit; ^ is Ctrl, and ? or F1 is this help", Some(Action::Quit)),
 ];
 

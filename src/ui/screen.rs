@@ -1,7 +1,7 @@
 //! Where each panel goes.
 
 use ratatui::Frame;
-use ratatui::layout::Constraint::{Fill, Length, Percentage};
+use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 use ratatui::text::Line;
 
@@ -47,7 +47,9 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
         frame.area()
     } else {
         let flags: Vec<_> = flags::channels(status).into_iter().chain(flags).collect();
-        let warnings = [warnings, draft].concat();
+        let spacebar = &app.talk_key.spacebar;
+        let technical = app.view.is_technical().then(|| bars::technical(status, spacebar));
+        let warnings: Vec<_> = technical.into_iter().chain(warnings).chain(draft).collect();
         let (above, below) = (flags.len() as u16, warnings.len().max(1) as u16);
         let [top, flagged, body, warned, bottom] =
             Layout::vertical([Length(1), Length(above), Fill(1), Length(below), Length(1)])
@@ -60,8 +62,7 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
             None => bars::keys(frame, bottom, &status.radio),
         }
         let main = around_banner(frame, body, app, status, &headline, now);
-        let method = bars::ptt_method(&app.talk_key.spacebar);
-        banner::draw(frame, main, &headline, status.radio.state, method);
+        banner::draw(frame, main, &headline, status.radio.state, bars::latch(spacebar));
         main
     };
     if let Some(overlay) = &app.overlay {
@@ -106,12 +107,12 @@ fn around_banner(
     };
     let lower_height = match view {
         _ if shows_all => Length((body.height * 3 / 5).max(machine::HEIGHT + 9)),
-        View::Machine => Length(machine::HEIGHT),
-        _ => Percentage(48),
+        View::Machine => Length(machine::HEIGHT.min(body.height.saturating_sub(3))),
+        _ => Length((body.height * 12 / 25).min(body.height.saturating_sub(banner::HEIGHT)).max(4)),
     };
     let [upper, mut lower] = Layout::vertical([Fill(1), lower_height]).areas(body);
     let [main, people] = Layout::horizontal([Fill(1), column]).areas(upper);
-    roster::draw(frame, people, radio, now);
+    roster::draw(frame, people, radio, app.view.is_technical(), now);
     if shows_all {
         let [rest, last] = Layout::vertical([Fill(1), Length(machine::HEIGHT)]).areas(lower);
         let [diagram, log] = Layout::horizontal([Length(machine::WIDTH), Fill(1)]).areas(last);

@@ -9,6 +9,11 @@ pub enum View {
 }
 
 impl View {
+    /// It adds what only an engineer needs to the rest of the screen too.
+    pub fn is_technical(self) -> bool {
+        self != Self::History
+    }
+
     pub fn next(self) -> Self {
         match self {
             Self::History => Self::Messages,

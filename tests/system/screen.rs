@@ -17,6 +17,7 @@ fn an_auto_repeating_spacebar_is_one_burst_that_ends_with_the_repeats() {
     let (tmux, mut bob) = with_bob(&host);
     tmux.hold_space_until("27.");
     tmux.shows("FREE");
+    tmux.keys("Tab");
     tmux.shows("PTT by auto-repeat");
     assert!(
         bob.expect(json!({"event": "burst", "user": "alice"}))["played"].as_u64().unwrap() > 50
@@ -28,6 +29,7 @@ fn reported_releases_the_mouse_and_the_latch_all_talk_and_losing_focus_stops() {
     let host = Host::alone();
     let (tmux, mut bob) = with_bob(&host);
     tmux.bytes("\x1b[120;1:3u");
+    tmux.keys("Tab");
     tmux.shows("PTT by key release");
     let key_down = "\x1b[32u";
     let key_up = "\x1b[32;1:3u";

@@ -3,6 +3,7 @@
 use ratatui::Frame;
 use ratatui::layout::Constraint::Length;
 use ratatui::layout::{Flex, Layout, Rect, Size};
+use ratatui::style::Modifier;
 use ratatui::text::{Line, Text};
 use ratatui::widgets::{Block, BorderType};
 
@@ -10,13 +11,20 @@ use super::large::Large;
 use crate::floor::StateName;
 use crate::ui::headline::{Headline, Lead, TimeLeft};
 use crate::ui::text;
-use crate::ui::theme::STRONG;
+use crate::ui::theme::{KEY, STRONG};
 
-/// Room is kept for the longest word and the most lines, so that the size does not jump about.
-const LONGEST_WORD: usize = "HANDING OVER".len();
+/// Room is kept for so many, so that the large word does not jump about.
 const MOST_LINES: u16 = 3;
+/// With this many rows, the letters are of whole cells.
+pub const HEIGHT: u16 = 10;
 
-pub fn draw(frame: &mut Frame, area: Rect, headline: &Headline, state: StateName, footnote: &str) {
+pub fn draw(
+    frame: &mut Frame,
+    area: Rect,
+    headline: &Headline,
+    state: StateName,
+    latch: Option<&str>,
+) {
     let prefix = if state == StateName::StartStop { "" } else { "O: " };
     let border = if matches!(headline.lead, Lead::Alarm(_)) {
         BorderType::Double
@@ -28,33 +36,34 @@ pub fn draw(frame: &mut Frame, area: Rect, headline: &Headline, state: StateName
         .style(headline.style)
         .title(Line::styled(format!(" {} ", headline.word), STRONG))
         .title(Line::from(format!(" {prefix}{} ", text::state_name(state))).right_aligned())
-        .title_bottom(Line::from(format!(" {footnote} ")).right_aligned());
+        .title_bottom(Line::from_iter(latch.map(|latch| format!(" {latch} "))).right_aligned());
     let inner = block.inner(area);
     frame.render_widget(block, area);
 
     let large = lead(headline, Size::new(inner.width, inner.height.saturating_sub(MOST_LINES)));
-    let tall = large.map_or(0, |(size, _)| size.rows);
+    let tall = large.as_ref().map_or(0, Large::rows);
     let gap = u16::from(tall > 0 && inner.height > tall + MOST_LINES + 1);
     let [word, rest] = Layout::vertical([Length(tall), Length(MOST_LINES)])
         .flex(Flex::Center)
         .spacing(gap)
         .areas(inner);
-    if let Some((size, text)) = large {
-        size.draw(frame, word, text);
+    if let Some(large) = large {
+        frame
+            .buffer_mut()
+            .set_style(word, KEY.patch(headline.style).remove_modifier(Modifier::BOLD));
+        large.draw(frame, word);
     }
     frame.render_widget(Text::from(lines(headline, inner.width.into())).centered(), rest);
 }
 
 /// What to write large. A name that is too long is shortened to its first word.
-fn lead(headline: &Headline, room: Size) -> Option<(Large, &str)> {
-    let fit = |text| Some((Large::fitting(str::chars(text).count(), room)?, text));
-    let word = || Some((Large::fitting(LONGEST_WORD, room)?, headline.word.as_str()));
-    match &headline.lead {
-        Lead::Talker(name) | Lead::Alarm(name) if Large::can_show(name) => {
-            fit(name.as_str()).or_else(|| fit(name.split_whitespace().next()?)).or_else(word)
-        }
-        _ => word(),
-    }
+fn lead(headline: &Headline, room: Size) -> Option<Large> {
+    let name = match &headline.lead {
+        Lead::Talker(name) | Lead::Alarm(name) => name.as_str(),
+        Lead::Word => "",
+    };
+    let first_name = name.split_whitespace().next().unwrap_or_default();
+    [name, first_name, &headline.word].into_iter().find_map(|text| Large::fitting(text, room))
 }
 
 pub fn lines(headline: &Headline, width: usize) -> Vec<Line<'static>> {

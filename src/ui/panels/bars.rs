@@ -8,9 +8,9 @@ use ratatui::text::{Line, Span};
 use crate::client::{Microphone, Status};
 use crate::floor::StateName;
 use crate::radio::Snapshot;
-use crate::ui::ptt::{Releases, Spacebar};
+use crate::ui::ptt::{PttSettings, Releases, Spacebar};
 use crate::ui::text::clip;
-use crate::ui::theme::{self, GOOD, KEY, STRONG};
+use crate::ui::theme::{self, FAINT, GOOD, KEY, STRONG};
 use crate::wire::printable;
 
 pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
@@ -38,7 +38,6 @@ pub fn header(frame: &mut Frame, area: Rect, status: &Status) {
     let details = [
         radio.strict.then(|| "strict".into()),
         Some(status.interface.as_ref().map_or("NO NETWORK".into(), |it| printable(&it.name))),
-        Some(status.channel.group.to_string()),
     ];
     for detail in details.into_iter().flatten().map(|detail| Span::from(format!(" · {detail}"))) {
         if left.width() + detail.width() + right.width() < area.width.into() {
@@ -99,13 +98,17 @@ pub fn hints<'a>(
     frame.render_widget(line, area);
 }
 
-pub fn ptt_method(spacebar: &Spacebar) -> &'static str {
-    match spacebar.releases {
-        _ if spacebar.settings.latch && spacebar.settings.keep_latch => {
-            "PTT by latch, kept in other windows"
-        }
-        _ if spacebar.settings.latch => "PTT by latch",
-        Releases::Absent => "PTT by auto-repeat",
-        Releases::Promised | Releases::Seen => "PTT by key release",
-    }
+/// A latched spacebar does not do what a user would expect of it.
+pub fn latch(spacebar: &Spacebar) -> Option<&'static str> {
+    let PttSettings { latch, keep_latch, .. } = spacebar.settings;
+    latch.then_some(if keep_latch { "PTT by latch, kept in other windows" } else { "PTT by latch" })
+}
+
+/// The line that the technical views add.
+pub fn technical(status: &Status, spacebar: &Spacebar) -> Line<'static> {
+    let method = match spacebar.releases {
+        Releases::Absent => "auto-repeat",
+        Releases::Promised | Releases::Seen => "key release",
+    };
+    Line::styled(format!(" multicast to {} · PTT by {method}", status.channel.id()), FAINT)
 }

@@ -8,30 +8,27 @@ use ratatui::widgets::{Block, BorderType, Clear};
 use super::framed;
 use crate::client::{Lock, Status};
 use crate::radio::Purpose;
-use crate::ui::keys::HELP;
+use crate::ui::keys::{ESSENTIALS, HELP};
 use crate::ui::overlay::{ChannelList, Overlay, Row};
 use crate::ui::text::{clip_start, fit};
 use crate::ui::theme::{FAINT, KEY, SELECTED, STRONG};
 use crate::wire::printable;
 
 const WIDTH: u16 = 68;
-const INTRODUCTION: [&str; 3] = [
-    "One person talks at a time: that is having the floor. Ask while",
-    "someone has it and you are queued, unless you outrank them.",
-    "",
-];
 
 pub fn draw(frame: &mut Frame, overlay: &Overlay, status: &Status) {
     let room = usize::from(frame.area().height).saturating_sub(6).max(1);
     match overlay {
         Overlay::Help { selected } => {
             let keys = HELP.map(|(key, action, _)| (key, action));
-            let mut lines = help_lines(&INTRODUCTION, &keys);
-            if let Some(line) = selected.and_then(|row| lines.get_mut(INTRODUCTION.len() + row)) {
+            let mut lines = help_lines(&[], &keys);
+            lines[..ESSENTIALS].iter_mut().for_each(|line| line.style = STRONG);
+            if let Some(line) = selected.and_then(|row| lines.get_mut(row)) {
                 *line = Line::styled(line.to_string(), SELECTED);
             }
+            lines.insert(ESSENTIALS, Line::styled("─".repeat(WIDTH.into()), FAINT));
             // In a low window the first lines give way, so that the chosen one stays in view.
-            let needed = selected.map_or(0, |row| INTRODUCTION.len() + row + 3);
+            let needed = selected.map_or(0, |row| row + 4);
             lines.drain(..needed.saturating_sub(frame.area().height.into()).min(lines.len()));
             boxed(frame, "Help", " ↑↓ choose · ENTER do it · ESC close ", lines);
         }

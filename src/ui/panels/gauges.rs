@@ -1,5 +1,7 @@
 //! The level meters, and a countdown for each running timer.
 
+use std::time::Duration;
+
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
@@ -7,9 +9,9 @@ use ratatui::text::{Line, Span};
 use super::{framed, meter};
 use crate::Time;
 use crate::client::{Microphone, Status};
-use crate::floor::{Countdown, Timer};
-use crate::radio::Snapshot;
-use crate::ui::text::{self, fit};
+use crate::floor::{Countdown, Counter, Timer};
+use crate::radio::{CallStatus, Snapshot};
+use crate::ui::text::{self, clip, fit};
 use crate::ui::theme::{self, FAINT, KEY, TROUBLE};
 
 pub fn draw(frame: &mut Frame, area: Rect, status: &Status, now: Time) {
@@ -41,37 +43,76 @@ pub fn draw(frame: &mut Frame, area: Rect, status: &Status, now: Time) {
 
 pub fn timers(radio: &Snapshot, now: Time, width: usize, has_bars: bool) -> Vec<Line<'static>> {
     let lines = |running: &Countdown| {
-        let (filled, empty) =
-            text::bar((running.deadline - now).div_duration_f32(running.length), width);
-        let bar = vec![
-            Span::styled(filled.replace('█', "━"), KEY),
-            Span::styled(empty.replace('░', "─"), FAINT),
-        ];
-        [text(running, now, width)].into_iter().chain(has_bars.then(|| bar.into()))
+        let reading = Reading::of(running, radio, now);
+        let bar = reading.share.filter(|_| has_bars).map(|share| bar(share, width));
+        [reading.line(running.counter, width)].into_iter().chain(bar)
     };
     radio.timers.iter().flat_map(lines).collect()
 }
 
-fn text(running: &Countdown, now: Time, width: usize) -> Line<'static> {
-    let purpose = match running.timer {
-        Timer::T201 => "ask again",
-        Timer::T203 => "end of media",
-        Timer::T204 => "ask place again",
-        Timer::T205 => "grant again",
-        Timer::T206 => "talk warning",
-        Timer::T207 => "talk cut-off",
-        Timer::T230 => "inactivity",
-        Timer::T233 => "accept",
-    };
-    let left = running.deadline - now;
-    let left = match running.length.as_secs() {
-        0 => format!(" {}ms", left.as_millis()),
-        1..60 => format!(" {:.1}s", left.as_secs_f32()),
-        _ => format!(" {}", text::minutes_and_seconds(left)),
-    };
-    let room = width.saturating_sub("T200 ".len() + left.len());
-    let counted = running.counter.map(|it| format!("{} {} of {}", it.name, it.count, it.limit));
-    let both = counted.as_ref().map(|it| format!("{purpose}, {it}")).filter(|it| it.len() <= room);
-    let purpose = fit(both.or(counted).as_deref().unwrap_or(purpose), room);
-    vec![Span::styled(format!("{:?} ", running.timer), KEY), purpose.into(), left.into()].into()
+/// A timer, as what it means to the user.
+struct Reading {
+    meaning: &'static str,
+    time: String,
+    /// Unset if nothing that the user would notice comes at its end.
+    share: Option<f32>,
+    name: String,
+}
+
+impl Reading {
+    fn of(running: &Countdown, radio: &Snapshot, now: Time) -> Self {
+        let (mut length, mut left) = (running.length, running.deadline - now);
+        let mut name = format!("{:?}", running.timer);
+        let is_private = radio.call.as_ref().is_some_and(|it| it.status == CallStatus::Connected);
+        let meaning = match running.timer {
+            Timer::T201 => "asking again",
+            Timer::T203 => "free if silent",
+            Timer::T204 => "asking place",
+            Timer::T205 => "offering again",
+            // The large panel counts down to the cut-off, and the two must agree.
+            Timer::T206 => {
+                let t207 =
+                    radio.talk_limit.map_or(Duration::ZERO, |limit| limit - running.deadline);
+                (length, left, name) = (length + t207, left + t207, "T206+T207".into());
+                "time left"
+            }
+            Timer::T207 => "time left",
+            Timer::T230 if is_private => "call ends in",
+            Timer::T230 => {
+                let time = text::minutes_and_seconds(length.saturating_sub(left));
+                return Self { meaning: "quiet for", time, share: None, name };
+            }
+            Timer::T233 if radio.offered => "accept within",
+            Timer::T233 => "offer ends in",
+        };
+        let time = match length.as_secs() {
+            0 => format!("{}ms", left.as_millis()),
+            1..60 => format!("{:.1}s", left.as_secs_f32()),
+            _ => text::minutes_and_seconds(left),
+        };
+        Self { meaning, time, share: Some(left.div_duration_f32(length)), name }
+    }
+
+    /// The standard's names come last, with as much of the `counter` as there is room for.
+    fn line(&self, counter: Option<Counter>, width: usize) -> Line<'static> {
+        let Self { meaning, time, name, .. } = self;
+        let with_counter =
+            counter.into_iter().flat_map(|Counter { name: letter, count, limit }| {
+                [
+                    format!(" {name}, {letter} {count} of {limit}"),
+                    format!(" {name} {count}/{limit}"),
+                ]
+            });
+        let fits = |names: &String| meaning.len() + 1 + time.len() + names.len() <= width;
+        let names = with_counter.chain([format!(" {name}")]).find(fits).unwrap_or_default();
+        let room = width.saturating_sub(names.len());
+        let words = format!("{} {time}", clip(meaning, room.saturating_sub(1 + time.len())));
+        vec![fit(&words, room).into(), Span::styled(names, FAINT)].into()
+    }
+}
+
+fn bar(share: f32, width: usize) -> Line<'static> {
+    let (filled, empty) = text::bar(share, width);
+    let spans = [(filled.replace('█', "━"), KEY), (empty.replace('░', "─"), FAINT)];
+    spans.into_iter().map(|(text, style)| Span::styled(text, style)).collect()
 }

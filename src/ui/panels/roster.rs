@@ -18,8 +18,11 @@ use crate::wire::{Position, Priority};
 /// Reports come every 2.5 to 7.5 s, so by now one has been missed.
 const OVERDUE: Duration = ms(10_000);
 const BAD_LOSS_PERCENT: u8 = 10;
-/// The columns other than the name.
-const FIXED_WIDTH: usize = 17;
+/// The columns after the name.
+const HEADS: &str = " p loss";
+const TECHNICAL_HEADS: &str = " p loss age via";
+/// Before it.
+const MARK_WIDTH: usize = 2;
 const ALONE: [&str; 5] = [
     "",
     "Nobody else is heard.",
@@ -28,10 +31,11 @@ const ALONE: [&str; 5] = [
     "talkburst doctor",
 ];
 
-pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot, now: Time) {
+pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot, is_technical: bool, now: Time) {
     let title = format!("On this channel: {}", radio.present_count() + 1);
     framed(frame, area, theme::panel(&title), |width, height| {
-        let names = width.saturating_sub(FIXED_WIDTH);
+        let heads = if is_technical { TECHNICAL_HEADS } else { HEADS };
+        let names = width.saturating_sub(MARK_WIDTH + heads.len());
         let talker = radio.holder.as_ref().map(|holder| holder.ssrc);
         let mut rows: Vec<_> = radio
             .present()
@@ -46,7 +50,8 @@ pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot, now: Time) {
                 if radio.alerts.iter().any(|alert| alert.user == peer.party.user) {
                     row.mark_alert();
                 }
-                row.line.extend(reception(peer, now));
+                row.line.push_span(loss(peer));
+                row.line.extend(is_technical.then(|| path(peer, now)).into_iter().flatten());
                 row
             })
             .collect();
@@ -64,15 +69,15 @@ pub fn draw(frame: &mut Frame, area: Rect, radio: &Snapshot, now: Time) {
         // Those who have vanished come last, unless that would leave them out.
         let order = if all < height { u8::MAX } else { u8::MAX - 1 };
         let gone = radio.absent.iter().map(|(_, absence)| {
-            let since = format!("gone {}", minutes_and_seconds(now - absence.since));
-            let line =
-                format!("  {}{since:>width$}", fit(&absence.name, names), width = FIXED_WIDTH - 2);
+            let since = format!(" gone {}", minutes_and_seconds(now - absence.since));
+            let name = fit(&absence.name, width.saturating_sub(MARK_WIDTH + since.len()));
+            let line = format!("  {name}{since}");
             Row { order, line: Line::styled(line, FAINT) }
         });
         rows.extend(gone);
         rows.sort_by_key(|row| row.order);
 
-        let heading = Line::styled(format!("{:names$}   p age loss via", ""), FAINT);
+        let heading = Line::styled(format!("{heads:>width$}"), FAINT);
         let mut lines: Vec<_> =
             [heading].into_iter().chain(rows.into_iter().map(|row| row.line)).collect();
         if all == 1 {
@@ -125,20 +130,25 @@ impl Row {
     }
 }
 
-/// When it was last heard, how much of our voice it loses, and how it is reached.
-fn reception(peer: &Peer, now: Time) -> [Span<'static>; 3] {
-    let age = now - peer.last_heard;
-    let seen = match age.as_secs() {
-        0 => "now".into(),
-        seconds @ ..100 => format!("{seconds}s"),
-        seconds => format!("{}m", seconds / 60),
-    };
+/// How much of our voice it loses.
+fn loss(peer: &Peer) -> Span<'static> {
     let (loss, style) = match peer.loss_percent {
         Some(percent) => {
             (format!("{percent}%"), if percent < BAD_LOSS_PERCENT { GOOD } else { TROUBLE })
         }
         None if peer.hears_us => ("ok".into(), GOOD),
         None => ("?".into(), FAINT),
+    };
+    Span::styled(format!("{loss:>5}"), style)
+}
+
+/// When it was last heard, and how it is reached.
+fn path(peer: &Peer, now: Time) -> [Span<'static>; 2] {
+    let age = now - peer.last_heard;
+    let seen = match age.as_secs() {
+        0 => "now".into(),
+        seconds @ ..100 => format!("{seconds}s"),
+        seconds => format!("{}m", seconds / 60),
     };
     let via = match peer.paths.map(|paths| (paths.inbound, paths.outbound)) {
         Some((Path::Multicast, Path::Multicast)) => "mc",
@@ -148,7 +158,6 @@ fn reception(peer: &Peer, now: Time) -> [Span<'static>; 3] {
     };
     [
         Span::styled(format!("{seen:>4}"), if age < OVERDUE { FAINT } else { TROUBLE }),
-        Span::styled(format!("{loss:>5}"), style),
         Span::styled(format!("{via:>4}"), FAINT),
     ]
 }

@@ -50,13 +50,13 @@ fn card(frame: &mut Frame, area: Rect, link: &Link, now: Time) {
         (None, None) => ("...".into(), Style::new(), "probing".into()),
     };
     frame.buffer_mut().set_style(area, style);
-    let large = Large::fitting("100%".len(), Size::new(area.width, area.height.saturating_sub(2)));
-    let heights = [1, large.map_or(1, |it| it.rows), 1].map(Length);
+    let large = Large::fitting(&word, Size::new(area.width, area.height.saturating_sub(2)));
+    let heights = [1, large.as_ref().map_or(1, Large::rows), 1].map(Length);
     let [top, middle, bottom] = Layout::vertical(heights).flex(Flex::Center).areas(area);
     let name = Line::styled(clip(&link.name, area.width.into()), theme::STRONG);
     frame.render_widget(name.centered(), top);
     match large {
-        Some(large) => large.draw(frame, middle, &word),
+        Some(large) => large.draw(frame, middle),
         None => frame.render_widget(Line::styled(word, theme::STRONG).centered(), middle),
     }
     frame.render_widget(Line::from(detail).centered(), bottom);

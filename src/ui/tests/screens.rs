@@ -263,3 +263,13 @@ fn texts_are_shown_whole_and_as_text_and_their_line_hides_no_emergency() {
     let notified = &watched.app.notifications[0];
     assert!(notified.summary == "Bob wrote on main" && notified.body.ends_with("tape �[2J<b>"));
 }
+
+#[test]
+fn the_talkers_two_countdowns_agree_and_a_free_floor_counts_down_to_nothing() {
+    for (milliseconds, left) in [(7120, "25.0"), (30_120, "2.0")] {
+        let screen = Watched::after(milliseconds, ALICE_TALKS).screen(SMALL);
+        let readings = [format!(" {left} s "), format!("time left {left}s")];
+        assert!(readings.iter().all(|it| screen.contains(it)), "{screen}");
+    }
+    assert!(Watched::after(8000, "").screen(SMALL).contains("quiet for 0:08"));
+}
