@@ -50,7 +50,7 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         sending: session.sending_since(),
         talk_limit: floor.talk_limit(),
         peers: peers(now, joined, ptt, holder.as_ref().map(|holder| holder.ssrc)),
-        peer_count: roster.members().len(),
+        peer_count: roster.current().count(),
         holder,
         timers: floor.timers().collect(),
         input_level: console.test.as_ref().map_or(session.sender(), MicrophoneTest::sender).level(),
@@ -145,7 +145,7 @@ fn others_alerts(now: Time, groups: &Talkgroups, joined: ChannelId) -> Vec<Alert
 fn peers(now: Time, joined: &Talkgroup, ptt: Scene, holder: Option<Ssrc>) -> Vec<Peer> {
     let position =
         |ssrc, member: &Member| ptt.session.position_of(&Party { ssrc, user: member.user.clone() });
-    let mut members: Vec<_> = ptt.roster.members().collect();
+    let mut members: Vec<_> = ptt.roster.current().collect();
     members.sort_by_cached_key(|&(ssrc, member)| {
         (
             Some(ssrc) != holder,

@@ -24,6 +24,7 @@ pub struct Member {
     pub address: Ipv4Addr,
     /// Where it takes private calls.
     pub call_address: Option<SocketAddrV4>,
+    pub(super) first_heard: Time,
     pub last_heard: Time,
     /// It has reported on us, so our packets reach it.
     pub hears_us: bool,
@@ -44,6 +45,7 @@ impl Member {
             priority: None,
             address: Ipv4Addr::UNSPECIFIED,
             call_address: None,
+            first_heard: now,
             last_heard: now,
             hears_us: false,
             loss_percent: None,

@@ -125,6 +125,16 @@ impl Roster {
         self.members.iter().map(|(&ssrc, member)| (ssrc, member))
     }
 
+    /// Without any that has been silent since another with its ID appeared. That is what a restart
+    /// leaves behind, whereas a second radio would have answered the newcomer.
+    pub fn current(&self) -> impl Iterator<Item = (Ssrc, &Member)> {
+        self.members().filter(|(_, member)| {
+            let replaces =
+                |it: &Member| it.user == member.user && it.first_heard > member.last_heard;
+            self.clients_of.get(&member.user) == Some(&1) || !self.members.values().any(replaces)
+        })
+    }
+
     pub fn get(&self, ssrc: Ssrc) -> Option<&Member> {
         self.members.get(&ssrc)
     }

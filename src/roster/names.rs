@@ -18,7 +18,7 @@ impl Roster {
     pub fn name_of(&self, ssrc: Ssrc, user: Option<&UserId>) -> String {
         match (self.get(ssrc), user) {
             _ if ssrc == self.me.ssrc => self.own_name(),
-            (Some(member), _) => self.label(ssrc, member),
+            (Some(member), _) => self.label(member),
             (None, Some(user)) => printable(user.short()),
             (None, None) => format!("Radio {ssrc}"),
         }
@@ -26,7 +26,7 @@ impl Roster {
 
     pub fn name_of_user(&self, user: &UserId) -> String {
         let member = self.members().find(|(_, member)| member.user == *user);
-        member.map_or_else(|| printable(user.short()), |(ssrc, member)| self.label(ssrc, member))
+        member.map_or_else(|| printable(user.short()), |(_, member)| self.label(member))
     }
 
     /// The other users whose ID, or else whose name, is `whom`, and where each takes calls.
@@ -53,11 +53,12 @@ impl Roster {
         members
     }
 
-    /// A member's name, or its ID where another has the same name.
-    fn label(&self, ssrc: Ssrc, member: &Member) -> String {
-        let mut others = self.members().take(Self::LISTED).filter(|&(other, _)| other != ssrc);
+    /// A member's name, or its ID where another user has the same name.
+    fn label(&self, member: &Member) -> String {
+        let mut others =
+            self.members.values().take(Self::LISTED).filter(|it| it.user != member.user);
         let is_shared = member.folded_name == folded(&self.name)
-            || others.any(|(_, other)| other.folded_name == member.folded_name);
+            || others.any(|other| other.folded_name == member.folded_name);
         if is_shared { printable(member.user.short()) } else { member.name.clone() }
     }
 }
