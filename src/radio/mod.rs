@@ -389,7 +389,7 @@ impl Radio {
 
 /// Who gets each command.
 fn obey(groups: &mut Talkgroups, step: &mut Step, command: &Command) -> Result<(), Fault> {
-    let (now, rank, joined) = (step.now, step.console.rank, groups.joined_mut(step.console));
+    let (now, joined) = (step.now, groups.joined_mut(step.console));
     match *command {
         Command::Press => groups.work_ptt(step, Gesture::Press),
         Command::Hold => groups.work_ptt(step, Gesture::Hold),
@@ -397,7 +397,7 @@ fn obey(groups: &mut Talkgroups, step: &mut Step, command: &Command) -> Result<(
         Command::Release => groups.work_ptt(step, Gesture::Release),
         Command::Cancel => groups.tell_ptt(step, &Input::Cancel),
         Command::Position => groups.tell_ptt(step, &Input::AskPosition),
-        Command::Priority(priority) => groups.set_rank(step, Rank { priority, ..rank }),
+        Command::Priority(priority) => groups.set_priority(step, priority),
         Command::CallType(call_type) => groups.set_call_type(step, call_type, true),
         Command::Alert(is_raised) => groups.set_alert(step, is_raised),
         Command::Acknowledge(ref whom) => groups.acknowledge(step, whom.as_deref())?,

@@ -211,12 +211,21 @@ impl Talkgroup {
         }
         let allowed = self.on.session(Line::Channel).floor().rank().priority;
         self.on.roster.set_priority(step.now, allowed);
-        if allowed < rank.priority && step.is_joined(self.on.id) {
+    }
+
+    /// Tells the user if the priority that was chosen does not hold here.
+    pub fn warn_of_cap(&self, step: &mut Step) {
+        let allowed = self.on.session(Line::Channel).floor().rank().priority;
+        if allowed < step.console.rank.priority && step.is_joined(self.on.id) {
             step.tell(Fault::PriorityCapped(allowed));
         }
-        let is_permitted = self.channel.floor.permits(&step.console.user, rank.call_type);
-        if !is_permitted && step.is_joined(self.on.id) {
-            step.tell(Fault::NotPermitted(rank.call_type));
+    }
+
+    /// Likewise for the call type.
+    pub fn warn_of_ban(&self, step: &mut Step) {
+        let chosen = step.console.rank.call_type;
+        if !self.channel.floor.permits(&step.console.user, chosen) && step.is_joined(self.on.id) {
+            step.tell(Fault::NotPermitted(chosen));
         }
     }
 
@@ -441,6 +450,8 @@ impl Talkgroup {
         self.on.carry(step, gone);
         self.on.sessions[Line::Channel as usize].restart(self.on.roster.me().clone(), floor);
         self.follow_rank(step);
+        self.warn_of_cap(step);
+        self.warn_of_ban(step);
         self.choose(step, step.console.rank.call_type, false);
         self.on.resume(step);
         self.tell_ready(step);

@@ -15,7 +15,7 @@ use crate::effect::{ChannelId, Conversation, Line};
 use crate::fault::Fault;
 use crate::floor::{Input, Rank};
 use crate::voice::Cue;
-use crate::wire::{CallType, Ssrc, is_same_name};
+use crate::wire::{CallType, Priority, Ssrc, is_same_name};
 
 /// Each costs a dozen sockets, and a decoder while someone talks there.
 pub const MAX_HEARD: usize = 8;
@@ -139,6 +139,7 @@ impl Talkgroups {
         let joined = self.joined_mut(step.console);
         joined.offer_calls(step);
         joined.tell_ready(step);
+        joined.warn_of_ban(step);
         joined.on.take_ptt(step, from);
         // Whoever hears us from now on must know of our emergency.
         if has_alert {
@@ -174,9 +175,9 @@ impl Talkgroups {
         self.joined_mut(step.console).on.tell(step, step.ptt().line, input);
     }
 
-    pub fn set_rank(&mut self, step: &mut Step, rank: Rank) {
-        step.console.rank = rank;
-        self.0.values_mut().for_each(|group| group.follow_rank(step));
+    pub fn set_priority(&mut self, step: &mut Step, priority: Priority) {
+        self.set_rank(step, Rank { priority, ..step.console.rank });
+        self.joined(step.console).warn_of_cap(step);
     }
 
     /// `is_explicit` unless it only follows from an alert.
@@ -187,6 +188,7 @@ impl Talkgroups {
         // The others must know of an upgrade before a request that counts on it.
         self.0.values_mut().for_each(|group| group.choose(step, call_type, is_explicit));
         self.set_rank(step, Rank { call_type, ..step.console.rank });
+        self.joined(step.console).warn_of_ban(step);
     }
 
     /// TS 24.379 §12.2: the calls of a user in an emergency are emergency calls. The alert is raised
@@ -326,6 +328,11 @@ impl Talkgroups {
         if !console.switchboard.has_speaker(Voice::Replay) {
             console.history.give_way();
         }
+    }
+
+    fn set_rank(&mut self, step: &mut Step, rank: Rank) {
+        step.console.rank = rank;
+        self.0.values_mut().for_each(|group| group.follow_rank(step));
     }
 
     fn follow_alert(&mut self, step: &mut Step, is_raised: bool) {
