@@ -223,6 +223,7 @@ impl Publish for alerts::News {
             Self::Lost(who) => {
                 (who, Kind::AlertLost, Some(alert(&who.user, true, true)), Some(Cue::Emergency))
             }
+            Self::Found(who) => (who, Kind::AlertFound, Some(alert(&who.user, true, false)), None),
             Self::Taken { of, by } => {
                 let (user, channel) = (of.user.clone(), scene.channel.into());
                 let event = Event::AlertTaken { user, by: by.user.clone(), channel };

@@ -120,6 +120,9 @@ fn a_sender_that_restarts_has_its_alert_again_and_can_end_it() {
         );
         for scenario in alerts(false, &steps) {
             all_see(54_000, &scenario, Some((false, Some("Bob"))));
+            for radio in snapshots_at(11_000, &scenario).iter().filter(|_| back == "7s") {
+                assert_eq!((radio.peers.len(), radio.peer_count), (2, 2), "she is listed once");
+            }
             assert_eq!(snapshots_at(54_000, &scenario)[ALICE].rank.call_type, CallType::Emergency);
             all_see(61_000, &scenario, None);
         }

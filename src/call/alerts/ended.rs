@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::Key;
 use super::record::{Age, soon};
+use super::standing::Key;
 use crate::call::Context;
 use crate::time::{Time, earliest};
 use crate::wire::{AlertNumber, Bulletin};

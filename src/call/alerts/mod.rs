@@ -11,6 +11,7 @@ mod record;
 mod standing;
 #[cfg(test)]
 mod tests;
+mod timers;
 
 use std::net::SocketAddrV4;
 use std::time::Duration;
@@ -24,6 +25,7 @@ pub use self::record::Record;
 use self::record::Sender;
 pub use self::standing::Key;
 use self::standing::Standing;
+use self::timers::{TFE2, TO_OBJECT};
 use super::Context;
 use super::repeats::Repeats;
 use crate::effect::Output::{self, Send, Tell};
@@ -31,12 +33,6 @@ use crate::effect::{Outbound, To};
 use crate::time::{Time, earliest, ms};
 use crate::wire::{AlertKind, AlertNumber, Bulletin, CallMessage, Particulars, UserId, printable};
 
-/// Between repeats of our own alert.
-const TFE2: Duration = ms(5000);
-/// Until another's is lost.
-const TFE1: Duration = ms(30_000);
-/// Two radios may share an ID. One that still has the alert raised has this long to say so.
-const TO_OBJECT: Duration = ms(1500);
 const BETWEEN_REMINDERS: Duration = ms(15_000);
 const ACKNOWLEDGEMENTS: u32 = 6;
 
@@ -296,10 +292,12 @@ impl Alerts {
             let is_one_radio = before == Some(from) || record.acknowledged == 0;
             record.sender = Sender::heard(cx.now, is_one_radio.then_some(from));
         } else {
+            let is_found = was_heard.is_some() && record.is_listed();
             record.sender = Sender::heard(cx.now, Some(from));
             (record.acknowledged, record.is_aside) = (0, false);
-            outputs.push(Tell(News::Raised(who(&key.user, record))));
-            outputs.extend(taken(cx, key, record));
+            let news = if is_found { News::Found } else { News::Raised };
+            outputs.push(Tell(news(who(&key.user, record))));
+            outputs.extend(taken(cx, key, record).filter(|_| !is_found));
         }
         if record.acknowledged < ACKNOWLEDGEMENTS {
             record.acknowledged += 1;

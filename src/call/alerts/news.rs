@@ -18,6 +18,8 @@ pub enum News {
     Resumed(Who),
     /// It stands, but its sender has vanished.
     Lost(Who),
+    /// Its sender is heard again.
+    Found(Who),
     /// A person is dealing with it.
     Taken {
         of: Who,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::TFE2;
+use super::timers::TFE2;
 use crate::call::repeats::Repeats;
 use crate::time::Time;
 use crate::wire::{AlertKind, AlertNumber, UserId};

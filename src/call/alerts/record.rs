@@ -3,7 +3,7 @@
 use std::net::SocketAddrV4;
 use std::time::Duration;
 
-use super::{TFE1, TFE2, TO_OBJECT};
+use super::timers::{TFE1, TFE2, TO_OBJECT};
 use crate::call::Context;
 use crate::call::repeats::Repeats;
 use crate::time::{Time, earliest, ms};

@@ -46,6 +46,8 @@ pub enum Kind {
     AlertRaised,
     /// It stands, but its sender has vanished.
     AlertLost,
+    /// Its sender is heard again.
+    AlertFound,
     /// Ours, from before this radio was started.
     AlertResumed,
     /// This person is dealing with it.

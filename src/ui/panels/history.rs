@@ -107,6 +107,7 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
         Kind::Text(_) => (format!("{who} wrote{on}"), Style::new()),
         Kind::AlertRaised => (format!("{who} raised an ALERT{on}"), DANGER),
         Kind::AlertLost => (format!("{who} VANISHED during the alert{on}"), DANGER),
+        Kind::AlertFound => (format!("{who} is heard, and the ALERT stands{on}"), DANGER),
         Kind::AlertResumed => (format!("Your earlier ALERT still stands{on}"), DANGER),
         Kind::AlertTaken(by) => {
             let whose = if entry.who.is_me { "your".into() } else { format!("{who}'s") };
