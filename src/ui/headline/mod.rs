@@ -1,55 +1,30 @@
 //! The floor state in plain words.
 
+mod parts;
+mod phrases;
 mod urgent;
 
 use std::time::Duration;
 
 use ratatui::style::Style;
 
+pub use self::parts::{Headline, Lead, TimeLeft};
+use self::phrases::{answer_hint, outcome, private, shortfall, talking, unless_normal};
 pub use self::urgent::dealing;
 use super::bad_news::BadNews;
-use super::receipts;
-use super::text::{NAME_WIDTH, clip, minutes_and_seconds, on_channel};
-use super::theme::{self, call_type_name};
+use super::text::{NAME_WIDTH, clip, minutes_and_seconds};
+use super::theme;
 use crate::Time;
 use crate::client::{Microphone, Status};
 use crate::fault::Fault;
 use crate::floor::{StateName, Timer};
-use crate::radio::history::{Entry, Kind};
-use crate::radio::{Call, CallStatus, Holder, MICROPHONE_TEST, Replay, Snapshot};
+use crate::radio::history::Kind;
+use crate::radio::{Call, CallStatus, MICROPHONE_TEST, Replay, Snapshot};
 use crate::wire::printable;
 use crate::wire::{CallType, Position};
 
-/// What is left of a line of the smallest banner.
-const RECEIPTS_WIDTH: usize = 37;
 const A_MINUTE: Duration = Duration::from_mins(1);
 const ALONE: &str = "But nobody else is heard on this channel";
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct TimeLeft {
-    pub label: &'static str,
-    pub left: Duration,
-    pub share: f32,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Headline {
-    pub word: String,
-    pub style: Style,
-    /// The most important first.
-    pub lines: Vec<String>,
-    pub time_left: Option<TimeLeft>,
-    pub lead: Lead,
-}
-
-/// What is written large.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Lead {
-    Word,
-    Talker(String),
-    /// The name of someone else who is in trouble.
-    Alarm(String),
-}
 
 impl Headline {
     /// `gesture` is how the user works PTT, such as "Hold SPACE".
@@ -140,16 +115,6 @@ impl Headline {
         Self {
             time_left: self.time_left,
             ..Self::new(word, style, [Some("Nobody hears you".into()), Some(why.into())])
-        }
-    }
-
-    fn new(word: &str, style: Style, lines: impl IntoIterator<Item = Option<String>>) -> Self {
-        Self {
-            word: word.into(),
-            style,
-            lines: lines.into_iter().flatten().collect(),
-            time_left: None,
-            lead: Lead::Word,
         }
     }
 
@@ -244,40 +209,6 @@ impl Headline {
     }
 }
 
-/// The other side of a connected call.
-fn private(radio: &Snapshot) -> Option<String> {
-    let call = radio.call.as_ref().filter(|call| call.status == CallStatus::Connected)?;
-    Some(clip(&call.name, NAME_WIDTH))
-}
-
-fn unless_normal(call_type: CallType) -> String {
-    if call_type == CallType::Normal {
-        String::new()
-    } else {
-        format!(" · {}", call_type_name(call_type))
-    }
-}
-
-fn answer_hint(radio: &Snapshot) -> Option<String> {
-    let channel = radio
-        .reply_to
-        .as_deref()
-        .filter(|_| radio.call.is_none() && radio.unanswered().is_none())?;
-    Some(format!("Press a to answer{}", on_channel(Some(channel))))
-}
-
-fn talking(holder: &Holder, channel: Option<&str>, now: Time) -> String {
-    let name = clip(&holder.name, NAME_WIDTH);
-    let call_type = on_channel(channel) + &unless_normal(holder.call_type);
-    match holder.since {
-        Some(_) if !holder.playable => format!("{name} talks{call_type} in a codec that you lack"),
-        Some(since) => {
-            format!("{name} is talking{call_type} · {}", minutes_and_seconds(now - since))
-        }
-        None => format!("The floor is passing to {name}{call_type}"),
-    }
-}
-
 fn audience(radio: &Snapshot) -> Option<String> {
     let waiting = radio.peers.iter().filter(|peer| peer.position.is_some());
     let waiting: Vec<_> = waiting.map(|peer| clip(&peer.name, NAME_WIDTH)).collect();
@@ -286,26 +217,6 @@ fn audience(radio: &Snapshot) -> Option<String> {
         _ if waiting.is_empty() => None,
         _ => Some(format!("Waiting: {}", waiting.join(", "))),
     }
-}
-
-/// What became of our last burst, as far as the others' radios have said, and whether any fell short.
-fn last_burst(radio: &Snapshot) -> Option<(String, bool)> {
-    let channel = private(radio).is_none().then_some(radio.channel.as_str());
-    let mut ours =
-        radio.history.iter().rev().filter(|it| it.who.is_me && it.channel.as_deref() == channel);
-    let all = &ours.find_map(Entry::burst).filter(|it| !it.receipts.is_empty())?.receipts;
-    Some((
-        format!("Last burst: {}", receipts::words(all, RECEIPTS_WIDTH)),
-        receipts::fall_short(all),
-    ))
-}
-
-fn outcome(radio: &Snapshot) -> Option<String> {
-    Some(last_burst(radio)?.0)
-}
-
-fn shortfall(radio: &Snapshot) -> Option<String> {
-    last_burst(radio).and_then(|(words, falls_short)| falls_short.then_some(words))
 }
 
 fn offer(radio: &Snapshot, now: Time) -> Option<TimeLeft> {

@@ -2,7 +2,8 @@
 
 use ratatui::style::Style;
 
-use super::{Headline, Lead, answer_hint, shortfall, talking};
+use super::parts::{Headline, Lead};
+use super::phrases::{answer_hint, shortfall, talking};
 use crate::Time;
 use crate::radio::{Alert, Holder, Replay, Snapshot};
 use crate::ui::bad_news::BadNews;
