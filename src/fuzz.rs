@@ -26,6 +26,7 @@ const PORTS: [Port; 6] =
     [Port::Media, Port::Report, Port::Floor, Port::Call, Port::PrivateMedia, Port::PrivateFloor];
 /// After the commands, so that older inputs keep their meaning.
 const DIRECT_PORTS: [Port; 3] = [Port::Direct, Port::Discovery, Port::Mdns];
+const LATER_COMMANDS: [&str; 3] = ["acknowledge", "dismiss", "text a"];
 const COMMANDS: [&str; 12] = [
     "press",
     "release",
@@ -119,31 +120,29 @@ pub fn radio(mut bytes: &[u8]) {
         now += ms(u64::from(*later).pow(2) / 8);
         let mut effects = radio.advance(now);
         assert!(radio.next_deadline() > now, "{now:?}: {radio:?}");
-        let what = usize::from(*what) % (PORTS.len() + COMMANDS.len() + DIRECT_PORTS.len());
-        let direct =
-            what.checked_sub(PORTS.len() + COMMANDS.len()).map(|index| &DIRECT_PORTS[index]);
-        effects.extend(match PORTS.get(what).or(direct) {
-            Some(&port) => {
-                // No fuzzer could guess the cookie, so it is quoted on its behalf.
-                let quoting = |message| LinkMessage { channel, echo: cookie, ..message }.emit();
-                let link = LinkMessage::parse(datagram).and_then(Result::ok).map(quoting);
-                // mDNS from any other port is answered in another way.
-                let is_full_mdns = port == Port::Mdns && datagram.len().is_multiple_of(2);
-                let address = if is_full_mdns {
-                    SocketAddrV4::new(*address.ip(), MDNS.port())
-                } else {
-                    address
-                };
-                let is_unicast = port.line() == Line::Private || port == Port::Direct;
-                radio.receive(
-                    now,
-                    Origin { is_unicast, ..Origin::multicast(port, address) },
-                    link.as_deref().unwrap_or(datagram),
-                )
-            }
-            None => {
-                radio.command(now, &COMMANDS[what - PORTS.len()].parse().unwrap_or(Command::Press))
-            }
+        let earlier = PORTS.len() + COMMANDS.len() + DIRECT_PORTS.len();
+        let what = usize::from(*what) % (earlier + LATER_COMMANDS.len());
+        let direct = what
+            .checked_sub(PORTS.len() + COMMANDS.len())
+            .and_then(|index| DIRECT_PORTS.get(index));
+        effects.extend(if let Some(&port) = PORTS.get(what).or(direct) {
+            // No fuzzer could guess the cookie, so it is quoted on its behalf.
+            let quoting = |message| LinkMessage { channel, echo: cookie, ..message }.emit();
+            let link = LinkMessage::parse(datagram).and_then(Result::ok).map(quoting);
+            // mDNS from any other port is answered in another way.
+            let is_full_mdns = port == Port::Mdns && datagram.len().is_multiple_of(2);
+            let address =
+                if is_full_mdns { SocketAddrV4::new(*address.ip(), MDNS.port()) } else { address };
+            let is_unicast = port.line() == Line::Private || port == Port::Direct;
+            radio.receive(
+                now,
+                Origin { is_unicast, ..Origin::multicast(port, address) },
+                link.as_deref().unwrap_or(datagram),
+            )
+        } else {
+            let command = COMMANDS.get(what - PORTS.len());
+            let command = command.unwrap_or_else(|| &LATER_COMMANDS[what - earlier]);
+            radio.command(now, &command.parse().unwrap_or(Command::Press))
         });
         for effect in effects {
             if let Effect::Send(sent) = effect
