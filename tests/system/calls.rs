@@ -59,3 +59,43 @@ fn calls_and_alerts_are_worked_from_the_screen() {
     bob.expect(json!({"event": "alert", "user": "alice", "active": true}));
     tmux.shows("YOUR ALERT: no answer yet · on 1 of 1 radios: bob");
 }
+
+#[test]
+fn one_key_takes_an_alert_and_its_sender_has_it_again_after_a_crash() {
+    let host = Host::alone();
+    let tmux = Tmux::start(&host, "--user alice --input tone --output none");
+    let mut bob = Client::start(&host, "bob", "");
+    bob.say("alert on");
+    tmux.shows("Press a if you will deal with it");
+    tmux.keys("a");
+    bob.expect(json!({"event": "alert-taken", "user": "bob", "by": "alice", "channel": "main"}));
+    drop(bob);
+    let mut bob = Client::start(&host, "bob", "");
+    bob.expect(json!({"event": "warning", "code": "alert-resumed"}));
+    bob.expect(json!({"event": "alert-taken", "user": "bob", "by": "alice"}));
+    bob.say("alert off");
+    tmux.shows("Alert cleared: bob");
+}
+
+#[test]
+fn a_text_goes_from_the_screen_and_comes_to_it_and_stays_text_in_the_report() {
+    let host = Host::alone();
+    let tmux = Tmux::start(&host, "--user alice --input tone --output none");
+    let mut bob = Client::start(&host, "bob", "--log bob.log");
+    tmux.shows("On this channel: 2");
+    tmux.keys("C-t");
+    tmux.shows("To all on main");
+    tmux.bytes("<script> a  b\r");
+    bob.expect(
+        json!({"event": "text", "user": "alice", "text": "<script> a  b", "channel": "main"}),
+    );
+    tmux.shows("You wrote: bob got it");
+    assert_eq!(json!(bob.all(&json!({"event": "talker"}))), json!([]), "no space was PTT");
+    bob.say("text \x1b[2Jok");
+    tmux.shows("\u{fffd}[2Jok");
+    bob.expect(json!({"event": "text-receipt", "user": "alice", "delivered": true}));
+    bob.say("quit");
+    assert!(eventually(|| host.read("bob.log").contains("text-receipt")));
+    host.sh(&format!("{TALKBURST} report bob.log --html report.html"));
+    assert!(host.read("report.html").contains("&lt;script&gt; a  b"));
+}

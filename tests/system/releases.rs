@@ -29,6 +29,17 @@ fn share_the_floor(first: &mut Client, second: &mut Client) {
     first.enters("silence");
 }
 
+/// The earlier release must pass over all of this.
+fn take_an_alert_and_write(old: &mut Client, new: &mut Client) {
+    old.say("alert on");
+    new.expect(json!({"event": "alert", "user": "old", "active": true}));
+    new.say("acknowledge; text hello");
+    new.expect(json!({"event": "alert-taken", "user": "old", "by": "new"}));
+    new.expect(json!({"event": "text-receipt", "user": "old", "delivered": false}));
+    old.say("alert off");
+    new.expect(json!({"event": "alert", "user": "old", "active": false}));
+}
+
 fn call(dialler: &mut Client, callee: &mut Client) {
     let name = callee.all(&json!({"event": "ready"}))[0]["name"].clone();
     dialler.say(&format!("call {}", name.as_str().unwrap()));
@@ -62,6 +73,7 @@ fn they_share_a_channel_a_key_and_a_private_call_by_multicast_or_as_listed_peers
         let [mut old, mut new] = old_and_new(&hosts, options);
         share_the_floor(&mut old, &mut new);
         share_the_floor(&mut new, &mut old);
+        take_an_alert_and_write(&mut old, &mut new);
         call(&mut old, &mut new);
         call(&mut new, &mut old);
         for client in [&old, &new] {
