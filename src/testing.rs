@@ -49,3 +49,39 @@ pub fn pitch(samples: &[f32]) -> f32 {
     let rises = samples.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
     rises as f32 * 48_000.0 / samples.len() as f32
 }
+
+/// A voice's buzz, with a pitch that wanders by a few percent.
+pub fn vowel(seconds: f32, peak: f32) -> Vec<f32> {
+    let mut phase = 0.0_f32;
+    let sample = |at: u32| {
+        let time = at as f32 / 48_000.0;
+        phase =
+            (phase + (140.0 - 15.0 * (time % 3.0) + 3.0 * (31.0 * time).sin()) / 48_000.0).fract();
+        let since_pulse = phase / 140.0;
+        peak * (-400.0 * since_pulse).exp() * (4400.0 * since_pulse).sin()
+    };
+    (0..(seconds * 48_000.0) as u32).map(sample).collect()
+}
+
+/// Three syllables of it a second, with a gap after each. All of that is this loud.
+pub fn speech(seconds: f32, decibels: f32) -> Vec<f32> {
+    let shaped = |(at, sample): (usize, f32)| {
+        sample * (0.4 + (at as f32 / 16_000.0 * std::f32::consts::TAU - 0.4).sin()).max(0.0)
+    };
+    at_level(vowel(seconds, 1.0).into_iter().enumerate().map(shaped).collect(), decibels)
+}
+
+/// Steady noise, mostly low as a room's is.
+pub fn hiss(seconds: f32, decibels: f32) -> Vec<f32> {
+    let (mut random, mut last) = (fastrand::Rng::with_seed(1), 0.0);
+    let sample = |_| {
+        last = 0.9 * last + random.f32() - 0.5;
+        last
+    };
+    at_level((0..(seconds * 48_000.0) as u32).map(sample).collect(), decibels)
+}
+
+fn at_level(sound: Vec<f32>, decibels: f32) -> Vec<f32> {
+    let gain = 10_f32.powf(decibels / 20.0) / crate::voice::loudness(&sound);
+    sound.into_iter().map(|sample| sample * gain).collect()
+}

@@ -9,7 +9,6 @@ use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::Endpoint;
-use super::conditioner::{Conditioner, Conditioning};
 use super::devices::{self, Direction, for_sample_format};
 use super::health::StreamHealth;
 use super::mono::LoudestChannel;
@@ -29,23 +28,14 @@ pub struct Captured {
 }
 
 /// Sound is passed on a whole `frame` at a time, since no packet could leave sooner.
-pub fn open_microphone(
-    wanted: Endpoint,
-    conditioning: Conditioning,
-    frame: FrameLength,
-) -> Device<Captured> {
+pub fn open_microphone(wanted: Endpoint, frame: FrameLength) -> Device<Captured> {
     let frame = (frame.duration() * RATE).as_secs() as usize;
-    supervise(
-        wanted,
-        Microphone { frame, conditioner: Conditioner::new(conditioning), capture: None },
-    )
+    supervise(wanted, Microphone { frame, capture: None })
 }
 
 struct Microphone {
     /// In samples.
     frame: usize,
-    /// Kept through a rest, so that the gain need not be found again.
-    conditioner: Conditioner,
     capture: Option<Capture>,
 }
 
@@ -101,9 +91,8 @@ impl Role for Microphone {
             ring.pop_slice(&mut interleaved);
             resampler.process(&mixer.mono(&interleaved), resampled);
         }
-        let mut samples: Vec<_> = resampled.drain(..self.frame).collect();
+        let samples: Vec<_> = resampled.drain(..self.frame).collect();
         let is_blank = samples.iter().all(|sample| sample.abs() < DITHER);
-        self.conditioner.process(&mut samples);
         Some(Captured { samples, is_blank })
     }
 }

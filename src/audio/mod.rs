@@ -4,7 +4,6 @@
 //! device opens it, watches it, lets it go at rest, and opens it again when it comes back.
 
 pub mod clip;
-mod conditioner;
 mod contained;
 mod devices;
 mod health;
@@ -22,7 +21,6 @@ pub mod wav;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use conditioner::Conditioning;
 pub use devices::{Direction, Listing, list};
 pub use microphone::{Captured, open_microphone};
 use serde::{Deserialize, Serialize};

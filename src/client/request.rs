@@ -12,6 +12,7 @@ use crate::audio::{Direction, Endpoint};
 use crate::desktop::{GlobalKey, KeyNews};
 use crate::fault::Fault;
 use crate::radio::{Command, Event, Purpose};
+use crate::voice::Suppression;
 
 /// A sender waits once this many are unanswered, so a script cannot outrun the client.
 const BACKLOG: usize = 256;
@@ -40,6 +41,7 @@ pub enum Request {
     Name(String),
     Key(Option<GlobalKey>),
     Device(Direction, Endpoint),
+    NoiseSuppression(Suppression),
     Quit,
 }
 

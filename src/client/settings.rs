@@ -7,6 +7,7 @@ use crate::desktop::GlobalKey;
 use crate::fault::Fault;
 use crate::impairment::Conditions;
 use crate::radio::{Calls, Presence};
+use crate::voice::Conditioning;
 use crate::wire::UserId;
 use crate::{audio, net, radio};
 
@@ -21,7 +22,7 @@ pub struct Settings {
     pub volume: Option<u8>,
     pub input: audio::Endpoint,
     pub output: audio::Endpoint,
-    pub conditioning: audio::Conditioning,
+    pub conditioning: Conditioning,
     /// How long a device may go unused before it is let go. If unset, it is held.
     pub standby: Option<Duration>,
     pub key: Option<GlobalKey>,

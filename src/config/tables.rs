@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::values::{Frame, Group, GroupId, Peer, PttKey, Standby};
-use crate::audio::{Conditioning, Endpoint};
+use super::values::{Frame, Group, GroupId, NoiseSuppression, Peer, PttKey, Standby};
+use crate::audio::Endpoint;
 use crate::floor::Permissions;
 use crate::radio::{Calls, Delivery, VoiceSettings};
 use crate::secure::Passphrase;
 use crate::toml_file::{Count, OneOrMore, Span};
+use crate::voice::Conditioning;
 use crate::wire::{Priority, UserId};
 use crate::{client, net, ui};
 
@@ -32,14 +33,14 @@ pub struct Audio {
     pub tail: Span<0, 500>,
     pub standby: Standby,
     gain_control: bool,
-    noise_suppression: bool,
+    pub noise_suppression: NoiseSuppression,
     limiter: bool,
 }
 
 impl Default for Audio {
     fn default() -> Self {
         let voice = VoiceSettings::default();
-        let Conditioning { gain_control, noise_suppression, limiter } = Conditioning::default();
+        let Conditioning { gain_control, noise_suppression, limiter } = Conditioning::USUAL;
         Self {
             input: Endpoint::Default,
             output: Endpoint::Default,
@@ -47,7 +48,7 @@ impl Default for Audio {
             tail: Span(voice.tail),
             standby: Standby(Some(Duration::from_secs(30))),
             gain_control,
-            noise_suppression,
+            noise_suppression: NoiseSuppression(noise_suppression),
             limiter,
         }
     }
@@ -57,7 +58,7 @@ impl Audio {
     pub fn conditioning(&self) -> Conditioning {
         Conditioning {
             gain_control: self.gain_control,
-            noise_suppression: self.noise_suppression,
+            noise_suppression: self.noise_suppression.0,
             limiter: self.limiter,
         }
     }

@@ -10,6 +10,7 @@ use serde_plain::derive_deserialize_from_fromstr;
 use crate::desktop::GlobalKey;
 use crate::radio::FrameLength;
 use crate::toml_file::{Span, spell};
+use crate::voice::Suppression;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Span<0>", into = "String")]
@@ -52,6 +53,32 @@ impl TryFrom<toml::Value> for Standby {
 impl From<Standby> for String {
     fn from(standby: Standby) -> Self {
         standby.0.map_or("off".into(), spell)
+    }
+}
+
+/// `true`, `false` or `"auto"`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "toml::Value", into = "toml::Value")]
+pub struct NoiseSuppression(pub Suppression);
+
+impl TryFrom<toml::Value> for NoiseSuppression {
+    type Error = &'static str;
+
+    fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
+        Ok(Self(match value {
+            toml::Value::Boolean(true) => Suppression::On,
+            toml::Value::Boolean(false) => Suppression::Off,
+            toml::Value::String(text) if text.trim().eq_ignore_ascii_case("auto") => {
+                Suppression::Auto
+            }
+            _ => return Err("use \"auto\", or else true or false without quotes"),
+        }))
+    }
+}
+
+impl From<NoiseSuppression> for toml::Value {
+    fn from(NoiseSuppression(chosen): NoiseSuppression) -> Self {
+        if chosen == Suppression::Auto { "auto".into() } else { (chosen == Suppression::On).into() }
     }
 }
 

@@ -1,10 +1,10 @@
 //! What the microphone hears that is not the user: the last talker from our own speaker, our own
-//! pips, and a howl. The go-ahead pip waits until the user can be heard.
+//! pips, noise and a howl. The go-ahead pip waits until the user can be heard.
 
 use std::time::Duration;
 
 use crate::time::{Time, ms};
-use crate::voice::{Cue, HowlGuard, Notch, loudness, span};
+use crate::voice::{Conditioner, Cue, HowlGuard, Notch, loudness, span};
 
 /// From our speaker back to our microphone, with the devices' own buffers.
 const ECHO: Duration = ms(120);
@@ -13,10 +13,19 @@ const CUE_ECHO: Duration = ms(400);
 /// -50 dB: anything quieter does not carry that far.
 const AUDIBLE: f32 = 0.003;
 
+/// What becomes of the sound.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    Dropped,
+    Tested,
+    Sent,
+}
+
 #[derive(Debug, Default)]
 pub struct Microphone {
+    pub conditioner: Conditioner,
     /// It has rested, and has yet to give sound.
-    pub is_asleep: bool,
+    is_asleep: bool,
     pub owes_go_ahead: bool,
     /// When a real speaker will have played all that it has been given.
     pub speaker_runs_dry: Option<Time>,
@@ -27,19 +36,24 @@ pub struct Microphone {
 }
 
 impl Microphone {
-    /// The user's part of `samples`, and whether a howl has only now begun to be held down. There
-    /// can be none unless the sound `is_sent`.
-    pub fn filter(&mut self, now: Time, samples: &[f32], is_sent: bool) -> (Vec<f32>, bool) {
-        let mut sound = samples.to_vec();
+    /// The user's part of `samples`, and whether a howl has only now proved to be one.
+    pub fn filter(&mut self, now: Time, samples: &[f32], purpose: Use) -> (Vec<f32>, bool) {
         if now < self.echo_until {
-            sound.fill(0.0);
+            return (vec![0.0; samples.len()], false);
         }
         self.notch.take_if(|(_, until)| *until <= now);
-        if let Some((notch, _)) = &mut self.notch {
-            sound = notch.apply(&sound);
-        }
-        let has_howl = is_sent && self.howl.apply(now, &mut sound);
+        let mut sound =
+            self.notch.as_mut().map_or_else(|| samples.to_vec(), |(notch, _)| notch.apply(samples));
+        self.conditioner.process(&mut sound, purpose != Use::Dropped);
+        let has_howl = purpose == Use::Sent && self.howl.apply(now, samples, &mut sound);
         (sound, has_howl)
+    }
+
+    pub fn set_asleep(&mut self, is_asleep: bool) {
+        self.is_asleep = is_asleep;
+        if is_asleep {
+            self.conditioner.listen_afresh();
+        }
     }
 
     /// The speaker is given this.

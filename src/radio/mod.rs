@@ -60,6 +60,7 @@ pub(crate) use switchboard::Missed;
 pub(crate) use talkgroups::MAX_HEARD;
 
 use self::console::{Console, Step};
+use self::microphone::Use;
 use self::microphone_test::MicrophoneTest;
 use self::ptt::Gesture;
 use self::session::Session;
@@ -77,6 +78,7 @@ use crate::floor::{Input, Rank};
 pub use crate::router::Subnet;
 pub use crate::secure::{Key, Passphrase};
 use crate::time::Time;
+use crate::voice::Conditioning;
 pub use crate::voice::{BurstStats, Cue, FrameLength, Settings as VoiceSettings, Source};
 use crate::wire::{Party, Priority, Ssrc, UserId};
 
@@ -160,8 +162,12 @@ impl Radio {
         self.step(now, |groups, step| {
             let line = step.ptt().line as usize;
             let sender = groups.joined_mut(step.console).on.sessions[line].sender_mut();
-            let (sound, has_howl) =
-                step.console.microphone.filter(now, samples, sender.takes_microphone());
+            let purpose = match step.console.test {
+                Some(_) => Use::Tested,
+                None if sender.takes_microphone() => Use::Sent,
+                None => Use::Dropped,
+            };
+            let (sound, has_howl) = step.console.microphone.filter(now, samples, purpose);
             match &mut step.console.test {
                 Some(test) => test.capture(now, &sound),
                 None => sender.capture(now, &sound),
@@ -305,7 +311,12 @@ impl Radio {
 
     /// While the microphone has yet to wake from a rest, the go-ahead pip waits.
     pub(crate) fn set_microphone_asleep(&mut self, now: Time, is_asleep: bool) -> Vec<Effect> {
-        self.step(now, |_, step| step.console.microphone.is_asleep = is_asleep)
+        self.step(now, |_, step| step.console.microphone.set_asleep(is_asleep))
+    }
+
+    /// At first nothing is done to the sound that is [captured](Self::capture).
+    pub(crate) fn conditioning_mut(&mut self) -> &mut Conditioning {
+        &mut self.console.microphone.conditioner.settings
     }
 
     /// Says that deadlines are met up to this late, so that voice is made ready sooner.

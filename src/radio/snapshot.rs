@@ -12,6 +12,7 @@ use crate::effect::{CallStatus, GroupCallStatus, Paths};
 use crate::fault::Fault;
 use crate::floor::{Basis, Countdown, Rank, StateName};
 use crate::router::Nearby;
+use crate::voice::Suppression;
 use crate::wire::{CallType, Party, Position, Priority, Ssrc, UserId};
 
 /// The state of a [`Radio`](super::Radio).
@@ -95,6 +96,8 @@ pub struct Snapshot {
     pub(crate) nearby: Vec<Nearby>,
     /// When the test of the microphone will end.
     pub(crate) testing_until: Option<Time>,
+    pub(crate) noise_suppression: Suppression,
+    pub(crate) suppresses_noise: bool,
     pub(crate) walk: Option<Walk>,
     /// Those who have vanished, the latest first. For a while each is among the `peers` too.
     pub(crate) absent: Vec<(UserId, Absence)>,

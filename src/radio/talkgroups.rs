@@ -15,6 +15,7 @@ use crate::effect::{ChannelId, Conversation, Line};
 use crate::fault::Fault;
 use crate::floor::{Input, Rank};
 use crate::voice::Cue;
+use crate::voice::Source;
 use crate::wire::{CallType, Priority, Ssrc, is_same_name};
 
 /// Each costs a dozen sockets, and a decoder while someone talks there.
@@ -265,8 +266,10 @@ impl Talkgroups {
         // A test of the microphone that is complete is played back.
         if let Some(recording) = console.test.as_mut().and_then(|test| test.advance(step.now)) {
             console.test = None;
-            let number =
-                console.history.note_test(step.now, joined.on.scene(Line::Channel), recording);
+            let is_live = console.voice.source == Source::Microphone;
+            let level = is_live.then(|| console.microphone.conditioner.level());
+            let scene = joined.on.scene(Line::Channel);
+            let number = console.history.note_test(step.now, scene, recording, level);
             console.history.replay(number, console.voice.codec);
         }
         // The upgrade that the user chose has lapsed, or another has ended it.

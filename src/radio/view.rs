@@ -54,6 +54,8 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         holder,
         timers: floor.timers().collect(),
         input_level: console.test.as_ref().map_or(session.sender(), MicrophoneTest::sender).level(),
+        noise_suppression: console.microphone.conditioner.settings.noise_suppression,
+        suppresses_noise: console.microphone.conditioner.suppresses_noise(),
         output_level: switchboard.level(now),
         volume: switchboard.volume,
         muted: switchboard.is_muted,

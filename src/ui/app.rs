@@ -291,6 +291,9 @@ impl App {
             Response::AsksKey => {
                 *overlay = Overlay::Picker(Picker::keys(status.key.as_ref().map(|it| it.key)))
             }
+            Response::AsksSuppression => {
+                *overlay = Overlay::Picker(Picker::suppression(status.radio.noise_suppression))
+            }
             Response::AsksPassphrase(channel, purpose) => {
                 *overlay = Overlay::Prompt(Prompt::passphrase(channel, purpose))
             }

@@ -5,11 +5,24 @@ use std::time::Duration;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::floor::StateName;
+use crate::voice::Level;
 use crate::wire::printable;
 
 /// The most of a name that a sentence shows.
 pub const NAME_WIDTH: usize = 20;
 pub const CHANNEL_WIDTH: usize = 14;
+
+/// What a test of the microphone has found, and what to do about it.
+pub fn level(level: Level) -> (&'static str, Option<&'static str>) {
+    match level {
+        Level::NoSpeech => ("No speech was heard", Some("Is it the right microphone?")),
+        Level::TooQuiet => {
+            ("Your level is too low", Some("Come closer, or turn the microphone up"))
+        }
+        Level::Good => ("Your level is good", None),
+        Level::TooLoud => ("Your level is too high", Some("Turn the microphone down")),
+    }
+}
 
 /// The end of a sentence about what happens on a channel that PTT does not go to.
 pub fn on_channel(name: Option<&str>) -> String {

@@ -1,22 +1,27 @@
-//! Speech to packets and back: Opus, the edges of a talk burst, the jitter buffer and cue tones.
+//! Speech to packets and back: noise and gain, Opus, the edges of a talk burst, the jitter buffer and cue tones.
 //!
 //! Sound is mono `f32` at 48 kHz throughout. Nothing here does IO or reads a clock.
 
 mod arrival;
 mod burst;
 mod codec;
+mod conditioner;
 mod cue;
 mod dropouts;
 mod howl;
 mod jitter;
+mod leveller;
 mod notch;
 mod receiver;
 mod replay;
+mod room;
 mod sender;
 mod settings;
 mod slack;
 mod source;
+mod speech_level;
 mod stretch;
+mod suppressor;
 #[cfg(test)]
 mod tests;
 
@@ -25,12 +30,14 @@ use std::time::Duration;
 pub use arrival::{Arrival, Late};
 pub use burst::{BurstStats, Frame};
 pub use codec::{Codec, Decoder, excerpt, length};
+pub use conditioner::{Conditioner, Conditioning, Suppression};
 pub use cue::Cue;
 pub use dropouts::Dropouts;
 pub use howl::HowlGuard;
 pub use notch::Notch;
 pub use receiver::{Playback, Receiver};
 pub use replay::{Recording, Replay};
+pub use room::Level;
 pub use sender::Sender;
 pub use settings::{FrameLength, Settings};
 pub use slack::TimerSlack;
@@ -75,4 +82,13 @@ fn dot(left: &[f32], right: &[f32]) -> f32 {
 /// The root mean square of `samples`, where full scale is 1.
 pub fn loudness(samples: &[f32]) -> f32 {
     (dot(samples, samples) / samples.len().max(1) as f32).sqrt()
+}
+
+/// Relative to full scale. Silence is far down, but finite.
+pub fn decibels(amplitude: f32) -> f32 {
+    20.0 * amplitude.max(1e-9).log10()
+}
+
+fn amplitude(decibels: f32) -> f32 {
+    10_f32.powf(decibels / 20.0)
 }

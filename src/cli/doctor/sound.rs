@@ -4,11 +4,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::finding::Finding::{self, Doubt, Failure, Fine};
-use crate::audio::{self, Captured, Conditioning, Device, DeviceEvent, Endpoint};
+use crate::audio::{self, Captured, Device, DeviceEvent, Endpoint};
 use crate::fault::Fault;
 use crate::radio::{Cue, FrameLength};
 use crate::time::ms;
-use crate::voice::loudness;
+use crate::voice::{decibels, loudness};
 
 /// Speech at a laptop peaks above this, and a quiet room stays below.
 const AUDIBLE_DB: f32 = -50.0;
@@ -17,8 +17,7 @@ pub fn microphone(wanted: &Endpoint, length: Duration) -> Finding {
     if !wanted.is_device() {
         return Fine(format!("not used: the input is {wanted}"));
     }
-    let raw = Conditioning { gain_control: false, noise_suppression: false, limiter: false };
-    let mut device = audio::open_microphone(wanted.clone(), raw, FrameLength::Ms20);
+    let mut device = audio::open_microphone(wanted.clone(), FrameLength::Ms20);
     let mut loudest = 0_f32;
     let measure = |Captured { samples, is_blank }| {
         loudest = loudest.max(if is_blank { 0.0 } else { loudness(&samples) })
@@ -27,7 +26,7 @@ pub fn microphone(wanted: &Endpoint, length: Duration) -> Finding {
         Ok(name) => name,
         Err(fault) => return fault.into(),
     };
-    let decibels = 20.0 * loudest.log10();
+    let decibels = decibels(loudest);
     if loudest == 0.0 {
         Failure(format!("{name}: {}", Fault::MicrophoneSilent), String::new())
     } else if decibels < AUDIBLE_DB {

@@ -109,7 +109,16 @@ impl Driver {
     ) -> Result<Self> {
         let (taps, mut sound) = (Taps::start(taps), Sound::open(clock.now(), &settings));
         let Settings {
-            radio, spare_id, channels, network, volume, key, impairment, warnings, ..
+            radio,
+            spare_id,
+            channels,
+            network,
+            volume,
+            key,
+            impairment,
+            warnings,
+            conditioning,
+            ..
         } = settings;
         let common = radio::Channel { epoch: clock.epoch(), ..radio.channel.clone() };
         let wanted = channels.wanted();
@@ -127,7 +136,8 @@ impl Driver {
             return Err(fault.clone().into());
         }
         let radio = radio::Settings { channel: connection.place(prepared[0].clone()), ..radio };
-        let (radio, effects) = Radio::join(clock.now(), radio, fastrand::u64(..));
+        let (mut radio, effects) = Radio::join(clock.now(), radio, fastrand::u64(..));
+        *radio.conditioning_mut() = conditioning;
         let rig = Rig::new(impairment);
         let mut station = Station { clock, radio, connection, rig, sound, taps, change: None };
         warnings.into_iter().chain(station.connection.fault()).for_each(|it| station.report(it));
@@ -196,6 +206,9 @@ impl Driver {
                 station.sound.switch(now, direction, endpoint);
                 station.follow_speaker();
                 station.follow_microphone();
+            }
+            Request::NoiseSuppression(chosen) => {
+                station.radio.conditioning_mut().noise_suppression = chosen
             }
             Request::Quit => {}
         }

@@ -14,7 +14,7 @@ use self::device_state::DeviceState;
 use self::liveness::Liveness;
 pub use self::liveness::Microphone;
 use super::Settings;
-use crate::audio::{self, Captured, Conditioning, Direction, Endpoint, Speaker};
+use crate::audio::{self, Captured, Direction, Endpoint, Speaker};
 use crate::fault::{Fault, Relief};
 use crate::radio::{Cue, Event, FrameLength, Needs};
 use crate::time::{Time, earliest, ms};
@@ -30,7 +30,6 @@ pub enum SoundEvent {
 }
 
 pub struct Sound {
-    conditioning: Conditioning,
     frame: FrameLength,
     standby: Option<Duration>,
     input: DeviceState<Captured>,
@@ -43,13 +42,11 @@ pub struct Sound {
 
 impl Sound {
     pub fn open(now: Time, settings: &Settings) -> Self {
-        let Settings { conditioning, standby, .. } = *settings;
-        let frame = settings.radio.voice.frame;
+        let (standby, frame) = (settings.standby, settings.radio.voice.frame);
         Self {
-            conditioning,
             frame,
             standby,
-            input: input(now, settings.input.clone(), standby, conditioning, frame),
+            input: input(now, settings.input.clone(), standby, frame),
             liveness: Liveness::new(now),
             output: output(now, settings.output.clone(), standby),
             speaker: None,
@@ -60,7 +57,7 @@ impl Sound {
     pub fn switch(&mut self, now: Time, direction: Direction, endpoint: Endpoint) {
         match direction {
             Direction::Input => {
-                self.input = input(now, endpoint, self.standby, self.conditioning, self.frame);
+                self.input = input(now, endpoint, self.standby, self.frame);
                 self.liveness = Liveness::new(now);
             }
             Direction::Output => {
@@ -193,11 +190,10 @@ fn input(
     now: Time,
     endpoint: Endpoint,
     standby: Option<Duration>,
-    conditioning: Conditioning,
     frame: FrameLength,
 ) -> DeviceState<Captured> {
     DeviceState::new(now, Direction::Input, endpoint, standby, |wanted| {
-        audio::open_microphone(wanted, conditioning, frame)
+        audio::open_microphone(wanted, frame)
     })
 }
 

@@ -8,7 +8,7 @@ use crate::audio::Endpoint;
 use crate::client::Status;
 use crate::config::file::Config;
 use crate::config::tables;
-use crate::config::values::PttKey;
+use crate::config::values::{NoiseSuppression, PttKey};
 use crate::net;
 use crate::radio::MAX_HEARD;
 use crate::toml_file::{Count, TomlFile};
@@ -24,6 +24,7 @@ pub struct Choices {
     volume: Option<Count<0, 100>>,
     input: Option<Endpoint>,
     output: Option<Endpoint>,
+    noise_suppression: Option<NoiseSuppression>,
     key: Option<PttKey>,
     latch: Option<bool>,
     keep_latch: Option<bool>,
@@ -86,6 +87,7 @@ impl Choices {
             volume: Some(Count(100)),
             input: Some(audio.input.clone()),
             output: Some(audio.output.clone()),
+            noise_suppression: Some(audio.noise_suppression),
             key: Some(ptt.key),
             latch: Some(ptt.latch),
             keep_latch: Some(ptt.keep_latch),
@@ -106,6 +108,7 @@ impl Choices {
             volume: Some(Count(status.radio.volume.into())),
             input: Some(status.chosen_input.clone()).filter(Endpoint::is_device),
             output: Some(status.chosen_output.clone()).filter(Endpoint::is_device),
+            noise_suppression: Some(NoiseSuppression(status.radio.noise_suppression)),
             key: Some(PttKey(status.key.as_ref().map(|global| global.key))),
             latch: Some(ptt.latch),
             keep_latch: Some(ptt.keep_latch),
@@ -129,6 +132,7 @@ impl Choices {
         user.priority = self.priority.unwrap_or(user.priority);
         audio.input = self.input.filter(Endpoint::is_device).unwrap_or(audio.input.clone());
         audio.output = self.output.filter(Endpoint::is_device).unwrap_or(audio.output.clone());
+        audio.noise_suppression = self.noise_suppression.unwrap_or(audio.noise_suppression);
         ptt.key = self.key.unwrap_or(ptt.key);
         ptt.latch = self.latch.unwrap_or(ptt.latch);
         ptt.keep_latch = self.keep_latch.unwrap_or(ptt.keep_latch);

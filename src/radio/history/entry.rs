@@ -7,6 +7,7 @@ use std::time::Duration;
 use crate::Time;
 use crate::effect::{Conversation, ReceiptStatus};
 use crate::radio::switchboard::Missed;
+use crate::voice::Level;
 use crate::wire::{CallType, Excerpt, Ssrc, TextId, UserId, printable};
 
 /// The oldest first. A snapshot shares them, and they change only as a burst begins or ends.
@@ -58,7 +59,8 @@ pub enum Kind {
     /// It became a basic call again by itself.
     Lapsed,
     MissedCall,
-    MicrophoneTest,
+    /// With no level if a tone or a file stood in for the microphone.
+    MicrophoneTest(Option<Level>),
     /// So much of the person's speech never came.
     Gap(Duration),
     /// Without a goodbye.

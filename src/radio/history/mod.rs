@@ -19,7 +19,7 @@ use crate::call::alerts::Who;
 use crate::effect::{Conversation, ReceiptStatus};
 use crate::floor::Rank;
 use crate::time::{Time, ms};
-use crate::voice::{self, Codec, Frame, Recording};
+use crate::voice::{self, Codec, Frame, Level, Recording};
 use crate::wire::{Body, CallType, Excerpt, FloorMessage, Party, Ssrc, TextId, UserId};
 
 const MAX_ENTRIES: usize = 4096;
@@ -78,9 +78,15 @@ impl History {
     }
 
     /// Keeps the user's test of the microphone, and gives the number of its entry.
-    pub fn note_test(&mut self, now: Time, scene: Scene, recording: Recording) -> u64 {
+    pub fn note_test(
+        &mut self,
+        now: Time,
+        scene: Scene,
+        recording: Recording,
+        level: Option<Level>,
+    ) -> u64 {
         let me = self.person(scene, Some(scene.roster.me().ssrc), None);
-        let number = self.add(now, None, me, Kind::MicrophoneTest).number;
+        let number = self.add(now, None, me, Kind::MicrophoneTest(level)).number;
         self.add_sound(number, recording);
         number
     }

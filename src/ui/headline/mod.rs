@@ -12,7 +12,7 @@ pub use self::parts::{Headline, Lead, TimeLeft};
 use self::phrases::{answer_hint, outcome, private, shortfall, talking, unless_normal};
 pub use self::urgent::dealing;
 use super::bad_news::BadNews;
-use super::text::{NAME_WIDTH, clip, minutes_and_seconds};
+use super::text::{self, NAME_WIDTH, clip, minutes_and_seconds};
 use super::theme;
 use crate::Time;
 use crate::client::{Microphone, Status};
@@ -20,6 +20,7 @@ use crate::fault::Fault;
 use crate::floor::{StateName, Timer};
 use crate::radio::history::Kind;
 use crate::radio::{Call, CallStatus, MICROPHONE_TEST, Replay, Snapshot};
+use crate::voice::Level;
 use crate::wire::printable;
 use crate::wire::{CallType, Position};
 
@@ -171,10 +172,18 @@ impl Headline {
         Self { time_left, ..Self::new("MIC TEST", theme::INVITED, lines) }
     }
 
+    fn tested(level: Option<Level>) -> Self {
+        let (verdict, advice) = level.map(text::level).unzip();
+        let is_amiss = level.is_some_and(|level| level != Level::Good);
+        let lines = [verdict, advice.flatten(), Some("This is how others hear you")];
+        let style = if is_amiss { theme::WAITING } else { theme::LISTENING };
+        Self::new("REPLAY", style, lines.map(|line| line.map(String::from)))
+    }
+
     fn replaying(radio: &Snapshot, Replay { name, bursts_ago, entry, .. }: &Replay) -> Self {
         let name = clip(name, NAME_WIDTH);
         let which = match radio.history.iter().rfind(|it| it.number == *entry) {
-            Some(it) if it.kind == Kind::MicrophoneTest => "This is how others hear you".into(),
+            Some(it) if let Kind::MicrophoneTest(level) = it.kind => return Self::tested(level),
             Some(it) if it.who.is_me => "Your own burst".into(),
             _ if *bursts_ago == 1 => format!("{name} · the last burst"),
             _ => format!("{name} · {bursts_ago} bursts ago"),

@@ -9,6 +9,7 @@ use crate::desktop::GlobalKey;
 use crate::radio::{Command, Peer};
 use crate::ui::PttSettings;
 use crate::ui::keys::Action;
+use crate::voice::Suppression;
 use crate::wire::printable;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -28,12 +29,23 @@ impl Picker {
         let device = |found: &Result<String, _>| found.clone().unwrap_or("none".into());
         let key = status.key.as_ref().map(|global| global.key);
         let latched = if ptt.keep_latch { "STAYS ON" } else { "ends" };
+        let chosen = status.radio.noise_suppression;
+        let now = match (chosen, status.radio.suppresses_noise) {
+            (Suppression::Auto, true) => ": on now",
+            (Suppression::Auto, false) => ": off now",
+            _ => "",
+        };
         let choices = [
             ("Your name", status.radio.name.clone(), Response::AsksName),
             ("Microphone test", "hear how you sound".into(), ask(Request::TestMicrophone)),
             ("Microphone", device(&status.input), Response::Chooses(Action::Devices)),
             ("Speaker", device(&status.output), Response::Chooses(Action::Devices)),
             ("PTT in any window", key_name(key), Response::AsksKey),
+            (
+                "Noise suppression",
+                format!("{}{now}", suppression_name(chosen)),
+                Response::AsksSuppression,
+            ),
             (
                 "Latched PTT",
                 format!("{latched} when you go to another window"),
@@ -84,6 +96,14 @@ impl Picker {
         Self { selected, ..Self::new("A key to hold in any window", choices) }
     }
 
+    pub fn suppression(current: Suppression) -> Self {
+        let all = [Suppression::Auto, Suppression::On, Suppression::Off];
+        let choices =
+            all.map(|it| (suppression_name(it).into(), ask(Request::NoiseSuppression(it))));
+        let selected = all.iter().position(|&it| it == current).unwrap_or(0);
+        Self { selected, ..Self::new("Noise suppression", choices) }
+    }
+
     fn new(title: &'static str, choices: impl IntoIterator<Item = (String, Response)>) -> Self {
         Self { title, choices: choices.into_iter().collect(), selected: 0 }
     }
@@ -91,6 +111,14 @@ impl Picker {
 
 fn ask(request: Request) -> Response {
     Response::Closes(Some(request))
+}
+
+fn suppression_name(chosen: Suppression) -> &'static str {
+    match chosen {
+        Suppression::Auto => "only in a noisy place",
+        Suppression::On => "always",
+        Suppression::Off => "never",
+    }
 }
 
 fn key_name(key: Option<GlobalKey>) -> String {

@@ -12,5 +12,6 @@ pub enum Response {
     Chooses(Action),
     AsksName,
     AsksKey,
+    AsksSuppression,
     AsksPassphrase(net::Channel, Purpose),
 }

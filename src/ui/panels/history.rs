@@ -121,7 +121,10 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
         ),
         Kind::Lapsed => (format!("The call lapsed to a normal one{on}"), STRONG),
         Kind::MissedCall => (format!("{who} called you"), STRONG),
-        Kind::MicrophoneTest => ("You tested your microphone".into(), Style::new()),
+        Kind::MicrophoneTest(None) => ("You tested your microphone".into(), Style::new()),
+        Kind::MicrophoneTest(Some(level)) => {
+            (format!("Microphone test: {}", text::level(*level).0), Style::new())
+        }
         Kind::Gap(length) => (format!("GAP: {} of {who} lost{on}", seconds(*length)), TROUBLE),
         Kind::Vanished => (format!("{who} vanished{on}"), TROUBLE),
         Kind::Returned(after) => (format!("{who} is back{on}, after {}", seconds(*after)), STRONG),

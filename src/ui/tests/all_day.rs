@@ -126,6 +126,8 @@ fn the_settings_set_the_name_test_the_microphone_and_choose_the_global_key() {
     assert_eq!(watched.tap(letters("s").chain([Down, Enter])), [Request::TestMicrophone]);
     let chosen = watched.tap(letters("s").chain([Down; 4]).chain([Enter, Down, Enter]));
     assert_eq!(chosen, [Request::Key(Some(GlobalKey::RightCtrl))]);
+    let chosen = watched.tap(letters("s").chain([Down; 5]).chain([Enter, KeyCode::Up, Enter]));
+    assert_eq!(chosen, [Request::NoiseSuppression(crate::voice::Suppression::On)]);
 }
 
 #[test]
@@ -163,6 +165,6 @@ fn a_latched_ptt_ends_with_the_focus_unless_that_is_switched_off_and_then_the_sc
         watched.app.handle(watched.now, &Event::FocusLost);
         assert_eq!(watched.tap([]), expected);
         assert_eq!(watched.screen(SMALL).contains("kept in other windows"), expected.is_empty());
-        watched.tap(letters("s").chain([KeyCode::Down; 5]).chain([KeyCode::Enter, KeyCode::Esc]));
+        watched.tap(letters("s").chain([KeyCode::Down; 6]).chain([KeyCode::Enter, KeyCode::Esc]));
     }
 }
