@@ -3,6 +3,7 @@
 //! Sound is mono `f32` at 48 kHz throughout. Nothing here does IO or reads a clock.
 
 mod arrival;
+mod balance;
 mod burst;
 mod codec;
 mod conditioner;

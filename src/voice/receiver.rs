@@ -6,6 +6,7 @@ use std::time::Duration;
 use tracing::debug;
 
 use super::arrival::Late;
+use super::balance::Balance;
 use super::burst::{Burst, BurstStats, Frame, SpeakerClock};
 use super::codec::{self, Codec};
 use super::jitter::Jitter;
@@ -48,6 +49,7 @@ pub struct Receiver {
     bursts: VecDeque<Burst>,
     early: VecDeque<(Ticks, MediaPacket, Option<Late>)>,
     jitter: Jitter,
+    balance: Balance,
     speaker: SpeakerClock,
     /// When the last sound that we gave the speaker ends.
     silent_from: Ticks,
@@ -64,6 +66,7 @@ impl Receiver {
             bursts: VecDeque::new(),
             early: VecDeque::new(),
             jitter: Jitter::default(),
+            balance: Balance::default(),
             speaker: SpeakerClock::default(),
             silent_from: 0,
             played: 0,
@@ -199,9 +202,10 @@ impl Receiver {
             }
             self.is_playing_emergency = burst.is_emergency;
             let before = burst.stats.played;
-            let sound = burst.pull(speaker, &mut self.jitter);
+            let mut sound = burst.pull(speaker, &mut self.jitter);
             self.played += u64::from(burst.stats.played - before);
             if !sound.is_empty() {
+                self.balance.apply(moment(now), burst.ssrc, before == 0, &mut sound);
                 self.silent_from = speaker.dry + sound.len() as Ticks;
                 self.speaker.dry = self.silent_from;
                 return Some(Playback::Sound(sound));

@@ -1,5 +1,6 @@
 //! A burst kept as Opus packets, and playing it again.
 
+use super::balance::Fader;
 use super::burst::AHEAD;
 use super::codec::{Codec, Decoder};
 use super::{Ticks, moment, ticks};
@@ -51,13 +52,19 @@ impl Recording {
 pub struct Replay {
     place: Place,
     decoder: Decoder,
+    fader: Fader,
     /// When the speaker will have played all that it has been given.
     runs_dry: Ticks,
 }
 
 impl Replay {
     pub fn new(codec: Codec, runs_dry: Time) -> Self {
-        Self { place: (0, 0), decoder: Decoder::new(codec), runs_dry: ticks(runs_dry.elapsed()) }
+        Self {
+            place: (0, 0),
+            decoder: Decoder::new(codec),
+            fader: Fader::default(),
+            runs_dry: ticks(runs_dry.elapsed()),
+        }
     }
 
     pub fn set_speaker(&mut self, runs_dry: Time) {
@@ -73,7 +80,8 @@ impl Replay {
     pub fn pull(&mut self, now: Time, recording: &Recording) -> Option<Vec<f32>> {
         let packet;
         (packet, self.place) = recording.packet_at(self.place)?;
-        let sound = self.decoder.decode(packet);
+        let mut sound = self.decoder.decode(packet);
+        self.fader.apply(now, &mut sound);
         self.runs_dry = self.runs_dry.max(ticks(now.elapsed())) + sound.len() as Ticks;
         Some(sound)
     }
