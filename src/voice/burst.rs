@@ -273,7 +273,7 @@ impl Burst {
         let is_new_gap = self.catching_up.replace(lateness).is_none_or(|before| lateness > before);
         // Held speech that was merely reordered is not late at all.
         if is_new_gap && lateness > 0 {
-            jitter.note_repair(lateness, late.is_fade);
+            jitter.note_repair(lateness, length, late.is_fade);
         }
         jitter.note_packet(0, length);
     }

@@ -17,16 +17,19 @@ const MEMORY: usize = 16;
 /// The quickest transit is forgotten after this many windows, which follows the talker's clock.
 const BASELINE: usize = 4;
 const MAX_LATENESS: Ticks = 500 * MS;
-/// A repair that took longer than this waited for a fade to end. One that took longer than the
-/// second was an outage, which no depth would cover.
-const FADE: Ticks = 60 * MS;
+/// A repair that took longer than this was an outage, which no depth would cover.
 const OUTAGE: Ticks = 1000 * MS;
-/// The depth on a link that fades: the most that keeps mouth to ear within 3GPP's 300 ms.
-const FADING_DEPTH: Ticks = 240 * MS;
-/// A lost packet is missed when the next one comes, and is asked for. This allows for asking twice.
-const ROUND_TRIPS: Ticks = 9 * MS;
-/// With this many gaps in two windows, some repairs will be lost in their turn.
-const MANY_REPAIRS: u32 = 5;
+/// Two packets in a row are missed when the third comes, and then asked for in this long.
+const ROUND_TRIP: Ticks = 4 * MS;
+/// Slower repairs add up to so much depth, and half of it if they overrun by the second on average.
+/// Fades have a long tail, so past that a rare pause costs less than more delay would.
+const MOST_FOR_OVERRUNS: Ticks = 168 * MS;
+const HALF_AT: Ticks = 15 * MS;
+/// The average begins with so many imagined repairs: quick ones, or such as fades cause.
+const IMAGINED: Ticks = 10;
+const OVERRUN_IN_FADES: Ticks = 42 * MS;
+/// Each change of the depth can be heard, so one of less than this part is not made.
+const SLIGHT_PART: Ticks = 5;
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Window {
@@ -35,6 +38,9 @@ struct Window {
     foretold: Ticks,
     losses: u32,
     repairs: u32,
+    /// By how much they took longer than a quick one: in all, and at the most.
+    overrun: Ticks,
+    worst_overrun: Ticks,
     is_fading: bool,
 }
 
@@ -46,6 +52,7 @@ pub struct Jitter {
     past: VecDeque<Window>,
     /// How late our own timers are.
     slack: Ticks,
+    for_repair: Ticks,
 }
 
 impl Jitter {
@@ -56,6 +63,7 @@ impl Jitter {
             self.filled = 0;
             self.past.push_front(std::mem::take(&mut self.current));
             self.past.truncate(MEMORY);
+            self.review(length);
         }
     }
 
@@ -77,12 +85,14 @@ impl Jitter {
     }
 
     /// A gap was filled, with a packet this late. `is_fade` says that no other cause is likely.
-    pub fn note_repair(&mut self, lateness: Ticks, is_fade: bool) {
+    pub fn note_repair(&mut self, lateness: Ticks, frame: Ticks, is_fade: bool) {
         if lateness < OUTAGE {
+            let overrun = (lateness.min(MAX_LATENESS) - quick_repair(frame)).max(0);
             self.current.repairs += 1;
-            let lately =
-                self.current.repairs + self.past.front().map_or(0, |window| window.repairs);
-            self.current.is_fading |= is_fade || lateness >= FADE || lately >= MANY_REPAIRS;
+            self.current.overrun += overrun;
+            self.current.worst_overrun = self.current.worst_overrun.max(overrun);
+            self.current.is_fading |= is_fade;
+            self.review(frame);
         }
     }
 
@@ -100,19 +110,35 @@ impl Jitter {
     /// frame more, because a lost packet's FEC is in the next. Where gaps are repaired, it is at
     /// least what a repair takes.
     pub fn depth(&self, frame: Ticks) -> Ticks {
-        let total = |count: fn(&Window) -> u32| self.windows().map(count).sum::<u32>();
-        let for_fec = if total(|window| window.losses) >= 2 { frame } else { 0 };
-        let for_repair = match total(|window| window.repairs) {
-            0 => 0,
-            _ if self.windows().any(|window| window.is_fading) => FADING_DEPTH,
-            _ => frame + ROUND_TRIPS,
-        };
-        (self.lateness() + for_fec).max(for_repair)
+        let losses: u32 = self.windows().map(|window| window.losses).sum();
+        (self.lateness() + if losses >= 2 { frame } else { 0 }).max(self.for_repair)
+    }
+
+    /// Follows the time that repairs take. One slow repair says little, unless the link fades.
+    fn review(&mut self, frame: Ticks) {
+        let repairs: Ticks = self.windows().map(|window| Ticks::from(window.repairs)).sum();
+        let mut overrun: Ticks = self.windows().map(|window| window.overrun).sum();
+        if self.windows().any(|window| window.is_fading) {
+            overrun += IMAGINED * OVERRUN_IN_FADES;
+        } else {
+            overrun -= self.windows().map(|window| window.worst_overrun).max().unwrap_or(0);
+        }
+        let mean = overrun / (repairs + IMAGINED);
+        let wanted = quick_repair(frame) + MOST_FOR_OVERRUNS * mean / (mean + HALF_AT);
+        if repairs == 0 {
+            self.for_repair = 0;
+        } else if (wanted - self.for_repair).abs() > self.for_repair / SLIGHT_PART {
+            self.for_repair = wanted;
+        }
     }
 
     fn windows(&self) -> impl Iterator<Item = &Window> {
         self.past.iter().chain([&self.current])
     }
+}
+
+fn quick_repair(frame: Ticks) -> Ticks {
+    2 * frame + ROUND_TRIP
 }
 
 /// The quickest recent transit of one burst.
@@ -142,5 +168,48 @@ impl Baseline {
 
     pub fn transit(&self) -> Ticks {
         self.quickest.iter().copied().min().unwrap_or(0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FRAME: Ticks = 20 * MS;
+
+    /// The depth in milliseconds after each of these repairs, which come five a second.
+    fn depths(jitter: &mut Jitter, repairs: &[Ticks], is_fade: bool) -> Vec<Ticks> {
+        let depth = |&took: &Ticks| {
+            jitter.note_repair(took * MS, FRAME, is_fade);
+            (0..10).for_each(|_| jitter.note_packet(0, FRAME));
+            jitter.depth(FRAME) / MS
+        };
+        repairs.iter().map(depth).collect()
+    }
+
+    #[test]
+    fn one_slow_repair_does_not_deepen_the_buffer() {
+        assert_eq!(depths(&mut Jitter::default(), &[21, 120, 21, 41, 26], false), [44; 5]);
+    }
+
+    #[test]
+    fn the_depth_rises_by_degrees_with_the_time_that_repairs_take_and_goes_with_them() {
+        let mut jitter = Jitter::default();
+        let settled =
+            [40, 50, 60, 100, 400].map(|took| depths(&mut jitter, &[took; 60], false)[59]);
+        assert!(settled.is_sorted_by(|a, b| a <= b && *b < 2 * a + 20), "{settled:?}");
+        assert!(settled[0] == 44 && (160..=212).contains(&settled[4]), "{settled:?}");
+        (0..450).for_each(|_| jitter.note_packet(0, FRAME));
+        assert_eq!(jitter.depth(FRAME), 0);
+    }
+
+    #[test]
+    fn on_a_link_that_fades_the_depth_is_ready_from_the_first_fade_and_stays_put() {
+        let fades = [30, 25, 140, 60, 35, 210, 45, 90, 28, 70, 120, 50];
+        let depths = depths(&mut Jitter::default(), &fades, true);
+        assert!(
+            depths.iter().all(|&it| it == depths[0] && (150..=170).contains(&it)),
+            "{depths:?}"
+        );
     }
 }

@@ -12,9 +12,10 @@ const SILENT: f32 = 0.004;
 const BELOW_LOUDEST: f32 = 0.05;
 /// Shorter quiet is the gap before a consonant.
 const PAUSE: Ticks = 60 * MS;
-/// Less delay than this is not worth changing the rhythm of a phrase for, and waits for its end.
-const SLIGHT: Ticks = 40 * MS;
+/// A change of rhythm within a phrase is heard, so all but the greatest delays wait for its end.
 const END_OF_PHRASE: Ticks = 200 * MS;
+/// With more than this to add, it is added in one piece.
+const SLIGHT: Ticks = 40 * MS;
 /// How long a pause is waited for, and then how often a period is cut or repeated.
 const PATIENCE: Ticks = 3000 * MS;
 const BETWEEN_PERIODS: Ticks = 200 * MS;
@@ -52,9 +53,8 @@ impl Stretcher {
         self.waited += length;
         let most = wanted.min(length / 2) as usize;
         let is_much_longer = excess < -SLIGHT;
-        let pause =
-            if is_much_longer || (0..SLIGHT).contains(&excess) { END_OF_PHRASE } else { PAUSE };
-        let lag = if excess > FAR_BEHIND && self.quiet_for >= END_OF_PHRASE {
+        let pause = if excess > FAR_BEHIND { PAUSE } else { END_OF_PHRASE };
+        let lag = if excess > 0 && wanted >= length && self.quiet_for >= END_OF_PHRASE {
             return Vec::new();
         } else if is_much_longer && self.quiet_for >= pause {
             // All at once, so that the next phrase is whole.
