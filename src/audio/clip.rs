@@ -23,6 +23,10 @@ use crate::voice::{self, Codec, RATE};
 /// A clip is held in memory, and a burst lasts 30 s by default.
 const MAX_SECONDS: usize = 300;
 const MAX_OCTETS: u64 = 1 << 29;
+/// Octets into an Ogg Opus header, and samples.
+const OPUS_CHANNELS_AT: usize = 9;
+const OPUS_FAMILY_AT: usize = 18;
+const LONGEST_OPUS_PACKET: usize = 5760;
 const READABLE: &str = "WAV, AIFF, FLAC, MP3, M4A, Ogg Vorbis or Opus";
 /// How the formats begin that people have and we cannot read.
 const UNREADABLE: [(&[u8], &str); 8] = [
@@ -136,13 +140,23 @@ struct Decoded {
 /// symphonia has no Opus, which is what our own recordings hold.
 enum Decoder {
     Opus(voice::Decoder),
+    /// With several streams in each packet, and so many channels.
+    SurroundOpus(opus::MSDecoder, usize),
     Other(Box<dyn AudioDecoder>),
 }
 
 impl Decoder {
     fn of(parameters: &AudioCodecParameters) -> Option<Self> {
         if parameters.codec == CODEC_ID_OPUS {
-            return Some(Self::Opus(voice::Decoder::new(Codec::Opus)));
+            // RFC 7845 §5.1: any mapping family but 0 has a table.
+            let header = parameters.extra_data.as_deref().unwrap_or_default();
+            let Some([1..=255, streams, coupled, mapping @ ..]) = header.get(OPUS_FAMILY_AT..)
+            else {
+                return Some(Self::Opus(voice::Decoder::new(Codec::Opus)));
+            };
+            let mapping = mapping.get(..header[OPUS_CHANNELS_AT].into())?;
+            let decoder = opus::MSDecoder::new(RATE, *streams, *coupled, mapping).ok()?;
+            return Some(Self::SurroundOpus(decoder, mapping.len()));
         }
         symphonia::default::get_codecs()
             .make_audio_decoder(parameters, &AudioDecoderOptions::default())
@@ -154,6 +168,12 @@ impl Decoder {
         match self {
             Self::Opus(opus) => {
                 Some(Decoded { rate: RATE, channels: 1, interleaved: opus.decode(&packet.data) })
+            }
+            Self::SurroundOpus(opus, channels) => {
+                let mut interleaved = vec![0.0; LONGEST_OPUS_PACKET * *channels];
+                let frames = opus.decode_float(&packet.data, &mut interleaved, false).ok()?;
+                interleaved.truncate(frames * *channels);
+                Some(Decoded { rate: RATE, channels: *channels, interleaved })
             }
             Self::Other(decoder) => contained(|| {
                 let sound = decoder.decode(packet).ok()?;

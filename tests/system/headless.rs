@@ -68,6 +68,7 @@ fn the_sound_files_that_people_have_are_played_and_the_others_are_named() {
         ("a.m4a", ""),
         ("a.ogg", ""),
         ("a.opus", ""),
+        ("surround.opus", "-ac 6"),
         ("a.aiff", ""),
         ("mu.wav", "-c:a pcm_mulaw"),
         ("double.wav", "-c:a pcm_f64le"),
