@@ -9,11 +9,10 @@ use cpal::{BufferSize, SampleFormat, StreamConfig, SupportedBufferSize};
 
 use super::Endpoint;
 use super::host::{Job, Kind, with_host};
+use super::monitor::{is_monitor_id, is_monitor_name};
 
 /// Callbacks a second. Shorter buffers gave dropouts.
 const BLOCKS_A_SECOND: u32 = 100;
-/// How the inputs that carry a machine's own sound are named, in lower case.
-const MONITORS: [&str; 3] = ["monitor of ", "stereo mix", "what u hear"];
 const LIST_WAIT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,21 +37,21 @@ pub struct Listing {
     pub is_default: bool,
 }
 
-/// Empty, if the sound system does not answer in time. Monitors come last.
-pub fn list(direction: Direction) -> Vec<Listing> {
+/// Monitors come last.
+pub fn list(direction: Direction) -> Result<Vec<Listing>> {
     let (sender, listed) = mpsc::channel();
-    std::thread::spawn(move || sender.send(with_host(List(direction)).unwrap_or_default()));
-    listed.recv_timeout(LIST_WAIT).unwrap_or_default()
+    std::thread::spawn(move || sender.send(with_host(List(direction)).flatten()));
+    Ok(listed.recv_timeout(LIST_WAIT).ok().context("the sound system does not answer")??)
 }
 
 struct List(Direction);
 
 impl Job for List {
-    type Output = Vec<Listing>;
+    type Output = Result<Vec<Listing>, cpal::Error>;
 
-    fn run(self, host: &impl HostTrait, _: Kind) -> Vec<Listing> {
+    fn run(self, host: &impl HostTrait, _: Kind) -> Self::Output {
         let default = default(host, self.0).map(|device| id(&device));
-        let mut usable = all(host, self.0);
+        let mut usable = all(host, self.0)?;
         usable.retain(|device| id(device) != "alsa:null");
         usable.sort_by_cached_key(is_monitor);
         let listing = |device| Listing {
@@ -60,7 +59,7 @@ impl Job for List {
             id: id(device),
             name: name(device),
         };
-        usable.iter().map(listing).collect()
+        Ok(usable.iter().map(listing).collect())
     }
 }
 
@@ -77,7 +76,11 @@ pub fn name(device: &impl DeviceTrait) -> String {
 pub fn find<H: HostTrait>(host: &H, direction: Direction, wanted: &Endpoint) -> Result<H::Device> {
     let is_unfit = |device: &H::Device| direction == Direction::Input && is_monitor(device);
     let Endpoint::Device(wanted) = wanted else {
-        let device = default(host, direction).context("the system has none")?;
+        let Some(device) = default(host, direction) else {
+            // Only the list says why, if the sound system has failed.
+            all(host, direction)?;
+            bail!("the system has none");
+        };
         ensure!(
             !is_unfit(&device),
             "the default is {}, which is this machine's own sound",
@@ -85,7 +88,7 @@ pub fn find<H: HostTrait>(host: &H, direction: Direction, wanted: &Endpoint) -> 
         );
         return Ok(device);
     };
-    let mut devices = all(host, direction);
+    let mut devices = all(host, direction)?;
     let by_id = |device: &H::Device| {
         device.id().is_ok_and(|id| id.id() == wanted || id.to_string() == *wanted)
     };
@@ -153,9 +156,7 @@ macro_rules! for_sample_format {
 pub(super) use for_sample_format;
 
 fn is_monitor(device: &impl DeviceTrait) -> bool {
-    let name = name(device).to_lowercase();
-    id(device).split('.').skip(1).any(|part| part == "monitor")
-        || MONITORS.iter().any(|start| name.starts_with(start))
+    is_monitor_id(&id(device)) || is_monitor_name(&name(device))
 }
 
 fn preferred_config(
@@ -175,10 +176,9 @@ fn default<H: HostTrait>(host: &H, direction: Direction) -> Option<H::Device> {
     }
 }
 
-fn all<H: HostTrait>(host: &H, direction: Direction) -> Vec<H::Device> {
-    let devices = match direction {
+fn all<H: HostTrait>(host: &H, direction: Direction) -> Result<Vec<H::Device>, cpal::Error> {
+    match direction {
         Direction::Input => host.input_devices().map(Iterator::collect),
         Direction::Output => host.output_devices().map(Iterator::collect),
-    };
-    devices.unwrap_or_default()
+    }
 }

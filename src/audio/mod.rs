@@ -9,6 +9,7 @@ mod devices;
 mod health;
 mod host;
 mod microphone;
+mod monitor;
 mod mono;
 #[cfg(target_os = "linux")]
 mod pulse;

@@ -14,10 +14,13 @@ pub fn run() -> Result<()> {
         [(Direction::Input, "Microphones (--input)"), (Direction::Output, "Speakers (--output)")]
     {
         writeln!(out, "{heading}")?;
-        let devices = audio::list(direction);
+        let (devices, why_none) = match audio::list(direction) {
+            Ok(devices) => (devices, String::new()),
+            Err(error) => (Vec::new(), format!(": {}", printable(&error.to_string()))),
+        };
         let width = devices.iter().map(|device| device.id.len()).max().unwrap_or(0);
         if devices.is_empty() {
-            writeln!(out, "  none found")?;
+            writeln!(out, "  none found{why_none}")?;
         }
         for Listing { id, name, is_default } in devices {
             let default = if is_default { "  (default)" } else { "" };

@@ -138,8 +138,8 @@ pub fn run(
 
 fn list_devices(to: SyncSender<Update>) {
     std::thread::spawn(move || {
-        let microphones = audio::list(Direction::Input);
-        let speakers = audio::list(Direction::Output);
+        let microphones = audio::list(Direction::Input).unwrap_or_default();
+        let speakers = audio::list(Direction::Output).unwrap_or_default();
         to.send(Update::Devices { microphones, speakers }).is_ok()
     });
 }

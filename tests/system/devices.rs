@@ -110,6 +110,62 @@ fn a_change_of_the_default_microphone_is_no_failure_and_keeps_the_floor() {
 }
 
 #[test]
+fn a_television_that_offers_an_unknown_encoding_hides_no_speaker() {
+    let host = Host::alone();
+    let _pulse = Pulse::start(&host, Pulse::PLAIN);
+    host.sh(r#"pactl load-module module-null-sink sink_name=tv 'formats="pcm;truehd-iec61937"'"#);
+    let listed = host.talkburst("devices").1;
+    assert!(listed.contains("pulseaudio:ear ") && listed.contains("pulseaudio:tv "), "{listed}");
+}
+
+#[test]
+fn streams_stay_where_the_mixer_moved_them_through_a_rest_but_never_on_a_monitor() {
+    let host = Host::alone();
+    let pulse = Pulse::start(&host, Pulse::PLAIN);
+    host.sh("pactl load-module module-stream-restore; pactl load-module module-null-sink sink_name=headset
+             pactl load-module module-remap-source source_name=usb master=mouth.monitor
+             pactl set-default-sink ear; pactl set-default-source mic
+             echo 'audio.standby = \"2s\"' >short.toml");
+    let mut client =
+        Client::start(&host, "alice", "--config short.toml --input default --output default");
+    let column = |kind: &str, number| {
+        host.sh(&format!("pactl list short {kind} | tail -1 | cut -f{number}")).trim().to_owned()
+    };
+    let is_on = |streams: &str, devices: &str, name: &str| {
+        let listed = host.sh(&format!("pactl list short {devices}"));
+        pulse.streams(streams) == 1 && listed.contains(&format!("{}\t{name}\t", column(streams, 2)))
+    };
+    let move_to = |kind: &str, name: &str| {
+        host.sh(&format!("pactl move-{kind} {} {name}", column(&format!("{kind}s"), 1)))
+    };
+    client.talk();
+    move_to("sink-input", "headset");
+    move_to("source-output", "usb");
+    client.say("release");
+    assert!(eventually(|| pulse.streams("sink-inputs") + pulse.streams("source-outputs") == 0));
+    client.say("press");
+    assert!(eventually(
+        || is_on("sink-inputs", "sinks", "headset") && is_on("source-outputs", "sources", "usb")
+    ));
+    move_to("source-output", "ear.monitor");
+    assert!(eventually(|| is_on("source-outputs", "sources", "mic")));
+}
+
+#[test]
+fn the_sound_server_is_found_in_a_list_and_in_its_clients_config() {
+    let host = Host::alone();
+    let _pulse = Pulse::start(&host, Pulse::PLAIN);
+    host.sh("echo \"default-server = $PULSE_SERVER ; ours\" >client.conf");
+    for setting in [
+        "PULSE_SERVER=\"{elsewhere}unix:/x /gone $PULSE_SERVER\"",
+        "PULSE_SERVER= PULSE_CLIENTCONFIG=client.conf",
+    ] {
+        let listed = host.sh(&format!("{setting} {} devices", env!("CARGO_BIN_EXE_talkburst")));
+        assert!(listed.contains("pulseaudio:mic"), "{setting}: {listed}");
+    }
+}
+
+#[test]
 fn devices_with_a_fixed_latency_carry_all_their_sound() {
     despite_stalls(|| {
         let host = Host::alone();

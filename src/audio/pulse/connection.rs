@@ -2,7 +2,6 @@
 
 use std::io::{BufReader, ErrorKind, Read, Write};
 use std::os::unix::net::UnixStream;
-use std::path::PathBuf;
 use std::time::Duration;
 
 use pulseaudio::protocol::{
@@ -10,6 +9,7 @@ use pulseaudio::protocol::{
     SetClientNameReply,
 };
 
+use super::address;
 use crate::time::ms;
 
 /// For the answer to a question. PipeWire answers for a new stream only once it is linked, which
@@ -27,12 +27,16 @@ pub struct Connection {
 impl Connection {
     /// `None` if nothing listens.
     pub fn open() -> Result<Option<Self>, cpal::Error> {
-        let socket = match socket_path().map(UnixStream::connect) {
-            Some(Err(error)) if error.kind() == ErrorKind::PermissionDenied => {
-                return Err(failure(error));
+        let mut refusal = None;
+        let connect = |path| match UnixStream::connect(path) {
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+                refusal = Some(failure(error));
+                None
             }
-            Some(Ok(socket)) => socket,
-            _ => return Ok(None),
+            socket => socket.ok(),
+        };
+        let Some(socket) = address::sockets().into_iter().find_map(connect) else {
+            return refusal.map_or(Ok(None), Err);
         };
         socket.set_read_timeout(Some(TIMEOUT)).map_err(failure)?;
         // PulseAudio lets in its own user without a cookie, if the kernel vouches for that.
@@ -79,18 +83,6 @@ pub fn failure(error: impl Into<ProtocolError>) -> cpal::Error {
         other => format!("cannot talk to the sound server: {other}"),
     };
     cpal::Error::with_message(cpal::ErrorKind::BackendError, message)
-}
-
-/// As libpulse finds it. A server on another machine is left to ALSA's plug-in.
-fn socket_path() -> Option<PathBuf> {
-    let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-    match variable("PULSE_SERVER") {
-        Some(server) => Some(PathBuf::from(server.strip_prefix("unix:").unwrap_or(&server)))
-            .filter(|path| path.is_absolute()),
-        None => variable("PULSE_RUNTIME_PATH")
-            .or_else(|| Some(variable("XDG_RUNTIME_DIR")? + "/pulse"))
-            .map(|folder| PathBuf::from(folder).join("native")),
-    }
 }
 
 /// PipeWire takes any cookie of the right length, and a desktop with it may have none on disk.

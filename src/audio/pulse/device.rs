@@ -11,8 +11,9 @@ use cpal::{
     HostId, InputCallbackInfo, OutputCallbackInfo, SampleFormat, SizedSample, StreamConfig,
     SupportedBufferSize, SupportedStreamConfig, SupportedStreamConfigRange,
 };
-use pulseaudio::protocol::{ChannelMap, SinkInfo, SourceInfo};
+use pulseaudio::protocol::ChannelMap;
 
+use super::listing::Listed;
 use super::stream::{Format, Stream};
 use crate::voice::RATE;
 
@@ -23,22 +24,24 @@ pub struct Device {
     pub(super) name: CString,
     description: Option<CString>,
     is_source: bool,
+    /// The user asked for no device in particular.
+    is_default: bool,
     channels: ChannelMap,
 }
 
-impl From<SourceInfo> for Device {
-    fn from(SourceInfo { name, description, channel_map, .. }: SourceInfo) -> Self {
-        Self { name, description, is_source: true, channels: channel_map }
-    }
-}
-
-impl From<SinkInfo> for Device {
-    fn from(SinkInfo { name, description, .. }: SinkInfo) -> Self {
-        Self { name, description, is_source: false, channels: ChannelMap::mono() }
-    }
-}
-
 impl Device {
+    pub(super) fn source(Listed { name, description, channels }: Listed) -> Self {
+        Self { name, description, is_source: true, is_default: false, channels }
+    }
+
+    pub(super) fn sink(listed: Listed) -> Self {
+        Self { is_source: false, channels: ChannelMap::mono(), ..Self::source(listed) }
+    }
+
+    pub(super) fn into_default(self) -> Self {
+        Self { is_default: true, ..self }
+    }
+
     fn config(&self, is_input: bool) -> Result<SupportedStreamConfigRange, Error> {
         let channels = self.channels.num_channels().into();
         let config = SupportedStreamConfigRange::new(
@@ -62,6 +65,7 @@ impl Device {
             {
                 Ok(Format {
                     device: self.name.clone(),
+                    is_default: self.is_default,
                     channels: self.channels,
                     rate: config.sample_rate,
                     block,

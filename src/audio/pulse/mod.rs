@@ -3,18 +3,21 @@
 //! cpal's own clears a mebibyte for each read of its socket, and caps a stream's buffer so that a
 //! device with a fixed latency loses its sound. This one has a blocking socket for each stream.
 
+mod address;
 mod connection;
 mod device;
+mod listing;
 mod stream;
 
 use std::cell::RefCell;
 use std::vec;
 
 use cpal::traits::HostTrait;
-use pulseaudio::protocol::{Command, ServerInfo, SinkInfoList, SourceInfoList};
+use pulseaudio::protocol::{Command, ServerInfo};
 
 use self::connection::Connection;
 pub use self::device::Device;
+use self::listing::Listing;
 
 pub struct Host(RefCell<Connection>);
 
@@ -25,13 +28,13 @@ impl Host {
     }
 
     fn sources(&self) -> Result<impl Iterator<Item = Device> + use<>, cpal::Error> {
-        let sources: SourceInfoList = self.0.borrow_mut().ask(&Command::GetSourceInfoList)?;
-        Ok(sources.into_iter().map(Device::from))
+        let Listing(sources) = self.0.borrow_mut().ask(&Command::GetSourceInfoList)?;
+        Ok(sources.into_iter().map(Device::source))
     }
 
     fn sinks(&self) -> Result<impl Iterator<Item = Device> + use<>, cpal::Error> {
-        let sinks: SinkInfoList = self.0.borrow_mut().ask(&Command::GetSinkInfoList)?;
-        Ok(sinks.into_iter().map(Device::from))
+        let Listing(sinks) = self.0.borrow_mut().ask(&Command::GetSinkInfoList)?;
+        Ok(sinks.into_iter().map(Device::sink))
     }
 
     fn info(&self) -> Option<ServerInfo> {
@@ -53,11 +56,11 @@ impl HostTrait for Host {
 
     fn default_input_device(&self) -> Option<Device> {
         let name = self.info()?.default_source_name?;
-        self.sources().ok()?.find(|device| device.name == name)
+        self.sources().ok()?.find(|device| device.name == name).map(Device::into_default)
     }
 
     fn default_output_device(&self) -> Option<Device> {
         let name = self.info()?.default_sink_name?;
-        self.sinks().ok()?.find(|device| device.name == name)
+        self.sinks().ok()?.find(|device| device.name == name).map(Device::into_default)
     }
 }

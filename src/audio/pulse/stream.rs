@@ -3,7 +3,7 @@
 //! That thread's buffers are set aside beforehand. A block costs it one read, and to play, one write.
 
 use std::convert::Infallible;
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 use std::io::{self, Read, Write};
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
@@ -22,6 +22,7 @@ use pulseaudio::protocol::{
 };
 
 use super::connection::{Connection, failure};
+use crate::audio::monitor::is_monitor_id;
 
 /// The channel of a message that holds a command, and not sound.
 const COMMANDS: u32 = u32::MAX;
@@ -31,12 +32,23 @@ const SAMPLE: usize = size_of::<f32>();
 
 pub struct Format {
     pub device: CString,
+    pub is_default: bool,
     pub channels: ChannelMap,
     pub rate: u32,
     pub block: FrameCount,
 }
 
 impl Format {
+    /// Only a stream that names none is put back where the user last moved it in the mixer.
+    fn named_device(&self) -> Option<CString> {
+        (!self.is_default).then(|| self.device.clone())
+    }
+
+    /// The server moves a stream to a speaker's monitor when the last microphone goes.
+    fn may_record(&self, source: &CStr) -> bool {
+        *source == *self.device || !is_monitor_id(&source.to_string_lossy())
+    }
+
     fn spec(&self) -> SampleSpec {
         SampleSpec {
             format: SampleFormat::Float32Le,
@@ -76,6 +88,8 @@ enum Incoming {
     Sound(usize),
     /// It wants this many octets.
     Request(usize),
+    /// The stream now goes to the source of this name.
+    Moved(CString),
     Other,
 }
 
@@ -86,22 +100,19 @@ impl Stream {
         on_error: impl FnMut(Error) + Send + 'static,
     ) -> Result<Self, Error> {
         let mut connection = Connection::open()?.ok_or(ErrorKind::HostUnavailable)?;
-        connection.ask::<CreateRecordStreamReply>(&Command::CreateRecordStream(
-            RecordStreamParams {
+        let created: CreateRecordStreamReply =
+            connection.ask(&Command::CreateRecordStream(RecordStreamParams {
                 sample_spec: format.spec(),
                 channel_map: format.channels,
-                source_name: Some(format.device.clone()),
+                source_name: format.named_device(),
                 buffer_attr: format.buffer(),
-                // Or, when its microphone goes, the stream would be moved to a speaker's monitor.
-                flags: StreamFlags {
-                    adjust_latency: true,
-                    no_move: true,
-                    ..StreamFlags::default()
-                },
+                flags: StreamFlags { adjust_latency: true, ..StreamFlags::default() },
                 props: props(),
                 ..RecordStreamParams::default()
-            },
-        ))?;
+            }))?;
+        if format.is_default && created.sink_name.is_some_and(|it| !format.may_record(&it)) {
+            return Self::record(Format { is_default: false, ..format }, on_data, on_error);
+        }
         Self::start(connection, format.block, on_error, move |connection, opened| {
             let frame = format.frame_octets();
             let mut octets = vec![0; MAX_FRAMES * frame];
@@ -109,7 +120,13 @@ impl Stream {
             // A message may end in the middle of a frame.
             let mut carried = 0;
             loop {
-                let Incoming::Sound(mut left) = next(connection)? else { continue };
+                let mut left = match next(connection)? {
+                    Incoming::Sound(octets) => octets,
+                    Incoming::Moved(source) if !format.may_record(&source) => {
+                        return Err(io::ErrorKind::BrokenPipe.into());
+                    }
+                    _ => continue,
+                };
                 while left > 0 {
                     let end = (carried + left).min(octets.len());
                     connection.socket.read_exact(&mut octets[carried..end])?;
@@ -147,7 +164,7 @@ impl Stream {
             connection.ask(&Command::CreatePlaybackStream(PlaybackStreamParams {
                 sample_spec: format.spec(),
                 channel_map: format.channels,
-                sink_name: Some(format.device.clone()),
+                sink_name: format.named_device(),
                 buffer_attr: format.buffer(),
                 flags: StreamFlags { adjust_latency: true, ..StreamFlags::default() },
                 props: props(),
@@ -188,7 +205,7 @@ impl Stream {
                 match next(connection)? {
                     Incoming::Request(more) => wanted += more,
                     Incoming::Sound(_) => return Err(io::ErrorKind::InvalidData.into()),
-                    Incoming::Other => {}
+                    Incoming::Moved(_) | Incoming::Other => {}
                 }
             }
         })
@@ -249,6 +266,7 @@ fn next(Connection { socket, version }: &mut Connection) -> io::Result<Incoming>
     }
     match command {
         Ok((_, Command::Request(request))) => Ok(Incoming::Request(request.length as usize)),
+        Ok((_, Command::RecordStreamMoved(moved))) => Ok(Incoming::Moved(moved.device_name)),
         Ok((_, Command::PlaybackStreamKilled(_) | Command::RecordStreamKilled(_))) => {
             Err(io::ErrorKind::BrokenPipe.into())
         }
