@@ -97,8 +97,9 @@ mod tests {
     }
 
     #[test]
-    fn a_tone_and_a_room_without_speech_are_played_as_they_come() {
-        for sound in [sine(440.0, RATE, 3.0), hiss(3.0, -45.0)] {
+    fn a_tone_beeps_and_a_room_without_speech_are_played_as_they_come() {
+        let beeps = [sine(440.0, RATE, 0.3), vec![0.0; 9600]].concat().repeat(6);
+        for sound in [beeps, sine(440.0, RATE, 3.0), hiss(3.0, -45.0)] {
             let came = decibels(loudness(&sound));
             assert!((heard_db(&mut Balance::default(), 1, sound) - came).abs() < 0.01);
         }

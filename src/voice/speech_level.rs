@@ -9,6 +9,8 @@ use crate::time::ms;
 const SWING: f32 = 2.8;
 /// Shorter is a click, and longer a tone.
 const SYLLABLE: RangeInclusive<Duration> = ms(60)..=ms(800);
+/// A beep is as long as a syllable, but for half of that its loudness changes by less than this share.
+const LEVEL: f32 = 0.04;
 /// So much of them is averaged.
 const MEMORY: Duration = ms(6000);
 /// A syllable that is this much louder than the voice is another voice, and the last was only the
@@ -41,6 +43,9 @@ pub struct SpeechLevel {
     /// The least loudness since the last syllable.
     valley: f32,
     syllable: Option<Mean>,
+    /// The last loudness, and for how much of this syllable that has hardly changed.
+    last: f32,
+    level_for: Duration,
     voice: Mean,
     /// The syllables since the last that was anything like the voice.
     weaker: Mean,
@@ -53,7 +58,9 @@ impl SpeechLevel {
             return;
         }
         if let Some(mean) = self.syllable.take_if(|it| loudness * SWING < it.loudness()) {
-            if SYLLABLE.contains(&mean.length)
+            let is_beep = std::mem::take(&mut self.level_for) * 2 >= mean.length;
+            if !is_beep
+                && SYLLABLE.contains(&mean.length)
                 && mean.loudness() >= quietest.max(self.valley * SWING)
             {
                 self.add(mean);
@@ -62,9 +69,13 @@ impl SpeechLevel {
         }
         if self.syllable.is_some() || loudness > self.valley * SWING {
             self.syllable.get_or_insert_default().add(loudness, length);
+            if (loudness - self.last).abs() < LEVEL * loudness {
+                self.level_for += length;
+            }
         } else {
             self.valley = self.valley.min(loudness);
         }
+        self.last = loudness;
     }
 
     /// Of its syllables, once there has been one.

@@ -216,7 +216,7 @@ fn held_speech_is_caught_up_in_a_pause_and_is_not_taken_for_jitter() {
         *at = at.max(120.0);
     }
     let heard = fresh(arrivals);
-    let voiced = heard.sound.chunks_exact(480).filter(|block| loudness(block) > 0.04).count();
+    let voiced = heard.sound.chunks_exact(480).filter(|block| loudness(block) > 0.1).count();
     assert!(
         (79..=81).contains(&voiced) && heard.last_delay < 12.0,
         "{voiced}, {}",
