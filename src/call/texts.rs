@@ -24,6 +24,7 @@ const REPEATED_FOR: Duration = ms(65_000);
 /// Whoever has not confirmed a text by then lacks it, until they do.
 const TO_CONFIRM: Duration = ms(4000);
 const MOST_ASKED: usize = 64;
+const MOST_CONFIRMED: usize = 256;
 
 /// Within this long, we send so many, and take so many from one user and from all. One that is not
 /// taken is not confirmed, and so comes again.
@@ -61,6 +62,7 @@ struct Outgoing {
     text: Text,
     sent: Time,
     awaited: BTreeSet<UserId>,
+    confirmed: BTreeSet<UserId>,
     repeats: Option<Repeats>,
     verdict: Option<Time>,
 }
@@ -112,6 +114,7 @@ impl Texts {
             text: Text { id, unix_seconds, sender, words, asks },
             sent: cx.now,
             awaited,
+            confirmed: BTreeSet::new(),
             repeats: Some(Repeats::from(cx.now)),
             verdict: Some(cx.now + TO_CONFIRM),
         });
@@ -145,10 +148,14 @@ impl Texts {
         outputs
     }
 
+    /// Also from a radio that we had yet to meet when we wrote.
     pub fn hear_delivered(&mut self, Delivered { id, by, .. }: Delivered) -> Outputs {
         let ours = self.outgoing.iter_mut().find(|ours| ours.text.id == id);
-        let receipt =
-            ours.and_then(|ours| ours.awaited.remove(&by).then(|| ours.receipt(by, true)));
+        let receipt = ours.and_then(|ours| {
+            let has_room = ours.confirmed.len() < MOST_CONFIRMED;
+            let is_first = has_room && ours.confirmed.insert(by.clone());
+            (ours.awaited.remove(&by) || is_first).then(|| ours.receipt(by, true))
+        });
         Vec::from_iter(receipt)
     }
 

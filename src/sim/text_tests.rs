@@ -129,3 +129,10 @@ fn length_and_rate_are_bounded_for_what_others_send() {
     let from_each: Vec<_> = taken.chunk_by(|a, b| a == b).map(<[_]>::len).collect();
     assert_eq!((from_each, taken[0].1), (vec![10; 5], 201));
 }
+
+#[test]
+fn a_text_that_is_written_before_anyone_is_met_is_confirmed_all_the_same() {
+    for run in runs("", "{ at = '0ms', user = 'Alice', do = 'text early' }") {
+        assert_eq!(sorted(&tally(&run)[0]), ["Bob got it", "Carol got it"]);
+    }
+}

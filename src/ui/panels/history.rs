@@ -101,7 +101,7 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
             let place = if channel.is_some() { &on } else { " in private" };
             (talked(&entry.who, place, burst), theme::call_type_style(burst.call_type))
         }
-        Kind::Text(text) if text.is_alone => {
+        Kind::Text(text) if text.is_alone && text.receipts.is_empty() => {
             (format!("You wrote{on}, but nobody is there"), TROUBLE)
         }
         Kind::Text(_) => (format!("{who} wrote{on}"), Style::new()),
