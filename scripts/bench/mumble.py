@@ -64,11 +64,12 @@ def start_client(rig: Rig, place: Place, address: str, name: str, sound: str) ->
     return client
 
 
-def pair(rig: Rig, places: list[Place]) -> tuple[Process, Process]:
+def pair(rig: Rig, places: list[Place], denoise: bool = False) -> tuple[Process, Process]:
     """The talker sends without a break. The device that each does not need is a spare one."""
     address = "10.77.0.1" if places[0].prefix else "127.0.0.1"
     rig.run("pactl load-module module-null-sink sink_name=spare rate=48000 channels=1 norewinds=1")
     start_server(rig, places[0], address)
     listener = start_client(rig, places[1], address, "listener", "[audio]\nmute=true\n[pulseaudio]\ninput=spare.monitor\n")
-    talker = start_client(rig, places[0], address, "talker", "[audio]\ntransmit=0\n[pulseaudio]\noutput=spare\n")
+    sound = f"[audio]\ntransmit=0\ndenoise={str(denoise).lower()}\n[pulseaudio]\noutput=spare\n"
+    talker = start_client(rig, places[0], address, "talker", sound)
     return talker, listener

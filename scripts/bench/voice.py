@@ -13,7 +13,7 @@ import numpy as np
 from pesq import pesq
 from rig import Client, Place, Process, Rig, cpu_seconds, mebibytes, stolen_seconds
 from scipy.io import wavfile
-from scipy.signal import correlate, lfilter, resample_poly
+from scipy.signal import correlate, resample_poly
 
 RATE = 16_000
 SPEECH = wavfile.read("/usr/share/codec2/raw/speech_orig_16k.wav")[1][: int(7.8 * RATE)] / 65_536
@@ -23,6 +23,14 @@ System = Callable[[Rig, Places], tuple[Process, Process]]
 # A percentage of UDP that is lost, or the profile of an access point.
 Network = int | str
 Rows = dict[str, tuple[System, np.ndarray, Network]]
+
+
+def in_a_crowd(speech: np.ndarray, decibels_below: float) -> np.ndarray:
+    """Under the babble of twelve voices, made of the same recording backwards and at other pitches. It begins 2 s early."""
+    spoken, rng = np.pad(speech, (2 * RATE, 0)), np.random.default_rng(1)
+    voices = [resample_poly(SPEECH[::-1], 20, pace) for pace in range(15, 27)]
+    babble = np.sum([np.resize(np.roll(voice, rng.integers(len(voice))), len(spoken)) for voice in voices], axis=0)
+    return spoken + babble / babble.std() * speech.std() / 10 ** (decibels_below / 20)
 
 
 def talkburst(config: str, rig: Rig, places: Places) -> tuple[Process, Process]:
@@ -132,6 +140,8 @@ def compare(runs: int = 3) -> None:
         "GStreamer at 10 % loss": (partial(gstreamer, 40), SPEECH, 10),
         "Mumble at 10 % loss": (mumble.pair, SPEECH, 10),
         "talkburst at 30 % loss": (partial(talkburst, ""), SPEECH, 30),
+        "talkburst in a crowd": (partial(talkburst, ""), in_a_crowd(SPEECH, 15), 0),
+        "Mumble with RNNoise in a crowd": (partial(mumble.pair, denoise=True), in_a_crowd(SPEECH, 15), 0),
     }
     table(rows, runs)
 
@@ -150,16 +160,11 @@ def wifi(runs: int = 3) -> None:
 def microphone(runs: int = 1) -> None:
     """The speech is said twice and the second is scored, so that gain control has settled."""
     twice = np.tile(SPEECH, 2)
-    rumble = lfilter([1], [1, -0.9], np.random.default_rng(1).normal(size=len(twice)))
-    rooms = {"20 dB too quiet": twice / 10, "noise 15 dB below": twice + rumble / rumble.std() * twice.std() / 5.6}
-    settings = {
-        "neither": "audio.gain_control = false",
-        "gain control": "",
-        "noise suppression too": "audio.noise_suppression = true",
-    }
     rows: Rows = {
-        f"{room}, {name}": (partial(talkburst, config), sound, 0)
-        for room, sound in rooms.items()
-        for name, config in settings.items()
+        "20 dB too quiet": (partial(talkburst, ""), twice / 10, 0),
+        "20 dB too quiet, no gain control": (partial(talkburst, "audio.gain_control = false"), twice / 10, 0),
+        "in a crowd": (partial(talkburst, ""), in_a_crowd(twice, 15), 0),
+        "in a crowd, never suppressed": (partial(talkburst, "audio.noise_suppression = false"), in_a_crowd(twice, 15), 0),
+        "clean, always suppressed": (partial(talkburst, "audio.noise_suppression = true"), twice, 0),
     }
-    table(rows | {"clean, noise suppression too": (partial(talkburst, settings["noise suppression too"]), twice, 0)}, runs)
+    table(rows, runs)
