@@ -27,7 +27,7 @@ const MOST_FOR_OVERRUNS: Ticks = 168 * MS;
 const HALF_AT: Ticks = 15 * MS;
 /// The average begins with so many imagined repairs: quick ones, or such as fades cause.
 const IMAGINED: Ticks = 10;
-const OVERRUN_IN_FADES: Ticks = 42 * MS;
+const OVERRUN_IN_FADES: Ticks = 36 * MS;
 /// Each change of the depth can be heard, so one of less than this part is not made.
 const SLIGHT_PART: Ticks = 5;
 
