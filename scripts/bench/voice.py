@@ -125,9 +125,10 @@ def table(rows: Rows, runs: int) -> None:
     for run in range(runs):
         for name, row in rows.items():
             results[name].append(measure(*row, seed=run))
-    print(f"medians of {runs}|{COLUMNS}")
+    print(f"medians of {runs}|{COLUMNS}|all delays|all PESQ")
     for name, figures in results.items():
-        print(name, *(f"{figure:.2f}" for figure in np.median(figures, axis=0)), sep="|")
+        spreads = (f"{min(column):.2f} to {max(column):.2f}" for column in np.transpose(figures)[:2])
+        print(name, *(f"{figure:.2f}" for figure in np.median(figures, axis=0)), *spreads, sep="|")
 
 
 def compare(runs: int = 3) -> None:
