@@ -90,6 +90,6 @@ pub fn decibels(amplitude: f32) -> f32 {
     20.0 * amplitude.max(1e-9).log10()
 }
 
-fn amplitude(decibels: f32) -> f32 {
+pub fn amplitude(decibels: f32) -> f32 {
     10_f32.powf(decibels / 20.0)
 }
