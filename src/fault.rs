@@ -121,6 +121,8 @@ pub enum Fault {
     AlreadyHeard(String),
     #[error("at most {0} channels can be heard at once")]
     TooManyChannels(usize),
+    #[error("{0}")]
+    Shortage(String),
     #[error("PTT already goes to the channel that was last heard")]
     NothingToReplyTo,
     #[error("nothing earlier to replay")]
@@ -224,6 +226,7 @@ impl Fault {
             Self::TooManyTexts { .. } => "too-many-texts",
             Self::NotHeard(_) | Self::NothingToReplyTo => "no-channel",
             Self::TooManyChannels(_) => "too-many-channels",
+            Self::Shortage(_) => "shortage",
             Self::NothingToReplay => "no-replay",
             Self::ReplayWhileTalking | Self::TestWhileTalking | Self::AlreadyInCall => "busy",
             Self::NoAlert | Self::NoAlertOf(_) => "no-alert",

@@ -31,6 +31,7 @@ mod impairment;
 mod net;
 mod observer;
 pub mod radio;
+mod resources;
 mod roster;
 mod router;
 mod secure;

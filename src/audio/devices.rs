@@ -10,6 +10,7 @@ use cpal::{BufferSize, SampleFormat, StreamConfig, SupportedBufferSize};
 use super::Endpoint;
 use super::host::{Job, Kind, with_host};
 use super::monitor::{is_monitor_id, is_monitor_name};
+use crate::resources;
 
 /// Callbacks a second. Shorter buffers gave dropouts.
 const BLOCKS_A_SECOND: u32 = 100;
@@ -40,7 +41,7 @@ pub struct Listing {
 /// Monitors come last.
 pub fn list(direction: Direction) -> Result<Vec<Listing>> {
     let (sender, listed) = mpsc::channel();
-    std::thread::spawn(move || sender.send(with_host(List(direction)).flatten()));
+    resources::spawn(move || sender.send(with_host(List(direction)).flatten()))?;
     Ok(listed.recv_timeout(LIST_WAIT).ok().context("the sound system does not answer")??)
 }
 

@@ -15,6 +15,7 @@ use super::Endpoint;
 use super::devices::{self, Direction};
 use super::health::StreamHealth;
 use super::host::{Job, Kind, with_host};
+use crate::resources;
 use crate::time::ms;
 
 /// How often an open device is checked, and an absent one is tried.
@@ -46,7 +47,8 @@ pub enum DeviceEvent<T> {
 pub struct Device<T> {
     events: mpsc::Receiver<DeviceEvent<T>>,
     is_resting: Arc<AtomicBool>,
-    thread: Thread,
+    /// Unset if the system had no room for it.
+    thread: Option<Thread>,
 }
 
 impl<T> Device<T> {
@@ -61,7 +63,7 @@ impl<T> Device<T> {
     /// Lets it go, or opens it again. One that is lost is looked for all the same.
     pub fn set_resting(&self, is_resting: bool) {
         if self.is_resting.swap(is_resting, Relaxed) != is_resting {
-            self.thread.unpark();
+            self.thread.iter().for_each(Thread::unpark);
         }
     }
 }
@@ -69,7 +71,7 @@ impl<T> Device<T> {
 impl<T> Drop for Device<T> {
     fn drop(&mut self) {
         self.events.close();
-        self.thread.unpark();
+        self.thread.iter().for_each(Thread::unpark);
     }
 }
 
@@ -91,13 +93,14 @@ pub fn supervise<R: Role>(wanted: Endpoint, role: R) -> Device<R::Item> {
     let supervisor = Supervisor {
         wanted,
         role,
-        sender,
+        sender: sender.clone(),
         is_resting: Arc::clone(&is_resting),
         is_lost: false,
         complaint: None,
     };
-    let thread = thread::spawn(|| supervisor.keep_open());
-    Device { events, is_resting, thread: thread.thread().clone() }
+    let thread = resources::spawn(|| supervisor.keep_open())
+        .inspect_err(|error| drop(sender.try_send(DeviceEvent::Lost(error.to_string()))));
+    Device { events, is_resting, thread: thread.ok().map(|it| it.thread().clone()) }
 }
 
 struct Supervisor<R: Role> {

@@ -9,7 +9,7 @@ use super::client_options::{ClientOptions, FIELD};
 use crate::audio::QuietStderr;
 use crate::client::{Client, Clock, JsonLines, Losses};
 use crate::config::{Recall, Resolved};
-use crate::ui;
+use crate::{resources, ui};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -56,10 +56,10 @@ fn headless(Arguments { client, walk, service, .. }: &Arguments) -> Result<()> {
     let quiet = QuietStderr::begin();
     taps.push(Box::new(JsonLines::new("standard output", io::stdout())));
     taps.push(Box::new(Losses(quiet.original())));
-    let client = Client::start(settings, Clock::start(), taps);
+    let client = Client::start(settings, Clock::start(), taps)?;
     if !service {
         let remote = client.remote();
-        std::thread::spawn(move || remote.follow(io::stdin().lock()));
+        resources::spawn(move || remote.follow(io::stdin().lock()))?;
     }
     client.wait()
 }

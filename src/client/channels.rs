@@ -1,11 +1,13 @@
 //! The channels that a client knows by name. The radio knows which of them it hears.
 
 use std::collections::HashSet;
+use std::io;
 
 use crate::effect::Ports;
 use crate::floor::Permissions;
 use crate::net;
 use crate::radio::{self, Calls};
+use crate::resources;
 use crate::secure::Passphrase;
 use crate::wire::folded;
 
@@ -87,15 +89,18 @@ impl Channel {
     }
 
     /// As the radio takes it, with the settings that are `common` to all. Deriving a key is slow by design.
-    pub fn for_radio(&self, mut common: radio::Channel) -> radio::Channel {
+    pub fn for_radio(&self, mut common: radio::Channel) -> io::Result<radio::Channel> {
         let id = self.address.id().to_string();
         let passphrase = match (&self.secret, &self.passphrase) {
             (Secret::Typed(passphrase), _) | (_, Some(passphrase)) => Some(passphrase.clone()),
             (Secret::Forgotten, None) => Some(Passphrase::unguessable()),
             (Secret::Configured, None) => None,
         };
+        if passphrase.is_some() {
+            resources::check_memory(Passphrase::MEMORY)?;
+        }
         common.floor.adopt(self.permissions.clone());
-        radio::Channel {
+        Ok(radio::Channel {
             name: self.address.name.clone(),
             key: passphrase.map(|passphrase| passphrase.key_for(&id)),
             id,
@@ -103,7 +108,7 @@ impl Channel {
             calls: self.calls,
             group_id: self.group_id.clone(),
             ..common
-        }
+        })
     }
 }
 

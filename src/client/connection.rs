@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::future::{pending, poll_fn};
+use std::io;
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
@@ -12,12 +13,12 @@ use super::peer_names::PeerName;
 use super::send_faults::SendFaults;
 use super::sleep::SleepDetector;
 use super::whereabouts::{Advice, Whereabouts};
-use crate::Time;
 use crate::effect::Ports;
 use crate::fault::{Fault, Relief};
 use crate::net::{self, Interface, Packet, Scout, Sockets};
 use crate::radio::{Channel, ChannelId, Datagram, Event, Origin, Radio};
 use crate::time::ms;
+use crate::{Time, resources};
 
 const CHECK_EVERY: Duration = ms(500);
 /// Everyone reports at least every 7.5 s, so by now a working group would have been heard.
@@ -61,16 +62,25 @@ pub struct Connection {
 
 impl Connection {
     /// An interface that has no address yet is waited for.
-    pub fn open(now: Time, settings: net::Settings, is_direct: bool, heard: &[Ports]) -> Self {
+    pub fn open(
+        now: Time,
+        settings: net::Settings,
+        is_direct: bool,
+        heard: &[Ports],
+    ) -> io::Result<Self> {
         let (publish, interfaces) = watch::channel(Interface::all());
-        std::thread::spawn(move || {
+        resources::spawn(move || {
             while publish.send(Interface::all()).is_ok() {
                 std::thread::sleep(CHECK_EVERY);
             }
-        });
+        })?;
         let mut connection = Self {
             listed: settings.peers.clone(),
-            names: settings.names.iter().map(|name| PeerName::watch(name)).collect(),
+            names: settings
+                .names
+                .iter()
+                .map(|name| PeerName::watch(name))
+                .collect::<Result<_, _>>()?,
             settings,
             is_direct,
             interfaces,
@@ -85,7 +95,7 @@ impl Connection {
             sending: SendFaults::default(),
         };
         connection.reopen(connection.choose(connection.available()), heard);
-        connection
+        Ok(connection)
     }
 
     pub fn interface(&self) -> Option<&Interface> {

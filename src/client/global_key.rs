@@ -10,7 +10,7 @@ use crate::wire::printable;
 #[derive(Debug)]
 pub struct GlobalPtt {
     remote: Remote,
-    watched: Option<(KeyStatus, KeyWatcher)>,
+    watched: Option<(KeyStatus, Option<KeyWatcher>)>,
     /// How many keys have been set. The thread of an earlier one may still have news on its way.
     generation: u32,
 }
@@ -35,7 +35,9 @@ impl GlobalPtt {
         let (remote, generation) = (self.remote.clone(), self.generation);
         let tell = move |news| drop(remote.0.blocking_send(Mail::Key(generation, news)));
         self.watched = key.map(|key| {
-            (KeyStatus { key, label: None, is_down: false }, KeyWatcher::start(key, tell))
+            let watcher = KeyWatcher::start(key, tell);
+            let label = watcher.as_ref().err().map(|error| Err(format!("{key} is dead: {error}")));
+            (KeyStatus { key, label, is_down: false }, watcher.ok())
         });
         was_down.then_some(Command::Release)
     }

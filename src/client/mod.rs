@@ -22,7 +22,7 @@ mod tap;
 mod wav_output;
 mod whereabouts;
 
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 
 use anyhow::{Result, anyhow};
 pub use channels::{Channel, ChannelStatus, Channels, Choice, Lock, Secret};
@@ -36,6 +36,8 @@ pub use sound::Microphone;
 pub use tap::{Forward, Interest, KeyStatus, Record, Stamped, Status, Tap};
 pub use wav_output::WavOutput;
 
+use crate::resources;
+
 /// A running client. Dropping it quits, which gives up the floor.
 #[derive(Debug)]
 pub struct Client {
@@ -44,14 +46,13 @@ pub struct Client {
 }
 
 impl Client {
-    pub fn start(settings: Settings, clock: Clock, taps: Vec<Box<dyn Tap>>) -> Self {
+    pub fn start(settings: Settings, clock: Clock, taps: Vec<Box<dyn Tap>>) -> Result<Self> {
         let (remote, requests) = Remote::new();
-        let for_driver = remote.clone();
-        let thread = thread::spawn(move || {
-            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let (for_driver, runtime) = (remote.clone(), resources::runtime()?);
+        let thread = resources::spawn(move || {
             runtime.block_on(driver::run(settings, clock, taps, for_driver, requests))
-        });
-        Self { remote, thread: Some(thread) }
+        })?;
+        Ok(Self { remote, thread: Some(thread) })
     }
 
     pub fn remote(&self) -> Remote {

@@ -1,6 +1,7 @@
 //! Looks up the listed peers that are given by host name, and keeps doing so: a laptop may be
 //! switched on later, or get another address.
 
+use std::io;
 use std::net::{IpAddr, Ipv4Addr, ToSocketAddrs};
 use std::time::Duration;
 
@@ -8,6 +9,7 @@ use tokio::sync::watch;
 use tracing::debug;
 
 use crate::fault::Fault;
+use crate::resources;
 use crate::time::ms;
 
 const LOOK_UP_EVERY: Duration = ms(10_000);
@@ -21,10 +23,10 @@ pub struct PeerName {
 }
 
 impl PeerName {
-    pub fn watch(name: &str) -> Self {
+    pub fn watch(name: &str) -> io::Result<Self> {
         let (publish, found) = watch::channel(None);
         let host = name.to_owned();
-        std::thread::spawn(move || {
+        resources::spawn(move || {
             let mut known = Vec::new();
             loop {
                 // A name server that is out of reach does not mean that the peer has gone.
@@ -34,8 +36,8 @@ impl PeerName {
                 }
                 std::thread::sleep(LOOK_UP_EVERY);
             }
-        });
-        Self { name: name.into(), found, has_complained: false }
+        })?;
+        Ok(Self { name: name.into(), found, has_complained: false })
     }
 
     pub fn addresses(&self) -> Vec<Ipv4Addr> {

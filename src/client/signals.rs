@@ -2,14 +2,16 @@
 
 use std::io;
 
+use crate::resources;
+
 /// For a program that runs no client: calls `act`, on another thread, when it is asked to end.
 pub fn on_termination(act: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+    let runtime = resources::runtime()?;
     let request = runtime.block_on(async { termination(false) })?;
-    std::thread::spawn(move || {
+    resources::spawn(move || {
         runtime.block_on(request);
         act();
-    });
+    })?;
     Ok(())
 }
 

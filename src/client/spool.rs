@@ -1,15 +1,16 @@
 //! Feeds the taps. Each has a thread and a bounded backlog, so one that is slow or broken costs its
 //! own records and a warning, and never delays the radio.
 
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
-use std::{io, thread};
 
 use super::{Clock, Interest, Record, Stamped, Tap};
 use crate::fault::Fault;
 use crate::radio::Event;
+use crate::resources;
 use crate::time::ms;
 
 const BACKLOG: u64 = 8192;
@@ -30,18 +31,18 @@ struct Spool {
 }
 
 impl Spool {
-    fn start(mut tap: Box<dyn Tap>) -> Self {
+    fn start(mut tap: Box<dyn Tap>) -> io::Result<Self> {
         let (records, backlog) = mpsc::channel();
         let (failed, outcome) = mpsc::channel();
         let (name, interests, waiting) = (tap.name(), tap.interests(), Arc::default());
         let spool =
             Self { name, interests, records, waiting: Arc::clone(&waiting), lost: 0, outcome };
-        thread::spawn(move || {
+        resources::spawn(move || {
             let drained = drain(tap.as_mut(), &backlog, &waiting);
             drop(tap);
             drained.map_err(|error| failed.send(error))
-        });
-        spool
+        })?;
+        Ok(spool)
     }
 
     fn push(&self, stamped: &Arc<Stamped>) {
@@ -70,8 +71,8 @@ impl Spool {
 pub struct Taps(Vec<Spool>);
 
 impl Taps {
-    pub fn start(taps: Vec<Box<dyn Tap>>) -> Self {
-        Self(taps.into_iter().map(Spool::start).collect())
+    pub fn start(taps: Vec<Box<dyn Tap>>) -> io::Result<Self> {
+        taps.into_iter().map(Spool::start).collect::<Result<_, _>>().map(Self)
     }
 
     pub fn want(&self, interest: Interest) -> bool {

@@ -7,12 +7,13 @@ mod platform;
 mod recipe;
 
 use std::sync::mpsc::{self, SyncSender};
-use std::thread;
 use std::time::Duration;
+use std::{io, thread};
 
 pub use key::GlobalKey;
 use tokio::sync::watch;
 
+use crate::resources;
 use crate::time::ms;
 
 /// However many alerts the network brings, the desktop is disturbed no more often than this.
@@ -40,17 +41,20 @@ pub struct KeyWatcher {
 }
 
 impl KeyWatcher {
-    pub fn start(key: GlobalKey, mut tell: impl FnMut(KeyNews) + Send + 'static) -> Self {
+    pub fn start(
+        key: GlobalKey,
+        mut tell: impl FnMut(KeyNews) + Send + 'static,
+    ) -> io::Result<Self> {
         let (running, wanted) = watch::channel(());
-        thread::spawn(move || {
+        resources::spawn(move || {
             if let Err(error) = platform::watch(key, wanted, &mut tell) {
                 let instead = recipe::instead_of(key);
                 tell(KeyNews::Failed(format!(
                     "{key} cannot be a global key: {error:#}. {instead}"
                 )));
             }
-        });
-        Self { _running: running }
+        })?;
+        Ok(Self { _running: running })
     }
 }
 
@@ -69,9 +73,9 @@ pub struct Notifier(SyncSender<Notification>);
 
 impl Notifier {
     /// `fall_back` is called for each that no desktop shows.
-    pub fn start(fall_back: impl Fn() + Send + 'static) -> Self {
+    pub fn start(fall_back: impl Fn() + Send + 'static) -> io::Result<Self> {
         let (sender, waiting) = mpsc::sync_channel(WAITING_NOTIFICATIONS);
-        thread::spawn(move || {
+        resources::spawn(move || {
             for notification in waiting {
                 if let Err(error) = platform::notify(&notification) {
                     tracing::debug!(%error, "cannot show a notification");
@@ -79,8 +83,8 @@ impl Notifier {
                 }
                 thread::sleep(BETWEEN_NOTIFICATIONS);
             }
-        });
-        Self(sender)
+        })?;
+        Ok(Self(sender))
     }
 
     pub fn show(&self, notification: Notification) {

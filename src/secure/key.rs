@@ -25,6 +25,9 @@ type Secret<T> = Arc<Zeroizing<T>>;
 pub struct Passphrase(Secret<String>);
 
 impl Passphrase {
+    /// The bytes that deriving a key takes.
+    pub(crate) const MEMORY: usize = MEMORY_KIB as usize * 1024;
+
     /// Surrounding white space, and how a keyboard composes accents, make no difference. There is
     /// none if nothing is left.
     pub fn new(text: &str) -> Option<Self> {

@@ -46,6 +46,7 @@ use crate::audio::{self, Direction, Listing};
 use crate::client::{self, Client, Clock, Forward, Request, Stamped, Status, Tap};
 use crate::desktop::Notifier;
 use crate::fault::Fault;
+use crate::resources;
 
 /// More than arrives while one frame is drawn.
 const BACKLOG: usize = 256;
@@ -86,12 +87,12 @@ pub fn run(
     let clock = Clock::start();
     taps.push(Box::new(Forward::new("the screen", sender.clone())));
     // The client comes first, so that signals are caught before the terminal is changed.
-    let client = Client::start(client, clock, taps);
+    let client = Client::start(client, clock, taps)?;
     let remote = client.remote();
     let mut terminal = Terminal::open(sender.clone())?;
     let mut app = App::new(settings, terminal.promises_releases, jiff::tz::TimeZone::system());
     let to_bell = sender.clone();
-    let notifier = Notifier::start(move || drop(to_bell.try_send(Update::Bell)));
+    let notifier = Notifier::start(move || drop(to_bell.try_send(Update::Bell)))?;
     let mut is_running = true;
     while is_running {
         terminal.take_text(app.wants_text())?;
@@ -127,8 +128,8 @@ pub fn run(
         }
         app.requests.drain(..).for_each(|request| remote.send(request));
         app.notifications.drain(..).for_each(|notification| notifier.show(notification));
-        if std::mem::take(&mut app.wants_devices) {
-            list_devices(sender.clone());
+        if std::mem::take(&mut app.wants_devices) && list_devices(sender.clone()).is_err() {
+            app.learn_devices(clock.now(), &[], &[]);
         }
     }
     drop((terminal, updates));
@@ -136,10 +137,11 @@ pub fn run(
     client.wait()
 }
 
-fn list_devices(to: SyncSender<Update>) {
-    std::thread::spawn(move || {
+fn list_devices(to: SyncSender<Update>) -> Result<()> {
+    resources::spawn(move || {
         let microphones = audio::list(Direction::Input).unwrap_or_default();
         let speakers = audio::list(Direction::Output).unwrap_or_default();
         to.send(Update::Devices { microphones, speakers }).is_ok()
-    });
+    })?;
+    Ok(())
 }

@@ -14,6 +14,7 @@ use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
 
 use super::abilities::Abilities;
+use crate::resources;
 use crate::time::ms;
 use crate::wire::printable;
 
@@ -59,8 +60,10 @@ impl Terminal {
             promises_releases: cfg!(windows),
         };
         take_over()?;
+        // The first call opens what crossterm reads from, which may fail.
+        event::poll(Duration::ZERO)?;
         let (answer, answered) = mpsc::channel();
-        std::thread::spawn(move || {
+        resources::spawn(move || {
             let _ = answer.send(terminal::supports_keyboard_enhancement().unwrap_or(false));
             while let Ok(event) = event::read() {
                 if events.send(Some(event).into()).is_err() {
@@ -68,7 +71,7 @@ impl Terminal {
                 }
             }
             let _ = events.send(None.into());
-        });
+        })?;
         opened.promises_releases |= answered.recv_timeout(QUERY_WAIT).unwrap_or(false);
         opened.clear()?;
         Ok(opened)

@@ -2,7 +2,11 @@
 //!
 //! Every client runs in a network namespace made for its test, so no packet leaves the machine.
 #![cfg(target_os = "linux")]
-#![allow(clippy::unwrap_used, reason = "a helper that fails should fail its test")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::disallowed_methods,
+    reason = "a helper that fails should fail its test"
+)]
 
 mod calls;
 mod channels;

@@ -47,3 +47,28 @@ fn a_hang_up_ends_a_headless_client_unless_it_runs_under_nohup() {
     wall.signal("HUP");
     assert_eq!(wall.exit_code(), Some(0));
 }
+
+#[test]
+fn too_few_files_or_too_little_memory_is_an_error_and_no_panic() {
+    let host = Host::alone();
+    host.write("keyed.toml", "[[channel]]\nname = 'main'\npassphrase = 'secret'");
+    let files = (4..=20).map(|count| (format!("-n {count}"), ""));
+    let memory =
+        (60..=100).step_by(8).map(|mib| (format!("-v {}", mib << 10), "--config keyed.toml"));
+    let mut complaints = String::new();
+    for (limit, options) in files.chain(memory) {
+        let client = format!("{TALKBURST} --headless --input none --output none {options}");
+        let said = host.sh(&format!(
+            "(ulimit {limit}; exec {client}) </dev/null 2>&1 >events || echo status $?"
+        ));
+        assert!(
+            said.is_empty() || said.starts_with("talkburst: ") && said.ends_with("\nstatus 1\n"),
+            "{limit}: {said}"
+        );
+        complaints += &said;
+    }
+    assert!(
+        complaints.contains("Too many open files") && complaints.contains("cannot get 64 MiB"),
+        "{complaints}"
+    );
+}

@@ -7,7 +7,7 @@ use std::ffi::{CStr, CString};
 use std::io::{self, Read, Write};
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::Instant;
 
 use cpal::traits::StreamTrait;
@@ -23,6 +23,7 @@ use pulseaudio::protocol::{
 
 use super::connection::{Connection, failure};
 use crate::audio::monitor::is_monitor_id;
+use crate::resources;
 
 /// The channel of a message that holds a command, and not sound.
 const COMMANDS: u32 = u32::MAX;
@@ -220,10 +221,11 @@ impl Stream {
         let socket = connection.socket.get_ref().try_clone().map_err(failure)?;
         socket.set_read_timeout(None).map_err(failure)?;
         let opened = Instant::now();
-        let thread = thread::spawn(move || {
+        let thread = resources::spawn(move || {
             let Err(_) = run(&mut connection, opened);
             on_error(ErrorKind::StreamInvalidated.into());
-        });
+        })
+        .map_err(failure)?;
         Ok(Self { socket, thread: Some(thread), block, opened })
     }
 }

@@ -5,7 +5,6 @@ mod network;
 mod sound;
 
 use std::io::{self, IsTerminal, Write};
-use std::thread;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
@@ -13,6 +12,7 @@ use anyhow::{Result, ensure};
 use self::finding::Finding::{self, Doubt, Failure, Fine};
 use crate::audio::QuietStderr;
 use crate::config::{Options, Recall, Resolved};
+use crate::resources;
 use crate::time::ms;
 use crate::wire::printable;
 
@@ -29,17 +29,14 @@ pub fn run(options: &Options) -> Result<()> {
         LISTEN.as_secs()
     )?;
     let _quiet = QuietStderr::begin();
-    let mut findings = thread::scope(|scope| {
-        let devices = [
-            ("Microphone", scope.spawn(|| sound::microphone(&settings.input, LISTEN))),
-            ("Speaker", scope.spawn(|| sound::speaker(&settings.output, LISTEN))),
-        ];
-        let mut findings = network::check(&settings, LISTEN);
-        findings.extend(
-            devices.into_iter().filter_map(|(name, check)| Some((name, check.join().ok()?))),
-        );
-        findings
-    });
+    let (input, output) = (settings.input.clone(), settings.output.clone());
+    let devices = [
+        ("Microphone", resources::spawn(move || sound::microphone(&input, LISTEN))?),
+        ("Speaker", resources::spawn(move || sound::speaker(&output, LISTEN))?),
+    ];
+    let mut findings = network::check(&settings, LISTEN);
+    findings
+        .extend(devices.into_iter().filter_map(|(name, check)| Some((name, check.join().ok()?))));
     findings.push(("Terminal", terminal()));
     let doubts = settings.warnings.iter().chain(&memory.warnings);
     findings.extend(doubts.map(|doubt| ("Settings", Doubt(doubt.to_string(), String::new()))));

@@ -79,7 +79,10 @@ fn listen(mut settings: client::Settings, length: Duration) -> (Heard, Result<()
     settings.radio.user = settings.spare_id.take().unwrap_or(settings.radio.user);
     let (sender, records) = mpsc::sync_channel::<Option<Stamped>>(256);
     let tap = Box::new(Forward::new("the doctor", sender));
-    let client = Client::start(settings, Clock::start(), vec![tap]);
+    let client = match Client::start(settings, Clock::start(), vec![tap]) {
+        Ok(client) => client,
+        Err(error) => return (Heard::default(), Err(error)),
+    };
     let end = Instant::now() + length;
     let mut heard = Heard::default();
     while let Some(left) = end.checked_duration_since(Instant::now())

@@ -9,6 +9,7 @@ use crate::client::{
     Client, Clock, Forward, Interest, Record, Remote, Request, Settings, Stamped, Tap,
 };
 use crate::radio::Snapshot;
+use crate::resources;
 
 const BACKLOG: usize = 256;
 
@@ -36,15 +37,16 @@ impl Clients {
         clock: Clock,
         mut taps: Vec<Box<dyn Tap>>,
         interests: &'static [Interest],
-    ) {
+    ) -> Result<()> {
         let (index, to_all) = (self.running.len(), self.sender.clone());
         let (sender, records) = mpsc::sync_channel(BACKLOG);
-        std::thread::spawn(move || {
+        resources::spawn(move || {
             records.into_iter().try_for_each(|it| to_all.send((index, it)).ok())
-        });
+        })?;
         taps.push(Box::new(Forward::new("the scenario", sender).of(interests)));
-        self.running.push(Client::start(settings, clock, taps));
+        self.running.push(Client::start(settings, clock, taps)?);
         self.radios.push(None);
+        Ok(())
     }
 
     pub fn remote(&self, index: usize) -> Remote {

@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             0 if scenario.has_foreign() => &[Interest::Events, Interest::Status, Interest::Packets],
             _ => &[Interest::Events, Interest::Status],
         };
-        clients.start(settings, clock, taps, interests);
+        clients.start(settings, clock, taps, interests)?;
     }
     let mut run = LiveRun::new(clock, clients, arguments.wait.0, wiretap);
     let names =

@@ -18,6 +18,7 @@ use super::json_lines::write_json_line;
 use super::request::Mail;
 use super::{Clock, Remote, Request};
 use crate::radio::Command;
+use crate::resources;
 use crate::time::ms;
 
 /// Asks for a line of JSON. Any other line is a command.
@@ -68,11 +69,11 @@ fn ask(id: u32, line: &str, as_wanted: fn(&str) -> bool) -> io::Result<String> {
     connection.write_all(format!("{line}\n").as_bytes())?;
     // On a thread, since a pipe on Windows has no time limit of its own.
     let (sender, answers) = mpsc::channel();
-    std::thread::spawn(move || {
+    resources::spawn(move || {
         let mut answer = String::new();
         let read = io::BufReader::new(connection.take(MAX_ANSWER)).read_line(&mut answer);
         sender.send(read.map(|_| answer.trim().to_owned()))
-    });
+    })?;
     let answer =
         answers.recv_timeout(PATIENCE).map_err(|_| io::Error::other("it does not answer"))??;
     if as_wanted(&answer) { Ok(answer) } else { Err(io::Error::other(answer)) }

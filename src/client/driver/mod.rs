@@ -3,10 +3,11 @@
 mod station;
 mod tuner;
 
+use std::io;
 use std::pin::pin;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use tokio::sync::mpsc;
 use tokio::time::{sleep_until, timeout};
 
@@ -87,7 +88,7 @@ pub async fn run(
 
 enum Input {
     Mail(Mail),
-    Channel(Box<Prepared>),
+    Channel(Box<io::Result<Prepared>>),
     Packet(Origin, Packet),
     Sound(SoundEvent),
     Time,
@@ -107,7 +108,7 @@ impl Driver {
         taps: Vec<Box<dyn Tap>>,
         remote: &Remote,
     ) -> Result<Self> {
-        let (taps, mut sound) = (Taps::start(taps), Sound::open(clock.now(), &settings));
+        let (taps, mut sound) = (Taps::start(taps)?, Sound::open(clock.now(), &settings));
         let Settings {
             radio,
             spare_id,
@@ -122,7 +123,9 @@ impl Driver {
         } = settings;
         let common = radio::Channel { epoch: clock.epoch(), ..radio.channel.clone() };
         let wanted = channels.wanted();
-        let prepared: Vec<_> = wanted.iter().map(|known| known.for_radio(common.clone())).collect();
+        let prepared = wanted.iter().map(|known| known.for_radio(common.clone()));
+        let prepared =
+            prepared.collect::<io::Result<Vec<_>>>().context("cannot derive the channel's key")?;
         let mut early = Vec::new();
         let settle = async {
             while !sound.is_settled() {
@@ -131,7 +134,7 @@ impl Driver {
         };
         let _ = timeout(DEVICE_WAIT, settle).await;
         let ports: Vec<_> = prepared.iter().map(radio::Channel::ports).collect();
-        let connection = Connection::open(clock.now(), network, common.is_direct(), &ports);
+        let connection = Connection::open(clock.now(), network, common.is_direct(), &ports)?;
         if let Some(fault) = connection.blocked.get(&ports[0]) {
             return Err(fault.clone().into());
         }

@@ -1,12 +1,15 @@
 //! Joining and leaving channels. The sockets are opened first, and then follow what the radio hears.
 
-use tokio::task::{self, JoinHandle};
+use std::io;
+
+use tokio::sync::oneshot;
 
 use super::station::Station;
 use crate::client::channels::{Channel, ChannelStatus, Channels, Choice, Lock};
 use crate::client::connection::Interruption;
-use crate::fault::Relief;
+use crate::fault::{Fault, Relief};
 use crate::radio::{self, Command, Event, Purpose, Radio};
+use crate::resources;
 use crate::wire::UserId;
 
 /// A channel that has its key, and is ready to be tuned to.
@@ -18,7 +21,7 @@ pub struct Tuner {
     pub common: radio::Channel,
     pub spare_id: Option<UserId>,
     /// Another thread prepares it, since a key takes a while.
-    pub next: Option<JoinHandle<Prepared>>,
+    pub next: Option<oneshot::Receiver<io::Result<Prepared>>>,
 }
 
 impl Tuner {
@@ -34,16 +37,24 @@ impl Tuner {
         if known.lock() != Lock::Open {
             station.command(&Command::Release);
         }
-        self.next =
-            Some(task::spawn_blocking(move || (known.clone(), known.for_radio(common), purpose)));
+        let (done, next) = oneshot::channel();
+        let prepare =
+            move || done.send(known.for_radio(common).map(|it| (known, it, purpose))).is_ok();
+        match resources::spawn(prepare) {
+            Ok(_) => self.next = Some(next),
+            Err(error) => self.tune(station, Err(error)),
+        }
     }
 
     /// If the channel cannot be had, all stays as it was.
-    pub fn tune(&mut self, station: &mut Station, (known, channel, purpose): Prepared) {
+    pub fn tune(&mut self, station: &mut Station, prepared: io::Result<Prepared>) {
         self.next = None;
-        if let Err(fault) = station.connection.add(channel.ports()) {
-            return station.report(Event::refusal(&fault));
-        }
+        let prepared = prepared.map_err(|error| Fault::Shortage(error.to_string()));
+        let opened = prepared.and_then(|it| station.connection.add(it.1.ports()).map(|()| it));
+        let (known, channel, purpose) = match opened {
+            Ok(prepared) => prepared,
+            Err(fault) => return station.report(Event::refusal(&fault)),
+        };
         let channel = station.place(channel);
         station.step(|radio, now| radio.tune(now, channel, purpose));
         station.connection.retain(&station.radio.ports());

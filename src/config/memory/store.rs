@@ -4,9 +4,10 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 
 use crate::fault::Fault;
+use crate::resources;
 
 /// So many clients of one user can each have a file at once.
 const FILES: usize = 16;
@@ -32,7 +33,7 @@ impl Store {
                 .read(true)
                 .open(path.with_extension("lock"))?;
             match lock.try_lock() {
-                Ok(()) => return Ok(Self::start(path, lock)),
+                Ok(()) => return Self::start(path, lock),
                 Err(TryLockError::WouldBlock) => {}
                 Err(TryLockError::Error(error)) => return Err(error),
             }
@@ -54,11 +55,11 @@ impl Store {
         })
     }
 
-    fn start(path: PathBuf, lock: File) -> Self {
+    fn start(path: PathBuf, lock: File) -> io::Result<Self> {
         let (texts, waiting) = mpsc::channel::<String>();
         let (failed, failures) = mpsc::channel();
         let target = path.clone();
-        let thread = thread::spawn(move || {
+        let thread = resources::spawn(move || {
             let mut failed = Some(failed);
             while let Ok(text) = waiting.recv() {
                 let newest = waiting.try_iter().last().unwrap_or(text);
@@ -68,8 +69,8 @@ impl Store {
                     let _ = first_time.send(error);
                 }
             }
-        });
-        Self { path, writer: Some((texts, thread)), failures, _lock: lock }
+        })?;
+        Ok(Self { path, writer: Some((texts, thread)), failures, _lock: lock })
     }
 }
 

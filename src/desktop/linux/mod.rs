@@ -5,12 +5,12 @@ mod portal;
 mod x11;
 
 use std::sync::mpsc;
-use std::thread;
 
 use anyhow::{Result, anyhow, ensure};
 use tokio::sync::watch;
 
 use super::{GlobalKey, KeyNews, Notification};
+use crate::resources;
 
 /// Under Wayland, X11 would show us the key only while one of its own windows has the focus.
 pub fn watch(
@@ -24,8 +24,9 @@ pub fn watch(
     if is_wayland || variable("DISPLAY").is_none() {
         // `tell` may block, which nothing inside a runtime may do.
         let (sender, news) = mpsc::channel();
-        let portal =
-            thread::spawn(move || run(portal::watch(key, wanted, &mut |it| drop(sender.send(it)))));
+        let portal = resources::spawn(move || {
+            run(portal::watch(key, wanted, &mut |it| drop(sender.send(it))))
+        })?;
         news.into_iter().for_each(tell);
         portal.join().map_err(|_| anyhow!("its thread stopped because of a bug"))?
     } else {
@@ -39,5 +40,5 @@ pub fn notify(notification: &Notification) -> Result<()> {
 }
 
 fn run(work: impl Future<Output = Result<()>>) -> Result<()> {
-    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(work)
+    resources::runtime()?.block_on(work)
 }

@@ -67,7 +67,7 @@ pub fn live(
         Forward::new("the screen", sender.clone()).of(&[Interest::Status, Interest::Packets]),
     ));
     // The client comes first, so that signals are caught before the terminal is changed.
-    let client = Client::start(settings, clock, taps);
+    let client = Client::start(settings, clock, taps)?;
     let ear = Ear {
         remote: client.remote(),
         wiretap: Wiretap::new(&yardstick.channels),
