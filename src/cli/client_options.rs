@@ -51,17 +51,21 @@ const TRACE_BACKLOG: usize = 8192;
 
 impl ClientOptions {
     /// Whatever is wrong with the options is refused before anything is written or sent.
-    pub fn prepare(&self, config: &Config) -> Result<(client::Settings, Vec<Box<dyn Tap>>)> {
-        let settings = self.settings(config)?;
+    pub fn prepare(
+        &self,
+        config: &Config,
+        settings: client::Settings,
+    ) -> Result<(client::Settings, Vec<Box<dyn Tap>>)> {
+        let settings = self.complete(settings)?;
         let taps = self.taps(config, &settings)?;
         Ok((settings, taps))
     }
 
-    pub fn settings(&self, config: &Config) -> Result<client::Settings> {
-        let mut settings = config.client();
+    pub fn complete(&self, mut settings: client::Settings) -> Result<client::Settings> {
         let network = &settings.network;
-        // One that has no address yet is waited for.
-        if !network.interface.as_deref().is_some_and(Interface::exists) {
+        // An interface that does not exist is a slip of the user's, but a service may start before
+        // it is made. One that has no address yet is always waited for.
+        if !(settings.is_service || network.interface.as_deref().is_some_and(Interface::exists)) {
             Interface::choose(Interface::all(), network, None)
                 .map_err(|error| Usage::of("--interface", error))?;
         }

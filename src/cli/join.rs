@@ -41,7 +41,7 @@ fn with_screen(Arguments { client, walk, .. }: &Arguments) -> Result<()> {
         bail!(Usage("the screen needs a terminal; use --headless in a script".into()));
     }
     let Resolved { config, mut memory, .. } = client.options.resolve(Recall::ReadAndKeep)?;
-    let (mut settings, taps) = client.prepare(&config)?;
+    let (mut settings, taps) = client.prepare(&config, config.client())?;
     settings.radio.walks = *walk;
     let _trace = client.trace()?;
     let _quiet = QuietStderr::begin();
@@ -49,9 +49,10 @@ fn with_screen(Arguments { client, walk, .. }: &Arguments) -> Result<()> {
 }
 
 fn headless(Arguments { client, walk, service, .. }: &Arguments) -> Result<()> {
-    let (mut settings, mut taps) =
-        client.prepare(&client.options.resolve(Recall::Ignore)?.config)?;
+    let config = client.options.resolve(Recall::Ignore)?.config;
+    let mut settings = config.client();
     (settings.is_service, settings.radio.walks) = (*service, *walk);
+    let (settings, mut taps) = client.prepare(&config, settings)?;
     let _trace = client.trace()?;
     let quiet = QuietStderr::begin();
     taps.push(Box::new(JsonLines::new("standard output", io::stdout())));

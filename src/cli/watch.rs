@@ -58,7 +58,7 @@ pub fn run(Arguments { files, client }: &Arguments) -> Result<()> {
     // The user's radio may be running beside it, and must not meet its own ID.
     config.user.name = Some(format!("{} (watching)", config.name()));
     (config.user.id, config.audio.input) = (None, Endpoint::None);
-    let (settings, taps) = client.prepare(&config)?;
+    let (settings, taps) = client.prepare(&config, config.client())?;
     let (_trace, _quiet) = (client.trace()?, QuietStderr::begin());
     ui::watch::live(settings.watching(), taps, &yardstick)
 }

@@ -72,3 +72,17 @@ fn too_few_files_or_too_little_memory_is_an_error_and_no_panic() {
         "{complaints}"
     );
 }
+
+#[test]
+fn a_service_waits_for_an_interface_that_does_not_exist_yet() {
+    for interface in ["eth0", "10.77.0.2"] {
+        let (lan, [desk]) = Lan::of();
+        let (wall, mut bob) = (lan.switch.neighbour(), Client::start(&desk, "bob", ""));
+        let options = format!("--user wall --input none --output none --interface {interface}");
+        assert_eq!(wall.talkburst(&format!("--headless {options}")).0, 2);
+        let _service = wall.spawn(&format!("{TALKBURST} --service {options} >events"));
+        assert!(eventually(|| wall.read("events").contains("waiting for the network")));
+        lan.plug(&wall, 2);
+        bob.expect(json!({"event": "peer", "user": "wall", "present": true}));
+    }
+}

@@ -118,10 +118,10 @@ fn prepare(
         config.audio.input = Endpoint::Tone;
     }
     let (mut settings, taps) = if is_first {
-        client.prepare(&config)?
+        client.prepare(&config, config.client())?
     } else {
         config.audio.output = Endpoint::None;
-        let settings = client.settings(&config)?;
+        let settings = client.complete(config.client())?;
         (client::Settings { takes_commands: false, warnings: Vec::new(), ..settings }, Vec::new())
     };
     apply_role(&mut settings, role);
