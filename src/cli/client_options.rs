@@ -1,7 +1,7 @@
 //! The options of anything that runs a real client, and what they set up.
 
 use std::collections::HashSet;
-use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
@@ -12,7 +12,7 @@ use super::Usage;
 use crate::audio::{Endpoint, clip};
 use crate::client::{self, Tap, WavOutput};
 use crate::config::{Config, Options};
-use crate::field::{self, Capture, EventLog, Recorder};
+use crate::field::{self, Capture, EventLog, Journal, Recorder};
 use crate::impairment::Conditions;
 use crate::net::Interface;
 use crate::radio::Source;
@@ -90,7 +90,7 @@ impl ClientOptions {
         let Some(path) = &self.trace else { return Ok(None) };
         let (writer, guard) = NonBlockingBuilder::default()
             .buffered_lines_limit(TRACE_BACKLOG)
-            .finish(create(path)?.1);
+            .finish(create(path, field::create)?);
         let subscriber = tracing_subscriber::fmt().with_writer(writer).with_max_level(Level::TRACE);
         subscriber.try_init().map_err(|error| anyhow!(error))?;
         Ok(Some(guard))
@@ -113,11 +113,10 @@ impl ClientOptions {
             .into());
         }
         // All are opened before any is written to, so a refusal leaves nothing that blocks a retry.
-        let [log, pcap, voice, trace] = paths.map(|path| path.map(|path| create(path)).transpose());
-        let log = log?;
-        let pcap = pcap?;
-        let voice = voice?;
-        trace?;
+        let log = log.as_deref().map(|path| create(path, Journal::create)).transpose()?;
+        let pcap = pcap.as_deref().map(|path| create(path, Journal::create)).transpose()?;
+        let wav = voice.map(|path| create(path, field::create_seekable)).transpose()?;
+        self.trace.as_deref().map(|path| create(path, field::create)).transpose()?;
         let mut seen = HashSet::new();
         for path in paths.into_iter().flatten() {
             let is_new = seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()));
@@ -125,19 +124,17 @@ impl ClientOptions {
         }
         let mut taps = Vec::<Box<dyn Tap>>::new();
         if let Some(folder) = &self.record {
-            taps.push(Box::new(
-                Recorder::new(folder).map_err(|error| Usage::of(folder.display(), error))?,
-            ));
+            taps.push(Box::new(create(folder, Recorder::new)?));
         }
-        if let Some((name, file)) = log {
+        if let Some(journal) = log {
             let injected = settings.impairment.map(|conditions| conditions.to_string());
-            taps.push(Box::new(EventLog::new(name, file, config, injected.as_deref())));
+            taps.push(Box::new(EventLog::new(journal, config, injected.as_deref())));
         }
-        if let Some((name, file)) = pcap {
-            taps.push(Box::new(Capture::new(name, file)?));
+        if let Some(journal) = pcap {
+            taps.push(Box::new(Capture(journal)));
         }
-        if let Some((name, file)) = voice {
-            taps.push(Box::new(WavOutput::new(name, file)?));
+        if let Some((path, file)) = voice.zip(wav) {
+            taps.push(Box::new(WavOutput::new(path.display().to_string(), file)?));
         }
         Ok(taps)
     }
@@ -152,7 +149,6 @@ fn file_at(path: &Path, stem: &str, ending: &str) -> Result<PathBuf, Usage> {
     Ok(path.join(format!("{stem}.{ending}")))
 }
 
-fn create(path: &Path) -> Result<(String, File), Usage> {
-    let file = field::create(path).map_err(|error| Usage::of(path.display(), error))?;
-    Ok((path.display().to_string(), file))
+fn create<T>(path: &Path, open: fn(&Path) -> io::Result<T>) -> Result<T, Usage> {
+    open(path).map_err(|error| Usage::of(path.display(), error))
 }

@@ -17,24 +17,16 @@ impl<W: Write> JsonLines<W> {
     pub fn new(name: impl Into<String>, writer: W) -> Self {
         Self { name: name.into(), writer: BufWriter::new(writer) }
     }
-
-    pub fn write_line(&mut self, time_ms: f64, event: &impl Serialize) -> io::Result<()> {
-        write_json_line(&mut self.writer, time_ms, event)
-    }
 }
 
-pub fn write_json_line(
-    writer: &mut impl Write,
-    time_ms: f64,
-    event: &impl Serialize,
-) -> io::Result<()> {
+pub fn json_line(time_ms: f64, event: &impl Serialize) -> io::Result<Vec<u8>> {
     #[derive(Serialize)]
     struct Line<'a, E> {
         #[serde(flatten)]
         event: &'a E,
         time_ms: f64,
     }
-    writeln!(writer, "{}", escaped(&serde_json::to_string(&Line { event, time_ms })?))
+    Ok(format!("{}\n", escaped(&serde_json::to_string(&Line { event, time_ms })?)).into())
 }
 
 impl<W: Write + Send> Tap for JsonLines<W> {
@@ -48,7 +40,7 @@ impl<W: Write + Send> Tap for JsonLines<W> {
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
         let Record::Event(event) = record else { return Ok(()) };
-        self.write_line(unix_ms, event)
+        self.writer.write_all(&json_line(unix_ms, event)?)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -80,10 +72,9 @@ mod tests {
 
     #[test]
     fn a_line_holds_nothing_that_a_terminal_would_obey() {
-        let mut lines = JsonLines::new("test", Vec::new());
-        lines.write_line(1.5, &Event::Caption { text: "\x1b[2J\u{9b}é\u{202e}".into() }).unwrap();
+        let line = json_line(1.5, &Event::Caption { text: "\x1b[2J\u{9b}é\u{202e}".into() });
         let expected =
             "{\"event\":\"caption\",\"text\":\"\\u001b[2J\\u009bé\\u202e\",\"time_ms\":1.5}\n";
-        assert_eq!(String::from_utf8(lines.writer.into_inner().unwrap()).unwrap(), expected);
+        assert_eq!(String::from_utf8(line.unwrap()).unwrap(), expected);
     }
 }

@@ -27,7 +27,7 @@ use std::thread::JoinHandle;
 use anyhow::{Result, anyhow};
 pub use channels::{Channel, ChannelStatus, Channels, Choice, Lock, Secret};
 pub use clock::Clock;
-pub use json_lines::{JsonLines, Losses};
+pub use json_lines::{JsonLines, Losses, json_line};
 pub use request::{Remote, Request};
 pub use rig::RigRequest;
 pub use settings::Settings;

@@ -1,30 +1,27 @@
 //! `--log`: every event, after a line that says what wrote them.
 
-use std::fs::File;
 use std::io;
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::client::{Interest, JsonLines, Record, Tap};
+use super::Journal;
+use crate::client::{Interest, Record, Tap, json_line};
+use crate::radio::Event;
 
 /// It goes up only for a change that an older reader would misread.
 pub const LOG_FORMAT: u32 = 1;
 
 pub struct EventLog {
-    lines: JsonLines<File>,
-    /// The first line, until it is written.
-    header: Option<Value>,
+    journal: Journal,
+    header: Value,
+    /// Who and where the radio last said that it was, which a rotated log must say again.
+    ready: Option<Event>,
 }
 
 impl EventLog {
     /// `injected` describes any faults that are put on what the client receives.
-    pub fn new(
-        name: String,
-        file: File,
-        settings: &impl Serialize,
-        injected: Option<&str>,
-    ) -> Self {
+    pub fn new(journal: Journal, settings: &impl Serialize, injected: Option<&str>) -> Self {
         let header = json!({
             "event": "log",
             "format": LOG_FORMAT,
@@ -32,27 +29,28 @@ impl EventLog {
             "settings": settings,
             "injected": injected,
         });
-        Self { lines: JsonLines::new(name, file), header: Some(header) }
+        Self { journal, header, ready: None }
     }
 }
 
 impl Tap for EventLog {
     fn name(&self) -> String {
-        self.lines.name()
+        self.journal.name()
     }
 
     fn interests(&self) -> &'static [Interest] {
-        self.lines.interests()
+        &[Interest::Events]
     }
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
-        if let Some(header) = self.header.take() {
-            self.lines.write_line(unix_ms, &header)?;
+        let Record::Event(event) = record else { return Ok(()) };
+        let written = self.journal.append(&json_line(unix_ms, event)?, || {
+            let ready = self.ready.as_ref().map(|ready| json_line(unix_ms, ready)).transpose()?;
+            Ok([json_line(unix_ms, &self.header)?, ready.unwrap_or_default()].concat())
+        });
+        if matches!(event, Event::Ready { .. }) {
+            self.ready = Some(event.clone());
         }
-        self.lines.write(unix_ms, record)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.lines.flush()
+        written
     }
 }

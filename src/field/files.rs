@@ -10,9 +10,18 @@ use jiff::Timestamp;
 const NAME_CHARACTERS: usize = 32;
 const ENDINGS: [&str; 5] = ["log", "jsonl", "pcap", "pcapng", "cap"];
 
-/// Opens `path` for writing, unless that would destroy something.
+/// Opens `path` for writing, unless that would destroy something. Each write goes to the end, so a
+/// file that is truncated meanwhile gets no hole.
 pub fn create(path: &Path) -> io::Result<File> {
-    let file = File::options().write(true).create(true).truncate(false).open(path)?;
+    refuse_contents(File::options().append(true).create(true).open(path)?)
+}
+
+/// The same for a file whose header is rewritten.
+pub fn create_seekable(path: &Path) -> io::Result<File> {
+    refuse_contents(File::options().write(true).create(true).truncate(false).open(path)?)
+}
+
+fn refuse_contents(file: File) -> io::Result<File> {
     let found = file.metadata()?;
     if found.is_file() && found.len() > 0 {
         let refusal = "it exists, and talkburst never overwrites a file; choose another name";

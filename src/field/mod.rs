@@ -3,6 +3,7 @@
 pub mod capture;
 mod event_log;
 mod files;
+mod journal;
 mod log_ear;
 mod recorder;
 pub mod reel;
@@ -13,7 +14,8 @@ mod yardstick;
 
 pub use capture::Capture;
 pub use event_log::EventLog;
-pub use files::{create, file_stem, records_in};
+pub use files::{create, create_seekable, file_stem, records_in};
+pub use journal::Journal;
 pub use log_ear::LogEar;
 pub use recorder::Recorder;
 pub use yardstick::Yardstick;

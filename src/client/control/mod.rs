@@ -14,7 +14,7 @@ use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWrite
 use tokio::sync::oneshot;
 
 use self::summary::Summary;
-use super::json_lines::write_json_line;
+use super::json_lines::json_line;
 use super::request::Mail;
 use super::{Clock, Remote, Request};
 use crate::radio::Command;
@@ -92,8 +92,7 @@ async fn answer(connection: impl AsyncRead + AsyncWrite + Unpin, remote: Remote)
         let (asker, answered) = oneshot::channel();
         let _ = remote.0.send(Mail::Status(asker)).await;
         let status = answered.await.map_err(io::Error::other)?;
-        let mut reply = Vec::new();
-        write_json_line(&mut reply, Clock::unix_ms(), &Summary::of(&status))?;
+        let reply = json_line(Clock::unix_ms(), &Summary::of(&status))?;
         return connection.write_all(&reply).await;
     }
     let request = line.parse::<Request>();

@@ -1,37 +1,23 @@
 //! `--pcap`: the datagrams sent and received, inside made-up IP and UDP headers.
 
-use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io;
 use std::time::Duration;
 
 use pcap_file::DataLink;
 use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriter};
 
 use crate::client::{Interest, Record, Tap};
+use crate::field::Journal;
 use crate::net::Packet;
 
 const IP_HEADER: usize = 20;
 const UDP_HEADER: usize = 8;
 
-pub struct Capture {
-    name: String,
-    writer: PcapWriter<BufWriter<File>>,
-}
-
-impl Capture {
-    pub fn new(name: String, file: File) -> io::Result<Self> {
-        let header = PcapHeader { datalink: DataLink::RAW, ..PcapHeader::default() };
-        Ok(Self {
-            name,
-            writer: PcapWriter::with_header(BufWriter::new(file), header)
-                .map_err(io::Error::other)?,
-        })
-    }
-}
+pub struct Capture(pub Journal);
 
 impl Tap for Capture {
     fn name(&self) -> String {
-        self.name.clone()
+        self.0.name()
     }
 
     fn interests(&self) -> &'static [Interest] {
@@ -43,9 +29,13 @@ impl Tap for Capture {
         let at = Duration::from_secs_f64(unix_ms / 1000.0);
         let bytes = encapsulate(packet);
         let framed = PcapPacket::new(at, bytes.len() as u32, &bytes).map_err(io::Error::other)?;
-        self.writer.write_packet(&framed).map_err(io::Error::other)?;
-        // A record goes to the system whole, so that a kill leaves none cut short.
-        self.writer.flush().map_err(io::Error::other)
+        // The crate writes whole files, so this is one of a single packet.
+        let header = PcapHeader { datalink: DataLink::RAW, ..PcapHeader::default() };
+        let mut writer = PcapWriter::with_header(Vec::new(), header).map_err(io::Error::other)?;
+        let length = writer.write_packet(&framed).map_err(io::Error::other)?;
+        let file = writer.into_inner();
+        let (header, record) = file.split_at(file.len() - length);
+        self.0.append(record, || Ok(header.into()))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reports of simulated field tests, whose truth is known.
 
 use super::*;
-use crate::client::JsonLines;
+use crate::client::json_line;
 use crate::observer::Rules;
 use crate::radio::Effect;
 use crate::sim::{Happening, Scenario, Simulation};
@@ -25,9 +25,7 @@ fn logs(scenario: &str, clocks: [fn(f64) -> f64; 3]) -> [Vec<u8>; 3] {
     let mut files: [Vec<u8>; 3] = Default::default();
     Simulation::new(&Scenario::parse("test", scenario).unwrap()).finish(|at, happening| {
         if let Happening::Effect(user, Effect::Event(event)) = happening {
-            JsonLines::new("", &mut files[user])
-                .write_line(clocks[user](millis(at.elapsed())), event)
-                .unwrap();
+            files[user].extend(json_line(clocks[user](millis(at.elapsed())), event).unwrap());
         }
     });
     files

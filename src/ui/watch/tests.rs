@@ -3,7 +3,7 @@ use pcap_file::DataLink;
 
 use super::viewer::Viewer;
 use super::{keys, screen};
-use crate::client::JsonLines;
+use crate::client::json_line;
 use crate::field::Yardstick;
 use crate::field::capture::tests::{Vantage, pcap, sent_in};
 use crate::field::reel::Reel;
@@ -124,7 +124,7 @@ fn logs_on_different_clocks_play_as_their_capture_does() {
     Simulation::new(&scenario(RUN)).finish(|at, happening| {
         if let Happening::Effect(user, Effect::Event(event)) = happening {
             let clock = millis(at.elapsed()) + 1e6 * user as f64;
-            JsonLines::new("", &mut logs[user]).write_line(clock, event).unwrap();
+            logs[user].extend(json_line(clock, event).unwrap());
         }
     });
     let paths = [0, 1, 2].map(|user| folder.path().join(format!("{user}.log")));
