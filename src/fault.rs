@@ -88,7 +88,7 @@ pub enum Fault {
     #[error("{0}")]
     GlobalKey(String),
 
-    #[error("cannot write {output}: {error}. It ends here, and talking goes on")]
+    #[error("cannot write {output}: {error}. Talking goes on, and it is tried again")]
     OutputFailed { output: String, error: String },
     #[error("{0} cannot keep up, so records are being left out of it")]
     OutputBehind(String),
@@ -180,10 +180,13 @@ pub enum Relief {
     MicrophoneLive,
     #[error("hold {0} to talk from any window")]
     GlobalKey(String),
+    #[error("{0} is written again, but has a gap")]
+    Output(String),
 }
 
 impl Fault {
     pub const SPEECH_LOST: &str = "speech-lost";
+    pub const OUTPUT_FAILED: &str = "output-failed";
 
     /// Scripts rely on these words. `docs/scripting.md` lists them.
     pub fn code(&self) -> &'static str {
@@ -214,7 +217,7 @@ impl Fault {
             Self::MicrophoneSilent | Self::MicrophoneSlow => "microphone-silent",
             Self::Howl => "howl",
             Self::GlobalKey(_) => "global-key",
-            Self::OutputFailed { .. } => "output-failed",
+            Self::OutputFailed { .. } => Self::OUTPUT_FAILED,
             Self::OutputBehind(_) | Self::RecordsLost { .. } => "output-behind",
             Self::NoControl(_) => "ctl",
             Self::StateUnwritable { .. } | Self::StateUnreadable(_) => "state",
@@ -295,6 +298,7 @@ impl Relief {
             Self::Speaker(_) => "speaker",
             Self::MicrophoneLive => "microphone-silent",
             Self::GlobalKey(_) => "global-key",
+            Self::Output(_) => Fault::OUTPUT_FAILED,
         }
     }
 }

@@ -1,14 +1,14 @@
 //! Feeds the taps. Each has a thread and a bounded backlog, so one that is slow or broken costs its
-//! own records and a warning, and never delays the radio.
+//! own records and a warning, and never delays the radio. One that fails is tried again with each record.
 
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::time::Duration;
 
 use super::{Clock, Interest, Record, Stamped, Tap};
-use crate::fault::Fault;
+use crate::fault::{Fault, Relief};
 use crate::radio::Event;
 use crate::resources;
 use crate::time::ms;
@@ -26,23 +26,20 @@ struct Spool {
     waiting: Arc<AtomicU64>,
     /// The records left out since it last kept up.
     lost: u64,
-    /// Gives the error with which its thread ends, or else hangs up.
-    outcome: Receiver<io::Error>,
+    /// Why it cannot be written, if it cannot.
+    failure: Option<String>,
+    /// Each change of that. Its thread hangs up as it ends.
+    failures: Receiver<Option<String>>,
 }
 
 impl Spool {
-    fn start(mut tap: Box<dyn Tap>) -> io::Result<Self> {
+    fn start(tap: Box<dyn Tap>) -> io::Result<Self> {
         let (records, backlog) = mpsc::channel();
-        let (failed, outcome) = mpsc::channel();
+        let (tell, failures) = mpsc::channel();
         let (name, interests, waiting) = (tap.name(), tap.interests(), Arc::default());
-        let spool =
-            Self { name, interests, records, waiting: Arc::clone(&waiting), lost: 0, outcome };
-        resources::spawn(move || {
-            let drained = drain(tap.as_mut(), &backlog, &waiting);
-            drop(tap);
-            drained.map_err(|error| failed.send(error))
-        })?;
-        Ok(spool)
+        let unwritten = Arc::clone(&waiting);
+        resources::spawn(move || drain(tap, &backlog, &unwritten, &tell))?;
+        Ok(Self { name, interests, records, waiting, lost: 0, failure: None, failures })
     }
 
     fn push(&self, stamped: &Arc<Stamped>) {
@@ -50,21 +47,20 @@ impl Spool {
         let _ = self.records.send(Arc::clone(stamped));
     }
 
+    fn fault(&self) -> Option<Fault> {
+        Some(Fault::OutputFailed { output: self.name.clone(), error: self.failure.clone()? })
+    }
+
     /// What has become of it since it was last asked. Once behind, it must catch up by half.
-    fn review(&mut self) -> Option<Fault> {
-        if let Ok(error) = self.outcome.try_recv() {
-            // The screen must stop saying that it records.
-            (self.interests, self.lost) = (&[], 0);
-            return Some(Fault::OutputFailed {
-                output: self.name.clone(),
-                error: error.to_string(),
-            });
+    fn review(&mut self) -> Option<Event> {
+        if let Ok(failure) = self.failures.try_recv() {
+            self.failure = failure;
+            let relief = || Relief::Output(self.name.clone()).into();
+            return Some(self.fault().map_or_else(relief, Event::from));
         }
         let has_caught_up = self.lost > 0 && self.waiting.load(Ordering::Relaxed) < BACKLOG / 2;
-        has_caught_up.then(|| Fault::RecordsLost {
-            output: self.name.clone(),
-            count: std::mem::take(&mut self.lost),
-        })
+        let count = has_caught_up.then(|| std::mem::take(&mut self.lost))?;
+        Some(Fault::RecordsLost { output: self.name.clone(), count }.into())
     }
 }
 
@@ -77,6 +73,14 @@ impl Taps {
 
     pub fn want(&self, interest: Interest) -> bool {
         self.0.iter().any(|spool| spool.interests.contains(&interest))
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.0.iter().any(|it| it.interests.contains(&Interest::Frames) && it.failure.is_none())
+    }
+
+    pub fn faults(&self) -> impl Iterator<Item = Fault> {
+        self.0.iter().filter_map(Spool::fault)
     }
 
     pub fn event(&mut self, event: Event) {
@@ -98,20 +102,20 @@ impl Taps {
             }
         }
         for fault in faults {
-            self.warn(fault);
+            self.tell(fault);
         }
     }
 
-    /// Tells of any tap that has failed, or has caught up after leaving records out.
+    /// Tells of any tap that has failed, works again, or has caught up after leaving records out.
     pub fn review(&mut self) {
-        while let Some(fault) = self.0.iter_mut().find_map(Spool::review) {
-            self.warn(fault);
+        while let Some(news) = self.0.iter_mut().find_map(Spool::review) {
+            self.tell(news);
         }
     }
 
     /// Even a tap that is behind gets this, so its reader learns where the gap is.
-    fn warn(&self, fault: Fault) {
-        let stamped = stamp(Record::Event(fault.into()));
+    fn tell(&self, news: impl Into<Event>) {
+        let stamped = stamp(Record::Event(news.into()));
         let takes_it = |it: &&Spool| {
             it.interests.contains(&Interest::Events) || it.interests.contains(&Interest::Losses)
         };
@@ -124,15 +128,16 @@ impl Taps {
 impl Drop for Taps {
     fn drop(&mut self) {
         while !self.0.is_empty() {
-            let Spool { name: output, records, waiting, lost, outcome, .. } = self.0.remove(0);
+            let Spool { name: output, records, waiting, lost, failures, .. } = self.0.remove(0);
             drop(records);
-            let ended = outcome.recv_timeout(FLUSH_TIMEOUT);
-            let is_stuck = matches!(ended, Err(RecvTimeoutError::Timeout));
+            let changes = std::iter::from_fn(|| failures.recv_timeout(FLUSH_TIMEOUT).ok());
+            if let Some(error) = changes.flatten().last() {
+                self.tell(Fault::OutputFailed { output: output.clone(), error });
+            }
+            let is_stuck = failures.try_recv() != Err(TryRecvError::Disconnected);
             let count = lost + if is_stuck { waiting.load(Ordering::Relaxed) } else { 0 };
-            match ended {
-                Ok(error) => self.warn(Fault::OutputFailed { output, error: error.to_string() }),
-                Err(_) if count > 0 => self.warn(Fault::RecordsLost { output, count }),
-                Err(_) => {}
+            if count > 0 {
+                self.tell(Fault::RecordsLost { output, count });
             }
         }
     }
@@ -144,18 +149,20 @@ fn stamp(record: Record) -> Arc<Stamped> {
 
 /// A record counts as waiting until it has been flushed.
 fn drain(
-    tap: &mut dyn Tap,
+    mut tap: Box<dyn Tap>,
     backlog: &Receiver<Arc<Stamped>>,
     waiting: &AtomicU64,
-) -> io::Result<()> {
+    tell: &Sender<Option<String>>,
+) {
+    let mut has_failed = false;
     while let Ok(first) = backlog.recv() {
-        let mut count = 0;
-        for stamped in [first].into_iter().chain(backlog.try_iter().take(FLUSHED_AT_ONCE)) {
-            tap.write(stamped.unix_ms, &stamped.record)?;
-            count += 1;
+        let batch = [first].into_iter().chain(backlog.try_iter().take(FLUSHED_AT_ONCE));
+        let outcomes: Vec<_> = batch.map(|it| tap.write(it.unix_ms, &it.record)).collect();
+        let flushed = tap.flush();
+        waiting.fetch_sub(outcomes.len() as u64, Ordering::Relaxed);
+        let failure = outcomes.into_iter().chain([flushed]).find_map(Result::err);
+        if std::mem::replace(&mut has_failed, failure.is_some()) != has_failed {
+            let _ = tell.send(failure.map(|error| error.to_string()));
         }
-        tap.flush()?;
-        waiting.fetch_sub(count, Ordering::Relaxed);
     }
-    tap.flush()
 }

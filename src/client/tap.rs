@@ -117,7 +117,8 @@ pub trait Tap: Send {
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()>;
 
-    /// Called after each few records, and whenever the backlog is empty.
+    /// Called after each few records, and whenever the backlog is empty. It fails for as long as the
+    /// tap cannot be written.
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }

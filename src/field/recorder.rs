@@ -22,8 +22,11 @@ const SERIAL: u32 = 1;
 pub struct Recorder {
     folder: PathBuf,
     me: Option<Ssrc>,
-    /// Our own burst may begin while another's is still played out.
-    open: BTreeMap<Ssrc, Recording>,
+    /// Our own burst may begin while another's is still played out. One that could not be written
+    /// is unset, and the rest of it is passed over.
+    open: BTreeMap<Ssrc, Option<Recording>>,
+    /// It stands until another recording has begun.
+    failure: Option<String>,
 }
 
 struct Recording {
@@ -36,18 +39,51 @@ struct Recording {
 impl Recorder {
     pub fn new(folder: &Path) -> io::Result<Self> {
         fs::create_dir_all(folder)?;
-        Ok(Self { folder: folder.into(), me: None, open: BTreeMap::new() })
+        Ok(Self { folder: folder.into(), me: None, open: BTreeMap::new(), failure: None })
+    }
+
+    fn begin(&mut self, unix_ms: f64, talker: &str, first: &[u8]) -> io::Result<Recording> {
+        let recording = Recording::begin(&self.folder, unix_ms, talker, first.into())?;
+        self.failure = None;
+        Ok(recording)
     }
 
     fn finish(&mut self, ssrc: Option<Ssrc>) -> io::Result<()> {
-        let recording = ssrc.and_then(|ssrc| self.open.remove(&ssrc));
-        recording.map_or(Ok(()), |mut recording| recording.write(Vec::new(), true))
+        let recording = ssrc.and_then(|ssrc| self.open.remove(&ssrc)?);
+        recording.map_or(Ok(()), Recording::finish)
     }
 
     fn finish_all(&mut self) -> io::Result<()> {
-        std::mem::take(&mut self.open)
-            .values_mut()
-            .try_for_each(|recording| recording.write(Vec::new(), true))
+        std::mem::take(&mut self.open).into_values().flatten().try_for_each(Recording::finish)
+    }
+
+    fn record(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
+        match record {
+            Record::Frame { ssrc, name, payload } => {
+                let recording = match self.open.insert(*ssrc, None) {
+                    None => self.begin(unix_ms, name, payload)?,
+                    Some(None) => return Ok(()),
+                    Some(Some(mut recording)) => {
+                        recording.write(payload.clone(), false)?;
+                        recording
+                    }
+                };
+                self.open.insert(*ssrc, Some(recording));
+                Ok(())
+            }
+            Record::CaughtUp { name, ago, frames } if let [first, rest @ ..] = &frames[..] => {
+                let mut recording = self.begin(unix_ms - millis(*ago), name, first)?;
+                rest.iter().try_for_each(|frame| recording.write(frame.clone(), false))?;
+                recording.finish()
+            }
+            Record::Event(Event::Ready { ssrc, .. }) => {
+                self.me = Some(*ssrc);
+                self.finish_all()
+            }
+            Record::Event(Event::Burst { ssrc, .. }) => self.finish(Some(*ssrc)),
+            Record::Event(Event::Sending { active: false, .. }) => self.finish(self.me),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -61,31 +97,11 @@ impl Tap for Recorder {
     }
 
     fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
-        match record {
-            Record::Frame { ssrc, payload, .. }
-                if let Some(recording) = self.open.get_mut(ssrc) =>
-            {
-                recording.write(payload.clone(), false)
-            }
-            Record::Frame { ssrc, name, payload } => {
-                let recording = Recording::begin(&self.folder, unix_ms, name, payload.clone())?;
-                self.open.insert(*ssrc, recording);
-                Ok(())
-            }
-            Record::CaughtUp { name, ago, frames } if let [first, rest @ ..] = &frames[..] => {
-                let mut recording =
-                    Recording::begin(&self.folder, unix_ms - millis(*ago), name, first.clone())?;
-                rest.iter().try_for_each(|frame| recording.write(frame.clone(), false))?;
-                recording.write(Vec::new(), true)
-            }
-            Record::Event(Event::Ready { ssrc, .. }) => {
-                self.me = Some(*ssrc);
-                self.finish_all()
-            }
-            Record::Event(Event::Burst { ssrc, .. }) => self.finish(Some(*ssrc)),
-            Record::Event(Event::Sending { active: false, .. }) => self.finish(self.me),
-            _ => Ok(()),
-        }
+        self.record(unix_ms, record).inspect_err(|error| self.failure = Some(error.to_string()))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.failure.clone().map_or(Ok(()), |failure| Err(io::Error::other(failure)))
     }
 }
 
@@ -99,12 +115,15 @@ impl Recording {
     fn begin(folder: &Path, unix_ms: f64, talker: &str, first: Vec<u8>) -> io::Result<Self> {
         let time = jiff::Timestamp::from_millisecond(unix_ms as i64).unwrap_or_default();
         let stem = super::files::file_stem(time, talker);
+        // A job that tidies up may have removed it.
+        fs::create_dir_all(folder)?;
         let mut attempt = 1;
-        let file = loop {
+        let (file, path) = loop {
             let suffix = if attempt == 1 { String::new() } else { format!("-{attempt}") };
-            match File::create_new(folder.join(format!("{stem}{suffix}.opus"))) {
+            let path = folder.join(format!("{stem}{suffix}.opus"));
+            match File::create_new(&path) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
-                file => break file?,
+                file => break (file?, path),
             }
         };
         let text = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
@@ -123,7 +142,12 @@ impl Recording {
         for header in [head, tags] {
             writer.write_packet(header, SERIAL, PacketWriteEndInfo::EndPage, 0)?;
         }
+        writer.inner_mut().flush().inspect_err(|_| drop(fs::remove_file(path)))?;
         Ok(Self { writer, held: first, samples: 0 })
+    }
+
+    fn finish(mut self) -> io::Result<()> {
+        self.write(Vec::new(), true)
     }
 
     fn write(&mut self, next: Vec<u8>, is_last: bool) -> io::Result<()> {

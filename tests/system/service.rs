@@ -86,3 +86,32 @@ fn a_service_waits_for_an_interface_that_does_not_exist_yet() {
         bob.expect(json!({"event": "peer", "user": "wall", "present": true}));
     }
 }
+
+#[test]
+fn a_recorder_and_a_log_go_on_after_a_full_disk_and_a_rotated_log_can_be_read() {
+    let host = Host::alone();
+    let mut with_small_disk = host.command("unshare");
+    let mount = "mkdir disk; mount -t tmpfs -o size=256k t disk; exec \"$@\"";
+    with_small_disk.args(["-m", "sh", "-ec", mount, "-", TALKBURST]);
+    let options = "--user wall --input none --output none --record disk/bursts --log disk/log";
+    let (mut wall, mut bob) =
+        (Client::run_by(with_small_disk, options), Client::start(&host, "bob", ""));
+    let disk = format!("/proc/{}/cwd/disk", wall.process.0.id());
+    let recordings = || host.sh(&format!("ls {disk}/bursts")).lines().count();
+
+    host.sh(&format!("rmdir {disk}/bursts; cat /dev/zero >{disk}/filler || true"));
+    bob.talk_for(300);
+    wall.is_told("warning", "cannot write the recording in disk/bursts: No space left");
+    wall.expect(json!({"event": "burst"}));
+    assert_eq!(recordings(), 0);
+
+    host.sh(&format!("rm {disk}/filler; : >{disk}/log"));
+    bob.talk_for(300);
+    wall.is_told("notice", "the recording in disk/bursts is written again");
+    assert_eq!(recordings(), 1);
+    assert!(eventually(|| host
+        .sh(&format!("cp {disk}/log log; cat log"))
+        .contains(r#""event":"burst""#)));
+    assert!(host.read("log").starts_with(r#"{"event":"log","#));
+    assert!(host.talkburst("report log").1.contains("wall"));
+}

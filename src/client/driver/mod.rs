@@ -266,13 +266,14 @@ impl Driver {
         faults.extend(connection.fault().into_iter().chain(connection.sending.current().cloned()));
         faults.extend(locked.map(|it| Fault::NeedsPassphrase(it.address.name.clone())));
         faults.extend(radio.faults.iter().cloned().chain(sound.faults()).chain(self.key.fault()));
+        faults.extend(taps.faults());
         Status {
             radio,
             channel: joined.address.clone(),
             channels,
             interface: connection.interface().cloned(),
             faults,
-            is_recording: taps.want(Interest::Frames),
+            is_recording: taps.is_recording(),
             injected: rig.conditions().map(|conditions| conditions.to_string()),
             input: sound.describe(Direction::Input),
             output: sound.describe(Direction::Output),

@@ -133,6 +133,10 @@ impl Digest {
             }
             // That is no cause of loss, but the loss itself, which the report counts.
             Event::Warning { code, .. } if code == Fault::SPEECH_LOST => {}
+            // A log that could not be written has only the notice of its gap.
+            Event::Notice { code, message, .. } if code == Fault::OUTPUT_FAILED => {
+                log.warnings.push((at, message))
+            }
             Event::Warning { message, .. } => log.warnings.push((at, message)),
             Event::Dropped { count, reason, from: sender } => {
                 log.unread = vec![Unread {
