@@ -115,3 +115,18 @@ fn a_recorder_and_a_log_go_on_after_a_full_disk_and_a_rotated_log_can_be_read() 
     assert!(host.read("log").starts_with(r#"{"event":"log","#));
     assert!(host.talkburst("report log").1.contains("wall"));
 }
+
+#[test]
+fn ctl_reaches_a_sessions_client_from_cron_and_one_of_crons_from_a_session() {
+    let (session, cron) = ("XDG_RUNTIME_DIR=/run/user/0", "-u XDG_RUNTIME_DIR");
+    for (client, ctl) in [(session, cron), (cron, session)] {
+        let host = Host::alone();
+        host.write("script", &format!(
+            "mount -t tmpfs t /run; mkdir -p /run/user/0
+            env {client} timeout 20 {TALKBURST} --service --user wall --input none --output none >events &
+            until env {ctl} {TALKBURST} ctl status; do kill -0 $!; sleep 0.1; done
+            env {ctl} {TALKBURST} ctl --pid $(pgrep -P $!) quit; wait $!"
+        ));
+        assert!(host.sh("unshare -m sh -e script").contains(r#""user":"wall""#));
+    }
+}

@@ -5,8 +5,9 @@
 mod platform;
 mod summary;
 
+use std::collections::BTreeSet;
 use std::io::{self, BufRead, Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -37,20 +38,20 @@ impl Drop for Server {
 }
 
 pub fn serve(remote: Remote) -> io::Result<Server> {
-    let path = address(std::process::id())?;
+    let path = address(&platform::folder()?, std::process::id());
     platform::listen(&path, remote)?;
     Ok(Server(path))
 }
 
 /// The process ids of this user's running clients.
 pub fn clients() -> io::Result<Vec<u32>> {
-    let prefix = platform::prefix();
-    let names = std::fs::read_dir(platform::folder()?)?.flatten().map(|entry| entry.file_name());
-    let mut ids: Vec<u32> =
-        names.filter_map(|name| name.to_str()?.strip_prefix(&prefix)?.parse().ok()).collect();
-    ids.retain(|&id| address(id).is_ok_and(|path| platform::is_served(&path)));
-    ids.sort_unstable();
-    Ok(ids)
+    let (prefix, mut ids) = (platform::prefix(), BTreeSet::new());
+    for folder in [platform::folder()?].into_iter().chain(platform::other_folder()) {
+        let names = std::fs::read_dir(&folder)?.flatten().map(|entry| entry.file_name());
+        let listed = names.filter_map(|name| name.to_str()?.strip_prefix(&prefix)?.parse().ok());
+        ids.extend(listed.filter(|&id| platform::is_served(&address(&folder, id))));
+    }
+    Ok(ids.into_iter().collect())
 }
 
 /// Passes `command` to the client with process id `id`.
@@ -65,7 +66,9 @@ pub fn status(id: u32) -> io::Result<String> {
 
 /// An answer that is not `as_wanted` is the client's refusal.
 fn ask(id: u32, line: &str, as_wanted: fn(&str) -> bool) -> io::Result<String> {
-    let mut connection = platform::connect(&address(id)?)?;
+    let connect = |folder: PathBuf| platform::connect(&address(&folder, id));
+    let mut connection = connect(platform::folder()?)
+        .or_else(|error| platform::other_folder().map_or(Err(error), connect))?;
     connection.write_all(format!("{line}\n").as_bytes())?;
     // On a thread, since a pipe on Windows has no time limit of its own.
     let (sender, answers) = mpsc::channel();
@@ -79,8 +82,8 @@ fn ask(id: u32, line: &str, as_wanted: fn(&str) -> bool) -> io::Result<String> {
     if as_wanted(&answer) { Ok(answer) } else { Err(io::Error::other(answer)) }
 }
 
-fn address(id: u32) -> io::Result<PathBuf> {
-    Ok(platform::folder()?.join(format!("{}{id}", platform::prefix())))
+fn address(folder: &Path, id: u32) -> PathBuf {
+    folder.join(format!("{}{id}", platform::prefix()))
 }
 
 async fn answer(connection: impl AsyncRead + AsyncWrite + Unpin, remote: Remote) -> io::Result<()> {

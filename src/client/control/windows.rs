@@ -19,6 +19,11 @@ pub fn folder() -> io::Result<PathBuf> {
 }
 
 /// The folder is the whole machine's, so the name tells users apart.
+/// All of a user's pipes are in one place.
+pub fn other_folder() -> Option<PathBuf> {
+    None
+}
+
 pub fn prefix() -> String {
     format!("talkburst-{}-", std::env::var("USERNAME").unwrap_or_default())
 }

@@ -66,7 +66,7 @@ impl Host {
         command.args(["-t", &self.holder.0.id().to_string(), "-U", "-n", "--preserve-credentials"]);
         command.args(["setpriv", "--pdeathsig", "KILL", program]).current_dir(self.home.path());
         command.env_clear().env("PATH", std::env::var("PATH").unwrap() + ":/usr/sbin:/sbin");
-        command.envs([("HOME", self.home.path()), ("XDG_RUNTIME_DIR", self.home.path())]);
+        command.envs(["HOME", "XDG_RUNTIME_DIR", "TMPDIR"].map(|name| (name, self.home.path())));
         command.envs([
             ("LANG", "C.UTF-8"),
             ("USER", "tester"),
