@@ -10,16 +10,19 @@ pub fn instead_of(key: GlobalKey) -> String {
 fn for_desktop(desktops: &str, key: GlobalKey) -> String {
     let key = key.keysym();
     let is = |name: &str| desktops.split(':').any(|desktop| desktop.eq_ignore_ascii_case(name));
-    // These two run a command only as the key goes down.
+    // A tap latches, where the desktop runs a command only as the key goes down.
     let by_toggle = |place| format!("In {place}, give {key} the command `talkburst ctl toggle`");
+    // These two forget a release if another key is typed meanwhile. But they repeat a command while
+    // its key is held, after 600 ms at first.
+    let hold = "talkburst ctl hold 700ms";
     if is("sway") {
         format!(
-            "In sway's config: `bindsym --no-repeat {key} exec talkburst ctl hold` and \
+            "In sway's config: `bindsym {key} exec {hold}` and \
              `bindsym --release {key} exec talkburst ctl release`"
         )
     } else if is("Hyprland") {
         format!(
-            "In hyprland.conf: `bind = , {key}, exec, talkburst ctl hold` and \
+            "In hyprland.conf: `binde = , {key}, exec, {hold}` and \
              `bindr = , {key}, exec, talkburst ctl release`"
         )
     } else if is("GNOME") {
@@ -27,9 +30,7 @@ fn for_desktop(desktops: &str, key: GlobalKey) -> String {
     } else if is("KDE") {
         by_toggle("System Settings, Shortcuts")
     } else {
-        "Have your desktop run `talkburst ctl hold` as a key goes down and `talkburst ctl release` \
-         as it comes up, or else `talkburst ctl toggle`"
-            .into()
+        by_toggle("your desktop's shortcuts")
     }
 }
 
@@ -40,11 +41,11 @@ mod tests {
     #[test]
     fn each_desktop_gets_its_own_recipe() {
         for (desktop, words) in [
-            ("sway", "bindsym --release Control_R exec talkburst ctl release"),
-            ("Hyprland", "bind = , Control_R, exec, talkburst ctl hold"),
+            ("sway", "`bindsym Control_R exec talkburst ctl hold 700ms`"),
+            ("Hyprland", "binde = , Control_R, exec, talkburst ctl hold 700ms"),
             ("ubuntu:GNOME", "Custom Shortcuts, give Control_R the command"),
             ("KDE", "System Settings"),
-            ("", "as it comes up"),
+            ("", "ctl toggle"),
         ] {
             assert!(for_desktop(desktop, GlobalKey::RightCtrl).contains(words), "{desktop}");
         }

@@ -2,9 +2,12 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::time::Duration;
 
 use crate::call::texts;
 use crate::wire::{CallType, Priority, ValueError, printable};
+
+pub(super) const LONGEST_HOLD: Duration = Duration::from_hours(1);
 
 /// A command. Its text form is a line of headless input, such as `priority 3`.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -60,6 +63,9 @@ pub enum Command {
     Acknowledge(Option<String>),
     /// `text WORDS`: write to everyone on the channel that PTT goes to.
     Text(String),
+    /// `hold TIME`: `hold`, but PTT comes up by itself after that long unless this is said again. It
+    /// is for a key that repeats, and whose release may be lost.
+    HoldFor(Duration),
 }
 
 /// What a channel is wanted for.
@@ -87,7 +93,7 @@ impl Command {
         ("reply", Self::Reply),
         ("acknowledge", Self::Acknowledge(None)),
     ];
-    const OTHERS: &str = "priority N, call-type NAME, volume PERCENT, mute on|off, alert on|off, \
+    const OTHERS: &str = "hold TIME, priority N, call-type NAME, volume PERCENT, mute on|off, alert on|off, \
         acknowledge USER, call USER, private-emergency on|off, channel NAME, listen NAME, unlisten NAME, mark PLACE, \
         text WORDS";
 
@@ -102,6 +108,15 @@ impl Command {
         Ok(match Self::split(line) {
             (word, "") if let Some(known) = Self::WORDS.iter().find(|it| it.0 == word) => {
                 known.1.clone()
+            }
+            ("hold", time) => {
+                let valid = humantime::parse_duration(time).ok().filter(|it| *it <= LONGEST_HOLD);
+                let refusal = || {
+                    ValueError(format!(
+                        "hold for a time such as 700ms, of at most 1h, not {time:?}"
+                    ))
+                };
+                Self::HoldFor(valid.ok_or_else(refusal)?)
             }
             ("priority", level) => Self::Priority(level.parse()?),
             ("call-type", name) => Self::CallType(name.parse()?),
@@ -149,6 +164,7 @@ impl fmt::Display for Command {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let state = |on: bool| if on { "on" } else { "off" };
         match self {
+            Self::HoldFor(time) => write!(f, "hold {}", humantime::format_duration(*time)),
             Self::Priority(priority) => write!(f, "priority {priority}"),
             Self::CallType(call_type) => write!(f, "call-type {call_type}"),
             Self::Volume(percent) => write!(f, "volume {percent}"),
@@ -193,6 +209,7 @@ mod tests {
             ("priority 8", "a priority is a whole number from 0 to 7, not 8"),
             ("priority", "a priority is a whole number from 0 to 7, not \"\""),
             ("volume 101", "a volume is 0 to 100, not \"101\""),
+            ("hold 5", "hold for a time such as 700ms"),
             ("mute", "expected on or off, not \"\""),
             ("call-type loud", "\"loud\" is no call type; use one of normal, system,"),
             ("press now", "unknown command \"press now\"; try press, release,"),

@@ -69,6 +69,7 @@ impl Console {
         let test = self.test.as_ref().and_then(|test| test.sender().next_deadline());
         earliest([
             test,
+            self.guard.lapses,
             self.calls.next_deadline(),
             self.microphone.next_deadline(),
             self.history.next_deadline(),

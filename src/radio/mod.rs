@@ -404,6 +404,9 @@ fn obey(groups: &mut Talkgroups, step: &mut Step, command: &Command) -> Result<(
     match *command {
         Command::Press => groups.work_ptt(step, Gesture::Press),
         Command::Hold => groups.work_ptt(step, Gesture::Hold),
+        Command::HoldFor(time) => {
+            groups.work_ptt(step, Gesture::HoldFor(time.min(command::LONGEST_HOLD)))
+        }
         Command::Toggle => groups.work_ptt(step, Gesture::Toggle),
         Command::Release => groups.work_ptt(step, Gesture::Release),
         Command::Cancel => groups.tell_ptt(step, &Input::Cancel),

@@ -254,6 +254,9 @@ impl Talkgroups {
     }
 
     pub fn advance(&mut self, step: &mut Step) {
+        if step.console.guard.lapses.is_some_and(|due| due <= step.now) {
+            self.work_ptt(step, Gesture::Release);
+        }
         self.0.values_mut().for_each(|group| group.advance(step));
     }
 

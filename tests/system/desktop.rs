@@ -33,7 +33,7 @@ fn on_x11_the_key_talks_from_another_window_steals_nothing_and_ends_with_the_ser
     talks_between(&mut bob, || xdotool("keydown F9 key shift+z"), || xdotool("keyup F9"));
     assert!(eventually(|| [", F9)", ", Z)"].iter().all(|key| host.read("typed").contains(key))));
     talks_between(&mut bob, || xdotool("keydown F9"), || drop(server));
-    alice.is_told("warning", "talkburst ctl hold");
+    alice.is_told("warning", "talkburst ctl toggle");
     assert_eq!(alice.all(&json!({"event": "press"})).len(), 2);
     assert!(alice.all(&json!({"event": "time-up"})).is_empty());
 }
@@ -60,6 +60,24 @@ fn where_no_key_can_be_followed_the_screen_gives_the_whole_recipe() {
     tmux.shows("F9 cannot be a global key");
     let words = tmux.screen().split_whitespace().collect::<Vec<_>>().join(" ");
     assert!(words.contains("bindsym --release F9 exec talkburst ctl release"), "{words}");
+}
+
+#[test]
+fn a_timed_hold_ends_by_itself() {
+    let host = Host::alone();
+    let (mut alice, mut bob) = meet(&host, &host, "");
+    talks_between(
+        &mut bob,
+        || {
+            assert_eq!(
+                host.talkburst(&format!("ctl --pid {} hold 700ms", alice.process.0.id())).0,
+                0
+            )
+        },
+        || {},
+    );
+    alice.expect(json!({"event": "sending", "active": false}));
+    assert!(alice.all(&json!({"event": "time-up"})).is_empty());
 }
 
 #[test]
