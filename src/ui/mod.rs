@@ -15,7 +15,9 @@ mod keys;
 mod layouts;
 mod message_log;
 mod notice;
+mod output;
 mod overlay;
+mod painter;
 mod panels;
 mod ptt;
 mod receipts;
@@ -100,7 +102,7 @@ pub fn run(
             terminal.suspend()?;
         }
         if std::mem::take(&mut app.wants_clearing) {
-            terminal.clear()?;
+            terminal.clear();
         }
         if app.take_redraw(clock.now()) {
             terminal.draw(|frame| screen::draw(frame, &mut app, clock.now()))?;
@@ -132,8 +134,9 @@ pub fn run(
             app.learn_devices(clock.now(), &[], &[]);
         }
     }
-    drop((terminal, updates));
+    // The radio goes first, since giving the terminal back may have to wait.
     remote.send(Request::Quit);
+    drop((updates, terminal));
     client.wait()
 }
 

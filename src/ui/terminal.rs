@@ -1,6 +1,6 @@
 //! Taking over the terminal, and giving it back on quit, signal or panic.
 
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, SyncSender};
@@ -9,11 +9,15 @@ use std::time::Duration;
 use crossterm::event::{self, Event, KeyboardEnhancementFlags};
 use crossterm::style::Print;
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
-use crossterm::{cursor, execute};
-use ratatui::Frame;
+use crossterm::{cursor, execute, queue};
 use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::{Frame, TerminalOptions, Viewport};
 
 use super::abilities::Abilities;
+use super::output::Output;
+use super::painter::paint;
 use crate::resources;
 use crate::time::ms;
 use crate::wire::printable;
@@ -32,7 +36,9 @@ const RESTORE_TITLE: &str = "\x1b]0;\x07\x1b[23;0t";
 static IS_OPEN: AtomicBool = AtomicBool::new(false);
 
 pub struct Terminal {
-    inner: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
+    output: Output,
+    /// Unset if the next frame is to be drawn whole.
+    shown: Option<Buffer>,
     abilities: Abilities,
     title: String,
     takes_text: bool,
@@ -50,10 +56,8 @@ impl Terminal {
             report(panic);
         }));
         let mut opened = Self {
-            inner: ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(
-                1 << 16,
-                io::stdout(),
-            )))?,
+            output: Output::start()?,
+            shown: None,
             abilities: Abilities::of_environment(),
             title: String::new(),
             takes_text: false,
@@ -73,7 +77,6 @@ impl Terminal {
             let _ = events.send(None.into());
         })?;
         opened.promises_releases |= answered.recv_timeout(QUERY_WAIT).unwrap_or(false);
-        opened.clear()?;
         Ok(opened)
     }
 
@@ -81,8 +84,8 @@ impl Terminal {
     pub fn take_text(&mut self, takes_text: bool) -> io::Result<()> {
         match (std::mem::replace(&mut self.takes_text, takes_text), takes_text) {
             _ if cfg!(windows) => Ok(()),
-            (false, true) => execute!(io::stdout(), event::PopKeyboardEnhancementFlags),
-            (true, false) => execute!(io::stdout(), EVERY_KEY),
+            (false, true) => execute!(self.output, event::PopKeyboardEnhancementFlags),
+            (true, false) => execute!(self.output, EVERY_KEY),
             _ => Ok(()),
         }
     }
@@ -92,55 +95,85 @@ impl Terminal {
         #[cfg(unix)]
         {
             self.take_text(false)?;
+            self.output.wait();
             restore();
             rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?;
             take_over()?;
             self.title.clear();
         }
-        self.clear()
+        self.clear();
+        Ok(())
     }
 
     pub fn set_title(&mut self, title: &str) -> io::Result<()> {
-        if self.title == title {
+        if self.title == title || self.output.is_behind()? {
             return Ok(());
         }
         title.clone_into(&mut self.title);
-        execute!(io::stdout(), terminal::SetTitle(self.abilities.adapt_text(&printable(title))))
+        execute!(self.output, terminal::SetTitle(self.abilities.adapt_text(&printable(title))))
     }
 
     pub fn ring_bell(&mut self) -> io::Result<()> {
-        self.inner.backend_mut().write_all(b"\x07")?;
-        self.inner.backend_mut().flush()
+        if self.output.is_behind()? { Ok(()) } else { execute!(self.output, Print('\x07')) }
     }
 
     /// Has the next frame drawn whole.
-    pub fn clear(&mut self) -> io::Result<()> {
-        self.inner.swap_buffers();
-        execute!(io::stdout(), terminal::Clear(terminal::ClearType::All))
+    pub fn clear(&mut self) {
+        self.shown = None;
     }
 
+    /// A terminal that is behind misses the frame.
     pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
         if !IS_OPEN.load(Relaxed) {
             return Err(io::Error::other("another thread panicked"));
         }
-        self.inner.draw(|frame| {
-            draw(frame);
-            self.abilities.adapt(frame.buffer_mut());
-        })?;
-        Ok(())
+        // Only ratatui's terminal can make a frame. This one leads nowhere.
+        let (area, nowhere) = (area(), CrosstermBackend::new(io::sink()));
+        let options = TerminalOptions { viewport: Viewport::Fixed(area) };
+        let mut canvas = ratatui::Terminal::with_options(nowhere, options)?;
+        draw(&mut canvas.get_frame());
+        if self.output.is_behind()? {
+            return Ok(());
+        }
+        let mut next = std::mem::take(canvas.current_buffer_mut());
+        self.abilities.adapt(&mut next);
+        let shown = self.shown.take().filter(|shown| shown.area == area);
+        if shown.is_none() {
+            queue!(self.output, terminal::Clear(terminal::ClearType::All))?;
+        }
+        paint(&mut self.output, &shown.unwrap_or_else(|| Buffer::empty(area)), &next)?;
+        self.shown = Some(next);
+        self.output.flush()
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
+        self.output.wait();
         restore();
     }
+}
+
+/// A serial line and some containers give their size as 0×0.
+fn area() -> Rect {
+    let (columns, rows) = terminal::size().unwrap_or_default();
+    let known = |given: u16, variable: &str, usual: u16| {
+        let told = std::env::var(variable).ok().and_then(|value| value.parse().ok());
+        [Some(given), told].into_iter().flatten().find(|&size| size > 0).unwrap_or(usual)
+    };
+    Rect::new(0, 0, known(columns, "COLUMNS", 80), known(rows, "LINES", 24))
 }
 
 fn take_over() -> io::Result<()> {
     terminal::enable_raw_mode()?;
     IS_OPEN.store(true, Relaxed);
-    execute!(io::stdout(), EnterAlternateScreen, event::EnableFocusChange)?;
+    execute!(
+        io::stdout(),
+        EnterAlternateScreen,
+        terminal::DisableLineWrap,
+        cursor::Hide,
+        event::EnableFocusChange
+    )?;
     if cfg!(windows) {
         execute!(io::stdout(), event::EnableMouseCapture)
     } else {
@@ -169,6 +202,6 @@ fn restore() {
         );
     }
     let _ = execute!(io::stdout(), event::DisableMouseCapture, event::DisableFocusChange);
-    let _ = execute!(io::stdout(), LeaveAlternateScreen, cursor::Show);
+    let _ = execute!(io::stdout(), terminal::EnableLineWrap, LeaveAlternateScreen, cursor::Show);
     let _ = terminal::disable_raw_mode();
 }
