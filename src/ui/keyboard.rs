@@ -61,6 +61,10 @@ impl Keyboard {
         let is_held = talk_key.spacebar.is_held();
         // A modifier that goes down in mid-burst must not hide the spacebar's repeats or release.
         let key = if is_held && event.code == KeyCode::Char(' ') { SPACE } else { Key::of(event) };
+        // What an input method makes of the spacebar is text, which has no release.
+        if key == SPACE && event.code != KeyCode::Char(' ') && !is_held {
+            talk_key.spacebar.doubt_releases();
+        }
         match focus {
             _ if matches!(event.code, KeyCode::Modifier(_)) => Vec::new(),
             Focus::TextBox { is_empty }

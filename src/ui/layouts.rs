@@ -1,6 +1,8 @@
 //! Keyboards without Latin letters. A terminal says only which letter was typed, so each is taken
 //! for the Latin one on the same key. On any other such layout, the help lists every action.
 
+use unicode_normalization::UnicodeNormalization;
+
 const LATIN: &str = "qwertyuiopasdfghjklzxcvbnm";
 /// In the same order. A space is a key that has no letter.
 const OTHERS: [&str; 4] = [
@@ -16,6 +18,9 @@ const OTHERS: [&str; 4] = [
 
 /// In lower case, so Caps Lock changes nothing.
 pub fn latin(typed: char) -> char {
+    // An input method gives wide letters, and its spacebar a wide space.
+    let is_wide_form = typed.is_whitespace() || ('！'..='～').contains(&typed);
+    let typed = typed.nfkc().next().filter(|_| is_wide_form).unwrap_or(typed);
     let lower = typed.to_lowercase().next().unwrap_or(typed);
     let mut keys = OTHERS.iter().flat_map(|layout| layout.chars().zip(LATIN.chars()));
     keys.find(|&(other, _)| other == lower && !lower.is_ascii()).map_or(lower, |(_, latin)| latin)
@@ -29,8 +34,8 @@ mod tests {
     fn a_letter_is_the_latin_one_on_its_key() {
         assert!(OTHERS.iter().all(|layout| layout.chars().count() == LATIN.len()));
         assert_eq!(
-            ['У', 'ψ', '\u{5e6}', '\u{63a}', 'M', 'ł', ' '].map(latin),
-            ['e', 'c', 'm', 'y', 'm', 'ł', ' ']
+            ['У', 'ψ', '\u{5e6}', '\u{63a}', 'M', 'ł', ' ', '\u{3000}', 'Ｒ'].map(latin),
+            ['e', 'c', 'm', 'y', 'm', 'ł', ' ', ' ', 'r']
         );
     }
 }

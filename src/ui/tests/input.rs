@@ -355,3 +355,10 @@ fn a_text_that_would_be_one_too_many_stays_in_its_line() {
     let screen = watched.screen((80, 24));
     assert!(screen.contains("six_") && screen.contains("at most 5 texts"), "{screen}");
 }
+
+#[test]
+fn an_input_methods_spacebar_talks_and_is_not_trusted_to_say_that_it_is_up() {
+    let expected = requests(&mut Watched::after(0, ""), &held(' ', 0, (400, 90)));
+    assert_eq!(requests(&mut Watched::after(0, ""), &held('\u{3000}', 0, (400, 90))), expected);
+    check(&[(0, F1, Release), (100, '\u{3000}', Press)], &[(100, "hold"), (850, "release")]);
+}
