@@ -32,8 +32,18 @@ pub fn watch(
 }
 
 /// These systems take notifications only from an installed application, so the bell stands in.
-pub fn notify(_: &Notification) -> Result<()> {
-    bail!("there is no notification service")
+#[derive(Default)]
+pub struct Notifications(());
+
+#[expect(clippy::unused_self, reason = "the same signatures as on Linux")]
+impl Notifications {
+    pub fn show<Topic>(&mut self, _: &Notification<Topic>, _replaces: Option<u32>) -> Result<u32> {
+        bail!("there is no notification service")
+    }
+
+    pub fn close(&mut self, _number: u32) -> Result<()> {
+        bail!("there is no notification service")
+    }
 }
 
 #[cfg(windows)]

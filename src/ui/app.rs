@@ -6,6 +6,7 @@ use crossterm::event::{Event as Input, KeyCode, MouseButton, MouseEvent, MouseEv
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use super::attention::Occasion;
 use super::bad_news::BadNews;
 use super::controls::{Controls, Reaction};
 use super::draft::Draft;
@@ -47,8 +48,9 @@ pub struct App {
     pub talk_key: TalkKey,
     /// For the client.
     pub requests: Vec<Request>,
-    /// For the desktop.
-    pub notifications: Vec<Notification>,
+    /// For the desktop: what is new, and what is over.
+    pub notifications: Vec<Notification<Occasion>>,
+    pub over: Vec<Occasion>,
     /// For whoever lists the sound devices, which is too slow to do between two keys.
     pub wants_devices: bool,
     pub wants_clearing: bool,
@@ -76,6 +78,7 @@ impl App {
             talk_key: TalkKey::new(settings, promises_releases),
             requests: Vec::new(),
             notifications: Vec::new(),
+            over: Vec::new(),
             wants_devices: false,
             controls: Controls::default(),
             wants_clearing: false,
@@ -206,8 +209,11 @@ impl App {
     }
 
     fn learn_status(&mut self, now: Time, mut status: Status) {
+        let (begun, over) = attention::changes(self.status.as_ref(), &status);
+        self.over.retain(|topic| begun.iter().all(|again| again.topic != *topic));
+        self.over.extend(over);
         if !matches!(self.history.focus, WindowFocus::Since(_)) {
-            self.notifications.extend(attention::notifications(self.status.as_ref(), &status));
+            self.notifications.extend(begun);
         }
         if self.status.is_none()
             && status.heard_channels().next().is_some_and(|it| it.lock == Lock::AwaitsPassphrase)

@@ -4,6 +4,7 @@ use super::headline::{Headline, Lead, dealing};
 use super::text::{NAME_WIDTH, clip, on_channel};
 use crate::Time;
 use crate::client::Status;
+use crate::desktop::Afterwards::{Goes, Says, Stays};
 use crate::desktop::Notification;
 use crate::radio::history::Kind;
 use crate::radio::{CallStatus, Holder, Snapshot};
@@ -13,8 +14,8 @@ use crate::wire::{CallType, Ssrc};
 const LATEST: usize = 16;
 
 /// What tells one occasion from another, whatever is learnt of a name meanwhile.
-#[derive(PartialEq)]
-enum Occasion {
+#[derive(Debug, PartialEq)]
+pub enum Occasion {
     Emergency(Ssrc),
     Alert { since: Time, is_lost: bool },
     Answered(String),
@@ -46,63 +47,72 @@ pub fn title(headline: &Headline, status: &Status, marked: usize) -> String {
     format!("{}{who}{news} · {} · talkburst", headline.word, status.channel.name)
 }
 
-/// One for each thing that calls for the user `now`, and did not `before`.
-pub fn notifications(before: Option<&Status>, now: &Status) -> Vec<Notification> {
-    let known = before.map(occasions).unwrap_or_default();
-    let is_new = |(occasion, _): &(_, _)| known.iter().all(|(old, _)| old != occasion);
-    occasions(now).into_iter().filter(is_new).map(|(_, notification)| notification).collect()
+/// One for each thing that calls for the user `now` and did not `before`; and those that no longer do.
+pub fn changes(
+    before: Option<&Status>,
+    now: &Status,
+) -> (Vec<Notification<Occasion>>, Vec<Occasion>) {
+    let (mut over, mut begun) = (before.map(occasions).unwrap_or_default(), occasions(now));
+    begun.retain(|new| over.extract_if(.., |old| old.topic == new.topic).next().is_none());
+    (begun, over.into_iter().map(|old| old.topic).collect())
 }
 
-fn occasions(Status { radio, channel, .. }: &Status) -> Vec<(Occasion, Notification)> {
-    let notify =
-        |summary: &str, body, is_urgent| Notification { summary: summary.into(), body, is_urgent };
+/// What one says afterwards is true however it ended, also if we merely left the channel.
+fn occasions(Status { radio, channel, .. }: &Status) -> Vec<Notification<Occasion>> {
     let on = |other: Option<&str>| on_channel(other.or(Some(&channel.name)));
     let mut all = Vec::new();
+    let mut add = |topic, summary: &str, body, is_urgent, afterwards| {
+        all.push(Notification { topic, summary: summary.into(), body, is_urgent, afterwards })
+    };
     for alert in &radio.alerts {
         let what = if alert.lost { "has vanished during an emergency" } else { "has an emergency" };
-        let body = format!("{} {what}{}", alert.name, on(alert.channel.as_deref()));
-        let occasion = Occasion::Alert { since: alert.since, is_lost: alert.lost };
-        all.push((occasion, notify("Emergency alert", body, true)));
+        let say = |what| format!("{} {what}{}", alert.name, on(alert.channel.as_deref()));
+        let topic = Occasion::Alert { since: alert.since, is_lost: alert.lost };
+        add(topic, "Emergency alert", say(what), true, Says(say("raised an alert earlier")));
     }
     if let Some(taker) = &radio.taken_by {
-        let answered = notify("Your alert is answered", dealing(taker, false), true);
-        all.push((Occasion::Answered(taker.clone()), answered));
+        let topic = Occasion::Answered(taker.clone());
+        add(topic, "Your alert is answered", dealing(taker, false), true, Goes);
     }
     let upgraded = radio.group_call.as_ref().filter(|call| call.call_type == CallType::Emergency);
     if let Some(call) = upgraded.filter(|call| !call.is_ours) {
-        let body = format!("{} has upgraded the call{}", call.set_by, on(None));
-        all.push((Occasion::Upgrade, notify("Emergency call", body, true)));
+        let say = |what| format!("{} {what}{}", call.set_by, on(None));
+        let afterwards = Says(say("made an emergency call earlier"));
+        add(Occasion::Upgrade, "Emergency call", say("has upgraded the call"), true, afterwards);
     }
     let is_news = |(channel, _): &(Option<_>, _)| channel.is_some() || upgraded.is_none();
     for (channel, talker) in emergency_talkers(radio).filter(is_news) {
-        let body = format!("{} is talking{}", talker.name, on(channel));
-        all.push((Occasion::Emergency(talker.ssrc), notify("Emergency call", body, true)));
+        let say = |what| format!("{} {what}{}", talker.name, on(channel));
+        let topic = Occasion::Emergency(talker.ssrc);
+        add(topic, "Emergency call", say("is talking"), true, Says(say("talked")));
     }
     if let Some(call) = radio.call.as_ref().filter(|call| call.status == CallStatus::Ringing) {
         let summary = if call.emergency { "Emergency private call" } else { "Private call" };
-        let body = format!("{} is calling you", call.name);
-        all.push((Occasion::Call(call.since), notify(summary, body, call.emergency)));
+        let say = |what| format!("{} {what} you", call.name);
+        add(
+            Occasion::Call(call.since),
+            summary,
+            say("is calling"),
+            call.emergency,
+            Says(say("called")),
+        );
     }
     if let Some(late) = radio.replaying.as_ref().filter(|replay| replay.is_overdue) {
         let body = format!("{} called while you could not hear", late.name);
-        all.push((Occasion::LateEmergency(late.entry), notify("Emergency call, late", body, true)));
+        add(Occasion::LateEmergency(late.entry), "Emergency call, late", body, true, Stays);
     }
     for entry in radio.history.iter().rev().take(LATEST).filter(|entry| !entry.who.is_me) {
         if let Kind::Text(text) = &entry.kind {
             let summary = format!("{} wrote{}", entry.who.name, on(entry.channel.as_deref()));
-            all.push((
-                Occasion::Text(entry.number),
-                notify(&summary, text.words.to_string(), false),
-            ));
+            add(Occasion::Text(entry.number), &summary, text.words.to_string(), false, Stays);
         }
     }
     if radio.out_of_range.is_some() {
         let body = format!("Nobody is heard{}", on(None));
-        all.push((Occasion::OutOfRange, notify("Out of range", body, false)));
+        add(Occasion::OutOfRange, "Out of range", body, false, Goes);
     }
     if radio.offered {
-        let body = format!("Press PTT to talk{}", on(None));
-        all.push((Occasion::Turn, notify("Your turn", body, false)));
+        add(Occasion::Turn, "Your turn", format!("Press PTT to talk{}", on(None)), false, Goes);
     }
     all
 }

@@ -130,6 +130,7 @@ pub fn run(
         }
         app.requests.drain(..).for_each(|request| remote.send(request));
         app.notifications.drain(..).for_each(|notification| notifier.show(notification));
+        app.over.drain(..).for_each(|topic| notifier.end(topic));
         if std::mem::take(&mut app.wants_devices) && list_devices(sender.clone()).is_err() {
             app.learn_devices(clock.now(), &[], &[]);
         }

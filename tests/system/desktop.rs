@@ -95,8 +95,16 @@ fn the_title_names_the_talker_and_an_alert_notifies_in_plain_text_or_rings_the_b
     let body = "&lt;b&gt;\u{fffd}Bob has an emergency on main";
     assert!(eventually(|| host.read("notifications").contains(body)));
     assert!(says("#{window_bell_flag}", "0"));
+    bob.say("alert off");
+    let sequel =
+        |line: &str| line.contains(r#""talkburst" 1 "#) && line.contains("raised an alert earlier");
+    assert!(
+        eventually(|| host.read("notifications").lines().any(sequel)),
+        "{}",
+        host.read("notifications")
+    );
 
     drop(service);
-    bob.say("alert off; call Alice");
+    bob.say("call Alice");
     assert!(says("#{window_bell_flag}", "1"));
 }

@@ -6,10 +6,11 @@ mod x11;
 
 use std::sync::mpsc;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow};
+pub use notification::Notifications;
 use tokio::sync::watch;
 
-use super::{GlobalKey, KeyNews, Notification};
+use super::{GlobalKey, KeyNews};
 use crate::resources;
 
 /// Under Wayland, X11 would show us the key only while one of its own windows has the focus.
@@ -32,11 +33,6 @@ pub fn watch(
     } else {
         x11::watch(key, &wanted, tell)
     }
-}
-
-pub fn notify(notification: &Notification) -> Result<()> {
-    ensure!(std::env::var_os("SSH_CONNECTION").is_none(), "the user is at another desktop");
-    run(notification::show(notification))
 }
 
 fn run(work: impl Future<Output = Result<()>>) -> Result<()> {
