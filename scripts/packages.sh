@@ -84,6 +84,7 @@ need_system_test_packages() {
   need 'ls /usr/lib*/xdg-desktop-portal' xdg-desktop-portal
   need 'have Xvfb' xvfb xorg-x11-server-Xvfb xorg-server-xvfb
   need 'have xdotool' xdotool
+  need 'have setxkbmap' x11-xkb-utils setxkbmap xorg-setxkbmap
   need 'have xev' x11-utils xev xorg-xev
   need 'have chromium || have chromium-browser' chromium
   need 'have espeak-ng' espeak-ng

@@ -14,15 +14,29 @@ pub enum GlobalKey {
     RightCtrl,
     RightAlt,
     RightSuper,
+    /// The side buttons of a mouse: back, and forward.
+    Mouse4,
+    Mouse5,
 }
 
 impl GlobalKey {
     const LAST_FUNCTION: u8 = 20;
 
     pub fn all() -> impl Iterator<Item = Self> {
-        use GlobalKey::{Insert, Menu, RightAlt, RightCtrl, RightSuper, ScrollLock};
-        let others = [RightCtrl, RightAlt, RightSuper, Menu, Insert, ScrollLock];
+        use GlobalKey::{
+            Insert, Menu, Mouse4, Mouse5, RightAlt, RightCtrl, RightSuper, ScrollLock,
+        };
+        let others = [RightCtrl, RightAlt, RightSuper, Menu, Insert, ScrollLock, Mouse4, Mouse5];
         others.into_iter().chain((1..=Self::LAST_FUNCTION).map(Self::Function))
+    }
+
+    /// X11's number for it, if it is a button.
+    pub(super) fn button(self) -> Option<u8> {
+        match self {
+            Self::Mouse4 => Some(8),
+            Self::Mouse5 => Some(9),
+            _ => None,
+        }
     }
 
     /// Its name in XKB, which the portal and the window managers' configs use.
@@ -36,6 +50,10 @@ impl GlobalKey {
         }
     }
 }
+
+/// Why a key cannot be the global one on some keyboards.
+pub(super) const TYPES_LETTERS: &str =
+    "on this keyboard it types accents and signs, so choose another";
 
 impl fmt::Display for GlobalKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

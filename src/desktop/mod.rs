@@ -23,8 +23,14 @@ pub enum KeyNews {
     },
     Down,
     Up,
-    /// It does not work, or no longer does: why, and what to do instead.
+    /// It is not known to work: why, and what to do. That may yet change.
     Failed(String),
+}
+
+impl KeyNews {
+    fn unfit(key: GlobalKey, why: &str) -> Self {
+        Self::Failed(format!("{key} cannot be a global key: {why}"))
+    }
 }
 
 /// Follows one key, on a thread of its own, until it is dropped. The key still reaches the window
@@ -44,9 +50,7 @@ impl KeyWatcher {
         resources::spawn(move || {
             if let Err(error) = platform::watch(key, wanted, &mut tell) {
                 let instead = recipe::instead_of(key);
-                tell(KeyNews::Failed(format!(
-                    "{key} cannot be a global key: {error:#}. {instead}"
-                )));
+                tell(KeyNews::unfit(key, &format!("{error:#}. {instead}")));
             }
         })?;
         Ok(Self { _running: running })

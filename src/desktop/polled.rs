@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use tokio::sync::watch;
 
+use super::key::TYPES_LETTERS;
 use super::{GlobalKey, KeyNews, Notification};
 use crate::time::ms;
 
@@ -17,13 +18,21 @@ pub fn watch(
     wanted: watch::Receiver<()>,
     tell: &mut dyn FnMut(KeyNews),
 ) -> Result<()> {
-    let is_down = probe(key).context("this system's keyboards have no such key")?;
+    let is_down = probe(key).context("this system has no such key")?;
+    if is_for_typing(key) {
+        tell(KeyNews::unfit(key, TYPES_LETTERS));
+        return Ok(());
+    }
     tell(KeyNews::Ready { label: key.to_string() });
     // A key that is down already was not pressed to talk.
     let mut was_down = is_down();
     while wanted.has_changed().is_ok() {
         if is_down() != was_down {
             was_down = !was_down;
+            if was_down && is_for_typing(key) {
+                tell(KeyNews::unfit(key, TYPES_LETTERS));
+                return Ok(());
+            }
             tell(if was_down { KeyNews::Down } else { KeyNews::Up });
         }
         std::thread::sleep(ASK_EVERY);
@@ -46,6 +55,17 @@ impl Notifications {
     }
 }
 
+/// Windows shows that only while the key is down, as it has `AltGr` hold the left Ctrl too. On a Mac
+/// every layout types with Option.
+fn is_for_typing(key: GlobalKey) -> bool {
+    #[cfg(windows)]
+    let is_alt_gr = winsafe::GetAsyncKeyState(winsafe::co::VK::LCONTROL)
+        && winsafe::GetAsyncKeyState(winsafe::co::VK::RMENU);
+    #[cfg(not(windows))]
+    let is_alt_gr = true;
+    key == GlobalKey::RightAlt && is_alt_gr
+}
+
 #[cfg(windows)]
 fn probe(key: GlobalKey) -> Option<impl Fn() -> bool> {
     use winsafe::co::VK;
@@ -62,6 +82,8 @@ fn probe(key: GlobalKey) -> Option<impl Fn() -> bool> {
         GlobalKey::RightCtrl => VK::RCONTROL,
         GlobalKey::RightAlt => VK::RMENU,
         GlobalKey::RightSuper => VK::RWIN,
+        GlobalKey::Mouse4 => VK::XBUTTON1,
+        GlobalKey::Mouse5 => VK::XBUTTON2,
     };
     Some(move || winsafe::GetAsyncKeyState(code))
 }
@@ -79,7 +101,11 @@ fn probe(key: GlobalKey) -> Option<impl Fn() -> bool> {
         GlobalKey::RightCtrl => K::RightControl,
         GlobalKey::RightAlt => K::RightOption,
         GlobalKey::RightSuper => K::RightCommand,
-        GlobalKey::ScrollLock | GlobalKey::Insert | GlobalKey::Menu => return None,
+        GlobalKey::ScrollLock
+        | GlobalKey::Insert
+        | GlobalKey::Menu
+        | GlobalKey::Mouse4
+        | GlobalKey::Mouse5 => return None,
     };
     Some(move || code.is_pressed())
 }

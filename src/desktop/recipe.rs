@@ -2,20 +2,33 @@
 
 use super::GlobalKey;
 
+/// Linux's code for a side button, less X11's number for it.
+const LINUX_BUTTONS: u16 = 267;
+
 pub fn instead_of(key: GlobalKey) -> String {
     for_desktop(&std::env::var("XDG_CURRENT_DESKTOP").unwrap_or_default(), key)
 }
 
 /// `desktops` is a list, such as `ubuntu:GNOME`.
 fn for_desktop(desktops: &str, key: GlobalKey) -> String {
-    let key = key.keysym();
+    let (button, key) = (key.button(), key.keysym());
     let is = |name: &str| desktops.split(':').any(|desktop| desktop.eq_ignore_ascii_case(name));
     // A tap latches, where the desktop runs a command only as the key goes down.
     let by_toggle = |place| format!("In {place}, give {key} the command `talkburst ctl toggle`");
     // These two forget a release if another key is typed meanwhile. But they repeat a command while
     // its key is held, after 600 ms at first.
     let hold = "talkburst ctl hold 700ms";
-    if is("sway") {
+    // A button does not repeat, so it latches.
+    if let Some(button) = button.filter(|_| is("sway")) {
+        format!(
+            "In sway's config: `bindsym --whole-window button{button} exec talkburst ctl toggle`"
+        )
+    } else if let Some(button) = button.filter(|_| is("Hyprland")) {
+        let code = LINUX_BUTTONS + u16::from(button);
+        format!("In hyprland.conf: `bind = , mouse:{code}, exec, talkburst ctl toggle`")
+    } else if button.is_some() {
+        "Choose a key of the keyboard".into()
+    } else if is("sway") {
         format!(
             "In sway's config: `bindsym {key} exec {hold}` and \
              `bindsym --release {key} exec talkburst ctl release`"
@@ -49,5 +62,6 @@ mod tests {
         ] {
             assert!(for_desktop(desktop, GlobalKey::RightCtrl).contains(words), "{desktop}");
         }
+        assert!(for_desktop("Hyprland", GlobalKey::Mouse4).contains("mouse:275"));
     }
 }

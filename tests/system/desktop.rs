@@ -39,6 +39,48 @@ fn on_x11_the_key_talks_from_another_window_steals_nothing_and_ends_with_the_ser
 }
 
 #[test]
+fn on_x11_the_key_of_that_name_talks_in_any_map_unless_it_types_letters() {
+    let mut host = Host::alone();
+    let _server = start_display(&mut host);
+    let mut bob = Client::start(&host, "bob", "");
+    let xdotool = |words: String| drop(host.sh(&format!("xdotool {words}")));
+    let set_map =
+        |map: &str| host.sh(&format!("xdotool key 50; setxkbmap -layout us -option '' {map}"));
+    for (map, key, device, code, other) in [
+        ("-rules base", "RightCtrl", "key", 109, 105),
+        ("-rules evdev -option caps:menu", "Menu", "key", 66, 105),
+        ("-rules evdev", "F14", "key", 192, 191),
+        ("-rules evdev", "Mouse4", "mouse", 8, 9),
+    ] {
+        set_map(map);
+        let mut alice = Client::start(&host, "alice", &format!("--key {key}"));
+        alice.is_told("notice", "to talk from any window");
+        let work = |code, way| xdotool(format!("{device}{way} {code}"));
+        work(other, "down");
+        work(other, "up");
+        let hold = || {
+            work(code, "down");
+            hold_for(600);
+            assert!(
+                host.talkburst("ctl --name alice status").1.contains("has-permission"),
+                "{key}"
+            );
+        };
+        talks_between(&mut bob, hold, || work(code, "up"));
+        assert_eq!(alice.all(&json!({"event": "press"})).len(), 1, "{key}");
+        alice.quit();
+    }
+    let mut alice = Client::start(&host, "alice", "--key RightAlt");
+    alice.is_told("notice", "hold RightAlt");
+    set_map("-layout us,de");
+    alice.is_told("warning", "types accents");
+    xdotool("keydown 108 sleep 0.3 keyup 108".into());
+    set_map("");
+    alice.is_told("notice", "hold RightAlt");
+    assert!(alice.all(&json!({"event": "floor"})).is_empty());
+}
+
+#[test]
 fn on_wayland_the_key_comes_through_the_portal_and_ends_with_it() {
     let mut host = Host::alone();
     host.environment.push(("WAYLAND_DISPLAY", "wayland-0".into()));

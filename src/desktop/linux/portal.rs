@@ -3,7 +3,7 @@
 use std::pin::pin;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use ashpd::desktop::CreateSessionOptions;
 use ashpd::desktop::global_shortcuts::{BindShortcutsOptions, GlobalShortcuts, NewShortcut};
 use ashpd::zbus::Connection;
@@ -23,6 +23,7 @@ pub async fn watch(
     mut wanted: watch::Receiver<()>,
     tell: &mut dyn FnMut(KeyNews),
 ) -> Result<()> {
+    ensure!(key.button().is_none(), "only X11 shows a program the mouse's buttons");
     // The session ends with the connection.
     tokio::select! {
         outcome = follow(key, tell) => outcome,
