@@ -6,13 +6,31 @@ use super::GlobalKey;
 const LINUX_BUTTONS: u16 = 267;
 
 pub fn instead_of(key: GlobalKey) -> String {
-    for_desktop(&std::env::var("XDG_CURRENT_DESKTOP").unwrap_or_default(), key)
+    for_desktop(&desktops(), key)
 }
 
-/// `desktops` is a list, such as `ubuntu:GNOME`.
+/// How to give a key to the portal's `shortcut`, where the desktop has given it none.
+#[cfg(target_os = "linux")]
+pub fn to_bind(key: GlobalKey, shortcut: &str) -> String {
+    if is_among(&desktops(), "Hyprland") {
+        format!("put `bind = , {}, global, {shortcut}` in hyprland.conf", key.keysym())
+    } else {
+        "choose one for talkburst in the desktop's shortcuts".into()
+    }
+}
+
+/// A list, such as `ubuntu:GNOME`.
+fn desktops() -> String {
+    std::env::var("XDG_CURRENT_DESKTOP").unwrap_or_default()
+}
+
+fn is_among(desktops: &str, name: &str) -> bool {
+    desktops.split(':').any(|desktop| desktop.eq_ignore_ascii_case(name))
+}
+
 fn for_desktop(desktops: &str, key: GlobalKey) -> String {
     let (button, key) = (key.button(), key.keysym());
-    let is = |name: &str| desktops.split(':').any(|desktop| desktop.eq_ignore_ascii_case(name));
+    let is = |name| is_among(desktops, name);
     // A tap latches, where the desktop runs a command only as the key goes down.
     let by_toggle = |place| format!("In {place}, give {key} the command `talkburst ctl toggle`");
     // These two forget a release if another key is typed meanwhile. But they repeat a command while

@@ -80,12 +80,53 @@ fn on_x11_the_key_of_that_name_talks_in_any_map_unless_it_types_letters() {
     assert!(alice.all(&json!({"event": "floor"})).is_empty());
 }
 
-#[test]
-fn on_wayland_the_key_comes_through_the_portal_and_ends_with_it() {
+fn wayland(desktop: &str) -> (Host, Bus) {
     let mut host = Host::alone();
     host.environment.push(("WAYLAND_DISPLAY", "wayland-0".into()));
-    let _bus = Bus::start(&mut host);
-    let [_desktop, portal] = Bus::portal(&host);
+    host.environment.push(("XDG_CURRENT_DESKTOP", desktop.into()));
+    let bus = Bus::start(&mut host);
+    (host, bus)
+}
+
+#[test]
+fn a_portal_that_wants_an_id_gets_one_and_its_refusal_is_shown() {
+    let (host, _bus) = wayland("GNOME");
+    let _portal = Bus::strict_portal(&host);
+    host.sh("touch .local");
+    Client::start(&host, "alice", "--key F9").is_told("warning", "An app id is required");
+    host.sh("rm .local");
+    keyed_by_f9(&host);
+    assert!(host.path(".local/share/applications/org.talkburst.Talkburst.desktop").exists());
+}
+
+#[test]
+fn a_desktops_refusal_is_not_taken_for_the_lack_of_a_portal() {
+    let (host, _bus) = wayland("GNOME");
+    Client::start(&host, "alice", "--key F9").is_told("warning", "no GlobalShortcuts portal");
+    let _portal = Bus::portal(&host, "GNOME");
+    Client::start(&host, "alice", "--key F9").is_told("warning", "the desktop refused it");
+    assert!(!host.path(".local/share/applications").exists());
+}
+
+#[test]
+fn on_hyprland_which_names_no_key_the_first_press_talks() {
+    let (host, _bus) = wayland("Hyprland");
+    let _portal = Bus::portal(&host, "Hyprland");
+    let (mut alice, mut bob) =
+        (Client::start(&host, "alice", "--key F9"), Client::start(&host, "bob", ""));
+    alice.is_told("warning", "`bind = , F9, global, org.talkburst.Talkburst:ptt`");
+    talks_between(
+        &mut bob,
+        || Bus::shortcut(&host, "Activated"),
+        || Bus::shortcut(&host, "Deactivated"),
+    );
+    alice.is_told("notice", "to talk from any window");
+}
+
+#[test]
+fn on_wayland_the_key_comes_through_the_portal_and_ends_with_it() {
+    let (host, _bus) = wayland("KDE");
+    let [_desktop, portal] = Bus::portal(&host, "KDE");
     let (mut alice, mut bob) = keyed_by_f9(&host);
     let down = || Bus::shortcut(&host, "Activated");
     talks_between(&mut bob, down, || Bus::shortcut(&host, "Deactivated"));

@@ -1,5 +1,6 @@
 //! X11, and the services on the session's D-Bus.
 
+mod application;
 mod keymap;
 mod notification;
 mod portal;

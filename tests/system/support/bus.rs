@@ -3,6 +3,7 @@
 use super::{Host, Process, eventually};
 
 const DESKTOP: &str = "org.freedesktop.impl.portal.desktop.mock";
+const PORTAL: &str = "org.freedesktop.portal.Desktop";
 const SHORTCUTS: &str = "org.freedesktop.impl.portal.GlobalShortcuts";
 /// Debian's, which has the D-Bus modules.
 const MOCK: &str = "/usr/bin/python3 -u -m dbusmock --session";
@@ -32,16 +33,26 @@ impl Bus {
         Self::serve(host, &command, "org.freedesktop.Notifications")
     }
 
-    /// The desktop, and the portal.
-    pub fn portal(host: &Host) -> [Process; 2] {
+    /// A mock of a portal that serves only applications with an ID.
+    pub fn strict_portal(host: &Host) -> Process {
+        host.write("portal.py", include_str!("mock_portal.py"));
+        Self::serve(host, &format!("{MOCK} -t portal.py"), PORTAL)
+    }
+
+    /// A desktop with the habits of the one named, and the real portal.
+    pub fn portal(host: &Host, desktop: &str) -> [Process; 2] {
         host.write("desktop.py", include_str!("mock_desktop.py"));
         let offer = format!("[portal]\nDBusName={DESKTOP}\nInterfaces={SHORTCUTS};\nUseIn=mock\n");
         host.write("mock.portal", &offer);
         let program = "$(ls /usr/lib*/xdg-desktop-portal | head -n 1)";
         let portal = format!("env XDG_DESKTOP_PORTAL_DIR=. XDG_CURRENT_DESKTOP=mock {program}");
         [
-            Self::serve(host, &format!("{MOCK} -t desktop.py"), DESKTOP),
-            Self::serve(host, &portal, "org.freedesktop.portal.Desktop"),
+            Self::serve(
+                host,
+                &format!(r#"{MOCK} -t desktop.py -p '{{"desktop": "{desktop}"}}'"#),
+                DESKTOP,
+            ),
+            Self::serve(host, &portal, PORTAL),
         ]
     }
 

@@ -1,4 +1,8 @@
-"""A template for python-dbusmock: a desktop that grants each shortcut the key that it asks for."""
+"""A template for python-dbusmock: a desktop's side of the portal, with the habits of the one named.
+
+KDE names the key that was asked for. GNOME wants an application's ID, and answers with a sentence.
+Hyprland never names a key.
+"""
 
 import dbus
 
@@ -6,23 +10,26 @@ BUS_NAME = "org.freedesktop.impl.portal.desktop.mock"
 MAIN_OBJ = "/org/freedesktop/portal/desktop"
 MAIN_IFACE = "org.freedesktop.impl.portal.GlobalShortcuts"
 SYSTEM_BUS = False
-SUCCESS = 0
+SUCCESS, FAILURE = 0, 2
+DESCRIPTIONS = {"KDE": "{}", "GNOME": "Press {}", "Hyprland": ""}
 
 
-def load(mock, _parameters):
+def load(mock, parameters):
+    mock.desktop = parameters["desktop"]
     mock.AddProperty(MAIN_IFACE, "version", dbus.UInt32(1))
 
 
 @dbus.service.method(MAIN_IFACE, in_signature="oosa{sv}", out_signature="ua{sv}")
-def CreateSession(_mock, _request, _session, _application, _options):
-    return SUCCESS, {}
+def CreateSession(mock, _request, _session, application, _options):
+    return FAILURE if mock.desktop == "GNOME" and not application else SUCCESS, {}
 
 
 @dbus.service.method(MAIN_IFACE, in_signature="ooa(sa{sv})sa{sv}", out_signature="ua{sv}")
 def BindShortcuts(mock, _request, session, shortcuts, _window, _options):
     [(name, wish)] = shortcuts
     mock.bound = [session, name]
-    granted = [(name, {**wish, "trigger_description": wish["preferred_trigger"]})]
+    description = DESCRIPTIONS[mock.desktop].format(wish["preferred_trigger"])
+    granted = [(name, {**wish, "trigger_description": description})]
     return SUCCESS, {"shortcuts": dbus.Array(granted, signature="(sa{sv})")}
 
 
