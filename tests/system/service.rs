@@ -19,12 +19,15 @@ fn outlives_a_hang_up(host: &Host, process: &Process, bob: &mut Client) {
 }
 
 #[test]
-fn the_example_units_command_outlives_its_input_and_a_hang_up() {
+fn the_units_command_finds_the_program_in_the_home_folder_and_outlives_its_input_and_a_hang_up() {
     let unit = include_str!("../../assets/talkburst.service");
-    let options = unit.lines().find_map(|line| line.strip_prefix("ExecStart=talkburst")).unwrap();
+    let value = |key| unit.lines().find_map(|line| line.strip_prefix(key)).unwrap();
+    let command =
+        format!("env {} {}", value("Environment="), value("ExecStart=")).replace("%h", "$HOME");
     for way in ["TERM", "INT", "quit"] {
         let host = Host::alone();
-        let (mut wall, mut bob) = start(&host, &format!("{TALKBURST}{options}"));
+        host.sh(&format!("mkdir -p .local/bin; ln -s {TALKBURST} .local/bin/talkburst"));
+        let (mut wall, mut bob) = start(&host, &command);
         outlives_a_hang_up(&host, &wall, &mut bob);
         if way == "quit" {
             assert_eq!(host.talkburst(&format!("ctl --pid {} quit", wall.0.id())).0, 0);
