@@ -10,11 +10,12 @@ permissions:
 jobs:
   package:
     strategy:
+      fail-fast: false
       matrix:
         include:
-          # Debian 11 has glibc 2.31, so what is built there runs on it and on anything later.
-          - { name: linux-x86_64, os: ubuntu-latest, container: "debian:11" }
-          - { name: linux-aarch64, os: ubuntu-24.04-arm, container: "debian:11" }
+          # scripts/package links against an old glibc, whatever the runner has.
+          - { name: linux-x86_64, os: ubuntu-latest }
+          - { name: linux-aarch64, os: ubuntu-24.04-arm }
           - { name: macos-arm64, os: macos-latest }
           - { name: macos-x86_64, os: macos-15-intel }
           # With MinGW, as scripts/test-windows builds it.
@@ -31,6 +32,9 @@ jobs:
         with:
           toolchain: "1.95"
       - run: scripts/package ${{ matrix.arguments }}
+        env:
+          DEBFULLNAME: ${{ github.actor }}
+          DEBEMAIL: ${{ github.actor }}@users.noreply.github.com
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.name }}
@@ -39,6 +43,8 @@ jobs:
 
   publish:
     needs: package
+    # The draft gets what could be built, and the run still fails.
+    if: ${{ !cancelled() }}
     runs-on: ubuntu-latest
     permissions:
       contents: write
@@ -48,7 +54,7 @@ jobs:
         with:
           path: packages
           merge-multiple: true
-      - run: cd packages && sha256sum talkburst* > SHA256SUMS
+      - run: cd packages && sha256sum -- talkburst* > SHA256SUMS
       - run: gh release create "$GITHUB_REF_NAME" packages/* --draft --notes-file CHANGELOG.md
         env:
           GH_TOKEN: ${{ github.token }}
