@@ -141,7 +141,8 @@ impl<'a> Step<'a> {
 
     pub fn play_replay(&mut self) {
         let is_emergency = self.console.history.is_playing_overdue();
-        while let Some(sound) = self.console.history.advance(self.now) {
+        let is_audible = self.console.switchboard.is_audible(Voice::Replay, is_emergency);
+        while let Some(sound) = self.console.history.advance(self.now, is_audible) {
             self.play(Voice::Replay, is_emergency, sound);
         }
     }

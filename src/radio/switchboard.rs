@@ -98,9 +98,23 @@ impl Switchboard {
     /// Why the user does not hear what `conversation` plays now.
     pub fn misses(&self, conversation: Conversation, is_emergency: bool) -> Option<Missed> {
         if self.has_speaker(Voice::Live(conversation)) {
-            (self.is_speaker_lost || self.gain(is_emergency) == 0.0).then_some(Missed::Muted)
+            (!self.is_audible(Voice::Live(conversation), is_emergency)).then_some(Missed::Muted)
         } else {
             Some(Missed::Busy)
+        }
+    }
+
+    /// If it had the speaker.
+    pub fn is_audible(&self, voice: Voice, is_emergency: bool) -> bool {
+        !self.is_speaker_lost && self.gain_for(voice, is_emergency) > 0.0
+    }
+
+    /// The user asked for a replay, so it is not muted.
+    fn gain_for(&self, voice: Voice, is_emergency: bool) -> f32 {
+        if voice == Voice::Replay && !is_emergency {
+            gain_of(self.volume)
+        } else {
+            self.gain(is_emergency)
         }
     }
 
@@ -114,12 +128,7 @@ impl Switchboard {
     ) -> Option<Vec<f32>> {
         self.speaker.filter(|&speaker| speaker == voice)?;
         self.meter = (loudness(&sound), now);
-        // The user asked for a replay, so it is not muted.
-        let gain = if voice == Voice::Replay && !is_emergency {
-            gain_of(self.volume)
-        } else {
-            self.gain(is_emergency)
-        };
+        let gain = self.gain_for(voice, is_emergency);
         for sample in &mut sound {
             *sample *= gain;
         }

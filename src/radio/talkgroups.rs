@@ -304,11 +304,13 @@ impl Talkgroups {
         }
     }
 
-    /// An emergency that came late is played before all but one that is live.
+    /// An emergency that came late is played before all but one that is live. While we talk it waits,
+    /// or the microphone would send it on.
     fn begin_overdue(&self, step: &mut Step) -> bool {
         let console = &mut *step.console;
         let begins = console.history.has_overdue()
-            && !(self.has_live_emergency() || console.switchboard.is_speaker_lost)
+            && !(self.has_live_emergency() || self.is_talking(console))
+            && !console.switchboard.is_speaker_lost
             && console.history.play_overdue(console.voice.codec);
         if begins {
             self.assign_speaker(console, true);

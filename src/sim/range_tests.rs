@@ -168,6 +168,30 @@ fn a_late_emergency_is_played_at_once_even_when_muted_and_is_then_said_to_be_hea
 }
 
 #[test]
+fn a_late_emergency_waits_until_the_microphone_is_off_the_air() {
+    let steps = "{ at = '15s', user = 'Bob', do = 'call-type emergency', talk = '2s' }, { at = '29s', user = 'Carol', talk = '7s' }";
+    let run = away("wifi = 'home'", "Carol", 20, steps).next().unwrap();
+    let effects = effects_of(2, Simulation::new(&run).with_sound(|_| Source::Tone));
+    let first = effects.iter().find(|(_, it)| matches!(it, Effect::Play(_)));
+    assert!(
+        first.is_some_and(|(at, _)| (36.0..37.0).contains(&seconds(*at))),
+        "{:?}",
+        first.map(|it| it.0)
+    );
+}
+
+#[test]
+fn a_replay_at_no_volume_is_not_said_to_be_heard() {
+    for (volume, status) in [(0, Waiting), (50, Heard)] {
+        let steps = format!(
+            "{{ at = '12s', user = 'Alice', talk = '1s' }}, {{ at = '35s', user = 'Carol', do = ['volume {volume}', 'replay'] }}"
+        );
+        let run = away("wifi = 'home'", "Carol", 20, &steps).next().unwrap();
+        assert_eq!(receipts_from(&tally(&run)[0], "Carol").last(), Some(&status));
+    }
+}
+
+#[test]
 fn what_cannot_be_fetched_is_a_gap_of_its_length() {
     let too_old =
         away("wifi = 'home'", "Carol", 150, "{ at = '12s', user = 'Alice', talk = '7s' }");

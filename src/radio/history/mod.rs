@@ -226,13 +226,14 @@ impl History {
         self.sounds.next_deadline()
     }
 
-    /// The next sound of the replay, if it is due.
-    pub fn advance(&mut self, now: Time) -> Option<Vec<f32>> {
+    /// The next sound of the replay, if it is due. Only one that `is_audible` counts as heard.
+    pub fn advance(&mut self, now: Time, is_audible: bool) -> Option<Vec<f32>> {
         let number = self.sounds.playing()?;
         let sound = self.sounds.poll(now);
         if self.sounds.playing().is_none() {
             self.overdue.retain(|&other| other != number);
-            let entry = self.entry_mut(number).filter(|it| it.has_sound && !it.who.is_me)?;
+            let entry =
+                self.entry_mut(number).filter(|it| is_audible && it.has_sound && !it.who.is_me)?;
             entry.missed = None;
             let speech = entry.burst()?.speech?;
             self.note_kept(speech, true);
