@@ -263,6 +263,9 @@ impl Arrears {
         // What was said before we joined is no gap.
         let ours = if burst.was_joined_late { from.max(burst.kept_from) } else { from }..end;
         let lost: i64 = holes(&self.kept, &ours).map(|hole| lack(&self.fetched_spans, &hole)).sum();
+        if from < end {
+            self.fetched_spans.remove(from..end);
+        }
         let gap = burst
             .is_notable(lost)
             .then(|| Recovered::Gap { began: moment(from), length: voice::span(lost) });

@@ -278,7 +278,8 @@ impl Receiver {
     /// Puts `burst` before those that were spoken later and have not begun, and gives its place.
     fn add(&mut self, burst: Burst, is_current: bool) -> usize {
         if self.bursts.len() == MAX_BURSTS {
-            self.bursts.remove(1);
+            let may_go = |it: &Burst| !(it.has_begun() || it.is_emergency);
+            self.bursts.remove(self.bursts.iter().position(may_go).unwrap_or(MAX_BURSTS - 1));
         }
         let stays_before = |other: &Burst| {
             is_current

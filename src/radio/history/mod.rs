@@ -387,6 +387,7 @@ impl History {
             && let Some(oldest) = entries.pop_front()
         {
             self.sounds.remove(oldest.number);
+            self.open.retain(|burst| burst.number != oldest.number);
             self.overdue.retain(|&number| number != oldest.number);
         }
         let channel = channel.map(Into::into);

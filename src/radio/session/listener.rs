@@ -25,6 +25,8 @@ pub struct Listener {
     refused: Option<Ssrc>,
     /// The last source whose voice was in a codec that we do not have.
     unplayable: Option<Ssrc>,
+    /// The talker whose burst is going on in such a codec.
+    unplayable_burst: Option<Ssrc>,
     talking_since: Option<Time>,
 }
 
@@ -36,6 +38,7 @@ impl Listener {
             call_type: CallType::Normal,
             refused: None,
             unplayable: None,
+            unplayable_burst: None,
             talking_since: None,
         }
     }
@@ -76,8 +79,8 @@ impl Listener {
             talker.as_ref().is_some_and(is_emergency),
         );
         let before = self.hearing.take();
-        let ended =
-            self.unplayable.filter(|&ssrc| talker.as_ref().is_none_or(|it| it.ssrc != ssrc));
+        let is_over = |ssrc: &mut Ssrc| talker.as_ref().is_none_or(|it| it.ssrc != *ssrc);
+        let ended = self.unplayable_burst.take_if(is_over);
         let mut news = Vec::from_iter(ended.map(|ssrc| News::Unplayable { ssrc, is_over: true }));
         let Some(talker) = talker else { return news };
         let before = before.filter(|(earlier, _)| earlier.ssrc == talker.ssrc);
@@ -111,6 +114,12 @@ impl Listener {
         }
         self.unplayable = Some(talker).filter(|_| !is_playable);
         self.announce().filter(|_| self.hearing.as_ref().is_some_and(|it| it.0.ssrc == talker))
+    }
+
+    /// Takes a packet in such a codec from the one who has the floor.
+    pub fn note_unplayable(&mut self, ssrc: Ssrc) -> News {
+        self.unplayable_burst = Some(ssrc);
+        News::Unplayable { ssrc, is_over: false }
     }
 
     pub fn can_play(&self, talker: Ssrc) -> bool {

@@ -126,7 +126,7 @@ impl Session {
         outputs.extend(self.carry_out(now, decided, None));
         self.listener.note_voice(talker, has_floor);
         if !is_playable && self.floor.talker().is_some_and(|it| it.ssrc == talker) {
-            outputs.push(Tell(News::Unplayable { ssrc: talker, is_over: false }));
+            outputs.push(Tell(self.listener.note_unplayable(talker)));
         }
         match live {
             Some((packet, is_repairable)) if has_floor => {
