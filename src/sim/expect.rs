@@ -139,10 +139,20 @@ impl Expectation {
             || self.cause.is_some()
     }
 
-    pub fn names(&mut self) -> impl Iterator<Item = &mut String> {
-        let lists =
-            [&mut self.talkers, &mut self.alerts, &mut self.acknowledged].into_iter().flatten();
-        self.hears.iter_mut().chain(&mut self.set_by).chain(lists.flat_map(|names| &mut names.0))
+    /// Spells each name as the cast does. In a list, a family's name stands for all its `members`.
+    pub fn resolve<E>(
+        &mut self,
+        members: impl Fn(&String) -> Result<Vec<String>, E>,
+    ) -> Result<(), E> {
+        for name in self.hears.iter_mut().chain(&mut self.set_by) {
+            *name = members(name)?.swap_remove(0);
+        }
+        for names in
+            [&mut self.talkers, &mut self.alerts, &mut self.acknowledged].into_iter().flatten()
+        {
+            names.0 = names.0.iter().map(&members).collect::<Result<Vec<_>, _>>()?.concat();
+        }
+        Ok(())
     }
 
     /// Judges the user `name`, whose radio is absent if it is not running.

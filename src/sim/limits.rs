@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{Check, Fate, Summary};
+use super::{Check, Fate, Percentiles, Summary};
 use crate::time::millis;
 use crate::toml_file::{Percent, Span};
 
@@ -27,14 +27,22 @@ impl Limits {
         let none = self.emergency.map(|_| 0.0);
         let contested = summary.emergencies.iter().filter(|press| press.against_lesser_talker);
         let failed = contested.filter(|press| press.fate == Fate::Failed).count();
+        let of = |what: &str, times: &Percentiles| {
+            format!("{what}{}", if times.count == 0 { " (there were none)" } else { "" })
+        };
         let checks = [
             at_most("speech not played", unplayed, summary.unplayed_percent, "%"),
             at_most("speech lost", self.lost.map(|limit| limit.0), summary.lost_percent, "%"),
             at_most("double talk", double_talk, summary.longest_double_talk_ms, "ms"),
-            at_most("95 % of access times", in_ms(self.access), summary.access_ms.p95, "ms"),
+            at_most(
+                &of("95 % of access times", &summary.access_ms),
+                in_ms(self.access),
+                summary.access_ms.p95,
+                "ms",
+            ),
             at_most("emergencies lost to a lesser talker", none, failed as f64, "presses"),
             at_most(
-                "99 % of emergency waits",
+                &of("99 % of emergency waits", &summary.emergency_ms),
                 in_ms(self.emergency),
                 summary.emergency_ms.p99,
                 "ms",

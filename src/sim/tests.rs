@@ -322,3 +322,10 @@ fn a_walk_test_sounds_when_a_link_is_lost_and_regained_and_never_takes_the_floor
     });
     assert_eq!(cues, [(9, Cue::Lost), (46, Cue::Regained)]);
 }
+
+#[test]
+fn a_familys_name_in_an_expected_list_means_all_of_it() {
+    let text = "user = [{ name = 'Crew', count = 2 }, { name = 'Base' }]
+        step = [{ at = '2s', user = 'Crew', do = 'alert on' }, { at = '4s', user = 'Base', expect = { alerts = ['Crew'] } }]";
+    holds(&Scenario::parse("test", text).unwrap());
+}

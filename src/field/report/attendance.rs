@@ -35,7 +35,7 @@ impl Attendance {
         self.in_call_with.clone().map(Audience::Callee).or(self.joined.clone())
     }
 
-    /// Release 0.1 heard no other channel, and named none.
+    /// An event that names no channel is of the joined one.
     pub fn is_joined(&self, channel: &str) -> bool {
         channel.is_empty()
             || matches!(&self.joined, Some(Audience::Channel { name, .. }) if **name == *channel)
@@ -52,8 +52,21 @@ impl Attendance {
                     .filter(|it| it.listen && self.joined.is_none());
                 self.listened.extend(listened.map(|it| (it.name.clone(), BTreeSet::new())));
                 let (id, name) = (channel_id.as_str().into(), channel.as_str().into());
+                // A channel that was heard already lists none of its members again.
+                if let Some(members) =
+                    self.listened.remove(channel).filter(|_| self.joined.is_some())
+                {
+                    let left = std::mem::replace(
+                        &mut self.listed,
+                        members.into_iter().map(|it| (it, at)).collect(),
+                    );
+                    if let Some(Audience::Channel { name, .. }) =
+                        self.joined.as_ref().filter(|_| !left.is_empty())
+                    {
+                        self.listened.insert(name.to_string(), left.into_keys().collect());
+                    }
+                }
                 self.joined = Some(Audience::Channel { id, name });
-                self.listened.remove(channel);
                 self.has_left = false;
             }
             Event::State { to, .. } if !self.is_announced && self.in_call_with.is_none() => {

@@ -18,9 +18,9 @@ use crate::wire::printable;
 /// Room for the largest config, which the first line holds.
 const MAX_LINE: u64 = 4 << 20;
 /// The verdict rests on these, so one that cannot be read is never passed over in silence.
-const JUDGED: [&str; 13] = [
+const JUDGED: [&str; 16] = [
     "log", "ready", "peer", "alert", "talker", "receipt", "probe", "check", "ruling", "press",
-    "sending", "burst", "scenario",
+    "sending", "burst", "scenario", "floor", "range", "dropped",
 ];
 
 #[derive(Deserialize)]

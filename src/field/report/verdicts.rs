@@ -8,7 +8,7 @@ use super::account::{ACCESS_YARDSTICK_MS, Report};
 use super::causes::likely_cause;
 use super::double_talk::DoubleTalk;
 use super::finding::{Finding, Grade, counted, listed};
-use super::log::{Log, Unread};
+use super::log::{Log, Turn, Unread};
 use super::stamp::{date_and_time, roughly};
 use super::{cases, shortfalls};
 use crate::observer::{self, Indication, LATE, Level, Soundness};
@@ -338,10 +338,14 @@ fn double_talk(report: &Report) -> Option<Finding> {
         ));
     }
     let talkers = report.logs.iter().filter(|log| !log.bursts.is_empty()).filter_map(Log::user);
+    let is_unlogged = |turn: &Turn| !report.has_log(&turn.talker, turn.from);
     let (grade, text) = match (measures_double_talk(report), talkers.collect::<BTreeSet<_>>().len())
     {
         (true, 0) => {
             (Grade::Good, format!("no two talked at once for more than {} ms", LATE.as_millis()))
+        }
+        (true, _) if report.turns.iter().any(is_unlogged) => {
+            (Grade::Good, "no two who kept logs talked at once".into())
         }
         (true, _) => (Grade::Good, "no two talked at once".into()),
         (false, 2..) => (

@@ -153,10 +153,10 @@ impl<'a> Cast<'a> {
             kinds.push(StepKind::Partition(sides));
         }
         if let Some(mut expectation) = step.expect {
-            for name in expectation.names() {
-                let user = self.find(&format!("{key}.expect"), std::slice::from_ref(name))?[0];
-                name.clone_from(&self.roles[user].radio.name);
-            }
+            expectation.resolve(|name| {
+                let members = self.find(&format!("{key}.expect"), std::slice::from_ref(name));
+                members.map(|all| all.iter().map(|&it| self.roles[it].radio.name.clone()).collect())
+            })?;
             let everyone = || (0..self.roles.len()).collect();
             kinds.push(StepKind::Expect(
                 if users.is_empty() { everyone() } else { users.clone() },

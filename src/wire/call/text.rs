@@ -12,8 +12,9 @@ const SENDER: u8 = 0x51;
 const IS_TEXT: u8 = 1;
 const ASKS_OF_DELIVERY: u8 = 0x81;
 const ASKS_OF_DELIVERY_AND_READING: u8 = 0x83;
-const UNDELIVERED: u8 = 1;
 const DELIVERED: u8 = 2;
+/// Delivered, read, or both.
+const HAS_ARRIVED: std::ops::RangeInclusive<u8> = DELIVERED..=4;
 
 /// Two UUIDs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -121,7 +122,7 @@ impl Delivered {
     /// From after the carrier's octet.
     pub fn parse(message: &[u8]) -> Option<Self> {
         let mut rest = Elements(message.strip_prefix(&[NOTIFICATION])?);
-        rest.octets().ok().filter(|&[kind]| kind != UNDELIVERED)?;
+        rest.octets().ok().filter(|&[kind]| HAS_ARRIVED.contains(&kind))?;
         let (unix_seconds, id) = (rest.time().ok()?, TextId::parse(&mut rest)?);
         let (_, by) = std::iter::from_fn(|| optional(&mut rest)).find(|&(tag, _)| tag == SENDER)?;
         Some(Self { id, unix_seconds, by: str::from_utf8(by).ok()?.parse().ok()? })
