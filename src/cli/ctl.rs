@@ -25,7 +25,7 @@ pub struct Arguments {
 
 struct Running {
     pid: u32,
-    /// Release 0.1 does not say.
+    /// Unset if it gives no status.
     identity: Option<Identity>,
 }
 

@@ -20,7 +20,7 @@ pub struct LogEar {
 
 impl LogEar {
     pub fn hear(&mut self, event: &Event) -> Vec<Heard> {
-        // Release 0.1 heard one channel, and named none.
+        // An event that names no channel is of the joined one.
         let is_here = |channel: &String| channel.is_empty() || *channel == self.channel;
         let heard = match event {
             Event::Ready { ssrc, user, name, channel, .. } => {

@@ -12,6 +12,7 @@ use super::talkgroup::Talkgroup;
 use super::talkgroups::Talkgroups;
 use crate::Time;
 use crate::call::alerts::Key;
+use crate::effect::ReceiptStatus;
 use crate::effect::{ChannelId, Line};
 use crate::roster::{Member, Roster};
 use crate::wire::{CallType, Party, Ssrc, printable};
@@ -49,7 +50,7 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         position: floor.position(),
         sending: session.sending_since(),
         talk_limit: floor.talk_limit(),
-        peers: peers(now, joined, ptt, holder.as_ref().map(|holder| holder.ssrc)),
+        peers: peers(now, joined, ptt, holder.as_ref().map(|holder| holder.ssrc), &console.history),
         peer_count: roster.current().count(),
         holder,
         timers: floor.timers().collect(),
@@ -144,7 +145,13 @@ fn others_alerts(now: Time, groups: &Talkgroups, joined: ChannelId) -> Vec<Alert
     alerts
 }
 
-fn peers(now: Time, joined: &Talkgroup, ptt: Scene, holder: Option<Ssrc>) -> Vec<Peer> {
+fn peers(
+    now: Time,
+    joined: &Talkgroup,
+    ptt: Scene,
+    holder: Option<Ssrc>,
+    history: &History,
+) -> Vec<Peer> {
     let position =
         |ssrc, member: &Member| ptt.session.position_of(&Party { ssrc, user: member.user.clone() });
     let mut members: Vec<_> = ptt.roster.current().collect();
@@ -156,18 +163,18 @@ fn peers(now: Time, joined: &Talkgroup, ptt: Scene, holder: Option<Ssrc>) -> Vec
         )
     });
     let listed = members.into_iter().take(Roster::LISTED).map(|(ssrc, member)| {
-        let link = joined.on.router.describe(now, ssrc);
+        let paths = joined.on.router.paths(now, ssrc);
         Peer {
             party: Party { ssrc, user: member.user.clone() },
             name: ptt.roster.name_of(ssrc, None),
             priority: member.priority,
             position: position(ssrc, member),
             last_heard: member.last_heard,
-            hears_us: member.hears_us || link.is_some(),
+            hears_us: member.hears_us || paths.is_some(),
             loss_percent: member.loss_percent,
             address: member.address,
-            paths: link.map(|(paths, _)| paths),
-            got_burst: link.and_then(|(_, whole)| whole),
+            paths,
+            got_burst: history.receipt_of_last_burst(ssrc).map(ReceiptStatus::is_whole),
         }
     });
     listed.collect()

@@ -151,7 +151,6 @@ impl Exchange<'_> {
         for (&address, remote) in &mut self.remotes.table {
             if remote.since.is_some() && cx.is_on(line, address, remote.ssrc) {
                 remote.repair[line as usize].receipts.await_one(cx.now, burst);
-                remote.got_burst = Some((burst.excerpt.from, None));
                 if remote.asking.is_answered() {
                     remote.asking.begin_again(Some(cx.now + NEXT_STEP));
                 }

@@ -228,9 +228,8 @@ impl Router {
         &self.refusals
     }
 
-    /// The paths to the member with this SSRC, and whether it got our last burst whole.
-    pub fn describe(&self, now: Time, ssrc: Ssrc) -> Option<(Paths, Option<bool>)> {
-        self.remotes.describe(now, ssrc)
+    pub fn paths(&self, now: Time, ssrc: Ssrc) -> Option<Paths> {
+        self.remotes.paths(now, ssrc)
     }
 
     fn dispatch<'a>(&'a mut self, cx: Context<'a>) -> Dispatch<'a> {

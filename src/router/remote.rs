@@ -70,8 +70,6 @@ pub struct Remote {
     pub budget: Budget,
     /// The first of our packets that wait for its next bundle.
     pub unsent: Option<SeqNo>,
-    /// Our last burst, by its first timestamp, and whether it has that whole.
-    pub got_burst: Option<(u32, Option<bool>)>,
     /// Something that bears on it has happened elsewhere.
     pub review_at: Option<Time>,
     pub cookie: Cookie,
@@ -96,7 +94,6 @@ impl Remote {
             repair: Default::default(),
             budget: Budget::per_second(REPAIRS_A_SECOND, REPAIRED_FOR),
             unsent: None,
-            got_burst: None,
             review_at: None,
             cookie: Cookie::default(),
             wants_unicast: false,
@@ -131,8 +128,7 @@ impl Remote {
 
     /// It is the radio that we had this record of, under another address.
     pub fn take_over(&mut self, before: Self) {
-        (self.user, self.since, self.repair, self.got_burst) =
-            (before.user, before.since, before.repair, before.got_burst);
+        (self.user, self.since, self.repair) = (before.user, before.since, before.repair);
     }
 
     pub fn link(&self) -> Option<&Link> {

@@ -42,7 +42,7 @@ impl Remotes {
         address: SocketAddrV4,
         we_spoke_first: bool,
     ) -> Option<&mut Remote> {
-        if !self.keeps_link(address) && !is_crowd(cx) {
+        if !self.keeps_link(address) && !opens_no_links(cx) {
             if self.table.values().filter(|remote| !remote.is_listed()).count() >= MAX_LINKS {
                 let gives_way = |(_, remote): &(_, &Remote)| match remote.reach {
                     Reach::Probing => !we_spoke_first,
@@ -170,7 +170,8 @@ impl Remotes {
 
     pub fn take_expired(&mut self, cx: Context) -> Vec<Remote> {
         let is_over = |_: &_, remote: &mut Remote| {
-            remote.has_expired(cx.now) || is_crowd(cx) && !remote.is_up() && !remote.is_listed()
+            remote.has_expired(cx.now)
+                || opens_no_links(cx) && !remote.is_up() && !remote.is_listed()
         };
         let gone = self.table.extract_if(.., is_over);
         gone.inspect(|(address, _)| debug!(%address, "forgetting a radio"))
@@ -209,15 +210,14 @@ impl Remotes {
         self.table.iter().filter(move |(_, remote)| is_meant(remote)).map(|(&address, _)| address)
     }
 
-    /// The paths to the member with this SSRC, and whether it got our last burst whole.
-    pub fn describe(&self, now: Time, ssrc: Ssrc) -> Option<(Paths, Option<bool>)> {
+    /// The paths to the member with this SSRC.
+    pub fn paths(&self, now: Time, ssrc: Ssrc) -> Option<Paths> {
         let mut linked = self.table.values().filter(|remote| remote.ssrc == Some(ssrc));
-        linked
-            .find_map(|remote| Some((remote.paths(now)?, remote.got_burst.and_then(|(_, it)| it))))
+        linked.find_map(|remote| remote.paths(now))
     }
 }
 
 /// A channel this large opens no more links. Its members would only displace each other's.
-fn is_crowd(cx: Context) -> bool {
+fn opens_no_links(cx: Context) -> bool {
     cx.roster.members().len() > MAX_LINKS
 }

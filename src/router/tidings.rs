@@ -34,11 +34,6 @@ pub fn review(cx: Context, remote: &mut Remote, routed: &mut Routed) {
 fn tell_of_receipts(cx: Context, remote: &mut Remote, line: Line, routed: &mut Routed) {
     let catches_up = remote.keeps_accounts();
     for (burst, status) in remote.repair[line as usize].receipts.take_news(cx.now, catches_up) {
-        remote
-            .got_burst
-            .iter_mut()
-            .filter(|(last, _)| *last == burst)
-            .for_each(|it| it.1 = Some(status.is_whole()));
         let Some((ssrc, user)) = remote.ssrc.zip(remote.user.clone()) else { continue };
         // One that has long been gone shows in the roster, and one that has restarted answers for itself.
         let is_replaced = cx.roster.latest_of(&user).is_some_and(|latest| latest != ssrc);

@@ -205,29 +205,7 @@ impl Expectation {
             call_type: radio.map(|radio| radio.rank.call_type),
             talks: radio.is_some_and(|radio| radio.sending.is_some()),
         };
-        let [call_type, state, position, offered, outcome, cause, voice] =
-            self.floor_pairs(name, &floor);
-        let [channel, call, group_call, set_by, ending, alerts, acknowledged, undecryptable, hears] =
-            pairs;
-        let in_order = [
-            channel,
-            call,
-            group_call,
-            call_type,
-            set_by,
-            ending,
-            alerts,
-            acknowledged,
-            undecryptable,
-            state,
-            position,
-            offered,
-            hears,
-            outcome,
-            cause,
-            voice,
-        ];
-        compare(line, name, in_order.into_iter().flatten())
+        compare(line, name, pairs.into_iter().chain(self.floor_pairs(name, &floor)).flatten())
     }
 
     /// Judges a radio that keeps no log. There is no check if the wire shows none of what is expected.

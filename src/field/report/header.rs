@@ -33,7 +33,7 @@ pub struct Settings {
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct Network {
-    /// Release 0.1 had multicast alone, and no such key.
+    /// Unset means by multicast alone.
     pub delivery: Option<String>,
 }
 

@@ -33,7 +33,7 @@ pub struct Burst {
     pub audience: Audience,
     /// The RTP timestamp of its first packet.
     pub timestamp: Option<u32>,
-    /// Releases before 0.3 did not count them, and nor did a radio that was killed.
+    /// Unset if the log does not count them, as when the radio was killed.
     pub packets: Option<u32>,
     /// Whose radio said that it had all of it, or did not.
     pub receipts: Vec<(UserId, bool)>,

@@ -145,6 +145,13 @@ impl History {
         }
     }
 
+    /// What `listener` has said of the last burst that we finished.
+    pub fn receipt_of_last_burst(&self, listener: Ssrc) -> Option<ReceiptStatus> {
+        let mut ours = self.entries.iter().filter(|it| it.who.is_me).filter_map(Entry::burst);
+        let receipts = &ours.rfind(|burst| burst.length.is_some())?.receipts;
+        receipts.iter().find(|it| it.listener.1 == Some(listener)).map(|it| it.status)
+    }
+
     pub fn note_text_receipt(&mut self, scene: Scene, id: TextId, user: UserId, has_it: bool) {
         let name = self.person(scene, None, Some(user.clone())).name;
         let status = if has_it { ReceiptStatus::Reached } else { ReceiptStatus::Lacking };
