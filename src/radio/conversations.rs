@@ -5,7 +5,7 @@ use super::console::Step;
 use super::publish::Publish;
 use super::scene::Scene;
 use super::session::{Outputs, Session};
-use super::settings::Presence;
+use super::settings::{Channel, Presence};
 use crate::Time;
 use crate::effect::{ChannelId, Conversation, Effect, Event, Line, Outbound, Output, Ports};
 use crate::floor::{self, CallKind, Input, Participant, StateName};
@@ -17,9 +17,7 @@ use crate::wire::{PAYLOAD_TYPE, Party};
 #[derive(Debug)]
 pub struct Conversations {
     pub id: ChannelId,
-    /// What the user calls the channel.
-    pub name: String,
-    pub floor_port: Option<u16>,
+    pub channel: Channel,
     pub roster: Roster,
     pub attendance: Attendance,
     pub dropouts: Dropouts,
@@ -33,7 +31,7 @@ pub struct Conversations {
 }
 
 impl Conversations {
-    pub fn new(step: &mut Step, me: Party, id: ChannelId, id_text: &str) -> Self {
+    pub fn new(step: &mut Step, me: Party, channel: Channel) -> Self {
         let console = &mut *step.console;
         let session = |random: &mut _| {
             let floor = Participant::new(me.clone(), floor::Settings::default());
@@ -41,16 +39,15 @@ impl Conversations {
         };
         let sessions = [session(&mut console.random), session(&mut console.random.clone())];
         Self {
-            id,
-            name: String::new(),
-            floor_port: None,
-            roster: Roster::new(step.now, me, &console.name, id_text, console.random.fork()),
+            id: channel.address(),
+            roster: Roster::new(step.now, me, &console.name, &channel.id, console.random.fork()),
             attendance: Attendance::new(console.presence == Presence::Silent),
             dropouts: Dropouts::default(),
             router: Router::default(),
             sessions,
             group_call: (None, PAYLOAD_TYPE),
             far_end: None,
+            channel,
         }
     }
 
@@ -62,7 +59,7 @@ impl Conversations {
         let conversation = Conversation { channel: self.id, line };
         Scene {
             conversation,
-            channel: &self.name,
+            channel: &self.channel.name,
             session: self.session(line),
             roster: &self.roster,
             attendance: &self.attendance,
@@ -71,7 +68,7 @@ impl Conversations {
 
     /// The router, and what it reads.
     pub fn routing(&mut self, now: Time) -> (&mut Router, Context<'_>) {
-        let ports = Ports { channel: self.id, floor: self.floor_port };
+        let ports = Ports { channel: self.id, floor: self.channel.floor_port };
         let (call, payload_type) = (self.far_end.as_ref(), self.group_call.1);
         let receivers = self.sessions.each_ref().map(|session| session.listener().receiver());
         (

@@ -1,7 +1,6 @@
 //! What a channel carries that needs no call and no floor: its alerts and its texts.
 
 use std::net::SocketAddrV4;
-use std::time::Duration;
 
 use tracing::debug;
 
@@ -22,8 +21,6 @@ pub struct Messaging {
     pub group_id: GroupId,
     pub alerts: Alerts,
     pub texts: Texts,
-    /// The Unix time at which the radio's clock began.
-    pub epoch: Duration,
     /// As the user's call type last followed it.
     had_alert: bool,
 }
@@ -34,7 +31,6 @@ impl Messaging {
             group_id: GroupId::new(&channel.id, channel.group_id.clone()),
             alerts: Alerts::new((step.console.presence == Presence::Full).then_some(step.now)),
             texts: Texts::default(),
-            epoch: channel.epoch,
             had_alert: false,
         }
     }
@@ -48,7 +44,7 @@ impl Messaging {
     ) {
         let mut cx = Context {
             now: step.now,
-            unix_seconds: (self.epoch + step.now.elapsed()).as_secs(),
+            unix_seconds: (on.channel.epoch + step.now.elapsed()).as_secs(),
             group: self.group_id.as_str(),
             roster: &on.roster,
             random: &mut step.console.random,

@@ -338,13 +338,16 @@ impl Radio {
 
     /// Lowers the highest priority that `user` gets.
     pub(crate) fn limit(&mut self, user: &UserId, highest: Priority) {
-        self.talkgroups.0.values_mut().for_each(|it| it.channel.floor.limit(user.clone(), highest));
+        self.talkgroups
+            .0
+            .values_mut()
+            .for_each(|it| it.on.channel.floor.limit(user.clone(), highest));
         self.sessions_mut().for_each(|session| session.limit(user.clone(), highest));
     }
 
     /// The settings of each channel that is heard, and whether it is listened to.
     pub(crate) fn heard(&self) -> impl Iterator<Item = (&Channel, bool)> {
-        self.talkgroups.0.values().map(|group| (&group.channel, group.is_listened))
+        self.talkgroups.0.values().map(|group| (&group.on.channel, group.is_listened))
     }
 
     pub(crate) fn ports(&self) -> Vec<Ports> {

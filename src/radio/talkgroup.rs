@@ -29,7 +29,6 @@ const BETWEEN_SSRC_CHANGES: Duration = ms(5000);
 
 #[derive(Debug)]
 pub struct Talkgroup {
-    pub channel: Channel,
     /// It is heard even while PTT goes to another.
     pub is_listened: bool,
     pub on: Conversations,
@@ -47,8 +46,7 @@ impl Talkgroup {
         let user = step.console.user.clone();
         Self {
             messaging: Messaging::new(step, &channel),
-            on: Conversations::new(step, Party { ssrc, user }, channel.address(), &channel.id),
-            channel,
+            on: Conversations::new(step, Party { ssrc, user }, channel),
             is_listened: false,
             announced: None,
             ssrc_changed_at: None,
@@ -59,9 +57,7 @@ impl Talkgroup {
     /// Starts afresh, as a newcomer. The others' alerts are kept.
     pub fn start(&mut self, step: &mut Step) {
         self.on.tell(step, Line::Channel, &Input::CallReleased);
-        let (channel, random) = (&self.channel, &mut step.console.random);
-        (self.on.name, self.on.floor_port) = (channel.name.clone(), channel.floor_port);
-        self.messaging.epoch = channel.epoch;
+        let (channel, random) = (self.on.channel.clone(), &mut step.console.random);
         self.on.attendance.here = channel.subnet.map(|it| *it.address.ip());
         self.on.group_call =
             ((channel.calls == Calls::Standing).then_some(CallKind::Group), PAYLOAD_TYPE);
@@ -86,21 +82,21 @@ impl Talkgroup {
         });
         self.messaging.repeat_soon(step, &mut self.on);
         self.offer_calls(step);
-        self.restart(step, self.on.roster.me().ssrc, self.channel.floor.clone());
+        self.restart(step, self.on.roster.me().ssrc, channel.floor);
     }
 
     /// Goes on from a new address. Only a private call cannot, since its SDP names the old one.
     pub fn relocate(&mut self, step: &mut Step, channel: Channel) {
-        let moved = self.channel.subnet.and(channel.subnet);
+        let moved = self.on.channel.subnet.and(channel.subnet);
         self.interrupt(step, moved.is_none());
         let Some(subnet) = moved else {
             self.say_goodbye(step);
-            self.channel = channel;
+            self.on.channel = channel;
             return self.start(step);
         };
-        (self.channel, self.on.attendance.here) = (channel, Some(*subnet.address.ip()));
+        (self.on.channel, self.on.attendance.here) = (channel.clone(), Some(*subnet.address.ip()));
         let (router, cx) = self.on.routing(step.now);
-        router.relocate(cx, subnet, &self.channel.peers);
+        router.relocate(cx, subnet, &channel.peers);
         self.on.roster.probe(step.now);
         self.messaging.repeat_soon(step, &mut self.on);
         self.offer_calls(step);
@@ -123,6 +119,7 @@ impl Talkgroup {
     /// Private calls are taken where PTT goes, and our reports say so.
     pub fn offer_calls(&mut self, step: &mut Step) {
         let contact = self
+            .on
             .channel
             .contact
             .filter(|_| step.is_joined(self.on.id) && step.console.presence == Presence::Full);
@@ -161,9 +158,9 @@ impl Talkgroup {
     pub fn tell_ready(&self, step: &mut Step) {
         let Party { ssrc, user } = self.on.roster.me().clone();
         let (name, channel_id) = (self.on.roster.own_name(), self.on.roster.channel().into());
-        let (channel, keyed) = (self.on.name.clone(), self.on.router.is_keyed());
+        let (channel, keyed) = (self.on.channel.name.clone(), self.on.router.is_keyed());
         if step.is_joined(self.on.id) {
-            let address = self.channel.subnet.map(|subnet| *subnet.address.ip());
+            let address = self.on.channel.subnet.map(|subnet| *subnet.address.ip());
             step.tell(Event::Ready { ssrc, user, name, channel, channel_id, keyed, address });
         }
     }
@@ -193,7 +190,7 @@ impl Talkgroup {
 
     /// Tells call control of the user's call type, where that is meant for this channel.
     pub fn choose(&mut self, step: &mut Step, chosen: CallType, is_explicit: bool) {
-        let (floor, user) = (&self.channel.floor, &step.console.user);
+        let (floor, user) = (&self.on.channel.floor, &step.console.user);
         let has_alert = self.has_alert() && floor.permits(user, CallType::Emergency);
         let is_joined = step.is_joined(self.on.id);
         let is_explicit = is_explicit && is_joined && floor.permits(user, chosen);
@@ -224,7 +221,8 @@ impl Talkgroup {
     /// Likewise for the call type.
     pub fn warn_of_ban(&self, step: &mut Step) {
         let chosen = step.console.rank.call_type;
-        if !self.channel.floor.permits(&step.console.user, chosen) && step.is_joined(self.on.id) {
+        if !self.on.channel.floor.permits(&step.console.user, chosen) && step.is_joined(self.on.id)
+        {
             step.tell(Fault::NotPermitted(chosen));
         }
     }

@@ -49,14 +49,14 @@ impl Talkgroups {
     }
 
     pub fn named(&self, name: &str) -> Result<ChannelId, Fault> {
-        let found = self.0.values().find(|group| is_same_name(&group.channel.name, name));
+        let found = self.0.values().find(|group| is_same_name(&group.on.channel.name, name));
         found.map(|group| group.on.id).ok_or_else(|| Fault::NotHeard(name.into()))
     }
 
     /// The channel last heard, if it is one that is only listened to.
     pub fn reply_to(&self, console: &Console) -> Option<&Talkgroup> {
         let mut listened = self.0.values().filter(|it| it.on.id != console.switchboard.ptt.channel);
-        listened.find(|group| Some(&*group.channel.name) == console.history.last_heard())
+        listened.find(|group| Some(&*group.on.channel.name) == console.history.last_heard())
     }
 
     /// PTT moves freely among the channels that are heard. Any other takes the place of the joined
@@ -69,7 +69,7 @@ impl Talkgroups {
     ) -> Result<(), Fault> {
         let (id, joined) = (channel.address(), step.ptt().channel);
         let is_to_talk = purpose == Purpose::Talk;
-        let place = match self.0.get(&id).map(|group| &group.channel) {
+        let place = match self.0.get(&id).map(|group| &group.on.channel) {
             Some(heard) if heard.name == channel.name && heard.key == channel.key => None,
             Some(heard) if heard.name != channel.name && !(is_to_talk && id == joined) => {
                 return Err(Fault::AlreadyHeard(heard.name.clone()));
@@ -94,11 +94,11 @@ impl Talkgroups {
         self.0.get_mut(&place).into_iter().for_each(|group| group.end_call(step));
         let (ssrc, is_listened, has_alert) = match self.0.remove(&place) {
             Some(mut same)
-                if (&same.channel.id, &same.channel.group_id)
+                if (&same.on.channel.id, &same.on.channel.group_id)
                     == (&channel.id, &channel.group_id)
                     && same.on.roster.me().user == step.console.user =>
             {
-                same.channel = channel;
+                same.on.channel = channel;
                 return self.0.entry(id).or_insert(same).start(step);
             }
             Some(left) => {

@@ -31,7 +31,7 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
     let listened = listened.map(|group| group.on.scene(Line::Channel));
     let undecryptable = |group: &Talkgroup| {
         let fault = group.on.router.refusals().undecryptable(now)?.clone();
-        Some(fault.on(&group.on.name, group.on.id == joined.on.id))
+        Some(fault.on(&group.on.channel.name, group.on.id == joined.on.id))
     };
     let acknowledgers = joined.messaging.alerts.acknowledgers().map(|all| all.take(Roster::LISTED));
     let mut absent: Vec<_> =
@@ -40,7 +40,7 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
     Snapshot {
         me: roster.me().clone(),
         name: roster.own_name(),
-        channel: joined.on.name.clone(),
+        channel: joined.on.channel.name.clone(),
         rank: floor.rank(),
         strict: floor.settings().strict,
         state: floor.state(),
@@ -77,12 +77,12 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
         keyed: router.is_keyed(),
         undecryptable: undecryptable(joined).is_some(),
         dropped: router.refusals().damaged(),
-        calls: joined.channel.calls,
+        calls: joined.on.channel.calls,
         group_call: joined.announced.as_ref().and_then(|calls| calls.describe(roster)),
         asked: console.rank,
         forbidden: CallType::ALL
             .into_iter()
-            .filter(|&it| !joined.channel.floor.permits(&console.user, it))
+            .filter(|&it| !joined.on.channel.floor.permits(&console.user, it))
             .collect(),
         may_text: joined.messaging.texts.may_send(now),
         has_echo: router.has_echo(),
@@ -95,13 +95,13 @@ pub fn snapshot(now: Time, groups: &Talkgroups, console: &Console) -> Snapshot {
                 has_speaker: is_playing(it),
             })
             .collect(),
-        reply_to: groups.reply_to(console).map(|group| group.on.name.clone()),
+        reply_to: groups.reply_to(console).map(|group| group.on.channel.name.clone()),
         nearby: router.nearby(now),
         testing_until: console.test.as_ref().map(|test| test.until),
         walk: console.walk.clone(),
         absent,
         out_of_range: joined.on.attendance.lost_since(),
-        catches_up: joined.channel.is_direct(),
+        catches_up: joined.on.channel.is_direct(),
     }
 }
 
@@ -133,7 +133,7 @@ fn others_alerts(now: Time, groups: &Talkgroups, joined: ChannelId) -> Vec<Alert
             },
             since: alert.age.learnt,
             lost: alert.is_lost(),
-            channel: (on.id != joined).then(|| on.name.clone()),
+            channel: (on.id != joined).then(|| on.channel.name.clone()),
             taken_by: alert.taker.as_ref().map(|taker| taker.name.clone()),
             is_taken_by_us: alert.taker.as_ref().is_some_and(|it| it.user == on.roster.me().user),
             is_aside: alert.is_aside,
