@@ -44,15 +44,14 @@ fn on_x11_the_key_of_that_name_talks_in_any_map_unless_it_types_letters() {
     let _server = start_display(&mut host);
     let mut bob = Client::start(&host, "bob", "");
     let xdotool = |words: String| drop(host.sh(&format!("xdotool {words}")));
-    let set_map =
-        |map: &str| host.sh(&format!("xdotool key 50; setxkbmap -layout us -option '' {map}"));
+    let set_map = |map: &str| host.sh(&format!("xdotool key 50; setxkbmap -option '' {map}"));
     for (map, key, device, code, other) in [
         ("-rules base", "RightCtrl", "key", 109, 105),
         ("-rules evdev -option caps:menu", "Menu", "key", 66, 105),
         ("-rules evdev", "F14", "key", 192, 191),
         ("-rules evdev", "Mouse4", "mouse", 8, 9),
     ] {
-        set_map(map);
+        set_map(&format!("-layout us {map}"));
         let mut alice = Client::start(&host, "alice", &format!("--key {key}"));
         alice.is_told("notice", "to talk from any window");
         let work = |code, way| xdotool(format!("{device}{way} {code}"));
@@ -75,7 +74,7 @@ fn on_x11_the_key_of_that_name_talks_in_any_map_unless_it_types_letters() {
     set_map("-layout us,de");
     alice.is_told("warning", "types accents");
     xdotool("keydown 108 sleep 0.3 keyup 108".into());
-    set_map("");
+    set_map("-layout us");
     alice.is_told("notice", "hold RightAlt");
     assert!(alice.all(&json!({"event": "floor"})).is_empty());
 }

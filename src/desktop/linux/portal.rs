@@ -4,10 +4,13 @@ use std::pin::pin;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use ashpd::PortalError;
 use ashpd::desktop::global_shortcuts::{
     BindShortcutsOptions, GlobalShortcuts, NewShortcut, Shortcut,
 };
 use ashpd::desktop::{CreateSessionOptions, ResponseError};
+use ashpd::zbus::Error::FDO;
+use ashpd::zbus::fdo;
 use futures_util::StreamExt;
 use tokio::sync::watch;
 use tracing::debug;
@@ -36,13 +39,29 @@ pub async fn watch(
 
 /// Whether the error is that there is no such portal, rather than the answer of one.
 pub fn is_absence(error: &ashpd::Error) -> bool {
-    let absences = ["ServiceUnknown", "NameHasNoOwner", "UnknownMethod", "UnknownInterface"];
-    matches!(error, ashpd::Error::PortalNotFound(_))
-        || absences.iter().any(|name| format!("{error:?}").contains(name))
+    use fdo::Error::{
+        InvalidArgs, NameHasNoOwner, ServiceUnknown, UnknownInterface, UnknownMethod,
+    };
+    match error {
+        ashpd::Error::PortalNotFound(_) => true,
+        // GLib answers for an interface that it lacks with `InvalidArgs`.
+        ashpd::Error::Zbus(FDO(it)) | ashpd::Error::Portal(PortalError::ZBus(FDO(it))) => matches!(
+            **it,
+            ServiceUnknown(_)
+                | NameHasNoOwner(_)
+                | UnknownInterface(_)
+                | UnknownMethod(_)
+                | InvalidArgs(_)
+        ),
+        _ => false,
+    }
 }
 
 async fn follow(key: GlobalKey, tell: &mut dyn FnMut(KeyNews)) -> Result<()> {
-    let bus = application::connect().await.context(ABSENT)?;
+    let bus = application::connect().await.map_err(|error| {
+        debug!(%error, "there is no session bus");
+        anyhow!(ABSENT)
+    })?;
     let portal = GlobalShortcuts::with_connection(bus).await.map_err(explain)?;
     let session = portal.create_session(CreateSessionOptions::default()).await.map_err(explain)?;
     let mut downs = pin!(portal.receive_activated().await?);
