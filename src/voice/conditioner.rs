@@ -126,6 +126,16 @@ mod tests {
     }
 
     #[test]
+    fn breath_between_the_words_of_a_long_burst_is_not_taken_for_noise() {
+        let mut conditioner = usual();
+        through(&mut conditioner, hiss(2.0, -75.0), false);
+        through(&mut conditioner, over(speech(9.0, -24.0), -54.0), true);
+        assert!(!conditioner.suppresses_noise());
+        through(&mut conditioner, hiss(2.0, -54.0), false);
+        assert!(conditioner.suppresses_noise());
+    }
+
+    #[test]
     fn a_test_tone_is_not_taken_for_noise() {
         let tone = sine(440.0, RATE, 6.0);
         assert!(through(&mut usual(), tone.clone(), true) == tone);

@@ -21,6 +21,8 @@ const STEADY_DB: f32 = 7.0;
 /// more than the second for a while.
 const NOISY_DB: f32 = 34.0;
 const QUIET_DB: f32 = 40.0;
+/// The gaps between words are not as quiet as the room, so amid speech the noise seems this much more.
+const GAPS_DB: f32 = 5.0;
 /// Other people's chatter rises about this far above the noise.
 const CHATTER_DB: f32 = 15.0;
 /// Gain control makes up for more, but brings the microphone's hiss along.
@@ -78,7 +80,7 @@ impl Room {
             let power = self.stretch.drain(..).sum::<f32>() / STRETCH as f32;
             self.stretches.push_front(decibels(power.sqrt()));
             self.stretches.truncate(STRETCHES);
-            self.judge_noise();
+            self.judge_noise(is_speaking && self.speech.voice().is_some());
         }
     }
 
@@ -104,7 +106,7 @@ impl Room {
         self.speech.voice().map(|voice| decibels(voice.loudness()))
     }
 
-    fn judge_noise(&mut self) {
+    fn judge_noise(&mut self, is_amid_speech: bool) {
         let mut lately: Vec<_> = self.stretches.iter().copied().take(A_SECOND).collect();
         if lately.len() < A_SECOND {
             return;
@@ -117,9 +119,10 @@ impl Room {
         let speech = self.speech_db().or(self.earlier_speech_db).unwrap_or(USUAL_DB);
         self.noise_db = Some(noise);
         let margin = speech - noise;
+        let noisy = if is_amid_speech { NOISY_DB - GAPS_DB } else { NOISY_DB };
         self.quiet_for = if margin > QUIET_DB { self.quiet_for + 1 } else { 0 };
         // A steady sound that no voice rises above is what the user means to send, such as a test tone.
-        self.is_noisy |= (0.0..NOISY_DB).contains(&margin);
+        self.is_noisy |= (0.0..noisy).contains(&margin);
         self.is_noisy &= self.quiet_for < STRETCHES;
     }
 }
