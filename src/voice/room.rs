@@ -119,10 +119,10 @@ impl Room {
         let speech = self.speech_db().or(self.earlier_speech_db).unwrap_or(USUAL_DB);
         self.noise_db = Some(noise);
         let margin = speech - noise;
-        let noisy = if is_amid_speech { NOISY_DB - GAPS_DB } else { NOISY_DB };
+        let least = if is_amid_speech { NOISY_DB - GAPS_DB } else { NOISY_DB };
         self.quiet_for = if margin > QUIET_DB { self.quiet_for + 1 } else { 0 };
         // A steady sound that no voice rises above is what the user means to send, such as a test tone.
-        self.is_noisy |= (0.0..noisy).contains(&margin);
+        self.is_noisy |= (0.0..least).contains(&margin);
         self.is_noisy &= self.quiet_for < STRETCHES;
     }
 }
