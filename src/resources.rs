@@ -4,6 +4,7 @@
 //! here, after a trial that gives an error instead.
 
 use std::io;
+use std::sync::mpsc;
 use std::thread::{Builder, JoinHandle};
 
 use tokio::runtime::{self, Runtime};
@@ -17,7 +18,14 @@ pub fn spawn<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> io::Result<JoinHandle<T>> {
     check_memory(FOR_A_THREAD)?;
-    Builder::new().spawn(work).map_err(|error| shortage("cannot start a thread", &error))
+    let (starting, started) = mpsc::channel::<()>();
+    let thread = Builder::new().spawn(move || {
+        drop(starting);
+        work()
+    });
+    // A thread takes more memory as it starts, which the next trial must not count as free.
+    let _ = started.recv();
+    thread.map_err(|error| shortage("cannot start a thread", &error))
 }
 
 /// One that runs on the caller's thread.
