@@ -32,6 +32,8 @@ pub struct Keyboard {
     false_releases: FalseReleases,
     repeats: RepeatFilter,
     typing: TypingGuard,
+    /// What a text box gets, if the press that is held back proves to be a tap.
+    doubtful: Option<Stroke>,
 }
 
 impl Keyboard {
@@ -40,6 +42,7 @@ impl Keyboard {
             false_releases: FalseReleases::default(),
             repeats: RepeatFilter::new(settings),
             typing: TypingGuard::default(),
+            doubtful: None,
         }
     }
 
@@ -58,6 +61,7 @@ impl Keyboard {
         } else if !is_down {
             talk_key.spacebar.releases = Releases::Seen;
         }
+        let doubtful = self.doubtful.take_if(|_| is_down);
         let is_held = talk_key.spacebar.is_held();
         // A modifier that goes down in mid-burst must not hide the spacebar's repeats or release.
         let key = if is_held && event.code == KeyCode::Char(' ') { SPACE } else { Key::of(event) };
@@ -72,10 +76,18 @@ impl Keyboard {
                     && !is_held
                     && let Some(stroke) = text(event) =>
             {
-                // The key that opened the box may still be repeating.
-                let is_new = self.repeats.handle(now, key, event.kind).any(|tapped| tapped == key);
-                self.repeats.drop_held_back();
-                Vec::from_iter((is_new || !is_empty).then_some(stroke))
+                let taps: Vec<_> = self.repeats.handle(now, key, event.kind).collect();
+                let earlier = doubtful.filter(|_| taps.iter().any(|&tapped| tapped != key));
+                // The key that opened the box may still be repeating, or else begin the word.
+                if is_empty && self.repeats.next_deadline().is_some() {
+                    self.doubtful = Some(stroke);
+                } else {
+                    self.repeats.drop_held_back();
+                }
+                earlier
+                    .into_iter()
+                    .chain((taps.contains(&key) || !is_empty).then_some(stroke))
+                    .collect()
             }
             _ if key == SPACE && talk_key.is_for_holding() => {
                 let earlier = self.typing.settle();
@@ -113,9 +125,10 @@ impl Keyboard {
     pub fn advance(&mut self, now: Time, focus: Focus) -> Vec<Stroke> {
         let mut strokes =
             Vec::from_iter(self.typing.advance(now).map(|letter| Stroke::Tap(letter.into())));
-        strokes.extend(
-            self.repeats.advance(now).map_or(Vec::new(), |key| self.filter_typing(now, key, focus)),
-        );
+        if let Some(key) = self.repeats.advance(now) {
+            let letter = self.doubtful.take().map(|letter| vec![letter]);
+            strokes.extend(letter.unwrap_or_else(|| self.filter_typing(now, key, focus)));
+        }
         strokes
     }
 

@@ -362,3 +362,14 @@ fn an_input_methods_spacebar_talks_and_is_not_trusted_to_say_that_it_is_up() {
     assert_eq!(requests(&mut Watched::after(0, ""), &held('\u{3000}', 0, (400, 90))), expected);
     check(&[(0, F1, Release), (100, '\u{3000}', Press)], &[(100, "hold"), (850, "release")]);
 }
+
+#[test]
+fn a_name_may_begin_with_the_letter_that_opened_its_box() {
+    let tune = format!("{:?}", Request::Tune(Choice::At(Channel::named("crew")), Purpose::Talk));
+    for between in [100, 300] {
+        let name =
+            typed("crew\n", between).into_iter().map(|(at, key, kind)| (600 + at, key, kind));
+        let strokes: Vec<_> = [(0, 'c', Press)].into_iter().chain(name).collect();
+        check(&strokes, &[(600 + 4 * between, &tune)]);
+    }
+}
