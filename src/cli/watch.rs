@@ -11,13 +11,14 @@ use super::client_options::ClientOptions;
 use crate::audio::{Endpoint, QuietStderr};
 use crate::config::Recall;
 use crate::field::capture::is_capture;
+use crate::field::records_in;
 use crate::field::reel::Reel;
 use crate::ui;
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Arguments {
-    /// A capture, or the logs of one run, to play back. Without any, the channel is watched live
+    /// A capture, or the logs of one run or their folder, to play back. Without any, the channel is watched live
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -28,6 +29,7 @@ pub fn run(Arguments { files, client }: &Arguments) -> Result<()> {
     let recall = if files.is_empty() { Recall::Read } else { Recall::Ignore };
     let mut config = client.options.resolve(recall)?.config;
     let yardstick = config.yardstick(client.options.names_config());
+    let files = &files.iter().map(|it| contents(it)).collect::<Result<Vec<_>, _>>()?.concat();
     let reel = match &files[..] {
         [] => None,
         [path] if holds_capture(path)? => {
@@ -61,6 +63,18 @@ pub fn run(Arguments { files, client }: &Arguments) -> Result<()> {
     let (settings, taps) = client.prepare(&config, config.client())?;
     let (_trace, _quiet) = (client.trace()?, QuietStderr::begin());
     ui::watch::live(settings.watching(), taps, &yardstick)
+}
+
+/// Of a folder, its logs; or else its captures.
+fn contents(path: &Path) -> Result<Vec<PathBuf>, Usage> {
+    if !path.is_dir() {
+        return Ok(vec![path.into()]);
+    }
+    let found = records_in(path).map_err(|error| Usage::of(path.display(), error))?;
+    let (captures, logs): (Vec<_>, _) =
+        found.into_iter().partition(|it| holds_capture(it).is_ok_and(|is| is));
+    let nothing = || Usage(format!("{}: it holds no .log or .pcap file", path.display()));
+    [logs, captures].into_iter().find(|files| !files.is_empty()).ok_or_else(nothing)
 }
 
 fn holds_capture(path: &Path) -> Result<bool, Usage> {
