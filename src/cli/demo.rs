@@ -21,7 +21,7 @@ pub struct Arguments {
     #[arg(long)]
     strict: bool,
     /// default, a device or none
-    #[arg(long, value_name = "X", default_value = "default")]
+    #[arg(long, value_name = "SINK", default_value = "default")]
     output: Endpoint,
 }
 

@@ -103,8 +103,13 @@ impl App {
                 BadNews::track(&mut self.bad_news, now, &event);
                 let text = || Notice::of_text(now, &event).filter(|_| !self.shows_history);
                 self.notice = Notice::of(now, &event).or_else(text).or(self.notice.take());
-                if let Event::Floor { direction, message, .. } = event {
-                    self.messages.note(time_of_day, direction, message);
+                match event {
+                    Event::Floor { direction, message, .. } => {
+                        self.messages.note(time_of_day, direction, message)
+                    }
+                    // Those of another channel would have no names.
+                    Event::Ready { .. } => self.messages = MessageLog::default(),
+                    _ => {}
                 }
             }
             _ => {}
@@ -353,6 +358,7 @@ impl App {
         if action == Action::Emergency {
             // The next key that is meant is the spacebar.
             self.draft.close();
+            self.bad_news = None;
         }
         match (action, &self.status) {
             (Action::Quit, None) => self.requests.push(Request::Quit),

@@ -17,7 +17,12 @@ const NOT_RECORDED: &str = "not in the log";
 /// Each aspect, and how it was.
 pub fn conditions(report: &Report) -> Vec<(&'static str, String)> {
     let channels = report.logs.iter().flat_map(|log| &log.channels).collect::<BTreeSet<_>>();
-    let channels = channels.into_iter().cloned().collect::<Vec<_>>().join("; ");
+    // A capture knows only the name or the address of a channel of which a log says more.
+    let is_part = |it: &String| {
+        channels.iter().any(|all| *all != it && all.split(", ").any(|part| part == it))
+    };
+    let channels =
+        channels.iter().copied().filter(|it| !is_part(it)).cloned().collect::<Vec<_>>().join("; ");
     if report.radio_logs().next().is_none() {
         let radios = "a capture does not show their versions, modes, timers or caps".into();
         return vec![

@@ -7,8 +7,8 @@ use crate::ui::keys::Key;
 
 pub const INTRODUCTION: [&str; 4] = [
     "This only listens. A FAULT is proved, and a DOUBT is what a lost",
-    "message would explain too. For a projector, make the terminal's font",
-    "larger until the window has about 100 columns and 28 rows.",
+    "message would explain too. For a projector, enlarge the font",
+    "until the window has about 100 columns and 28 rows.",
     "",
 ];
 
