@@ -76,7 +76,8 @@ fn of_pair(report: &Report, all: &[&Delivery]) -> Option<Finding> {
         }
         None => return None,
     };
-    Some(Finding::bad(shown.from, text, cause_of_loss(report, shown)))
+    let later = if shown.is_fetched { " Some came later, into the history." } else { "" };
+    Some(Finding::bad(shown.from, text + later, cause_of_loss(report, shown)))
 }
 
 pub fn emergencies(report: &Report) -> Vec<Finding> {
