@@ -194,6 +194,12 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_recording_of_release_0_3_is_read_whole() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/compatibility/0.3/recording.opus");
+        assert!((24_500..=25_000).contains(&read(path.as_ref()).unwrap().len()));
+    }
+
+    #[test]
     fn a_file_that_overflows_its_decoder_is_refused() {
         let error = decode(include_bytes!("../../tests/corpus/wav/overflow").to_vec()).unwrap_err();
         assert!(error.to_string().starts_with("not a WAV file"), "{error}");

@@ -5,6 +5,7 @@
 mod library;
 mod program;
 mod release_0_2;
+mod release_0_3;
 mod wire;
 
 use std::path::{Path, PathBuf};

@@ -184,6 +184,18 @@ fn the_state_file_of_release_0_2_is_read_whole_unless_the_config_was_edited_sinc
 }
 
 #[test]
+fn the_state_file_of_release_0_3_is_read_whole() {
+    let home = Home::new("user.priority = 1");
+    home.write("state.toml", include_str!("../../../tests/compatibility/0.3/state.toml"));
+    let Settings { radio, volume, .. } = home.start();
+    assert_eq!(
+        (radio.user, radio.rank.priority.level(), volume),
+        (user("sip:radio-164f@laptop"), 4, Some(90))
+    );
+    assert!(home.resolve("").config.ptt.latch && home.channels() == "stage main door+");
+}
+
+#[test]
 fn a_choice_gives_way_to_a_stated_default_and_a_channel_to_any_change_of_the_tables() {
     let home = Home::new("channel = [{ name = 'main' }, { name = 'stage' }]");
     home.run("", &at_work());
