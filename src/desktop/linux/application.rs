@@ -6,7 +6,9 @@ use std::io::Write;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use ashpd::zbus::Connection;
+use ashpd::PortalError;
+use ashpd::zbus::Error::FDO;
+use ashpd::zbus::{Connection, fdo};
 use tracing::debug;
 
 use crate::time::ms;
@@ -28,12 +30,32 @@ pub async fn connect() -> Result<Connection> {
     Ok(bus)
 }
 
+/// Whether the error is that there is no such portal, rather than the answer of one.
+pub fn is_absence(error: &ashpd::Error) -> bool {
+    use fdo::Error::{
+        InvalidArgs, NameHasNoOwner, ServiceUnknown, UnknownInterface, UnknownMethod,
+    };
+    match error {
+        ashpd::Error::PortalNotFound(_) => true,
+        // GLib answers for an interface that it lacks with `InvalidArgs`.
+        ashpd::Error::Zbus(FDO(it)) | ashpd::Error::Portal(PortalError::ZBus(FDO(it))) => matches!(
+            **it,
+            ServiceUnknown(_)
+                | NameHasNoOwner(_)
+                | UnknownInterface(_)
+                | UnknownMethod(_)
+                | InvalidArgs(_)
+        ),
+        _ => false,
+    }
+}
+
 /// It must be the first call on its connection, and can be made only once.
 async fn register() -> Result<(Connection, bool)> {
     let bus = Connection::session().await?;
     let outcome = ashpd::register_host_app_with_connection(bus.clone(), ID.parse()?).await;
     debug!(?outcome, "registered with the portal");
-    Ok((bus, outcome.is_err_and(|error| !super::portal::is_absence(&error))))
+    Ok((bus, outcome.is_err_and(|error| !is_absence(&error))))
 }
 
 fn add_entry() -> Result<()> {

@@ -4,18 +4,15 @@ use std::pin::pin;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use ashpd::PortalError;
 use ashpd::desktop::global_shortcuts::{
     BindShortcutsOptions, GlobalShortcuts, NewShortcut, Shortcut,
 };
 use ashpd::desktop::{CreateSessionOptions, ResponseError};
-use ashpd::zbus::Error::FDO;
-use ashpd::zbus::fdo;
 use futures_util::StreamExt;
 use tokio::sync::watch;
 use tracing::debug;
 
-use super::application;
+use super::application::{self, is_absence};
 use crate::desktop::{GlobalKey, KeyNews, recipe};
 use crate::time::ms;
 
@@ -34,26 +31,6 @@ pub async fn watch(
     tokio::select! {
         outcome = follow(key, tell) => outcome,
         _ = wanted.changed() => Ok(()),
-    }
-}
-
-/// Whether the error is that there is no such portal, rather than the answer of one.
-pub fn is_absence(error: &ashpd::Error) -> bool {
-    use fdo::Error::{
-        InvalidArgs, NameHasNoOwner, ServiceUnknown, UnknownInterface, UnknownMethod,
-    };
-    match error {
-        ashpd::Error::PortalNotFound(_) => true,
-        // GLib answers for an interface that it lacks with `InvalidArgs`.
-        ashpd::Error::Zbus(FDO(it)) | ashpd::Error::Portal(PortalError::ZBus(FDO(it))) => matches!(
-            **it,
-            ServiceUnknown(_)
-                | NameHasNoOwner(_)
-                | UnknownInterface(_)
-                | UnknownMethod(_)
-                | InvalidArgs(_)
-        ),
-        _ => false,
     }
 }
 
