@@ -85,6 +85,7 @@ need_system_test_packages() {
   need 'have Xvfb' xvfb xorg-x11-server-Xvfb xorg-server-xvfb
   need 'have xdotool' xdotool
   need 'have setxkbmap' x11-xkb-utils setxkbmap xorg-setxkbmap
+  need 'have xprop' x11-utils xprop xorg-xprop
   need 'have xev' x11-utils xev xorg-xev
   need 'have chromium || have chromium-browser' chromium
   need 'have espeak-ng' espeak-ng

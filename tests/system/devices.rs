@@ -152,13 +152,16 @@ fn streams_stay_where_the_mixer_moved_them_through_a_rest_but_never_on_a_monitor
 }
 
 #[test]
-fn the_sound_server_is_found_in_a_list_and_in_its_clients_config() {
-    let host = Host::alone();
+fn the_sound_server_is_found_in_a_list_on_the_display_and_in_its_clients_config() {
+    let mut host = Host::alone();
+    let _display = start_display(&mut host);
     let _pulse = Pulse::start(&host, Pulse::PLAIN);
+    host.sh("xprop -root -format PULSE_SERVER 8s -set PULSE_SERVER $PULSE_SERVER");
     host.sh("echo \"default-server = $PULSE_SERVER ; ours\" >client.conf");
     for setting in [
         "PULSE_SERVER=\"{elsewhere}unix:/x /gone $PULSE_SERVER\"",
-        "PULSE_SERVER= PULSE_CLIENTCONFIG=client.conf",
+        "PULSE_SERVER=",
+        "PULSE_SERVER= DISPLAY= PULSE_CLIENTCONFIG=client.conf",
     ] {
         let listed = host.sh(&format!("{setting} {} devices", env!("CARGO_BIN_EXE_talkburst")));
         assert!(listed.contains("pulseaudio:mic"), "{setting}: {listed}");

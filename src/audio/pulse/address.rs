@@ -4,6 +4,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{AtomEnum, ConnectionExt};
+
 const SYSTEM_WIDE: &str = "/var/run/pulse/native";
 
 /// To be tried in this order.
@@ -23,7 +26,7 @@ pub fn sockets() -> Vec<PathBuf> {
         let mut files = variable("PULSE_CLIENTCONFIG").map(PathBuf::from).into_iter().chain(usual);
         default_server(&files.find(|file| file.exists())?)
     };
-    if let Some(servers) = variable("PULSE_SERVER").or_else(configured) {
+    if let Some(servers) = variable("PULSE_SERVER").or_else(published).or_else(configured) {
         return local(&servers, [machine, &host]);
     }
     let runtime =
@@ -32,6 +35,16 @@ pub fn sockets() -> Vec<PathBuf> {
         || own.clone().map(|it| it.join(format!("{machine}-runtime"))).find(|it| it.exists());
     let per_user = runtime.map(PathBuf::from).or_else(linked).map(|folder| folder.join("native"));
     per_user.into_iter().chain([SYSTEM_WIDE.into()]).collect()
+}
+
+/// What a server has left on the X display.
+fn published() -> Option<String> {
+    const MOST_WORDS: u32 = 256;
+    let (display, screen) = x11rb::connect(None).ok()?;
+    let root = display.setup().roots.get(screen)?.root;
+    let name = display.intern_atom(true, b"PULSE_SERVER").ok()?.reply().ok()?.atom;
+    let asked = display.get_property(false, root, name, AtomEnum::STRING, 0, MOST_WORDS).ok()?;
+    String::from_utf8(asked.reply().ok()?.value).ok().filter(|servers| !servers.is_empty())
 }
 
 /// The files in `client.conf.d` are read first, by their names, and the last word holds.
