@@ -43,6 +43,15 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Check the network, microphone, speaker and terminal, and say how to mend them
+    Doctor(Options),
+    /// List the microphones and speakers
+    Devices,
+    /// Check or create the config file
+    #[command(subcommand)]
+    Config(config::Command),
+    /// Pass a headless command to the running client, as from a hotkey or a foot pedal
+    Ctl(ctl::Arguments),
     /// Take a tour of floor control, with no network or microphone
     ///
     /// For a projector, make the terminal's font larger until the window has about 100 columns and 28 rows.
@@ -51,21 +60,12 @@ enum Command {
     ///
     /// It hears the voice and cannot talk. With --strict it sends nothing at all.
     Watch(Box<watch::Arguments>),
-    /// Check the network, microphone, speaker and terminal, and say how to mend them
-    Doctor(Options),
-    /// List the microphones and speakers
-    Devices,
     /// Run a scenario on a virtual clock and network
     Simulate(simulate::Arguments),
     /// Take a role of a scenario on the real network, or test someone else's radio
     Play(Box<play::Arguments>),
     /// Judge the logs of a field test, or a capture, and give one account of them
     Report(report::Arguments),
-    /// Check or create the config file
-    #[command(subcommand)]
-    Config(config::Command),
-    /// Pass a headless command to the running client, as from a hotkey or a foot pedal
-    Ctl(ctl::Arguments),
     /// Print the tab completions for a shell
     Completions {
         /// The shell
