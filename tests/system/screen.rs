@@ -164,3 +164,34 @@ fn the_microphone_test_and_a_burst_missed_while_muted_come_out_of_the_speaker() 
         comes_back(&|| tmux.keys("Enter"));
     });
 }
+
+#[test]
+fn a_terminal_that_takes_no_output_does_not_keep_the_microphone_on_the_air() {
+    let host = Host::alone();
+    let (tmux, mut bob) = with_bob(&host);
+    let line = tmux.run(&["display", "-p", "#{pane_tty}"]);
+    let flow = |way| {
+        host.sh(&format!("python3 -c 'import termios; termios.tcflow(0, termios.{way})' <{line}"))
+    };
+    tmux.hold_space_until("TALKING");
+    flow("TCOOFF");
+    for _ in 0..20 {
+        tmux.keys("Space");
+        hold_for(50);
+    }
+    // Sooner than the talk limit.
+    assert!(eventually(|| host.talkburst("ctl --name Alice status").1.contains("silence")));
+    bob.talk();
+    assert!(tmux.screen().contains("TALKING"));
+    flow("TCOON");
+    tmux.shows("Bob is talking");
+}
+
+#[test]
+fn a_terminal_that_gives_no_size_is_drawn_at_the_usual_one() {
+    let host = Host::alone();
+    let (tmux, mut bob) = with_bob(&host);
+    host.sh(&format!("stty rows 0 cols 0 <{}", tmux.run(&["display", "-p", "#{pane_tty}"])));
+    bob.talk();
+    tmux.shows("Bob is talking");
+}
