@@ -6,6 +6,7 @@ The profiles are those of docs/simulation.md.
 """
 
 import asyncio
+import contextlib
 import fcntl
 import math
 import os
@@ -87,7 +88,11 @@ class AccessPoint:
         return None
 
     def relay(self, sender: Laptop) -> None:
-        frame = os.read(sender.tap, 1 << 16)
+        try:
+            frame = os.read(sender.tap, 1 << 16)
+        except OSError:  # The laptop has ended, and its interface with it.
+            self.loop.remove_reader(sender.tap)
+            return
         if frame[12:14] not in (ARP, IPV4) or (at := self.hop(sender, self.loop.time(), frame)) is None:
             return
         others = [laptop for laptop in self.laptops if laptop is not sender]
@@ -121,7 +126,8 @@ class AccessPoint:
 
 
 def deliver(laptop: Laptop, frame: bytes) -> None:
-    os.write(laptop.tap, frame)
+    with contextlib.suppress(OSError):
+        os.write(laptop.tap, frame)
 
 
 def main(name: str, seed: str, *pids: str) -> None:
