@@ -3,7 +3,7 @@
 //! A packet that arrives in turn is decoded at once, and waits in the speaker's buffer. Only for a
 //! missing one does the buffer wait until the last moment, and then use FEC or concealment. A
 //! packet that comes late is still played if nothing after it has been: the delay grows instead
-//! of speech being lost, and the stretcher wins it back.
+//! of speech being lost, and the stretcher wins it back. Only an [`Overlap`] gives up a little.
 
 use std::collections::BTreeMap;
 
@@ -13,6 +13,7 @@ use tracing::debug;
 use super::arrival::Late;
 use super::codec::{self, Codec, Decoder};
 use super::jitter::{Baseline, Jitter};
+use super::overlap::Overlap;
 use super::stretch::Stretcher;
 use super::{MS, Ticks, ticks};
 use crate::wire::{MediaPacket, Ssrc};
@@ -119,6 +120,7 @@ pub struct Burst {
     catching_up: Option<Ticks>,
     baseline: Baseline,
     decoder: Decoder,
+    overlap: Option<Overlap>,
     stretcher: Stretcher,
 }
 
@@ -144,6 +146,7 @@ impl Burst {
             frame: 20 * MS,
             baseline: Baseline::default(),
             decoder: Decoder::new(codec),
+            overlap: None,
             stretcher: Stretcher::new(),
         }
     }
@@ -243,6 +246,9 @@ impl Burst {
             _ => {
                 let excess = speaker.dry - first.at - self.delay(jitter);
                 self.stats.lost = self.stats.lost.saturating_add(missing as u32);
+                if self.flowing && self.starved > 0 && jitter.expects_repairs() {
+                    self.overlap = Overlap::of(self.starved.min(excess), &mut self.decoder);
+                }
                 self.play_first(excess, speaker.block)
             }
         }
@@ -309,7 +315,12 @@ impl Burst {
             timestamp: Some(packet.at as u32),
             payload: packet.payload,
         });
-        self.stretcher.adjust(sound, excess, block)
+        let Some(overlap) = &mut self.overlap else {
+            return self.stretcher.adjust(sound, excess, block);
+        };
+        let rest = overlap.trim(&sound);
+        self.overlap.take_if(|_| !rest.is_empty());
+        rest
     }
 
     fn fill_gap(&mut self, lost: Place, speaker: SpeakerClock, jitter: &mut Jitter) -> Vec<f32> {

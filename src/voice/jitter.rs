@@ -80,6 +80,10 @@ impl Jitter {
         GUARD + self.slack
     }
 
+    pub fn expects_repairs(&self) -> bool {
+        self.for_repair > 0
+    }
+
     pub fn note_loss(&mut self) {
         self.current.losses += 1;
     }

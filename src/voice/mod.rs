@@ -13,6 +13,7 @@ mod howl;
 mod jitter;
 mod leveller;
 mod notch;
+mod overlap;
 mod receiver;
 mod replay;
 mod room;

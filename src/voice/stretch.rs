@@ -101,7 +101,7 @@ fn repeat(frame: &[f32], lag: usize) -> Vec<f32> {
         .collect()
 }
 
-fn crossfade(from: &[f32], to: &[f32]) -> impl Iterator<Item = f32> {
+pub fn crossfade(from: &[f32], to: &[f32]) -> impl Iterator<Item = f32> {
     let step = 1.0 / from.len() as f32;
     from.iter()
         .zip(to)

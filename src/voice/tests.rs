@@ -264,3 +264,37 @@ fn the_notch_takes_out_the_talkers_cues_and_spares_the_voice() {
     }
     assert!(through(&sine(1000.0, RATE, 0.2)) > 0.98);
 }
+
+#[test]
+fn a_repair_that_is_a_little_late_leaves_the_delay_as_it_was_and_a_later_one_costs_60_ms_at_most() {
+    // The first fade sets the depth, of about 160 ms, before anything is played.
+    let length_ms = |second_fade: u64| {
+        let mut receiver = Receiver::new(Codec::Opus);
+        receiver.follow(Time::ZERO, Some(BOB), false);
+        let (mut unsent, mut samples, mut frames) = (tone(2.0).into_iter().peekable(), 0, 0);
+        for at in 30..3000 {
+            let (now, is_faded) = (Time::ZERO + ms(at), (1000..1000 + second_fade).contains(&at));
+            while let Some((sent, packet)) = unsent.next_if(|it| it.0 <= at as f64 && !is_faded) {
+                let spoken = Time::from_millis(sent);
+                let late = Late { spoken, is_emergency: false, is_repaired: true, is_fade: true };
+                if spoken < now {
+                    receiver.play_late(now, packet, late)
+                } else {
+                    receiver.play(now, packet, true)
+                }
+            }
+            receiver.follow(now, unsent.peek().map(|_| BOB), false);
+            while let Some(playback) = receiver.poll(now) {
+                match playback {
+                    Playback::Sound(sound) => samples += sound.len(),
+                    Playback::Frame(frame) => frames += usize::from(frame.timestamp.is_some()),
+                    Playback::Finished(..) => {}
+                }
+            }
+        }
+        assert_eq!(frames, 100, "the history keeps all of it");
+        samples / 48
+    };
+    let lengths = [0, 150, 200, 260].map(length_ms);
+    assert!(lengths[..3] == [2000; 3] && (2030..=2060).contains(&lengths[3]), "{lengths:?}");
+}
