@@ -43,7 +43,8 @@ fn is_one_column(cell: &Cell) -> bool {
     cell.symbol().chars().all(is_plain)
 }
 
-#[cfg(test)]
+// On Windows crossterm writes only where there is a console.
+#[cfg(all(test, unix))]
 mod tests {
     use super::*;
 
