@@ -112,6 +112,8 @@ def measure(system: System, spoken: np.ndarray, network: Network, seed: int) -> 
         costs += [mebibytes(pid, "VmHWM") for pid in pids] + [(stolen_seconds() - stolen) * percent]
         time.sleep(1.3)
         said, heard = mouth.since(start), ear.since(start)
+    if not heard.any():
+        raise RuntimeError(f"nothing was heard from {system} on the network {network}")
     first = lag(spoken, said) + len(spoken) - len(SPEECH)
     seconds = range(first, first + len(SPEECH) - RATE, RATE)
     delay = int(np.median([lag(said[at : at + RATE], heard[at : at + 3 * RATE // 2]) for at in seconds]))
