@@ -85,7 +85,7 @@ need_system_test_packages() {
   need 'have Xvfb' xvfb xorg-x11-server-Xvfb xorg-server-xvfb
   need 'have xdotool' xdotool
   need 'have setxkbmap' x11-xkb-utils setxkbmap xorg-setxkbmap
-  need 'have xprop' x11-utils xprop xorg-xprop
+  need 'have xprop' - xprop xorg-xprop
   need 'have xev' x11-utils xev xorg-xev
   need 'have chromium || have chromium-browser' chromium
   need 'have espeak-ng' espeak-ng
@@ -104,7 +104,7 @@ need_system_test_packages() {
 unpack_avahi() {
   local folder=$PWD/target/avahi
   if [ $manager != apt-get ] || [ -x "$folder/usr/sbin/avahi-daemon" ]; then return; fi
-  local packages=(avahi-daemon avahi-utils libavahi-{core7,common3,client3} libdaemon0)
+  local packages=(avahi-daemon avahi-utils libavahi-{core7,common3,client3} libdaemon0 libgdbm6)
   mkdir -p "$folder"
   (
     cd "$folder" || exit 1

@@ -41,6 +41,12 @@ impl<'a> Pulse<'a> {
             ".config/pipewire/pipewire.conf.d/null.conf",
             &format!("context.objects = [ {} {} ]", sink("ear"), sink("mouth")),
         );
+        // WirePlumber 0.4 would end at once on a system that has no logind.
+        host.sh("mkdir -p .config/wireplumber/bluetooth.lua.d");
+        host.write(
+            ".config/wireplumber/bluetooth.lua.d/80-alone.lua",
+            "bluez_monitor.properties['with-logind'] = false",
+        );
         let bus = format!("unix:path={}", host.path("bus").display());
         let mut daemons = Vec::new();
         for (program, socket) in [
