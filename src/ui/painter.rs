@@ -44,7 +44,8 @@ fn is_one_column(cell: &Cell) -> bool {
 }
 
 // On Windows crossterm writes only where there is a console.
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use super::*;
 
