@@ -4,14 +4,16 @@
 //! does each packet's length, as its first byte gives it, match the step of the timestamps. So any
 //! source but a talkburst must first show that (as in RFC 3550 §A.1).
 
-use std::collections::VecDeque;
+use std::num::NonZero;
+
+use lru::LruCache;
 
 use crate::voice;
 use crate::wire::{CLOCK_RATE, MediaPacket, Ssrc};
 
 /// The steps that must match. A stranger's first packets are held meanwhile.
 const STEPS: usize = 2;
-const REMEMBERED: usize = 64;
+const REMEMBERED: NonZero<usize> = NonZero::new(64).unwrap();
 /// A packet this small holds no sound in any codec. It is how Opus codes silence.
 const TINY: usize = 3;
 /// RFC 6716 §2.1.1, in octets a second.
@@ -19,16 +21,20 @@ const MAX_RATE: usize = 510_000 / 8;
 
 #[derive(Debug)]
 struct Source {
-    ssrc: Ssrc,
     /// It has sent a floor message.
     is_participant: bool,
     /// Unset once it has shown that it sends Opus.
     held: Option<Vec<MediaPacket>>,
 }
 
-/// The most recently heard first.
-#[derive(Debug, Default)]
-pub struct Probation(VecDeque<Source>);
+#[derive(Debug)]
+pub struct Probation(LruCache<Ssrc, Source>);
+
+impl Default for Probation {
+    fn default() -> Self {
+        Self(LruCache::sparse(REMEMBERED))
+    }
+}
 
 impl Probation {
     pub fn note_floor_message(&mut self, ssrc: Ssrc) {
@@ -37,7 +43,7 @@ impl Probation {
 
     /// Whether it takes part in floor control, so that its voice counts whatever its codec.
     pub fn is_participant(&self, ssrc: Ssrc) -> bool {
-        self.0.iter().any(|source| source.ssrc == ssrc && source.is_participant)
+        self.0.peek(&ssrc).is_some_and(|source| source.is_participant)
     }
 
     /// The packets that may now be played, or `None` if this one shows that its codec is another.
@@ -58,14 +64,7 @@ impl Probation {
     }
 
     fn touch(&mut self, ssrc: Ssrc) -> &mut Source {
-        let index = self.0.iter().position(|source| source.ssrc == ssrc);
-        let known = index.and_then(|index| self.0.remove(index));
-        self.0.truncate(REMEMBERED - 1);
-        self.0.push_front_mut(known.unwrap_or(Source {
-            ssrc,
-            is_participant: false,
-            held: Some(Vec::new()),
-        }))
+        self.0.get_or_insert_mut(ssrc, || Source { is_participant: false, held: Some(Vec::new()) })
     }
 }
 

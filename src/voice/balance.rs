@@ -1,7 +1,9 @@
 //! Makes each talker equally loud at the listener, whatever program the talker runs.
 
-use std::collections::VecDeque;
+use std::num::NonZero;
 use std::time::Duration;
+
+use lru::LruCache;
 
 use super::leveller::{Bounds, Leveller};
 use super::{Ticks, decibels, loudness, span};
@@ -18,7 +20,7 @@ const PATIENCE: Duration = ms(700);
 const PINNED: (f32, Duration) = (-12.0, ms(200));
 const SUSTAINED: (f32, Duration) = (-18.0, ms(600));
 const NO_BOOST_FOR: Duration = ms(120_000);
-const REMEMBERED_TALKERS: usize = 64;
+const REMEMBERED_TALKERS: NonZero<usize> = NonZero::new(64).unwrap();
 
 /// For one talker.
 #[derive(Debug, Default)]
@@ -53,21 +55,22 @@ impl Fader {
     }
 }
 
-/// The latest talker's first.
-#[derive(Debug, Default)]
-pub struct Balance(VecDeque<(Ssrc, Fader)>);
+#[derive(Debug)]
+pub struct Balance(LruCache<Ssrc, Fader>);
+
+impl Default for Balance {
+    fn default() -> Self {
+        Self(LruCache::sparse(REMEMBERED_TALKERS))
+    }
+}
 
 impl Balance {
     pub fn apply(&mut self, now: Time, talker: Ssrc, begins_burst: bool, sound: &mut [f32]) {
-        let known =
-            self.0.iter().position(|&(it, _)| it == talker).and_then(|at| self.0.remove(at));
-        let (_, mut fader) = known.unwrap_or((talker, Fader::default()));
+        let fader = self.0.get_or_insert_mut(talker, Fader::default);
         if begins_burst {
             fader.leveller.begin_burst();
         }
         fader.apply(now, sound);
-        self.0.push_front((talker, fader));
-        self.0.truncate(REMEMBERED_TALKERS);
     }
 }
 

@@ -1,15 +1,17 @@
 //! Notices long runs of speech that never came, by the numbers that a talker's packets skip.
 
-use std::collections::VecDeque;
+use std::num::NonZero;
 use std::time::Duration;
+
+use lru::LruCache;
 
 use super::{Ticks, codec, span};
 use crate::time::{Time, ms};
-use crate::wire::{MediaPacket, VoiceHeader};
+use crate::wire::{MediaPacket, Ssrc, VoiceHeader};
 
 /// A shorter run is ordinary loss, which the burst's own figures tell of.
 const SHORTEST: Duration = ms(500);
-const REMEMBERED: usize = 64;
+const REMEMBERED: NonZero<usize> = NonZero::new(64).unwrap();
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Dropout {
@@ -20,21 +22,24 @@ pub struct Dropout {
     pub is_certain: bool,
 }
 
-/// Each talker's latest packet, the most recent talker first.
-#[derive(Debug, Default)]
-pub struct Dropouts(VecDeque<(VoiceHeader, Time)>);
+/// Each talker's latest packet, and when it came.
+#[derive(Debug)]
+pub struct Dropouts(LruCache<Ssrc, (VoiceHeader, Time)>);
+
+impl Default for Dropouts {
+    fn default() -> Self {
+        Self(LruCache::sparse(REMEMBERED))
+    }
+}
 
 impl Dropouts {
     pub fn note(&mut self, now: Time, packet: &MediaPacket) -> Option<Dropout> {
-        let known = self.0.iter().position(|(last, _)| last.ssrc == packet.ssrc);
-        let ahead = known.map_or(1, |index| packet.sequence.ahead_of(self.0[index].0.sequence));
+        let known = self.0.peek(&packet.ssrc);
+        let ahead = known.map_or(1, |(last, _)| packet.sequence.ahead_of(last.sequence));
         if (-i16::from(i8::MAX)..=0).contains(&ahead) {
             return None;
         }
-        let last = known.and_then(|index| self.0.remove(index));
-        self.0.truncate(REMEMBERED - 1);
-        self.0.push_front((packet.header(), now));
-        let (last, after) = last?;
+        let (last, after) = self.0.put(packet.ssrc, (packet.header(), now))?;
         let missing = Ticks::from(ahead.max(1) - 1) * codec::length(&packet.payload)?;
         // Otherwise the talker has begun to count afresh.
         let had_time = missing <= packet.timestamp.wrapping_sub(last.timestamp).into()
@@ -48,7 +53,6 @@ impl Dropouts {
 mod tests {
     use super::*;
     use crate::testing::voice_packet;
-    use crate::wire::Ssrc;
 
     #[test]
     fn a_long_run_is_measured_but_not_a_short_one_a_straggler_or_a_new_count() {
