@@ -96,7 +96,7 @@ impl Texts {
         if lately < MOST_SENT { Ok(()) } else { Err(refusal) }
     }
 
-    /// To the roster, and to those who are `absent` from it.
+    /// To the roster, and to those who are `absent` from it. One who only watches reads no texts.
     pub fn send(
         &mut self,
         cx: &mut Context,
@@ -105,7 +105,8 @@ impl Texts {
     ) -> Result<Outputs, Fault> {
         let words = checked(words)?.to_owned();
         self.may_send(cx.now)?;
-        let members = cx.roster.members().map(|(_, member)| member.user.clone());
+        let members = cx.roster.members().filter(|(_, member)| !member.only_watches());
+        let members = members.map(|(_, member)| member.user.clone());
         let (id, awaited): (_, BTreeSet<_>) =
             (TextId::new(cx.random), members.chain(absent).collect());
         let news = News::Sent { id, words: words.clone(), is_alone: awaited.is_empty() };

@@ -59,6 +59,11 @@ impl Console {
         }
     }
 
+    /// In floor control and call control, as opposed to only watching.
+    pub fn takes_part(&self) -> bool {
+        self.presence == Presence::Full
+    }
+
     /// Ends any replay, and any earlier test. A press does so too, with no new test.
     pub fn set_test(&mut self, test: Option<MicrophoneTest>) {
         self.history.stop_replay();

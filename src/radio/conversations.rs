@@ -137,8 +137,7 @@ impl Conversations {
             match output {
                 Output::Tell(news) => news.publish(step, self.scene(line)),
                 Output::Send(outbound)
-                    if step.console.presence != Presence::Full
-                        && !matches!(outbound, Outbound::Report(_)) => {}
+                    if !step.console.takes_part() && !matches!(outbound, Outbound::Report(_)) => {}
                 Output::Send(outbound) => {
                     let (router, cx) = self.routing(step.now);
                     step.effects

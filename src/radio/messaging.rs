@@ -7,7 +7,7 @@ use tracing::debug;
 use super::console::Step;
 use super::conversations::Conversations;
 use super::publish::Publish;
-use super::settings::{Channel, Presence};
+use super::settings::Channel;
 use crate::call::alerts::Alerts;
 use crate::call::texts::Texts;
 use crate::call::{Context, GroupId};
@@ -29,7 +29,7 @@ impl Messaging {
     pub fn new(step: &Step, channel: &Channel) -> Self {
         Self {
             group_id: GroupId::new(&channel.id, channel.group_id.clone()),
-            alerts: Alerts::new((step.console.presence == Presence::Full).then_some(step.now)),
+            alerts: Alerts::new(step.console.takes_part().then_some(step.now)),
             texts: Texts::default(),
             had_alert: false,
         }
@@ -42,14 +42,8 @@ impl Messaging {
         on: &mut Conversations,
         work: impl FnOnce(&mut Alerts, &mut Texts, &mut Context) -> Vec<Output<News>>,
     ) {
-        let mut cx = Context {
-            now: step.now,
-            unix_seconds: (on.channel.epoch + step.now.elapsed()).as_secs(),
-            group: self.group_id.as_str(),
-            roster: &on.roster,
-            random: &mut step.console.random,
-        };
-        let outputs = work(&mut self.alerts, &mut self.texts, &mut cx);
+        let outputs =
+            work(&mut self.alerts, &mut self.texts, &mut context(step, on, &self.group_id));
         on.carry(step, outputs);
     }
 
@@ -70,12 +64,10 @@ impl Messaging {
         on: &mut Conversations,
         words: &str,
     ) -> Result<(), Fault> {
-        let (absent, mut refusal) =
-            (on.attendance.absent().map(|it| it.0.clone()).collect(), Ok(()));
-        self.work(step, on, |_, texts, cx| {
-            texts.send(cx, words, absent).map_err(|why| refusal = Err(why)).unwrap_or_default()
-        });
-        refusal
+        let absent = on.attendance.absent().map(|it| it.0.clone()).collect();
+        let outputs = self.texts.send(&mut context(step, on, &self.group_id), words, absent)?;
+        on.carry(step, outputs);
+        Ok(())
     }
 
     /// One for our group.
@@ -99,8 +91,8 @@ impl Messaging {
     }
 
     /// Someone has come within reach, or we have.
-    pub fn repeat_soon(&mut self, step: &mut Step, on: &mut Conversations) {
-        self.work(step, on, |alerts, _, cx| alerts.repeat_soon(cx));
+    pub fn repeat_soon(&mut self, step: &mut Step, on: &Conversations) {
+        self.alerts.repeat_soon(&mut context(step, on, &self.group_id));
     }
 
     /// We no longer hear the channel.
@@ -117,5 +109,15 @@ impl Messaging {
         on.attendance.absent().for_each(|(user, _)| self.alerts.doubt(step.now, user));
         self.work(step, on, |alerts, _, cx| alerts.advance(cx));
         self.work(step, on, |_, texts, cx| texts.advance(cx));
+    }
+}
+
+fn context<'a>(step: &'a mut Step, on: &'a Conversations, group: &'a GroupId) -> Context<'a> {
+    Context {
+        now: step.now,
+        unix_seconds: (on.channel.epoch + step.now.elapsed()).as_secs(),
+        group: group.as_str(),
+        roster: &on.roster,
+        random: &mut step.console.random,
     }
 }

@@ -80,7 +80,7 @@ impl Talkgroup {
             };
             Announced::new(step.now, member)
         });
-        self.messaging.repeat_soon(step, &mut self.on);
+        self.messaging.repeat_soon(step, &self.on);
         self.offer_calls(step);
         self.restart(step, self.on.roster.me().ssrc, channel.floor);
     }
@@ -98,7 +98,7 @@ impl Talkgroup {
         let (router, cx) = self.on.routing(step.now);
         router.relocate(cx, subnet, &channel.peers);
         self.on.roster.probe(step.now);
-        self.messaging.repeat_soon(step, &mut self.on);
+        self.messaging.repeat_soon(step, &self.on);
         self.offer_calls(step);
         self.tell_ready(step);
     }
@@ -122,7 +122,7 @@ impl Talkgroup {
             .on
             .channel
             .contact
-            .filter(|_| step.is_joined(self.on.id) && step.console.presence == Presence::Full);
+            .filter(|_| step.is_joined(self.on.id) && step.console.takes_part());
         self.on.roster.set_call_port(step.now, contact.map(|contact| contact.call));
         if step.is_joined(self.on.id) {
             step.console.calls.set_streams(contact.map(Contact::streams));
@@ -207,7 +207,7 @@ impl Talkgroup {
             self.on.tell(step, line, &Input::Rank(rank));
         }
         let allowed = self.on.session(Line::Channel).floor().rank().priority;
-        self.on.roster.set_priority(step.now, allowed);
+        self.on.roster.set_priority(step.now, step.console.takes_part().then_some(allowed));
     }
 
     /// Tells the user if the priority that was chosen does not hold here.
@@ -341,7 +341,7 @@ impl Talkgroup {
                 self.announced.iter_mut().for_each(|calls| calls.greet(now));
                 self.on.roster.report_soon(now);
                 self.on.sessions[Line::Channel as usize].greet(now);
-                self.messaging.repeat_soon(step, &mut self.on);
+                self.messaging.repeat_soon(step, &self.on);
             }
             _ => debug!("ignored a message: it is our own, or of a call that we are not in"),
         }
@@ -376,7 +376,7 @@ impl Talkgroup {
     fn hear_report(&mut self, step: &mut Step, from: SocketAddrV4, report: &Report, octets: usize) {
         if report.hello {
             self.messaging.alerts.greet(&report.user);
-            self.messaging.repeat_soon(step, &mut self.on);
+            self.messaging.repeat_soon(step, &self.on);
         }
         let Conversations { roster, sessions, id, .. } = &mut self.on;
         let outputs = roster.hear_report(step.now, report, *from.ip(), octets);
@@ -411,7 +411,7 @@ impl Talkgroup {
             match output {
                 Output::Tell(roster::News::Joined { .. }) => {
                     self.on.sessions[Line::Channel as usize].greet(step.now);
-                    self.messaging.repeat_soon(step, &mut self.on);
+                    self.messaging.repeat_soon(step, &self.on);
                 }
                 Output::Tell(roster::News::Left { user, name, silence, has_vanished }) => {
                     if let Some(silence) = silence.filter(|_| has_vanished) {

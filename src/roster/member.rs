@@ -56,6 +56,11 @@ impl Member {
         }
     }
 
+    /// A talkburst that can talk always states its priority.
+    pub fn only_watches(&self) -> bool {
+        self.make == Make::Talkburst && self.priority.is_none()
+    }
+
     /// `name` is safe to print, and we are `me`.
     pub(super) fn take(&mut self, report: &Report, name: String, from: Ipv4Addr, me: Ssrc) {
         self.folded_name = folded(report.name.as_deref().unwrap_or(&name));

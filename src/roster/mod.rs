@@ -72,7 +72,8 @@ pub struct Roster {
     me: Party,
     name: String,
     note: Option<String>,
-    priority: Priority,
+    /// Unset while we only watch.
+    priority: Option<Priority>,
     members: BTreeMap<Ssrc, Member>,
     confirmed: usize,
     /// The members in the order that they came.
@@ -92,7 +93,7 @@ impl Roster {
             me,
             name: truncated(name, Report::MAX_TEXT),
             note: None,
-            priority: Priority::default(),
+            priority: Some(Priority::default()),
             members: BTreeMap::new(),
             confirmed: 0,
             arrivals: VecDeque::new(),
@@ -164,7 +165,7 @@ impl Roster {
         self.members.values().filter_map(|member| member.loss_percent).max().unwrap_or(0)
     }
 
-    pub fn set_priority(&mut self, now: Time, priority: Priority) {
+    pub fn set_priority(&mut self, now: Time, priority: Option<Priority>) {
         if std::mem::replace(&mut self.priority, priority) != priority {
             self.report_soon(now);
         }
@@ -366,7 +367,7 @@ impl Roster {
             user: self.me.user.clone(),
             name: Some(self.name.clone()),
             note: self.note.clone(),
-            priority: Some(self.priority),
+            priority: self.priority,
             channel: Some(self.channel.clone()),
             call_port: self.call_port,
             hello: self.pacing.is_greeting() && !bye,

@@ -134,10 +134,9 @@ impl Alerts {
     }
 
     /// Someone has come within reach, and may know of no alert.
-    pub fn repeat_soon(&mut self, cx: &mut Context) -> Outputs {
+    pub fn repeat_soon(&mut self, cx: &mut Context) {
         self.own.hasten(cx.now);
         self.standing.records.values_mut().for_each(|record| record.tell_soon(cx));
-        Vec::new()
     }
 
     /// The user's client may have started afresh, and have lost our acknowledgement.

@@ -7,6 +7,7 @@ mod scripted;
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
+use self::scripted::Scripted;
 use super::*;
 use crate::floor;
 use crate::testing::user;
@@ -109,6 +110,30 @@ fn an_alert_keeps_the_name_of_a_sender_that_has_gone() {
     }
     let alert = &radio.snapshot(Time::ZERO).alerts[0];
     assert_eq!((alert.name.as_str(), alert.lost), ("Bob", true));
+}
+
+#[test]
+fn a_text_is_awaited_at_a_radio_but_not_at_one_that_only_watches() {
+    for (presence, receipts) in [(Presence::Full, 1), (Presence::Watching, 0)] {
+        let mut settings = Settings::new(user("hall"));
+        settings.presence = presence;
+        let (mut hall, mut effects) = Radio::join(Time::ZERO, settings, 2);
+        effects.extend(hall.advance(Time::ZERO + ms(1000)));
+        let mut alice = Scripted::new(Calls::Standing, false);
+        for effect in effects {
+            if let Effect::Send(sent) = effect
+                && sent.port == Port::Report
+            {
+                let report = Report::parse(&sent.bytes).unwrap();
+                let channel = Some("239.1.2.3:6000".into());
+                alice.receive(Port::Report, &Report { channel, ..report }.emit());
+            }
+        }
+        assert_eq!(alice.snapshot().peer_count, 1);
+        alice.say("text Hello").wait(10_000);
+        let told = alice.events().filter(|it| matches!(it, Event::TextReceipt { .. }));
+        assert_eq!(told.count(), receipts);
+    }
 }
 
 #[test]
