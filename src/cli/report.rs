@@ -81,14 +81,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn of_run(paths: &[PathBuf], yardstick: &Yardstick) -> Result<Report> {
     let mut logs = Vec::new();
     for given in paths {
-        let refuse = |error| Usage::of(given.display(), error);
-        let files =
-            if given.is_dir() { records_in(given).map_err(refuse)? } else { vec![given.clone()] };
-        ensure!(
-            !files.is_empty(),
-            Usage(format!("{}: it holds no .log or .pcap file", given.display()))
-        );
-        for path in files {
+        for path in records_at(given)? {
             logs.extend(read(&path, yardstick).map_err(|error| Usage::of(path.display(), error))?);
         }
     }
@@ -97,6 +90,16 @@ fn of_run(paths: &[PathBuf], yardstick: &Yardstick) -> Result<Report> {
         Report::merge(report::one_run(logs, &zone).map_err(|error| Usage(error.to_string()))?);
     report.zone = zone;
     Ok(report)
+}
+
+/// The file itself, or the logs and captures in the folder.
+pub fn records_at(path: &Path) -> Result<Vec<PathBuf>, Usage> {
+    if !path.is_dir() {
+        return Ok(vec![path.into()]);
+    }
+    let found = records_in(path).map_err(|error| Usage::of(path.display(), error))?;
+    let nothing = || Usage(format!("{}: it holds no .log or .pcap file", path.display()));
+    Some(found).filter(|found| !found.is_empty()).ok_or_else(nothing)
 }
 
 fn read(path: &Path, yardstick: &Yardstick) -> Result<Vec<Log>> {

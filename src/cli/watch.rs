@@ -8,15 +8,23 @@ use anyhow::{Result, ensure};
 
 use super::Usage;
 use super::client_options::ClientOptions;
+use super::report::records_at;
 use crate::audio::{Endpoint, QuietStderr};
+use crate::client::Lock;
 use crate::config::Recall;
 use crate::field::capture::is_capture;
-use crate::field::records_in;
 use crate::field::reel::Reel;
 use crate::ui;
 
+/// The options of a client that mean nothing to one which cannot talk.
+const FOR_TALKING: [&str; 6] = ["user", "priority", "listen", "key", "latch", "input"];
+
 #[derive(clap::Args)]
 #[group(skip)]
+#[command(mut_args = |option| {
+    let is_for_talking = FOR_TALKING.contains(&option.get_id().as_str());
+    option.hide(is_for_talking)
+})]
 pub struct Arguments {
     /// A capture, or the logs of one run or their folder, to play back. Without any, the channel is watched live
     #[arg(value_name = "FILE")]
@@ -57,6 +65,14 @@ pub fn run(Arguments { files, client }: &Arguments) -> Result<()> {
     if let Some(reel) = reel {
         return ui::watch::play_back(reel);
     }
+    let channel = &yardstick.channels.known[0];
+    ensure!(
+        channel.lock() != Lock::AwaitsPassphrase,
+        Usage(format!(
+            "{} has a passphrase: set TALKBURST_PASSPHRASE, or name another with --channel",
+            channel.address.name
+        ))
+    );
     // The user's radio may be running beside it, and must not meet its own ID.
     config.user.name = Some(format!("{} (watching)", config.name()));
     (config.user.id, config.audio.input) = (None, Endpoint::None);
@@ -67,14 +83,9 @@ pub fn run(Arguments { files, client }: &Arguments) -> Result<()> {
 
 /// Of a folder, its logs; or else its captures.
 fn contents(path: &Path) -> Result<Vec<PathBuf>, Usage> {
-    if !path.is_dir() {
-        return Ok(vec![path.into()]);
-    }
-    let found = records_in(path).map_err(|error| Usage::of(path.display(), error))?;
-    let (captures, logs): (Vec<_>, _) =
-        found.into_iter().partition(|it| holds_capture(it).is_ok_and(|is| is));
-    let nothing = || Usage(format!("{}: it holds no .log or .pcap file", path.display()));
-    [logs, captures].into_iter().find(|files| !files.is_empty()).ok_or_else(nothing)
+    let (captures, logs): (Vec<_>, Vec<_>) =
+        records_at(path)?.into_iter().partition(|it| holds_capture(it).is_ok_and(|is| is));
+    Ok(if logs.is_empty() { captures } else { logs })
 }
 
 fn holds_capture(path: &Path) -> Result<bool, Usage> {

@@ -18,7 +18,7 @@ use crate::ui::stage::cards::{self, Card};
 use crate::ui::stage::chart::{self, Chart};
 use crate::ui::stage::lines::{self, NAME_WIDTH};
 use crate::ui::stage::{Entry, Lane, Mark, Moment};
-use crate::ui::text::{bar, clip};
+use crate::ui::text::{bar, clip, wrap};
 use crate::ui::theme::{self, DANGER, FAINT, GOOD, KEY, STRONG, TROUBLE};
 use crate::wire::{CallType, printable};
 
@@ -229,12 +229,9 @@ fn findings(viewer: &Viewer, width: usize) -> Vec<Line<'static>> {
             width,
         ));
     }
-    all.extend(
-        viewer
-            .trouble
-            .iter()
-            .map(|trouble| Line::styled(format!(" {}", printable(trouble)), TROUBLE)),
-    );
+    let trouble =
+        viewer.trouble.iter().flat_map(|it| wrap(&printable(it), width.saturating_sub(1)));
+    all.extend(trouble.map(|line| Line::styled(format!(" {line}"), TROUBLE)));
     if count == 0 {
         all.push(Line::from(vec![
             Span::styled(" Found   ", KEY),
