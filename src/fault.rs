@@ -186,7 +186,6 @@ pub enum Relief {
 
 impl Fault {
     pub const SPEECH_LOST: &str = "speech-lost";
-    pub const OUTPUT_FAILED: &str = "output-failed";
 
     /// Scripts rely on these words. `docs/scripting.md` lists them.
     pub fn code(&self) -> &'static str {
@@ -217,7 +216,7 @@ impl Fault {
             Self::MicrophoneSilent | Self::MicrophoneSlow => "microphone-silent",
             Self::Howl => "howl",
             Self::GlobalKey(_) => "global-key",
-            Self::OutputFailed { .. } => Self::OUTPUT_FAILED,
+            Self::OutputFailed { .. } => "output-failed",
             Self::OutputBehind(_) | Self::RecordsLost { .. } => "output-behind",
             Self::NoControl(_) => "ctl",
             Self::StateUnwritable { .. } | Self::StateUnreadable(_) => "state",
@@ -298,7 +297,7 @@ impl Relief {
             Self::Speaker(_) => "speaker",
             Self::MicrophoneLive => "microphone-silent",
             Self::GlobalKey(_) => "global-key",
-            Self::Output(_) => Fault::OUTPUT_FAILED,
+            Self::Output(_) => "output-failed",
         }
     }
 }

@@ -60,6 +60,7 @@ impl Spool {
         }
         let has_caught_up = self.lost > 0 && self.waiting.load(Ordering::Relaxed) < BACKLOG / 2;
         let count = has_caught_up.then(|| std::mem::take(&mut self.lost))?;
+        self.push(&stamp(Record::Event(Event::Gap)));
         Some(Fault::RecordsLost { output: self.name.clone(), count }.into())
     }
 }
@@ -128,7 +129,11 @@ impl Taps {
 impl Drop for Taps {
     fn drop(&mut self) {
         while !self.0.is_empty() {
-            let Spool { name: output, records, waiting, lost, failures, .. } = self.0.remove(0);
+            let spool = self.0.remove(0);
+            if spool.lost > 0 {
+                spool.push(&stamp(Record::Event(Event::Gap)));
+            }
+            let Spool { name: output, records, waiting, lost, failures, .. } = spool;
             drop(records);
             let changes = std::iter::from_fn(|| failures.recv_timeout(FLUSH_TIMEOUT).ok());
             if let Some(error) = changes.flatten().last() {
@@ -154,15 +159,85 @@ fn drain(
     waiting: &AtomicU64,
     tell: &Sender<Option<String>>,
 ) {
-    let mut has_failed = false;
+    let (mut has_failed, mut has_gap) = (false, false);
     while let Ok(first) = backlog.recv() {
         let batch = [first].into_iter().chain(backlog.try_iter().take(FLUSHED_AT_ONCE));
-        let outcomes: Vec<_> = batch.map(|it| tap.write(it.unix_ms, &it.record)).collect();
+        let outcomes: Vec<_> = batch.map(|it| write(&mut *tap, &it, &mut has_gap)).collect();
         let flushed = tap.flush();
         waiting.fetch_sub(outcomes.len() as u64, Ordering::Relaxed);
         let failure = outcomes.into_iter().chain([flushed]).find_map(Result::err);
         if std::mem::replace(&mut has_failed, failure.is_some()) != has_failed {
             let _ = tell.send(failure.map(|error| error.to_string()));
         }
+    }
+}
+
+/// After a record that could not be written, the gap is marked before any other is.
+fn write(tap: &mut dyn Tap, stamped: &Stamped, has_gap: &mut bool) -> io::Result<()> {
+    if std::mem::replace(has_gap, true) {
+        tap.write(stamped.unix_ms, &Record::Event(Event::Gap))?;
+    }
+    tap.write(stamped.unix_ms, &stamped.record).inspect(|()| *has_gap = false)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::client::Forward;
+
+    /// It cannot write a caption that says "lost".
+    struct Flaky(Forward<Option<Stamped>>);
+
+    impl Tap for Flaky {
+        fn name(&self) -> String {
+            self.0.name()
+        }
+
+        fn interests(&self) -> &'static [Interest] {
+            &[Interest::Events]
+        }
+
+        fn write(&mut self, unix_ms: f64, record: &Record) -> io::Result<()> {
+            match record {
+                Record::Event(event) if *event == caption("lost") => Err(io::Error::other("full")),
+                _ => self.0.write(unix_ms, record),
+            }
+        }
+    }
+
+    fn caption(text: &str) -> Event {
+        Event::Caption { text: text.into() }
+    }
+
+    /// What reaches a reader that begins only once all of it has been offered.
+    fn written(captions: &[&str]) -> Vec<Event> {
+        let (to, from) = mpsc::sync_channel(0);
+        let mut taps = Taps::start(vec![Box::new(Flaky(Forward::new("log", to)))]).unwrap();
+        for text in captions {
+            taps.event(caption(text));
+        }
+        let ending = resources::spawn(|| drop(taps)).unwrap();
+        let events = from.into_iter().flatten().filter_map(|it: Stamped| match it.record {
+            Record::Event(event) => Some(event),
+            _ => None,
+        });
+        let events = events.collect();
+        ending.join().unwrap();
+        events
+    }
+
+    #[test]
+    fn a_gap_stands_for_a_record_that_could_not_be_written() {
+        assert_eq!(
+            written(&["a", "lost", "b", "c"]),
+            [caption("a"), Event::Gap, caption("b"), caption("c")]
+        );
+    }
+
+    #[test]
+    fn a_tap_that_fell_behind_is_told_so_and_then_has_a_gap() {
+        let events = written(&vec!["a"; BACKLOG as usize + 10]);
+        let ending = &events[BACKLOG as usize..];
+        assert!(matches!(ending, [Event::Warning { .. }, Event::Gap]), "{ending:?}");
     }
 }

@@ -185,6 +185,8 @@ pub enum Event {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         from: Option<Ipv4Addr>,
     },
+    /// Events are missing from this output since the last one, because it failed or fell behind.
+    Gap,
     /// Something is amiss, and the client goes on. The `code` is a stable word for its kind.
     #[non_exhaustive]
     Warning {

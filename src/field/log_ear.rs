@@ -29,6 +29,7 @@ impl LogEar {
                 self.channel.clone_from(channel);
                 return gap.into_iter().chain([Heard::Member(me, Some(name.clone()))]).collect();
             }
+            Event::Gap => Some(Heard::Gap),
             Event::Peer { user, name, present: true, .. } if self.names.len() < MAX_NAMES => {
                 self.names.insert(user.clone(), name.clone());
                 None

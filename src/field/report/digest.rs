@@ -17,7 +17,7 @@ use crate::Time;
 use crate::fault::Fault;
 use crate::field::LogEar;
 use crate::floor::StateName;
-use crate::observer::{Observer, Rules};
+use crate::observer::{Heard, Observer, Rules};
 use crate::radio::{Direction, Event, GroupCallChange, GroupCallStatus};
 use crate::sim::Check;
 use crate::time::millis;
@@ -87,8 +87,13 @@ impl Digest {
 
     pub fn take(&mut self, at: Stamp, event: Event) {
         let log = &mut self.log;
-        log.span = Some((log.span.map_or(at, |(start, _)| start), at));
-        for heard in self.ear.hear(&event) {
+        let (start, last) = log.span.unwrap_or((at, at));
+        log.span = Some((start, at));
+        // What was still to be judged when a gap began must not be judged as if nothing followed.
+        let gap = (event == Event::Gap).then_some((last, Heard::Gap));
+        for (at, heard) in
+            gap.into_iter().chain(self.ear.hear(&event).into_iter().map(|it| (at, it)))
+        {
             self.observer
                 .hear(Time::from_millis(at), heard)
                 .into_iter()
@@ -133,10 +138,7 @@ impl Digest {
             }
             // That is no cause of loss, but the loss itself, which the report counts.
             Event::Warning { code, .. } if code == Fault::SPEECH_LOST => {}
-            // A log that could not be written has only the notice of its gap.
-            Event::Notice { code, message, .. } if code == Fault::OUTPUT_FAILED => {
-                log.warnings.push((at, message))
-            }
+            Event::Gap => log.missing = log.missing.or(Some(last)),
             Event::Warning { message, .. } => log.warnings.push((at, message)),
             Event::Dropped { count, reason, from: sender } => {
                 log.unread = vec![Unread {

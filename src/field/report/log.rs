@@ -190,6 +190,8 @@ pub struct Log {
     pub addresses: BTreeSet<Ipv4Addr>,
     /// The lines that could not be read.
     pub damaged_lines: u64,
+    /// Where events were first left out of it.
+    pub missing: Option<Stamp>,
     pub is_capture: bool,
     /// Its turns are timed by their voice packets.
     pub has_packets: bool,

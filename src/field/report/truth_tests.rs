@@ -257,6 +257,16 @@ fn someone_who_restarts_is_one_person_and_misses_nothing_while_away() {
 }
 
 #[test]
+fn a_log_with_a_gap_is_no_pass() {
+    let mut run = with_steps("{ at = '1s', user = 'A', talk = '1s' }");
+    assert_eq!(Verdict::of(&run.report(&[0, 1, 2])), Verdict::Pass);
+    let lines = &mut run.logs[0].1;
+    lines.push(json!({ "event": "gap", "time_ms": lines[lines.len() - 1]["time_ms"] }));
+    let text = text_of(&run.report(&[0, 1, 2]));
+    assert!(text.contains("INCONCLUSIVE") && text.contains("0.log has a gap"), "{text}");
+}
+
+#[test]
 fn a_killed_talkers_burst_ends_with_its_voice() {
     let mut run = with_steps(
         "{ at = '1s', user = 'A', do = 'press' }, { at = '3500ms', user = 'A', do = 'crash' }",

@@ -131,7 +131,7 @@ fn with_figures(
         shortfalls::speech,
     ];
     measured.extend(of_reach.iter().flat_map(|judge| some(judge(report))));
-    measured.extend(report.logs.iter().flat_map(|log| unread(report, log)));
+    measured.extend(report.logs.iter().flat_map(|log| unread(report, log).chain(gap(log))));
     if report.seed.is_some() {
         // A scenario may do harm on purpose, so only its own limits judge that.
         let harms = measured.into_iter().filter(|finding| finding.grade == Grade::Bad);
@@ -182,6 +182,11 @@ fn damage(report: &Report) -> Option<Finding> {
         report.logs.iter().filter(|log| log.damaged_lines > 0).map(|log| &log.file).collect();
     let text = format!("some lines of {} are damaged, and could not be judged", listed(&files));
     (!files.is_empty()).then(|| Finding::new(Grade::Doubt, text))
+}
+
+fn gap(log: &Log) -> Option<Finding> {
+    let text = format!("{} has a gap: events could not be written to it.", log.file);
+    Some(Finding { at: Some(log.missing?), ..Finding::new(Grade::Doubt, text) })
 }
 
 /// Whatever it held was not judged.
