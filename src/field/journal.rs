@@ -1,6 +1,6 @@
 //! A file that grows by whole records, for as long as a service runs.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -29,10 +29,11 @@ impl Journal {
         record: &[u8],
         preamble: impl FnOnce() -> io::Result<Vec<u8>>,
     ) -> io::Result<()> {
-        if self.has_successor()? {
+        let mut before = self.file.metadata()?;
+        if self.has_successor(&before) {
             self.file = files::create(&self.path)?;
+            before = self.file.metadata()?;
         }
-        let before = self.file.metadata()?;
         let is_empty = if before.is_file() { before.len() == 0 } else { !self.has_begun };
         let mut bytes = if is_empty { preamble()? } else { Vec::new() };
         bytes.extend(record);
@@ -42,14 +43,13 @@ impl Journal {
     }
 
     /// A file that is merely moved goes on under its new name.
-    fn has_successor(&self) -> io::Result<bool> {
-        let ours = self.file.metadata()?;
+    fn has_successor(&self, ours: &Metadata) -> bool {
         #[cfg(unix)]
-        let is_deleted = std::os::unix::fs::MetadataExt::nlink(&ours) == 0;
+        let is_deleted = std::os::unix::fs::MetadataExt::nlink(ours) == 0;
         #[cfg(not(unix))]
         let is_deleted = false;
         let is_vacant = fs::metadata(&self.path).map_or(is_deleted, |named| named.len() == 0);
-        Ok(ours.is_file() && (is_deleted || ours.len() > 0) && is_vacant)
+        ours.is_file() && (is_deleted || ours.len() > 0) && is_vacant
     }
 }
 
