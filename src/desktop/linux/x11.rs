@@ -18,12 +18,14 @@ use crate::desktop::{GlobalKey, KeyNews};
 const CHECK_EVERY: Timespec = Timespec { tv_sec: 0, tv_nsec: 250_000_000 };
 const GONE: &str = "the X server has gone";
 
+/// The key's codes or the button's number; or else why there are none.
+type Codes = Result<Vec<u8>, &'static str>;
+
 struct Watcher<'a> {
     server: RustConnection,
     root: Window,
     key: GlobalKey,
-    /// The key's codes or the button's number; or else why there are none.
-    codes: Result<Vec<u8>, &'static str>,
+    codes: Codes,
     /// The code that is down, and its device.
     held: Option<(u8, u16)>,
     tell: &'a mut dyn FnMut(KeyNews),
@@ -44,8 +46,8 @@ pub fn watch(
     let devices = EventMask { deviceid: Device::ALL_MASTER.into(), mask };
     server.xinput_xi_select_events(root, &[devices])?.check()?;
 
-    let mut watcher = Watcher { server, root, key, codes: Err(""), held: None, tell };
-    watcher.follow_keymap()?;
+    let mut watcher = Watcher { codes: codes(&server, key)?, server, root, key, held: None, tell };
+    watcher.tell_whether_fit();
     while wanted.has_changed().is_ok() {
         if !watcher.is_still_held().context(GONE)? {
             watcher.set_held(None);
@@ -58,6 +60,17 @@ pub fn watch(
         outcome.or_else(|error| if error == Errno::INTR { Ok(0) } else { Err(error) })?;
     }
     Ok(())
+}
+
+fn codes(server: &RustConnection, key: GlobalKey) -> Result<Codes> {
+    if let Some(button) = key.button() {
+        return Ok(Ok(vec![button]));
+    }
+    let all = server.setup().min_keycode..=server.setup().max_keycode;
+    let request = server.get_keyboard_mapping(*all.start(), all.len() as u8).context(GONE)?;
+    let map = request.reply().context(GONE)?;
+    let symbols = map.keysyms.chunks(usize::from(map.keysyms_per_keycode).max(1));
+    Ok(Keymap(all.zip(symbols.map(Vec::from)).collect()).codes(key))
 }
 
 impl Watcher<'_> {
@@ -80,25 +93,19 @@ impl Watcher<'_> {
     }
 
     fn follow_keymap(&mut self) -> Result<()> {
-        let codes = match self.key.button() {
-            Some(button) => Ok(vec![button]),
-            None => self.keymap().context(GONE)?.codes(self.key),
-        };
+        let codes = codes(&self.server, self.key)?;
         if std::mem::replace(&mut self.codes, codes).err() != self.codes.as_ref().err().copied() {
             self.set_held(None);
-            (self.tell)(match self.codes {
-                Ok(_) => KeyNews::Ready { label: self.key.to_string() },
-                Err(why) => KeyNews::unfit(self.key, why),
-            });
+            self.tell_whether_fit();
         }
         Ok(())
     }
 
-    fn keymap(&self) -> Result<Keymap> {
-        let codes = self.server.setup().min_keycode..=self.server.setup().max_keycode;
-        let map = self.server.get_keyboard_mapping(*codes.start(), codes.len() as u8)?.reply()?;
-        let symbols = map.keysyms.chunks(usize::from(map.keysyms_per_keycode).max(1));
-        Ok(Keymap(codes.zip(symbols.map(Vec::from)).collect()))
+    fn tell_whether_fit(&mut self) {
+        (self.tell)(match self.codes {
+            Ok(_) => KeyNews::Ready { label: self.key.to_string() },
+            Err(why) => KeyNews::unfit(self.key, why),
+        });
     }
 
     fn is_still_held(&self) -> Result<bool> {
