@@ -101,6 +101,7 @@ impl App {
             Record::Event(event) => {
                 self.redraw.note_event(now);
                 BadNews::track(&mut self.bad_news, now, &event);
+                self.notice.take_if(|notice| notice.is_ended_by(&event));
                 let text = || Notice::of_text(now, &event).filter(|_| !self.shows_history);
                 self.notice = Notice::of(now, &event).or_else(text).or(self.notice.take());
                 match event {

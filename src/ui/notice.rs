@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::floor::StateName;
 use crate::radio::{Event, GroupCallChange};
 use crate::time::{Time, ms};
 use crate::wire::{Position, printable};
@@ -14,11 +15,17 @@ pub struct Notice {
     pub text: String,
     pub is_trouble: bool,
     pub until: Time,
+    /// It is true only in this state of the floor.
+    state: Option<StateName>,
 }
 
 impl Notice {
     pub fn trouble(now: Time, text: &str) -> Self {
-        Self { text: printable(text), is_trouble: true, until: now + SHOWN_FOR }
+        Self { text: printable(text), is_trouble: true, until: now + SHOWN_FOR, state: None }
+    }
+
+    pub fn is_ended_by(&self, event: &Event) -> bool {
+        matches!(*event, Event::State { to, .. } if self.state.is_some_and(|state| state != to))
     }
 
     /// For when the history is not in view.
@@ -28,7 +35,7 @@ impl Notice {
     }
 
     pub fn of(now: Time, event: &Event) -> Option<Self> {
-        let brief = |text| Self { text, is_trouble: false, until: now + BRIEFLY };
+        let brief = |text| Self { text, is_trouble: false, until: now + BRIEFLY, state: None };
         match event {
             Event::Warning { message, .. } | Event::Error { message, .. } => {
                 Some(Self::trouble(now, message))
@@ -47,7 +54,8 @@ impl Notice {
                 Some(brief("this is a broadcast: its listeners cannot ask".into()))
             }
             Event::Queued { position } if *position != Position::NOT_TOLD => {
-                Some(brief(format!("you are number {} in the queue", position.0)))
+                let notice = brief(format!("you are number {} in the queue", position.0));
+                Some(Self { state: Some(StateName::Queued), ..notice })
             }
             _ => None,
         }

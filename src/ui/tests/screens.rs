@@ -273,3 +273,10 @@ fn the_talkers_two_countdowns_agree_and_a_free_floor_counts_down_to_nothing() {
     }
     assert!(Watched::after(8000, "").screen(SMALL).contains("quiet for 0:08"));
 }
+
+#[test]
+fn a_place_in_the_queue_is_not_told_once_the_floor_is_ours() {
+    let steps = r#"{ at = "2s", user = "Bob", talk = "1200ms" }, { at = "3s", user = "Alice", do = "press" }"#;
+    let tells = |at| Watched::after(at, steps).screen(SMALL).contains("number 1 in the queue");
+    assert_eq!([tells(3100), tells(3600)], [true, false]);
+}
