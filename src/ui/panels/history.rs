@@ -113,6 +113,7 @@ fn words(entry: &Entry, status: &Status) -> (String, Style) {
             let whose = if entry.who.is_me { "your".into() } else { format!("{who}'s") };
             (format!("{} took {whose} alert{on}", name(by, "You")), STRONG)
         }
+        Kind::AlertEnded if entry.who.is_me => (format!("Your alert is cleared{on}"), STRONG),
         Kind::AlertEnded => (format!("Alert cleared{on}: {who}"), STRONG),
         Kind::CallType(CallType::Normal) => (format!("{who} made it a normal call{on}"), STRONG),
         Kind::CallType(call_type) => (
