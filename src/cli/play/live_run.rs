@@ -31,14 +31,16 @@ pub struct LiveRun {
     patience: Duration,
     wiretap: Wiretap,
     unreadable: HashSet<String>,
+    /// The last warning, which each client of this laptop may give.
+    warning: String,
     /// Who plays each of the other roles, as it was when it was met.
     others: BTreeMap<String, Party>,
 }
 
 impl LiveRun {
     pub fn new(clock: Clock, clients: Clients, patience: Duration, wiretap: Wiretap) -> Self {
-        let (checks, doubts, unreadable, others) = Default::default();
-        Self { clients, checks, doubts, clock, patience, wiretap, unreadable, others }
+        let (checks, doubts, unreadable, warning, others) = Default::default();
+        Self { clients, checks, doubts, clock, patience, wiretap, unreadable, warning, others }
     }
 
     /// The time at which all the roles start.
@@ -226,7 +228,12 @@ impl LiveRun {
             Some((
                 _,
                 Record::Event(Event::Warning { message, .. } | Event::Error { message, .. }),
-            )) => print(format_args!("warning: {}", printable(&message))).map(|()| None),
+            )) => {
+                if std::mem::replace(&mut self.warning, message) != self.warning {
+                    print(format_args!("warning: {}", printable(&self.warning)))?;
+                }
+                Ok(None)
+            }
             other => Ok(other),
         }
     }
