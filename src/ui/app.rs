@@ -132,11 +132,14 @@ impl App {
             }
             Input::Key(key) => {
                 self.unless_typing.take_if(|_| key.is_press() && Key::of(key).letter().is_some());
+                if let Some(letter) = self.keyboard.before(key) {
+                    self.follow_before_space(now, letter);
+                }
                 let strokes = self.keyboard.handle(now, key, self.focus(), &mut self.talk_key);
                 self.follow(now, strokes);
             }
             Input::Mouse(mouse) => self.handle_mouse(*mouse),
-            Input::Paste(text) => self.follow(now, text.chars().map(Stroke::Text).collect()),
+            Input::Paste(text) => self.follow(now, text.chars().map(Stroke::Text)),
             Input::FocusGained => self.history.set_focus(now, true),
             Input::FocusLost => {
                 self.history.set_focus(now, false);
@@ -247,7 +250,7 @@ impl App {
         }
     }
 
-    fn follow(&mut self, now: Time, strokes: Vec<Stroke>) {
+    fn follow(&mut self, now: Time, strokes: impl IntoIterator<Item = Stroke>) {
         for stroke in strokes {
             match stroke {
                 Stroke::Tap(key) => self.tap(now, key),
@@ -263,6 +266,15 @@ impl App {
                 }
             }
             self.redraw.at_once(now);
+        }
+    }
+
+    /// "a" is also a word, and to take an alert by mistake would silence it.
+    fn follow_before_space(&mut self, now: Time, letter: Stroke) {
+        self.follow(now, [letter]);
+        let takes_alert = |it: &mut _| matches!(it, Request::Radio(Command::Acknowledge(_)));
+        if let Some(request) = self.requests.pop_if(takes_alert) {
+            self.unless_typing = Some((request, now + TO_TYPE_ON));
         }
     }
 
@@ -282,7 +294,9 @@ impl App {
         let action = Action::of(key);
         // A space between words may end a latched burst, but must not begin one.
         let is_pressed = self.status.as_ref().is_some_and(|status| status.radio.pressed);
-        if action == Some(Action::Talk) && self.keyboard.is_typing(now) && !is_pressed {
+        let is_stray = self.keyboard.is_typing(now) && !is_pressed;
+        // Without the latch, nothing would end what a tap began.
+        if action == Some(Action::Talk) && (is_stray || !self.talk_key.spacebar.settings.latch) {
             return;
         }
         let works_anywhere = match action {
@@ -398,13 +412,6 @@ impl App {
             (Action::Scroll(rows), _) => self.scroll(rows),
             (_, Some(status)) => {
                 match self.controls.react(now, action, status, self.history.marked() > 0) {
-                    // "a" is also a word, and to take an alert by mistake would silence it.
-                    Some(Reaction::Ask(request @ Request::Radio(Command::Acknowledge(_))))
-                        if self.talk_key.spacebar.is_held()
-                            || self.talk_key.spacebar.settings.latch =>
-                    {
-                        self.unless_typing = Some((request, now + TO_TYPE_ON))
-                    }
                     Some(Reaction::AskInstead(command, why)) => {
                         self.requests.push(Request::Radio(command));
                         self.notice = Some(Notice::trouble(now, &why.to_string()));

@@ -46,6 +46,12 @@ impl Keyboard {
         }
     }
 
+    /// A letter that waits acts before the spacebar, whose meaning it may change.
+    pub fn before(&mut self, event: &KeyEvent) -> Option<Stroke> {
+        let is_space = Key::of(event) == SPACE && event.kind != KeyEventKind::Release;
+        is_space.then(|| self.typing.settle())?.map(|letter| Stroke::Tap(letter.into()))
+    }
+
     /// A spacebar that is held to talk goes to `talk_key`, and makes no stroke.
     pub fn handle(
         &mut self,
@@ -90,22 +96,8 @@ impl Keyboard {
                     .collect()
             }
             _ if key == SPACE && talk_key.is_for_holding() => {
-                let earlier = self.typing.settle();
-                // The latch comes first, and this press is its first tap.
-                if is_down
-                    && earlier
-                        .is_some_and(|letter| Action::of(letter.into()) == Some(Action::Latch))
-                {
-                    let taps = self.repeats.handle(now, key, event.kind);
-                    return earlier
-                        .map(Key::from)
-                        .into_iter()
-                        .chain(taps)
-                        .map(Stroke::Tap)
-                        .collect();
-                }
                 talk_key.spacebar.handle(now, event.kind);
-                Vec::from_iter(earlier.map(|letter| Stroke::Tap(letter.into())))
+                Vec::new()
             }
             _ if Action::of(key).is_some_and(Action::repeats) => {
                 if is_down {

@@ -281,6 +281,20 @@ fn with_the_latch_on_neither_prose_nor_a_tap_before_losing_the_focus_opens_the_m
 }
 
 #[test]
+fn a_press_just_after_the_latch_goes_off_latches_nothing() {
+    let (space, twice) = (|at| (at, ' ', Press), [(0, 'l', Press), (600, 'l', Press)]);
+    for (latch, strokes) in
+        [(true, vec![(0, 'l', Press), space(200)]), (false, [&twice[..], &[space(700)]].concat())]
+    {
+        let mut watched = Watched::after(0, "");
+        watched.app.talk_key.spacebar.settings.latch = latch;
+        let made = requests(&mut watched, &strokes);
+        assert!(made.iter().all(|it| it.1 != "toggle"), "{made:?}");
+        assert_eq!(made.last().unwrap().1, "release");
+    }
+}
+
+#[test]
 fn a_press_just_after_a_text_box_ends_though_no_release_is_reported() {
     let strokes = [(0, 'c', Press), (50, 'c', Release), (1000, '\n', Press), (1050, ' ', Press)];
     let made = requests(&mut Watched::after(0, ""), &strokes);
