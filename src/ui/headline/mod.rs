@@ -99,23 +99,23 @@ impl Headline {
 
     /// Says so if nothing that we say gets out, whatever floor control believes.
     pub fn with_send_fault(self, status: &Status) -> Self {
-        let fault = status.faults.iter().find(|fault| fault.stops_sending());
-        let fault = fault.map(|fault| printable(&fault.to_string()));
-        let silence = Fault::MicrophoneSilent.to_string();
-        let (word, style, why) = match (fault.as_deref(), status.microphone) {
+        let find = |is_it: fn(&Fault) -> bool| status.faults.iter().find(|it| is_it(it)).cloned();
+        let silence = find(|fault| matches!(fault, Fault::NoMicrophone(_)))
+            .or((status.microphone == Microphone::Dead).then_some(Fault::MicrophoneSilent));
+        let (word, style, why) = match (find(Fault::stops_sending), silence) {
             _ if status.radio.sending.is_none() || status.radio.out_of_range.is_some() => {
                 return self;
             }
-            (Some(fault), _) => ("NOT SENT", theme::REFUSED, fault),
-            (_, Microphone::Dead) => ("NO SOUND", theme::REFUSED, silence.as_str()),
-            (_, Microphone::Waking) => {
-                ("WAIT", theme::WAITING, "The microphone is waking: speak after the pip")
+            (Some(fault), _) => ("NOT SENT", theme::REFUSED, fault.to_string()),
+            (_, Some(fault)) => ("NO SOUND", theme::REFUSED, fault.to_string()),
+            _ if status.microphone == Microphone::Waking => {
+                ("WAIT", theme::WAITING, "The microphone is waking: speak after the pip".into())
             }
             _ => return self,
         };
         Self {
             time_left: self.time_left,
-            ..Self::new(word, style, [Some("Nobody hears you".into()), Some(why.into())])
+            ..Self::new(word, style, [Some("Nobody hears you".into()), Some(printable(&why))])
         }
     }
 

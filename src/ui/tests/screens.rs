@@ -280,3 +280,12 @@ fn a_place_in_the_queue_is_not_told_once_the_floor_is_ours() {
     let tells = |at| Watched::after(at, steps).screen(SMALL).contains("number 1 in the queue");
     assert_eq!([tells(3100), tells(3600)], [true, false]);
 }
+
+#[test]
+fn a_talker_whose_microphone_has_gone_is_not_told_that_it_is_heard() {
+    let mut watched = Watched::after(3000, ALICE_TALKS);
+    let status = watched.app.status.as_mut().unwrap();
+    status.microphone = Microphone::Absent;
+    status.faults.push(Fault::NoMicrophone("unplugged".into()));
+    assert_eq!(watched.app.headline(watched.now).unwrap().word, "NO SOUND");
+}
