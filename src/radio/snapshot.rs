@@ -115,15 +115,26 @@ impl Snapshot {
             .filter(|peer| self.absent.iter().all(|(user, _)| *user != peer.party.user))
     }
 
-    /// The newest alert that nobody is dealing with.
-    pub(crate) fn unanswered(&self) -> Option<&Alert> {
-        self.alerts.iter().find(|alert| alert.taken_by.is_none())
+    /// The alert that the user would answer: of those that nobody is dealing with, the heard talker's
+    /// or else the newest. A call that rings is answered first.
+    pub(crate) fn alert_to_answer(&self) -> Option<&Alert> {
+        let talker = self.heard_elsewhere().map(|(_, holder)| holder).or(self.holder.as_ref());
+        let talker = talker.and_then(|holder| holder.user.as_ref());
+        let unanswered = self.alerts.iter().filter(|alert| alert.taken_by.is_none());
+        unanswered
+            .min_by_key(|alert| Some(&alert.user) != talker)
+            .filter(|_| self.call_that_is(CallStatus::Ringing).is_none())
     }
 
-    /// Those that have not been put aside, the unanswered first.
+    pub(crate) fn call_that_is(&self, status: CallStatus) -> Option<&Call> {
+        self.call.as_ref().filter(|call| call.status == status)
+    }
+
+    /// Those that have not been put aside: the one to answer first, and the answered last.
     pub(crate) fn shown_alerts(&self) -> Vec<&Alert> {
         let mut shown: Vec<_> = self.alerts.iter().filter(|alert| !alert.is_aside).collect();
-        shown.sort_by_key(|alert| alert.taken_by.is_some());
+        let first = self.alert_to_answer();
+        shown.sort_by_key(|&alert| (Some(alert) != first, alert.taken_by.is_some()));
         shown
     }
 

@@ -86,7 +86,7 @@ fn occasions(Status { radio, channel, .. }: &Status) -> Vec<Notification<Occasio
         let topic = Occasion::Emergency(talker.ssrc);
         add(topic, "Emergency call", say("is talking"), true, Says(say("talked")));
     }
-    if let Some(call) = radio.call.as_ref().filter(|call| call.status == CallStatus::Ringing) {
+    if let Some(call) = radio.call_that_is(CallStatus::Ringing) {
         let summary = if call.emergency { "Emergency private call" } else { "Private call" };
         let say = |what| format!("{} {what} you", call.name);
         add(

@@ -41,14 +41,13 @@ impl Controls {
         let just_set = self.last_set.as_ref().map(|(command, _)| command);
         let is_in_emergency =
             radio.asked.call_type == CallType::Emergency || radio.acknowledged.is_some();
-        let is_ringing = radio.call.as_ref().is_some_and(|it| it.status == CallStatus::Ringing);
         let open = |overlay| Some(Reaction::Open(overlay));
         let command = match action {
             Action::Talk => Command::Toggle,
             Action::Cancel => Command::Cancel,
             Action::Replay => Command::Replay,
             Action::Position => Command::Position,
-            Action::Answer if let Some(alert) = radio.unanswered().filter(|_| !is_ringing) => {
+            Action::Answer if let Some(alert) = radio.alert_to_answer() => {
                 Command::Acknowledge(Some(alert.user.to_string()))
             }
             Action::Answer if radio.call.is_none() && !radio.listened.is_empty() => Command::Reply,
@@ -123,10 +122,8 @@ fn change_call_type(radio: &Snapshot) -> Reaction {
     let is_upgraded =
         radio.group_call.as_ref().is_some_and(|it| it.lapses.is_some() && !it.is_ours);
     let has_alert = radio.acknowledged.is_some() && radio.calls == Calls::Announced;
-    match (&radio.call, radio.asked.call_type) {
-        (Some(call), _) if call.status == CallStatus::Connected => {
-            Reaction::Open(Overlay::private_emergency(call.emergency))
-        }
+    match (radio.call_that_is(CallStatus::Connected), radio.asked.call_type) {
+        (Some(call), _) => Reaction::Open(Overlay::private_emergency(call.emergency)),
         (_, CallType::Emergency) if has_alert => choose(CallType::Broadcast),
         (_, CallType::Broadcast) if has_alert => choose(CallType::Emergency),
         (_, chosen) => match keys::next_call_type(chosen) {

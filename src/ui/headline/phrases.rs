@@ -13,8 +13,7 @@ const RECEIPTS_WIDTH: usize = 37;
 
 /// The other side of a connected call.
 pub fn private(radio: &Snapshot) -> Option<String> {
-    let call = radio.call.as_ref().filter(|call| call.status == CallStatus::Connected)?;
-    Some(clip(&call.name, NAME_WIDTH))
+    Some(clip(&radio.call_that_is(CallStatus::Connected)?.name, NAME_WIDTH))
 }
 
 pub fn unless_normal(call_type: CallType) -> String {
@@ -29,7 +28,7 @@ pub fn answer_hint(radio: &Snapshot) -> Option<String> {
     let channel = radio
         .reply_to
         .as_deref()
-        .filter(|_| radio.call.is_none() && radio.unanswered().is_none())?;
+        .filter(|_| radio.call.is_none() && radio.alert_to_answer().is_none())?;
     Some(format!("Press a to answer{}", on_channel(Some(channel))))
 }
 

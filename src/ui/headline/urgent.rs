@@ -33,7 +33,8 @@ pub fn call(radio: &Snapshot, bad_news: Option<&BadNews>, now: Time) -> Option<H
         _ => return None,
     };
     let alert = radio.alerts.iter().find(|alert| Some(&alert.user) == holder.user.as_ref());
-    let (word, lines) = (call_type_name(holder.call_type), [one, two, alert.map(answer)]);
+    let lines = [one, two, alert.and_then(|alert| answer(radio, alert))];
+    let word = call_type_name(holder.call_type);
     let lead = Lead::Alarm(holder.name.clone());
     Some(Headline { lead, ..Headline::new(word, style(holder.call_type), lines) })
 }
@@ -59,7 +60,7 @@ pub fn free(radio: &Snapshot, gesture: &str) -> Option<Headline> {
             let who = format!("{} {what} an emergency{place}", clip(&alert.name, NAME_WIDTH));
             let style = if alert.taken_by.is_some() { theme::WAITING } else { theme::ALARM };
             let lead = Lead::Alarm(alert.name.clone());
-            Headline { lead, ..Headline::new("ALERT", style, lines(who, Some(answer(alert)))) }
+            Headline { lead, ..Headline::new("ALERT", style, lines(who, answer(radio, alert))) }
         }
         _ if call_type.is_urgent() => {
             let what = format!("Your calls are {} calls", call_type_name(call_type));
@@ -87,8 +88,9 @@ pub fn dealing(taker: &str, is_us: bool) -> String {
     }
 }
 
-fn answer(alert: &Alert) -> String {
-    alert.taken_by.as_ref().map_or(TO_ANSWER.into(), |taker| dealing(taker, alert.is_taken_by_us))
+fn answer(radio: &Snapshot, alert: &Alert) -> Option<String> {
+    let taken = alert.taken_by.as_ref().map(|taker| dealing(taker, alert.is_taken_by_us));
+    taken.or((radio.alert_to_answer() == Some(alert)).then(|| TO_ANSWER.into()))
 }
 
 /// What has become of our own press.

@@ -54,7 +54,7 @@ pub fn keys(frame: &mut Frame, area: Rect, radio: &Snapshot) {
     let pressing = [
         (radio.state == StateName::Queued).then_some(("ESC", "leave queue")),
         radio.walk.is_some().then_some(("n", "name this place")),
-        (radio.reply_to.is_some() || radio.unanswered().is_some()).then_some(("a", "answer")),
+        (radio.reply_to.is_some() || radio.alert_to_answer().is_some()).then_some(("a", "answer")),
     ];
     let others = [
         ("^E", "emergency"),

@@ -21,7 +21,7 @@ pub fn lines(radio: &Snapshot, now: Time) -> Vec<Line<'static>> {
         let names: Vec<_> = rest.iter().map(|alert| clip(&alert.name, NAME_WIDTH)).collect();
         flag(format!(" {} MORE ALERTS: {}", rest.len(), names.join(", ")), worst.taken_by.is_some())
     });
-    let listed = listed.iter().map(|alert| describe(alert, now));
+    let listed = listed.iter().map(|alert| describe(radio, alert, now));
     let alerts = own_alert(radio).into_iter().chain(listed).chain(more);
     let call = radio.call.as_ref().map(|call| {
         let name = clip(&call.name, NAME_WIDTH);
@@ -104,7 +104,7 @@ pub fn channels(status: &Status) -> Option<Line<'static>> {
     (!listened.is_empty()).then_some(line)
 }
 
-fn describe(alert: &Alert, now: Time) -> Line<'static> {
+fn describe(radio: &Snapshot, alert: &Alert, now: Time) -> Line<'static> {
     let (name, place) = (clip(&alert.name, NAME_WIDTH), text::on_channel(alert.channel.as_deref()));
     let age = minutes_and_seconds(alert.age(now));
     let what = match (alert.lost, &alert.taken_by) {
@@ -114,6 +114,7 @@ fn describe(alert: &Alert, now: Time) -> Line<'static> {
     };
     let next = match &alert.taken_by {
         Some(taker) => format!("{} · x hides", dealing(taker, alert.is_taken_by_us)),
+        None if radio.alert_to_answer() != Some(alert) => "no answer yet".into(),
         None if alert.lost => "a: I will deal with it · x dismisses".into(),
         None => "a: I will deal with it".into(),
     };

@@ -63,7 +63,7 @@ impl Reading {
     fn of(running: &Countdown, radio: &Snapshot, now: Time) -> Self {
         let (mut length, mut left) = (running.length, running.deadline - now);
         let mut name = format!("{:?}", running.timer);
-        let is_private = radio.call.as_ref().is_some_and(|it| it.status == CallStatus::Connected);
+        let is_private = radio.call_that_is(CallStatus::Connected).is_some();
         let meaning = match running.timer {
             Timer::T201 => "asking again",
             Timer::T203 => "free if silent",

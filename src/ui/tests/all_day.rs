@@ -168,3 +168,14 @@ fn a_latched_ptt_ends_with_the_focus_unless_that_is_switched_off_and_then_the_sc
         watched.tap(letters("s").chain([KeyCode::Down; 6]).chain([KeyCode::Enter, KeyCode::Esc]));
     }
 }
+
+#[test]
+fn a_answers_the_alert_of_the_talker_on_the_banner_though_another_is_newer() {
+    let steps = r#"{ at = "2s", user = "Bob", do = ["alert on", "press"] }, { at = "3s", user = "Carol", do = "alert on" }"#;
+    let mut watched = Watched::after(4000, steps);
+    let screen = watched.screen(SMALL);
+    let hinted: Vec<_> = screen.lines().filter(|line| line.contains("a: I will")).collect();
+    assert!(matches!(hinted[..], [line] if line.contains("Bob")), "{screen}");
+    let answer = Command::Acknowledge(Some("Bob".into()));
+    assert_eq!(watched.tap(letters("a")), [Request::Radio(answer)]);
+}
