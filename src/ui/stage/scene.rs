@@ -30,6 +30,14 @@ pub enum Entry {
 }
 
 impl Entry {
+    /// A fault or a doubt.
+    pub fn departure(&self) -> Option<(Level, &str)> {
+        match self {
+            Self::Finding(level, text) if *level > Level::Oddity => Some((*level, text)),
+            _ => None,
+        }
+    }
+
     pub fn lane(&self) -> Option<Lane> {
         match self {
             Self::Message(lane, ..) | Self::Call(lane, ..) | Self::Deed(lane, _) => Some(*lane),
@@ -68,6 +76,8 @@ pub struct Scene {
     pub members: Vec<Member>,
     /// The oldest first.
     pub rows: VecDeque<Row>,
+    /// The faults and doubts among the rows that are no longer kept.
+    pub forgotten: usize,
     pub sides: Vec<usize>,
     observer: Observer,
     moment: Moment,
@@ -76,8 +86,9 @@ pub struct Scene {
 impl Scene {
     /// The `users` get the first lanes.
     pub fn new<'a>(rules: Rules, users: impl Iterator<Item = &'a UserId>) -> Self {
-        let (members, rows, sides, moment) = Default::default();
-        let mut scene = Self { members, rows, sides, observer: Observer::new(rules), moment };
+        let (members, rows, forgotten, sides, moment) = Default::default();
+        let mut scene =
+            Self { members, rows, forgotten, sides, observer: Observer::new(rules), moment };
         for user in users {
             scene.lane(Time::ZERO, None, user);
         }
@@ -118,7 +129,8 @@ impl Scene {
         let number = self.rows.back().map_or(1, |last| last.number + 1);
         let (moment, sides) = (self.moment.clone(), self.sides.clone());
         if self.rows.len() >= MAX_ROWS {
-            self.rows.pop_front();
+            let oldest = self.rows.pop_front();
+            self.forgotten += usize::from(oldest.is_some_and(|it| it.entry.departure().is_some()));
         }
         self.rows.push_back(Row { number, at, entry, count: 1, caption, moment, sides });
     }

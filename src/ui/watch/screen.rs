@@ -209,16 +209,12 @@ fn findings(viewer: &Viewer, width: usize) -> Vec<Line<'static>> {
     let mut all = Vec::from_iter(cut.map(|row| {
         labelled(" Cut off ", format!("{} {}", stamp(row.at).trim_start(), row.caption.text))
     }));
-    let found = rows.filter_map(|row| match &row.entry {
-        Entry::Finding(level, text) if *level > Level::Oddity => Some((*level, text, row.at)),
-        _ => None,
-    });
-    let mut found: Vec<_> = found.collect();
-    let count = found.len();
+    let mut found: Vec<_> = rows.filter_map(|row| Some((row.entry.departure()?, row.at))).collect();
+    let count = viewer.scene.forgotten + found.len();
     found.truncate(MOST_FINDINGS);
-    for (index, (level, text, at)) in found.into_iter().enumerate().rev() {
-        let earlier = count - MOST_FINDINGS.min(count);
-        let earlier = if index + 1 == MOST_FINDINGS && earlier > 0 {
+    let (shown, earlier) = (found.len(), count - found.len());
+    for (index, ((level, text), at)) in found.into_iter().enumerate().rev() {
+        let earlier = if index + 1 == shown && earlier > 0 {
             format!("({earlier} before) ")
         } else {
             String::new()
@@ -232,11 +228,12 @@ fn findings(viewer: &Viewer, width: usize) -> Vec<Line<'static>> {
     let trouble =
         viewer.trouble.iter().flat_map(|it| wrap(&printable(it), width.saturating_sub(1)));
     all.extend(trouble.map(|line| Line::styled(format!(" {line}"), TROUBLE)));
-    if count == 0 {
-        all.push(Line::from(vec![
-            Span::styled(" Found   ", KEY),
-            Span::styled("no departure from the standard so far", FAINT),
-        ]));
+    if shown == 0 {
+        let words = match count {
+            0 => Span::styled("no departure from the standard so far", FAINT),
+            _ => Span::styled(format!("faults and doubts, too old to show: {count}"), TROUBLE),
+        };
+        all.push(Line::from(vec![Span::styled(" Found   ", KEY), words]));
     }
     all
 }

@@ -8,10 +8,11 @@ use crate::field::Yardstick;
 use crate::field::capture::tests::{Vantage, pcap, sent_in};
 use crate::field::reel::Reel;
 use crate::field::wiretap::Wiretap;
-use crate::observer::Rules;
+use crate::observer::{Level, Rules};
 use crate::radio::Effect;
 use crate::sim::{Happening, Scenario, Simulation};
 use crate::time::{Time, millis, ms};
+use crate::ui::stage::{Caption, Entry};
 use crate::ui::tests::render;
 
 const RUN: &str = r#"
@@ -155,4 +156,15 @@ fn a_live_channel_goes_on_behind_a_pause() {
     assert!(paused.contains(" behind") && !paused.contains("EMERGENCY"), "{paused}");
     press(&mut viewer, KeyCode::Char('p'));
     assert!(run(&mut viewer, 3600).contains("Carol's emergency beats Alice's normal call"));
+}
+
+#[test]
+fn a_fault_that_is_too_old_to_show_still_denies_the_all_clear() {
+    let mut viewer = Viewer::live("main".into(), Rules::default(), Time::ZERO);
+    let fault = Entry::Finding(Level::Fault, "wrong".into());
+    for entry in [fault].into_iter().chain(vec![Entry::Partition(false); 5000]) {
+        viewer.scene.add(Time::ZERO, entry, Caption::new(String::new(), true));
+    }
+    viewer.advance(ms(0));
+    assert!(shown(&viewer).contains("too old to show: 1"), "{}", shown(&viewer));
 }
