@@ -1,4 +1,4 @@
-//! The lines at the foot of the screen: the latest news, or else whatever is lastingly wrong.
+//! The lines at the foot of the screen: the latest news, and whatever is lastingly wrong.
 
 use ratatui::text::Line;
 
@@ -12,19 +12,19 @@ use crate::wire::{CallType, printable};
 const MOST_LINES: usize = 4;
 
 pub fn lines(notice: Option<&Notice>, status: &Status, width: u16) -> Vec<Line<'static>> {
-    let (texts, is_trouble) = match notice {
-        Some(notice) => (vec![notice.text.clone()], notice.is_trouble),
-        None => (standing(status), true),
-    };
-    let (mark, style) = if is_trouble { ('!', TROUBLE) } else { ('·', GOOD) };
-    let marked = |text: &String| {
-        let marks = [mark].into_iter().chain(std::iter::repeat(' '));
-        wrap(&printable(text), usize::from(width).saturating_sub(" ! ".len()))
+    let is_told = |text: &String| notice.is_some_and(|it| printable(text).starts_with(&it.text));
+    let standing = standing(status).into_iter().filter(|it| !is_told(it)).map(|it| (it, true));
+    let mut all: Vec<_> =
+        notice.map(|it| (it.text.clone(), it.is_trouble)).into_iter().chain(standing).collect();
+    all.sort_by_key(|&(_, is_trouble)| !is_trouble);
+    let marked = |(text, is_trouble): (String, bool)| {
+        let (mark, style) = if is_trouble { ('!', TROUBLE) } else { ('·', GOOD) };
+        wrap(&printable(&text), usize::from(width).saturating_sub(" ! ".len()))
             .into_iter()
-            .zip(marks)
+            .zip([mark].into_iter().chain(std::iter::repeat(' ')))
+            .map(move |(line, mark)| Line::styled(format!(" {mark} {line}"), style))
     };
-    let line = |(line, mark)| Line::styled(format!(" {mark} {line}"), style);
-    texts.iter().flat_map(marked).take(MOST_LINES).map(line).collect()
+    all.into_iter().flat_map(marked).take(MOST_LINES).collect()
 }
 
 /// What the user has switched on comes before any fault that still lets the voice out.

@@ -6,11 +6,13 @@ use super::{Watched, buffer};
 use crate::client::Microphone;
 use crate::client::Record;
 use crate::fault::Fault;
+use crate::radio::Event;
 use crate::time::ms;
 use crate::ui::abilities::Abilities;
 use crate::ui::overlay::Overlay;
 use crate::ui::screen;
 use crate::ui::view::View;
+use crate::wire::Position;
 
 const SMALL: (u16, u16) = (80, 24);
 const ALICE_TALKS: &str = r#"{ at = "2s", user = "Alice", do = "press" }"#;
@@ -288,4 +290,15 @@ fn a_talker_whose_microphone_has_gone_is_not_told_that_it_is_heard() {
     status.microphone = Microphone::Absent;
     status.faults.push(Fault::NoMicrophone("unplugged".into()));
     assert_eq!(watched.app.headline(watched.now).unwrap().word, "NO SOUND");
+}
+
+#[test]
+fn no_notice_hides_a_standing_fault_or_says_it_twice() {
+    let fault = Fault::NoSpeaker("unplugged".into());
+    for event in [Event::Queued { position: Position(1) }, fault.clone().into()] {
+        let mut watched = Watched::after(1000, "");
+        watched.app.status.as_mut().unwrap().faults.push(fault.clone());
+        watched.app.learn(watched.now, 0.0, Record::Event(event));
+        assert_eq!(watched.screen(SMALL).matches("unplugged").count(), 1);
+    }
 }
