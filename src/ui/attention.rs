@@ -1,7 +1,7 @@
 //! What reaches a user who is in another window: the title, and notifications.
 
-use super::headline::{Headline, Lead, dealing};
-use super::text::{NAME_WIDTH, clip, on_channel};
+use super::headline::{Headline, dealing};
+use super::text::on_channel;
 use crate::Time;
 use crate::client::Status;
 use crate::desktop::Afterwards::{Goes, Says, Stays};
@@ -29,20 +29,7 @@ pub enum Occasion {
 
 /// Such as "LISTENING: Bob · main · talkburst". A task bar shows only how it begins.
 pub fn title(headline: &Headline, status: &Status, marked: usize) -> String {
-    let radio = &status.radio;
-    let elsewhere = radio.heard_elsewhere().map(|(on, holder)| (Some(on.name.as_str()), holder));
-    let talker = elsewhere.or(radio.holder.as_ref().map(|holder| (None, holder)));
-    let caller = radio.call.as_ref().map(|call| call.name.as_str());
-    let late = radio.replaying.as_ref().filter(|it| it.is_overdue).map(|it| it.name.as_str());
-    let who = match (
-        talker.filter(|_| late.is_none()),
-        late.or(caller).or(radio.shown_alerts().first().map(|alert| alert.name.as_str())),
-    ) {
-        _ if radio.sending.is_some() && headline.lead == Lead::Word => String::new(),
-        (Some((on, it)), _) => format!(": {}{}", clip(&it.name, NAME_WIDTH), on_channel(on)),
-        (None, Some(name)) => format!(": {}", clip(name, NAME_WIDTH)),
-        (None, None) => String::new(),
-    };
+    let who = headline.subject.as_ref().map_or(String::new(), |subject| format!(": {subject}"));
     let news = if marked > 0 { format!(" · {marked} new") } else { String::new() };
     format!("{}{who}{news} · {} · talkburst", headline.word, status.channel.name)
 }

@@ -77,8 +77,8 @@ impl Headline {
             _ if let Some(until) = radio.testing_until => Self::testing(until - now),
             _ if let Some((channel, holder)) = elsewhere => {
                 let lines = [Some(talking(holder, Some(channel), now)), answer_hint(radio)];
-                let lead = Lead::Talker(holder.name.clone());
-                Self { lead, ..Self::new("LISTENING", theme::LISTENING, lines) }
+                let headline = Self::new("LISTENING", theme::LISTENING, lines);
+                headline.led_by(Lead::Talker, &holder.name, Some(channel))
             }
             StateName::PendingGranted => {
                 Self::new("HANDING OVER", theme::LISTENING, [talker, None])
@@ -86,11 +86,11 @@ impl Headline {
             StateName::HasNoPermission => {
                 let may_ask = call_type != Some(CallType::Broadcast);
                 let hint = may_ask.then(|| format!("{gesture} to ask for the floor"));
-                let lead =
-                    radio.holder.as_ref().map_or(Lead::Word, |it| Lead::Talker(it.name.clone()));
-                Self {
-                    lead,
-                    ..Self::new("LISTENING", theme::LISTENING, [talker, hint, shortfall(radio)])
+                let headline =
+                    Self::new("LISTENING", theme::LISTENING, [talker, hint, shortfall(radio)]);
+                match &radio.holder {
+                    Some(holder) => headline.led_by(Lead::Talker, &holder.name, None),
+                    None => headline,
                 }
             }
             StateName::Silence | StateName::StartStop => Self::free(radio, gesture),
@@ -149,7 +149,7 @@ impl Headline {
             _ => ("CALLING", format!("Calling {name} in private"), "x hangs up"),
         };
         let style = if call.emergency { theme::ALARM } else { theme::INVITED };
-        Self::new(word, style, [Some(what), Some(keys.into())])
+        Self::new(word, style, [Some(what), Some(keys.into())]).about(&name, None)
     }
 
     fn on_air(radio: &Snapshot, now: Time) -> Self {
@@ -201,6 +201,7 @@ impl Headline {
                 Style::new(),
                 [Some(hint), Some("x hangs up".into()), shortfall(radio)],
             )
+            .about(&name, None)
         } else if let Some(headline) = urgent::free(radio, gesture) {
             headline
         } else {

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use ratatui::style::Style;
 
+use crate::ui::text::{NAME_WIDTH, clip, on_channel};
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct TimeLeft {
     pub label: &'static str,
@@ -19,6 +21,8 @@ pub struct Headline {
     pub lines: Vec<String>,
     pub time_left: Option<TimeLeft>,
     pub lead: Lead,
+    /// Whom the word is about, if that is someone else, and on which other channel.
+    pub subject: Option<String>,
 }
 
 /// What is written large.
@@ -42,6 +46,21 @@ impl Headline {
             lines: lines.into_iter().flatten().collect(),
             time_left: None,
             lead: Lead::Word,
+            subject: None,
         }
+    }
+
+    pub(super) fn about(self, name: &str, channel: Option<&str>) -> Self {
+        Self { subject: Some(clip(name, NAME_WIDTH) + &on_channel(channel)), ..self }
+    }
+
+    /// With that name written large.
+    pub(super) fn led_by(
+        self,
+        lead: fn(String) -> Lead,
+        name: &str,
+        channel: Option<&str>,
+    ) -> Self {
+        Self { lead: lead(name.into()), ..self.about(name, channel) }
     }
 }

@@ -20,23 +20,24 @@ pub fn call(radio: &Snapshot, bad_news: Option<&BadNews>, now: Time) -> Option<H
     let is_idle = !radio.pressed && !radio.offered;
     let elsewhere = radio.heard_elsewhere().filter(|(_, holder)| is_idle && is_urgent(holder));
     let late = radio.replaying.as_ref().filter(|replay| is_idle && replay.is_overdue);
-    let ([one, two], holder) = match (here, elsewhere, late) {
+    let ([one, two], holder, channel) = match (here, elsewhere, late) {
         (.., Some(replay)) if here.is_none_or(|it| it.call_type != CallType::Emergency) => {
             return Some(late_emergency(radio, replay, now));
         }
-        (_, Some((on, holder)), _) => {
-            ([Some(talking(holder, Some(&on.name), now)), answer_hint(radio)], holder)
-        }
+        (_, Some((on, holder)), _) => (
+            [Some(talking(holder, Some(&on.name), now)), answer_hint(radio)],
+            holder,
+            Some(on.name.as_str()),
+        ),
         (Some(holder), ..) => {
-            ([Some(talking(holder, None, now)), standing(radio, bad_news)], holder)
+            ([Some(talking(holder, None, now)), standing(radio, bad_news)], holder, None)
         }
         _ => return None,
     };
     let alert = radio.alerts.iter().find(|alert| Some(&alert.user) == holder.user.as_ref());
     let lines = [one, two, alert.and_then(|alert| answer(radio, alert))];
-    let word = call_type_name(holder.call_type);
-    let lead = Lead::Alarm(holder.name.clone());
-    Some(Headline { lead, ..Headline::new(word, style(holder.call_type), lines) })
+    let headline = Headline::new(call_type_name(holder.call_type), style(holder.call_type), lines);
+    Some(headline.led_by(Lead::Alarm, &holder.name, channel))
 }
 
 /// The floor is free, and yet all is not well.
@@ -59,8 +60,8 @@ pub fn free(radio: &Snapshot, gesture: &str) -> Option<Headline> {
             let what = if alert.lost { "vanished in" } else { "has" };
             let who = format!("{} {what} an emergency{place}", clip(&alert.name, NAME_WIDTH));
             let style = if alert.taken_by.is_some() { theme::WAITING } else { theme::ALARM };
-            let lead = Lead::Alarm(alert.name.clone());
-            Headline { lead, ..Headline::new("ALERT", style, lines(who, answer(radio, alert))) }
+            let headline = Headline::new("ALERT", style, lines(who, answer(radio, alert)));
+            headline.led_by(Lead::Alarm, &alert.name, alert.channel.as_deref())
         }
         _ if call_type.is_urgent() => {
             let what = format!("Your calls are {} calls", call_type_name(call_type));
@@ -109,6 +110,5 @@ fn late_emergency(radio: &Snapshot, replay: &Replay, now: Time) -> Headline {
         (entry.map_or(0, |it| (now - it.at).as_secs()), clip(&replay.name, NAME_WIDTH));
     let who = format!("{name} said this {ago} s ago{}", on_channel(elsewhere));
     let lines = [Some(who), Some("It is LATE: it could not reach you then".into())];
-    let lead = Lead::Alarm(replay.name.clone());
-    Headline { lead, ..Headline::new("EMERGENCY", theme::ALARM, lines) }
+    Headline::new("EMERGENCY", theme::ALARM, lines).led_by(Lead::Alarm, &replay.name, elsewhere)
 }

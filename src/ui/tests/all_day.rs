@@ -179,3 +179,13 @@ fn a_answers_the_alert_of_the_talker_on_the_banner_though_another_is_newer() {
     let answer = Command::Acknowledge(Some("Bob".into()));
     assert_eq!(watched.tap(letters("a")), [Request::Radio(answer)]);
 }
+
+#[test]
+fn the_title_names_the_one_that_its_word_is_about() {
+    let rings = format!(r#"{BOB_TALKS}, {{ at = "3s", user = "Carol", do = "call Alice" }}"#);
+    let both = r#"{ at = "2s", user = ["Alice", "Carol"], do = "alert on" }"#;
+    for (steps, start) in [(&*rings, "RINGING: Carol · "), (both, "YOUR ALERT · ")] {
+        let Watched { app, now } = Watched::after(4000, steps);
+        assert!(app.title(now).unwrap().starts_with(start), "{:?}", app.title(now));
+    }
+}
