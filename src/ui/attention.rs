@@ -110,6 +110,6 @@ fn emergency_talkers(radio: &Snapshot) -> impl Iterator<Item = (Option<&str>, &H
     let others = listened.filter_map(|it| Some((Some(it.name.as_str()), it.talker.as_ref()?)));
     radio.holder.iter().map(|holder| (None, holder)).chain(others).filter(|(_, talker)| {
         talker.call_type == CallType::Emergency
-            && radio.alerts.iter().all(|alert| alert.name != talker.name)
+            && radio.alerts.iter().all(|alert| Some(&alert.user) != talker.user.as_ref())
     })
 }
