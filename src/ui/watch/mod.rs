@@ -10,12 +10,11 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use anyhow::Result;
-use crossterm::event::Event;
 
 use self::keys::Wish;
 use self::viewer::Viewer;
-use super::BACKLOG;
 use super::terminal::Terminal;
+use super::{BACKLOG, Update};
 use crate::client::{
     self, Client, Clock, Forward, Interest, Record, Remote, Request, Stamped, Tap,
 };
@@ -23,29 +22,11 @@ use crate::field::Yardstick;
 use crate::field::reel::Reel;
 use crate::field::wiretap::{Tapped, Wiretap};
 use crate::observer::Heard;
-use crate::radio::Command;
+use crate::radio::{Command, Event};
 use crate::time::{Time, ms};
 use crate::wire::Ssrc;
 
 const FRAME: Duration = ms(50);
-
-enum Update {
-    Terminal(Event),
-    Record(Stamped),
-    Ended,
-}
-
-impl From<Option<Event>> for Update {
-    fn from(event: Option<Event>) -> Self {
-        event.map_or(Self::Ended, Self::Terminal)
-    }
-}
-
-impl From<Option<Stamped>> for Update {
-    fn from(record: Option<Stamped>) -> Self {
-        record.map_or(Self::Ended, Self::Record)
-    }
-}
 
 /// The client that a live channel is heard through.
 struct Ear {
@@ -53,7 +34,6 @@ struct Ear {
     wiretap: Wiretap,
     /// The client's own, which is no part of the channel.
     me: Option<Ssrc>,
-    is_muted: bool,
 }
 
 pub fn live(
@@ -68,12 +48,7 @@ pub fn live(
     ));
     // The client comes first, so that signals are caught before the terminal is changed.
     let client = Client::start(settings, clock, taps)?;
-    let ear = Ear {
-        remote: client.remote(),
-        wiretap: Wiretap::new(&yardstick.channels),
-        me: None,
-        is_muted: false,
-    };
+    let ear = Ear { remote: client.remote(), wiretap: Wiretap::new(&yardstick.channels), me: None };
     let viewer =
         Viewer::live(yardstick.name(address), yardstick.rules(address), Time::ZERO + clock.epoch());
     show(Terminal::open(sender)?, updates, clock, viewer, Some(ear))?;
@@ -104,7 +79,7 @@ fn show(
                 Some(Wish::Quit) => return Ok(()),
                 Some(Wish::Suspend) => terminal.suspend()?,
                 Some(Wish::Mute) if let Some(ear) = &ear => {
-                    ear.remote.send(Request::Radio(Command::Mute(!ear.is_muted)))
+                    ear.remote.send(Request::Radio(Command::Mute(!viewer.is_muted)))
                 }
                 _ => {}
             },
@@ -114,7 +89,7 @@ fn show(
                 }
             }
             Ok(Update::Ended) | Err(RecvTimeoutError::Disconnected) => return Ok(()),
-            Err(RecvTimeoutError::Timeout) => {}
+            Ok(Update::Devices { .. } | Update::Bell) | Err(RecvTimeoutError::Timeout) => {}
         }
         let now = clock.now();
         if last_frame + FRAME <= now {
@@ -129,9 +104,8 @@ impl Ear {
         let at = Time::from_millis(*unix_ms);
         match record {
             Record::Status(status) => {
-                (self.me, self.is_muted) = (Some(status.radio.me.ssrc), status.radio.muted);
+                (self.me, viewer.is_muted) = (Some(status.radio.me.ssrc), status.radio.muted);
                 viewer.trouble = status.faults.first().map(ToString::to_string);
-                viewer.is_muted = self.is_muted;
             }
             Record::Packet(packet) => {
                 for tapped in self.wiretap.take(at, packet, false).into_iter().flat_map(|it| it.1) {
@@ -141,6 +115,7 @@ impl Ear {
                     }
                 }
             }
+            Record::Event(Event::Gap) => viewer.take(at, Tapped::Heard(Heard::Gap)),
             _ => {}
         }
     }
