@@ -41,10 +41,10 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
     let (width, typed) = (frame.area().width, app.draft.typed());
     let draft = Vec::from_iter(typed.map(|typed| draft::line(typed, &status.channel.name, width)));
     let warnings = warnings::lines(app.notice.as_ref(), status, width);
-    let button = if frame.area().height < FEWEST_ROWS {
+    let (button, shows_history) = if frame.area().height < FEWEST_ROWS {
         let channel = printable(&status.channel.name);
         compact::draw(frame, frame.area(), &headline, &channel, [draft, flags, warnings].concat());
-        frame.area()
+        (frame.area(), false)
     } else {
         let flags: Vec<_> = flags::channels(status).into_iter().chain(flags).collect();
         let spacebar = &app.talk_key.spacebar;
@@ -61,23 +61,21 @@ pub fn draw(frame: &mut Frame, app: &mut App, now: Time) {
             Some(typed) => draft::keys(frame, bottom, typed),
             None => bars::keys(frame, bottom, &status.radio),
         }
-        let main = around_banner(frame, body, app, status, &headline, now);
+        let (main, view) = around_banner(frame, body, app, status, &headline, now);
         banner::draw(frame, main, &headline, status.radio.state, bars::latch(spacebar));
-        main
+        (main, view == Some(View::History))
     };
     if let Some(overlay) = &app.overlay {
         dialog::draw(frame, overlay, status);
     }
-    app.shows_history = status.radio.walk.is_none()
-        && (is_at_least(frame, ROOMY) || is_at_least(frame, SMALLEST) && app.view == View::History);
-    app.talk_key.button = button;
+    (app.talk_key.button, app.shows_history) = (button, shows_history);
 }
 
 fn is_at_least(frame: &Frame, (width, height): (u16, u16)) -> bool {
     frame.area().width >= width && frame.area().height >= height
 }
 
-/// Draws everything around the banner, and returns the room left for that.
+/// Draws everything around the banner, and returns the room left for that, and the view that is shown.
 fn around_banner(
     frame: &mut Frame,
     body: Rect,
@@ -85,7 +83,7 @@ fn around_banner(
     status: &Status,
     headline: &Headline,
     now: Time,
-) -> Rect {
+) -> (Rect, Option<View>) {
     let radio = &status.radio;
     let is_alarm = matches!(headline.lead, Lead::Alarm(_));
     let column = Length(SIDE_WIDTH.max(body.width / 4));
@@ -95,9 +93,9 @@ fn around_banner(
         let [main, places] = Layout::horizontal([Fill(1), column]).areas(lower);
         walk::links(frame, upper, test, now);
         walk::places(frame, places, test, now);
-        return main;
+        return (main, None);
     } else if !is_at_least(frame, SMALLEST) {
-        return body;
+        return (body, None);
     }
     let shows_all = is_at_least(frame, ROOMY);
     let view = match app.view {
@@ -129,5 +127,5 @@ fn around_banner(
     if view != View::Machine {
         gauges::draw(frame, clocks, status, now);
     }
-    main
+    (main, Some(view))
 }
