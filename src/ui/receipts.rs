@@ -1,10 +1,9 @@
 //! What became of one of our bursts or texts, in words.
 
-use super::text::clip;
+use super::text::{SHORT_NAME_WIDTH, clip};
 use crate::radio::ReceiptStatus::{self, Heard, Lacking, Reached, Waiting};
 use crate::radio::history::Receipt;
 
-const NAME_WIDTH: usize = 14;
 /// The worst first, each with its words for one listener, for several, and after a count.
 const WORDS: [(ReceiptStatus, [&str; 3]); 4] = [
     (Lacking, ["lacks it", "lack it", "lacking"]),
@@ -25,7 +24,8 @@ pub fn words(receipts: &[Receipt], width: usize) -> String {
     let with_names_for = |groups: usize| {
         let part = |(index, &(status, [one, several, counted])): (usize, &(_, [&str; 3]))| {
             let theirs = receipts.iter().filter(|receipt| receipt.status == status);
-            let mut names: Vec<_> = theirs.map(|receipt| clip(&receipt.name, NAME_WIDTH)).collect();
+            let mut names: Vec<_> =
+                theirs.map(|receipt| clip(&receipt.name, SHORT_NAME_WIDTH)).collect();
             names.sort();
             match names.len() {
                 0 => None,

@@ -10,6 +10,8 @@ use crate::wire::printable;
 
 /// The most of a name that a sentence shows.
 pub const NAME_WIDTH: usize = 20;
+/// The same of a list.
+pub const SHORT_NAME_WIDTH: usize = 14;
 pub const CHANNEL_WIDTH: usize = 14;
 
 /// What a test of the microphone has found, and what to do about it.

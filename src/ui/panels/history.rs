@@ -13,11 +13,10 @@ use crate::client::Status;
 use crate::radio::history::{Burst, CutOff, Entry, Kind, Person};
 use crate::ui::history::{History, Mark};
 use crate::ui::receipts;
-use crate::ui::text::{self, clip, fit};
+use crate::ui::text::{self, SHORT_NAME_WIDTH, clip, fit};
 use crate::ui::theme::{self, DANGER, FAINT, KEY, SELECTED, STRONG, TROUBLE};
 use crate::wire::CallType;
 
-const NAME_WIDTH: usize = 14;
 const INDENT: &str = "  ";
 const EMPTY: [&str; 4] = [
     "Nobody has talked yet.",
@@ -164,5 +163,5 @@ fn talked(talker: &Person, place: &str, burst: &Burst) -> String {
 }
 
 fn name(person: &Person, ours: &str) -> String {
-    if person.is_me { ours.into() } else { clip(&person.name, NAME_WIDTH) }
+    if person.is_me { ours.into() } else { clip(&person.name, SHORT_NAME_WIDTH) }
 }

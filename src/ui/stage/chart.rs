@@ -9,11 +9,11 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Clear;
 
-use super::lines::{NAME_WIDTH, clock};
+use super::lines::clock;
 use super::{Entry, Lane, Row, Scene};
 use crate::Time;
 use crate::observer::Level;
-use crate::ui::text::clip;
+use crate::ui::text::{SHORT_NAME_WIDTH, clip};
 use crate::ui::theme::{self, DANGER, FAINT, GOOD, KEY, REFUSAL, STRONG, TROUBLE};
 use crate::wire::{Body, CallType, FloorMessage};
 
@@ -92,7 +92,8 @@ impl Chart<'_> {
             None => {
                 label.spans.insert(
                     0,
-                    format!(" {}:", clip(&self.scene.members[sender].name, NAME_WIDTH)).into(),
+                    format!(" {}:", clip(&self.scene.members[sender].name, SHORT_NAME_WIDTH))
+                        .into(),
                 );
                 canvas.put(left, label)
             }

@@ -8,13 +8,11 @@ use ratatui::widgets::{Block, Borders};
 
 use super::{Moment, Scene};
 use crate::Time;
-use crate::ui::text::{clip, wrap};
+use crate::ui::text::{SHORT_NAME_WIDTH, clip, wrap};
 use crate::ui::theme::{self, FAINT, KEY, STRONG, TROUBLE};
 use crate::wire::CallType;
 
 pub const CAPTION_HEIGHT: u16 = 3;
-/// The most of a name that a list shows.
-pub const NAME_WIDTH: usize = 14;
 
 pub fn header(
     frame: &mut Frame,
@@ -44,7 +42,7 @@ pub fn queue(frame: &mut Frame, area: Rect, scene: &Scene, moment: &Moment, now:
     for (index, &(lane, rank)) in moment.queue.iter().enumerate() {
         let mut waiter = Line::from(vec![
             Span::styled(format!("#{} ", index + 1), TROUBLE),
-            Span::styled(clip(&scene.members[lane].name, NAME_WIDTH), STRONG),
+            Span::styled(clip(&scene.members[lane].name, SHORT_NAME_WIDTH), STRONG),
             format!(" p{} ", rank.priority).into(),
         ]);
         let is_own = rank.call_type != CallType::Emergency || moment.has_emergency(lane, now);

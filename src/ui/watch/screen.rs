@@ -11,14 +11,13 @@ use ratatui::widgets::{Block, Borders};
 
 use super::keys::{HELP, INTRODUCTION};
 use super::viewer::Viewer;
-use crate::observer::Level;
 use crate::time::{Time, ms};
 use crate::ui::panels::{bars, dialog};
 use crate::ui::stage::cards::{self, Card};
 use crate::ui::stage::chart::{self, Chart};
-use crate::ui::stage::lines::{self, NAME_WIDTH};
-use crate::ui::stage::{Entry, Lane, Mark, Moment};
-use crate::ui::text::{bar, clip, wrap};
+use crate::ui::stage::lines;
+use crate::ui::stage::{Lane, Mark, Moment};
+use crate::ui::text::{SHORT_NAME_WIDTH, bar, clip, wrap};
 use crate::ui::theme::{self, DANGER, FAINT, GOOD, KEY, STRONG, TROUBLE};
 use crate::wire::{CallType, printable};
 
@@ -162,7 +161,7 @@ fn card(viewer: &Viewer, moment: &Moment, lane: Lane) -> Card {
 
 fn floor_line(viewer: &Viewer, moment: &Moment) -> Line<'static> {
     let name =
-        |lane: Lane| Span::styled(clip(&viewer.scene.members[lane].name, NAME_WIDTH), STRONG);
+        |lane: Lane| Span::styled(clip(&viewer.scene.members[lane].name, SHORT_NAME_WIDTH), STRONG);
     let mut line = Line::from(Span::styled(" Floor   ", KEY));
     match &moment.talkers[..] {
         [] => match moment.offered.filter(|&(_, until)| viewer.at < until) {
