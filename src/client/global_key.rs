@@ -49,18 +49,37 @@ impl GlobalPtt {
             return (None, None);
         };
         let was_down = std::mem::replace(&mut status.is_down, news == KeyNews::Down);
-        let release = was_down.then_some(Command::Release);
-        match news {
-            KeyNews::Down => (Some(Command::Hold), None),
-            KeyNews::Up => (release, None),
+        let command =
+            if status.is_down { Some(Command::Hold) } else { was_down.then_some(Command::Release) };
+        let event = match news {
+            KeyNews::Down | KeyNews::Up => None,
             KeyNews::Ready { label } => {
                 status.label = Some(Ok(printable(&label)));
-                (None, Some(Relief::GlobalKey(printable(&label)).into()))
+                Some(Relief::GlobalKey(printable(&label)).into())
             }
             KeyNews::Failed(why) => {
                 status.label = Some(Err(printable(&why)));
-                (release, Some(Fault::GlobalKey(why).into()))
+                Some(Fault::GlobalKey(why).into())
             }
+        };
+        (command, event)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_other_news_ends_a_hold() {
+        for news in
+            [KeyNews::Up, KeyNews::Ready { label: "F9".into() }, KeyNews::Failed("gone".into())]
+        {
+            let mut ptt = GlobalPtt::new(Remote::new().0);
+            let status = KeyStatus { key: "F9".parse().unwrap(), label: None, is_down: false };
+            ptt.watched = Some((status, None));
+            let commands = [KeyNews::Down, news, KeyNews::Up].map(|news| ptt.hear(0, news).0);
+            assert_eq!(commands, [Some(Command::Hold), Some(Command::Release), None]);
         }
     }
 }
