@@ -81,7 +81,8 @@ impl Taps {
     }
 
     pub fn faults(&self) -> impl Iterator<Item = Fault> {
-        self.0.iter().filter_map(Spool::fault)
+        let behind = |it: &Spool| (it.lost > 0).then(|| Fault::OutputBehind(it.name.clone()));
+        self.0.iter().filter_map(move |spool| spool.fault().or_else(|| behind(spool)))
     }
 
     pub fn event(&mut self, event: Event) {

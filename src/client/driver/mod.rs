@@ -23,6 +23,7 @@ use super::spool::Taps;
 use super::{Clock, Interest, Record, Remote, Request, Settings, Status, Tap, control, signals};
 use crate::Time;
 use crate::audio::{Direction, Endpoint};
+use crate::desktop::GlobalKey;
 use crate::fault::Fault;
 use crate::net::Packet;
 use crate::radio::{self, Command, Origin, Purpose, Radio, Source};
@@ -157,7 +158,7 @@ impl Driver {
         let tuner = Tuner { channels, common, spare_id, next: None };
         let mut driver =
             Self { station, tuner, key: GlobalPtt::new(remote.clone()), status_sent: Time::ZERO };
-        driver.key.set(key);
+        driver.set_key(key);
         Ok(driver)
     }
 
@@ -180,7 +181,7 @@ impl Driver {
     }
 
     fn obey(&mut self, request: Request) {
-        let Self { station, tuner, key, .. } = self;
+        let Self { station, tuner, .. } = self;
         let now = station.clock.now();
         match request {
             Request::Radio(Command::Tune(name, purpose)) => {
@@ -195,9 +196,7 @@ impl Driver {
             Request::Tune(choice, purpose) => tuner.choose(station, choice, purpose),
             Request::Hear(number) => station.step(|radio, now| radio.replay(now, number)),
             Request::TestMicrophone => station.step(Radio::test_microphone),
-            Request::Key(chosen) => {
-                key.set(chosen).into_iter().for_each(|release| station.command(&release))
-            }
+            Request::Key(chosen) => self.set_key(chosen),
             Request::Name(name) => station.radio.set_name(now, name),
             Request::Device(direction, endpoint) => {
                 if direction == Direction::Input {
@@ -215,6 +214,11 @@ impl Driver {
             }
             Request::Quit => {}
         }
+    }
+
+    fn set_key(&mut self, key: Option<GlobalKey>) {
+        self.key.set(key).into_iter().for_each(|release| self.station.command(&release));
+        self.key.fault().into_iter().for_each(|fault| self.station.report(fault));
     }
 
     fn obey_rig(&mut self, request: RigRequest) {

@@ -103,6 +103,7 @@ impl Tuner {
             }
             Interruption::Slept => {
                 station.report(Relief::Awake);
+                station.connection.fault().into_iter().for_each(|fault| station.report(fault));
                 station.step_unheard(Radio::interrupt);
                 station.leave(false);
                 station.rejoin(|_| true);
