@@ -26,6 +26,8 @@ pub struct SendFaults {
     /// What became of this step's datagrams for everyone, and whether any unicast copy went.
     step: Vec<(Port, io::Result<()>)>,
     has_copy_gone: bool,
+    /// A port that failed has since worked. Otherwise a failure has merely not been tried again.
+    has_recovered: bool,
 }
 
 impl SendFaults {
@@ -47,8 +49,12 @@ impl SendFaults {
         let was_failing = !self.standing.is_empty();
         let has_copy_gone = std::mem::take(&mut self.has_copy_gone);
         for (port, outcome) in self.step.drain(..) {
+            let error = outcome.err().filter(|_| !has_copy_gone);
+            if self.standing.iter().any(|it| it.port == port) {
+                self.has_recovered = error.is_none();
+            }
             self.standing.retain(|it| it.port != port && now - it.seen < STANDS_FOR);
-            if let Some(error) = outcome.err().filter(|_| !has_copy_gone) {
+            if let Some(error) = error {
                 let fault =
                     Fault::CannotSend { hint: net::send_hint(&error), error: error.to_string() };
                 self.standing.push(Failure { port, fault, seen: now });
@@ -56,7 +62,7 @@ impl SendFaults {
         }
         match self.current() {
             Some(fault) if !was_failing => Some(fault.clone().into()),
-            None if was_failing => Some(Relief::Sending.into()),
+            None => std::mem::take(&mut self.has_recovered).then(|| Relief::Sending.into()),
             _ => None,
         }
     }
@@ -78,5 +84,18 @@ mod tests {
             [(Port::Media, false), (Port::Floor, true), (Port::Media, false), (Port::Media, true)]
                 .map(|(port, goes)| send(port, goes));
         assert_eq!(told, [(true, true), (false, true), (false, true), (true, false)]);
+    }
+
+    #[test]
+    fn a_failure_that_has_only_grown_old_brings_no_good_news() {
+        for (has_report_failed, news) in [(false, None), (true, Some(Relief::Sending.into()))] {
+            let mut faults = SendFaults::default();
+            let blocked = || Err(io::ErrorKind::PermissionDenied.into());
+            faults.note(Port::Media, None, blocked());
+            faults.note(Port::Report, None, if has_report_failed { blocked() } else { Ok(()) });
+            assert!(faults.end_step(Time::ZERO).is_some());
+            faults.note(Port::Report, None, Ok(()));
+            assert_eq!((faults.end_step(Time::ZERO + STANDS_FOR), faults.current()), (news, None));
+        }
     }
 }
