@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::Usage;
+use super::pipe;
 use crate::config::{self, Options, Recall};
 use crate::field;
 use crate::wire::printable;
@@ -27,9 +28,9 @@ pub fn run(command: &Command) -> Result<()> {
         Command::Check(options) => {
             let resolved = options.resolve(Recall::Read)?;
             for warning in resolved.config.warnings().iter().chain(&resolved.memory.warnings) {
-                writeln!(io::stderr(), "warning: {}", printable(&warning.to_string()))?;
+                writeln!(pipe::Pipe(io::stderr()), "warning: {}", printable(&warning.to_string()))?;
             }
-            write!(io::stdout(), "{}", config::explain(&resolved)?)?;
+            write!(pipe::stdout(), "{}", config::explain(&resolved)?)?;
         }
         Command::Init { config } => {
             let path = config
@@ -41,7 +42,7 @@ pub fn run(command: &Command) -> Result<()> {
                 field::create(&path)?.write_all(config::EXAMPLE.as_bytes())
             };
             write().map_err(|error| Usage::of(path.display(), error))?;
-            writeln!(io::stdout(), "wrote {}", path.display())?;
+            writeln!(pipe::stdout(), "wrote {}", path.display())?;
         }
     }
     Ok(())

@@ -1,12 +1,13 @@
 //! `talkburst ctl`
 
 use std::fmt;
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
 use super::Usage;
+use super::pipe;
 use crate::client::{Request, control};
 use crate::wire::{UserId, is_same_name, printable};
 
@@ -45,7 +46,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let pid = arguments.pid.map_or_else(|| choose(arguments.name.as_deref()), Ok)?;
     let unreachable = || format!("cannot reach the client with process id {pid}");
     if wants_status {
-        writeln!(io::stdout(), "{}", control::status(pid).with_context(unreachable)?)?;
+        writeln!(pipe::stdout(), "{}", control::status(pid).with_context(unreachable)?)?;
         Ok(())
     } else {
         control::send(pid, &command).with_context(unreachable)

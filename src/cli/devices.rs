@@ -1,15 +1,16 @@
 //! `talkburst devices`
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::Result;
 
+use super::pipe;
 use crate::audio::{self, Direction, Listing, QuietStderr};
 use crate::wire::printable;
 
 pub fn run() -> Result<()> {
     let _quiet = QuietStderr::begin();
-    let mut out = io::stdout();
+    let mut out = pipe::stdout();
     for (direction, heading) in
         [(Direction::Input, "Microphones (--input)"), (Direction::Output, "Speakers (--output)")]
     {

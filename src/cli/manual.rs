@@ -1,6 +1,6 @@
 //! `talkburst completions` and `talkburst man`, both made from the command line's own definition.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::Result;
 use clap::Command;
@@ -8,19 +8,20 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
+use super::pipe;
 use crate::ui::KEYS;
 
 pub fn completions(mut command: Command, shell: Shell) -> Result<()> {
     // Through a buffer, since the generator panics if it cannot write.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "talkburst", &mut script);
-    Ok(io::stdout().write_all(&script)?)
+    Ok(pipe::stdout().write_all(&script)?)
 }
 
 /// One page, with the subcommands in it.
 pub fn page(command: Command) -> Result<()> {
     let mut command = command.disable_help_subcommand(true);
-    let out = &mut io::stdout().lock();
+    let out = &mut pipe::stdout();
     command.build();
     let man = Man::new(command.clone());
     man.render_title(out)?;

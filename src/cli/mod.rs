@@ -8,6 +8,7 @@ mod devices;
 mod doctor;
 mod join;
 mod manual;
+mod pipe;
 mod play;
 mod progress;
 mod report;
@@ -80,12 +81,6 @@ pub fn main() -> ExitCode {
     let Arguments { command, join } =
         Arguments::try_parse().unwrap_or_else(|error| explain(error).exit());
     let Err(error) = run(command, &join) else { return ExitCode::SUCCESS };
-    if error
-        .downcast_ref::<io::Error>()
-        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-    {
-        return ExitCode::SUCCESS;
-    }
     let _ = writeln!(io::stderr(), "talkburst: {error:#}");
     ExitCode::from(if error.is::<Usage>() || error.is::<DocumentError>() { 2 } else { 1 })
 }

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, ensure};
 use jiff::tz::TimeZone;
 
 use super::Usage;
+use super::pipe::{self, Pipe};
 use super::progress::Progress;
 use crate::config::Config;
 use crate::field::capture::is_capture;
@@ -65,17 +66,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if let Some(path) = &arguments.csv {
         save(path, report::CSV_START, |out| report::write_csv(out, &report))?;
     }
-    let mut out = BufWriter::new(io::stdout().lock());
-    // A reader that stops early must not turn a bad verdict into a good status.
+    let mut out = BufWriter::new(pipe::stdout());
     let write = match (arguments.json, &arguments.html) {
         (true, _) => report::write_json,
         (false, Some(_)) => report::write_summary,
         (false, None) => report::write_text,
     };
-    let written = write(&mut out, &report).and_then(|()| out.flush());
+    write(&mut out, &report).and_then(|()| out.flush())?;
     let verdict = Verdict::of(&report);
     ensure!(!arguments.check || verdict == Verdict::Pass, "the verdict is {verdict}");
-    Ok(written?)
+    Ok(())
 }
 
 fn of_run(paths: &[PathBuf], yardstick: &Yardstick) -> Result<Report> {
@@ -120,7 +120,7 @@ pub fn save_page(path: &Path, report: &Report) -> Result<()> {
 fn save(
     path: &Path,
     start: &str,
-    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    write: impl FnOnce(&mut BufWriter<Pipe<File>>) -> io::Result<()>,
 ) -> Result<()> {
     let mut found = Vec::new();
     let is_ours = path.is_file()
@@ -129,6 +129,6 @@ fn save(
             .is_ok()
         && found == start.as_bytes();
     let file = if is_ours { File::create(path) } else { crate::field::create(path) };
-    let mut out = BufWriter::new(file.map_err(|error| Usage::of(path.display(), error))?);
+    let mut out = BufWriter::new(Pipe(file.map_err(|error| Usage::of(path.display(), error))?));
     write(&mut out).and_then(|()| out.flush()).with_context(|| path.display().to_string())
 }

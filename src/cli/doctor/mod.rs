@@ -10,6 +10,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 
 use self::finding::Finding::{self, Doubt, Failure, Fine};
+use super::pipe;
 use crate::audio::QuietStderr;
 use crate::config::{Options, Recall, Resolved};
 use crate::resources;
@@ -22,7 +23,7 @@ const LISTEN: Duration = ms(3000);
 pub fn run(options: &Options) -> Result<()> {
     let Resolved { config, memory, .. } = options.resolve(Recall::Read)?;
     let settings = config.client().unattended();
-    let mut out = io::stdout();
+    let mut out = pipe::stdout();
     writeln!(
         out,
         "Listening for {} s. Say something; you should hear three rising notes.\n",

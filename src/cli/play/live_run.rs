@@ -239,7 +239,7 @@ impl LiveRun {
     }
 }
 
-/// Elsewhere a closed pipe counts as success. Here it leaves the scenario unplayed.
+/// A scenario whose reader has gone is not played on.
 pub fn print(line: impl Display) -> Result<()> {
     writeln!(io::stdout(), "{line}").map_err(|error| anyhow!("standard output: {error}"))
 }

@@ -11,6 +11,7 @@ use anyhow::{Result, ensure};
 use serde_json::json;
 
 use self::timeline::Entry;
+use super::pipe;
 use super::{Usage, report};
 use crate::Time;
 use crate::field::report::SimulatedLogs;
@@ -88,10 +89,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if let Some((path, logs)) = arguments.html.as_ref().zip(logs) {
         report::save_page(path, &logs.report())?;
     }
-    // A reader that stops early must not turn a failure into success.
-    let written = write(arguments.json, &scenario, &timeline, &summary);
-    verdict(&summary.checks)?;
-    Ok(written?)
+    write(arguments.json, &scenario, &timeline, &summary)?;
+    verdict(&summary.checks)
 }
 
 fn write(
@@ -100,7 +99,7 @@ fn write(
     timeline: &[Entry],
     summary: &Summary,
 ) -> io::Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(pipe::stdout());
     if as_json {
         let document = json!({
             "title": scenario.title,
