@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 use super::Usage;
 use super::client_options::ClientOptions;
 use super::report::records_at;
-use crate::audio::{Endpoint, QuietStderr};
+use crate::audio::QuietStderr;
 use crate::client::Lock;
 use crate::config::Recall;
 use crate::field::capture::is_capture;
@@ -73,10 +73,8 @@ pub fn run(Arguments { files, client }: &Arguments) -> Result<()> {
             channel.address.name
         ))
     );
-    // The user's radio may be running beside it, and must not meet its own ID.
-    config.user.name = Some(format!("{} (watching)", config.name()));
-    (config.user.id, config.audio.input) = (None, Endpoint::None);
-    let (settings, taps) = client.prepare(&config, config.client())?;
+    let settings = config.bystander("watching");
+    let (settings, taps) = client.prepare(&config, settings)?;
     let (_trace, _quiet) = (client.trace()?, QuietStderr::begin());
     ui::watch::live(settings.watching(), taps, &yardstick)
 }

@@ -49,6 +49,6 @@ impl Settings {
         let is_strict = self.radio.channel.floor.strict;
         self.radio.presence = if is_strict { Presence::Silent } else { Presence::Watching };
         self.channels.known[0].calls = Calls::Standing;
-        Self { takes_commands: false, ..self.unattended() }
+        self
     }
 }

@@ -167,6 +167,14 @@ impl Config {
         Channels { known, passphrase }
     }
 
+    /// For a client that never talks, and is named for what it is `doing`. The user's own radio may be
+    /// running, and must share neither its ID nor the commands of `ctl`.
+    pub fn bystander(&mut self, doing: &str) -> client::Settings {
+        self.user.name = Some(format!("{} ({doing})", self.name()));
+        (self.user.id, self.audio.input) = (None, audio::Endpoint::None);
+        client::Settings { takes_commands: false, ..self.client().unattended() }
+    }
+
     pub fn client(&self) -> client::Settings {
         let mut radio = radio::Settings::new(self.user.id.clone().unwrap_or_else(made_up_id));
         radio.name = self.name();

@@ -21,8 +21,7 @@ const LISTEN: Duration = ms(3000);
 
 /// It tests what the client with the screen would use.
 pub fn run(options: &Options) -> Result<()> {
-    let Resolved { config, memory, .. } = options.resolve(Recall::Read)?;
-    let settings = config.client().unattended();
+    let Resolved { mut config, memory, .. } = options.resolve(Recall::Read)?;
     let mut out = pipe::stdout();
     writeln!(
         out,
@@ -30,11 +29,12 @@ pub fn run(options: &Options) -> Result<()> {
         LISTEN.as_secs()
     )?;
     let _quiet = QuietStderr::begin();
-    let (input, output) = (settings.input.clone(), settings.output.clone());
+    let (input, output) = (config.audio.input.clone(), config.audio.output.clone());
     let devices = [
         ("Microphone", resources::spawn(move || sound::microphone(&input, LISTEN))?),
         ("Speaker", resources::spawn(move || sound::speaker(&output, LISTEN))?),
     ];
+    let settings = config.bystander("doctor");
     let mut findings = network::check(&settings, LISTEN);
     findings
         .extend(devices.into_iter().filter_map(|(name, check)| Some((name, check.join().ok()?))));

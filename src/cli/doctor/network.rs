@@ -72,11 +72,7 @@ pub fn check(settings: &client::Settings, length: Duration) -> Vec<(&'static str
 
 /// What the client heard, and how it ended.
 fn listen(mut settings: client::Settings, length: Duration) -> (Heard, Result<()>) {
-    settings.input = Endpoint::None;
     settings.output = Endpoint::None;
-    settings.radio.name += " (doctor)";
-    // The user's own client may be running, under the ID that was made up for it.
-    settings.radio.user = settings.spare_id.take().unwrap_or(settings.radio.user);
     let (sender, records) = mpsc::sync_channel::<Option<Stamped>>(256);
     let tap = Box::new(Forward::new("the doctor", sender));
     let client = match Client::start(settings, Clock::start(), vec![tap]) {
