@@ -118,6 +118,17 @@ fn a_port_that_another_program_holds_is_named_with_the_cure() {
 }
 
 #[test]
+fn doctor_tells_of_alerts_that_would_be_ignored() {
+    let (_lan, [here, there]) = Lan::of();
+    there.write("crew.toml", "[[channel]]\ngroup_id = 'sip:crew@x'");
+    let mut bob = Client::start(&there, "bob", "--config crew.toml");
+    bob.say("alert on");
+    let findings = here.talkburst("doctor --input none --output none").1;
+    let tells = |line: &str| line.starts_with("check Network") && line.contains("sip:crew@x");
+    assert!(findings.lines().any(tells), "{findings}");
+}
+
+#[test]
 fn doctor_does_not_count_a_radio_on_its_own_machine() {
     let (_lan, [here]) = Lan::of();
     let _alice = Client::start(&here, "alice", "");

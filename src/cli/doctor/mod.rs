@@ -36,8 +36,8 @@ pub fn run(options: &Options) -> Result<()> {
     ];
     let settings = config.bystander("doctor");
     let mut findings = network::check(&settings, LISTEN);
-    findings
-        .extend(devices.into_iter().filter_map(|(name, check)| Some((name, check.join().ok()?))));
+    let stopped = |_| Failure("the check stopped because of a bug".into(), String::new());
+    findings.extend(devices.map(|(name, check)| (name, check.join().unwrap_or_else(stopped))));
     findings.push(("Terminal", terminal()));
     let doubts = settings.warnings.iter().chain(&memory.warnings);
     findings.extend(doubts.map(|doubt| ("Settings", Doubt(doubt.to_string(), String::new()))));

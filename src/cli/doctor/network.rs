@@ -1,11 +1,12 @@
 //! The checks of the network, made by joining the channel as a silent client.
 
+use std::collections::BTreeMap;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::finding::Finding::{self, Failure, Fine};
+use super::finding::Finding::{self, Doubt, Failure, Fine};
 use crate::audio::Endpoint;
 use crate::client::{self, Client, Clock, Forward, Record, Request, Stamped, Status};
 use crate::fault::Fault;
@@ -20,6 +21,8 @@ struct Heard {
     status: Option<Status>,
     /// The other channels in use, in words.
     nearby: Vec<String>,
+    /// The latest of each code.
+    warnings: BTreeMap<String, String>,
 }
 
 pub fn check(settings: &client::Settings, length: Duration) -> Vec<(&'static str, Finding)> {
@@ -34,7 +37,8 @@ pub fn check(settings: &client::Settings, length: Duration) -> Vec<(&'static str
             ended.or(standing).unwrap_or(Fault::NoNetwork("no answer".into())).into(),
         )];
     };
-    let fault = |code| status.faults.iter().find(|fault| fault.code() == code).cloned();
+    let mut untold = status.faults.clone();
+    let mut fault = |code| untold.extract_if(.., |fault| fault.code() == code).next();
     let is_auto = settings.radio.channel.is_direct();
     let discovery =
         if is_auto { format!(", {} and {DISCOVERY_PORT}", MDNS.port()) } else { String::new() };
@@ -62,6 +66,11 @@ pub fn check(settings: &client::Settings, length: Duration) -> Vec<(&'static str
         Some(fault) => findings.push(("We hear", fault.into())),
         None => findings.extend(members(status, chosen, &ports)),
     }
+    let standing = untold.iter().map(|it| (it.to_string(), it.advice().unwrap_or_default()));
+    let passing =
+        heard.warnings.iter().filter(|(code, _)| status.faults.iter().all(|it| it.code() != *code));
+    let doubts = standing.chain(passing.map(|(_, message)| (message.clone(), "")));
+    findings.extend(doubts.map(|(found, advice)| ("Network", Doubt(found, advice.into()))));
     findings.extend(
         (!heard.nearby.is_empty()).then(|| {
             ("Nearby", Fine(format!("other channels in use: {}", heard.nearby.join(", "))))
@@ -72,7 +81,7 @@ pub fn check(settings: &client::Settings, length: Duration) -> Vec<(&'static str
 
 /// What the client heard, and how it ended.
 fn listen(mut settings: client::Settings, length: Duration) -> (Heard, Result<()>) {
-    settings.output = Endpoint::None;
+    (settings.output, settings.warnings) = (Endpoint::None, Vec::new());
     let (sender, records) = mpsc::sync_channel::<Option<Stamped>>(256);
     let tap = Box::new(Forward::new("the doctor", sender));
     let client = match Client::start(settings, Clock::start(), vec![tap]) {
@@ -88,6 +97,9 @@ fn listen(mut settings: client::Settings, length: Duration) -> (Heard, Result<()
             Record::Status(status) => heard.status = Some(*status),
             Record::Event(Event::Nearby { channel, keyed, .. }) => {
                 heard.nearby.push(channel + if keyed { " (keyed)" } else { "" })
+            }
+            Record::Event(Event::Warning { code, message, .. }) => {
+                drop(heard.warnings.insert(code, message))
             }
             _ => {}
         }
