@@ -135,6 +135,11 @@ impl Config {
         &mut self.channel[first]
     }
 
+    /// On the joined channel.
+    pub fn announce_calls(&mut self) {
+        self.channel[0].calls = radio::Calls::Announced;
+    }
+
     /// The joined channel, and then those that are listened to.
     pub(super) fn heard(&self) -> impl Iterator<Item = &Channel> {
         self.channel.iter().take(1).chain(self.channel.iter().skip(1).filter(|it| it.listen))

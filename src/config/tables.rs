@@ -152,7 +152,7 @@ pub struct Channel {
     port: Count<1024, 65_533>,
     pub floor_port: Option<Count<1024, 65_535>>,
     pub listen: bool,
-    calls: Calls,
+    pub(super) calls: Calls,
     group_id: Option<GroupId>,
     members: BTreeMap<UserId, Priority>,
     emergency_users: Option<OneOrMore<UserId>>,

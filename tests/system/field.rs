@@ -90,6 +90,7 @@ fn the_plan_for_announced_calls_passes_strict_and_keyed_without_multicast() {
         for (status, output, _) in play(&hosts, &format!("announced-plan {options}")) {
             assert!(status == 0 && output.contains("PASS: "), "{options}: {output}");
         }
+        assert!(hosts[0].talkburst("report test.log").1.contains("; announced calls"));
     }
 }
 

@@ -113,6 +113,9 @@ fn prepare(
     config.user.name = Some(role.radio().name.clone());
     // The log is to state what is in force.
     config.floor = FloorTable::from(&floor_of(role, &config.floor.settings()));
+    if role.radio().channel.calls == Calls::Announced {
+        config.announce_calls();
+    }
     // No finger is on the key, so the room is not listened to unless that was asked for.
     if !is_first || config.audio.input.is_device() && !client.options.names_input() {
         config.audio.input = Endpoint::Tone;
@@ -160,9 +163,6 @@ fn apply_role(settings: &mut client::Settings, role: &LiveRole) {
     let channel = &mut known[0];
     for passphrase in [passphrase, &mut channel.passphrase] {
         *passphrase = role.passphrase().cloned().or(passphrase.take());
-    }
-    if role.radio().channel.calls == Calls::Announced {
-        channel.calls = Calls::Announced;
     }
     settings.radio.rank = role.radio().rank;
 }
