@@ -85,6 +85,10 @@ impl ClientOptions {
         Ok(settings)
     }
 
+    pub fn names_a_file_to_write(&self) -> bool {
+        [&self.log, &self.pcap, &self.record, &self.trace].iter().any(|path| path.is_some())
+    }
+
     /// Starts the diagnostics, if they are wanted. They are written until the guard is dropped.
     pub fn trace(&self) -> Result<Option<WorkerGuard>> {
         let Some(path) = &self.trace else { return Ok(None) };

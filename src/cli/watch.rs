@@ -34,6 +34,13 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { files, client }: &Arguments) -> Result<()> {
+    ensure!(
+        files.is_empty() || !client.names_a_file_to_write(),
+        Usage(
+            "--log, --pcap, --record and --trace are for a live channel, not for a recording"
+                .into()
+        )
+    );
     let recall = if files.is_empty() { Recall::Read } else { Recall::Ignore };
     let mut config = client.options.resolve(recall)?.config;
     let yardstick = config.yardstick(client.options.names_config());

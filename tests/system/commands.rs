@@ -90,6 +90,20 @@ fn simulate_exits_1_if_an_expectation_fails_and_2_if_the_scenario_is_wrong() {
 }
 
 #[test]
+fn a_reader_that_stops_early_changes_no_exit_status() {
+    let host = Host::alone();
+    for (arguments, status) in [
+        ("man", 0),
+        ("simulate partition --strict --html /dev/stdout", 1),
+        ("doctor --interface lo --input none --output none", 1),
+    ] {
+        host.sh(&format!("(set +e; {TALKBURST} {arguments} 2>error; echo $? >status) | true"));
+        assert_eq!(host.read("status"), format!("{status}\n"), "{arguments}");
+        assert!(!host.read("error").contains("pipe"), "{}", host.read("error"));
+    }
+}
+
+#[test]
 fn input_past_a_size_limit_is_refused() {
     let host = Host::alone();
     host.sh("sox -n -r 8000 -b 8 long.wav trim 0 301");
@@ -110,6 +124,7 @@ fn a_near_miss_on_the_command_line_is_told_the_way() {
         ("--interface lo doctor", "options go after it"),
         ("simulate partitions", "built in are field-plan, partition,"),
         ("simulate partition --duration 1s", "an expectation comes later"),
+        ("watch run.pcap --pcap copy.pcap", "are for a live channel"),
     ];
     refuses(&host, &cases);
 }
