@@ -18,12 +18,12 @@ pub fn folder() -> io::Result<PathBuf> {
     Ok(r"\\.\pipe\".into())
 }
 
-/// The folder is the whole machine's, so the name tells users apart.
 /// All of a user's pipes are in one place.
 pub fn other_folder() -> Option<PathBuf> {
     None
 }
 
+/// The folder is the whole machine's, so the name tells users apart.
 pub fn prefix() -> String {
     format!("talkburst-{}-", std::env::var("USERNAME").unwrap_or_default())
 }
