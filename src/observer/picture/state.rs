@@ -197,9 +197,7 @@ impl Picture {
 
     /// Where there are no voice packets to count, floor control alone must show that some are lost.
     pub(super) fn suspect_loss(&mut self, now: Time) {
-        if !self.hears_packets
-            && self.first_heard.is_some_and(|first| now - first > 3 * ANSWERED_WITHIN)
-        {
+        if !self.hears_packets {
             self.last_loss = Some(now);
         }
     }

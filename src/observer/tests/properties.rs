@@ -157,6 +157,19 @@ proptest! {
     }
 }
 
+/// The others' logs miss the answer that fills the queue, before any burst has ended to show loss.
+#[test]
+fn what_a_log_loses_in_its_first_second_counts_too() {
+    let text = "seed = 3458317245\nwifi = 'crowded'
+        user = [{ name = 'U1', strict = true }, { name = 'U2', strict = true, queue = 1 },
+            { name = 'U3' }, { name = 'U4' }, { name = 'U5' }]
+        step = [{ at = '274ms', user = 'U2', do = 'press' }, { at = '365ms', user = 'U3', do = 'press' },
+            { at = '645ms', user = 'U2', do = 'call-type imminent-peril' },
+            { at = '1156ms', user = 'U5', do = 'press' }, { at = '3s', say = 'Quiet' }]";
+    let observations = from_each_log(&Scenario::parse("crew", text).unwrap());
+    assert_eq!(findings(&observations, Level::Fault), [] as [&Finding; 0]);
+}
+
 /// An observer that never judged would never accuse either.
 #[test]
 fn every_ruling_of_the_field_plan_is_seen_and_found_right() {
@@ -200,7 +213,11 @@ fn census() {
         for _ in 0..2000 {
             let run = (crew(is_troubled), vantage()).new_tree(&mut runner).unwrap().current();
             let seen = ear(&Scenario::parse("crew", &run.0).unwrap(), &run.1);
-            let found = findings(&seen, Level::Fault).len();
+            let found = findings(&seen, Level::Fault);
+            if !found.is_empty() {
+                println!("{found:#?}\nin\n{}\nfrom {:?}", run.0, run.1);
+            }
+            let found = found.len();
             rulings += seen.iter().filter(|it| matches!(it, Observation::Weighed(..))).count();
             doubts += findings(&seen, Level::Doubt).len() - found;
             faults += found;
