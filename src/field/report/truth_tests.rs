@@ -294,6 +294,19 @@ fn a_burst_on_a_listened_channel_is_listed() {
 }
 
 #[test]
+fn after_ptt_has_moved_an_outage_is_with_the_members_of_the_new_channel() {
+    let mut run = with_steps(
+        "{ user = 'B', do = 'channel yard' }, { user = 'A', do = 'listen yard' }, { at = '3s', user = 'A', do = 'channel yard' },
+        { at = '20s', partition = [['A']] }, { at = '28s', partition = [] }",
+    );
+    // A was not started again, so its log goes on.
+    let (_, after_the_move) = run.logs.pop_if(|(user, _)| *user == 0).unwrap();
+    run.logs[0].1.extend(after_the_move.into_iter().skip(1));
+    let report = run.report(&[0]);
+    assert_eq!(report.outages.iter().map(|it| it.other.as_str()).collect::<Vec<_>>(), ["B"]);
+}
+
+#[test]
 fn two_runs_are_refused_or_compared() {
     let run = |seed, strict, start_ms| {
         let steps = "step = [{ at = '2s', user = 'A', talk = '3s' }, { at = '3s', user = 'B', talk = '1s' }, { at = '9s', say = 'Quiet' }]";

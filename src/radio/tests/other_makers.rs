@@ -107,6 +107,17 @@ fn the_history_has_a_burst_that_could_not_be_played() {
 }
 
 #[test]
+fn such_a_burst_ends_though_another_radio_has_since_been_heard_in_that_codec() {
+    let (mut alice, carol) = (Scripted::new(Calls::Standing, true), Ssrc(3));
+    alice.floor(Port::Floor, BOB, "bob", CallType::Normal, Body::Taken).amr_wb(97, 0..51);
+    alice.floor(Port::Floor, carol, "carol", CallType::Normal, Body::Release);
+    alice.receive(Port::Media, &voice_packet(carol, 0).emit_as(97));
+    alice.floor(Port::Floor, BOB, "bob", CallType::Normal, Body::Release);
+    let history = alice.snapshot().history;
+    assert_eq!(history[0].burst().unwrap().length, Some(Duration::from_secs(1)));
+}
+
+#[test]
 fn a_grant_with_an_empty_indicator_leaves_an_emergency_one() {
     let (mut alice, carol) = (Scripted::new(Calls::Standing, true), Ssrc(3));
     alice.floor(Port::Floor, carol, "carol", CallType::Normal, Body::Taken);
