@@ -115,13 +115,18 @@ impl Attendance {
                 let absence = Absence { from, to: at, member, returned: false, has_vanished };
                 return drop(self.missing.insert(user.clone(), absence));
             }
+            Event::Gap => {}
             _ => return,
         }
         self.follow(log, at);
     }
 
-    pub fn finish(self, log: &mut Log, end: Stamp) {
-        log.stays.extend(self.open.into_iter().map(|stay| Stay { to: end, ..stay }));
+    pub fn end_stays(&mut self, log: &mut Log, end: Stamp) {
+        log.stays.extend(self.open.drain(..).map(|stay| Stay { to: end, ..stay }));
+    }
+
+    pub fn finish(mut self, log: &mut Log, end: Stamp) {
+        self.end_stays(log, end);
         log.absences.extend(self.missing.into_values().map(|it| Absence { to: end, ..it }));
     }
 

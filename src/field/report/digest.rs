@@ -86,14 +86,13 @@ impl Digest {
     }
 
     pub fn take(&mut self, at: Stamp, event: Event) {
+        let (start, last) = self.log.span.unwrap_or((at, at));
+        self.log.span = Some((start, at));
+        if event == Event::Gap {
+            self.break_off(last);
+        }
         let log = &mut self.log;
-        let (start, last) = log.span.unwrap_or((at, at));
-        log.span = Some((start, at));
-        // What was still to be judged when a gap began must not be judged as if nothing followed.
-        let gap = (event == Event::Gap).then_some((last, Heard::Gap));
-        for (at, heard) in
-            gap.into_iter().chain(self.ear.hear(&event).into_iter().map(|it| (at, it)))
-        {
+        for heard in self.ear.hear(&event) {
             self.observer
                 .hear(Time::from_millis(at), heard)
                 .into_iter()
@@ -138,7 +137,6 @@ impl Digest {
             }
             // That is no cause of loss, but the loss itself, which the report counts.
             Event::Warning { code, .. } if code == Fault::SPEECH_LOST => {}
-            Event::Gap => log.missing = log.missing.or(Some(last)),
             Event::Warning { message, .. } => log.warnings.push((at, message)),
             Event::Dropped { count, reason, from: sender } => {
                 log.unread = vec![Unread {
@@ -169,6 +167,18 @@ impl Digest {
             | Event::GroupCall { .. } => self.take_call_control(at, event),
             _ => self.take_floor(at, event),
         }
+    }
+
+    /// Nothing is known of what followed, so nothing that was going on may be counted beyond `last`.
+    fn break_off(&mut self, last: Stamp) {
+        let log = &mut self.log;
+        log.missing.get_or_insert(last);
+        for observation in self.observer.hear(Time::from_millis(last), Heard::Gap) {
+            log.take_judged(observation);
+        }
+        self.attendance.end_stays(log, last);
+        self.speaking.end(log, last, None);
+        self.hearing.values_mut().for_each(|hearing| hearing.stop(last));
     }
 
     /// The ID of the channel that events give this name, if the log says, and its talkers.

@@ -257,13 +257,19 @@ fn someone_who_restarts_is_one_person_and_misses_nothing_while_away() {
 }
 
 #[test]
-fn a_log_with_a_gap_is_no_pass() {
-    let mut run = with_steps("{ at = '1s', user = 'A', talk = '1s' }");
-    assert_eq!(Verdict::of(&run.report(&[0, 1, 2])), Verdict::Pass);
-    let lines = &mut run.logs[0].1;
-    lines.push(json!({ "event": "gap", "time_ms": lines[lines.len() - 1]["time_ms"] }));
-    let text = text_of(&run.report(&[0, 1, 2]));
-    assert!(text.contains("INCONCLUSIVE") && text.contains("0.log has a gap"), "{text}");
+fn a_log_with_a_gap_is_no_pass_and_what_it_lacks_is_no_failure() {
+    let steps = "{ at = '1s', user = 'B', talk = '1s' }, { at = '3s', user = 'A', talk = '1s' },
+        { at = '5s', user = 'B', talk = '1s' }, { at = '9s', user = 'A', talk = '1s' }";
+    assert_eq!(Verdict::of(&with_steps(steps).report(&[0, 1, 2])), Verdict::Pass);
+    for from in [1500.0, 2800.0, 3500.0] {
+        let mut run = with_steps(steps);
+        let lines = &mut run.logs[0].1;
+        let index = |at| lines.partition_point(|line| line["time_ms"].as_f64() < Some(at));
+        let lost = index(from)..index(8000.0);
+        lines.splice(lost, [json!({ "event": "gap", "time_ms": 8000.0 })]);
+        let text = text_of(&run.report(&[0, 1, 2]));
+        assert!(text.contains("INCONCLUSIVE") && text.contains("0.log has a gap"), "{text}");
+    }
 }
 
 #[test]
