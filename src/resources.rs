@@ -39,6 +39,8 @@ pub fn check_memory(bytes: usize) -> io::Result<()> {
     let mut trial = Vec::<u8>::new();
     // The compiler would leave out an allocation that nothing uses.
     let outcome = std::hint::black_box(&mut trial).try_reserve_exact(bytes);
+    // glibc would keep later blocks of the size that it saw freed, where no thread's stack can go.
+    std::hint::black_box(&mut trial).shrink_to(1);
     outcome
         .map_err(|error| shortage(&format!("cannot get {} MiB more", bytes >> 20), &error.into()))
 }
