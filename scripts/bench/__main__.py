@@ -11,6 +11,7 @@ import voice
 BENCHMARKS: dict[str, Callable[..., None]] = {
     "voice": voice.compare,
     "wifi": voice.wifi,
+    "crowded": voice.crowded,
     "crew": crew.run,
     "microphone": voice.microphone,
     "access": cost.access,

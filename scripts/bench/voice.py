@@ -149,15 +149,22 @@ def compare(runs: int = 3) -> None:
     table(rows, runs)
 
 
+def behind(profile: str) -> Rows:
+    return {
+        f"{profile}, talkburst": (partial(talkburst, ""), SPEECH, profile),
+        f"{profile}, multicast alone": (partial(talkburst, 'network.delivery = "multicast"'), SPEECH, profile),
+        f"{profile}, GStreamer by unicast": (partial(gstreamer, 20), SPEECH, profile),
+        f"{profile}, Mumble": (mumble.pair, SPEECH, profile),
+    }
+
+
 def wifi(runs: int = 3) -> None:
-    rows: Rows = {}
-    for profile in ("home", "crowded"):
-        rows[f"{profile}, talkburst"] = (partial(talkburst, ""), SPEECH, profile)
-        rows[f"{profile}, multicast alone"] = (partial(talkburst, 'network.delivery = "multicast"'), SPEECH, profile)
-        rows[f"{profile}, GStreamer by unicast"] = (partial(gstreamer, 20), SPEECH, profile)
-        rows[f"{profile}, Mumble"] = (mumble.pair, SPEECH, profile)
-    rows["guest, talkburst"] = (partial(talkburst, ""), SPEECH, "guest")
-    table(rows, runs)
+    table(behind("home") | {"guest, talkburst": (partial(talkburst, ""), SPEECH, "guest")}, runs)
+
+
+def crowded(runs: int = 15) -> None:
+    """A fade may or may not fall on the speech, so this takes more runs."""
+    table(behind("crowded"), runs)
 
 
 def microphone(runs: int = 1) -> None:
