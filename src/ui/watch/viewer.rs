@@ -142,8 +142,7 @@ impl Viewer {
 
     /// On a live channel there is none ahead, so after the last comes the first again.
     pub fn next_finding(&mut self) {
-        let is_finding =
-            |row: &Row| matches!(row.entry, Entry::Finding(Level::Doubt | Level::Fault, _));
+        let is_finding = |row: &Row| row.entry.departure().is_some();
         while self.step_on() {
             if self.row().is_some_and(is_finding) {
                 return;
